@@ -1,0 +1,18 @@
+# cmake -DROOT=... -DLIST=... -DOUTPUT=... -P embed.cmake: writes the files that LIST names as the table of resources.h.
+file(STRINGS "${LIST}" paths ENCODING UTF-8)
+set(code "#include \"host/resources.h\"\n")
+set(table "")
+set(hashes "")
+set(index 0)
+foreach(path IN LISTS paths)
+  file(READ "${ROOT}/${path}" hex HEX)
+  string(SHA256 hash "${path}${hex}")
+  string(APPEND hashes "${hash}")
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  string(APPEND code "static const unsigned char file_${index}[] = {${bytes}0};\n")
+  string(APPEND table "  {\"${path}\", file_${index}, sizeof file_${index} - 1},\n")
+  math(EXPR index "${index} + 1")
+endforeach()
+string(SHA256 digest "${hashes}")
+file(WRITE "${OUTPUT}" "${code}const resource resources[] = {\n${table}  {NULL, NULL, 0},\n};\n"
+                       "const char resources_digest[] = \"${digest}\";\n")

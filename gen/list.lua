@@ -1,0 +1,110 @@
+-- The few operations on lists and index boxes that every stage needs.
+local list = {}
+
+---@generic T, U
+---@param items T[]
+---@param transform fun(item: T, index: integer): U
+---@return U[]
+function list.map(items, transform)
+  local result = {}
+  for index, item in ipairs(items) do
+    result[index] = transform(item, index)
+  end
+  return result
+end
+
+--- The first item that passes `test`, and its index.
+---@generic T
+---@param items T[]
+---@param test fun(item: T, index: integer): any
+---@return T?, integer?
+function list.find(items, test)
+  for index, item in ipairs(items) do
+    if test(item, index) then
+      return item, index
+    end
+  end
+end
+
+---@generic T
+---@param items T[]
+---@param test fun(item: T, index: integer): any
+---@return boolean
+function list.all(items, test)
+  return list.find(items, function(item, index)
+    return not test(item, index)
+  end) == nil
+end
+
+---@generic T
+---@param items T[]
+---@param more T[]
+---@return T[] items
+function list.extend(items, more)
+  return table.move(more, 1, #more, #items + 1, items)
+end
+
+---@generic T
+---@param items T[]
+---@return T[]
+function list.reversed(items)
+  return list.map(items, function(_, index)
+    return items[#items + 1 - index]
+  end)
+end
+
+--- The keys of a table in a fixed order, so that output has the same bytes on every run.
+---@param map table
+---@return any[]
+function list.keys(map)
+  local keys = {}
+  for key in pairs(map) do
+    keys[#keys + 1] = key
+  end
+  table.sort(keys, function(a, b)
+    if type(a) == "number" and type(b) == "number" then
+      return a < b
+    end
+    return type(a) .. tostring(a) < type(b) .. tostring(b)
+  end)
+  return keys
+end
+
+--- One value for each of the three axes.
+---@generic T
+---@param component fun(axis: integer): T
+---@return T[]
+function list.axes(component)
+  return { component(1), component(2), (component(3)) }
+end
+
+--- All indices of a box, counted from 0, with x running fastest.
+---@param size integer[]
+---@return integer[][]
+function list.box(size)
+  local indices = {}
+  for z = 0, size[3] - 1 do
+    for y = 0, size[2] - 1 do
+      for x = 0, size[1] - 1 do
+        indices[#indices + 1] = { x, y, z }
+      end
+    end
+  end
+  return indices
+end
+
+--- Where an index stands in `list.box(size)`, counted from 0; indices wrap round.
+---@param index integer[]
+---@param size integer[]
+---@return integer
+function list.flatten(index, size)
+  return index[1] % size[1] + size[1] * (index[2] % size[2] + size[2] * (index[3] % size[3]))
+end
+
+---@param size integer[]
+---@return integer
+function list.volume(size)
+  return size[1] * size[2] * size[3]
+end
+
+return list

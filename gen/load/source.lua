@@ -1,0 +1,260 @@
+-- Runs a stencil file and what it imports: path and --set values -> the table that it returns.
+local encoding = require("load.encoding")
+local fail = require("fail")
+local host = require("host")
+local limits = require("limits")
+local list = require("list")
+local symbols = require("exact.symbols")
+local vocabulary = require("load.vocabulary")
+
+local source = {}
+
+---@class File
+---@field path string as messages show it
+---@field directory string? nil for a bundled file
+---@field text string
+
+---@class Source
+---@field name string the file's name without folder and extension
+---@field file File
+---@field value any what the file returned
+---@field parameters { name: string, default: number, symbol: Poly }[]
+---@field options { name: string, value: number|string|boolean }[]
+---@field import fun(name: string): any
+
+---@param name string
+---@return File?
+local function bundled(name)
+  for _, folder in ipairs({ "stencils/", "stencils/transfers/", "stencils/parts/" }) do
+    local path = folder .. name:lower() .. ".lua"
+    local text = host.resource(path)
+    if text then
+      return { path = path, text = text }
+    end
+  end
+end
+
+--- The names of the bundled files directly in a folder.
+---@param folder string
+---@return string[]
+function source.bundled_names(folder)
+  local names = {}
+  for _, path in ipairs(host.resources()) do
+    names[#names + 1] = path:match("^" .. folder .. "/([^/]+)%.lua$")
+  end
+  return names
+end
+
+---@param path string
+---@return File?
+local function on_disk(path)
+  local bytes, trouble = host.read(path)
+  if trouble then
+    fail.here("cannot read %s: %s", path, trouble)
+  end
+  return bytes and { path = path, directory = path:match("^(.*/)") or "", text = encoding.decode(bytes, path) }
+end
+
+--- What a syntax error most likely comes from.
+---@param text string
+---@param message string
+---@return string
+local function syntax_hint(text, message)
+  if message:find("near '%]'") or message:find("near '%['") or text:find("%[%[%s*[%w.(]*%[.-%]%s*%]%s*%)?%s*%]") then
+    return "; stencil text that holds ]] goes between [=[ and ]=]"
+  elseif message:find("near '<\\226>'") then
+    return "; the line has a typographic character, such as a curly quote"
+  elseif message:find("unexpected symbol near '{'") or message:find("near '='") or message:find("near ','") then
+    return text:gsub("%-%-[^\n]*", ""):find("%f[%w]return%f[%W]") and ""
+      or "; the file must end with 'return { dim = ..., stiffness = ... }', and 'return' is missing"
+  end
+  return ""
+end
+
+---@param file File
+---@param services table
+---@return any
+local function run(file, services)
+  local chunk, message = load(file.text, fail.chunk(file.path), "t", vocabulary.environment(services))
+  if not chunk then
+    fail.at(nil, "%s%s", fail.locate(message), syntax_hint(file.text, message))
+  end
+  local value = fail.within(file.path, chunk)
+  if value == nil then
+    fail.at(file.path, "the file returns nothing: 'return' is missing; end it with 'return { dim = ..., stiffness = ... }'")
+  end
+  return value
+end
+
+---@param loaded Source
+---@param kind "parameters"|"options"
+---@param name any
+---@return table? earlier the declaration that this repeats
+local function declared(loaded, kind, name)
+  if type(name) ~= "string" or not name:match("^[%a_][%w_]*$") or #name > 32 then
+    fail.here("a parameter or option needs a name of at most 32 letters, digits and underscores")
+  end
+  for _, group in ipairs({ "parameters", "options" }) do
+    for _, earlier in ipairs(loaded[group]) do
+      if earlier.name == name and group == kind then
+        return earlier
+      elseif earlier.name:lower() == name:lower() then
+        fail.here("'%s' is declared already as '%s'; --set reads names in any letter case", name, earlier.name)
+      end
+    end
+  end
+end
+
+---@param loaded Source
+---@param name any
+---@param default any
+---@return Poly
+local function param(loaded, name, default)
+  local parameter = declared(loaded, "parameters", name)
+  if type(default) ~= "number" or default ~= default or math.abs(default) == math.huge then
+    fail.here("param(\"%s\", DEFAULT) needs a finite number as its default", name)
+  elseif parameter and parameter.default ~= default then
+    fail.here("the parameter '%s' has two defaults, %s and %s", name, parameter.default, default)
+  elseif not parameter then
+    if #loaded.parameters == limits.parameters then
+      fail.here("a file may have at most %d parameters", limits.parameters)
+    end
+    parameter = { name = name, default = default, symbol = symbols.parameter(name, #loaded.parameters) }
+    table.insert(loaded.parameters, parameter)
+  end
+  return parameter.symbol
+end
+
+---@param loaded Source
+---@param settings table<string, string>
+---@param name any
+---@param default any
+---@return number|string|boolean
+local function option(loaded, settings, name, default)
+  local earlier = declared(loaded, "options", name)
+  if earlier then
+    return earlier.value
+  end
+  local value, typed = default, settings[name:lower()]
+  if type(default) == "number" then
+    value = typed and (tonumber(typed) or fail.here("the option '%s' needs a number, not '%s'", name, typed)) or value
+    value = math.tointeger(value) or value
+  elseif type(default) == "string" then
+    value = typed and typed:lower() or value
+  elseif type(default) ~= "boolean" then
+    fail.here("option(\"%s\", DEFAULT) needs a number, a string or a boolean as its default", name)
+  elseif typed then
+    value = ({ ["true"] = true, ["false"] = false, ["1"] = true, ["0"] = false })[typed:lower()]
+    if value == nil then
+      fail.here("the option '%s' needs true or false, not '%s'", name, typed)
+    end
+  end
+  table.insert(loaded.options, { name = name, value = value })
+  return value
+end
+
+--- Loads a path, or the name of a bundled stencil.
+---@param path string
+---@param settings table<string, string> values of --set, by lower-case name
+---@return Source
+function source.load(path, settings)
+  local name = path:match("[^/]*$"):gsub("%.[lL][uU][aA]$", "")
+  local file = on_disk(path) or not path:find("/") and bundled(name)
+  if not file then
+    local hint = path:find("/") and "" or fail.hint(name, source.bundled_names("stencils"))
+    fail.at(nil, "%s is neither a file nor a bundled stencil%s", path, hint)
+  end
+  local loaded = { name = file.directory and name or name:lower(), file = file, parameters = {}, options = {} }
+  local imported, running, count = {}, { [file.path] = true }, 0
+
+  ---@param importer File
+  ---@return table
+  local function services(importer)
+    ---@param wanted any
+    ---@return any
+    local function import(wanted)
+      if type(wanted) ~= "string" or not wanted:match("^[^./\\%c][^/\\%c]*$") then
+        fail.here("import takes the plain name of a stencil file beside this one, or of a bundled one; no folders")
+      end
+      wanted = wanted:gsub("%.lua$", "")
+      local beside = importer.directory and importer.directory .. wanted .. ".lua"
+      local found = beside and beside ~= importer.path and on_disk(beside) or bundled(wanted)
+      if not found then
+        local names = list.extend(source.bundled_names("stencils"), source.bundled_names("stencils/transfers"))
+        fail.here("cannot import '%s': it is neither beside the file nor bundled%s", wanted, fail.hint(wanted, names))
+      elseif running[found.path] and found.directory then
+        fail.here("'%s' imports itself in a circle", wanted)
+      elseif imported[found.text] == nil then
+        count = count + 1
+        if count > limits.imports then
+          fail.here("a file may import at most %d others", limits.imports)
+        end
+        running[found.path] = true
+        imported[found.text] = run(found, services(found))
+        running[found.path] = nil
+      end
+      return imported[found.text]
+    end
+    return {
+      import = import,
+      param = function(...)
+        return param(loaded, ...)
+      end,
+      option = function(...)
+        return option(loaded, settings, ...)
+      end,
+    }
+  end
+
+  local own = services(file)
+  loaded.value, loaded.import = run(file, own), own.import
+  return loaded
+end
+
+--- For commands that only generate: each --set must name an option of the file.
+---@param loaded Source
+---@param settings table<string, string>
+function source.check_settings(loaded, settings)
+  for _, name in ipairs(list.keys(settings)) do
+    ---@param declaration { name: string }
+    ---@return boolean
+    local function is_named(declaration)
+      return declaration.name:lower() == name
+    end
+    if list.find(loaded.parameters, is_named) then
+      fail.at(nil, "'%s' is a parameter and stays symbolic in generated code; set it when the analysis runs", name)
+    elseif not list.find(loaded.options, is_named) then
+      fail.at(nil, "%s has no option '%s'%s", loaded.name, name, fail.hint(name, list.map(loaded.options, function(known)
+        return known.name
+      end)))
+    end
+  end
+end
+
+--- A bundled transfer, whatever files lie beside the user's.
+---@param name string
+---@return function
+function source.bundled_transfer(name)
+  return run(assert(bundled(name)), {})
+end
+
+--- "FILE:LINE" of the assignment to a key. Lua keeps no lines for table fields, so this reads the text.
+---@param file File
+---@param ... string keys from the outer table inwards
+---@return string
+function source.place(file, ...)
+  local text, found = file.text:gsub("%-%-[^\n]*", ""), nil
+  for _, key in ipairs({ ... }) do
+    local pattern = "()%f[%w_]" .. tostring(key):sub(1, 64):gsub("%W", "%%%0") .. "[\"']?%]?%s*=[^=]"
+    local first
+    for position in text:gmatch(pattern, found or 1) do
+      if not text:sub(math.max(1, position - 6), position - 1):find("local ") then
+        first = first or position
+      end
+    end
+    found = first or found
+  end
+  return found and file.path .. ":" .. select(2, text:sub(1, found):gsub("\n", "")) + 1 or file.path
+end
+
+return source

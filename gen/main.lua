@@ -1,0 +1,137 @@
+-- The generator. Data flows one way through these stages:
+--
+--   load/source       a path and --set values  ->  the table that the file returns, with exact weights (exact/)
+--   model/problem     that table               ->  mass and stiffness as operators on cells, and their scale
+--   model/hierarchy   problem and options      ->  levels with systems, transfers and smoothers (smoothers/)
+--   model/structure   levels                   ->  proven symmetries
+--   emit/kernel       each operator            ->  closed form (symbol/closed_form)
+--                                              ->  expression graph (symbol/evaluate, symbol/rank_one)
+--                                              ->  C (emit/, templates/)
+--
+-- The host calls `main.run` with a request, and gets text back.
+local document = require("show.document")
+local fail = require("fail")
+local hierarchy = require("model.hierarchy")
+local host = require("host")
+local kernel = require("emit.kernel")
+local limits = require("limits")
+local list = require("list")
+local problem = require("model.problem")
+local source = require("load.source")
+local structure = require("model.structure")
+local text = require("emit.text")
+require("model.algebra")
+
+local main = {}
+
+---@class Request
+---@field command string a key of `commands`
+---@field path string?
+---@field options table<string, string> the command line's options that shape the code, and those of the command
+---@field settings table<string, string> the values of --set
+
+---@param request Request
+---@return Hierarchy
+local function method_of(request)
+  host.allow(limits.file_seconds)
+  local loaded = source.load(request.path, request.settings)
+  host.allow(limits.generator_seconds)
+  local read = problem.read(loaded)
+  if request.options.strict then
+    source.check_settings(loaded, request.settings)
+  end
+  local levels = request.options.levels or read.method.levels and read.method.levels.value or "2"
+  local depth = 2
+  for count in levels:gmatch("%d+") do
+    depth = math.max(depth, math.min(tonumber(count), 24))
+  end
+  return hierarchy.build(read, request.options, depth)
+end
+
+---@param method Hierarchy
+---@param request Request
+---@return string
+local function kernel_of(method, request)
+  return fail.within(method.problem.finest.place("stiffness"), kernel.emit, method, structure.prove(method),
+    request.options.solver ~= nil)
+end
+
+--- Several texts as one, each ended by a zero byte.
+---@param texts string[]
+---@return string
+local function joined(texts)
+  return table.concat(texts, "\0") .. "\0"
+end
+
+local commands = {}
+
+--- The C of the kernel.
+---@param request Request
+---@return string
+function commands.kernel(request)
+  return kernel_of(method_of(request), request)
+end
+
+--- The name and text of each file of a stand-alone analyzer, after the warnings.
+---@param request Request
+---@return string
+function commands.project(request)
+  local method = method_of(request)
+  local values = { symbol = kernel.symbol(method.problem), name = text.identifier(method.problem.source.name),
+    hints = (request.options.hints or ""):gsub("[\\\"$;%c]", "\\%0"), guard = kernel.symbol(method.problem):upper() .. "_H" }
+  return joined({ table.concat(method.problem.notes, "\n"), "kernel.c", kernel_of(method, request),
+    "kernel.h", text.fill("kernel.h.in", values), "main.c", text.fill("main.c.in", values),
+    "CMakeLists.txt", text.fill("CMakeLists.txt.in", values) })
+end
+
+--- The warnings, the closed-form symbols, and for HTML the stencils.
+---@param request Request
+---@return string
+function commands.show(request)
+  local method, format = method_of(request), request.options.format or "text"
+  return joined({ table.concat(method.problem.notes, "\n"), document.symbols(method, format),
+    format == "html" and document.stencils(method) or "" })
+end
+
+--- For each row of the file's `expect` table: its place, then names and values, then an empty text.
+---@param request Request
+---@return string
+function commands.expectations(request)
+  local finest, texts = method_of(request).problem.finest, {}
+  local rows, place = finest.fields.expect or {}, finest.place("expect")
+  if type(rows) ~= "table" or #list.keys(rows) ~= #rows or not list.all(rows, function(row)
+    return type(row) == "table" and not getmetatable(row)
+  end) then
+    fail.at(place, "expect is a list of rows such as { lambda = 1, rho = 0.028079 }")
+  end
+  for index, row in ipairs(rows) do
+    texts[#texts + 1] = ("%s: row %d of expect"):format(place, index)
+    for _, key in ipairs(list.keys(row)) do
+      local settings = key == "set" and type(row.set) == "table" and row.set
+      for _, name in ipairs(settings and list.keys(settings) or {}) do
+        local value = type(settings[name]) == "boolean" and tostring(settings[name]) or settings[name]
+        list.extend(texts, { "set", tostring(name):gsub("%c", " ") .. "=" .. problem.option_text(value, place, name) })
+      end
+      list.extend(texts, settings and {} or { problem.option_name(key), problem.option_text(row[key], place, key) })
+    end
+    texts[#texts + 1] = ""
+  end
+  return #texts > 0 and joined(texts) or ""
+end
+
+commands.list = document.catalogue
+
+--- Returns the exit status, and the result or else the message.
+---@param request Request
+---@return integer, string
+function main.run(request)
+  local succeeded, result = xpcall(commands[request.command], fail.handler, request)
+  if succeeded then
+    return 0, result
+  elseif type(result) ~= "table" then -- Lua skips the handler when memory runs out
+    return 2, ("%s: the file needs more memory than a stencil file may use"):format(request.path)
+  end
+  return result.bad_input and 2 or 1, result.message
+end
+
+return main

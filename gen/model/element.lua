@@ -1,0 +1,128 @@
+-- Assembly: an element matrix -> the operator of the infinite mesh.
+local fail = require("fail")
+local limits = require("limits")
+local list = require("list")
+local operator = require("model.operator")
+local poly = require("exact.poly")
+local space = require("model.space")
+local stencil = require("model.stencil")
+
+local element = {}
+
+---@class Node
+---@field unknown integer
+---@field cell integer[]
+
+--- Reads a list of nodes, each { x, y } or { "name", x, y } in cell widths from the cell's lowest corner.
+--- A name may be that of an unknown or of a field.
+---@param cells Space
+---@param nodes any
+---@return Node[]
+function element.read_nodes(cells, nodes)
+  if type(nodes) ~= "table" or #nodes == 0 then
+    fail.here("nodes are a list such as { { 0, 0 }, { 1, 0 } }, with the unknown's name first where there are several")
+  end
+  return list.map(nodes, function(node, index)
+    local name = type(node) == "table" and type(node[1]) == "string" and node[1] or nil
+    local at = type(node) == "table" and { table.unpack(node, name and 2 or 1) } or {}
+    if #at ~= cells.dim or not list.all(at, function(x)
+      return type(x) == "number" and math.abs(x) <= limits.radius
+    end) then
+      fail.here("node %d needs %d coordinates", index, cells.dim)
+    end
+    local cell = list.axes(function(axis)
+      return math.floor((at[axis] or 0) + 1e-9)
+    end)
+    local position = list.axes(function(axis)
+      return (at[axis] or 0) - cell[axis]
+    end)
+    local matches = {}
+    for candidate, unknown in ipairs(cells.unknowns) do
+      if (not name or name == unknown.name or name == unknown.field) and space.same_position(position, unknown.position) then
+        matches[#matches + 1] = candidate
+      end
+    end
+    if #matches ~= 1 then
+      fail.here("node %d at (%s) %s", index, table.concat(at, ", "),
+        #matches > 1 and "must name its unknown" or ("is not a position of %s"):format(name and "'" .. name .. "'" or "any unknown"))
+    end
+    return { unknown = matches[1], cell = cell }
+  end)
+end
+
+--- The cell from one node to another.
+---@param from Node
+---@param to Node
+---@return integer[]
+function element.offset(from, to)
+  return { to.cell[1] - from.cell[1], to.cell[2] - from.cell[2], to.cell[3] - from.cell[3] }
+end
+
+local KEYS = { dim = true, unknowns = true, nodes = true, matrix = true, period = true }
+
+--- assemble { nodes = ..., matrix = ..., unknowns = ..., period = ... } adds one element to every cell.
+--- With a period, `matrix` is a function of the cell's indices.
+---@param spec any
+---@return Operator
+function element.assemble(spec)
+  if type(spec) ~= "table" or type(spec.nodes) ~= "table" or type(spec.nodes[1]) ~= "table" then
+    fail.here("assemble takes { nodes = { { 0, 0 }, ... }, matrix = { { ... }, ... } }")
+  end
+  for _, key in ipairs(list.keys(spec)) do
+    if not KEYS[key] then
+      fail.here("unknown key '%s' in assemble%s", key, fail.hint(key, list.keys(KEYS)))
+    end
+  end
+  local dim = #spec.nodes[1] - (type(spec.nodes[1][1]) == "string" and 1 or 0)
+  if dim < 1 or dim > 3 then
+    fail.here("a node has 1 to 3 coordinates")
+  end
+  local cells = space.read(dim, spec.unknowns)
+  local nodes = element.read_nodes(cells, spec.nodes)
+  local period = spec.period and stencil.read_period(spec.period) or operator.UNIT
+  return operator.build(cells, cells, period, function(add)
+    for _, cell in ipairs(list.box(period)) do
+      local matrix = type(spec.matrix) == "function" and spec.matrix(table.unpack(cell, 1, dim)) or spec.matrix
+      for i, from in ipairs(nodes) do
+        if type(matrix) ~= "table" or #matrix ~= #nodes or type(matrix[i]) ~= "table" or #matrix[i] ~= #nodes then
+          fail.here("the element has %d nodes, so its matrix needs %d rows of %d entries", #nodes, #nodes, #nodes)
+        end
+        for j, to in ipairs(nodes) do
+          add(operator.shifted(cell, from.cell), from.unknown, to.unknown, element.offset(from, to), poly.of(matrix[i][j]))
+        end
+      end
+    end
+  end)
+end
+
+--- The tensor product of 1D operators along x, y and z; the unknowns are numbered with x fastest.
+---@param factors Operator[]
+---@param rows Space
+---@param columns Space
+---@return Operator
+function element.kronecker(factors, rows, columns)
+  local product = operator.build(rows, columns, operator.UNIT, function(add)
+    ---@param axis integer
+    ---@param row integer
+    ---@param column integer
+    ---@param offset integer[]
+    ---@param weight Poly
+    local function expand(axis, row, column, offset, weight)
+      local factor = factors[axis]
+      if not factor then
+        return add(operator.ORIGIN, row + 1, column + 1, offset, weight)
+      end
+      for _, entry in ipairs(factor.entries) do
+        local further = { offset[1], offset[2], offset[3] }
+        further[axis] = entry.offset[1]
+        expand(axis - 1, row * #factor.rows.unknowns + entry.row - 1,
+          column * #factor.columns.unknowns + entry.column - 1, further, poly.mul(weight, entry.weight))
+      end
+    end
+    expand(#factors, 0, 0, operator.ORIGIN, poly.one)
+  end)
+  product.products = { { weight = poly.one, factors = factors } }
+  return product
+end
+
+return element

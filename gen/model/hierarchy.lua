@@ -1,0 +1,196 @@
+-- Problem and choices -> the grids of the method, each with its system, transfers and smoothers.
+local catalogue = require("model.catalogue")
+local fail = require("fail")
+local limits = require("limits")
+local list = require("list")
+local operator = require("model.operator")
+local poly = require("exact.poly")
+local problem = require("model.problem")
+local source = require("load.source")
+local symbols = require("exact.symbols")
+local transfer = require("model.transfer")
+
+local hierarchy = {}
+
+---@class Level
+---@field cells Space
+---@field system Operator K = a B + b A, in the level's own mesh widths
+---@field scale Poly
+---@field factors integer[]? the rest is missing on a last level
+---@field restriction Operator?
+---@field prolongation Operator?
+---@field smoothers Smoother[]? before and after the correction
+
+---@class Hierarchy
+---@field problem Problem
+---@field levels Level[]
+---@field repeats boolean the last level stands for all coarser ones
+---@field choices table<string, string> the options that the generator has fixed
+
+--- The options that shape the generated code, and their defaults.
+hierarchy.DEFAULTS = { smoother = "gs", ["post-smoother"] = false, coarse = "direct", coarsen = "2",
+  restriction = false, prolongation = false }
+
+--- Reads "2" or "2x1".
+---@param choice { value: string, place: string? }
+---@param dim integer
+---@return integer[]
+local function read_factors(choice, dim)
+  local words = {}
+  for word in (choice.value:lower() .. "x"):gmatch("(.-)x") do
+    words[#words + 1] = word:match("^%d%d?$") and tonumber(word) or 0
+  end
+  return list.axes(function(axis)
+    local factor = axis > dim and 1 or words[#words == 1 and 1 or axis]
+    if (#words ~= 1 and #words ~= dim) or factor < 1 or factor > limits.factor then
+      fail.at(choice.place, "coarsen takes a factor from 1 to %d, or one for each of the %d axes as in %s; not '%s'",
+        limits.factor, dim, ("2x1x1"):sub(1, 2 * dim - 1), choice.value)
+    end
+    return factor
+  end)
+end
+
+--- The coarsening factors below a grid: the file's, where it fixes them, or else the chosen ones.
+---@param grid Discretization
+---@param choice { value: string, place: string?, typed: boolean? }
+---@return integer[]
+local function coarsening(grid, choice)
+  local dim, place = grid.cells.dim, grid.place("coarsen")
+  local factors = read_factors(choice, dim)
+  if grid.fields.coarsen then
+    local fixed = read_factors({ value = problem.option_text(grid.fields.coarsen, place, "coarsen"), place = place }, dim)
+    if choice.typed and table.concat(fixed) ~= table.concat(factors) then
+      fail.at(place, "the file fixes the coarsening here, so --coarsen %s cannot apply", choice.value)
+    end
+    factors = fixed
+  end
+  if list.volume(factors) == 1 and not grid.coarse then
+    fail.at(grid.fields.coarsen and place or choice.place,
+      "coarsening by 1 leaves the grid as it is; it needs a 'coarse' table in the file")
+  end
+  return factors
+end
+
+---@param grid Discretization
+---@return Operator
+local function system_of(grid)
+  local K = symbols.b * grid.stiffness
+  return grid.mass and symbols.a * grid.mass + K or K
+end
+
+--- Refuses to rediscretize a stencil that knows only one width on a grid that has several.
+---@param grid Discretization
+---@param factors integer[]
+local function check_rediscretizable(grid, factors)
+  ---@param atom Atom
+  ---@return boolean
+  local function is_h(atom)
+    return atom.key == "h"
+  end
+  for axis = 2, grid.cells.dim do
+    if factors[axis] ~= factors[1] and (operator.uses(system_of(grid), is_h) or poly.uses(grid.scale, is_h)) then
+      fail.at(grid.place("stiffness"), "semicoarsening makes the widths unequal, but this stencil has only h; " ..
+        "write it with hx, hy and hz, or use --coarse galerkin")
+    end
+  end
+end
+
+--- The transfers below a grid. The restriction also carries the ratio of the two grids' row factors,
+--- which is the same as dividing each system by its own.
+---@param level Level
+---@param grid Discretization
+---@param coarse Discretization
+---@param choose fun(name: string): table?
+---@param owner Problem
+local function add_transfers(level, grid, coarse, choose, owner)
+  local given, places = {}, {}
+  for _, kind in ipairs({ "restriction", "prolongation" }) do
+    local choice = choose(kind)
+    places[kind] = choice and (choice.place or "--" .. kind .. " " .. choice.value) or grid.place(kind)
+    given[kind] = choice and fail.within(places[kind], owner.source.import, choice.value) or grid.fields[kind]
+  end
+  given.prolongation = given.prolongation or not given.restriction and source.bundled_transfer("linear")
+  local step = { fine = grid.cells, coarse = coarse.cells, factors = level.factors, note = owner.note }
+  local restriction, prolongation = transfer.pair(given, places, step)
+  local widened = symbols.rescaling(owner.dim, level.factors, function(factor)
+    return factor
+  end)
+  level.restriction, level.prolongation = restriction * (widened(coarse.scale) / grid.scale), prolongation
+end
+
+--- R K P in the coarse grid's widths.
+---@param level Level
+---@return Operator
+local function galerkin(level)
+  local product = operator.compose(level.restriction * level.system, level.prolongation, level.factors)
+  return operator.map(product, symbols.rescaling(level.cells.dim, level.factors, function(factor)
+    return 1 / factor
+  end))
+end
+
+--- Refuses at once a method whose harmonic blocks are too large already on two grids.
+---@param level Level
+---@param place string
+local function check_block(level, place)
+  local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, level.factors))
+  if rows > limits.block then
+    fail.at(place, "a harmonic block would have %d rows; the limit is %d", rows, limits.block)
+  end
+end
+
+---@param owner Problem
+---@param options table<string, string> from the command line
+---@param depth integer how many grids must be described
+---@return Hierarchy
+function hierarchy.build(owner, options, depth)
+  local result = { problem = owner, levels = {}, repeats = false, choices = {} }
+  ---@param name string
+  ---@return table?
+  local function choose(name)
+    local default = hierarchy.DEFAULTS[name]
+    local choice = options[name] and { value = options[name], typed = true } or owner.method[name]
+      or default and { value = default } or nil
+    result.choices[name] = result.choices[name] or choice and choice.value:lower()
+    return choice
+  end
+  local coarse_rule = choose("coarse")
+  if result.choices.coarse ~= "direct" and result.choices.coarse ~= "galerkin" then
+    fail.at(coarse_rule.place, "unknown coarse operator '%s'%s", coarse_rule.value,
+      fail.hint(coarse_rule.value, { "direct", "galerkin" }))
+  end
+  local grid, system, grids = owner.finest, system_of(owner.finest), {}
+  for index = 1, depth do
+    local level = { cells = grid.cells, system = system, scale = grid.scale }
+    system.splits, result.levels[index] = true, level
+    if index == depth then
+      break
+    end
+    local coarse = grid.coarse or grid
+    table.insert(grids, 1, grid)
+    level.factors = coarsening(grid, choose("coarsen"))
+    if index == 1 then
+      check_block(level, grid.place(grid.fields.unknowns and "unknowns" or "stiffness"))
+      result.choices.coarsen = table.concat(level.factors, "x", 1, owner.dim)
+    end
+    -- A coarse table that names no transfers keeps those of the finer grid.
+    local finer = list.find(grids, function(candidate)
+      return candidate.cells == grid.cells and (candidate.fields.restriction or candidate.fields.prolongation)
+    end)
+    add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, owner)
+    local pre, post = catalogue.smoother(choose("smoother"), system, grids), choose("post-smoother")
+    level.smoothers = { pre, post and post.value:lower() ~= pre.name and catalogue.smoother(post, system, grids) or pre }
+    if result.choices.coarse == "galerkin" then
+      system = galerkin(level)
+    else
+      check_rediscretizable(coarse, level.factors)
+      result.repeats, system = coarse == grid, system_of(coarse)
+    end
+    if result.repeats then
+      break
+    end
+    grid = coarse
+  end
+  return result
+end
+
+return hierarchy

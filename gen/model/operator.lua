@@ -1,0 +1,269 @@
+-- The model: a periodic linear map from the unknowns of a cell to those of a cell, with exact weights.
+-- (K u)[row](x) is the sum of weight * u[column](x + offset) over the entries whose cell is x modulo the period.
+local fail = require("fail")
+local limits = require("limits")
+local list = require("list")
+local number = require("exact.number")
+local poly = require("exact.poly")
+
+local operator = {}
+
+---@class Entry
+---@field cell integer[] within the period
+---@field row integer
+---@field column integer
+---@field offset integer[] in cells
+---@field weight Poly
+
+---@class Operator
+---@field rows Space
+---@field columns Space
+---@field period integer[]
+---@field entries Entry[] sorted, and none is zero
+---@field by_key table<integer, Entry>
+---@field splits boolean? it is made of parts of the system, and follows it at a boundary
+---@field products { weight: Poly, factors: Operator[] }[]? the same operator as a sum of products of 1D ones
+
+--- model/algebra.lua fills in the arithmetic and the methods that files use.
+operator.metatable = { __name = "operator", absorbs_stencils = true }
+
+local REACH = 127
+operator.ORIGIN, operator.UNIT = { 0, 0, 0 }, { 1, 1, 1 }
+
+---@param value any
+---@return boolean
+function operator.is(value)
+  return getmetatable(value) == operator.metatable
+end
+
+--- An integer that names an entry and sorts by cell, row, column and lexicographic offset.
+---@param period integer[]
+---@param cell integer[]
+---@param row integer
+---@param column integer
+---@param offset integer[]
+---@return integer
+function operator.key(period, cell, row, column, offset)
+  return list.flatten(cell, period) << 46 | row << 35 | column << 24
+    | offset[3] + REACH << 16 | offset[2] + REACH << 8 | offset[1] + REACH
+end
+
+---@param rows Space
+---@param columns Space
+---@param period integer[]
+---@param fill fun(add: fun(cell: integer[], row: integer, column: integer, offset: integer[], weight: Poly))
+---@return Operator
+function operator.build(rows, columns, period, fill)
+  if list.volume(period) * math.max(#rows.unknowns, #columns.unknowns) > limits.block then
+    fail.here("an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows",
+      list.volume(period) * math.max(#rows.unknowns, #columns.unknowns), limits.block)
+  end
+  local by_key = {}
+  fill(function(cell, row, column, offset, weight)
+    if math.max(math.abs(offset[1]), math.abs(offset[2]), math.abs(offset[3])) > REACH then
+      fail.here("an operator reaches past %d cells", REACH)
+    end
+    local key = operator.key(period, cell, row, column, offset)
+    local entry = by_key[key]
+    if entry then
+      entry.weight = poly.add(entry.weight, weight)
+    else
+      cell = { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
+      by_key[key] = { cell = cell, row = row, column = column, offset = offset, weight = weight }
+    end
+  end)
+  local keys = {}
+  for key, entry in pairs(by_key) do
+    if poly.is_zero(entry.weight) then
+      by_key[key] = nil
+    else
+      keys[#keys + 1] = key
+    end
+  end
+  table.sort(keys)
+  local entries = list.map(keys, function(key)
+    return by_key[key]
+  end)
+  return setmetatable({ rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
+    operator.metatable)
+end
+
+---@param op Operator
+---@param cell integer[]
+---@param row integer
+---@param column integer
+---@param offset integer[]
+---@return Poly
+function operator.weight(op, cell, row, column, offset)
+  local entry = op.by_key[operator.key(op.period, cell, row, column, offset)]
+  return entry and entry.weight or poly.zero
+end
+
+---@param a integer[]
+---@param b integer[]
+---@return integer[]
+function operator.common_period(a, b)
+  return { number.lcm(a[1], b[1]), number.lcm(a[2], b[2]), number.lcm(a[3], b[3]) }
+end
+
+--- Visits every entry in every cell of a multiple of the operator's period.
+---@param op Operator
+---@param period integer[]
+---@param visit fun(entry: Entry, cell: integer[])
+function operator.each(op, period, visit)
+  local own = op.period
+  for _, copy in ipairs(list.box({ period[1] // own[1], period[2] // own[2], period[3] // own[3] })) do
+    for _, entry in ipairs(op.entries) do
+      local cell = entry.cell
+      visit(entry, { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] })
+    end
+  end
+end
+
+--- A diagonal operator with the weight `weight_at(cell, row)`.
+---@param cells Space
+---@param period integer[]
+---@param weight_at fun(cell: integer[], row: integer): Poly
+---@return Operator
+function operator.diagonal(cells, period, weight_at)
+  return operator.build(cells, cells, period, function(add)
+    for _, cell in ipairs(list.box(period)) do
+      for row = 1, #cells.unknowns do
+        add(cell, row, row, operator.ORIGIN, weight_at(cell, row))
+      end
+    end
+  end)
+end
+
+---@param op Operator
+---@param transform fun(weight: Poly): Poly
+---@return Operator
+function operator.map(op, transform)
+  return operator.build(op.rows, op.columns, op.period, function(add)
+    for _, entry in ipairs(op.entries) do
+      add(entry.cell, entry.row, entry.column, entry.offset, transform(entry.weight))
+    end
+  end)
+end
+
+---@param op Operator
+---@param factor Poly
+---@return Operator
+function operator.scale(op, factor)
+  local result = operator.map(op, function(weight)
+    return poly.mul(factor, weight)
+  end)
+  result.splits = op.splits
+  result.products = op.products and list.map(op.products, function(product)
+    return { weight = product.weight * factor, factors = product.factors }
+  end)
+  return result
+end
+
+---@param a Operator
+---@param b Operator
+---@return Operator
+function operator.add(a, b)
+  local period = operator.common_period(a.period, b.period)
+  local sum = operator.build(a.rows, a.columns, period, function(add)
+    for _, term in ipairs({ a, b }) do
+      operator.each(term, period, function(entry, cell)
+        add(cell, entry.row, entry.column, entry.offset, entry.weight)
+      end)
+    end
+  end)
+  sum.splits = a.splits and b.splits
+  sum.products = a.products and b.products and list.extend(list.extend({}, a.products), b.products)
+  return sum
+end
+
+---@param a integer[]
+---@param b integer[]
+---@return integer[]
+function operator.shifted(a, b)
+  return { a[1] + b[1], a[2] + b[2], a[3] + b[3] }
+end
+
+--- The product a b. With `factors`, only its entries between the cells of that coarser grid, renumbered.
+---@param a Operator
+---@param b Operator
+---@param factors integer[]?
+---@return Operator
+function operator.compose(a, b, factors)
+  local fx, fy, fz = table.unpack(factors or operator.UNIT)
+  local period = operator.common_period(operator.common_period(a.period, b.period), { fx, fy, fz })
+  local rows_of_b = {}
+  for _, entry in ipairs(b.entries) do
+    local key = list.flatten(entry.cell, b.period) << 11 | entry.row
+    rows_of_b[key] = rows_of_b[key] or {}
+    table.insert(rows_of_b[key], entry)
+  end
+  return operator.build(a.rows, b.columns, { period[1] // fx, period[2] // fy, period[3] // fz }, function(add)
+    operator.each(a, period, function(left, cell)
+      if cell[1] % fx == 0 and cell[2] % fy == 0 and cell[3] % fz == 0 then
+        local via, coarse = left.offset, { cell[1] // fx, cell[2] // fy, cell[3] // fz }
+        for _, right in ipairs(rows_of_b[list.flatten(operator.shifted(cell, via), b.period) << 11 | left.column] or {}) do
+          local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
+          if x % fx == 0 and y % fy == 0 and z % fz == 0 then
+            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, poly.mul(left.weight, right.weight))
+          end
+        end
+      end
+    end)
+  end)
+end
+
+---@param op Operator
+---@return Operator
+function operator.transpose(op)
+  return operator.build(op.columns, op.rows, op.period, function(add)
+    for _, entry in ipairs(op.entries) do
+      local offset = entry.offset
+      add(operator.shifted(entry.cell, offset), entry.column, entry.row, { -offset[1], -offset[2], -offset[3] }, entry.weight)
+    end
+  end)
+end
+
+---@param op Operator
+---@return Operator
+function operator.adjoint(op)
+  return operator.map(operator.transpose(op), poly.conjugate)
+end
+
+---@param a Operator
+---@param b Operator
+---@return boolean
+function operator.same(a, b)
+  if a == b then
+    return true
+  elseif #a.rows.unknowns ~= #b.rows.unknowns or #a.columns.unknowns ~= #b.columns.unknowns
+    or #a.entries * list.volume(b.period) ~= #b.entries * list.volume(a.period) then
+    return false
+  end
+  local same = true
+  operator.each(a, operator.common_period(a.period, b.period), function(entry, cell)
+    same = same and poly.same(entry.weight, operator.weight(b, cell, entry.row, entry.column, entry.offset))
+  end)
+  return same
+end
+
+--- Whether a weight has an atom that passes `test`.
+---@param op Operator
+---@param test fun(atom: Atom): boolean
+---@return boolean
+function operator.uses(op, test)
+  return list.find(op.entries, function(entry)
+    return poly.uses(entry.weight, test)
+  end) ~= nil
+end
+
+--- Negative if the entry's column comes before its row in lexicographic order, positive if after, else 0.
+---@param entry Entry
+---@return integer
+function operator.order(entry)
+  local offset = entry.offset
+  return offset[3] ~= 0 and offset[3] or offset[2] ~= 0 and offset[2] or offset[1] ~= 0 and offset[1]
+    or entry.column - entry.row
+end
+
+return operator

@@ -1,0 +1,288 @@
+-- Stencils as a file writes them: weights at offsets from a point, before they are tied to any unknown.
+-- An even size puts the offsets at halves, which suits staggered and cell-centred grids.
+local fail = require("fail")
+local limits = require("limits")
+local list = require("list")
+local number = require("exact.number")
+local poly = require("exact.poly")
+
+local stencil = {}
+
+---@class Stencil
+---@field dim integer? nil for multiples of the identity, which fit any dimension
+---@field period integer[]
+---@field entries { cell: integer[], offset: number[], weight: Poly }[]
+---@field place string? where it was written
+local Stencil = { __name = "stencil" }
+
+local ORIGIN, UNIT = { 0, 0, 0 }, { 1, 1, 1 }
+
+---@param dim integer?
+---@param entries table[]
+---@param period integer[]?
+---@param place string?
+---@return Stencil
+local function new(dim, entries, period, place)
+  return setmetatable({ dim = dim, entries = entries, period = period or UNIT, place = place or fail.place() }, Stencil)
+end
+
+---@param value any
+---@return boolean
+function stencil.is(value)
+  return getmetatable(value) == Stencil
+end
+
+stencil.identity = new(nil, { { cell = ORIGIN, offset = ORIGIN, weight = poly.one } })
+
+---@param value any
+---@return boolean
+local function is_list(value)
+  return type(value) == "table" and getmetatable(value) == nil
+end
+
+--- The length of a list that has no holes and no named fields.
+---@param items table
+---@param what string
+---@return integer
+local function length(items, what)
+  local count = #list.keys(items)
+  if count == 0 then
+    fail.here("%s is empty", what)
+  end
+  for index = 1, count do
+    if items[index] == nil then
+      fail.here("%s must be a plain list, but item %d is missing or has a name", what, index)
+    end
+  end
+  return count
+end
+
+---@param reach number
+local function check_reach(reach)
+  if math.abs(reach) > limits.radius then
+    fail.here("the stencil is %g points wide; the limit is %d", 2 * math.abs(reach) + 1, 2 * limits.radius + 1)
+  end
+end
+
+--- A flat list in 1D, rows from the top down in 2D, planes from the lowest up in 3D.
+---@param nested any
+---@return Stencil
+function stencil.from_rows(nested)
+  if not is_list(nested) then
+    fail.here("stencil takes a table of weights or a text")
+  end
+  local dim, probe = 0, nested
+  while is_list(probe) and dim <= 3 do
+    dim, probe = dim + 1, probe[1]
+  end
+  if dim > 3 then
+    fail.here("a stencil has at most 3 dimensions")
+  end
+  local size, entries, offset = {}, {}, { 0, 0, 0 }
+  local PART, ITEMS = { "row", "plane" }, { "entries", "rows" }
+  ---@param items any
+  ---@param axis integer
+  ---@param what string
+  local function walk(items, axis, what)
+    if not is_list(items) then
+      fail.here("the stencil is ragged: %s is not a list", what)
+    end
+    local count = length(items, what)
+    size[axis] = size[axis] or count
+    if count ~= size[axis] then
+      fail.here("the stencil is ragged: %s has %d %s, and the first has %d", what, count, ITEMS[axis], size[axis])
+    end
+    check_reach((count - 1) / 2)
+    for index, item in ipairs(items) do
+      offset[axis] = (index - (count + 1) / 2) * (axis == 2 and -1 or 1)
+      if axis > 1 then
+        walk(item, axis - 1, ("%s %d%s"):format(PART[axis - 1], index, axis < dim and " of " .. what or ""))
+      elseif is_list(item) then
+        fail.here("the stencil is ragged: %s mixes weights and lists", what)
+      else
+        entries[#entries + 1] = { cell = ORIGIN, offset = { table.unpack(offset) }, weight = poly.of(item) }
+      end
+    end
+  end
+  walk(nested, dim, "the stencil")
+  return new(dim, entries)
+end
+
+--- Entries given as coordinates, then weight.
+---@param items any
+---@return Stencil
+function stencil.from_offsets(items)
+  if not is_list(items) then
+    fail.here("offsets takes a list such as { { 0, 0, 4 }, { 1, 0, -1 } }")
+  end
+  local entries, dim = {}, nil
+  for index = 1, length(items, "the list of offsets") do
+    local item = items[index]
+    local count = is_list(item) and length(item, "entry " .. index) or 0
+    dim = dim or count - 1
+    if count ~= dim + 1 or dim < 1 or dim > 3 then
+      fail.here("entry %d of offsets must hold %s coordinates and a weight", index, index > 1 and dim or "1 to 3")
+    end
+    local offset = list.axes(function(axis)
+      local coordinate = axis > dim and 0 or item[axis]
+      if type(coordinate) ~= "number" or coordinate ~= coordinate then
+        fail.here("coordinate %d in entry %d of offsets is not a number", axis, index)
+      end
+      check_reach(coordinate)
+      return coordinate
+    end)
+    entries[index] = { cell = ORIGIN, offset = offset, weight = poly.of(item[count]) }
+  end
+  return new(dim, entries)
+end
+
+--- The weights of an operator on a single unknown.
+---@param op Operator
+---@return Stencil
+function stencil.from_operator(op)
+  return new(op.rows.dim, op.entries, op.period)
+end
+
+--- The product of 1D stencils along x, y and z.
+---@param ... Stencil|table
+---@return Stencil
+function stencil.tensor(...)
+  local dim, entries, period = select("#", ...), stencil.identity.entries, { 1, 1, 1 }
+  if dim < 1 or dim > 3 then
+    fail.here("tensor takes one 1D stencil for each of 1 to 3 axes")
+  end
+  for axis = 1, dim do
+    local factor = select(axis, ...)
+    factor = is_list(factor) and stencil.from_rows(factor) or factor
+    if not stencil.is(factor) or (factor.dim or 1) ~= 1 then
+      fail.here("argument %d of tensor is not a 1D stencil", axis)
+    end
+    local product = {}
+    for _, entry in ipairs(entries) do
+      for _, other in ipairs(factor.entries) do
+        local cell, offset = { table.unpack(entry.cell) }, { table.unpack(entry.offset) }
+        cell[axis], offset[axis] = other.cell[1], other.offset[1]
+        product[#product + 1] = { cell = cell, offset = offset, weight = entry.weight * other.weight }
+      end
+    end
+    entries, period[axis] = product, factor.period[1]
+  end
+  return new(dim, entries, period)
+end
+
+--- A list of 1 to 3 cell counts, padded to three axes.
+---@param period any
+---@return integer[]
+function stencil.read_period(period)
+  local size = is_list(period) and #period >= 1 and #period <= 3 and list.axes(function(axis)
+    local count = math.type(period[axis] or 1) and math.tointeger(period[axis] or 1) or 0
+    return count >= 1 and count <= limits.block and count or 0
+  end)
+  if not size or list.volume(size) == 0 or list.volume(size) > limits.block then
+    fail.here("a period is a list of cell counts such as { 2, 2 }, with at most %d cells in all", limits.block)
+  end
+  return size
+end
+
+--- Weights that repeat: `stencil_at(i, j, k)` is the stencil in that cell of the period, counted from 0.
+---@param period any
+---@param stencil_at any
+---@return Stencil
+function stencil.periodic(period, stencil_at)
+  local size, entries = stencil.read_period(period), {}
+  if type(stencil_at) ~= "function" then
+    fail.here("periodic takes a period and a function from a cell's indices to its stencil")
+  end
+  for _, cell in ipairs(list.box(size)) do
+    local here = stencil_at(table.unpack(cell, 1, #period))
+    if not stencil.is(here) or (here.dim or #period) ~= #period or list.volume(here.period) > 1 then
+      fail.here("periodic needs a plain %dD stencil for cell (%s)", #period, table.concat(cell, ", ", 1, #period))
+    end
+    for _, entry in ipairs(here.entries) do
+      entries[#entries + 1] = { cell = cell, offset = entry.offset, weight = entry.weight }
+    end
+  end
+  return new(#period, entries, size)
+end
+
+---@param s Stencil
+---@param factor Poly
+---@return Stencil
+local function scaled(s, factor)
+  return new(s.dim, list.map(s.entries, function(entry)
+    return { cell = entry.cell, offset = entry.offset, weight = entry.weight * factor }
+  end), s.period, s.dim and s.place)
+end
+
+---@param left any
+---@param right any
+---@return Stencil
+function Stencil.__add(left, right)
+  if not (stencil.is(left) and stencil.is(right)) then
+    local other = getmetatable(right)
+    if other and other.absorbs_stencils then
+      return other.__add(left, right)
+    end
+    fail.here("only a stencil can be added to a stencil; for a number c write c * identity")
+  elseif left.dim and right.dim and left.dim ~= right.dim then
+    fail.here("cannot add a %dD stencil and a %dD stencil", left.dim, right.dim)
+  end
+  local period, entries = list.axes(function(axis)
+    return number.lcm(left.period[axis], right.period[axis])
+  end), {}
+  stencil.read_period(period)
+  for _, cell in ipairs(list.box(period)) do
+    local by_offset = {}
+    for _, term in ipairs({ left, right }) do
+      for _, entry in ipairs(term.entries) do
+        if list.flatten(entry.cell, term.period) == list.flatten(cell, term.period) then
+          local key = ("%a %a %a"):format(entry.offset[1] + 0.0, entry.offset[2] + 0.0, entry.offset[3] + 0.0)
+          if not by_offset[key] then
+            by_offset[key] = { cell = cell, offset = entry.offset, weight = poly.zero }
+            entries[#entries + 1] = by_offset[key]
+          end
+          by_offset[key].weight = by_offset[key].weight + entry.weight
+        end
+      end
+    end
+  end
+  return new(left.dim or right.dim, entries, period)
+end
+
+---@param left any
+---@param right any
+---@return Stencil
+function Stencil.__sub(left, right)
+  return left + -right
+end
+
+---@param s Stencil
+---@return Stencil
+function Stencil.__unm(s)
+  return scaled(s, -poly.one)
+end
+
+---@param left any
+---@param right any
+---@return Stencil
+function Stencil.__mul(left, right)
+  local other = getmetatable(right)
+  if other and other.absorbs_stencils then
+    return other.__mul(left, right)
+  elseif stencil.is(left) and stencil.is(right) then
+    fail.here("two stencils cannot be multiplied; tensor(sx, sy) makes a 2D stencil from 1D ones")
+  end
+  return stencil.is(left) and scaled(left, poly.of(right)) or scaled(right, poly.of(left))
+end
+
+---@param left any
+---@param right any
+---@return Stencil
+function Stencil.__div(left, right)
+  if stencil.is(right) then
+    fail.here("cannot divide by a stencil")
+  end
+  return scaled(left, poly.invert(poly.of(right)))
+end
+
+return stencil

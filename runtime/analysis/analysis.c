@@ -1,0 +1,150 @@
+#include "analysis/analysis.h"
+
+#include "analysis/chebyshev.h"
+#include "analysis/horizon.h"
+#include "analysis/poles.h"
+#include "analysis/radius.h"
+#include "analysis/ratios.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+sama_status quantity_read(const char *text, quantity *result, report *trouble) {
+  static const char *const names[] = {"mu", "rho", "rho_long", "rate_10", "cycles", "ellipticity", "condition", NULL};
+  *result = (quantity){.kind = RATE};
+  if (strncasecmp(text, "rate_", 5) == 0) {
+    const size_t digits = strspn(text + 5, "0123456789");
+    result->exponent = digits > 0 && digits < 9 && !text[5 + digits] ? (int)strtol(text + 5, NULL, 10) : 0;
+    snprintf(result->name, sizeof result->name, "rate_%d", result->exponent);
+    return result->exponent >= 1 && result->exponent <= MOST_CYCLES
+               ? SAMA_OK
+               : BAD_INPUT(trouble, "'%.40s' needs a number of cycles from 1 to %d, as in rate_10", text, MOST_CYCLES);
+  }
+  int index = 0;
+  const sama_status status = word_find("quantity", text, names, &index, trouble);
+  result->kind = (quantity_kind)index;
+  snprintf(result->name, sizeof result->name, "%s", names[index]);
+  return status;
+}
+
+sama_status analysis_method(method *m, const sama_problem *problem, int level_count, report *trouble) {
+  const sama_status status = method_settle(m, problem, level_count, trouble);
+  return status == SAMA_OK ? chebyshev_weigh(m, trouble) : status;
+}
+
+int analysis_levels(const sama_problem *problem) {
+  return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+}
+
+sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
+  const sama_level *fine = m->levels[0].shape;
+  report why;
+  if ((wanted->kind == MU || wanted->kind == ELLIPTICITY) && volume(fine->coarsen) == 1) {
+    return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high", wanted->name);
+  }
+  if (wanted->kind == MU && method_sweeps(m) == 0) {
+    return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");
+  }
+  if (wanted->kind == ELLIPTICITY && volume(fine->system->period) > 1) {
+    return BAD_INPUT(trouble, "ellipticity has no meaning for periodic weights, which couple high and low frequencies");
+  }
+  if (wanted->kind == CONDITION && !cycle_is_self_adjoint(m, &why)) {
+    return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
+  }
+  return SAMA_OK;
+}
+
+static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {
+  study s;
+  sama_status status = radius_open(&s, m, kind, 0, flags, notes);
+  status = status == SAMA_OK ? study_maximum(&s, result, notes) : status;
+  if (status == SAMA_OK && kind == PLAN_CYCLE) {
+    status = poles_check_coarsest(&s, result, notes);
+  } else if (status == SAMA_OK) {
+    result->value = pow(result->value, 1.0 / s.plan.sweeps);
+  }
+  study_close(&s);
+  return status;
+}
+
+/* The spectral radius is subharmonic in z, so without a pole in the disc its supremum is on the circle. */
+static sama_status find_long_radius(const method *m, unsigned flags, maximum *result, report *notes) {
+  sama_status status = find_radius(m, PLAN_CYCLE, flags, result, notes);
+  if (status != SAMA_OK || time_is_steady(&m->time.choice) || isinf(result->value)) {
+    return status;
+  }
+  maximum other = {0};
+  status = poles_in_time(m, flags, &other, notes);
+  if (status == SAMA_OK && other.value > 1 + 1e-6) {
+    report_note(notes, "rho_long is infinite: the time scheme is unstable for the smoother or the coarse grid");
+    *result = (maximum){INFINITY, other.where, BOUNDED};
+  } else if (status == SAMA_OK) {
+    study s;
+    status = radius_open_circle(&s, m, flags, notes);
+    status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
+    *result = other.value > result->value ? other : *result;
+    study_close(&s);
+  }
+  return status;
+}
+
+static sama_status find_horizon(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  maximum rho = {0};
+  sama_status status = SAMA_OK;
+  if (wanted->kind == CYCLES || !problem_has(m->problem, OPTION_SAMPLES)) {
+    status = find_radius(m, PLAN_CYCLE, flags, &rho, notes);
+  }
+  if (status != SAMA_OK || isinf(rho.value)) {
+    *result = rho;
+    return status;
+  }
+  study s;
+  status = horizon_open(&s, m, wanted->exponent, flags, notes);
+  if (status == SAMA_OK && wanted->kind == CYCLES) {
+    status = horizon_cycles(&s, &rho, problem_value(m->problem, OPTION_TOLERANCE), result, notes);
+  } else if (status == SAMA_OK) {
+    status = horizon_maximum(&s, result, notes);
+    /* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
+    const double there = rho.value > 0 ? objective_value(&s.goal, s.goal.decide, rho.where) : 0;
+    *result = there > result->value ? (maximum){there, rho.where, BOUNDED} : *result;
+  }
+  horizon_close(&s);
+  return status;
+}
+
+static sama_status find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  switch (wanted->kind) {
+  case MU:
+    return find_radius(m, PLAN_SMOOTHING, flags, result, notes);
+  case RHO:
+    return find_radius(m, PLAN_CYCLE, flags, result, notes);
+  case RHO_LONG:
+    return find_long_radius(m, flags, result, notes);
+  case ELLIPTICITY:
+    return ratio_ellipticity(m, flags, result, notes);
+  case CONDITION:
+    return ratio_condition(m, flags, result, notes);
+  default:
+    return find_horizon(m, wanted, flags, result, notes);
+  }
+}
+
+sama_status analysis_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  *result = (maximum){.value = NAN};
+  sama_status status = analysis_admits(m, wanted, notes);
+  status = status == SAMA_OK ? find(m, wanted, flags, result, notes) : status;
+  if (status == SAMA_OK && result->growth == SINGULAR) {
+    char where[96] = "";
+    for (int axis = 0, used = 0; axis < m->kernel->dim; ++axis) {
+      used += snprintf(where + used, sizeof where - (size_t)used, "%s%.5g", axis ? ", " : "", result->where.at[axis]);
+    }
+    report_note(notes, "%s is infinite: the %s is singular at theta = (%s) or a harmonic of it", wanted->name,
+                wanted->kind == MU ? "smoother" : "smoother or the coarse system", where);
+  } else if (status == SAMA_OK && result->growth == GROWS_AT_ORIGIN) {
+    report_note(notes, "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "
+                       "number of cells", wanted->name);
+  }
+  return status;
+}

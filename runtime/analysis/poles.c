@@ -1,0 +1,119 @@
+#include "analysis/poles.h"
+
+#include "search/simplex.h"
+#include "search/supremum.h"
+
+static void inverse_norms(study_work *work, int count, double *values) {
+  const plan *p = &work->study->plan;
+  lanes()->evaluate_matrices(p, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    double squares = 0;
+    for (int k = 0; k < p->value_count; ++k) {
+      squares += norm2(lanes_get(&work->blocks.values[k], lane));
+    }
+    values[lane] = sqrt(squares);
+  }
+}
+
+/* |K^-1(theta)| / |K^-1(theta / 2)| stays bounded at the origin, and at no other singular frequency. */
+static void inverse_ratio(void *work, const point *points, int count, double *values) {
+  point halves[SAMA_LANES];
+  double inner[SAMA_LANES];
+  for (int k = 0; k < count; ++k) {
+    halves[k] = (point){{points[k].at[0] / 2, points[k].at[1] / 2, points[k].at[2] / 2, 0}};
+  }
+  study_over_stages(work, points, count, values, inverse_norms);
+  study_over_stages(work, halves, count, inner, inverse_norms);
+  for (int k = 0; k < count; ++k) {
+    values[k] = isinf(values[k]) ? INFINITY : values[k] / inner[k];
+  }
+}
+
+/* Whether the cycle's value grows without bound towards a frequency. */
+static bool blows_up(const objective *goal, point where, double bound) {
+  point near = where;
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    near.at[axis] += 1e-13 * sqrt(1.0 + axis);
+  }
+  return objective_value(goal, goal->decide, near) > 4 * fmax(bound, 1);
+}
+
+sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes) {
+  const method *m = cycle->plan.method;
+  if (isinf(found->value) || problem_has(m->problem, OPTION_SAMPLES)) {
+    return SAMA_OK;
+  }
+  study s;
+  maximum pole = {0};
+  sama_status status = study_open(&s, m, PLAN_INVERSE, m->level_count - 1, cycle->flags, NULL, 0, notes);
+  if (status == SAMA_OK) {
+    s.goal.decide = inverse_ratio;
+    s.goal.cost = COSTLY;
+    s.goal.threads = 1;
+    s.goal.hole = fmax(s.goal.hole, 1e-4);
+    status = study_supremum(&s, &pole, notes);
+  }
+  if (status == SAMA_OK && pole.growth == SINGULAR) {
+    for (int axis = 0; axis < m->kernel->dim; ++axis) {
+      pole.where.at[axis] /= cycle->plan.widths[m->level_count - 1][axis];
+    }
+    pole.where = search_point(&cycle->goal, pole.where);
+    if (blows_up(&cycle->goal, pole.where, found->value)) {
+      *found = pole;
+    } else {
+      report_note(notes, "the coarsest system is singular near theta = (%.4g, %.4g, %.4g); the result leaves that frequency out",
+                  pole.where.at[0], pole.where.at[1], pole.where.at[2]);
+    }
+  }
+  study_close(&s);
+  return status;
+}
+
+static double component_instability(study_work *work, const component *part, const sama_lanes *mass, int lane) {
+  const int n = part->row_count;
+  for (int k = 0; k < n * n; ++k) {
+    work->dense.matrix[k] = lanes_get(&mass[part->first_value + k], lane);
+    work->dense.other[k] = lanes_get(&work->blocks.values[part->first_value + k], lane);
+  }
+  if (!dense_pencil_roots(&work->dense, n)) {
+    return INFINITY;
+  }
+  double largest = 0;
+  for (int k = 0; k < n; ++k) {
+    largest = fmax(largest, time_instability(&work->study->plan.method->time, work->dense.values[k]));
+  }
+  return largest;
+}
+
+static void instability(void *own, const point *points, int count, double *values) {
+  study_work *work = own;
+  const plan *p = &work->study->plan;
+  block_work mass = work->blocks;
+  mass.values = work->blocks.block.values;
+  study_aim(work, points, count);
+  for (int part = 0; part < 2; ++part) {
+    lanes_fill(&work->at.a, part == 0);
+    lanes_fill(&work->at.b, part == 1);
+    lanes()->evaluate_matrices(p, &work->at, part == 0 ? &mass : &work->blocks);
+  }
+  for (int lane = 0; lane < count; ++lane) {
+    values[lane] = 0;
+    for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+      for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
+        values[lane] = fmax(values[lane], component_instability(work, &matrix->components[k], mass.values, lane));
+      }
+    }
+  }
+}
+
+sama_status poles_in_time(const method *m, unsigned flags, maximum *result, report *trouble) {
+  study s;
+  sama_status status = study_open(&s, m, PLAN_POLES, 0, flags, NULL, 0, trouble);
+  if (status == SAMA_OK) {
+    s.goal.decide = instability;
+    s.goal.cost = s.plan.rows <= 4 ? MODERATE : COSTLY;
+    status = study_maximum(&s, result, trouble);
+  }
+  study_close(&s);
+  return status;
+}

@@ -1,0 +1,179 @@
+#include "analysis/study.h"
+
+#include "search/samples.h"
+#include "search/supremum.h"
+
+/* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
+ * sums of matrices lose it as 1 / theta^2. */
+static const double EXACT_HOLE = 1e-6, CANCELLING_HOLE = 3e-4;
+
+static const double MOST_SAMPLES = 1e11;
+
+bool cycle_is_self_adjoint(const method *m, report *why) {
+  if (!m->kernel->hermitian || m->time.stages > 1) {
+    report_set(why, "%s", m->time.stages > 1 ? "the system of the stages is not symmetric"
+                                             : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
+    return false;
+  }
+  if (!m->kernel->adjoint_smoothers) {
+    report_set(why, "the second smoother is not the adjoint of the first; try --post-smoother %s-backward",
+               m->levels[0].shape->smoothers[0]->name);
+    return false;
+  }
+  bool mirrored = m->sweep_counts[0] == m->sweep_counts[1] && (m->cycle != CYCLE_F || m->level_count < 4);
+  for (int k = 0; mirrored && k < m->sweep_counts[0]; ++k) {
+    mirrored = m->levels[0].sweeps[k].omega == m->levels[0].sweeps[method_sweeps(m) - 1 - k].omega;
+  }
+  report_set(why, "it needs a V or W cycle, and the same sweeps after the correction as before it, in reverse order");
+  return mirrored;
+}
+
+static void use_symmetry(study *s) {
+  const method *m = s->plan.method;
+  const sama_inputs *inputs = &m->levels[0].inputs;
+  const double widths[3] = {inputs->hx, inputs->hy, inputs->hz};
+  bool reversible = m->kernel->real;
+  for (int axis = m->kernel->dim - 1; axis >= 0; --axis) {
+    s->goal.halved[axis] = m->kernel->mirror[axis] || reversible;
+    reversible = reversible && m->kernel->mirror[axis];
+    s->goal.ordered[axis] = axis < 2 && m->kernel->exchange[axis] && widths[axis] == widths[axis + 1];
+  }
+}
+
+void study_aim(study_work *work, const point *points, int count) {
+  for (int axis = 0; axis < 3; ++axis) {
+    cdouble wave = 1;
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      wave = lane < count ? half_wave(points[lane].at[axis]) : wave;
+      lanes_set(&work->at.half[axis], lane, wave);
+    }
+  }
+}
+
+void study_set_time(study_work *work, const point *points, int count, int stage) {
+  const study *s = work->study;
+  if (s->circle_scale == 0) {
+    lanes_fill(&work->at.a, s->first_step.a[stage]);
+    lanes_fill(&work->at.b, s->first_step.b);
+    return;
+  }
+  time_pairs pairs = s->first_step;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    if (lane < count && (lane == 0 || points[lane].at[EXTRA] != points[lane - 1].at[EXTRA])) {
+      time_at(&s->plan.method->time, CMPLX(0, 2 * atan(s->circle_scale * sinh(points[lane].at[EXTRA]))), &pairs);
+    }
+    lanes_set(&work->at.a, lane, pairs.a[stage]);
+    lanes_set(&work->at.b, lane, pairs.b);
+  }
+}
+
+void study_over_stages(study_work *work, const point *points, int count, double *values,
+                       void (*values_of)(study_work *work, int count, double *values)) {
+  study_aim(work, points, count);
+  for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
+    double own[SAMA_LANES];
+    study_set_time(work, points, count, stage);
+    values_of(work, count, own);
+    for (int lane = 0; lane < count; ++lane) {
+      values[lane] = isnan(own[lane]) ? INFINITY : stage == 0 ? own[lane] : fmax(values[lane], own[lane]);
+    }
+  }
+}
+
+static void reduce_blocks(study_work *work, int count, double *values) {
+  block_build(&work->study->plan, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    values[lane] = work->study->reduce(work, lane);
+  }
+}
+
+void study_decide(void *work, const point *points, int count, double *values) {
+  study_over_stages(work, points, count, values, reduce_blocks);
+}
+
+bool study_eigenvalues(study_work *work, int lane) {
+  const plan *p = &work->study->plan;
+  block_to_dense(&work->blocks, lane, work->dense.matrix);
+  if (work->study->self_adjoint) { /* a cycle starts with a residual, so its first matrix is K */
+    matrix_to_dense(&p->matrices[0], work->blocks.values, lane, work->dense.other);
+    if (dense_self_adjoint_eigenvalues(&work->dense)) {
+      return !isnan(creal(work->dense.values[0]));
+    }
+  }
+  return dense_eigenvalues(&work->dense, p->rows);
+}
+
+static sama_status start_threads(study *s, double extra_bytes, report *trouble) {
+  const plan *p = &s->plan;
+  const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
+  const double room = bytes < 1e7 ? 1e10 : memory_available() / 2;
+  if (bytes > room) {
+    return BAD_INPUT(trouble, "this analysis needs %.1f GiB of memory, and there is room for %.1f; use fewer steps or a smaller block",
+                     bytes / 0x1p30, room / 0x1p30);
+  }
+  s->goal.threads = (int)fmin(p->method->threads, room / bytes);
+  s->goal.work_size = sizeof(study_work);
+  s->goal.works = (char *)TAKE(&s->memory, study_work, s->goal.threads);
+  for (int thread = 0; !s->memory.failed && thread < s->goal.threads; ++thread) {
+    study_work *work = study_thread(s, thread);
+    work->study = s;
+    block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
+    dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
+    work->dense.rows = p->rows;
+  }
+  return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+sama_status study_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, reduction *reduce,
+                       double extra_bytes, report *trouble) {
+  *s = (study){.flags = flags, .reduce = reduce};
+  const sama_status status = plan_make(&s->plan, m, kind, level, flags & (PLAN_GENERAL | PLAN_SUMMED), trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
+  s->goal = (objective){.dim = m->kernel->dim,
+                        .periodic = singular_origin,
+                        .hole = !singular_origin ? 0 : s->plan.cancels ? CANCELLING_HOLE : EXACT_HOLE,
+                        .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
+                        .decide = study_decide};
+  for (int axis = 0; axis < m->kernel->dim; ++axis) {
+    s->goal.reach[axis] = M_PI / s->plan.harmonics[0][axis];
+  }
+  /* The vertices hold one border of the box and not the other, which matters where it is not periodic. */
+  const bool lopsided = !singular_origin && problem_has(m->problem, OPTION_SAMPLES) &&
+                        problem_integer(m->problem, OPTION_SAMPLING) == SAMPLING_VERTEX;
+  if (!(flags & STUDY_UNSYMMETRIC) && !lopsided) {
+    use_symmetry(s);
+  }
+  report why;
+  s->self_adjoint = kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & PLAN_GENERAL) && cycle_is_self_adjoint(m, &why);
+  time_at(&m->time, AT_ZERO, &s->first_step);
+  return start_threads(s, extra_bytes, trouble);
+}
+
+void study_close(study *s) {
+  plan_free(&s->plan);
+  pool_free(&s->memory);
+}
+
+sama_status study_supremum(const study *s, maximum *result, report *trouble) {
+  return search_supremum(&s->goal, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+}
+
+sama_status study_maximum(const study *s, maximum *result, report *trouble) {
+  const sama_problem *problem = s->plan.method->problem;
+  const int count = problem_integer(problem, OPTION_SAMPLES);
+  if (count == 0) {
+    return study_supremum(s, result, trouble);
+  }
+  if (pow(count, s->goal.dim) > MOST_SAMPLES) {
+    return BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count, pow(count, s->goal.dim), MOST_SAMPLES);
+  }
+  *result = search_samples(&s->goal, count, problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX, NULL);
+  if (result->value < 0) {
+    return BAD_INPUT(trouble, "--samples %d leaves no frequency but the origin, which is left out", count);
+  }
+  search_check_pole(&s->goal, result);
+  return SAMA_OK;
+}

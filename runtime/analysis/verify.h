@@ -1,0 +1,11 @@
+/* Holds the generated code against the plain way. */
+#ifndef SAMA_ANALYSIS_VERIFY_H
+#define SAMA_ANALYSIS_VERIFY_H
+
+#include "settings/method.h"
+
+/* The largest difference, relative to the size of the block, between the cycle from the generated symbols and
+ * blocks and the cycle from direct summation, at seeded random frequencies and complex a and b. */
+sama_status verify_generated(const method *m, uint64_t seed, double *difference, report *trouble);
+
+#endif

@@ -1,0 +1,118 @@
+/* The functions of sama.h. */
+#include "analysis/analysis.h"
+#include "api/solver_run.h"
+
+#include <stdlib.h>
+
+const char *sama_version(void) { return SAMA_VERSION_TEXT; }
+
+/* Clears the message, and says whether a call can go ahead. */
+static bool ready(sama_problem *problem, bool arguments_given) {
+  if (!problem || !problem->kernel) {
+    return false;
+  }
+  report_set(&problem->message, "%s", arguments_given ? "" : "a pointer argument is NULL, or a count is below 1");
+  return arguments_given;
+}
+
+sama_status sama_create(const sama_kernel *kernel, sama_problem **problem) {
+  if (!problem) {
+    return SAMA_BAD_INPUT;
+  }
+  *problem = malloc(sizeof **problem);
+  return *problem ? problem_start(*problem, kernel) : SAMA_FAILED;
+}
+
+void sama_destroy(sama_problem *problem) { free(problem); }
+
+const char *sama_message(const sama_problem *problem) { return problem ? problem->message.text : "out of memory"; }
+
+sama_status sama_set(sama_problem *problem, const char *option, const char *value) {
+  option_id id = OPTION_COUNT;
+  const sama_status status = ready(problem, option && value) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
+  return status == SAMA_OK ? problem_set(problem, id, value) : status;
+}
+
+sama_status sama_set_number(sama_problem *problem, const char *option, double value) {
+  option_id id = OPTION_COUNT;
+  const sama_status status = ready(problem, option) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
+  return status == SAMA_OK ? problem_set_number(problem, id, value) : status;
+}
+
+sama_status sama_set_parameter(sama_problem *problem, const char *name, double value) {
+  return ready(problem, name) ? problem_set_parameter(problem, name, value) : SAMA_BAD_INPUT;
+}
+
+sama_status sama_analyze(sama_problem *problem, const char *name, double *value, double *theta) {
+  quantity wanted;
+  sama_status status = ready(problem, name && value) ? quantity_read(name, &wanted, &problem->message) : SAMA_BAD_INPUT;
+  if (status != SAMA_OK) {
+    return status;
+  }
+  method m;
+  maximum found = {.value = NAN};
+  status = analysis_method(&m, problem, analysis_levels(problem), &problem->message);
+  status = status == SAMA_OK ? analysis_find(&m, &wanted, 0, &found, &problem->message) : status;
+  method_free(&m);
+  *value = found.value;
+  for (int axis = 0; theta && axis < 3; ++axis) {
+    theta[axis] = found.where.at[axis];
+  }
+  return status;
+}
+
+sama_status sama_measure(sama_problem *problem, int count, double *history) {
+  if (!ready(problem, history && count > 0)) {
+    return SAMA_BAD_INPUT;
+  }
+  solver_run run;
+  const sama_status status = solver_run_start(&run, problem, false, &problem->message);
+  if (status == SAMA_OK) {
+    solver_measure(&run.multigrid, (uint64_t)problem_value(problem, OPTION_SEED), count, history, &problem->message);
+  }
+  solver_run_finish(&run);
+  return status;
+}
+
+sama_status sama_solution_size(sama_problem *problem, size_t *size) {
+  layout l;
+  const sama_status status = ready(problem, size) ? layout_find(&l, problem, false, &problem->message) : SAMA_BAD_INPUT;
+  if (status != SAMA_OK) {
+    return status;
+  }
+  const double values = pow(l.cells[0][0], problem->kernel->dim) * problem->kernel->levels[0].system->rows->count *
+                        (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
+  *size = values < 0x1p50 ? (size_t)values : 0;
+  return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
+}
+
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble) {
+  solver_run run;
+  sama_status status = solver_run_start(&run, problem, true, trouble);
+  const int start_steps = run.method.time.start_steps;
+  if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
+    sama_problem starter = *problem;
+    double *start = TAKE(&run.multigrid.domain.memory, double, run.multigrid.levels[0].size / run.method.time.steps * start_steps);
+    starter.values[OPTION_STEPS] = start_steps;
+    status = start ? time_choose("radau3", &starter.time, trouble) : OUT_OF_MEMORY(trouble);
+    status = status == SAMA_OK ? solve(&starter, data, start, cycles, trouble) : status;
+    data.start = start;
+  }
+  if (status == SAMA_OK) {
+    status = solver_solve(&run.multigrid, &data, problem_value(problem, OPTION_TOLERANCE), solution, cycles, trouble);
+  }
+  solver_run_finish(&run);
+  return status;
+}
+
+sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
+                       double *solution, int *cycles) {
+  int done = 0;
+  const sama_status status = ready(problem, solution)
+                                 ? solve(problem, (solver_data){source, initial, context, NULL}, solution, &done, &problem->message)
+                                 : SAMA_BAD_INPUT;
+  if (cycles) {
+    *cycles = done;
+  }
+  return status;
+}

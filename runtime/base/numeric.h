@@ -1,0 +1,48 @@
+/* Small arithmetic helpers. */
+#ifndef SAMA_BASE_NUMERIC_H
+#define SAMA_BASE_NUMERIC_H
+
+#include <complex.h>
+#include <math.h>
+#include <stdint.h>
+
+#ifndef CMPLX /* glibc defines it for gcc alone */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
+typedef double complex cdouble;
+
+static inline int min_int(int a, int b) { return a < b ? a : b; }
+static inline int max_int(int a, int b) { return a > b ? a : b; }
+static inline int modulo(int a, int b) { return (a % b + b) % b; }
+static inline double norm2(cdouble z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
+static inline int volume(const int size[3]) { return size[0] * size[1] * size[2]; }
+
+static inline int common_multiple(int a, int b) {
+  int multiple = a;
+  while (multiple % b != 0) {
+    multiple += a;
+  }
+  return multiple;
+}
+
+/* Where an index stands in a box with x fastest; indices wrap round. */
+static inline int flatten(const int index[3], const int size[3]) {
+  return modulo(index[0], size[0]) + size[0] * (modulo(index[1], size[1]) + size[1] * modulo(index[2], size[2]));
+}
+
+static inline void unflatten(int flat, const int size[3], int index[3]) {
+  index[0] = flat % size[0];
+  index[1] = flat / size[0] % size[1];
+  index[2] = flat / size[0] / size[1];
+}
+
+/* Number `index` of a stream that is uniform in [0, 1), by the SplitMix64 mixing function. */
+static inline double uniform(uint64_t seed, uint64_t index) {
+  uint64_t bits = seed * 0xd1342543de82ef95U + (index + 1) * 0x9e3779b97f4a7c15U;
+  bits = (bits ^ bits >> 30U) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ bits >> 27U) * 0x94d049bb133111ebU;
+  return (double)((bits ^ bits >> 31U) >> 11U) * 0x1p-53;
+}
+
+#endif

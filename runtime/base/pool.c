@@ -1,0 +1,59 @@
+#include "base/pool.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { ALIGNMENT = 64 };
+
+struct pool_link {
+  struct pool_link *older;
+};
+
+void *pool_take(pool *from, size_t count, size_t size) {
+  const size_t overhead = sizeof(struct pool_link) + ALIGNMENT;
+  struct pool_link *link = size && count > (SIZE_MAX - overhead) / size ? NULL : calloc(1, count * size + overhead);
+  if (!link) {
+    from->failed = true;
+    return NULL;
+  }
+  link->older = from->newest;
+  from->newest = link;
+  from->bytes += count * size;
+  char *start = (char *)(link + 1);
+  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+char *pool_text(pool *from, const char *text, size_t length) {
+  char *copy = TAKE(from, char, length + 1);
+  return copy ? memcpy(copy, text, length) : NULL;
+}
+
+void pool_free(pool *from) {
+  while (from->newest) {
+    struct pool_link *link = from->newest;
+    from->newest = link->older;
+    free(link);
+  }
+  *from = (pool){0};
+}
+
+double memory_available(void) {
+  double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    bytes = fmin(bytes, (double)limit.rlim_cur);
+  }
+  FILE *container = fopen("/sys/fs/cgroup/memory.max", "re");
+  if (container) {
+    char line[32];
+    const double allowed = fgets(line, sizeof line, container) ? (double)strtoull(line, NULL, 10) : 0;
+    bytes = allowed > 0 ? fmin(bytes, allowed) : bytes;
+    fclose(container);
+  }
+  return bytes;
+}

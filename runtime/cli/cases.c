@@ -1,0 +1,233 @@
+#include "cli/cases.h"
+
+#include "cli/console.h"
+#include "solver/layout.h"
+
+#include <string.h>
+#include <strings.h>
+
+static const char *const LEVEL_TEXTS[] = {"",   "",   "2",  "3",  "4",  "5",  "6",  "7",  "8",  "9",  "10", "11", "12",
+                                          "13", "14", "15", "16", "17", "18", "19", "20", "21", "22", "23", "24"};
+
+static bool uses_solver(const case_list *c) { return c->arguments->command->bit & (FOR_MEASURE | FOR_REPORT); }
+
+static sama_status add_axis(case_list *c, option_id option, const char *name, const char *text, report *trouble) {
+  case_axis *axis = &c->axes[c->axis_count++];
+  *axis = (case_axis){.option = option, .name = name, .header = header_of(&c->memory, name, option == OPTION_SET)};
+  /* A name of the file may be an option that takes words. */
+  if (option == OPTION_SET && !strchr(text, ':')) {
+    return read_values(&c->memory, text, false, &axis->values, trouble);
+  }
+  const sama_status status = read_values(&c->memory, text, option == OPTION_SET || option_is_numeric(option), &axis->values, trouble);
+  if (status != SAMA_OK) {
+    report_set(trouble, "--%s%s: %s", option == OPTION_SET ? "set " : "", name, trouble->text);
+  }
+  return status;
+}
+
+static case_axis *find_axis(case_list *c, option_id option) {
+  for (case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    if (axis->option == option) {
+      return axis;
+    }
+  }
+  return NULL;
+}
+
+static sama_status add_typed_axes(case_list *c, report *trouble) {
+  const arguments *a = c->arguments;
+  if (a->file_count > 1) {
+    c->axes[c->axis_count++] = (case_axis){AXIS_OF_FILES, "stencil", "stencil", {.count = a->file_count, .texts = TAKE(&c->memory, const char *, a->file_count)}, 1};
+    if (c->memory.failed) {
+      return OUT_OF_MEMORY(trouble);
+    }
+    memcpy((void *)c->axes[0].values.texts, (const void *)a->files, sizeof *a->files * (size_t)a->file_count);
+  }
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < a->set_count; ++k) {
+    const size_t length = strcspn(a->sets[k], "=");
+    const char *name = pool_text(&c->memory, a->sets[k], length);
+    status = name ? add_axis(c, OPTION_SET, name, a->sets[k] + length + 1, trouble) : OUT_OF_MEMORY(trouble);
+  }
+  for (int id = OPTION_COUNT - 1; status == SAMA_OK && id >= 0; --id) { /* lambda runs fastest */
+    if (a->given[id] && options[id].kind != KIND_PROGRAM) {
+      status = add_axis(c, (option_id)id, options[id].name, a->given[id], trouble);
+    }
+  }
+  return status;
+}
+
+static bool is_varied(const arguments *a, const char *name) {
+  for (int k = 0; k < a->vary_count; ++k) {
+    if (strncasecmp(a->varies[k], name, strlen(name)) == 0 && a->varies[k][strlen(name)] == '=') {
+      return true;
+    }
+  }
+  return false;
+}
+
+static bool any_time_dependent(case_list *c, const sama_problem *first) {
+  const case_axis *schemes = find_axis(c, OPTION_TIME);
+  return !time_is_steady(&first->time) || (schemes && schemes->values.count > 1);
+}
+
+/* The lists among the first file's defaults, and the range of lambda. */
+static sama_status add_default_axes(case_list *c, const sama_problem *first, report *trouble) {
+  const arguments *a = c->arguments;
+  bool step_chosen = a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || is_varied(a, "lambda") || is_varied(a, "tau");
+  const bool timed = any_time_dependent(c, first);
+  if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
+    console_say("note", "the problem is steady, so the time step and the number of steps have no effect");
+  }
+  sama_status status = SAMA_OK;
+  for (const sama_setting *setting = first->kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
+    option_id id = OPTION_COUNT;
+    status = option_find(setting->name, &id, trouble);
+    const bool is_step = id == OPTION_LAMBDA || id == OPTION_TAU;
+    const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
+    if (status == SAMA_OK && id != OPTION_COMPUTE && !a->given[id] && (is_step ? timed && !step_chosen : is_list)) {
+      status = add_axis(c, id, options[id].name, setting->value, trouble);
+      step_chosen = step_chosen || is_step;
+    }
+  }
+  return status == SAMA_OK && timed && !step_chosen ? add_axis(c, OPTION_LAMBDA, "lambda", options[OPTION_LAMBDA].fallback, trouble) : status;
+}
+
+static sama_status count_cases(case_list *c, report *trouble) {
+  double count = 1;
+  for (int k = c->axis_count - 1; k >= 0; --k) {
+    c->axes[k].stride = (int)fmin(count, MOST_CASES);
+    count *= c->axes[k].values.count;
+  }
+  if (count > MOST_CASES) {
+    return BAD_INPUT(trouble, "the lists make %.0f cases; the limit is %d", count, MOST_CASES);
+  }
+  const sama_kernel *first = c->kernels ? c->kernels[0] : NULL;
+  c->count = (int)count;
+  c->kernels = TAKE(&c->memory, const sama_kernel *, c->count);
+  if (!c->kernels) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  c->kernels[0] = first;
+  return SAMA_OK;
+}
+
+request cases_request(const case_list *c, int index, const char *command) {
+  request r = {.command = command, .path = c->arguments->files[0]};
+  for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    const char *value = axis->values.texts[axis_index(axis, index)];
+    if (axis->option == AXIS_OF_FILES) {
+      r.path = value;
+    } else if (axis->option == OPTION_SET) { /* a parameter's value does not reach the code */
+      const bool parameter = c->kernels[0] && c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0;
+      request_add(&r, true, axis->name, parameter ? axis->values.texts[0] : value);
+    } else if (options[axis->option].kind == KIND_SHAPE) {
+      request_add(&r, false, axis->name, value);
+    }
+  }
+  return r;
+}
+
+static sama_status set_name(const case_list *c, const case_axis *axis, int at, sama_problem *problem) {
+  const sama_setting *option = setting_find(problem->kernel->file_options, axis->name);
+  if (option && (!c->generator->only_kernel || strcasecmp(option->value, axis->values.texts[at]) == 0)) {
+    return SAMA_OK;
+  }
+  return problem_set_parameter(problem, axis->name, axis->values.numbers[at]);
+}
+
+sama_status cases_problem(const case_list *c, int index, sama_problem *problem) {
+  sama_status status = problem_start(problem, c->kernels[index]);
+  for (const case_axis *axis = c->axes; status == SAMA_OK && axis < c->axes + c->axis_count; ++axis) {
+    const int at = axis_index(axis, index);
+    if (axis->option == OPTION_SET) {
+      status = set_name(c, axis, at, problem);
+    } else if (axis->option != AXIS_OF_FILES && (options[axis->option].kind != KIND_SHAPE || c->generator->only_kernel)) {
+      status = problem_set(problem, axis->option, axis->values.texts[at]);
+    }
+  }
+  return status;
+}
+
+/* The grids that a case's kernel must describe. */
+static sama_status needed_levels(const case_list *c, const sama_problem *problem, int *levels, report *trouble) {
+  *levels = problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+  if (!uses_solver(c)) {
+    return *levels <= MOST_ANALYZED_LEVELS
+               ? SAMA_OK
+               : BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d; measure takes more", MOST_ANALYZED_LEVELS, *levels);
+  }
+  layout l;
+  const sama_status status = layout_find(&l, problem, true, trouble);
+  *levels = l.level_count;
+  return status;
+}
+
+static sama_status load_case(case_list *c, int index, sama_problem *problem, report *trouble) {
+  request r = cases_request(c, index, "kernel");
+  if (uses_solver(c)) {
+    request_add(&r, false, "solver", "yes");
+  }
+  for (int levels = 0;;) {
+    c->kernels[index] = c->generator->only_kernel;
+    sama_status status = c->kernels[index] ? SAMA_OK : c->generator->load_kernel(&r, &c->kernels[index], trouble);
+    if (status != SAMA_OK) {
+      return status;
+    }
+    console_say("warning", c->kernels[index]->notes);
+    status = cases_problem(c, index, problem);
+    if (status != SAMA_OK) {
+      *trouble = problem->message;
+      return status;
+    }
+    if (levels > 0) {
+      return SAMA_OK;
+    }
+    status = needed_levels(c, problem, &levels, trouble);
+    if (status != SAMA_OK || c->generator->only_kernel || kernel_level(c->kernels[index], levels - 1)) {
+      return status;
+    }
+    request_add(&r, false, "levels", LEVEL_TEXTS[levels]);
+  }
+}
+
+sama_status cases_make(case_list *c, const arguments *a, const generator *g, report *trouble) {
+  *c = (case_list){.arguments = a, .generator = g};
+  sama_problem problem;
+  console_task("generating and compiling", 0);
+  sama_status status = add_typed_axes(c, trouble);
+  status = status == SAMA_OK ? count_cases(c, trouble) : status;
+  status = status == SAMA_OK ? load_case(c, 0, &problem, trouble) : status;
+  status = status == SAMA_OK ? add_default_axes(c, &problem, trouble) : status;
+  status = status == SAMA_OK ? count_cases(c, trouble) : status;
+  for (int index = 0; status == SAMA_OK && index < c->count; ++index) {
+    status = load_case(c, index, &problem, trouble);
+  }
+  return status == SAMA_OK && c->memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+void cases_free(case_list *c) { pool_free(&c->memory); }
+
+sama_status single_request(const arguments *a, const char *command, pool *memory, request *r, report *trouble) {
+  const sama_kernel *none = NULL;
+  case_list c = {.arguments = a, .memory = *memory, .kernels = &none};
+  sama_status status = add_typed_axes(&c, trouble);
+  *memory = c.memory;
+  for (case_axis *axis = c.axes; status == SAMA_OK && axis < c.axes + c.axis_count; ++axis) {
+    axis->stride = 1;
+    status = axis->values.count == 1 ? SAMA_OK : BAD_INPUT(trouble, "%s takes one value for '%s', not a list", a->command->name, axis->name);
+  }
+  if (status != SAMA_OK) {
+    return status;
+  }
+  *r = cases_request(&c, 0, command);
+  request_add(r, false, "strict", "yes");
+  const case_axis *levels = find_axis(&c, OPTION_LEVELS);
+  if (levels) {
+    sama_problem scratch;
+    status = problem_set_number(&scratch, OPTION_LEVELS, levels->values.numbers[0]);
+    request_add(r, false, "levels", levels->values.texts[0]);
+    report_set(trouble, "%s", status == SAMA_OK ? "" : scratch.message.text);
+  }
+  return status;
+}

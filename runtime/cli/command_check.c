@@ -1,0 +1,133 @@
+#include "analysis/verify.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/draw.h"
+
+#include <string.h>
+
+static const double SYMBOL_TOLERANCE = 1e-8, SCREEN_TOLERANCE = 1e-6, DEFAULT_WITHIN = 2e-4;
+
+typedef struct tally {
+  int passed, failed;
+  pool memory;
+} tally;
+
+static void record(tally *t, bool passed, const char *file, const char *what) {
+  ++*(passed ? &t->passed : &t->failed);
+  console_print(draw_text(&t->memory, "%-8s %s: %s\n", passed ? "ok" : "MISMATCH", file, what));
+}
+
+static sama_status check_code(const case_list *c, int index, tally *t, report *trouble) {
+  const char *file = c->arguments->files[0];
+  sama_problem problem;
+  cases_problem(c, index, &problem);
+  problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, analysis_levels(&problem)) > 64 ? 2 : problem.kernel->dim == 3 ? 6 : 12;
+  method m;
+  double difference = 0;
+  maximum fast = {0}, plain = {0};
+  const quantity rho = {RHO, 0, "rho"};
+  sama_status status = analysis_method(&m, &problem, analysis_levels(&problem), trouble);
+  status = status == SAMA_OK ? verify_generated(&m, 1, &difference, trouble) : status;
+  status = status == SAMA_OK ? analysis_find(&m, &rho, 0, &fast, trouble) : status;
+  status = status == SAMA_OK ? analysis_find(&m, &rho, STUDY_PLAIN, &plain, trouble) : status;
+  method_free(&m);
+  if (status == SAMA_OK) {
+    record(t, difference <= SYMBOL_TOLERANCE, file, draw_text(&t->memory, "generated blocks differ from direct summation by %.1e", difference));
+    record(t, fast.value == plain.value || fabs(fast.value - plain.value) <= SCREEN_TOLERANCE * fmax(1, plain.value), file,
+           draw_text(&t->memory, "sampled rho is %.8f, and %.8f by summation without screen or symmetry", fast.value, plain.value));
+  }
+  return status;
+}
+
+typedef struct expectation {
+  arguments arguments;
+  report label;
+  double within;
+  int count;
+  quantity quantities[MOST_QUANTITIES];
+  double values[MOST_QUANTITIES];
+} expectation;
+
+static sama_status read_entry(expectation *e, const char *name, const char *value, report *trouble) {
+  char spelled[64];
+  snprintf(spelled, sizeof spelled, "%s", name);
+  for (char *joint = strchr(spelled, '-'); joint; joint = strchr(joint, '-')) {
+    *joint = '_';
+  }
+  report as_quantity;
+  const bool is_quantity = e->count < MOST_QUANTITIES && quantity_read(spelled, &e->quantities[e->count], &as_quantity) == SAMA_OK;
+  if (is_quantity || strcmp(name, "within") == 0) {
+    double *number = is_quantity ? &e->values[e->count++] : &e->within;
+    *number = INFINITY;
+    return strcmp(value, "inf") == 0 || read_number(value, number) ? SAMA_OK : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", spelled, value);
+  }
+  option_id id = OPTION_COUNT;
+  if (option_find(name, &id, trouble) != SAMA_OK) {
+    *trouble = strstr(as_quantity.text, "did you mean") ? as_quantity : *trouble;
+    return SAMA_BAD_INPUT;
+  }
+  double number = 0;
+  report_set(&e->label, read_number(value, &number) ? "%s --%s %.0s%g" : "%s --%s %s", e->label.text, name, value, number);
+  return (options[id].commands & FOR_ANALYZE) && (options[id].kind != KIND_PROGRAM || id == OPTION_SET)
+             ? arguments_add(&e->arguments, id, value, trouble)
+             : BAD_INPUT(trouble, "'%s' is not an option of the analysis", name);
+}
+
+static sama_status check_expectation(expectation *e, const generator *g, tally *t, report *trouble) {
+  case_list c;
+  sama_status status = cases_make(&c, &e->arguments, g, trouble);
+  if (status == SAMA_OK && (c.count > 1 || e->count == 0)) {
+    status = BAD_INPUT(trouble, e->count ? "a row is for one case; give lambda, and one value for each option"
+                                         : "the row expects nothing; add a value such as rho = 0.1");
+  }
+  sama_problem problem;
+  for (int k = 0; status == SAMA_OK && k < e->count; ++k) {
+    double value = 0;
+    cases_problem(&c, 0, &problem);
+    status = sama_analyze(&problem, e->quantities[k].name, &value, NULL);
+    *trouble = problem.message;
+    if (status == SAMA_OK) {
+      record(t, value == e->values[k] || fabs(value - e->values[k]) <= e->within, e->arguments.files[0],
+             draw_text(&t->memory, "%s is %.6f, expected %.6f%s%s", e->quantities[k].name, value, e->values[k], e->label.text[0] ? ", with" : "", e->label.text));
+    }
+  }
+  cases_free(&c);
+  return status;
+}
+
+static sama_status check_file(const arguments *a, const generator *g, tally *t, report *trouble) {
+  case_list c;
+  generated rows = {0};
+  sama_status status = cases_make(&c, a, g, trouble);
+  const int lambdas = c.axis_count > 0 && c.axes[c.axis_count - 1].option == OPTION_LAMBDA ? c.axes[c.axis_count - 1].values.count : 1;
+  console_task("checking", 0);
+  for (int index = lambdas / 2; status == SAMA_OK && index < c.count; index += lambdas) {
+    status = check_code(&c, index, t, trouble);
+  }
+  cases_free(&c);
+  status = status == SAMA_OK ? g->run(&(request){.command = "expectations", .path = a->files[0]}, &t->memory, &rows, trouble) : status;
+  for (const char *at = rows.text.data; status == SAMA_OK && at < rows.text.data + rows.text.size; at = next_text(at)) {
+    const char *place = at;
+    expectation e = {.arguments = {.command = &commands[0], .file_count = 1, .files = {a->files[0]}}, .within = DEFAULT_WITHIN};
+    e.arguments.given[OPTION_THREADS] = a->given[OPTION_THREADS];
+    for (at = next_text(at); *at && status == SAMA_OK; at = next_text(next_text(at))) {
+      status = read_entry(&e, at, next_text(at), trouble);
+    }
+    status = status == SAMA_OK ? check_expectation(&e, g, t, trouble) : status;
+    report_locate(trouble, status == SAMA_OK ? NULL : place);
+  }
+  return status;
+}
+
+sama_status command_check(const arguments *a, const generator *g, report *trouble) {
+  tally t = {0};
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < a->file_count; ++k) {
+    arguments one = *a;
+    one.files[0] = a->files[k];
+    one.file_count = 1;
+    status = check_file(&one, g, &t, trouble);
+  }
+  pool_free(&t.memory);
+  return status == SAMA_OK && t.failed ? REPORT(trouble, SAMA_FAILED, "%d of %d checks failed", t.failed, t.failed + t.passed) : status;
+}

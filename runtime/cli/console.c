@@ -1,0 +1,170 @@
+#include "cli/console.h"
+
+#include "base/pool.h"
+#include "output/escape.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { REMEMBERED = 64, TICK_NANOSECONDS = 200000000, TICKS_A_SECOND = 5 };
+
+static struct {
+  pthread_mutex_t lock;
+  pthread_t watcher;
+  bool watching, showing, mid_line;
+  atomic_bool closing;
+  sigset_t signals, old_mask;
+  const char *task;
+  int parts, done;
+  const sheet *open_sheet;
+  sheet_format format;
+  pool memory;
+  const char *said[REMEMBERED];
+  int said_count;
+} console = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+/* Takes the lock, and the progress line off the screen. */
+static void acquire(void) {
+  pthread_mutex_lock(&console.lock);
+  if (console.showing) {
+    fputs("\r\033[K", stderr);
+    console.showing = false;
+  }
+}
+
+static void release(void) {
+  fflush(stdout);
+  pthread_mutex_unlock(&console.lock);
+}
+
+static void end_sheet(void) {
+  if (console.open_sheet) {
+    sheet_write_end(stdout, console.open_sheet, console.format);
+  }
+  console.open_sheet = NULL;
+  console.mid_line = false;
+}
+
+static void show_progress(int seconds) {
+  acquire();
+  console.showing = console.task && !console.mid_line;
+  if (console.showing) {
+    fprintf(stderr, console.parts > 1 ? "%s, %d s: %d of %d" : "%s, %d s", console.task, seconds, console.done, console.parts);
+  }
+  release();
+}
+
+static void *watch(void *unused) {
+  (void)unused;
+  const bool terminal = isatty(STDERR_FILENO);
+  for (int ticks = 1;; ++ticks) {
+    const int caught = sigtimedwait(&console.signals, NULL, &(struct timespec){.tv_nsec = TICK_NANOSECONDS});
+    if (atomic_load(&console.closing)) {
+      return NULL;
+    }
+    if (caught > 0) {
+      acquire();
+      end_sheet();
+      fflush(stdout);
+      fputs("sama: interrupted\n", stderr);
+      signal(caught, SIG_DFL); /* die of it, so that a calling script stops too */
+      pthread_sigmask(SIG_UNBLOCK, &console.signals, NULL);
+      raise(caught);
+      _exit(128 + caught);
+    }
+    if (terminal && ticks >= TICKS_A_SECOND) {
+      show_progress(ticks / TICKS_A_SECOND);
+    }
+  }
+}
+
+void console_open(void) {
+  sigemptyset(&console.signals);
+  sigaddset(&console.signals, SIGINT);
+  sigaddset(&console.signals, SIGTERM);
+  atomic_store(&console.closing, false);
+  pthread_sigmask(SIG_BLOCK, &console.signals, &console.old_mask);
+  console.watching = pthread_create(&console.watcher, NULL, watch, NULL) == 0;
+  if (!console.watching) {
+    pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
+  }
+}
+
+bool console_close(void) {
+  console_end_sheet();
+  console_task(NULL, 0);
+  if (console.watching) {
+    atomic_store(&console.closing, true);
+    pthread_kill(console.watcher, SIGINT);
+    pthread_join(console.watcher, NULL);
+    pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
+  }
+  console.said_count = 0;
+  pool_free(&console.memory);
+  return fflush(stdout) == 0 && !ferror(stdout);
+}
+
+void console_task(const char *what, int parts) {
+  acquire();
+  console.task = what;
+  console.parts = parts;
+  console.done = 0;
+  release();
+}
+
+void console_part_done(void) {
+  pthread_mutex_lock(&console.lock);
+  ++console.done;
+  pthread_mutex_unlock(&console.lock);
+}
+
+static bool is_new(const char *line) {
+  for (int k = 0; k < console.said_count; ++k) {
+    if (strcmp(console.said[k], line) == 0) {
+      return false;
+    }
+  }
+  if (console.said_count < REMEMBERED) {
+    console.said[console.said_count++] = line;
+  }
+  return true;
+}
+
+void console_say(const char *kind, const char *text) {
+  acquire();
+  for (size_t length = 0; *text; text += length + (text[length] != 0)) {
+    length = strcspn(text, "\n");
+    const char *line = pool_text(&console.memory, text, length);
+    if (line && length > 0 && is_new(line)) {
+      fprintf(stderr, "sama: %s: ", kind);
+      write_plain_text(stderr, line, false);
+      fputc('\n', stderr);
+    }
+  }
+  release();
+}
+
+void console_row(const sheet *s, sheet_format format, int row) {
+  acquire();
+  console.open_sheet = s;
+  console.format = format;
+  console.mid_line = format == FORMAT_JSON && isatty(STDOUT_FILENO); /* a JSON row waits for its comma */
+  sheet_write_row(stdout, s, format, row);
+  release();
+}
+
+void console_end_sheet(void) {
+  acquire();
+  end_sheet();
+  release();
+}
+
+void console_print(const char *text) {
+  acquire();
+  write_plain_text(stdout, text, true);
+  release();
+}

@@ -1,0 +1,175 @@
+#include "cli/survey.h"
+
+#include "api/solver_run.h"
+#include "cli/console.h"
+
+#include <string.h>
+
+/* A rate is computed unasked while (rows of a block)^2 * steps * frequencies stays below this. */
+static const double AFFORDABLE_RATE = 2e7, SEARCHED_FREQUENCIES = 500;
+
+sama_status read_format(const arguments *a, sheet_format *format, report *trouble) {
+  static const char *const names[] = {"table", "csv", "json", NULL};
+  int index = FORMAT_TABLE;
+  const sama_status status = a->given[OPTION_FORMAT] ? word_find("format", a->given[OPTION_FORMAT], names, &index, trouble) : SAMA_OK;
+  *format = (sheet_format)index;
+  return status;
+}
+
+static sama_status add_quantity(survey *s, const char *name, bool optional, report *trouble) {
+  quantity wanted;
+  const sama_status status = quantity_read(name, &wanted, trouble);
+  bool known = false;
+  for (int k = 0; k < s->quantity_count; ++k) {
+    known = known || strcmp(s->quantities[k].name, wanted.name) == 0;
+  }
+  if (status != SAMA_OK || known) {
+    return status;
+  }
+  if (s->quantity_count == MOST_QUANTITIES) {
+    return BAD_INPUT(trouble, "--compute takes at most %d quantities", MOST_QUANTITIES);
+  }
+  s->optional[s->quantity_count] = optional;
+  s->quantities[s->quantity_count++] = wanted;
+  return SAMA_OK;
+}
+
+sama_status survey_predicted_problem(const survey *s, int index, sama_problem *problem, int *levels, report *trouble) {
+  cases_problem(&s->cases, index, problem);
+  *levels = analysis_levels(problem);
+  if (!s->measured) {
+    return SAMA_OK;
+  }
+  layout l;
+  const sama_status status = layout_find(&l, problem, false, trouble);
+  if (!problem_has(problem, OPTION_H)) {
+    problem_fit_to_layout(problem, &l);
+  }
+  /* Two grids predict a W-cycle well. A V-cycle needs a third, where that is quick. */
+  const bool deeper = !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;
+  *levels = deeper ? 3 : min_int(*levels, MOST_ANALYZED_LEVELS);
+  while (*levels > 2 && plan_cycle_rows(problem->kernel, *levels) > (deeper ? 16 : 64)) {
+    --*levels;
+  }
+  return status;
+}
+
+static sama_status add_default_quantities(survey *s, report *trouble) {
+  bool timed = false, coarsened = false;
+  double effort = 0;
+  int exponent = 10;
+  for (int index = 0; index < s->cases.count; ++index) {
+    sama_problem problem;
+    int levels = 0;
+    const sama_status status = survey_predicted_problem(s, index, &problem, &levels, trouble);
+    if (status != SAMA_OK) {
+      return status;
+    }
+    time_rule rule;
+    time_rule_start(&rule, &problem.time, 1, problem_integer(&problem, OPTION_STEPS));
+    const double rows = plan_cycle_rows(problem.kernel, levels) * rule.stages;
+    const double frequencies = problem_has(&problem, OPTION_SAMPLES) ? pow(problem_value(&problem, OPTION_SAMPLES), problem.kernel->dim) : SEARCHED_FREQUENCIES;
+    effort = fmax(effort, rows * rows * fmax(1, rows / 16) * rule.steps * frequencies);
+    timed = timed || !time_is_steady(&problem.time);
+    coarsened = coarsened || volume(problem.kernel->levels[0].coarsen) > 1;
+    exponent = s->measured ? problem_integer(&problem, OPTION_ITERATIONS) : exponent;
+  }
+  char rate[32];
+  snprintf(rate, sizeof rate, "rate_%d", exponent);
+  if (coarsened && s->cases.arguments->command->bit != FOR_MEASURE) {
+    add_quantity(s, "mu", true, trouble);
+  }
+  add_quantity(s, "rho", s->measured, trouble);
+  if (timed && effort <= AFFORDABLE_RATE) {
+    add_quantity(s, rate, s->measured, trouble);
+  } else if (timed) {
+    report note;
+    report_set(&note, "rho is only the limit after very many cycles; --compute rho,%s adds what the first %d do, which takes long here", rate, exponent);
+    console_say("note", note.text);
+  }
+  return SAMA_OK;
+}
+
+static sama_status choose_quantities(survey *s, report *trouble) {
+  const arguments *a = s->cases.arguments;
+  const sama_setting *from_file = setting_find(s->cases.kernels[0]->defaults, "compute");
+  const char *text = a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE] : from_file ? from_file->value : NULL;
+  value_list names = {0};
+  sama_status status = text ? read_values(&s->cases.memory, text, false, &names, trouble) : add_default_quantities(s, trouble);
+  for (int k = 0; status == SAMA_OK && k < names.count; ++k) {
+    status = add_quantity(s, names.texts[k], false, trouble);
+  }
+  report_locate(trouble, status != SAMA_OK && from_file && !a->given[OPTION_COMPUTE] ? from_file->place : NULL);
+  const bool tolerance = a->given[OPTION_TOLERANCE] || setting_find(s->cases.kernels[0]->defaults, "tolerance");
+  return status == SAMA_OK && tolerance ? add_quantity(s, "cycles", false, trouble) : status;
+}
+
+int survey_leading(const survey *s) {
+  int leading = 0;
+  for (int k = s->quantity_count - 1; k >= 0; --k) {
+    const quantity_kind kind = s->quantities[k].kind;
+    leading = kind == RHO || (s->quantities[leading].kind != RHO && (kind == RATE || kind == RHO_LONG)) ? k : leading;
+  }
+  return leading;
+}
+
+static void add_column(sheet *s, const char *name, column_role role, bool whole, int width) {
+  s->columns[s->column_count++] = (column){.name = name, .role = role, .whole = whole, .width = width};
+}
+
+static void write_legend(survey *s) {
+  report legend = {""};
+  for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
+    if (q->kind == RATE && !legend.text[0]) {
+      report_set(&legend, "rho is only the limit after very many cycles; %s is the worst mean reduction a cycle over the first %d.", q->name, q->exponent);
+    }
+  }
+  snprintf(s->sheet.legend, sizeof s->sheet.legend, "%s%.300s",
+           !s->measured ? "" : legend.text[0] ? "mean and last are measured, over all cycles and in the last one; the rest is predicted.\n"
+                                              : "mean and last are measured, over all cycles and in the last one; the rest is predicted.",
+           legend.text);
+}
+
+static void lay_out(survey *s) {
+  sheet *out = &s->sheet;
+  const case_list *c = &s->cases;
+  for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    out->columns[out->column_count++] = axis_column(axis);
+  }
+  if (s->measured) {
+    add_column(out, "mean", COLUMN_MEASURED, false, 0);
+    add_column(out, "last", COLUMN_MEASURED, false, 0);
+  }
+  s->first_quantity = out->column_count;
+  for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
+    add_column(out, q->name, COLUMN_PREDICTED, q->kind == CYCLES, 0);
+  }
+  const quantity_kind leading = s->quantities[survey_leading(s)].kind;
+  if (leading == RHO || leading == RATE || leading == RHO_LONG) {
+    add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1);
+  }
+  static const char *const of_solver[] = {"cells", "levels", "boundary", "predicted_levels", "history"};
+  for (int k = 0; s->measured && k < 5; ++k) {
+    if (sheet_find(out, of_solver[k]) < 0) {
+      add_column(out, of_solver[k], k < 3 ? COLUMN_DETAIL : COLUMN_HIDDEN, true, k == 2 ? 9 : 0);
+    }
+  }
+  write_legend(s);
+}
+
+sama_status survey_prepare(survey *s, const arguments *a, const generator *g, report *trouble) {
+  *s = (survey){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT)};
+  sama_status status = cases_make(&s->cases, a, g, trouble);
+  status = status == SAMA_OK ? choose_quantities(s, trouble) : status;
+  if (status != SAMA_OK) {
+    return status;
+  }
+  cases_describe(&s->cases, &s->sheet);
+  lay_out(s);
+  pool *memory = &s->cases.memory;
+  s->sheet.row_count = s->cases.count;
+  s->sheet.cells = TAKE(memory, datum, s->cases.count * s->sheet.column_count);
+  s->sheet.notes = TAKE(memory, const char *, s->cases.count);
+  s->worst = TAKE(memory, point, s->cases.count);
+  return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}

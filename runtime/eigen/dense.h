@@ -1,0 +1,33 @@
+/* LAPACK and BLAS on one block. Transposing changes no eigenvalue, so the order of the entries is free. */
+#ifndef SAMA_EIGEN_DENSE_H
+#define SAMA_EIGEN_DENSE_H
+
+#include "base/numeric.h"
+#include "base/pool.h"
+
+typedef struct dense_work {
+  int rows;
+  cdouble *matrix, *other; /* each call may overwrite both */
+  cdouble *values, *spare;
+  cdouble *scratch;
+  double *real_scratch;
+  int scratch_size;
+} dense_work;
+
+/* For matrices of up to `rows` rows. Running out of memory shows in the pool. */
+void dense_work_start(dense_work *work, int rows, pool *memory);
+
+/* values = the eigenvalues of `matrix`. False if it is not finite, or LAPACK fails. */
+bool dense_eigenvalues(dense_work *work, int rows);
+
+/* The same for a matrix that is self-adjoint in the inner product of `other`.
+ * False, with `matrix` untouched, unless `other` is positive definite. */
+bool dense_self_adjoint_eigenvalues(dense_work *work);
+
+/* values = the ratios x at which x `matrix` + `other` is singular; an infinite one comes out as a huge one. */
+bool dense_pencil_roots(dense_work *work, int rows);
+
+/* False only if the spectral radius of `matrix` is certainly below `limit`. */
+bool dense_may_reach(dense_work *work, double limit);
+
+#endif

@@ -1,0 +1,32 @@
+#include "eigen/transform.h"
+
+#include <pthread.h>
+
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+int transform_length(int least) {
+  int best = 0;
+  for (int odd = 1; odd <= 5; odd += 2) {
+    int length = 8 * odd;
+    while (length < least) {
+      length *= 2;
+    }
+    best = best ? min_int(best, length) : length;
+  }
+  return best;
+}
+
+fftw_plan transform_plan(int length, int count, int sign, cdouble *in, cdouble *out) {
+  pthread_mutex_lock(&planner);
+  fftw_plan plan = fftw_plan_many_dft(1, &length, count, in, NULL, 1, length, out, NULL, 1, length, sign, FFTW_ESTIMATE);
+  pthread_mutex_unlock(&planner);
+  return plan;
+}
+
+void transform_destroy(fftw_plan plan) {
+  if (plan) {
+    pthread_mutex_lock(&planner);
+    fftw_destroy_plan(plan);
+    pthread_mutex_unlock(&planner);
+  }
+}

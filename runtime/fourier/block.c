@@ -1,0 +1,82 @@
+#include "fourier/block.h"
+
+enum { RANK_ONE_VALUES = 128 /* harmonics times batches in one call, so that they stay in the first cache */ };
+
+void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
+  const size_t entries = (size_t)p->rows * (size_t)p->rows;
+  /* A plan of poles builds no block, and keeps a second set of values there. */
+  const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : entries;
+  *work = (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}};
+  work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_POWER ? 2 * entries : 0);
+  if (!p->rank_one) {
+    work->values = TAKE(memory, sama_lanes, p->value_count);
+    work->slots = TAKE(memory, sama_lanes, p->most_slots);
+    work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
+    work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
+    return;
+  }
+  work->most_batches = min_int(MOST_RANK_ONE_BATCHES, RANK_ONE_VALUES / p->rows);
+  work->correction = TAKE(memory, sama_lanes, 2 * p->rows * work->most_batches);
+  work->sweeps = TAKE(memory, sama_lanes *, p->kind_count);
+  for (int k = 0; work->sweeps && k < p->kind_count; ++k) {
+    work->sweeps[k] = TAKE(memory, sama_lanes, p->rows * work->most_batches);
+  }
+  work->rank_one = (rank_one_values){.harmonics = p->rows,
+                                     .kinds = p->kind_count,
+                                     .weight = p->method->correction,
+                                     .correction = work->correction,
+                                     .sweeps = (const sama_lanes *const *)work->sweeps,
+                                     .counts = (const int(*)[2])p->kind_counts};
+  if (p->kind == PLAN_SMOOTHING && !memory->failed) { /* the ideal filter is I - p q^T with p = q = harmonic 0 */
+    work->rank_one.weight = 1;
+    for (int k = 0; k < 2 * work->most_batches; ++k) {
+      lanes_fill(&work->correction[k * p->rows], 1);
+    }
+  }
+}
+
+void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, int batches, block_work *work) {
+  const method_level *levels = p->method->levels;
+  if (p->kind == PLAN_CYCLE) {
+    p->rank_one->correction(levels[0].c, levels[1].c, at, x, batches, work->correction);
+  }
+  for (int k = 0; k < p->kind_count; ++k) {
+    p->kinds[k].function(p->kinds[k].c, NULL, at, x, batches, work->sweeps[k]);
+  }
+}
+
+/* Clears the rows of the low harmonics. */
+static void filter(const plan *p, const sama_waves *at, sama_lanes *block) {
+  const int harmonics = volume(p->harmonics[0]), entries = p->rows / harmonics * p->rows;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    const bool positive[3] = {at->half[0].im[lane] >= 0, at->half[1].im[lane] >= 0, at->half[2].im[lane] >= 0};
+    for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
+      for (int k = plan_is_low(p, harmonic, positive) ? 0 : entries; k < entries; ++k) {
+        lanes_set(&block[harmonic * entries + k], lane, 0);
+      }
+    }
+  }
+}
+
+void block_build(const plan *p, const sama_waves *at, block_work *work) {
+  if (p->rank_one) {
+    block_rank_one(p, at, &at->half[0], 1, work);
+    lanes()->rank_one_block(&work->rank_one, work->block.values);
+    return;
+  }
+  work->block.real = p->real;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
+  }
+  lanes()->evaluate_matrices(p, at, work);
+  lanes()->run_plan(p, work);
+  if (p->kind == PLAN_SMOOTHING) {
+    filter(p, at, work->block.values);
+  }
+}
+
+void block_to_dense(const block_work *work, int lane, cdouble *dense) {
+  for (int k = 0; k < work->block.rows * work->block.rows; ++k) {
+    dense[k] = work->block.real ? work->block.values[k].re[lane] : lanes_get(&work->block.values[k], lane);
+  }
+}

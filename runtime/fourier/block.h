@@ -1,0 +1,51 @@
+/* The harmonic blocks of a plan at SAMA_LANES frequencies, and the memory in which one thread builds them. */
+#ifndef SAMA_FOURIER_BLOCK_H
+#define SAMA_FOURIER_BLOCK_H
+
+#include "fourier/plan.h"
+#include "lanes/routines.h"
+
+enum {
+  LARGEST_LANE_POWER = 32, /* rows; larger matrices are squared by BLAS */
+  MOST_RANK_ONE_BATCHES = 32
+};
+
+typedef struct block_work {
+  lane_matrix block;
+  /* For a general plan: */
+  sama_lanes *values, *slots, *registers, *pivots;
+  /* For a rank-one plan: */
+  int most_batches;
+  rank_one_values rank_one;
+  sama_lanes *correction, **sweeps;
+} block_work;
+
+/* `powers` asks for room to raise blocks of any size to powers. Running out of memory shows in the pool. */
+void block_work_start(block_work *work, const plan *p, bool powers, pool *memory);
+
+/* Runs the generated functions of a rank-one plan for `batches` batches that differ in x. */
+void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, int batches, block_work *work);
+
+/* Fills work->block. */
+void block_build(const plan *p, const sama_waves *at, block_work *work);
+
+/* The block of one lane, in row order. */
+void block_to_dense(const block_work *work, int lane, cdouble *dense);
+
+static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
+  to->re[lane] = creal(value);
+  to->im[lane] = cimag(value);
+}
+
+static inline void lanes_fill(sama_lanes *to, cdouble value) {
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    lanes_set(to, lane, value);
+  }
+}
+
+static inline cdouble lanes_get(const sama_lanes *from, int lane) { return CMPLX(from->re[lane], from->im[lane]); }
+
+/* exp(i theta / 2) */
+static inline cdouble half_wave(double theta) { return theta == 0 ? 1 : CMPLX(cos(theta / 2), sin(theta / 2)); }
+
+#endif

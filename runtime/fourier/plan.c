@@ -1,0 +1,118 @@
+#include "fourier/plan.h"
+
+#include "fourier/program.h"
+
+/* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
+static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3], int widths[][3]) {
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
+  double rows = 0;
+  period[0] = period[1] = period[2] = 1;
+  for (int index = 0; index < count && rows < 1 << 14; ++index) {
+    const bool smoothed = !solved || index + 1 < count;
+    int own[3];
+    level_period(kernel_level(kernel, first + index), smoothed, smoothed && kind != PLAN_SYSTEM, own);
+    rows = kernel_level(kernel, first)->system->rows->count;
+    for (int axis = 0; axis < 3; ++axis) {
+      widths[index][axis] = index == 0 ? 1 : widths[index - 1][axis] * kernel_level(kernel, first + index - 1)->coarsen[axis];
+      period[axis] = common_multiple(period[axis], own[axis] * widths[index][axis]);
+      rows *= period[axis];
+    }
+  }
+  return rows;
+}
+
+double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
+  int period[3], widths[MOST_ANALYZED_LEVELS][3];
+  if (level_count > MOST_ANALYZED_LEVELS || !kernel_level(kernel, level_count - 1)) {
+    return INFINITY;
+  }
+  return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
+}
+
+static sama_status find_harmonics(plan *p, report *trouble) {
+  const sama_kernel *kernel = p->method->kernel;
+  if (p->level_count > MOST_ANALYZED_LEVELS) {
+    return BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d", MOST_ANALYZED_LEVELS, p->level_count);
+  }
+  int period[3];
+  const double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
+  if (rows > SAMA_MAX_BLOCK) {
+    return BAD_INPUT(trouble, "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
+                     rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
+  }
+  p->rows = (int)rows;
+  for (int level = 0; level < p->level_count; ++level) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const int count = p->harmonics[level][axis] = period[axis] / p->widths[level][axis];
+      p->turns[level][axis] = TAKE(&p->memory, cdouble, count);
+      for (int k = 0; !p->memory.failed && k < count; ++k) {
+        p->turns[level][axis][k] = CMPLX(2 * k == count ? 0 : cos(M_PI * k / count), sin(M_PI * k / count));
+      }
+    }
+  }
+  return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+/* mu is for one sweep where all are alike, and the mean over all of them otherwise. */
+static int smoothing_sweeps(const method *m) {
+  const sweep *sweeps = m->levels[0].sweeps;
+  for (int k = 1; k < method_sweeps(m); ++k) {
+    if (sweeps[k].smoother != sweeps[0].smoother || sweeps[k].omega != sweeps[0].omega) {
+      return method_sweeps(m);
+    }
+  }
+  return 1;
+}
+
+static void gather_sweep_kinds(plan *p) {
+  const method *m = p->method;
+  p->kinds = TAKE(&p->memory, sweep_kind, p->sweeps + 1);
+  p->kind_counts = pool_take(&p->memory, (size_t)p->sweeps + 1, sizeof *p->kind_counts);
+  for (int k = 0; !p->memory.failed && k < p->sweeps; ++k) {
+    const sweep *s = &m->levels[0].sweeps[k];
+    const sweep_kind kind = {p->rank_one->sweeps[s->smoother != m->levels[0].shape->smoothers[0]], s->c};
+    int index = 0;
+    while (index < p->kind_count && (p->kinds[index].function != kind.function || p->kinds[index].c != kind.c)) {
+      ++index;
+    }
+    p->kinds[index] = kind;
+    p->kind_count = max_int(p->kind_count, index + 1);
+    ++p->kind_counts[index][k >= m->sweep_counts[0]];
+  }
+}
+
+sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+  const bool all_levels = kind == PLAN_CYCLE || kind == PLAN_POLES;
+  *p = (plan){.method = m,
+              .kind = kind,
+              .flags = flags,
+              .first_level = level,
+              .level_count = all_levels ? m->level_count : 1,
+              .sweeps = kind == PLAN_SMOOTHING ? smoothing_sweeps(m) : method_sweeps(m)};
+  const sama_status status = find_harmonics(p, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || (kind == PLAN_CYCLE && m->level_count == 2))) {
+    p->rank_one = m->kernel->rank_one;
+    gather_sweep_kinds(p);
+  } else {
+    program_write(p);
+  }
+  return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+void plan_free(plan *p) { pool_free(&p->memory); }
+
+bool plan_is_low(const plan *p, int harmonic, const bool positive[3]) {
+  int index[3];
+  unflatten(harmonic, p->harmonics[0], index);
+  for (int axis = 0; axis < 3; ++axis) {
+    /* `low` consecutive harmonics lie around 0; of an even number, one more lies on the side away from theta. */
+    const int count = p->harmonics[0][axis], low = count / p->method->levels[p->first_level].shape->coarsen[axis];
+    if ((index[axis] + (low - !positive[axis]) / 2) % count >= low) {
+      return false;
+    }
+  }
+  return true;
+}

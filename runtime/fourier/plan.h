@@ -1,0 +1,71 @@
+/* How to build one kind of harmonic block: a list of matrix products that is the same at every frequency. */
+#ifndef SAMA_FOURIER_PLAN_H
+#define SAMA_FOURIER_PLAN_H
+
+#include "fourier/matrix.h"
+#include "settings/method.h"
+
+typedef enum plan_kind {
+  PLAN_CYCLE,     /* the error operator T */
+  PLAN_SMOOTHING, /* the sweeps alone, and then the ideal coarse-grid filter */
+  PLAN_JACOBI,    /* D^-1 K of a level, by its spare sweep */
+  PLAN_SYSTEM,    /* K of a level */
+  PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
+  PLAN_POLES      /* no block: the matrices that a cycle inverts, not inverted */
+} plan_kind;
+
+/* The plain ways, which the fast ones are checked against. */
+enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any generated symbol */ };
+
+enum { PANEL = 4 /* columns of the block that are built together */, NO_REGISTER = -1 };
+
+/* target = base + weight * matrix * source; each register is the first of its rows. */
+typedef struct instruction {
+  int matrix, target, source, base;
+  double weight;
+} instruction;
+
+/* Sweeps with the same smoother and weight. */
+typedef struct sweep_kind {
+  sama_block_function *function;
+  const double *c;
+} sweep_kind;
+
+typedef struct plan {
+  const method *method;
+  plan_kind kind;
+  unsigned flags;
+  int first_level, level_count;
+  int harmonics[MOST_ANALYZED_LEVELS][3]; /* on each level; on the first, this is the period */
+  int widths[MOST_ANALYZED_LEVELS][3];    /* of a level's cells, in cells of the first */
+  cdouble *turns[MOST_ANALYZED_LEVELS][3]; /* exp(i pi k / harmonics) */
+  int rows;                               /* of the block */
+  int sweeps;                             /* that a smoothing plan runs */
+  bool real;                              /* wherever a and b are */
+  bool cancels;                           /* the block loses accuracy near theta = 0 */
+
+  const sama_rank_one *rank_one; /* if not NULL, it stands in for the rest */
+  int kind_count;
+  sweep_kind *kinds;
+  int (*kind_counts)[2];
+
+  int matrix_count, instruction_count;
+  symbol_matrix *matrices;
+  instruction *instructions;
+  int register_rows, result;
+  int value_count, most_slots, largest_inverse;
+  pool memory;
+} plan;
+
+/* `level` matters for the kinds that speak of one. Free the plan also after a failure. */
+sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
+
+void plan_free(plan *p);
+
+/* The rows of the cycle's block on `level_count` grids; more than SAMA_MAX_BLOCK if it is too large. */
+double plan_cycle_rows(const sama_kernel *kernel, int level_count);
+
+/* Whether a harmonic is a low frequency for the first coarsening; positive[axis] says whether theta is. */
+bool plan_is_low(const plan *p, int harmonic, const bool positive[3]);
+
+#endif

@@ -1,0 +1,156 @@
+#include "fourier/program.h"
+
+#include <string.h>
+
+/* The registers of a level; each is NO_REGISTER while its value is zero. */
+typedef struct level_state {
+  int home; /* where u goes once it has a value */
+  int u, f;
+} level_state;
+
+typedef struct writer {
+  plan *p;
+  int matrix_room, instruction_room;
+  int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
+  int temporaries[2];
+} writer;
+
+static const method_level *level_of(const writer *w, int level) { return &w->p->method->levels[w->p->first_level + level]; }
+
+/* Makes room for one more item in an array that lives in the plan's pool. */
+static void *grown(plan *p, void *items, int count, int *room, size_t size) {
+  if (count < *room) {
+    return items;
+  }
+  *room = 2 * count + 16;
+  void *larger = pool_take(&p->memory, (size_t)*room, size);
+  return larger && items ? memcpy(larger, items, (size_t)count * size) : larger;
+}
+
+static int matrix_index(writer *w, symbol_matrix wanted) {
+  plan *p = w->p;
+  wanted.c = wanted.op->weighted ? wanted.c : level_of(w, wanted.level)->c;
+  for (int k = 0; k < p->matrix_count; ++k) {
+    const symbol_matrix *known = &p->matrices[k];
+    if (known->op == wanted.op && known->c == wanted.c && known->level == wanted.level && known->inverse == wanted.inverse) {
+      return k;
+    }
+  }
+  wanted.summed = !wanted.op->symbol || (p->flags & PLAN_SUMMED);
+  p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof wanted);
+  const int *coarse = p->harmonics[wanted.fold == FOLD_NONE ? wanted.level : wanted.level + 1];
+  if (p->memory.failed || !matrix_arrange(&wanted, p->harmonics[wanted.level], coarse, p->value_count, &p->memory)) {
+    p->memory.failed = true;
+    return 0;
+  }
+  for (int k = 0; wanted.inverse && k < wanted.component_count; ++k) {
+    p->largest_inverse = max_int(p->largest_inverse, wanted.components[k].row_count);
+  }
+  p->value_count += wanted.value_count;
+  p->most_slots = max_int(p->most_slots, wanted.slot_count);
+  p->real = p->real && wanted.op->real_symbol && !wanted.summed;
+  p->cancels = p->cancels || wanted.summed || wanted.op->rows->count > 1 || (wanted.op == level_of(w, 0)->shape->system && volume(wanted.op->period) > 1);
+  p->matrices[p->matrix_count] = wanted;
+  return p->matrix_count++;
+}
+
+/* Returns the target. */
+static int emit(writer *w, int target, int base, double weight, symbol_matrix matrix, int source) {
+  plan *p = w->p;
+  const int index = p->memory.failed ? 0 : matrix_index(w, matrix);
+  p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
+  if (!p->memory.failed) {
+    p->instructions[p->instruction_count++] = (instruction){index, target, source, base, weight * p->matrices[index].scale};
+  }
+  return target;
+}
+
+static symbol_matrix system_of(const writer *w, int level, bool inverse) {
+  return (symbol_matrix){.op = level_of(w, level)->shape->system, .level = level, .inverse = inverse};
+}
+
+static int residual(writer *w, int level, const level_state *state) {
+  return state->u == NO_REGISTER ? state->f : emit(w, w->temporaries[0], state->f, -1, system_of(w, level, false), state->u);
+}
+
+static void relax(writer *w, int level, const sweep *s, level_state *state) {
+  for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
+    int source = residual(w, level, state);
+    for (int f = 0; f < step->factor_count; ++f) {
+      const symbol_matrix factor = {.op = step->factors[f].op, .c = s->c, .level = level, .inverse = step->factors[f].inverse};
+      if (f + 1 < step->factor_count) {
+        source = emit(w, w->temporaries[source == w->temporaries[0]], NO_REGISTER, 1, factor, source);
+      } else {
+        state->u = emit(w, state->home, state->u, step->weight * s->c[step->coefficient], factor, source);
+      }
+    }
+  }
+}
+
+static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
+  const method *m = w->p->method;
+  const method_level *own = level_of(w, level);
+  if (level + 1 >= min_int(m->level_count, MOST_ANALYZED_LEVELS)) {
+    state->u = emit(w, state->home, NO_REGISTER, 1, system_of(w, level, true), state->f);
+    return;
+  }
+  for (int k = 0; k < m->sweep_counts[0]; ++k) {
+    relax(w, level, &own->sweeps[k], state);
+  }
+  const symbol_matrix restriction = {.op = own->shape->restriction, .level = level, .fold = FOLD_ROWS};
+  const symbol_matrix prolongation = {.op = own->shape->prolongation, .level = level, .fold = FOLD_COLUMNS};
+  level_state coarse = {.home = w->homes[level + 1], .u = NO_REGISTER};
+  coarse.f = emit(w, w->right_sides[level + 1], NO_REGISTER, 1, restriction, residual(w, level, state));
+  cycle_kind visits[2];
+  const int visit_count = method_visits(m, level, kind, visits);
+  for (int k = 0; k < visit_count; ++k) {
+    cycle(w, level + 1, visits[k], &coarse);
+  }
+  state->u = emit(w, state->home, state->u, m->correction, prolongation, coarse.u);
+  for (int k = m->sweep_counts[0]; k < method_sweeps(m); ++k) {
+    relax(w, level, &own->sweeps[k], state);
+  }
+}
+
+static void assign_registers(writer *w) {
+  plan *p = w->p;
+  int widest = 0;
+  for (int level = 0; level < p->level_count; ++level) {
+    const int rows = level_of(w, level)->shape->system->rows->count * volume(p->harmonics[level]);
+    w->homes[level] = p->register_rows;
+    w->right_sides[level] = p->register_rows + rows;
+    p->register_rows += 2 * rows;
+    widest = max_int(widest, level_widest_cell(level_of(w, level)->shape) * volume(p->harmonics[level]));
+  }
+  w->temporaries[0] = p->register_rows;
+  w->temporaries[1] = p->register_rows + widest;
+  p->register_rows += 2 * widest;
+}
+
+void program_write(plan *p) {
+  writer w = {.p = p};
+  p->real = true;
+  assign_registers(&w);
+  level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
+  const sweep *sweeps = level_of(&w, 0)->sweeps;
+  switch (p->kind) {
+  case PLAN_CYCLE:
+  case PLAN_POLES:
+    cycle(&w, 0, p->method->cycle, &error);
+    break;
+  case PLAN_SMOOTHING:
+    for (int k = 0; k < p->sweeps; ++k) {
+      relax(&w, 0, &sweeps[k], &error);
+    }
+    break;
+  case PLAN_JACOBI: /* a sweep from u = 0 with f = K */
+    error = (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
+    relax(&w, 0, &sweeps[method_sweeps(p->method)], &error);
+    break;
+  case PLAN_SYSTEM:
+  case PLAN_INVERSE:
+    error.u = emit(&w, w.temporaries[0], NO_REGISTER, 1, system_of(&w, 0, p->kind == PLAN_INVERSE), 0);
+    break;
+  }
+  p->result = error.u;
+}

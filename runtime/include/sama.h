@@ -1,0 +1,237 @@
+/* sama: mode analysis of multigrid methods, and a solver to check it against.
+ *
+ * A kernel is the C that `sama gen` or sama_add_analyzer() makes from a stencil file. A problem is a kernel
+ * with values for its options. Every call returns a status; sama_message() says what went wrong.
+ *
+ * The library never prints or exits. Problems share nothing, so different threads may use different
+ * problems at the same time. It sets OpenBLAS to one thread, because it calls it from threads of its own. */
+#ifndef SAMA_H
+#define SAMA_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SAMA_API __attribute__((visibility("default")))
+
+/* ---- Using a kernel ---------------------------------------------------------------------------------------- */
+
+/* The values are the program's exit statuses. */
+typedef enum sama_status { SAMA_OK = 0, SAMA_FAILED = 1, SAMA_BAD_INPUT = 2 } sama_status;
+
+typedef struct sama_kernel sama_kernel;
+typedef struct sama_problem sama_problem;
+
+/* The library's version, such as "1.0.0". */
+SAMA_API const char *sama_version(void);
+
+/* Makes a problem with the defaults of the kernel's file. The kernel must outlive it. The caller owns
+ * *problem, also after a failure, when it holds the message; it is NULL only if memory ran out. */
+SAMA_API sama_status sama_create(const sama_kernel *kernel, sama_problem **problem);
+
+/* Frees a problem; NULL is allowed. */
+SAMA_API void sama_destroy(sama_problem *problem);
+
+/* Why the last call failed. After a success it is a caveat on the result, or "". The problem owns the text,
+ * which is valid until the next call. */
+SAMA_API const char *sama_message(const sama_problem *problem);
+
+/* Sets an option under its command-line name, without the dashes, to one value: ("lambda", "2^-4"),
+ * ("time", "bdf2"). Options that shape the kernel, such as "smoother", are fixed when it is generated. */
+SAMA_API sama_status sama_set(sama_problem *problem, const char *option, const char *value);
+
+/* The same for a numeric option. */
+SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, double value);
+
+/* Sets a param() of the stencil file. */
+SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
+
+/* Computes "mu", "rho", "rho_long", "rate_K", "cycles", "ellipticity" or "condition". *value is infinite where
+ * the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
+SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
+
+/* Runs the solver for `count` cycles from a seeded random error, and stores the factor by which each cycle
+ * reduces the error's 2-norm in history[0 .. count - 1]. */
+SAMA_API sama_status sama_measure(sama_problem *problem, int count, double *history);
+
+/* The value of an unknown of the cell at the point x[0 .. 2] and the time t. */
+typedef double sama_function(const double *x, double t, int unknown, void *context);
+
+/* The number of doubles in a solution: cells^dim * unknowns * steps, with 1 step for a steady problem. */
+SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
+
+/* Solves B u' + A u = B source with u(0) = initial on the unit interval, square or cube, until the residual
+ * has fallen by the option "tolerance". A steady problem solves A u = source and ignores `initial`.
+ * Either function may be NULL for zero. The weights must be real.
+ *
+ * The caller's array receives unknown k of cell (x, y, z) after step n + 1 at
+ * solution[(((z * cells + y) * cells + x) * unknowns + k) * steps + n]; points on the boundary hold 0.
+ * Unless it is NULL, *cycles receives the number of cycles. It is SAMA_FAILED if they do not converge. */
+SAMA_API sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
+                                double *solution, int *cycles);
+
+/* The command line of a stand-alone analyzer. It prints, so it is in a library of its own: sama::main. */
+SAMA_API int sama_main(const sama_kernel *kernel, int argc, char **argv);
+
+/* ---- The descriptor ----------------------------------------------------------------------------------------
+ * Generated code fills these in and the runtime reads them. Other code needs none of them. Later versions
+ * only append fields, and go on reading the kernels of earlier ones. */
+
+#define SAMA_KERNEL_VERSION 1
+#define SAMA_LANES 8
+#define SAMA_MAX_PARAMETERS 32
+#define SAMA_MAX_BLOCK 1024
+
+/* One complex number for each of the frequencies that are evaluated together. */
+typedef struct __attribute__((aligned(64))) sama_lanes {
+  double re[SAMA_LANES], im[SAMA_LANES];
+} sama_lanes;
+
+typedef struct sama_waves {
+  sama_lanes half[3]; /* exp(i theta / 2) along each axis */
+  sama_lanes a, b;    /* the time scheme's part of K = a B + b A */
+} sama_waves;
+
+/* What the weights of one level depend on. */
+typedef struct sama_inputs {
+  double h, hx, hy, hz;
+  double omega; /* of the running sweep */
+  double shift; /* |a / b| within one time step */
+  const double *parameters;
+} sama_inputs;
+
+typedef struct sama_unknown {
+  const char *name;
+  double position[3]; /* in cell widths */
+} sama_unknown;
+
+typedef struct sama_space {
+  int count;
+  const sama_unknown *unknowns;
+} sama_space;
+
+typedef enum sama_part { SAMA_PLAIN, SAMA_MASS, SAMA_STIFFNESS } sama_part; /* times 1, a or b */
+
+/* Unknown `row` in cell `cell` of the period reads unknown `column` at `offset` cells from there, with the
+ * weight factor * c[coefficient], times i if `imaginary`. Cells of the period are numbered with x fastest. */
+typedef struct sama_entry {
+  short cell, row, column, offset[3], part, imaginary;
+  int coefficient;
+  double factor;
+} sama_entry;
+
+/* An entry of a symbol. It takes theta to theta + 2 pi shift / period, with shifts numbered as cells are. */
+typedef struct sama_slot {
+  short shift, row, column;
+} sama_slot;
+
+typedef void sama_symbol_function(const double *c, const sama_waves *at, sama_lanes *slots);
+
+/* Applies the mass (or plain) part and the stiffness part of a scalar stencil to u[0 .. count - 1], whose
+ * neighbours lie stride[axis] away. It works on whole groups of SAMA_LANES, so the arrays need that slack. */
+typedef void sama_stencil_function(const double *c, const double *u, const ptrdiff_t *stride, ptrdiff_t count,
+                                   double *mass, double *stiffness);
+
+typedef struct sama_operator {
+  const char *name;
+  const sama_space *rows, *columns;
+  int period[3];
+  int timed;       /* its entries are mass and stiffness, not plain */
+  int splits;      /* it is made of parts of the system, and follows it at a boundary */
+  int weighted;    /* it depends on omega */
+  int real_symbol; /* wherever a and b are real */
+  int entry_count;
+  const sama_entry *entries;
+  int slot_count;
+  const sama_slot *slots;         /* NULL: every row and column in turn, without a shift */
+  sama_symbol_function *symbol;   /* NULL: too large to unroll, and summed from the entries */
+  int operations;                 /* of `symbol` */
+  sama_stencil_function *stencil; /* or NULL */
+} sama_operator;
+
+typedef struct sama_factor {
+  const sama_operator *op;
+  int inverse;
+} sama_factor;
+
+/* u += weight * c[coefficient] * (the factors, first to last, applied to f - K u) */
+typedef struct sama_step {
+  double weight;
+  int coefficient;
+  int factor_count;
+  const sama_factor *factors;
+} sama_step;
+
+typedef enum sama_schedule { SAMA_GIVEN_WEIGHTS, SAMA_CHEBYSHEV_FIRST, SAMA_CHEBYSHEV_FOURTH } sama_schedule;
+
+typedef struct sama_smoother {
+  const char *name;
+  sama_schedule schedule;
+  double work; /* of a sweep, in products with K */
+  int step_count;
+  const sama_step *steps;
+} sama_smoother;
+
+/* Transfers are operators on the fine cells; only the rows or columns of the coarse cells count. */
+typedef struct sama_level {
+  int coefficient_count;
+  void (*coefficients)(const sama_inputs *in, double *c);
+  int scale; /* c[scale] is the power of the widths that the rows carry */
+  const sama_operator *system;
+  int coarsen[3]; /* this and the rest are zero on a last level */
+  const sama_operator *restriction, *prolongation;
+  const sama_smoother *smoothers[2]; /* before and after the correction */
+} sama_level;
+
+/* Fills `out` for each of `batches` batches; x[batch] stands in for at->half[0]. */
+typedef void sama_block_function(const double *c, const double *coarse_c, const sama_waves *at, const sama_lanes *x,
+                                 int batches, sama_lanes *out);
+
+/* A scalar two-grid method whose smoothers keep the harmonics apart: T = S_post (I - p q^T) S_pre. */
+typedef struct sama_rank_one {
+  int harmonics;
+  sama_block_function *correction; /* p, then q = R K / Kc */
+  sama_block_function *sweeps[2];  /* the diagonal of S */
+  int operations[3];               /* of these three, for each batch */
+} sama_rank_one;
+
+/* Lists of settings end with a NULL name. */
+typedef struct sama_setting {
+  const char *name, *value, *place;
+} sama_setting;
+
+typedef struct sama_parameter {
+  const char *name;
+  double value;
+} sama_parameter;
+
+struct sama_kernel {
+  int version;
+  const char *name;
+  int dim;
+  int has_mass;
+  int parameter_count;
+  const sama_parameter *parameters;
+  const sama_setting *file_options; /* each option() with its value */
+  const sama_setting *choices;      /* the options that are fixed in this kernel */
+  const sama_setting *defaults;     /* the rest of the file's `method` */
+  const char *notes;                /* the generator's warnings, one a line */
+  int level_count;
+  const sama_level *levels;
+  int repeats;                   /* the last level stands for all coarser ones */
+  const sama_rank_one *rank_one; /* or NULL */
+  /* Proven from the exact weights: */
+  int real;              /* theta and -theta give conjugate blocks */
+  int mirror[3];         /* reflecting this axis changes nothing */
+  int exchange[3];       /* nor does exchanging it with the next, where their widths are equal */
+  int hermitian;         /* the systems are, and each restriction is a multiple of the prolongation's adjoint */
+  int adjoint_smoothers; /* the second smoother is the adjoint of the first */
+};
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,125 @@
+#include "output/sheet.h"
+
+#include "base/numeric.h"
+#include "base/values.h"
+#include "output/escape.h"
+
+#include <string.h>
+
+int sheet_find(const sheet *s, const char *name) {
+  for (int index = 0; index < s->column_count; ++index) {
+    if (strcmp(s->columns[index].name, name) == 0) {
+      return index;
+    }
+  }
+  return -1;
+}
+
+const char *cell_text(const column *c, const datum *value, char text[96]) {
+  const double x = value->number;
+  if (value->text) {
+    return value->text;
+  }
+  if (value->list) {
+    for (int k = 0, used = 0; k < value->count && k < 3; ++k) {
+      used += snprintf(text + used, 96 - (size_t)used, "%s%7.4f", k ? " " : "", fabs(value->list[k]) < 5e-5 ? 0 : value->list[k]);
+    }
+  } else if (!isfinite(x)) {
+    return isnan(x) ? "-" : "inf";
+  } else if (c->powers && x > 0 && log2(x) == floor(log2(x))) {
+    snprintf(text, 96, "2^%.0f", log2(x));
+  } else if (c->role <= COLUMN_INPUT || x >= 1e4) {
+    snprintf(text, 96, "%.*g", c->whole ? 9 : 6, x);
+  } else {
+    snprintf(text, 96, "%.*f", c->whole ? 0 : 6, x);
+  }
+  return text;
+}
+
+static void write_table_line(FILE *out, const sheet *s, int row) {
+  for (int index = 0, gap = 0; index < s->column_count; ++index) {
+    const column *c = &s->columns[index];
+    char buffer[96];
+    if (column_is_shown(c)) {
+      const char *text = row < 0 ? c->name : cell_text(c, sheet_cell(s, row, index), buffer);
+      const int width = max_int(max_int(c->width, c->whole ? 0 : 8), (int)strlen(c->name));
+      fprintf(out, "%*s", gap + max_int(0, width - (int)strlen(text)), "");
+      write_plain_text(out, text, false);
+      gap = 2;
+    }
+  }
+  fputc('\n', out);
+}
+
+/* JSON has no infinity, so there it is the string "inf". */
+static void write_exact(FILE *out, double x, bool json) {
+  char digits[32];
+  write_number(digits, x == 0 ? 0 : x);
+  fprintf(out, isinf(x) && json ? "\"%s\"" : "%s", !isnan(x) ? digits : json ? "null" : "");
+}
+
+static void write_cell(FILE *out, const datum *value, bool json) {
+  if (value->text) {
+    (json ? write_json_string : write_csv_field)(out, value->text);
+  } else if (value->list) {
+    fputs(json ? "[" : "", out);
+    for (int k = 0; k < value->count; ++k) {
+      fputs(k == 0 ? "" : json ? ", " : " ", out);
+      write_exact(out, value->list[k], json);
+    }
+    fputs(json ? "]" : "", out);
+  } else {
+    write_exact(out, value->number, json);
+  }
+}
+
+static void write_csv_line(FILE *out, const sheet *s, int row) {
+  for (int index = 0; index < s->column_count; ++index) {
+    fputs(index ? "," : "", out);
+    write_cell(out, row < 0 ? &(datum){.text = s->columns[index].name} : sheet_cell(s, row, index), false);
+  }
+  fputc('\n', out);
+}
+
+static void write_member(FILE *out, bool first, const char *name, const datum *value) {
+  fputs(first ? "" : ", ", out);
+  write_json_string(out, name);
+  fputs(": ", out);
+  write_cell(out, value, true);
+}
+
+static void write_json_row(FILE *out, const sheet *s, int row) {
+  if (row == 0) {
+    fprintf(out, "{\n  \"version\": \"%s\",\n  \"command\": \"%s\",\n  \"settings\": {", sama_version(), s->command);
+    for (int k = 0; k < s->setting_count; ++k) {
+      write_member(out, k == 0, s->setting_names[k], &s->settings[k]);
+    }
+    fputs("},\n  \"results\": [\n", out);
+  }
+  fputs(row ? ",\n    {" : "    {", out);
+  for (int index = 0; index < s->column_count; ++index) {
+    write_member(out, index == 0, s->columns[index].name, sheet_cell(s, row, index));
+  }
+  if (s->notes[row]) {
+    write_member(out, false, "note", &(datum){.text = s->notes[row]});
+  }
+  fputc('}', out);
+}
+
+void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row) {
+  if (format == FORMAT_JSON) {
+    write_json_row(out, s, row);
+    return;
+  }
+  for (int line = row == 0 ? -1 : row; line <= row; ++line) {
+    (format == FORMAT_CSV ? write_csv_line : write_table_line)(out, s, line);
+  }
+}
+
+void sheet_write_end(FILE *out, const sheet *s, sheet_format format) {
+  if (format == FORMAT_JSON) {
+    fputs("\n  ]\n}\n", out);
+  } else if (format == FORMAT_TABLE && s->legend[0]) {
+    fprintf(out, "\n%s\n", s->legend);
+  }
+}

@@ -1,0 +1,65 @@
+/* Results in rows and columns, and their three formats. */
+#ifndef SAMA_OUTPUT_SHEET_H
+#define SAMA_OUTPUT_SHEET_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { MOST_COLUMNS = 128 };
+
+/* A text, or else a list, or else a number; NaN stands for nothing. */
+typedef struct datum {
+  double number;
+  const char *text;
+  const double *list;
+  int count;
+} datum;
+
+typedef enum column_role {
+  COLUMN_FIXED,     /* an input with one value; the table leaves it out */
+  COLUMN_INPUT,     /* one that the table shows */
+  COLUMN_PREDICTED, /* a factor */
+  COLUMN_MEASURED,
+  COLUMN_DETAIL, /* another result */
+  COLUMN_HIDDEN  /* a result that is too long for the table */
+} column_role;
+
+typedef struct column {
+  const char *name;
+  column_role role;
+  bool powers; /* its numbers are best read as powers of 2 or 10 */
+  bool whole;  /* its numbers are counts */
+  int width;   /* at least */
+} column;
+
+typedef enum sheet_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sheet_format;
+
+typedef struct sheet {
+  const char *command;
+  int setting_count;
+  const char *setting_names[MOST_COLUMNS];
+  datum settings[MOST_COLUMNS];
+  int column_count, row_count;
+  column columns[MOST_COLUMNS];
+  datum *cells;        /* by row */
+  const char **notes; /* for each row, or NULL */
+  char legend[512];
+} sheet;
+
+static inline datum *sheet_cell(const sheet *s, int row, int index) { return &s->cells[row * s->column_count + index]; }
+
+/* The column with a name, or -1. */
+int sheet_find(const sheet *s, const char *name);
+
+static inline bool column_is_shown(const column *c) { return c->role != COLUMN_FIXED && c->role != COLUMN_HIDDEN; }
+
+/* A cell as a table shows it. */
+const char *cell_text(const column *c, const datum *value, char text[96]);
+
+/* Row 0 brings the head with it. */
+void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row);
+
+/* Ends a sheet of which at least one row was written. */
+void sheet_write_end(FILE *out, const sheet *s, sheet_format format);
+
+#endif

@@ -1,0 +1,65 @@
+/* A function of the frequency that is not negative, whose supremum is wanted. Infinity marks a singular point. */
+#ifndef SAMA_SEARCH_OBJECTIVE_H
+#define SAMA_SEARCH_OBJECTIVE_H
+
+#include <sama.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { EXTRA = 3, COORDINATES = 4 };
+
+typedef struct point {
+  double at[COORDINATES]; /* theta, and a further coordinate if the objective has one */
+} point;
+
+/* Frequencies that differ in x alone. */
+typedef struct frequency_row {
+  const sama_lanes *x; /* exp(i theta / 2) */
+  int batches;
+  double y, z;
+} frequency_row;
+
+/* What one value costs, which sets how freely a search spends them. */
+typedef enum cost { CHEAP, MODERATE, COSTLY } cost;
+
+/* At most SAMA_LANES points. */
+typedef void objective_function(void *work, const point *points, int count, double *values);
+
+typedef struct objective {
+  int dim;
+  double reach[COORDINATES]; /* the box is |at[k]| <= reach[k]; 0 for a coordinate that is not in use */
+  bool periodic;             /* in theta */
+  double hole;               /* theta = 0 is left out, and its limit is taken at this distance; 0 if it is not */
+  bool halved[3];            /* by symmetry, theta[axis] >= 0 is enough */
+  bool ordered[3];           /* and so is theta[axis] <= theta[axis + 1] */
+  cost cost;
+  int threads;
+  char *works; /* one for each thread */
+  size_t work_size;
+  objective_function *decide;   /* the value that is reported */
+  objective_function *estimate; /* or NULL: nearly the same, and quicker */
+  /* Or NULL. Clears a bit of doubts[batch] only if the value in that lane is below `limit`. */
+  void (*screen)(void *work, const frequency_row *row, double limit, unsigned char *doubts);
+} objective;
+
+typedef enum growth { BOUNDED, SINGULAR, GROWS_AT_ORIGIN } growth;
+
+typedef struct maximum {
+  double value;
+  point where;
+  growth growth;
+} maximum;
+
+static inline void *objective_work(const objective *goal, int thread) { return goal->works + goal->work_size * (size_t)thread; }
+
+/* The values at any number of points, on the objective's threads. */
+void objective_values(const objective *goal, objective_function *function, const point *points, int count, double *values);
+
+double objective_value(const objective *goal, objective_function *function, point where);
+
+static inline objective_function *objective_quickest(const objective *goal) { return goal->estimate ? goal->estimate : goal->decide; }
+
+/* Whether a point lies in the part of the box that symmetry leaves. */
+bool objective_needs(const objective *goal, const point *where);
+
+#endif

@@ -1,0 +1,171 @@
+/* The grid is cut into tasks that do not depend on the number of threads. Each starts from the same first
+ * guess and hears nothing of the others, so the result does not either. */
+#include "search/samples.h"
+
+#include "base/numeric.h"
+
+#include <omp.h>
+
+enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9 };
+
+typedef struct grid {
+  const objective *goal;
+  int count, vertex;
+  int first[3], last[3]; /* the indices that symmetry leaves */
+  int task_batches, task_rows;
+} grid;
+
+static double frequency(const grid *g, int axis, int index) {
+  return axis < g->goal->dim ? g->goal->reach[axis] * (2 * index + 1 + g->vertex - g->count) / g->count : 0;
+}
+
+static point point_of(const grid *g, const int index[3]) {
+  return (point){{frequency(g, 0, index[0]), frequency(g, 1, index[1]), frequency(g, 2, index[2]), 0}};
+}
+
+static bool is_origin(const point *where) { return where->at[0] == 0 && where->at[1] == 0 && where->at[2] == 0; }
+
+static void keep_larger(maximum *best, double value, const point *where) {
+  if (value > best->value) {
+    *best = (maximum){value, *where, isinf(value) ? SINGULAR : BOUNDED};
+  }
+}
+
+typedef struct trials {
+  int count;
+  int indices[MOST_SEEDS][3];
+  point points[MOST_SEEDS];
+  double values[MOST_SEEDS];
+} trials;
+
+static void propose(const grid *g, trials *t, const int index[3]) {
+  for (int axis = 0; axis < 3; ++axis) {
+    t->indices[t->count][axis] = min_int(g->last[axis], max_int(g->first[axis], index[axis]));
+  }
+  t->points[t->count] = point_of(g, t->indices[t->count]);
+  t->count += !is_origin(&t->points[t->count]) && objective_needs(g->goal, &t->points[t->count]);
+}
+
+/* Evaluates the proposals, and says whether one is better than `best`. */
+static bool improve(const grid *g, trials *t, maximum *best, int index[3]) {
+  const double before = best->value;
+  objective_values(g->goal, objective_quickest(g->goal), t->points, t->count, t->values);
+  for (int k = 0; k < t->count; ++k) {
+    for (int axis = 0; t->values[k] > best->value && axis < 3; ++axis) {
+      index[axis] = t->indices[k][axis];
+    }
+    keep_larger(best, t->values[k], &t->points[k]);
+  }
+  t->count = 0;
+  return best->value > before;
+}
+
+/* The best of a few samples, and a climb from there. The nearer this is to the maximum, the more the screen dismisses. */
+static maximum first_guess(const grid *g) {
+  const int intervals = g->goal->cost == CHEAP ? (g->goal->dim == 3 ? 6 : 8) : 2;
+  const int nodes[3] = {intervals + 1, g->goal->dim > 1 ? intervals + 1 : 1, g->goal->dim > 2 ? intervals + 1 : 1};
+  maximum best = {.value = -1};
+  trials t;
+  t.count = 0;
+  int centre[3] = {0}, index[3];
+  for (int k = 0; k < volume(nodes); ++k) {
+    unflatten(k, nodes, index);
+    for (int axis = 0; axis < 3; ++axis) {
+      index[axis] = g->first[axis] + (g->last[axis] - g->first[axis]) * index[axis] / intervals;
+    }
+    propose(g, &t, index);
+  }
+  improve(g, &t, &best, centre);
+  const int around[3] = {3, nodes[1] > 1 ? 3 : 1, nodes[2] > 1 ? 3 : 1};
+  for (int stride = max_int(1, g->count / intervals / 2), moves = 0; stride > 0 && moves < 200; ++moves) {
+    for (int k = 0; k < volume(around); ++k) {
+      unflatten(k, around, index);
+      for (int axis = 0; axis < 3; ++axis) {
+        index[axis] = centre[axis] + stride * (index[axis] - 1);
+      }
+      if (2 * k + 1 != volume(around)) {
+        propose(g, &t, index);
+      }
+    }
+    stride /= improve(g, &t, &best, centre) ? 1 : 2;
+  }
+  best.value = best.value < 0 ? -1 : objective_value(g->goal, g->goal->decide, best.where);
+  return best;
+}
+
+/* Decides the doubtful lanes of one batch, whose first sample has the given index. */
+static void decide_batch(const grid *g, void *work, const int first[3], unsigned doubts, maximum *best) {
+  point points[SAMA_LANES];
+  double values[SAMA_LANES];
+  int count = 0;
+  for (int lane = 0; lane < SAMA_LANES && first[0] + lane <= g->last[0]; ++lane) {
+    points[count] = point_of(g, (int[]){first[0] + lane, first[1], first[2]});
+    count += (doubts >> (unsigned)lane & 1U) && !is_origin(&points[count]) && objective_needs(g->goal, &points[count]);
+  }
+  if (count > 0) {
+    g->goal->decide(work, points, count, values);
+  }
+  for (int k = 0; k < count; ++k) {
+    keep_larger(best, values[k], &points[k]);
+  }
+}
+
+static void run_task(const grid *g, void *work, int first_x, int64_t first_row, int64_t end_row, maximum *best) {
+  const objective *goal = g->goal;
+  const int last_x = min_int(g->last[0], first_x + g->task_batches * SAMA_LANES - 1), height = g->last[1] - g->first[1] + 1;
+  sama_lanes x[MOST_BATCHES];
+  for (int k = 0; k < (last_x - first_x + SAMA_LANES) / SAMA_LANES * SAMA_LANES; ++k) {
+    const double half = frequency(g, 0, min_int(first_x + k, last_x)) / 2;
+    x[k / SAMA_LANES].re[k % SAMA_LANES] = cos(half);
+    x[k / SAMA_LANES].im[k % SAMA_LANES] = sin(half);
+  }
+  for (int64_t row = first_row; row < end_row && !isinf(best->value); ++row) {
+    const int y = g->first[1] + (int)(row % height), z = g->first[2] + (int)(row / height);
+    const int end_x = goal->ordered[0] ? min_int(last_x, y) : last_x;
+    if ((goal->ordered[1] && y > z) || end_x < first_x) {
+      continue;
+    }
+    const frequency_row line = {x, (end_x - first_x) / SAMA_LANES + 1, frequency(g, 1, y), frequency(g, 2, z)};
+    unsigned char doubts[MOST_BATCHES];
+    const bool screened = goal->screen && best->value >= 0;
+    if (screened) {
+      goal->screen(work, &line, best->value * (1 + SCREEN_SLACK) + 1e-14, doubts);
+    }
+    for (int batch = 0; batch < line.batches; ++batch) {
+      if (!screened || doubts[batch]) {
+        decide_batch(g, work, (int[]){first_x + batch * SAMA_LANES, y, z}, screened ? doubts[batch] : 0xffU, best);
+      }
+    }
+  }
+}
+
+maximum search_samples(const objective *goal, int count, bool vertex, const maximum *known) {
+  const bool quick = goal->cost == CHEAP && goal->screen;
+  grid g = {goal, count, vertex, .task_batches = quick ? MOST_BATCHES : 2, .task_rows = quick ? 32 : 1};
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    g.first[axis] = goal->halved[axis] ? (count - vertex) / 2 : 0;
+    g.last[axis] = count - 1;
+  }
+  const maximum start = known ? *known : goal->screen ? first_guess(&g) : (maximum){.value = -1};
+  const int64_t rows = (int64_t)(g.last[1] - g.first[1] + 1) * (g.last[2] - g.first[2] + 1);
+  const int width = g.task_batches * SAMA_LANES, across = (g.last[0] - g.first[0]) / width + 1;
+  g.task_rows *= quick && rows * across > 8192 ? 4 : 1;
+  const int64_t tasks = across * ((rows + g.task_rows - 1) / g.task_rows);
+  maximum best = start;
+  int64_t best_task = -1;
+#pragma omp parallel for schedule(dynamic) num_threads(goal->threads) if (goal->threads > 1 && tasks > 1)
+  for (int64_t task = 0; task < tasks; ++task) {
+    const int64_t first_row = task / across * g.task_rows;
+    maximum own = start;
+    run_task(&g, objective_work(goal, omp_get_thread_num()), g.first[0] + (int)(task % across) * width, first_row,
+             first_row + g.task_rows < rows ? first_row + g.task_rows : rows, &own);
+    if (own.value > start.value) {
+#pragma omp critical(sama_samples)
+      if (own.value > best.value || (own.value == best.value && task < best_task)) {
+        best = own;
+        best_task = task;
+      }
+    }
+  }
+  return best;
+}

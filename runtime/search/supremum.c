@@ -1,0 +1,250 @@
+#include "search/supremum.h"
+
+#include "base/numeric.h"
+#include "base/pool.h"
+#include "search/samples.h"
+#include "search/simplex.h"
+
+typedef struct effort {
+  int intervals[3]; /* of the lattice along each axis, by dimension */
+  int extra_intervals;
+  int shell_intervals;
+  double shell_ratio;
+  int climbs;
+  double tolerance;
+  int check_samples[3]; /* of the screened pass that looks for what the lattice missed */
+} effort;
+
+static const effort efforts[] = {
+    [CHEAP] = {{128, 32, 12}, 64, 4, 6, MOST_CLIMBS, 1e-7, {1024, 128, 32}},
+    [MODERATE] = {{64, 16, 8}, 48, 4, 12, 5, 1e-6, {256, 40, 16}},
+    [COSTLY] = {{24, 8, 4}, 32, 2, 24, 3, 1e-5, {0, 0, 0}},
+};
+
+typedef struct lattice {
+  int nodes[COORDINATES];
+  double reach[COORDINATES];
+  int count;
+  double *values; /* -1 where none is needed */
+} lattice;
+
+typedef struct search {
+  const objective *goal;
+  const effort *effort;
+  objective_function *function;
+  pool memory;
+  int count;
+  foothold starts[MOST_CLIMBS]; /* the best first */
+} search;
+
+static void lattice_index(const lattice *l, int flat, int index[COORDINATES]) {
+  for (int k = 0; k < COORDINATES; ++k) {
+    index[k] = flat % l->nodes[k];
+    flat /= l->nodes[k];
+  }
+}
+
+static foothold lattice_node(const lattice *l, int flat) {
+  foothold node = {.value = l->values[flat]};
+  int index[COORDINATES];
+  lattice_index(l, flat, index);
+  for (int k = 0; k < COORDINATES; ++k) {
+    node.steps[k] = l->nodes[k] > 1 ? l->reach[k] / (l->nodes[k] - 1) : 0; /* half of the spacing */
+    node.where.at[k] = node.steps[k] * (2 * index[k] + 1 - l->nodes[k]);
+  }
+  return node;
+}
+
+static bool evaluate_lattice(search *s, lattice *l, int intervals, double scale) {
+  const objective *goal = s->goal;
+  l->count = 1;
+  for (int k = 0; k < COORDINATES; ++k) {
+    l->nodes[k] = goal->reach[k] > 0 ? 1 + (k == EXTRA ? s->effort->extra_intervals : intervals) : 1;
+    l->reach[k] = goal->reach[k] * (k == EXTRA ? 1 : scale);
+    l->count *= l->nodes[k];
+  }
+  l->values = TAKE(&s->memory, double, l->count);
+  point *points = TAKE(&s->memory, point, l->count);
+  double *values = TAKE(&s->memory, double, l->count);
+  if (s->memory.failed) {
+    return false;
+  }
+  int needed = 0;
+  for (int flat = 0; flat < l->count; ++flat) {
+    const point node = lattice_node(l, flat).where;
+    const bool origin = node.at[0] == 0 && node.at[1] == 0 && node.at[2] == 0;
+    l->values[flat] = objective_needs(goal, &node) && !(origin && goal->hole > 0) ? 0 : -1;
+    if (l->values[flat] == 0) {
+      points[needed++] = search_point(goal, node);
+    }
+  }
+  objective_values(goal, s->function, points, needed, values);
+  for (int flat = 0; flat < l->count; ++flat) {
+    l->values[flat] = l->values[flat] == 0 ? *values++ : -1;
+  }
+  return true;
+}
+
+static bool is_local_maximum(const lattice *l, int flat) {
+  int index[COORDINATES];
+  lattice_index(l, flat, index);
+  for (int k = 0, stride = 1; k < COORDINATES; stride *= l->nodes[k++]) {
+    if ((index[k] > 0 && l->values[flat - stride] > l->values[flat]) ||
+        (index[k] + 1 < l->nodes[k] && l->values[flat + stride] > l->values[flat])) {
+      return false;
+    }
+  }
+  return l->values[flat] >= 0;
+}
+
+/* Keeps the best `room` starts. One whose value is within `alike` of a kept one is taken for its image. */
+static void offer(search *s, foothold start, int room, double alike) {
+  int place = 0;
+  for (int k = 0; k < s->count; ++k) {
+    if (fabs(start.value - s->starts[k].value) <= alike * start.value && start.value <= s->starts[k].value * (1 + 1e-8)) {
+      return;
+    }
+    place += s->starts[k].value >= start.value;
+  }
+  s->count = min_int(s->count + 1, room);
+  for (int k = s->count - 1; k >= place; --k) {
+    s->starts[k] = k > place ? s->starts[k - 1] : start;
+  }
+}
+
+static foothold best_node(const lattice *l) {
+  int best = 0;
+  for (int flat = 1; flat < l->count; ++flat) {
+    best = l->values[flat] > l->values[best] ? flat : best;
+  }
+  return lattice_node(l, best);
+}
+
+/* The limit at the origin depends on the direction, and a large time step or a weak coupling sets further scales
+ * near it. Of the lattices that shrink towards it, the last one and the best one each give a start. */
+static bool add_starts_near_origin(search *s) {
+  const double last = 4 * s->goal->hole / s->goal->reach[0];
+  foothold inner = {.value = -1}, best = inner;
+  for (double scale = 2.0 / s->effort->intervals[s->goal->dim - 1]; scale > last;) {
+    scale = fmax(last, scale / (inner.value < 0 ? 2 : s->effort->shell_ratio));
+    lattice l;
+    if (!evaluate_lattice(s, &l, s->effort->shell_intervals, scale)) {
+      return false;
+    }
+    inner = best_node(&l);
+    best = inner.value > best.value ? inner : best;
+  }
+  if (best.value > inner.value * (1 + 1e-4)) {
+    offer(s, best, s->effort->climbs, 0);
+  }
+  offer(s, inner, min_int(MOST_CLIMBS, s->effort->climbs + 1), 0);
+  return true;
+}
+
+static bool find_starts(search *s) {
+  const objective *goal = s->goal;
+  const int intervals = s->effort->intervals[goal->dim - 1];
+  lattice l;
+  if (!evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
+    return false;
+  }
+  s->count = 0;
+  for (int flat = 0; flat < l.count; ++flat) {
+    if (is_local_maximum(&l, flat)) {
+      offer(s, lattice_node(&l, flat), s->effort->climbs - (goal->hole > 0 && goal->cost == CHEAP ? 2 : 0), 1e-6);
+    }
+  }
+  if (goal->hole > 0 && !add_starts_near_origin(s)) {
+    return false;
+  }
+  while (goal->cost == COSTLY && s->starts[s->count - 1].value < 0.75 * s->starts[0].value) {
+    --s->count;
+  }
+  return true;
+}
+
+static maximum decided(const search *s, const foothold *top) {
+  maximum found = {.where = search_point(s->goal, top->where), .value = top->value};
+  found.value = s->function == s->goal->decide ? found.value : objective_value(s->goal, s->goal->decide, found.where);
+  return found;
+}
+
+/* A second climb from the top with a fresh simplex, since one can collapse short of the summit. */
+static foothold climb_twice(const search *s, const foothold *starts, int count) {
+  foothold top = climb(s->goal, s->function, starts, count, s->effort->tolerance);
+  for (int k = 0; k < COORDINATES; ++k) {
+    top.steps[k] /= 8;
+  }
+  return s->goal->cost == COSTLY ? top : climb(s->goal, s->function, &top, 1, s->effort->tolerance);
+}
+
+/* Screens a finer grid against the result, and climbs from any sample that beats it. */
+static void look_again(const search *s, maximum *result) {
+  const objective *goal = s->goal;
+  const int count = s->effort->check_samples[goal->dim - 1];
+  if (!goal->screen || count == 0 || isinf(result->value)) {
+    return;
+  }
+  const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7}, sample = search_samples(goal, count, false, &raised);
+  if (sample.value > raised.value) {
+    foothold start = {.where = sample.where, .value = objective_value(goal, s->function, sample.where)};
+    for (int axis = 0; axis < goal->dim; ++axis) {
+      start.where.at[axis] = goal->periodic ? sample.where.at[axis] : asin(sample.where.at[axis] / goal->reach[axis]) * goal->reach[axis] / M_PI_2;
+      start.steps[axis] = goal->reach[axis] / count;
+    }
+    const foothold top = climb_twice(s, &start, 1);
+    const maximum climbed = decided(s, &top);
+    *result = climbed.value > sample.value ? climbed : sample;
+  }
+}
+
+static double value_at_multiple(const objective *goal, point where, double factor) {
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    where.at[axis] *= factor;
+  }
+  return objective_value(goal, goal->decide, where);
+}
+
+/* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
+static void check_origin(const objective *goal, maximum *found) {
+  const double distance = fmax(fabs(found->where.at[0]), fmax(fabs(found->where.at[1]), fabs(found->where.at[2])));
+  if (distance > 8 * goal->hole || found->value < 1e-3) {
+    return;
+  }
+  const double outer = found->value / value_at_multiple(goal, found->where, 10);
+  if (outer > 1.01 && value_at_multiple(goal, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
+    *found = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
+  }
+}
+
+void search_check_pole(const objective *goal, maximum *found) {
+  if (found->value > 1e3 && found->growth == BOUNDED) {
+    point near = found->where;
+    for (int k = 0; k < COORDINATES; ++k) {
+      near.at[k] += goal->reach[k] > 0 ? 1e-6 * sqrt(1.0 + k) * (k % 2 ? -1 : 1) : 0;
+    }
+    if (isinf(found->value) || found->value > 50 * objective_value(goal, goal->decide, near)) {
+      found->value = INFINITY;
+      found->growth = SINGULAR;
+    }
+  }
+}
+
+bool search_supremum(const objective *goal, maximum *result) {
+  search s = {.goal = goal, .effort = &efforts[goal->cost], .function = objective_quickest(goal)};
+  bool found = find_starts(&s);
+  while (found) {
+    const foothold top = climb_twice(&s, s.starts, s.count);
+    *result = decided(&s, &top);
+    if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) || top.value > 1e6) {
+      look_again(&s, result);
+      check_origin(goal, result);
+      search_check_pole(goal, result);
+      break;
+    }
+    s.function = goal->decide; /* the estimate misled the search */
+    found = find_starts(&s);
+  }
+  pool_free(&s.memory);
+  return found;
+}

@@ -1,0 +1,13 @@
+/* The supremum over the whole box: a lattice, smaller lattices towards the origin, and climbs from the best. */
+#ifndef SAMA_SEARCH_SUPREMUM_H
+#define SAMA_SEARCH_SUPREMUM_H
+
+#include "search/objective.h"
+
+/* False if memory ran out. */
+bool search_supremum(const objective *goal, maximum *result);
+
+/* Makes the value infinite if it is only large because a pole is near. */
+void search_check_pole(const objective *goal, maximum *found);
+
+#endif

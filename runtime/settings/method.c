@@ -1,0 +1,167 @@
+#include "settings/method.h"
+
+#include <cblas.h>
+#include <pthread.h>
+#include <string.h>
+
+static void single_thread_blas(void) {
+  if (openblas_get_num_threads() != 1) {
+    openblas_set_num_threads(1);
+  }
+}
+
+static sama_status coefficients_for(method *m, int level, double omega, const double **result, report *trouble) {
+  const sama_level *shape = m->levels[level].shape;
+  sama_inputs inputs = m->levels[level].inputs;
+  inputs.omega = omega;
+  double *c = TAKE(&m->memory, double, shape->coefficient_count);
+  if (!c) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  shape->coefficients(&inputs, c);
+  for (int k = 0; k < shape->coefficient_count; ++k) {
+    if (!isfinite(c[k])) {
+      return BAD_INPUT(trouble, "%s: a weight on grid %d is %s with these parameters; look for a division by zero, the root "
+                                "of a negative number, or an incomplete factorization that has no limit", m->kernel->name,
+                       level + 1, isnan(c[k]) ? "not a number (NaN)" : "infinite");
+    }
+  }
+  *result = c;
+  return SAMA_OK;
+}
+
+/* Whether the parameters leave a scalar splitting with no centre to divide by. */
+static bool lacks_diagonal(const method *m, const sama_operator *op, const double *c) {
+  const double parts[] = {[SAMA_PLAIN] = 1, [SAMA_MASS] = m->time.shift, [SAMA_STIFFNESS] = 1};
+  for (int cell = 0; op->splits && op->rows->count == 1 && cell < volume(op->period); ++cell) {
+    cdouble centre = 0;
+    double size = 0;
+    for (const sama_entry *entry = op->entries; entry < op->entries + op->entry_count; ++entry) {
+      if (entry->cell == cell && !entry->offset[0] && !entry->offset[1] && !entry->offset[2]) {
+        const double weight = entry->factor * c[entry->coefficient] * parts[entry->part];
+        centre += entry->imaginary ? CMPLX(0, weight) : weight;
+        size += fabs(weight);
+      }
+    }
+    if (cabs(centre) <= 1e-15 * size) {
+      return true;
+    }
+  }
+  return false;
+}
+
+sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble) {
+  sweep *sweeps = m->levels[level].sweeps;
+  sweeps[index] = (sweep){.smoother = smoother, .omega = omega, .c = omega == 1 ? m->levels[level].c : NULL};
+  for (int k = 0; k < index; ++k) {
+    sweeps[index].c = sweeps[k].omega == omega ? sweeps[k].c : sweeps[index].c;
+  }
+  const sama_status status = sweeps[index].c ? SAMA_OK : coefficients_for(m, level, omega, &sweeps[index].c, trouble);
+  for (int s = 0; status == SAMA_OK && s < smoother->step_count; ++s) {
+    for (int f = 0; f < smoother->steps[s].factor_count; ++f) {
+      const sama_factor *factor = &smoother->steps[s].factors[f];
+      if (factor->inverse && lacks_diagonal(m, factor->op, sweeps[index].c)) {
+        return BAD_INPUT(trouble, "%s: the smoother '%s' would divide by a zero diagonal on grid %d with these settings",
+                         m->kernel->name, smoother->name, level + 1);
+      }
+    }
+  }
+  return status;
+}
+
+static double given_weight(const sama_problem *problem, int index, bool after) {
+  if (index < WEIGHTED_SWEEPS && problem_has(problem, (option_id)(OPTION_OMEGA1 + index))) {
+    return problem_value(problem, (option_id)(OPTION_OMEGA1 + index));
+  }
+  return problem_value(problem, after && problem_has(problem, OPTION_POST_OMEGA) ? OPTION_POST_OMEGA : OPTION_OMEGA);
+}
+
+/* Refuses options that the chosen smoothers would ignore. */
+static sama_status check_weights(const method *m, report *trouble) {
+  for (int index = method_sweeps(m); index < WEIGHTED_SWEEPS; ++index) {
+    if (problem_has(m->problem, (option_id)(OPTION_OMEGA1 + index))) {
+      return BAD_INPUT(trouble, "--omega%d has no meaning: the cycle has %d sweeps", index + 1, method_sweeps(m));
+    }
+  }
+  const sama_smoother *const *smoothers = m->kernel->levels[0].smoothers;
+  if (smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS && smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
+      (problem_has(m->problem, OPTION_INTERVAL_MIN) || problem_has(m->problem, OPTION_INTERVAL_MAX))) {
+    return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev", smoothers[0]->name);
+  }
+  return SAMA_OK;
+}
+
+static sama_inputs finest_inputs(const method *m) {
+  const sama_problem *problem = m->problem;
+  const double h = problem_value(problem, OPTION_H);
+  double widths[3];
+  for (int axis = 0; axis < 3; ++axis) {
+    const option_id id = (option_id)(OPTION_HX + axis);
+    widths[axis] = problem_has(problem, id) ? problem_value(problem, id) : h;
+  }
+  return (sama_inputs){h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters};
+}
+
+/* The plain h follows the coarsening only where all axes coarsen alike. */
+static sama_inputs coarser_inputs(sama_inputs inputs, const int factors[3], int dim) {
+  inputs.hx *= factors[0];
+  inputs.hy *= factors[1];
+  inputs.hz *= factors[2];
+  inputs.h *= factors[dim / 2] == factors[0] && factors[dim - 1] == factors[0] ? factors[0] : 1;
+  return inputs;
+}
+
+static sama_status settle_level(method *m, int index, report *trouble) {
+  method_level *level = &m->levels[index];
+  const bool last = index + 1 == m->level_count;
+  level->shape = kernel_level(m->kernel, index);
+  if (!level->shape || (!last && !level->shape->restriction)) {
+    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d", m->kernel->level_count,
+                     m->level_count);
+  }
+  level->inputs = index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
+  level->sweeps = TAKE(&m->memory, sweep, method_sweeps(m) + 1);
+  sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
+  for (int k = 0; status == SAMA_OK && !last && k < method_sweeps(m); ++k) {
+    const bool after = k >= m->sweep_counts[0];
+    status = method_weigh(m, index, k, level->shape->smoothers[after], given_weight(m->problem, k, after), trouble);
+  }
+  return status;
+}
+
+sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, single_thread_blas);
+  *m = (method){.problem = problem,
+                .kernel = problem->kernel,
+                .level_count = level_count,
+                .sweep_counts = {problem_integer(problem, OPTION_PRE), problem_integer(problem, OPTION_POST)},
+                .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE),
+                .correction = problem_value(problem, OPTION_CORRECTION),
+                .threads = problem_threads(problem)};
+  const double h = problem_value(problem, OPTION_H);
+  const double scale = problem_has(problem, OPTION_TAU) ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
+                                                        : problem_value(problem, OPTION_LAMBDA) * h * h;
+  time_rule_start(&m->time, &problem->time, scale, problem_integer(problem, OPTION_STEPS));
+  sama_status status = check_weights(m, trouble);
+  for (int index = 0; status == SAMA_OK && index < level_count; ++index) {
+    status = settle_level(m, index, trouble);
+  }
+  return status;
+}
+
+void method_free(method *m) { pool_free(&m->memory); }
+
+int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]) {
+  visits[0] = cycle;
+  visits[1] = cycle == CYCLE_F ? CYCLE_V : cycle;
+  return cycle == CYCLE_V || level + 2 == m->level_count ? 1 : 2; /* the coarsest solve is exact */
+}
+
+double method_work(const method *m) {
+  const sama_level *fine = m->levels[0].shape;
+  const double share = (double)fine->restriction->rows->count / (fine->system->rows->count * volume(fine->coarsen));
+  /* One product for the residual and the transfers. */
+  const double finest = 1 + m->sweep_counts[0] * fine->smoothers[0]->work + m->sweep_counts[1] * fine->smoothers[1]->work;
+  return finest / (1 - fmin(share, 0.9));
+}

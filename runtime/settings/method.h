@@ -1,0 +1,50 @@
+/* A problem with everything settled: the time rule, and the weights of each level and sweep. */
+#ifndef SAMA_SETTINGS_METHOD_H
+#define SAMA_SETTINGS_METHOD_H
+
+#include "base/pool.h"
+#include "settings/problem.h"
+
+typedef struct sweep {
+  const sama_smoother *smoother;
+  double omega;
+  const double *c; /* sweeps that are alike share it */
+} sweep;
+
+typedef struct method_level {
+  const sama_level *shape;
+  sama_inputs inputs;
+  const double *c;
+  sweep *sweeps; /* before the correction, then after it */
+} method_level;
+
+typedef struct method {
+  const sama_problem *problem;
+  const sama_kernel *kernel;
+  time_rule time;
+  int level_count;
+  method_level levels[MOST_LEVELS];
+  int sweep_counts[2]; /* before and after the correction */
+  cycle_kind cycle;
+  double correction;
+  int threads;
+  pool memory;
+} method;
+
+/* Settles a problem on `level_count` grids. Free the method also after a failure. */
+sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble);
+
+void method_free(method *m);
+
+static inline int method_sweeps(const method *m) { return m->sweep_counts[0] + m->sweep_counts[1]; }
+
+/* Gives sweep `index` of a level another weight; `index` may be method_sweeps(), a spare that no cycle runs. */
+sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble);
+
+/* The cycles on the next grid that make up the correction in a cycle; returns how many there are. */
+int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]);
+
+/* The work of one cycle in products with K, if coarser grids go on as the first does. */
+double method_work(const method *m);
+
+#endif

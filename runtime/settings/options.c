@@ -1,0 +1,101 @@
+#include "settings/options.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+  NUMERIC = FOR_ANALYZE | FOR_MEASURE | FOR_TUNE | FOR_REPORT,
+  ANALYSIS = FOR_ANALYZE | FOR_TUNE | FOR_REPORT,
+  SOLVER = FOR_MEASURE | FOR_REPORT,
+  SHAPE = NUMERIC | FOR_SHOW | FOR_GEN | FOR_CHECK,
+  ROWS = FOR_ANALYZE | FOR_MEASURE | FOR_TUNE
+};
+
+/* clang-format off */
+#define WEIGHT(name, help) {name, KIND_REAL, NUMERIC, "W", help, "--omega", NAN, -1e6, 1e6, {NULL}}
+#define WIDTH(name, help) {name, KIND_POSITIVE, ANALYSIS, "H", help, "--h", NAN, 1e-12, 1e12, {NULL}}
+#define TEXT(name, kind, commands, placeholder, help, fallback) \
+  {name, kind, commands, placeholder, help, fallback, NAN, 0, 0, {NULL}}
+
+const option_spec options[OPTION_COUNT] = {
+  {"lambda", KIND_POSITIVE, NUMERIC, "X", "tau / h^2", "2^-12:2^12", 1, 1e-30, 1e30, {NULL}},
+  {"tau", KIND_POSITIVE, NUMERIC, "X", "the time step, in place of --lambda", NULL, NAN, 1e-30, 1e30, {NULL}},
+  {"h", KIND_POSITIVE, ANALYSIS, "H", "the fine mesh width", "1/64", 1.0 / 64, 1e-12, 1e12, {NULL}},
+  WIDTH("hx", "the width along one axis, for files that use hx, hy and hz"), WIDTH("hy", NULL), WIDTH("hz", NULL),
+  TEXT("time", KIND_SCHEME, NUMERIC, "SCHEME", "cn, be, theta:W, bdf2 to bdf5, radau2, radau3, l1:ALPHA or steady",
+       "cn, or steady without a mass"),
+  {"steps", KIND_INTEGER, NUMERIC, "M", "time steps", "32", 32, 1, 65536, {NULL}},
+  TEXT("set", KIND_PROGRAM, SHAPE, "NAME=VALUES", "a parameter or option of the file; may be repeated", NULL),
+  TEXT("smoother", KIND_SHAPE, SHAPE, "NAME", "one from `sama list`, or from the file", "gs"),
+  TEXT("post-smoother", KIND_SHAPE, SHAPE, "NAME", "the smoother after the correction", "--smoother"),
+  {"pre", KIND_INTEGER, NUMERIC, "N", "sweeps before the correction", "1", 1, 0, MOST_SWEEPS, {NULL}},
+  {"post", KIND_INTEGER, NUMERIC, "N", "sweeps after the correction", "1", 1, 0, MOST_SWEEPS, {NULL}},
+  {"omega", KIND_REAL, NUMERIC, "W", "the weight of a sweep; with gs, that of SOR", "1", 1, -1e6, 1e6, {NULL}},
+  WEIGHT("post-omega", "the weight of the sweeps after the correction"),
+  WEIGHT("omega1", "the weight of one sweep, counted through the cycle"), WEIGHT("omega2", NULL),
+  WEIGHT("omega3", NULL), WEIGHT("omega4", NULL), WEIGHT("omega5", NULL), WEIGHT("omega6", NULL),
+  WEIGHT("omega7", NULL), WEIGHT("omega8", NULL),
+  {"interval-min", KIND_POSITIVE, NUMERIC, "X", "the ends of the eigenvalues of D^-1 K that Chebyshev damps",
+   "from the symbol", NAN, 1e-12, 1e12, {NULL}},
+  {"interval-max", KIND_POSITIVE, NUMERIC, "X", NULL, "from the symbol", NAN, 1e-12, 1e12, {NULL}},
+  {"coarse", KIND_SHAPE, SHAPE, "KIND", "the coarse operator", "direct", NAN, 0, 0, {"direct", "galerkin"}},
+  TEXT("coarsen", KIND_SHAPE, SHAPE, "FACTORS", "a coarsening factor, or one for each axis as in 2x1", "2"),
+  TEXT("restriction", KIND_SHAPE, SHAPE, "NAME", "a transfer to import in place of the file's", NULL),
+  TEXT("prolongation", KIND_SHAPE, SHAPE, "NAME", NULL, NULL),
+  {"correction", KIND_REAL, NUMERIC, "W", "the weight of the coarse-grid correction", "1", 1, -1e6, 1e6, {NULL}},
+  {"levels", KIND_INTEGER, SHAPE, "N", "grids; the analysis takes up to 4", "2; for measure, all", NAN, 2, MOST_LEVELS,
+   {NULL}},
+  {"cycle", KIND_WORD, NUMERIC, "KIND", "the cycle", "W", CYCLE_W, 0, 0, {"V", "W", "F"}},
+  TEXT("compute", KIND_PROGRAM, FOR_ANALYZE | FOR_MEASURE | FOR_REPORT, "NAMES",
+       "any of mu, rho, rho_long, rate_K, cycles, ellipticity, condition", "those worth their time"),
+  {"tolerance", KIND_POSITIVE, NUMERIC, "X", "report the cycles that reduce any error by this factor", NULL, 1e-8,
+   1e-300, 0.999, {NULL}},
+  {"samples", KIND_INTEGER, NUMERIC, "N", "exactly N low frequencies an axis", "search for the supremum", 0, 1,
+   1 << 24, {NULL}},
+  {"sampling", KIND_WORD, NUMERIC, "KIND", "where the samples lie", "midpoint", SAMPLING_MIDPOINT, 0, 0,
+   {"midpoint", "vertex"}},
+  {"cells", KIND_INTEGER, SOLVER, "N", "cells an axis for the solver", "64; in 3D, 16", NAN, 2, 1 << 24, {NULL}},
+  {"boundary", KIND_WORD, SOLVER, "KIND", "the solver's boundary", "dirichlet; on staggered grids, periodic", NAN, 0, 0,
+   {"dirichlet", "periodic"}},
+  {"iterations", KIND_INTEGER, SOLVER, "N", "cycles that the solver runs", "20", 20, 1, 100000, {NULL}},
+  {"seed", KIND_INTEGER, SOLVER, "N", "of the solver's random start", "1", 1, 0, 0x1p53, {NULL}},
+  TEXT("vary", KIND_PROGRAM, FOR_TUNE, "NAME=LOW:HIGH", "an option or parameter to choose; may be repeated", NULL),
+  TEXT("minimize", KIND_PROGRAM, FOR_TUNE, "NAME", "the quantity to make small", "rho"),
+  TEXT("format", KIND_PROGRAM, ROWS | FOR_SHOW, "KIND", "table, csv or json; for show, text or latex", "table"),
+  TEXT("plot", KIND_PROGRAM, ROWS, "FILE", "also draw the result as SVG", NULL),
+  TEXT("output", KIND_PROGRAM, FOR_GEN | FOR_REPORT, "PATH", "where to write; -o is short for it", NULL),
+  TEXT("depfile", KIND_PROGRAM, FOR_GEN, "FILE", "write the files that were read, as a rule for make", NULL),
+  {"threads", KIND_INTEGER, NUMERIC | FOR_CHECK, "N", "threads", "all cores", NAN, 1, 1024, {NULL}},
+};
+/* clang-format on */
+
+sama_status option_find(const char *name, option_id *id, report *trouble) {
+  char typed[64];
+  snprintf(typed, sizeof typed, "%s", name);
+  for (char *joint = strchr(typed, '_'); joint; joint = strchr(joint, '_')) {
+    *joint = '-';
+  }
+  const char *names[OPTION_COUNT + 1] = {NULL};
+  for (int k = 0; k < OPTION_COUNT; ++k) {
+    names[k] = options[k].name;
+  }
+  int index = 0;
+  const sama_status status = word_find("option", typed, names, &index, trouble);
+  *id = (option_id)index;
+  return status;
+}
+
+sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble) {
+  int count = 0;
+  for (; words[count]; ++count) {
+    if (strcasecmp(typed, words[count]) == 0) {
+      *index = count;
+      return SAMA_OK;
+    }
+  }
+  report_set(trouble, "unknown %s '%.80s'", what, typed);
+  report_suggest(trouble, typed, words, count);
+  return SAMA_BAD_INPUT;
+}

@@ -1,0 +1,104 @@
+/* The one table of options. The library, the command line, --help, the man page and completion all read it. */
+#ifndef SAMA_SETTINGS_OPTIONS_H
+#define SAMA_SETTINGS_OPTIONS_H
+
+#include "base/report.h"
+
+#include <stdbool.h>
+
+enum { WEIGHTED_SWEEPS = 8, MOST_SWEEPS = 64, MOST_LEVELS = 24, MOST_ANALYZED_LEVELS = 4 };
+
+typedef enum option_id {
+  OPTION_LAMBDA,
+  OPTION_TAU,
+  OPTION_H,
+  OPTION_HX,
+  OPTION_HY,
+  OPTION_HZ,
+  OPTION_TIME,
+  OPTION_STEPS,
+  OPTION_SET,
+  OPTION_SMOOTHER,
+  OPTION_POST_SMOOTHER,
+  OPTION_PRE,
+  OPTION_POST,
+  OPTION_OMEGA,
+  OPTION_POST_OMEGA,
+  OPTION_OMEGA1,
+  OPTION_INTERVAL_MIN = OPTION_OMEGA1 + WEIGHTED_SWEEPS,
+  OPTION_INTERVAL_MAX,
+  OPTION_COARSE,
+  OPTION_COARSEN,
+  OPTION_RESTRICTION,
+  OPTION_PROLONGATION,
+  OPTION_CORRECTION,
+  OPTION_LEVELS,
+  OPTION_CYCLE,
+  OPTION_COMPUTE,
+  OPTION_TOLERANCE,
+  OPTION_SAMPLES,
+  OPTION_SAMPLING,
+  OPTION_CELLS,
+  OPTION_BOUNDARY,
+  OPTION_ITERATIONS,
+  OPTION_SEED,
+  OPTION_VARY,
+  OPTION_MINIMIZE,
+  OPTION_FORMAT,
+  OPTION_PLOT,
+  OPTION_OUTPUT,
+  OPTION_DEPFILE,
+  OPTION_THREADS,
+  OPTION_COUNT
+} option_id;
+
+typedef enum option_kind {
+  KIND_REAL,
+  KIND_POSITIVE,
+  KIND_INTEGER,
+  KIND_WORD,   /* one of `words`; its value is the index */
+  KIND_SCHEME, /* a time scheme */
+  KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
+  KIND_PROGRAM /* read by the command line alone */
+} option_kind;
+
+/* The commands, as bits of option_spec.commands. */
+enum {
+  FOR_ANALYZE = 1,
+  FOR_MEASURE = 2,
+  FOR_TUNE = 4,
+  FOR_REPORT = 8,
+  FOR_SHOW = 16,
+  FOR_GEN = 32,
+  FOR_CHECK = 64,
+  FOR_LIST = 128
+};
+
+/* The words of --cycle, --sampling and --boundary, in order. */
+typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F } cycle_kind;
+enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
+enum { BOUNDARY_DIRICHLET, BOUNDARY_PERIODIC };
+
+typedef struct option_spec {
+  const char *name;
+  option_kind kind;
+  unsigned commands;
+  const char *placeholder;
+  const char *help;     /* NULL: described with the option before */
+  const char *fallback; /* the default, as --help shows it */
+  double value;         /* the default; NaN where it depends on other things */
+  double low, high;
+  const char *words[5];
+} option_spec;
+
+extern const option_spec options[OPTION_COUNT];
+
+static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
+
+/* Finds an option in any letter case, with - or _ between its words. */
+sama_status option_find(const char *name, option_id *id, report *trouble);
+
+/* Finds `typed` among words that end with NULL, in any letter case. */
+sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble);
+
+#endif

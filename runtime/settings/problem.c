@@ -1,0 +1,170 @@
+#include "settings/problem.h"
+
+#include "base/values.h"
+
+#include <omp.h>
+#include <strings.h>
+
+int kernel_parameter(const sama_kernel *kernel, const char *name) {
+  for (int k = 0; k < kernel->parameter_count; ++k) {
+    if (strcasecmp(kernel->parameters[k].name, name) == 0) {
+      return k;
+    }
+  }
+  return -1;
+}
+
+const sama_setting *setting_find(const sama_setting *settings, const char *name) {
+  for (; settings->name; ++settings) {
+    if (strcasecmp(settings->name, name) == 0) {
+      return settings;
+    }
+  }
+  return NULL;
+}
+
+int problem_threads(const sama_problem *problem) {
+  return problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : omp_get_max_threads();
+}
+
+sama_status problem_set_number(sama_problem *problem, option_id id, double value) {
+  const option_spec *spec = &options[id];
+  if (!option_is_numeric(id)) {
+    return BAD_INPUT(&problem->message, "--%s does not take a number", spec->name);
+  }
+  if (!(value >= spec->low && value <= spec->high) || (spec->kind == KIND_INTEGER && value != floor(value))) {
+    char low[32], high[32], given[32];
+    write_number(low, spec->low);
+    write_number(high, spec->high);
+    write_number(given, value);
+    return BAD_INPUT(&problem->message, "--%s must be a %s from %s to %s, not %s", spec->name,
+                     spec->kind == KIND_INTEGER    ? "whole number"
+                     : spec->kind == KIND_POSITIVE ? "positive number"
+                                                   : "number",
+                     low, high, given);
+  }
+  if (id == OPTION_LAMBDA || id == OPTION_TAU) {
+    problem->values[OPTION_LAMBDA] = problem->values[OPTION_TAU] = NAN;
+  }
+  problem->values[id] = value;
+  return SAMA_OK;
+}
+
+sama_status problem_set_parameter(sama_problem *problem, const char *name, double value) {
+  const sama_kernel *kernel = problem->kernel;
+  const int index = kernel_parameter(kernel, name);
+  const sama_setting *option = setting_find(kernel->file_options, name);
+  if (index >= 0 && isfinite(value)) {
+    problem->parameters[index] = value;
+    return SAMA_OK;
+  }
+  if (index >= 0) {
+    return BAD_INPUT(&problem->message, "the parameter '%s' needs a finite number", name);
+  }
+  if (option) {
+    return BAD_INPUT(&problem->message, "'%s' is an option of the file, fixed in this kernel as %s", name, option->value);
+  }
+  const char *names[2 * SAMA_MAX_PARAMETERS];
+  int count = 0;
+  for (; count < kernel->parameter_count; ++count) {
+    names[count] = kernel->parameters[count].name;
+  }
+  for (option = kernel->file_options; option->name && count < 2 * SAMA_MAX_PARAMETERS; ++option) {
+    names[count++] = option->name;
+  }
+  report_set(&problem->message, "%s has no parameter or option '%.80s'", kernel->name, name);
+  report_suggest(&problem->message, name, names, count);
+  return SAMA_BAD_INPUT;
+}
+
+/* Whether "2" says what "2x2" does. */
+static bool same_factors(const char *typed, const sama_kernel *kernel) {
+  double factor = 0;
+  bool same = read_number(typed, &factor);
+  for (int axis = 0; axis < kernel->dim; ++axis) {
+    same = same && kernel->levels[0].coarsen[axis] == factor;
+  }
+  return same;
+}
+
+static sama_status confirm_shape(sama_problem *problem, option_id id, const char *text) {
+  const sama_setting *fixed = setting_find(problem->kernel->choices, options[id].name);
+  if ((fixed && strcasecmp(fixed->value, text) == 0) || (id == OPTION_COARSEN && same_factors(text, problem->kernel))) {
+    return SAMA_OK;
+  }
+  return BAD_INPUT(&problem->message, "--%s is fixed in this kernel%s%s; generate another with --%s %s", options[id].name,
+                   fixed ? " as " : "", fixed ? fixed->value : "", options[id].name, text);
+}
+
+static sama_status set_time(sama_problem *problem, const char *text) {
+  time_choice choice;
+  const sama_status status = time_choose(text, &choice, &problem->message);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  if (!time_is_steady(&choice) && !problem->kernel->has_mass) {
+    return BAD_INPUT(&problem->message, "--time %s needs a mass, and %s has none: it is a steady problem", text,
+                     problem->kernel->name);
+  }
+  problem->time = choice;
+  return SAMA_OK;
+}
+
+sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
+  const option_spec *spec = &options[id];
+  double number = 0;
+  int index = 0;
+  switch (spec->kind) {
+  case KIND_WORD: {
+    const sama_status status = word_find(spec->name, text, spec->words, &index, &problem->message);
+    problem->values[id] = status == SAMA_OK ? index : problem->values[id];
+    return status;
+  }
+  case KIND_SCHEME:
+    return set_time(problem, text);
+  case KIND_SHAPE:
+    return confirm_shape(problem, id, text);
+  case KIND_PROGRAM:
+    return BAD_INPUT(&problem->message, "--%s belongs to the command line", spec->name);
+  default:
+    return read_number(text, &number) ? problem_set_number(problem, id, number)
+                                      : BAD_INPUT(&problem->message, "--%s takes one number, not '%s'", spec->name, text);
+  }
+}
+
+static sama_status apply_default(sama_problem *problem, const sama_setting *setting) {
+  option_id id = OPTION_COUNT;
+  sama_status status = option_find(setting->name, &id, &problem->message);
+  if (status != SAMA_OK || id == OPTION_COMPUTE) {
+    return status;
+  }
+  pool memory = {0};
+  value_list list;
+  status = read_values(&memory, setting->value, option_is_numeric(id), &list, &problem->message);
+  for (int k = list.count - 1; status == SAMA_OK && k >= 0; --k) {
+    status = problem_set(problem, id, list.texts[k]);
+  }
+  pool_free(&memory);
+  return status;
+}
+
+sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
+  *problem = (sama_problem){.kernel = kernel};
+  if (!kernel || kernel->version < 1 || kernel->version > SAMA_KERNEL_VERSION) {
+    problem->kernel = NULL;
+    return BAD_INPUT(&problem->message, "the kernel has version %d, and this library reads 1 to %d",
+                     kernel ? kernel->version : 0, SAMA_KERNEL_VERSION);
+  }
+  for (int id = 0; id < OPTION_COUNT; ++id) {
+    problem->values[id] = NAN;
+  }
+  for (int k = 0; k < kernel->parameter_count; ++k) {
+    problem->parameters[k] = kernel->parameters[k].value;
+  }
+  sama_status status = set_time(problem, kernel->has_mass ? "cn" : "steady");
+  for (const sama_setting *setting = kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
+    status = apply_default(problem, setting);
+    report_locate(&problem->message, status == SAMA_OK ? NULL : setting->place);
+  }
+  return status;
+}

@@ -1,0 +1,43 @@
+/* A kernel with values for its options. It is plain data, so a copy is a problem of its own. */
+#ifndef SAMA_SETTINGS_PROBLEM_H
+#define SAMA_SETTINGS_PROBLEM_H
+
+#include "settings/level.h"
+#include "settings/options.h"
+#include "time/scheme.h"
+
+#include <math.h>
+
+struct sama_problem {
+  const sama_kernel *kernel;
+  double values[OPTION_COUNT]; /* NaN where nothing was set */
+  time_choice time;
+  double parameters[SAMA_MAX_PARAMETERS];
+  report message;
+};
+
+/* Starts a problem with the defaults of the kernel's file; of a list there, it takes the first value. */
+sama_status problem_start(sama_problem *problem, const sama_kernel *kernel);
+
+sama_status problem_set(sama_problem *problem, option_id id, const char *text);
+sama_status problem_set_number(sama_problem *problem, option_id id, double value);
+sama_status problem_set_parameter(sama_problem *problem, const char *name, double value);
+
+static inline bool problem_has(const sama_problem *problem, option_id id) { return !isnan(problem->values[id]); }
+
+/* The value that was set, or else the default. */
+static inline double problem_value(const sama_problem *problem, option_id id) {
+  return problem_has(problem, id) ? problem->values[id] : options[id].value;
+}
+
+static inline int problem_integer(const sama_problem *problem, option_id id) { return (int)problem_value(problem, id); }
+
+int problem_threads(const sama_problem *problem);
+
+/* The index of a parameter, or -1. */
+int kernel_parameter(const sama_kernel *kernel, const char *name);
+
+/* The setting with a name in a list, or NULL. */
+const sama_setting *setting_find(const sama_setting *settings, const char *name);
+
+#endif

@@ -1,0 +1,84 @@
+/* The cycle: smooth, restrict the residual, correct from the next grid, smooth again. */
+#include "lanes/routines.h"
+#include "solver/multigrid.h"
+
+#include <cblas.h>
+#include <string.h>
+
+static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight, double *out) {
+  grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
+}
+
+double *multigrid_residual(multigrid *mg, int level) {
+  const grid_level *own = &mg->levels[level];
+  multiply(mg, own->system, own->u, own->f, -1, mg->residual);
+  return mg->residual;
+}
+
+/* x = factor^-1 x, and then u += weight * x unless u is NULL. */
+static void solve(multigrid *mg, const grid_factor *factor, double *x, double weight, double *u) {
+  if (!factor->direct) {
+    substitution_solve(&factor->substitution, x, weight, u, mg->works);
+    return;
+  }
+  direct_solve(factor->direct, x);
+  if (u) {
+    lanes()->convolve(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
+  }
+}
+
+static void relax(multigrid *mg, int level, const sweep *s) {
+  double *u = mg->levels[level].u;
+  for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
+    const double weight = step->weight * s->c[step->coefficient];
+    double *x = multigrid_residual(mg, level);
+    for (int k = 0; k < step->factor_count; ++k) {
+      const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
+      const bool last = k + 1 == step->factor_count;
+      double *product = last ? u : x == mg->residual ? mg->other : mg->residual;
+      if (factor->inverse) {
+        solve(mg, factor, x, weight, last ? u : NULL);
+      } else {
+        multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
+        x = product;
+      }
+    }
+  }
+}
+
+static void cycle(multigrid *mg, int level, cycle_kind kind) {
+  const method *m = mg->method;
+  const grid_level *own = &mg->levels[level], *next = own + 1;
+  if (level + 1 == m->level_count) {
+    solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
+    return;
+  }
+  for (int k = 0; k < m->sweep_counts[0]; ++k) {
+    relax(mg, level, &own->method->sweeps[k]);
+  }
+  multiply(mg, own->restriction, multigrid_residual(mg, level), NULL, 1, next->f);
+  memset(next->u, 0, sizeof *next->u * (size_t)next->size);
+  cycle_kind visits[2];
+  const int visit_count = method_visits(m, level, kind, visits);
+  for (int k = 0; k < visit_count; ++k) {
+    cycle(mg, level + 1, visits[k]);
+  }
+  multiply(mg, own->prolongation, next->u, own->u, m->correction, own->u);
+  for (int k = m->sweep_counts[0]; k < method_sweeps(m); ++k) {
+    relax(mg, level, &own->method->sweeps[k]);
+  }
+}
+
+void multigrid_cycle(multigrid *mg) {
+  cycle(mg, 0, mg->method->cycle);
+  null_space_project(&mg->null, mg->levels[0].u);
+}
+
+double multigrid_norm(const multigrid *mg, const double *vector) {
+  const ptrdiff_t size = mg->levels[0].size, piece = 1 << 30;
+  double norm = 0;
+  for (ptrdiff_t first = 0; first < size; first += piece) {
+    norm = hypot(norm, cblas_dnrm2((int)(size - first < piece ? size - first : piece), vector + first, 1));
+  }
+  return norm;
+}

@@ -1,0 +1,181 @@
+#include "solver/direct.h"
+
+#include "solver/null_space.h"
+
+#include <klu.h>
+#include <limits.h>
+
+/* Rows with their columns and one or two weights. */
+typedef struct sparse_rows {
+  int *starts, *columns;
+  double *mass, *stiffness;
+} sparse_rows;
+
+struct direct {
+  const grid_operator *g;
+  int points, size; /* the unknowns in space, and those of one step with its constraints */
+  sparse_rows space;
+  null_space null;
+  double *right, *history[2];
+  klu_common common;
+  klu_symbolic *symbolic;
+  klu_numeric *numeric;
+};
+
+static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
+  return (sparse_rows){TAKE(memory, int, rows + 1), TAKE(memory, int, entries), TAKE(memory, double, entries),
+                       TAKE(memory, double, two_weights ? entries : 0)};
+}
+
+/* A row on the boundary is left empty. */
+static void assemble_space(direct *s, tap *taps) {
+  const grid_operator *g = s->g;
+  sparse_rows *rows = &s->space;
+  int end = 0;
+  for (int point = 0; point < s->points; ++point) {
+    int cell[3];
+    unflatten(point / g->row_count, g->cells, cell);
+    const int count = grid_gather(g, cell, point % g->row_count, taps);
+    for (const tap *t = taps; t < taps + max_int(count, 0); ++t) {
+      const int column = (int)(t->distance / series_line(&g->domain->timed));
+      int k = rows->starts[point];
+      while (k < end && rows->columns[k] != column) {
+        ++k;
+      }
+      end = max_int(end, k + 1);
+      rows->columns[k] = column;
+      rows->mass[k] += t->mass;
+      rows->stiffness[k] += t->stiffness;
+    }
+    rows->starts[point + 1] = end;
+  }
+}
+
+static void append(sparse_rows *rows, int row, int column, double value) {
+  if (value != 0) {
+    rows->columns[rows->starts[row + 1]] = column;
+    rows->mass[rows->starts[row + 1]++] = value;
+  }
+}
+
+/* a_0 mass + b_0 stiffness, bordered by the null vectors: [K Y; Z^T 0]. */
+static void assemble_step(const direct *s, sparse_rows *step) {
+  const time_series *series = grid_series(s->g);
+  const sparse_rows *space = &s->space;
+  const int stages = series->stages, unknowns = s->points * stages;
+  for (int row = 0; row < s->size; ++row) {
+    const int point = row / stages, stage = row % stages;
+    step->starts[row + 1] = step->starts[row];
+    for (int other = 0; row >= unknowns && other < s->points; ++other) {
+      append(step, row, other * stages + stage, s->null.right[(point - s->points) * s->null.size + null_space_place(&s->null, other)]);
+    }
+    if (row >= unknowns) {
+      continue;
+    }
+    append(step, row, row, space->starts[point] == space->starts[point + 1]);
+    for (int k = space->starts[point]; k < space->starts[point + 1]; ++k) {
+      for (int j = 0; j < stages; ++j) {
+        append(step, row, space->columns[k] * stages + j,
+               series->a[stage * stages + j] * space->mass[k] + series->b[stage * stages + j] * space->stiffness[k]);
+      }
+    }
+    for (int k = 0; k < s->null.count; ++k) {
+      append(step, row, unknowns + k * stages + stage, s->null.left[k * s->null.size + null_space_place(&s->null, point)]);
+    }
+  }
+}
+
+/* KLU reads the rows as columns, so it factors the transpose. */
+static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
+  klu_defaults(&s->common);
+  s->symbolic = klu_analyze(s->size, step->starts, step->columns, &s->common);
+  const double bytes = s->symbolic ? 12 * (s->symbolic->lnz + s->symbolic->unz) : 0;
+  if (bytes > memory_available() / 2 || bytes / 12 > INT_MAX) {
+    return BAD_INPUT(trouble, "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+                     s->size, bytes / 0x1p30);
+  }
+  s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
+  if (s->common.status == KLU_SINGULAR || (s->numeric && klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15)) {
+    return BAD_INPUT(trouble, "the %s is singular on the grid of %d cells an axis; try other --levels, --cells or --boundary",
+                     s->g->role == ROLE_SYSTEM ? "system" : "smoother", s->g->cells[0]);
+  }
+  return s->numeric ? SAMA_OK : OUT_OF_MEMORY(trouble);
+}
+
+sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
+  direct *s = *result = TAKE(&d->memory, direct, 1);
+  if (!s) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  s->g = g;
+  sama_status status = null_space_find(&s->null, g, d, trouble);
+  const int stages = d->timed.stages;
+  const double points = (double)cell_count(g->cells) * g->row_count;
+  const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count);
+  if (status != SAMA_OK || entries > INT_MAX || 32 * entries > memory_available()) {
+    return status != SAMA_OK ? status
+                             : BAD_INPUT(trouble, "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more "
+                                                  "levels or fewer cells", points * stages, 32 * entries / 0x1p30);
+  }
+  s->points = (int)points;
+  s->size = (s->points + s->null.count) * stages;
+  s->space = rows_take(&d->memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
+  s->right = TAKE(&d->memory, double, s->size);
+  s->history[0] = TAKE(&d->memory, double, s->size);
+  s->history[1] = TAKE(&d->memory, double, s->size);
+  pool scratch = {0};
+  sparse_rows step = rows_take(&scratch, s->size, (size_t)entries, false);
+  tap *taps = TAKE(&scratch, tap, g->most_taps);
+  status = scratch.failed || d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  if (status == SAMA_OK) {
+    assemble_space(s, taps);
+    assemble_step(s, &step);
+    status = factor(s, &step, trouble);
+  }
+  pool_free(&scratch);
+  return status;
+}
+
+void direct_finish(direct *s) {
+  if (s) {
+    klu_free_numeric(&s->numeric, &s->common);
+    klu_free_symbolic(&s->symbolic, &s->common);
+  }
+}
+
+/* Moves what the earlier steps contribute to the right side. */
+static void subtract_history(direct *s, const double *x, int step) {
+  const time_series *series = grid_series(s->g);
+  const int stages = series->stages;
+  const ptrdiff_t line = series_line(series);
+  for (int point = 0; point < s->points; ++point) {
+    series_at_step(series, 1, step, x + point * line, NULL, &s->history[0][point * stages]);
+    series_at_step(series, 1, step, NULL, x + point * line, &s->history[1][point * stages]);
+  }
+  for (int row = 0; row < s->points * stages; ++row) {
+    const int point = row / stages, stage = row % stages;
+    for (int k = s->space.starts[point]; k < s->space.starts[point + 1]; ++k) {
+      const int column = s->space.columns[k] * stages + stage;
+      s->right[row] -= s->space.mass[k] * s->history[0][column] + s->space.stiffness[k] * s->history[1][column];
+    }
+  }
+}
+
+void direct_solve(direct *s, double *x) {
+  const time_series *series = grid_series(s->g);
+  const int stages = series->stages, unknowns = s->points * stages;
+  const ptrdiff_t line = series_line(series);
+  for (int step = 0; step < series->steps; ++step) {
+    double *now = &x[step * stages];
+    for (int row = 0; row < s->size; ++row) {
+      s->right[row] = row < unknowns ? now[row / stages * line + row % stages] : 0;
+    }
+    if (step > 0 && series->terms > 1) {
+      subtract_history(s, x, step);
+    }
+    klu_tsolve(s->symbolic, s->numeric, s->size, 1, s->right, &s->common);
+    for (int row = 0; row < unknowns; ++row) {
+      now[row / stages * line + row % stages] = s->right[row];
+    }
+  }
+}

@@ -1,0 +1,17 @@
+/* Solves exactly with any square operator: a sparse LU of one time step, then step after step.
+ * KLU finds the blocks of line, plane and patch smoothers by itself. */
+#ifndef SAMA_SOLVER_DIRECT_H
+#define SAMA_SOLVER_DIRECT_H
+
+#include "solver/grid_operator.h"
+
+typedef struct direct direct;
+
+/* On success *result is for direct_solve; in any case it is for direct_finish. */
+sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble);
+void direct_finish(direct *s);
+
+/* x = g^-1 x; where g has a null space, the solution that has no part in it. */
+void direct_solve(direct *s, double *x);
+
+#endif

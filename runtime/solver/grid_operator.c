@@ -1,0 +1,186 @@
+#include "solver/grid_operator.h"
+
+static int floor_divide(int a, int b) { return (a - modulo(a, b)) / b; }
+
+/* Adds to the tap with the same source, or appends one. */
+static void add_tap(tap_row *row, tap added) {
+  int k = 0;
+  while (k < row->count && (row->taps[k].column != added.column || row->taps[k].offset[0] != added.offset[0] ||
+                            row->taps[k].offset[1] != added.offset[1] || row->taps[k].offset[2] != added.offset[2])) {
+    ++k;
+  }
+  if (k < row->count) {
+    added.mass += row->taps[k].mass;
+    added.stiffness += row->taps[k].stiffness;
+  }
+  row->taps[k] = added;
+  row->count = max_int(row->count, k + 1);
+}
+
+/* Adds an entry to the rows of one cell of the period. Without taps to fill, it counts the room that they need. */
+static void add_entry(grid_operator *g, const sama_entry *entry, int place) {
+  const int parts = g->domain->parts;
+  int cell[3], fine[3];
+  tap added = {0};
+  unflatten(place, g->period, cell);
+  for (int axis = 0; axis < 3; ++axis) {
+    fine[axis] = cell[axis] * g->widen[axis];
+    const int source = cell[axis] + entry->offset[axis];
+    if (modulo(source, g->narrow[axis]) != 0) {
+      return;
+    }
+    added.offset[axis] = floor_divide(source, g->narrow[axis]) - cell[axis] / g->narrow[axis];
+  }
+  for (int part = 0; flatten(fine, g->op->period) == entry->cell && part < parts; ++part) {
+    tap_row *row = &g->rows[place * g->row_count + entry->row * parts + part];
+    const double weight = entry->factor * g->c[entry->coefficient] * (entry->imaginary && part == 0 ? -1 : 1);
+    added.column = entry->column * parts + (entry->imaginary ? 1 - part : part);
+    added.distance = (cell_index(added.offset, g->source_cells) * g->column_count + added.column) * series_line(&g->domain->timed);
+    added.mass = entry->part == SAMA_STIFFNESS ? 0 : weight;
+    added.stiffness = entry->part == SAMA_STIFFNESS ? weight : 0;
+    if (row->taps) {
+      add_tap(row, added);
+    } else {
+      ++row->count;
+    }
+  }
+}
+
+static void add_entries(grid_operator *g) {
+  for (int place = 0; place < volume(g->period); ++place) {
+    for (int k = 0; k < g->op->entry_count; ++k) {
+      add_entry(g, &g->op->entries[k], place);
+    }
+  }
+}
+
+/* Narrows the interior to the cells in which an unknown at `offset` from the base cell lies inside. */
+static void keep_inside(grid_operator *g, int axis, int offset, double position, int cells, int widen, int narrow) {
+  const bool open = !g->domain->periodic;
+  const int least = open ? max_int(0, (int)floor(1e-9 - position) + 1) : 0;
+  const int end = open ? min_int(cells, (int)ceil(cells - position - 1e-9)) : cells;
+  g->first[axis] = max_int(g->first[axis], -floor_divide(offset - least, widen) * narrow);
+  g->end[axis] = min_int(g->end[axis], -floor_divide(offset - end, widen) * narrow);
+}
+
+static void find_interior(grid_operator *g) {
+  const int parts = g->domain->parts;
+  for (int index = 0; index < volume(g->period) * g->row_count; ++index) {
+    tap_row *row = &g->rows[index];
+    const int own = index % g->row_count;
+    g->most_taps = max_int(g->most_taps, row->count + (g->system ? g->system->most_taps : 0));
+    for (int axis = 0; axis < g->domain->dim; ++axis) {
+      keep_inside(g, axis, 0, g->op->rows->unknowns[own / parts].position[axis], g->cells[axis], 1, 1);
+    }
+    for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
+      for (int axis = 0; axis < g->domain->dim; ++axis) {
+        keep_inside(g, axis, t->offset[axis], g->op->columns->unknowns[t->column / parts].position[axis],
+                    g->source_cells[axis], g->widen[axis], g->narrow[axis]);
+      }
+      if (t->column == own && !t->offset[0] && !t->offset[1] && !t->offset[2]) {
+        row->centre_mass = t->mass;
+        row->centre_stiffness = t->stiffness;
+      }
+    }
+  }
+  for (int axis = 0; g->system && axis < 3; ++axis) {
+    g->first[axis] = max_int(g->first[axis], g->system->first[axis]);
+    g->end[axis] = min_int(g->end[axis], g->system->end[axis]);
+  }
+}
+
+void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
+                         const int cells[3], const int coarsen[3], const grid_operator *system) {
+  *g = (grid_operator){.domain = d, .op = op, .c = c, .role = role,
+                       .system = role == ROLE_SMOOTHER && op->splits && !d->periodic ? system : NULL,
+                       .row_count = op->rows->count * d->parts, .column_count = op->columns->count * d->parts};
+  for (int axis = 0; axis < 3; ++axis) {
+    g->widen[axis] = role == ROLE_RESTRICTION ? coarsen[axis] : 1;
+    g->narrow[axis] = role == ROLE_PROLONGATION ? coarsen[axis] : 1;
+    g->end[axis] = g->cells[axis] = cells[axis] / g->widen[axis];
+    g->source_cells[axis] = cells[axis] / g->narrow[axis];
+    g->period[axis] = common_multiple(op->period[axis], g->widen[axis] * g->narrow[axis]) / g->widen[axis];
+  }
+  g->rows = TAKE(&d->memory, tap_row, volume(g->period) * g->row_count);
+  if (g->rows) {
+    add_entries(g);
+  }
+  for (int index = 0; g->rows && index < volume(g->period) * g->row_count; ++index) {
+    g->rows[index] = (tap_row){.taps = TAKE(&d->memory, tap, g->rows[index].count)};
+  }
+  if (!d->memory.failed) {
+    add_entries(g);
+    find_interior(g);
+  }
+}
+
+static bool axis_holds(double position, int cell, int cells) {
+  return cell >= 0 && cell < cells && cell + position > 1e-9 && cell + position < cells - 1e-9;
+}
+
+bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown) {
+  for (int axis = 0; !d->periodic && axis < d->dim; ++axis) {
+    if (!axis_holds(space->unknowns[unknown / d->parts].position[axis], cell[axis], cells[axis])) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/* Brings a source into the domain; returns the sign that it comes with, or 0 if it is gone. */
+static double fold(const grid_operator *g, int column, int source[3], bool *mirrored) {
+  double sign = 1;
+  for (int axis = 0; axis < g->domain->dim; ++axis) {
+    const double position = g->op->columns->unknowns[column / g->domain->parts].position[axis];
+    const int cells = g->source_cells[axis];
+    if (g->domain->periodic) {
+      source[axis] = modulo(source[axis], cells);
+    } else if (!axis_holds(position, source[axis], cells)) {
+      const int half_cells = modulo(2 * source[axis] + (position == 0.5), 4 * cells);
+      if (g->role == ROLE_SMOOTHER || (position != 0 && position != 0.5) || half_cells % (2 * cells) == 0) {
+        return 0;
+      }
+      source[axis] = (half_cells < 2 * cells ? half_cells : 4 * cells - half_cells) / 2;
+      sign *= half_cells < 2 * cells ? 1 : -1;
+      *mirrored = true;
+    }
+  }
+  return sign;
+}
+
+static bool has_tap(const tap_row *row, int column, const int cell[3], const int source[3]) {
+  for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
+    if (t->column == column && cell[0] + t->offset[0] == source[0] && cell[1] + t->offset[1] == source[1] &&
+        cell[2] + t->offset[2] == source[2]) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/* With `pattern`, only the mirrored taps that land where that row has one. */
+static int gather_from(const grid_operator *g, const int cell[3], int row, const tap_row *pattern, tap *taps) {
+  const tap_row *own = grid_row(g, cell, row);
+  int count = 0, base[3];
+  for (int axis = 0; axis < 3; ++axis) {
+    base[axis] = cell[axis] * g->widen[axis] / g->narrow[axis];
+  }
+  for (const tap *t = own->taps; t < own->taps + own->count; ++t) {
+    int source[3] = {base[0] + t->offset[0], base[1] + t->offset[1], base[2] + t->offset[2]};
+    bool mirrored = false;
+    const double sign = fold(g, t->column, source, &mirrored);
+    if (sign != 0 && (!pattern || (mirrored && has_tap(pattern, t->column, cell, source)))) {
+      taps[count++] = (tap){.distance = (cell_index(source, g->source_cells) * g->column_count + t->column) * series_line(&g->domain->timed),
+                            .mass = sign * t->mass, .stiffness = sign * t->stiffness};
+    }
+  }
+  return count;
+}
+
+int grid_gather(const grid_operator *g, const int cell[3], int row, tap *taps) {
+  if (!domain_holds(g->domain, g->op->rows, g->cells, cell, row)) {
+    return -1;
+  }
+  const int count = gather_from(g, cell, row, NULL, taps);
+  return count + (g->system ? gather_from(g->system, cell, row, grid_row(g, cell, row), taps + count) : 0);
+}

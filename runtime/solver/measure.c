@@ -1,0 +1,34 @@
+#include "solver/solver.h"
+
+static void scale(double *u, ptrdiff_t size, double factor) {
+  for (ptrdiff_t k = 0; k < size; ++k) {
+    u[k] *= factor;
+  }
+}
+
+void solver_measure(multigrid *mg, uint64_t seed, int count, double *history, report *notes) {
+  const grid_level *finest = &mg->levels[0];
+  const grid_operator *system = &finest->system->g;
+  const int line = series_line(&mg->domain.timed);
+  for (ptrdiff_t point = 0; point < finest->size / line; ++point) {
+    int cell[3];
+    unflatten((int)(point / system->row_count), finest->cells, cell);
+    const bool inside = domain_holds(&mg->domain, system->op->rows, finest->cells, cell, (int)(point % system->row_count));
+    for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
+      finest->u[k] = inside ? uniform(seed, (uint64_t)k) : 0;
+    }
+  }
+  null_space_project(&mg->null, finest->u);
+  double norm = multigrid_norm(mg, finest->u);
+  for (int k = 0; k < count; ++k) {
+    if (norm > 0 && isfinite(norm)) { /* the error is all there is, so rescaling it changes no factor */
+      scale(finest->u, finest->size, 1 / norm);
+      multigrid_cycle(mg);
+      norm = multigrid_norm(mg, finest->u);
+    }
+    history[k] = isnan(norm) ? INFINITY : norm;
+  }
+  if (!isfinite(norm)) {
+    report_note(notes, "the solver overflowed within one cycle");
+  }
+}

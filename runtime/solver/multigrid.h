@@ -1,0 +1,54 @@
+/* Multigrid waveform relaxation in real space. It runs the kernel's stencils and knows nothing of symbols. */
+#ifndef SAMA_SOLVER_MULTIGRID_H
+#define SAMA_SOLVER_MULTIGRID_H
+
+#include "settings/method.h"
+#include "solver/direct.h"
+#include "solver/layout.h"
+#include "solver/null_space.h"
+#include "solver/substitution.h"
+
+/* An operator on a grid, with a way to solve with it if the method does. */
+typedef struct grid_factor {
+  grid_operator g;
+  bool inverse;
+  substitution substitution;
+  direct *direct;
+  struct grid_factor *older;
+} grid_factor;
+
+typedef struct grid_level {
+  const method_level *method;
+  const int *cells;
+  ptrdiff_t size; /* of a vector */
+  grid_factor *factors, *system, *restriction, *prolongation;
+  double *u, *f; /* f is NULL for zero */
+} grid_level;
+
+typedef struct multigrid {
+  const method *method;
+  layout layout;
+  domain domain;
+  grid_level levels[MOST_LEVELS];
+  double *residual, *other;
+  row_work *works;
+  null_space null;
+} multigrid;
+
+/* The method has the layout's levels. With `right_side` the finest level has an f. Finish it in any case. */
+sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, bool right_side, report *trouble);
+void multigrid_finish(multigrid *mg);
+
+/* The operator of a level as the method uses it. NULL if it does not. */
+grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse);
+
+/* One cycle on the finest level's u, which then loses its part in the null space. */
+void multigrid_cycle(multigrid *mg);
+
+/* Fills mg->residual with f - K u on a level, and returns it. */
+double *multigrid_residual(multigrid *mg, int level);
+
+/* The 2-norm of a vector of the finest level. */
+double multigrid_norm(const multigrid *mg, const double *vector);
+
+#endif

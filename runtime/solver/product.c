@@ -1,0 +1,87 @@
+#include "solver/product.h"
+
+#include "lanes/routines.h"
+
+#include <omp.h>
+#include <string.h>
+
+enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
+
+double *vector_take(pool *memory, ptrdiff_t size) {
+  double *start = TAKE(memory, double, size + 2 * (ptrdiff_t)SLACK);
+  return start ? start + SLACK : NULL;
+}
+
+row_work *row_works_take(domain *d, int most_taps) {
+  const int length = max_int(RUN_VALUES, series_line(&d->timed));
+  row_work *works = TAKE(&d->memory, row_work, d->threads);
+  for (int thread = 0; works && thread < d->threads; ++thread) {
+    works[thread] = (row_work){vector_take(&d->memory, length), vector_take(&d->memory, length),
+                               vector_take(&d->memory, length), TAKE(&d->memory, tap, most_taps)};
+  }
+  return works;
+}
+
+int grid_threads(const grid_operator *g) {
+  const ptrdiff_t values = cell_count(g->cells) * g->row_count * series_line(&g->domain->timed);
+  return values < FEWEST_VALUES_FOR_THREADS || g->domain->dim == 1 ? 1 : g->domain->threads;
+}
+
+static bool is_scalar_stencil(const grid_operator *g) {
+  return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
+}
+
+void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in, row_work *work) {
+  const ptrdiff_t line = series_line(&g->domain->timed);
+  if (g->op->stencil && is_scalar_stencil(g)) {
+    const ptrdiff_t strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
+    g->op->stencil(g->c, in + cell_index(cell, g->cells) * line, strides, cells * line, work->mass, work->stiffness);
+    return;
+  }
+  const int base[3] = {cell[0] * g->widen[0] / g->narrow[0], cell[1] * g->widen[1] / g->narrow[1], cell[2] * g->widen[2] / g->narrow[2]};
+  const tap_row *own = grid_row(g, cell, row);
+  lanes()->sum_taps(in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count, cells * line,
+                    work->mass, work->stiffness);
+}
+
+typedef struct product {
+  const grid_operator *g;
+  const time_series *series;
+  const double *in, *base;
+  double weight, *out;
+} product;
+
+static void multiply_grid_row(const product *p, int y, int z, row_work *work) {
+  const grid_operator *g = p->g;
+  const lane_routines *routines = lanes();
+  const int line = series_line(p->series), longest = is_scalar_stencil(g) ? max_int(1, RUN_VALUES / line) : 1;
+  const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
+  for (int cell[3] = {0, y, z}, run = 1; cell[0] < g->cells[0]; cell[0] += run) {
+    const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
+    run = interior ? min_int(longest, g->end[0] - cell[0]) : 1;
+    for (int row = 0; row < g->row_count; ++row) {
+      const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
+      const int count = interior ? 0 : grid_gather(g, cell, row, work->taps);
+      if (count < 0) {
+        memset(p->out + at, 0, sizeof *p->out * (size_t)line);
+        continue;
+      }
+      if (interior) {
+        grid_sum_interior(g, cell, row, run, p->in, work);
+      } else {
+        routines->sum_taps(p->in, work->taps, count, line, work->mass, work->stiffness);
+      }
+      routines->convolve(p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
+    }
+  }
+}
+
+void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base, double weight,
+                   double *out, row_work *works) {
+  const product p = {g, series, in, base, weight, out};
+  const int threads = grid_threads(g), rows = g->cells[1] * g->cells[2];
+#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1)
+  for (int row = 0; row < rows; ++row) {
+    multiply_grid_row(&p, row % g->cells[1], row / g->cells[1], &works[omp_get_thread_num()]);
+  }
+}

@@ -1,0 +1,131 @@
+/* Lays the method's operators on the grids. */
+#include "solver/multigrid.h"
+
+grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {
+  grid_factor *factor = mg->levels[level].factors;
+  while (factor && (factor->g.op != op || factor->inverse != inverse || (op->weighted && factor->g.c != c))) {
+    factor = factor->older;
+  }
+  return factor;
+}
+
+static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role, report *trouble) {
+  grid_level *level = &mg->levels[index];
+  if (multigrid_factor(mg, index, wanted.op, c, wanted.inverse)) {
+    return SAMA_OK;
+  }
+  grid_factor *factor = TAKE(&mg->domain.memory, grid_factor, 1);
+  if (!factor) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  *factor = (grid_factor){.inverse = wanted.inverse, .older = level->factors};
+  level->factors = factor;
+  grid_operator_start(&factor->g, &mg->domain, wanted.op, c, role, level->cells, level->method->shape->coarsen,
+                      level->system ? &level->system->g : NULL);
+  if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {
+    factor->substitution = substitution_start(&factor->g, &mg->domain);
+  }
+  if (mg->domain.memory.failed) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  return wanted.inverse && !factor->substitution.direction ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble) : SAMA_OK;
+}
+
+static sama_status add_operators(multigrid *mg, int index, report *trouble) {
+  grid_level *level = &mg->levels[index];
+  const sama_level *shape = level->method->shape;
+  const bool last = index + 1 == mg->layout.level_count;
+  sama_status status = add_factor(mg, index, (sama_factor){shape->system, last}, level->method->c, ROLE_SYSTEM, trouble);
+  level->system = level->factors;
+  if (last || status != SAMA_OK) {
+    return status;
+  }
+  status = add_factor(mg, index, (sama_factor){shape->restriction, 0}, level->method->c, ROLE_RESTRICTION, trouble);
+  level->restriction = level->factors;
+  if (status == SAMA_OK) {
+    status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, level->method->c, ROLE_PROLONGATION, trouble);
+    level->prolongation = level->factors;
+  }
+  for (const sweep *s = level->method->sweeps; s < level->method->sweeps + method_sweeps(mg->method); ++s) {
+    for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
+      for (int k = 0; status == SAMA_OK && k < step->factor_count; ++k) {
+        status = add_factor(mg, index, step->factors[k], s->c, ROLE_SMOOTHER, trouble);
+      }
+    }
+  }
+  return status;
+}
+
+/* Whether a step multiplies before its last factor, and so needs a second vector to put the product in. */
+static bool needs_other(const sama_level *level) {
+  for (int side = 0; side < 2 && level->smoothers[side]; ++side) {
+    const sama_smoother *smoother = level->smoothers[side];
+    for (const sama_step *step = smoother->steps; step < smoother->steps + smoother->step_count; ++step) {
+      for (int k = 0; k + 1 < step->factor_count; ++k) {
+        if (!step->factors[k].inverse) {
+          return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
+static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) {
+  domain *d = &mg->domain;
+  const double line = (double)mg->method->time.steps * mg->method->time.stages * d->parts;
+  double values = 0, widest = 0;
+  bool other = false;
+  for (int index = 0; index < mg->layout.level_count; ++index) {
+    const sama_level *shape = mg->method->levels[index].shape;
+    const int *cells = mg->layout.cells[index];
+    const double per_unknown = line * cells[0] * cells[1] * cells[2];
+    values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
+    widest = fmax(widest, per_unknown * level_widest_cell(shape));
+    other = other || needs_other(shape);
+  }
+  const double bytes = sizeof(double) * (values + widest * (other ? 2 : 1)), available = memory_available();
+  if (bytes > 0.9 * available || widest / line > 0x1p30) {
+    return BAD_INPUT(trouble, "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
+                              "fewer cells or steps", bytes / 0x1p30, available / 0x1p30,
+                     bytes > 0.9 * available ? "" : ", but the grid has more than 2^30 unknowns");
+  }
+  for (int index = 0; index < mg->layout.level_count; ++index) {
+    grid_level *level = &mg->levels[index];
+    *level = (grid_level){.method = &mg->method->levels[index], .cells = mg->layout.cells[index]};
+    level->size = cell_count(level->cells) * level->method->shape->system->rows->count * (ptrdiff_t)line;
+    level->u = vector_take(&d->memory, level->size);
+    level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
+  }
+  mg->residual = vector_take(&d->memory, (ptrdiff_t)widest);
+  mg->other = vector_take(&d->memory, other ? (ptrdiff_t)widest : 0);
+  return d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, bool right_side, report *trouble) {
+  *mg = (multigrid){.method = m, .layout = *l};
+  domain *d = &mg->domain;
+  *d = (domain){.dim = m->kernel->dim, .periodic = l->periodic, .parts = m->kernel->real ? 1 : 2, .threads = m->threads};
+  d->timed = series_of_rule(&m->time, &d->memory);
+  d->plain = series_constant(&m->time, 1, 0, &d->memory);
+  sama_status status = add_vectors(mg, right_side, trouble);
+  int most_taps = 0;
+  for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
+    status = add_operators(mg, index, trouble);
+    for (const grid_factor *factor = mg->levels[index].factors; factor; factor = factor->older) {
+      most_taps = max_int(most_taps, factor->g.most_taps);
+    }
+  }
+  status = status == SAMA_OK ? null_space_find(&mg->null, &mg->levels[0].system->g, d, trouble) : status;
+  mg->works = row_works_take(d, most_taps);
+  return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+void multigrid_finish(multigrid *mg) {
+  for (int index = 0; index < mg->layout.level_count; ++index) {
+    for (grid_factor *factor = mg->levels[index].factors; factor; factor = factor->older) {
+      direct_finish(factor->direct);
+    }
+  }
+  pool_free(&mg->domain.memory);
+}

@@ -1,0 +1,116 @@
+/* The solver works on v = u - u(0), which starts from zero, so K v = B (b * source) - A u(0). */
+#include "solver/solver.h"
+
+#include <string.h>
+
+enum { MOST_CYCLES = 1000, PATIENCE = 100 /* cycles without a new least residual */ };
+
+/* Where an unknown lies; false on the boundary. */
+static bool locate(const multigrid *mg, ptrdiff_t point, double x[3], int *unknown) {
+  const grid_level *finest = &mg->levels[0];
+  const sama_space *space = finest->system->g.op->rows;
+  int cell[3];
+  unflatten((int)(point / space->count), finest->cells, cell);
+  *unknown = (int)(point % space->count);
+  for (int axis = 0; axis < 3; ++axis) {
+    x[axis] = (cell[axis] + space->unknowns[*unknown].position[axis]) / finest->cells[axis];
+  }
+  return domain_holds(&mg->domain, space, finest->cells, cell, *unknown);
+}
+
+static double initial_at(const multigrid *mg, const solver_data *data, ptrdiff_t point) {
+  double x[3];
+  int unknown = 0;
+  const bool wanted = data->initial && !time_is_steady(&mg->method->time.choice) && locate(mg, point, x, &unknown);
+  return wanted ? data->initial(x, 0, unknown, data->context) : 0;
+}
+
+/* b * source on one time line; its first step reaches back to t = 0. */
+static void weighted_source(const multigrid *mg, const solver_data *data, ptrdiff_t point, double *out) {
+  const time_rule *rule = &mg->method->time;
+  double x[3], a[STAGE_ENTRIES], now[STAGE_ENTRIES], before[STAGE_ENTRIES];
+  int unknown = 0;
+  const bool inside = data->source && locate(mg, point, x, &unknown);
+  const double tau = time_is_steady(&rule->choice) ? 0 : rule->tau;
+  time_term(rule, 0, a, now);
+  time_term(rule, 1, a, before);
+  double earlier = inside && before[0] != 0 ? data->source(x, 0, unknown, data->context) : 0;
+  for (int k = 0; k < rule->steps * rule->stages; ++k) {
+    const int step = k / rule->stages;
+    const double value = inside ? data->source(x, (step + rule->nodes[k % rule->stages]) * tau, unknown, data->context) : 0;
+    out[k] = now[0] * value + before[0] * earlier;
+    earlier = value;
+  }
+}
+
+static sama_status build_right_side(multigrid *mg, const solver_data *data, report *trouble) {
+  const grid_level *finest = &mg->levels[0];
+  const grid_operator *system = &finest->system->g;
+  const time_rule *rule = &mg->method->time;
+  const int line = series_line(&mg->domain.timed);
+  const ptrdiff_t points = finest->size / line;
+  const time_series stiffness = series_constant(rule, 0, 1, &mg->domain.memory);
+  if (mg->domain.memory.failed) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  for (ptrdiff_t point = 0; point < points; ++point) {
+    const double initial = initial_at(mg, data, point);
+    weighted_source(mg, data, point, &mg->residual[point * line]);
+    for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
+      finest->u[k] = initial;
+      finest->f[k] = finest->method->c[finest->method->shape->scale] * mg->residual[k]; /* without a mass */
+    }
+  }
+  if (mg->method->kernel->has_mass) {
+    grid_multiply(system, &mg->domain.plain, mg->residual, NULL, 1, finest->f, mg->works);
+  }
+  grid_multiply(system, &stiffness, finest->u, finest->f, -1, finest->f, mg->works);
+
+  /* The equations of the first steps become those that the given start satisfies. */
+  const int given = data->start ? rule->start_steps : 0;
+  for (ptrdiff_t point = 0; point < points; ++point) {
+    for (int k = 0; k < line; ++k) {
+      finest->u[point * line + k] = k < given ? data->start[point * given + k] - finest->u[point * line + k] : 0;
+    }
+  }
+  grid_multiply(system, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);
+  for (ptrdiff_t point = 0; point < points; ++point) {
+    memcpy(&finest->f[point * line], &mg->residual[point * line], sizeof(double) * (size_t)given);
+  }
+  memset(finest->u, 0, sizeof *finest->u * (size_t)finest->size);
+  return SAMA_OK;
+}
+
+sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles, report *trouble) {
+  if (mg->domain.parts > 1) {
+    return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", mg->method->kernel->name);
+  }
+  const sama_status status = build_right_side(mg, data, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  const grid_level *finest = &mg->levels[0];
+  const double first = multigrid_norm(mg, finest->f);
+  if (!isfinite(first)) {
+    return BAD_INPUT(trouble, "the source or the initial value is not finite");
+  }
+  double norm = first, least = first;
+  int done = 0;
+  for (int progress = 0; norm > tolerance * first && isfinite(norm) && done < MOST_CYCLES && done - progress < PATIENCE; ++done) {
+    multigrid_cycle(mg);
+    norm = multigrid_norm(mg, multigrid_residual(mg, 0));
+    progress = norm < least ? done : progress;
+    least = fmin(least, norm);
+  }
+  *cycles += done;
+  const time_rule *rule = &mg->method->time;
+  for (ptrdiff_t point = 0; point < finest->size / series_line(&mg->domain.timed); ++point) {
+    const double initial = initial_at(mg, data, point);
+    for (ptrdiff_t k = point * rule->steps; k < (point + 1) * rule->steps; ++k) {
+      solution[k] = initial + finest->u[(k + 1) * rule->stages - 1];
+    }
+  }
+  return norm <= tolerance * first ? SAMA_OK
+                                   : REPORT(trouble, SAMA_FAILED, "after %d cycles the residual has fallen by %.3g, not by the "
+                                                                  "tolerance %.3g", done, norm / first, tolerance);
+}
