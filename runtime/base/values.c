@@ -184,7 +184,7 @@ static sama_status walk(pool *memory, const char *text, bool numeric, value_list
       }
       list->texts[list->count + k] = pool_text(memory, item, strlen(item));
     }
-    list->geometric |= values.base > 0;
+    list->geometric |= numeric && strchr(text, '^');
     list->count += values.count;
     if (list->count > MOST_VALUES) {
       return BAD_INPUT(trouble, "'%.60s' has more than %d values", text, MOST_VALUES);

@@ -17,7 +17,7 @@ typedef struct value_list {
   int count;
   const char **texts;
   double *numbers; /* NaN for a word */
-  bool geometric;  /* it came from a range of powers */
+  bool geometric;  /* it was typed with powers */
 } value_list;
 
 /* Reads items parted by commas. With `numeric`, each is a number or a range: A:B, A:STEP:B or 2^A:2^B. */

@@ -4,7 +4,7 @@
 
 #include "settings/options.h"
 
-enum { MOST_FILES = 16, MOST_SETS = 48, MOST_VARIED = 12 };
+enum { MOST_FILES = 256, MOST_SETS = 48, MOST_VARIED = 12 };
 
 typedef struct command_spec {
   const char *name;

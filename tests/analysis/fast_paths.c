@@ -1,0 +1,103 @@
+/* Generated symbols against direct summation, and the screened, symmetric, threaded search against the plain one. */
+#include "analysis/verify.h"
+#include "host/resources.h"
+#include "support/check.h"
+
+static void check_line(const char *line, uint64_t seed) {
+  sama_problem problem = problem_of(text("analyze %s", line));
+  method m;
+  report trouble;
+  double difference = 1;
+  assert_int_equal(analysis_method(&m, &problem, analysis_levels(&problem), &trouble), SAMA_OK);
+  assert_int_equal(verify_generated(&m, seed, &difference, &trouble), SAMA_OK);
+  expect_near(difference, 0, 1e-10, text("the blocks of %s", line));
+  const bool has_mu = analysis_admits(&m, &(quantity){MU, 0, "mu"}, &trouble) == SAMA_OK;
+  const double rows = plan_cycle_rows(problem.kernel, m.level_count);
+  method_free(&m);
+  const int samples[] = {67, rows > 16 ? 5 : 19, rows > 16 ? 2 : 7};
+  problem.values[OPTION_SAMPLES] = samples[problem.kernel->dim - 1] + (double)(seed / 2 % 2);
+  problem.values[OPTION_SAMPLING] = (double)(seed % 2);
+  for (int k = 0; k <= has_mu; ++k) {
+    const char *name = k ? "mu" : "rho";
+    const double plain = find_with(&problem, name, STUDY_PLAIN).value;
+    expect_near(find_with(&problem, name, 0).value, plain, 2e-7 * plain + 1e-9, text("%s of %s", name, line));
+  }
+}
+
+TEST(every_bundled_stencil) {
+  int count = 0;
+  for (const resource *r = resources; r->path; ++r) {
+    if (strncmp(r->path, "stencils/", 9) == 0 && !strchr(r->path + 9, '/')) {
+      check_line(text("%s --lambda 0.3", r->path + 9), (uint64_t)count++);
+    }
+  }
+  assert_true(count >= 24);
+}
+
+/* A diagonally dominant stencil with a random weight at every offset. */
+static const char *random_stencil(uint64_t seed, int dim, int radius, bool complex_weights) {
+  const int width = 2 * radius + 1, size[3] = {width, dim > 1 ? width : 1, dim > 2 ? width : 1};
+  const char *entries = "";
+  double total = 0;
+  for (int k = 0; k < volume(size); ++k) {
+    int at[3];
+    unflatten(k, size, at);
+    const double weight = 2 * k + 1 == volume(size) ? 0 : round(1000 * uniform(seed, (uint64_t)k)) / 1000;
+    entries = text("%s{", entries);
+    for (int axis = 0; axis < dim; ++axis) {
+      entries = text("%s %d,", entries, at[axis] - radius);
+    }
+    entries = text(complex_weights && k % 3 == 0 ? "%s complex(%.3f, 0.1) },\n" : "%s %.3f },\n", entries, -weight);
+    total += weight;
+  }
+  return text("(offsets { %s } + %.3f * identity)", entries, total + 0.05 * (double)(seed % 2));
+}
+
+TEST(seeded_random_unsymmetric_stencils) {
+  const char *const methods[] = {"", "--smoother red-black", "--smoother jacobi --omega 0.7 --pre 3", "--coarse galerkin --time radau2",
+                                 "--coarsen 3 --omega 1.1", "--smoother gs-symmetric --post-smoother jacobi --post-omega 0.6", "--levels 3 --cycle V"};
+  for (uint64_t seed = 0; seed < 21; ++seed) {
+    const int dim = 1 + (int)(seed % 3), radius = dim == 1 ? 1 + (int)seed : dim == 2 ? 1 + (int)(seed % 2) : 1;
+    const char *file = scratch_file(text("random%d.lua", (int)seed), text("return { dim = %d, scale = 1, mass = 2 * identity - %s / 200, stiffness = %s / h^2 }", dim,
+                                                       random_stencil(seed + 100, dim, 1, false), random_stencil(seed, dim, radius, seed % 4 == 3)));
+    check_line(text("%s --lambda %g %s", file, exp2(12 * uniform(seed, 999) - 6), methods[seed % 7]), seed);
+  }
+}
+
+TEST(large_blocks_and_tensor_products) {
+  check_line("qp2d --lambda 2 --set degree=4 --set coarse_degree=4 --smoother jacobi --omega 0.8", 0);
+  check_line("qp3d --time steady --set degree=3 --smoother chebyshev", 1);
+  check_line("qp1d --time steady --set degree=16 --smoother schwarz", 2);
+  check_line("stokes2d --lambda 1 --smoother vanka --omega 0.7", 3);
+  check_line("stokes2d --lambda 1 --smoother distributive", 0);
+  check_line("fd2d --time steady --smoother block-jacobi:6x6", 1);
+}
+
+TEST(flat_maxima_and_clustered_roots) {
+  const char *const lines[] = {"fe3d --lambda 2^-12", "fe3d --lambda 2^12", "fe3d-lumped --lambda 2^-12", "fd3d --lambda 2^-20 --smoother jacobi --omega 0.5",
+                               "fd1d --time steady --smoother jacobi --omega 2/3", "fd1d --time steady --smoother red-black", "fe2d --lambda 1 --pre 0 --post 0"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    check_line(lines[k], (uint64_t)k);
+  }
+}
+
+TEST(threads_change_nothing) {
+  const char *const lines[] = {"fe2d --lambda 2^-12 --samples 700", "fe3d --lambda 4", "fd3d --time steady --smoother red-black --samples 40",
+                               "qp2d --lambda 1 --set degree=3 --set coarse_degree=3", "fe2d --lambda 1"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    sama_problem problem = problem_of(text("analyze %s --threads 1", lines[k]));
+    const char *name = k == 4 ? "rate_5" : "rho";
+    const maximum alone = find_with(&problem, name, 0);
+    problem.values[OPTION_THREADS] = 5;
+    const maximum shared = find_with(&problem, name, 0);
+    expect_near(shared.value, alone.value, 0, lines[k]);
+    assert_memory_equal(&shared.where, &alone.where, sizeof alone.where);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_bundled_stencil), cmocka_unit_test(seeded_random_unsymmetric_stencils),
+                                     cmocka_unit_test(large_blocks_and_tensor_products), cmocka_unit_test(flat_maxima_and_clustered_roots),
+                                     cmocka_unit_test(threads_change_nothing)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

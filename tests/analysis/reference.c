@@ -1,0 +1,26 @@
+/* Every row of the tables in tests/reference. */
+#include "support/check.h"
+
+static void check_table(const char *name, int expected_rows, double supremum_tolerance) {
+  const char *content = file_text(text("%s/tests/reference/%s.csv", SAMA_ROOT, name));
+  assert_non_null(content);
+  char *rest = strcpy(keep(strlen(content) + 1, 1), content);
+  int rows = 0;
+  for (strsep(&rest, "\n"); rest && *rest; ++rows) {
+    const char *stencil = strsep(&rest, ","), *settings = strsep(&rest, ","), *wanted = strsep(&rest, ",");
+    const double value = strtod(strsep(&rest, "\n"), NULL);
+    const char *line = text("%s %s", stencil, settings);
+    expect_near(predict(line, wanted), value, strstr(settings, "--samples") ? 2e-6 : supremum_tolerance, text("%s of %s", wanted, line));
+  }
+  assert_int_equal(rows, expected_rows);
+}
+
+TEST(core) { check_table("core", 76, 2e-4); }
+TEST(horizon) { check_table("horizon", 20, 2e-4); }
+TEST(methods) { check_table("methods", 29, 2e-4); }
+TEST(cells) { check_table("cells", 11, 2e-3); }
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(core), cmocka_unit_test(horizon), cmocka_unit_test(methods), cmocka_unit_test(cells)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,109 @@
+/* The analysis against the paper's dense (2^d M)-square matrices. */
+#include "analysis/horizon.h"
+#include "analysis/radius.h"
+#include "support/check.h"
+#include "support/paper.h"
+
+static const point FREQUENCIES[] = {{{0.3, -1.1, 0.7}}, {{-1.5, 0.05, -0.2}}};
+
+static void check_structure(int dim, const point *theta) {
+  enum { STEPS = 5 };
+  const sama_problem problem = problem_of(text("analyze fe%dd --lambda 0.7 --pre 2 --post 1", dim));
+  method m;
+  study s;
+  report trouble;
+  assert_int_equal(analysis_method(&m, &problem, 2, &trouble), SAMA_OK);
+  assert_int_equal(radius_open(&s, &m, PLAN_CYCLE, 0, 0, &trouble), SAMA_OK);
+  study_work *work = study_thread(&s, 0);
+  study_aim(work, theta, 1);
+  study_set_time(work, theta, 1, 0);
+  block_build(&s.plan, &work->at, &work->blocks);
+  const matrix t = paper_two_grid(dim, theta->at, paper_time("cn", 0.7, STEPS), 2, 1);
+  double below = 0;
+  for (int k = 0; k < t.rows * t.rows; ++k) {
+    const int row = k / t.rows, column = k % t.rows, lag = row % STEPS - column % STEPS;
+    const cdouble block = lanes_get(&work->blocks.block.values[row / STEPS * s.plan.rows + column / STEPS], 0);
+    expect_near(lag > 0 ? 0 : cabs(t.entries[k] - (lag == 0 ? block : 0)), 0, 1e-13, lag ? "above the diagonal" : "on the diagonal");
+    below = fmax(below, lag > 0 ? cabs(t.entries[k]) : 0);
+  }
+  assert_true(below > 1e-3);
+  study_close(&s);
+  method_free(&m);
+  free_matrices();
+}
+
+TEST(dense_matrices_are_block_triangular_with_the_kernels_block) {
+  for (int k = 0; k < 4; ++k) {
+    check_structure(2 + k / 2, &FREQUENCIES[k % 2]);
+  }
+}
+
+static void check_rate(int dim, const char *scheme, double lambda, int steps, int k) {
+  const char *line = text("analyze fe%dd --time %s --lambda %.17g --steps %d", dim, scheme, lambda, steps);
+  const sama_problem problem = problem_of(line);
+  method m;
+  study s;
+  report trouble;
+  assert_int_equal(analysis_method(&m, &problem, 2, &trouble), SAMA_OK);
+  assert_int_equal(horizon_open(&s, &m, k, 0, &trouble), SAMA_OK);
+  for (int which = 0; which < (steps > 64 ? 1 : 2); ++which) {
+    const double dense = dense_rate(paper_two_grid(dim, FREQUENCIES[which].at, paper_time(scheme, lambda, steps), 1, 1), k);
+    expect_near(objective_value(&s.goal, s.goal.decide, FREQUENCIES[which]), dense, 1e-6 * fmax(1, dense), text("rate_%d of %s", k, line));
+    free_matrices();
+  }
+  horizon_close(&s);
+  method_free(&m);
+}
+
+TEST(rates_of_every_scheme) {
+  const char *const schemes[] = {"cn", "be", "theta:0.7", "bdf2", "bdf3", "bdf4", "bdf5", "radau2", "radau3", "l1:0.3", "l1:0.9"};
+  for (int k = 0; k < COUNT(schemes); ++k) {
+    check_rate(2, schemes[k], 0.5, 12, 1);
+    check_rate(2, schemes[k], 3, 17, 10);
+    check_rate(2, schemes[k], 1, 1, 3);
+  }
+  check_rate(3, "cn", 1, 16, 7);
+}
+
+TEST(rates_for_seeded_random_cases) {
+  for (uint64_t k = 0; k < 40; ++k) {
+    check_rate(2, k % 3 ? "cn" : "bdf2", exp2(24 * uniform(1, k) - 12), 2 + (int)(46 * uniform(2, k)), 1 + (int)(30 * uniform(3, k)));
+  }
+}
+
+TEST(rates_far_above_the_number_of_steps) { /* the norms are far below the smallest double */
+  check_rate(2, "cn", 1, 8, 2000);
+  check_rate(2, "cn", 0.25, 32, 400);
+  check_rate(2, "radau2", 1, 6, 700);
+  check_rate(2, "l1:0.5", 0x1p-8, 10, 1000);
+}
+
+TEST(rates_with_a_pole_in_the_disc) {
+  check_rate(2, "theta:0.2", 8, 40, 5);
+  check_rate(2, "theta:0.45", 100, 48, 1);
+  check_rate(2, "theta:0", 0.3, 24, 12);
+}
+
+TEST(rates_of_long_intervals) {
+  check_rate(2, "cn", 1, 200, 10);
+  check_rate(2, "be", 4, 160, 2);
+  check_rate(2, "cn", 64, 128, 1);
+}
+
+TEST(long_intervals_tend_to_rho_long) {
+  const double limit = predict("fe2d --time be --lambda 1 --samples 2", "rho_long");
+  expect_within(predict("fe2d --time be --lambda 1 --samples 2 --steps 4096", "rate_200"), limit - 1e-4, limit * 1.02, "rate_200");
+  expect_near(predict("fe2d --time theta:0.4 --lambda 16", "rho_long"), INFINITY, 0, "a pole in the disc");
+  expect_within(predict("fe2d --time theta:0.4 --lambda 2^-6", "rho_long"), 0.3, 1, "a stable step of the same scheme");
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(dense_matrices_are_block_triangular_with_the_kernels_block),
+                                     cmocka_unit_test(rates_of_every_scheme),
+                                     cmocka_unit_test(rates_for_seeded_random_cases),
+                                     cmocka_unit_test(rates_far_above_the_number_of_steps),
+                                     cmocka_unit_test(rates_with_a_pole_in_the_disc),
+                                     cmocka_unit_test(rates_of_long_intervals),
+                                     cmocka_unit_test(long_intervals_tend_to_rho_long)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

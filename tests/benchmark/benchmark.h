@@ -1,0 +1,31 @@
+/* The benchmark's sections. Every figure is a ratio of two times taken in the same run. */
+#ifndef SAMA_BENCHMARK_H
+#define SAMA_BENCHMARK_H
+
+#include "support/command_line.h"
+
+typedef void action(const void *context);
+
+/* The least time of one call, over at least two calls and a quarter of a second. */
+double seconds_of(action *act, const void *context);
+
+/* The same for a quantity of a problem, and for a whole process. */
+double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags);
+double seconds_to_run(const char *line);
+
+/* The baseline's time for one frequency: summed symbols, the block, and LAPACKE_zgeev. */
+double baseline_seconds(sama_problem problem);
+
+/* Floating-point operations a second on one core, with nothing but fused multiply-adds. */
+double peak_arithmetic(void);
+
+/* A row that holds a ratio against its target. */
+void print_ratio(const char *what, double ratio, const char *unit, double target, bool at_least);
+
+void bench_screen(void);
+void bench_kernels(void);
+void bench_process(void);
+void bench_horizon(void);
+void bench_solver(void);
+
+#endif

@@ -1,0 +1,73 @@
+/* sama_benchmark [SECTION...] prints Markdown tables. */
+#include "benchmark/benchmark.h"
+
+#include <cblas.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+double seconds_of(action *act, const void *context) {
+  double least = INFINITY;
+  const double start = omp_get_wtime();
+  for (int calls = 0; calls < 2 || omp_get_wtime() - start < 0.25; ++calls) {
+    const double before = omp_get_wtime();
+    act(context);
+    least = fmin(least, omp_get_wtime() - before);
+  }
+  return least;
+}
+
+typedef struct finding {
+  const sama_problem *problem;
+  const char *name;
+  unsigned flags;
+} finding;
+
+static void find(const void *context) {
+  const finding *f = context;
+  find_with(f->problem, f->name, f->flags);
+}
+
+double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags) { return seconds_of(find, &(finding){problem, name, flags}); }
+
+static void run_line(const void *line) {
+  const run_result result = run(line);
+  if (result.status != 0) {
+    fprintf(stderr, "%s: %s", (const char *)line, result.err);
+    exit(1);
+  }
+}
+
+double seconds_to_run(const char *line) { return seconds_of(run_line, line); }
+
+void print_ratio(const char *what, double ratio, const char *unit, double target, bool at_least) {
+  printf("| %s | %.*f %s | at %s %g%s |\n", what, ratio < 10 ? 2 : ratio < 100 ? 1 : 0, ratio, unit, at_least ? "least" : "most", target,
+         (at_least ? ratio >= target : ratio <= target) ? "" : ", **missed**");
+  fflush(stdout);
+}
+
+int main(int count, char **words) {
+  static const struct {
+    const char *name;
+    void (*run)(void);
+  } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process}, {"horizon", bench_horizon}, {"solver", bench_solver}};
+  setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
+  openblas_set_num_threads(1);
+  printf("Lanes: %s. OpenBLAS core: %s. Cores: %d.\n", lanes()->name, openblas_get_corename(), omp_get_num_procs());
+  int ran = 0;
+  for (int k = 0; k < COUNT(sections); ++k) {
+    bool wanted = count == 1;
+    for (int word = 1; word < count; ++word) {
+      wanted = wanted || strcmp(words[word], sections[k].name) == 0;
+    }
+    if (wanted) {
+      printf("\n### %s\n\n", sections[k].name);
+      sections[k].run();
+      ++ran;
+    }
+  }
+  if (ran < count - 1) {
+    fputs("the sections are screen, kernels, process, horizon and solver\n", stderr);
+  }
+  return ran < count - 1 ? 2 : 0;
+}
