@@ -70,6 +70,26 @@ function list.keys(map)
   return keys
 end
 
+--- Remembers the results of a function of one or two tables. Large operators have few distinct weights.
+---@generic F: function
+---@param action F
+---@return F
+function list.memoized(action)
+  local results = {}
+  return function(first, second)
+    local known = results[first]
+    if not known then
+      known = {}
+      results[first] = known
+    end
+    local key = second or first
+    if known[key] == nil then
+      known[key] = action(first, second)
+    end
+    return known[key]
+  end
+end
+
 --- One value for each of the three axes.
 ---@generic T
 ---@param component fun(axis: integer): T

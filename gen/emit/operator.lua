@@ -45,12 +45,17 @@ end
 ---@return string[]
 local function entry_rows(op, array)
   local rows = {}
-  for _, entry in ipairs(op.entries) do
-    for _, term in ipairs(poly.terms(entry.weight)) do
+  local terms_of = list.memoized(function(weight)
+    return list.map(poly.terms(weight), function(term)
       local part, rest, imaginary = closed_form.classify(term.monomial)
-      rows[#rows + 1] = ("{%d, %d, %d, %s, %s, %s, %d, %s},"):format(list.flatten(entry.cell, op.period), entry.row - 1,
-        entry.column - 1, text.triple(entry.offset), PARTS[part], text.integer(imaginary), coefficients.index(array, rest),
-        text.number(term.factor))
+      return ("%s, %s, %d, %s"):format(PARTS[part], text.integer(imaginary), coefficients.index(array, rest), text.number(term.factor))
+    end)
+  end)
+  for _, entry in ipairs(op.entries) do
+    local offset = entry.offset
+    for _, term in ipairs(terms_of(entry.weight)) do
+      rows[#rows + 1] = ("{%d, %d, %d, {%d, %d, %d}, %s},"):format(list.flatten(entry.cell, op.period), entry.row - 1,
+        entry.column - 1, offset[1], offset[2], offset[3], term)
     end
   end
   return rows

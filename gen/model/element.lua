@@ -101,6 +101,7 @@ end
 ---@param columns Space
 ---@return Operator
 function element.kronecker(factors, rows, columns)
+  local times = list.memoized(poly.mul)
   local product = operator.build(rows, columns, operator.UNIT, function(add)
     ---@param axis integer
     ---@param row integer
@@ -116,7 +117,7 @@ function element.kronecker(factors, rows, columns)
         local further = { offset[1], offset[2], offset[3] }
         further[axis] = entry.offset[1]
         expand(axis - 1, row * #factor.rows.unknowns + entry.row - 1,
-          column * #factor.columns.unknowns + entry.column - 1, further, poly.mul(weight, entry.weight))
+          column * #factor.columns.unknowns + entry.column - 1, further, times(weight, entry.weight))
       end
     end
     expand(#factors, 0, 0, operator.ORIGIN, poly.one)

@@ -14,11 +14,15 @@ local lagrange = {}
 
 local HIGHEST_DEGREE = 32
 
+local coefficients = {} -- values that differ only by rounding are one coefficient
+
 --- A computed value as a coefficient: a fraction where it is one, as for degrees 1 and 2.
 ---@param x number
 ---@return Poly
 local function coefficient(x)
-  return poly.term(math.abs(x) < 1e-13 and 0 or number.recover(x, 1e-14))
+  local key = ("%.13g"):format(x)
+  coefficients[key] = coefficients[key] or poly.term(math.abs(x) < 1e-13 and 0 or number.recover(x, 1e-14))
+  return coefficients[key]
 end
 
 --- The box of a dimension with `count` indices along each axis.

@@ -9,6 +9,7 @@ local poly = require("exact.poly")
 local operator = {}
 
 ---@class Entry
+---@field key integer
 ---@field cell integer[] within the period
 ---@field row integer
 ---@field column integer
@@ -27,7 +28,7 @@ local operator = {}
 --- model/algebra.lua fills in the arithmetic and the methods that files use.
 operator.metatable = { __name = "operator", absorbs_stencils = true }
 
-local REACH = 127
+local REACH, CELL_BITS = 127, 46
 operator.ORIGIN, operator.UNIT = { 0, 0, 0 }, { 1, 1, 1 }
 
 ---@param value any
@@ -44,7 +45,7 @@ end
 ---@param offset integer[]
 ---@return integer
 function operator.key(period, cell, row, column, offset)
-  return list.flatten(cell, period) << 46 | row << 35 | column << 24
+  return list.flatten(cell, period) << CELL_BITS | row << 35 | column << 24
     | offset[3] + REACH << 16 | offset[2] + REACH << 8 | offset[1] + REACH
 end
 
@@ -58,7 +59,7 @@ function operator.build(rows, columns, period, fill)
     fail.here("an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows",
       list.volume(period) * math.max(#rows.unknowns, #columns.unknowns), limits.block)
   end
-  local by_key = {}
+  local by_key, sum = {}, list.memoized(poly.add)
   fill(function(cell, row, column, offset, weight)
     if math.max(math.abs(offset[1]), math.abs(offset[2]), math.abs(offset[3])) > REACH then
       fail.here("an operator reaches past %d cells", REACH)
@@ -66,10 +67,10 @@ function operator.build(rows, columns, period, fill)
     local key = operator.key(period, cell, row, column, offset)
     local entry = by_key[key]
     if entry then
-      entry.weight = poly.add(entry.weight, weight)
+      entry.weight = sum(entry.weight, weight)
     else
-      cell = { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
-      by_key[key] = { cell = cell, row = row, column = column, offset = offset, weight = weight }
+      cell = key >> CELL_BITS == 0 and operator.ORIGIN or { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
+      by_key[key] = { key = key, cell = cell, row = row, column = column, offset = offset, weight = weight }
     end
   end)
   local keys = {}
@@ -115,7 +116,7 @@ function operator.each(op, period, visit)
   for _, copy in ipairs(list.box({ period[1] // own[1], period[2] // own[2], period[3] // own[3] })) do
     for _, entry in ipairs(op.entries) do
       local cell = entry.cell
-      visit(entry, { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] })
+      visit(entry, copy[1] + copy[2] + copy[3] == 0 and cell or { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] })
     end
   end
 end
@@ -139,11 +140,16 @@ end
 ---@param transform fun(weight: Poly): Poly
 ---@return Operator
 function operator.map(op, transform)
-  return operator.build(op.rows, op.columns, op.period, function(add)
-    for _, entry in ipairs(op.entries) do
-      add(entry.cell, entry.row, entry.column, entry.offset, transform(entry.weight))
+  local result, image = { rows = op.rows, columns = op.columns, period = op.period, entries = {}, by_key = {} }, list.memoized(transform)
+  for _, entry in ipairs(op.entries) do
+    local weight = image(entry.weight)
+    if not poly.is_zero(weight) then
+      local mapped = weight == entry.weight and entry
+        or { key = entry.key, cell = entry.cell, row = entry.row, column = entry.column, offset = entry.offset, weight = weight }
+      result.entries[#result.entries + 1], result.by_key[entry.key] = mapped, mapped
     end
-  end)
+  end
+  return setmetatable(result, operator.metatable)
 end
 
 ---@param op Operator
@@ -192,7 +198,7 @@ end
 function operator.compose(a, b, factors)
   local fx, fy, fz = table.unpack(factors or operator.UNIT)
   local period = operator.common_period(operator.common_period(a.period, b.period), { fx, fy, fz })
-  local rows_of_b = {}
+  local rows_of_b, product = {}, list.memoized(poly.mul)
   for _, entry in ipairs(b.entries) do
     local key = list.flatten(entry.cell, b.period) << 11 | entry.row
     rows_of_b[key] = rows_of_b[key] or {}
@@ -205,7 +211,7 @@ function operator.compose(a, b, factors)
         for _, right in ipairs(rows_of_b[list.flatten(operator.shifted(cell, via), b.period) << 11 | left.column] or {}) do
           local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
           if x % fx == 0 and y % fy == 0 and z % fz == 0 then
-            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, poly.mul(left.weight, right.weight))
+            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, product(left.weight, right.weight))
           end
         end
       end
@@ -240,9 +246,9 @@ function operator.same(a, b)
     or #a.entries * list.volume(b.period) ~= #b.entries * list.volume(a.period) then
     return false
   end
-  local same = true
+  local same, alike = true, list.memoized(poly.same)
   operator.each(a, operator.common_period(a.period, b.period), function(entry, cell)
-    same = same and poly.same(entry.weight, operator.weight(b, cell, entry.row, entry.column, entry.offset))
+    same = same and alike(entry.weight, operator.weight(b, cell, entry.row, entry.column, entry.offset))
   end)
   return same
 end
@@ -252,9 +258,14 @@ end
 ---@param test fun(atom: Atom): boolean
 ---@return boolean
 function operator.uses(op, test)
-  return list.find(op.entries, function(entry)
-    return poly.uses(entry.weight, test)
-  end) ~= nil
+  local seen = {}
+  for _, entry in ipairs(op.entries) do
+    if not seen[entry.weight] and poly.uses(entry.weight, test) then
+      return true
+    end
+    seen[entry.weight] = true
+  end
+  return false
 end
 
 --- Negative if the entry's column comes before its row in lexicographic order, positive if after, else 0.

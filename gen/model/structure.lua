@@ -82,13 +82,17 @@ local function invariant(item, move, weigh)
   if not (rows and columns and keeps(op.period) and keeps(item.row_width) and keeps(item.column_width)) then
     return false
   end
+  local image = list.memoized(weigh)
+  local alike = list.memoized(function(a, b)
+    return poly.same(image(a), image(b))
+  end)
   return list.all(op.entries, function(entry)
     local row, column, cell, offset = rows[entry.row], columns[entry.column], move(entry.cell), move(entry.offset)
     for axis = 1, 3 do
       local from = row.cell[axis] * item.row_width[axis]
       cell[axis], offset[axis] = cell[axis] + from, offset[axis] + column.cell[axis] * item.column_width[axis] - from
     end
-    return poly.same(weigh(entry.weight), weigh(operator.weight(op, cell, row.index, column.index, offset)))
+    return alike(entry.weight, operator.weight(op, cell, row.index, column.index, offset))
   end)
 end
 

@@ -112,11 +112,12 @@ end
 ---@param prolongation Operator
 ---@param step Step
 local function check_constants(prolongation, step)
-  local period, sums = operator.common_period(prolongation.period, step.factors), {}
+  local period, sums, factors = operator.common_period(prolongation.period, step.factors), {}, step.factors
   operator.each(prolongation, period, function(entry, cell)
-    if list.flatten(operator.shifted(cell, entry.offset), step.factors) == 0 then
+    local offset = entry.offset
+    if (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0 then
       local key = list.flatten(cell, period) * #step.fine.unknowns + entry.row
-      sums[key] = (sums[key] or poly.zero) + entry.weight
+      sums[key] = poly.add(sums[key] or poly.zero, entry.weight)
     end
   end)
   for key = 1, list.volume(period) * #step.fine.unknowns do

@@ -69,11 +69,10 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
   return status;
 }
 
-static double component_instability(study_work *work, const component *part, const sama_lanes *mass, int lane) {
-  const int n = part->row_count;
+static double component_instability(study_work *work, int first, int n, const sama_lanes *mass, int lane) {
   for (int k = 0; k < n * n; ++k) {
-    work->dense.matrix[k] = lanes_get(&mass[part->first_value + k], lane);
-    work->dense.other[k] = lanes_get(&work->blocks.values[part->first_value + k], lane);
+    work->dense.matrix[k] = lanes_get(&mass[first + k], lane);
+    work->dense.other[k] = lanes_get(&work->blocks.values[first + k], lane);
   }
   if (!dense_pencil_roots(&work->dense, n)) {
     return INFINITY;
@@ -90,6 +89,7 @@ static void instability(void *own, const point *points, int count, double *value
   const plan *p = &work->study->plan;
   block_work mass = work->blocks;
   mass.values = work->blocks.block.values;
+  mass.settled = false;
   study_aim(work, points, count);
   for (int part = 0; part < 2; ++part) {
     lanes_fill(&work->at.a, part == 0);
@@ -100,7 +100,8 @@ static void instability(void *own, const point *points, int count, double *value
     values[lane] = 0;
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
       for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
-        values[lane] = fmax(values[lane], component_instability(work, &matrix->components[k], mass.values, lane));
+        const component *part = &matrix->components[k];
+        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value, part->row_count, mass.values, lane));
       }
     }
   }

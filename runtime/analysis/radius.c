@@ -71,6 +71,9 @@ static unsigned screen_block(study_work *work, const sama_lanes *x, double limit
   }
   unsigned doubts = 0;
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    if (lane > 0 && x->im[lane] == x->im[lane - 1]) { /* the row has ended */
+      break;
+    }
     block_to_dense(&work->blocks, lane, work->dense.matrix);
     doubts |= (unsigned)dense_may_reach(&work->dense, limit) << (unsigned)lane;
   }

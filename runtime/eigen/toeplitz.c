@@ -5,7 +5,7 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 4, PEAKS = 4, GAIN_ITERATIONS = 3, FEWEST_STEPS_FOR_PEAKS = 16 };
+enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 6, PEAKS = 4, GAIN_ITERATIONS = 3, FEWEST_STEPS_FOR_PEAKS = 16 };
 
 void toeplitz_start(toeplitz *t, int rows, int steps, pool *memory) {
   const int length = transform_length(2 * steps - 1);
@@ -87,52 +87,69 @@ static void find_gains(toeplitz *t) {
   }
 }
 
-/* Adds the wave of the peak in the gains at j, under the half sine that the leading singular vector tends to. */
-static void add_peak(toeplitz *t, int j) {
-  const double left = t->gains[modulo(j - 1, t->length)], right = t->gains[(j + 1) % t->length];
-  const double bend = 2 * t->gains[j] - left - right;
-  const double angle = 2 * M_PI * (j + (bend > 0 ? (right - left) / (2 * bend) : 0)) / t->length;
+typedef struct peak {
+  int bin;
+  double offset, height;
+  double loss; /* how far below its height the singular values of a matrix of this length stay */
+} peak;
+
+/* The parabola through the gains around a local maximum. */
+static peak fit_peak(const toeplitz *t, int bin) {
+  const double left = t->gains[modulo(bin - 1, t->length)], right = t->gains[(bin + 1) % t->length];
+  const double bend = 2 * t->gains[bin] - left - right, offset = bend > 0 ? (right - left) / (2 * bend) : 0;
+  const double spread = t->length / (2.0 * t->steps); /* of the half sine, in bins */
+  return (peak){bin, offset, t->gains[bin] + bend * offset * offset / 2, bend * spread * spread / 2};
+}
+
+/* The highest local maximum of the gains between two values; -1 if there is none. */
+static int next_peak(const toeplitz *t, double above, double below) {
+  int best = -1;
+  for (int j = 0; j < t->length; ++j) {
+    const double gain = t->gains[j];
+    if (gain < below && gain > above && gain >= t->gains[modulo(j - 1, t->length)] && gain >= t->gains[(j + 1) % t->length]) {
+      best = j;
+      above = gain;
+    }
+  }
+  return best;
+}
+
+/* Adds the wave of a peak, under the half sine that the leading singular vector tends to. */
+static void add_peak(toeplitz *t, const peak *p, double weight) {
+  const double angle = 2 * M_PI * (p->bin + p->offset) / t->length;
   const cdouble turn = CMPLX(cos(angle), sin(angle)), arch_turn = cexp(CMPLX(0, M_PI / (t->steps + 1)));
-  cdouble wave = 1, arch = arch_turn;
+  cdouble wave = weight, arch = arch_turn;
   for (int m = 0; m < t->steps; ++m, wave *= turn, arch *= arch_turn) {
     for (int row = 0; row < t->rows; ++row) {
-      t->now[row * t->steps + m] += cimag(arch) * wave * row_of(t, t->in, row)[j];
+      t->now[row * t->steps + m] += cimag(arch) * wave * row_of(t, t->in, row)[p->bin];
     }
   }
 }
 
 /* The leading singular values of a long Toeplitz matrix crowd together, and Lanczos would need some `steps`
  * iterations to part them. So it starts near the answer, with a little of everything else.
- * Returns the largest squared gain. */
+ * Returns the squared gain that the crowd lies under, or infinity if the start already stands out from it. */
 static double start_vector(toeplitz *t) {
-  const bool peaks = t->steps >= FEWEST_STEPS_FOR_PEAKS;
   const double noise = 1.0 / t->steps;
   for (int k = 0; k < t->rows * t->steps; ++k) {
     t->now[k] = noise * CMPLX(uniform(3, (uint64_t)k) - 0.5, uniform(4, (uint64_t)k) - 0.5);
     t->before[k] = 0;
   }
-  if (!peaks) {
+  if (t->steps < FEWEST_STEPS_FOR_PEAKS) {
     return INFINITY;
   }
   find_gains(t);
-  double highest = 0, below = INFINITY;
-  for (int peak = 0; peak < PEAKS; ++peak) {
-    int best = -1;
-    for (int j = 0; j < t->length; ++j) {
-      const double gain = t->gains[j];
-      if (gain < below && gain > 0.5 * highest && (best < 0 || gain > t->gains[best]) &&
-          gain >= t->gains[modulo(j - 1, t->length)] && gain >= t->gains[(j + 1) % t->length]) {
-        best = j;
-      }
-    }
-    if (best < 0) {
-      break;
-    }
-    below = t->gains[best];
-    highest = fmax(highest, below);
-    add_peak(t, best);
+  peak top = {0};
+  bool contested = false;
+  for (int count = 0, bin = next_peak(t, 0, INFINITY); count < PEAKS && bin >= 0; ++count) {
+    const peak p = fit_peak(t, bin);
+    top = count == 0 ? p : top;
+    const bool rival = p.height >= top.height - 4 * top.loss;
+    contested = contested || (count > 0 && rival);
+    add_peak(t, &p, rival ? 1 : 0.01);
+    bin = next_peak(t, 0.5 * top.height, t->gains[bin]);
   }
-  return highest;
+  return contested || top.loss > 1e-3 * top.height ? top.height : INFINITY;
 }
 
 typedef struct ritz {
@@ -203,7 +220,7 @@ double toeplitz_norm(toeplitz *t, double tolerance, bool *settled) {
     size += norm2(t->now[k]);
   }
   size = sqrt(size);
-  for (int count = 1, check = FIRST_CHECK;; ++count) {
+  for (int count = 1, earlier_count = 0, check = FIRST_CHECK;; ++count) {
     lanczos_step(t, count - 1, size);
     size = t->beside[count - 1];
     largest = fmax(largest, t->diagonal[count - 1]);
@@ -212,14 +229,16 @@ double toeplitz_norm(toeplitz *t, double tolerance, bool *settled) {
       continue;
     }
     /* The error is about residual^2 / gap. The Ritz values see no gap inside the crowd, where the k-th value
-     * lies k^2 times as far below the ceiling as the first. */
+     * lies k^2 times as far below the ceiling as the first. At worst the error falls as 1 / count. */
     const ritz top = leading_ritz(t, count);
     const double allowed = tolerance * top.value, gap = fmax(fmin(top.gap, 3 * fabs(ceiling - top.value)), allowed);
-    *settled = exhausted || (top.value - earlier <= 4 * allowed && top.residual * top.residual <= allowed * gap);
+    const double to_come = (top.value - earlier) * earlier_count / (count - earlier_count);
+    *settled = exhausted || (earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2);
     if (*settled || count == MOST_ITERATIONS || isnan(top.value)) {
       return sqrt(top.value);
     }
     earlier = top.value;
+    earlier_count = count;
     check += max_int(2, count / 4);
   }
 }

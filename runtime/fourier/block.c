@@ -10,6 +10,7 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_POWER ? 2 * entries : 0);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
+    work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);

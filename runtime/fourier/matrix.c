@@ -106,7 +106,7 @@ static void arrange_values(symbol_matrix *matrix, const position *positions, int
     part->rows = indices;
     part->columns = indices + part->row_count;
     indices = part->columns + part->column_count;
-    part->first_value = matrix->first_value + matrix->value_count;
+    part->first_value = matrix->value_count;
     matrix->value_count += part->row_count * part->column_count;
   }
   for (int node = 0; node < matrix->rows + matrix->columns; ++node) {
@@ -118,9 +118,28 @@ static void arrange_values(symbol_matrix *matrix, const position *positions, int
   }
   for (int k = 0; k < count; ++k) {
     const component *part = &matrix->components[owners[positions[k].row]];
-    matrix->targets[k] = part->first_value + places[positions[k].row] * part->column_count + places[matrix->rows + positions[k].column];
+    matrix->targets[k] = matrix->first_value + part->first_value + places[positions[k].row] * part->column_count + places[matrix->rows + positions[k].column];
+  }
+  matrix->diagonal = matrix->rows == matrix->columns && matrix->value_count == matrix->rows;
+  for (int row = 0; matrix->diagonal && row < matrix->rows; ++row) {
+    matrix->diagonal = owners[row] == row && owners[matrix->rows + row] == row;
+  }
+  matrix->constant = true;
+  for (const sama_entry *entry = matrix->op->entries; entry < matrix->op->entries + matrix->op->entry_count; ++entry) {
+    matrix->constant = matrix->constant && !entry->offset[0] && !entry->offset[1] && !entry->offset[2];
   }
   matrix->distinct = matrix->value_count == count && (matrix->fold == FOLD_NONE || volume(matrix->op->period) == 1);
+}
+
+static void list_rows(symbol_matrix *matrix) {
+  struct matrix_row *run = matrix->row_runs;
+  int *column = matrix->value_columns;
+  for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
+    for (int i = 0; i < part->row_count; ++i, column += part->column_count) {
+      *run++ = (struct matrix_row){part->rows[i], part->column_count};
+      memcpy(column, part->columns, sizeof *column * (size_t)part->column_count);
+    }
+  }
 }
 
 bool matrix_arrange(symbol_matrix *matrix, const int harmonics[3], const int coarse_harmonics[3], int first_value,
@@ -141,11 +160,16 @@ bool matrix_arrange(symbol_matrix *matrix, const int harmonics[3], const int coa
   int *indices = TAKE(memory, int, nodes);
   matrix->targets = TAKE(memory, int, count);
   matrix->components = TAKE(memory, component, matrix->rows);
-  const bool allocated = !memory->failed && !scratch.failed;
-  if (allocated) {
+  if (!memory->failed && !scratch.failed) {
     locate_slots(matrix, slots, harmonics, coarse_harmonics, positions);
     find_components(matrix, positions, count, leaders, owners, places);
     arrange_values(matrix, positions, count, owners, places, indices);
+    matrix->row_runs = TAKE(memory, struct matrix_row, matrix->rows);
+    matrix->value_columns = TAKE(memory, int, matrix->value_count);
+  }
+  const bool allocated = !memory->failed && !scratch.failed;
+  if (allocated) {
+    list_rows(matrix);
   }
   pool_free(&scratch);
   return allocated;
@@ -153,12 +177,11 @@ bool matrix_arrange(symbol_matrix *matrix, const int harmonics[3], const int coa
 
 void matrix_to_dense(const symbol_matrix *matrix, const sama_lanes *values, int lane, cdouble *dense) {
   memset(dense, 0, sizeof *dense * (size_t)(matrix->rows * matrix->columns));
-  for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
-    const sama_lanes *value = values + part->first_value;
-    for (int i = 0; i < part->row_count; ++i) {
-      for (int j = 0; j < part->column_count; ++j, ++value) {
-        dense[part->rows[i] * matrix->columns + part->columns[j]] = CMPLX(value->re[lane], value->im[lane]);
-      }
+  values += matrix->first_value;
+  const int *column = matrix->value_columns;
+  for (const struct matrix_row *run = matrix->row_runs; run < matrix->row_runs + matrix->rows; ++run) {
+    for (int j = 0; j < run->count; ++j, ++values) {
+      dense[run->row * matrix->columns + *column++] = CMPLX(values->re[lane], values->im[lane]);
     }
   }
 }

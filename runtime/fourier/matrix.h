@@ -11,7 +11,7 @@
 typedef struct component {
   int row_count, column_count; /* there are no columns for a row of zeros */
   int *rows, *columns;
-  int first_value; /* its values follow in row order */
+  int first_value; /* among those of its matrix; they follow in row order */
 } component;
 
 /* Which side of a transfer lies on the coarse grid, where several harmonics fall together. */
@@ -34,6 +34,13 @@ typedef struct symbol_matrix {
   int component_count;
   component *components;
   int first_value, value_count;
+  int *value_columns;                        /* the column of each value */
+  struct matrix_row {int row, count;} *row_runs; /* the rows in the order of their values */
+  bool diagonal;
+  bool constant; /* in theta */
+  /* A product has the pattern of the matrix `left`, whose columns the diagonal matrix `right` scales. */
+  bool is_product;
+  int left, right;
   /* For summation: the slot of each entry without a shift, and the phase of each shift in each cell. */
   int *entry_slots;
   cdouble *phases;

@@ -4,7 +4,7 @@
 
 /* The registers of a level; each is NO_REGISTER while its value is zero. */
 typedef struct level_state {
-  int home; /* where u goes once it has a value */
+  int home; /* where u goes once it has a value; the next register is its twin */
   int u, f;
 } level_state;
 
@@ -32,7 +32,7 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   wanted.c = wanted.op->weighted ? wanted.c : level_of(w, wanted.level)->c;
   for (int k = 0; k < p->matrix_count; ++k) {
     const symbol_matrix *known = &p->matrices[k];
-    if (known->op == wanted.op && known->c == wanted.c && known->level == wanted.level && known->inverse == wanted.inverse) {
+    if (!known->is_product && known->op == wanted.op && known->c == wanted.c && known->level == wanted.level && known->inverse == wanted.inverse) {
       return k;
     }
   }
@@ -54,15 +54,57 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   return p->matrix_count++;
 }
 
-/* Returns the target. */
+static int product_index(writer *w, int left, int right) {
+  plan *p = w->p;
+  for (int k = 0; k < p->matrix_count; ++k) {
+    if (p->matrices[k].is_product && p->matrices[k].left == left && p->matrices[k].right == right) {
+      return k;
+    }
+  }
+  symbol_matrix product = p->matrices[left];
+  product.is_product = true;
+  product.inverse = false;
+  product.left = left;
+  product.right = right;
+  product.constant = product.constant && p->matrices[right].constant;
+  product.first_value = p->value_count;
+  p->value_count += product.value_count;
+  p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof product);
+  if (p->memory.failed) {
+    return 0;
+  }
+  p->matrices[p->matrix_count] = product;
+  return p->matrix_count++;
+}
+
+/* A diagonal matrix that only feeds the next product scales that one's columns instead, once for all panels. */
+static void absorb_diagonal(writer *w, instruction *next) {
+  plan *p = w->p;
+  const instruction *last = p->instruction_count > 0 ? &p->instructions[p->instruction_count - 1] : NULL;
+  const bool passing = last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
+  if (passing && last->target == next->source && last->base == NO_REGISTER && p->matrices[last->matrix].diagonal) {
+    --p->instruction_count;
+    next->matrix = product_index(w, next->matrix, last->matrix);
+    next->weight *= last->weight;
+    next->source = last->source;
+  }
+}
+
+/* Returns the register of the result: `target`, or the one after it where that is also the source. */
 static int emit(writer *w, int target, int base, double weight, symbol_matrix matrix, int source) {
   plan *p = w->p;
   const int index = p->memory.failed ? 0 : matrix_index(w, matrix);
   p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
-  if (!p->memory.failed) {
-    p->instructions[p->instruction_count++] = (instruction){index, target, source, base, weight * p->matrices[index].scale};
+  if (p->memory.failed) {
+    return target;
   }
-  return target;
+  instruction next = {index, target, source, base, weight * p->matrices[index].scale};
+  absorb_diagonal(w, &next);
+  if (next.source == target) {
+    next.target = target >= w->temporaries[0] ? w->temporaries[1] : target + p->matrices[index].rows;
+  }
+  p->instructions[p->instruction_count++] = next;
+  return next.target;
 }
 
 static symbol_matrix system_of(const writer *w, int level, bool inverse) {
@@ -79,7 +121,7 @@ static void relax(writer *w, int level, const sweep *s, level_state *state) {
     for (int f = 0; f < step->factor_count; ++f) {
       const symbol_matrix factor = {.op = step->factors[f].op, .c = s->c, .level = level, .inverse = step->factors[f].inverse};
       if (f + 1 < step->factor_count) {
-        source = emit(w, w->temporaries[source == w->temporaries[0]], NO_REGISTER, 1, factor, source);
+        source = emit(w, w->temporaries[0], NO_REGISTER, 1, factor, source);
       } else {
         state->u = emit(w, state->home, state->u, step->weight * s->c[step->coefficient], factor, source);
       }
@@ -118,8 +160,8 @@ static void assign_registers(writer *w) {
   for (int level = 0; level < p->level_count; ++level) {
     const int rows = level_of(w, level)->shape->system->rows->count * volume(p->harmonics[level]);
     w->homes[level] = p->register_rows;
-    w->right_sides[level] = p->register_rows + rows;
-    p->register_rows += 2 * rows;
+    w->right_sides[level] = p->register_rows + 2 * rows;
+    p->register_rows += 3 * rows;
     widest = max_int(widest, level_widest_cell(level_of(w, level)->shape) * volume(p->harmonics[level]));
   }
   w->temporaries[0] = p->register_rows;

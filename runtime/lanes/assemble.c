@@ -59,7 +59,7 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
 
 static void invert_components(const symbol_matrix *matrix, block_work *work) {
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
-    sama_lanes *values = &work->values[part->first_value];
+    sama_lanes *values = &work->values[matrix->first_value + part->first_value];
     FOR_EACH_PART(lane) {
       if (part->row_count == 1) {
         put(values, lane, reciprocal(get(values, lane)));
@@ -70,72 +70,92 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
   }
 }
 
-static void add_harmonic(const symbol_matrix *matrix, int harmonic, const sama_waves *at, block_work *work) {
-  const int *targets = &matrix->targets[harmonic * matrix->slot_count];
+static bool is_due(const symbol_matrix *matrix, const block_work *work) { return !(matrix->constant && work->settled); }
+
+static void scale_columns(const plan *p, const symbol_matrix *product, sama_lanes *values) {
+  const sama_lanes *left = &values[p->matrices[product->left].first_value], *right = &values[p->matrices[product->right].first_value];
+  sama_lanes *out = &values[product->first_value];
+  const int *columns = product->value_columns;
+  for (int k = 0, count = product->value_count; k < count; ++k) {
+    FOR_EACH_PART(lane) { put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane))); }
+  }
+}
+
+static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_work *work) {
+  const sama_waves *waves = work->waves;
+  const int *targets = matrix->targets;
+  sama_lanes *values = work->values;
   if (matrix->distinct && matrix->slot_count == 1 && !matrix->summed) {
-    matrix->op->symbol(matrix->c, at, &work->values[*targets]);
+    for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
+      matrix->op->symbol(matrix->c, &waves[harmonic], &values[targets[harmonic]]);
+    }
     return;
   }
-  if (matrix->summed) {
-    OWN(sum_symbol)(matrix, at, work->slots);
-  } else {
-    matrix->op->symbol(matrix->c, at, work->slots);
+  if (!matrix->distinct) {
+    memset(&values[matrix->first_value], 0, sizeof *values * (size_t)matrix->value_count);
   }
-  for (int s = 0; s < matrix->slot_count; ++s) {
-    sama_lanes *value = &work->values[targets[s]];
-    FOR_EACH_PART(lane) {
-      const cvec slot = get(&work->slots[s], lane);
-      put(value, lane, matrix->distinct ? slot : plus(get(value, lane), slot));
+  for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
+    if (matrix->summed) {
+      OWN(sum_symbol)(matrix, &waves[harmonic], work->slots);
+    } else {
+      matrix->op->symbol(matrix->c, &waves[harmonic], work->slots);
+    }
+    for (const sama_lanes *slot = work->slots; slot < work->slots + matrix->slot_count; ++slot) {
+      sama_lanes *value = &values[*targets++];
+      FOR_EACH_PART(lane) { put(value, lane, matrix->distinct ? get(slot, lane) : plus(get(value, lane), get(slot, lane))); }
     }
   }
 }
 
-/* Evaluates the matrices of one level, where the low frequency has the half waves `low`. */
-static void evaluate_level(const plan *p, int level, const sama_waves *low, block_work *work) {
-  const int *counts = p->harmonics[level];
-  sama_waves at = *low;
-  int index[3] = {0};
-  for (int harmonic = 0; harmonic < volume(counts); ++harmonic) {
-    for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-      if (matrix->level == level) {
-        add_harmonic(matrix, harmonic, &at, work);
+/* The waves of each harmonic of a level, with x fastest. */
+static void find_waves(const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time) {
+  const int *counts = p->harmonics[level], total = volume(counts);
+  for (int axis = 0, stride = 1; axis < p->method->kernel->dim; stride *= counts[axis++]) {
+    FOR_EACH_PART(lane) {
+      cvec low = get(&at->half[axis], lane);
+      for (int k = 1; k < p->widths[level][axis]; ++k) {
+        low = times(low, get(&at->half[axis], lane));
+      }
+      for (int index = 0; index < counts[axis]; ++index) {
+        const cdouble turn = p->turns[level][axis][index];
+        const cvec half = times(low, constant(creal(turn), cimag(turn)));
+        for (int first = index * stride; first < total; first += stride * counts[axis]) {
+          for (int harmonic = first; harmonic < first + stride; ++harmonic) {
+            put(&waves[harmonic].half[axis], lane, half);
+          }
+        }
       }
     }
-    for (int axis = 0; axis < 3; ++axis) {
-      index[axis] = index[axis] + 1 == counts[axis] ? 0 : index[axis] + 1;
-      const cdouble turn = p->turns[level][axis][index[axis]];
-      FOR_EACH_PART(lane) { put(&at.half[axis], lane, times(get(&low->half[axis], lane), constant(creal(turn), cimag(turn)))); }
-      if (index[axis] > 0) {
-        break;
-      }
-    }
+  }
+  for (int harmonic = 0; with_time && harmonic < total; ++harmonic) {
+    waves[harmonic].a = at->a;
+    waves[harmonic].b = at->b;
   }
 }
 
 void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *work) {
-  for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-    if (!matrix->distinct) {
-      memset(&work->values[matrix->first_value], 0, sizeof *work->values * (size_t)matrix->value_count);
-    }
+  FOR_EACH_PART(lane) {
+    const cvec a = get(&at->a, lane), b = get(&at->b, lane), old_a = get(&work->settled_time[0], lane), old_b = get(&work->settled_time[1], lane);
+    work->settled = work->settled && !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
+    put(&work->settled_time[0], lane, a);
+    put(&work->settled_time[1], lane, b);
   }
-  sama_waves low = *at;
   for (int level = 0; level < p->level_count; ++level) {
-    for (int axis = 0; level > 0 && axis < 3; ++axis) {
-      FOR_EACH_PART(lane) {
-        cvec power = get(&at->half[axis], lane);
-        for (int k = 1; k < p->widths[level][axis]; ++k) {
-          power = times(power, get(&at->half[axis], lane));
-        }
-        put(&low.half[axis], lane, power);
+    find_waves(p, level, at, work->waves, level == 0 && !work->settled);
+    for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product) {
+        evaluate_symbols(matrix, volume(p->harmonics[level]), work);
       }
     }
-    evaluate_level(p, level, &low, work);
   }
   for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-    if (matrix->inverse && p->kind != PLAN_POLES) {
+    if (matrix->is_product && is_due(matrix, work)) {
+      scale_columns(p, matrix, work->values);
+    } else if (matrix->inverse && is_due(matrix, work) && p->kind != PLAN_POLES) {
       invert_components(matrix, work);
     }
   }
+  work->settled = true;
 }
 
 SPECIALIZED void execute(const instruction *order, const symbol_matrix *matrix, block_work *work, int lane, bool real) {
@@ -143,33 +163,29 @@ SPECIALIZED void execute(const instruction *order, const symbol_matrix *matrix, 
   const sama_lanes *base = order->base == NO_REGISTER ? NULL : &work->registers[order->base * PANEL];
   sama_lanes *target = &work->registers[order->target * PANEL];
   const vec weight = splat(order->weight);
-  const component *end = matrix->components + matrix->component_count;
-  for (const component *part = matrix->components; part < end; ++part) {
-    const sama_lanes *value = &work->values[part->first_value];
-    const int row_count = part->row_count, column_count = part->column_count, *rows = part->rows, *columns = part->columns;
-    for (int i = 0; i < row_count; ++i) {
-      const int row = rows[i] * PANEL;
-      cvec sums[PANEL];
-      UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = base ? get(&base[row + k], lane) : constant(0, 0); }
-      for (int j = 0; j < column_count; ++j, ++value) {
-        const cvec entry = scaled(get(value, lane), weight);
-        const sama_lanes *from = &source[columns[j] * PANEL];
-        UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = add_product(sums[k], entry, get(&from[k], lane), real); }
-      }
-      UNROLLED for (int k = 0; k < PANEL; ++k) {
-        store(target[row + k].re + lane, sums[k].re);
-        if (!real) {
-          store(target[row + k].im + lane, sums[k].im);
-        }
-      }
+  const sama_lanes *value = &work->values[matrix->first_value];
+  const int *column = matrix->value_columns;
+  for (const struct matrix_row *run = matrix->row_runs, *end = run + matrix->rows; run < end; ++run) {
+    const int row = run->row * PANEL;
+    cvec sums[PANEL];
+    UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = base ? get(&base[row + k], lane) : constant(0, 0); }
+    for (const int *last = column + run->count; column < last; ++column, ++value) {
+      const cvec entry = scaled(get(value, lane), weight);
+      const sama_lanes *from = &source[*column * PANEL];
+      UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = add_product(sums[k], entry, get(&from[k], lane), real); }
     }
+    UNROLLED for (int k = 0; k < PANEL; ++k) { put_known(&target[row + k], lane, sums[k], real); }
   }
 }
 
 SPECIALIZED void run_panel(const plan *p, block_work *work, int first, int lane, bool real) {
   const int rows = p->rows;
+  sama_lanes *start = work->registers;
   for (int k = 0; k < rows * PANEL; ++k) {
-    put(&work->registers[k], lane, constant(k / PANEL == first + k % PANEL, 0));
+    put_known(&start[k], lane, constant(0, 0), real);
+  }
+  for (int k = 0; k < min_int(PANEL, rows - first); ++k) {
+    store(start[(first + k) * PANEL + k].re + lane, splat(1));
   }
   for (const instruction *order = p->instructions; order < p->instructions + p->instruction_count; ++order) {
     execute(order, &p->matrices[order->matrix], work, lane, real);

@@ -2,16 +2,28 @@
 #include "lanes/vector.h"
 #include "solver/grid_operator.h"
 
-void OWN(sum_taps)(const double *u, const tap *taps, int count, ptrdiff_t length, double *mass, double *stiffness) {
-  for (ptrdiff_t n = 0; n < length; n += WIDTH) {
-    vec mass_sum = splat(0), stiffness_sum = splat(0);
-    for (const tap *t = taps; t < taps + count; ++t) {
-      const vec value = load(u + t->distance + n);
-      mass_sum += t->mass * value;
-      stiffness_sum += t->stiffness * value;
+SPECIALIZED void sum_vectors(const double *u, const tap *taps, int count, ptrdiff_t vectors, double *mass, double *stiffness) {
+  vec mass_sums[4] = {{0}}, stiffness_sums[4] = {{0}};
+  for (const tap *t = taps; t < taps + count; ++t) {
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      const vec value = load(u + t->distance + k * WIDTH);
+      mass_sums[k] += t->mass * value;
+      stiffness_sums[k] += t->stiffness * value;
     }
-    store(mass + n, mass_sum);
-    store(stiffness + n, stiffness_sum);
+  }
+  UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+    store(mass + k * WIDTH, mass_sums[k]);
+    store(stiffness + k * WIDTH, stiffness_sums[k]);
+  }
+}
+
+void OWN(sum_taps)(const double *u, const tap *taps, int count, ptrdiff_t length, double *mass, double *stiffness) {
+  ptrdiff_t n = 0;
+  for (; n + 4 * (ptrdiff_t)WIDTH <= length; n += 4 * (ptrdiff_t)WIDTH) {
+    sum_vectors(u + n, taps, count, 4, mass + n, stiffness + n);
+  }
+  for (; n < length; n += WIDTH) {
+    sum_vectors(u + n, taps, count, 1, mass + n, stiffness + n);
   }
 }
 
@@ -21,12 +33,14 @@ SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
     store(to, x);
     return;
   }
-  for (int k = 0; k < count; ++k) {
-    to[k] = x[k];
+  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) {
+    if (k < count) {
+      to[k] = x[k];
+    }
   }
 }
 
-static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
+__attribute__((noinline)) static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
                             const double *base, double weight, double *out) {
   const int line = series_line(series);
   for (ptrdiff_t first = 0; first < lines * line; first += line) {
@@ -61,6 +75,21 @@ SPECIALIZED void convolve_steps(const time_series *series, int terms, ptrdiff_t 
   }
 }
 
+/* Two terms, the usual case. The step before comes from registers: reading it back one value off would stall. */
+static void convolve_pairs(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
+                           const double *base, double weight, double *out) {
+  const double a0 = weight * series->a[0], a1 = weight * series->a[1], b0 = weight * series->b[0], b1 = weight * series->b[1];
+  const ptrdiff_t steps = series->steps;
+  for (ptrdiff_t first = 0; first < lines * steps; first += steps) {
+    vec before = splat(0);
+    for (ptrdiff_t n = first; n < first + steps; n += WIDTH) {
+      const vec m = load(mass + n), s = load(stiffness + n), handed_on = a1 * m + b1 * s;
+      store_some(out + n, (base ? load(base + n) : splat(0)) + a0 * m + b0 * s + shift_in(before, handed_on), first + steps - n);
+      before = handed_on;
+    }
+  }
+}
+
 void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
                    const double *base, double weight, double *out) {
   if (series->stages > 1) {
@@ -68,22 +97,37 @@ void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mas
   } else if (series->terms == 1) { /* nothing reaches back, so the lines join up */
     convolve_steps(series, 1, 1, lines * series->steps, mass, stiffness, base, weight, out);
   } else if (series->terms == 2) {
-    convolve_steps(series, 2, lines, series->steps, mass, stiffness, base, weight, out);
+    convolve_pairs(series, lines, mass, stiffness, base, weight, out);
   } else {
     convolve_steps(series, series->terms, lines, series->steps, mass, stiffness, base, weight, out);
   }
 }
 
-void OWN(solve_line)(const line_inverse *inverse, int steps, const double *right, double *x) {
-  vec responses[WIDTH];
-  UNROLLED for (int k = 0; k < WIDTH; ++k) { responses[k] = load(&inverse->response[SAMA_LANES - k]); }
-  for (int step = 0; step < steps; step += WIDTH) {
-    vec sums[2] = {splat(0), splat(0)};
-    UNROLLED for (int k = 0; k < WIDTH; ++k) { sums[k % 2] += (step + k < steps ? right[step + k] : 0) * responses[k]; }
-    vec sum = sums[0] + sums[1];
-    for (int back = min_int(inverse->terms - 1, step); back > 0; --back) {
-      sum += x[step - back] * load(inverse->carries[back - 1]);
+/* The solution over `count` steps if nothing came before them. */
+SPECIALIZED vec own_response(const line_inverse *inverse, const double *right, ptrdiff_t count) {
+  vec sums[4] = {{0}};
+  UNROLLED for (int k = 0; k < WIDTH; ++k) {
+    if (k < count) {
+      sums[k % 4] += right[k] * load(&inverse->response[SAMA_LANES - k]);
     }
-    store_some(x + step, sum, steps - step);
+  }
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+void OWN(solve_line)(const line_inverse *inverse, int steps, const double *right, double *x, double weight, double *u) {
+  const vec carry = load(inverse->carries[0]);
+  const ptrdiff_t reach = inverse->terms - 1;
+  vec sum = splat(0);
+  for (ptrdiff_t step = 0; step < steps; step += WIDTH) {
+    const ptrdiff_t count = steps - step;
+    vec own = count >= WIDTH ? own_response(inverse, right + step, WIDTH) : own_response(inverse, right + step, count);
+    for (ptrdiff_t back = reach < step ? reach : step; back > 1; --back) {
+      own += x[step - back] * load(inverse->carries[back - 1]);
+    }
+    sum = own + sum[WIDTH - 1] * carry;
+    store_some(x + step, sum, count);
+    if (u) {
+      store_some(u + step, load(u + step) + weight * sum, count);
+    }
   }
 }

@@ -20,10 +20,9 @@ SPECIALIZED vec tile(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, 
   UNROLLED for (int i = 0; i < rows; ++i) {
     UNROLLED for (int j = 0; j < columns; ++j) {
       const cvec entry = scaled(sums[i][j], scale);
-      store(out[i * n + j].re + lane, entry.re);
+      put_known(&out[i * n + j], lane, entry, real);
       squares[j] += entry.re * entry.re;
       if (!real) {
-        store(out[i * n + j].im + lane, entry.im);
         squares[j] += entry.im * entry.im;
       }
     }

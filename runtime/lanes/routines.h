@@ -58,7 +58,8 @@ typedef struct lane_routines {
   void (*sum_taps)(const double *u, const struct tap *taps, int count, ptrdiff_t length, double *mass, double *stiffness);
   void (*convolve)(const struct time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
                    const double *base, double weight, double *out);
-  void (*solve_line)(const struct line_inverse *inverse, int steps, const double *right, double *x);
+  /* Then u += weight * x, unless u is NULL. */
+  void (*solve_line)(const struct line_inverse *inverse, int steps, const double *right, double *x, double weight, double *u);
 } lane_routines;
 
 /* clang-format off */

@@ -50,6 +50,17 @@ SPECIALIZED vec root(vec x) {
   return x;
 }
 
+/* The last lane of `before`, then all but the last of `x`. */
+SPECIALIZED vec shift_in(vec before, vec x) {
+#if WIDTH == 8
+  return (vec)_mm512_alignr_epi64((__m512i)x, (__m512i)before, 7);
+#elif WIDTH == 4
+  return (vec){before[3], x[0], x[1], x[2]};
+#else
+  return (vec){before[1], x[0]};
+#endif
+}
+
 /* Bit k is set where lane k of the mask is. */
 SPECIALIZED unsigned bits(mask where) {
 #if defined(__AVX512DQ__)
@@ -70,6 +81,14 @@ SPECIALIZED cvec get(const sama_lanes *from, int lane) { return (cvec){load(from
 SPECIALIZED void put(sama_lanes *to, int lane, cvec x) {
   store(to->re + lane, x.re);
   store(to->im + lane, x.im);
+}
+
+/* Leaves out the imaginary part where nothing will read it. */
+SPECIALIZED void put_known(sama_lanes *to, int lane, cvec x, bool real) {
+  store(to->re + lane, x.re);
+  if (!real) {
+    store(to->im + lane, x.im);
+  }
 }
 
 SPECIALIZED cvec constant(double re, double im) { return (cvec){splat(re), splat(im)}; }

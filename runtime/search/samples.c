@@ -5,6 +5,7 @@
 #include "base/numeric.h"
 
 #include <omp.h>
+#include <string.h>
 
 enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9 };
 
@@ -33,6 +34,7 @@ static void keep_larger(maximum *best, double value, const point *where) {
 
 typedef struct trials {
   int count;
+  int centre[3]; /* the best so far */
   int indices[MOST_SEEDS][3];
   point points[MOST_SEEDS];
   double values[MOST_SEEDS];
@@ -43,16 +45,21 @@ static void propose(const grid *g, trials *t, const int index[3]) {
     t->indices[t->count][axis] = min_int(g->last[axis], max_int(g->first[axis], index[axis]));
   }
   t->points[t->count] = point_of(g, t->indices[t->count]);
-  t->count += !is_origin(&t->points[t->count]) && objective_needs(g->goal, &t->points[t->count]);
+  bool wanted = !is_origin(&t->points[t->count]) && objective_needs(g->goal, &t->points[t->count]) &&
+                memcmp(t->indices[t->count], t->centre, sizeof t->centre) != 0;
+  for (int k = max_int(0, t->count - 27); wanted && k < t->count; ++k) { /* on a small grid, proposals fall together */
+    wanted = memcmp(t->indices[t->count], t->indices[k], sizeof t->centre) != 0;
+  }
+  t->count += wanted;
 }
 
 /* Evaluates the proposals, and says whether one is better than `best`. */
-static bool improve(const grid *g, trials *t, maximum *best, int index[3]) {
+static bool improve(const grid *g, trials *t, maximum *best) {
   const double before = best->value;
   objective_values(g->goal, objective_quickest(g->goal), t->points, t->count, t->values);
   for (int k = 0; k < t->count; ++k) {
     for (int axis = 0; t->values[k] > best->value && axis < 3; ++axis) {
-      index[axis] = t->indices[k][axis];
+      t->centre[axis] = t->indices[k][axis];
     }
     keep_larger(best, t->values[k], &t->points[k]);
   }
@@ -67,7 +74,8 @@ static maximum first_guess(const grid *g) {
   maximum best = {.value = -1};
   trials t;
   t.count = 0;
-  int centre[3] = {0}, index[3];
+  t.centre[0] = t.centre[1] = t.centre[2] = -1;
+  int index[3];
   for (int k = 0; k < volume(nodes); ++k) {
     unflatten(k, nodes, index);
     for (int axis = 0; axis < 3; ++axis) {
@@ -75,21 +83,19 @@ static maximum first_guess(const grid *g) {
     }
     propose(g, &t, index);
   }
-  improve(g, &t, &best, centre);
+  improve(g, &t, &best);
   const int around[3] = {3, nodes[1] > 1 ? 3 : 1, nodes[2] > 1 ? 3 : 1};
   for (int stride = max_int(1, g->count / intervals / 2), moves = 0; stride > 0 && moves < 200; ++moves) {
     for (int k = 0; k < volume(around); ++k) {
       unflatten(k, around, index);
       for (int axis = 0; axis < 3; ++axis) {
-        index[axis] = centre[axis] + stride * (index[axis] - 1);
+        index[axis] = t.centre[axis] + stride * (index[axis] - 1);
       }
-      if (2 * k + 1 != volume(around)) {
-        propose(g, &t, index);
-      }
+      propose(g, &t, index);
     }
-    stride /= improve(g, &t, &best, centre) ? 1 : 2;
+    stride /= improve(g, &t, &best) ? 1 : 2;
   }
-  best.value = best.value < 0 ? -1 : objective_value(g->goal, g->goal->decide, best.where);
+  best.value = best.value < 0 || !g->goal->estimate ? best.value : objective_value(g->goal, g->goal->decide, best.where);
   return best;
 }
 

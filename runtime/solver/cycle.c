@@ -31,6 +31,11 @@ static void relax(multigrid *mg, int level, const sweep *s) {
   double *u = mg->levels[level].u;
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     const double weight = step->weight * s->c[step->coefficient];
+    const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
+    if (step->factor_count == 1 && first->substitution.direction && fabs(first->substitution.sor_weight - weight) <= 1e-14 * fabs(weight)) {
+      substitution_sweep(&first->substitution, mg->levels[level].f, u, mg->works);
+      continue;
+    }
     double *x = multigrid_residual(mg, level);
     for (int k = 0; k < step->factor_count; ++k) {
       const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);

@@ -161,10 +161,8 @@ static bool has_tap(const tap_row *row, int column, const int cell[3], const int
 /* With `pattern`, only the mirrored taps that land where that row has one. */
 static int gather_from(const grid_operator *g, const int cell[3], int row, const tap_row *pattern, tap *taps) {
   const tap_row *own = grid_row(g, cell, row);
-  int count = 0, base[3];
-  for (int axis = 0; axis < 3; ++axis) {
-    base[axis] = cell[axis] * g->widen[axis] / g->narrow[axis];
-  }
+  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
+  int count = 0;
   for (const tap *t = own->taps; t < own->taps + own->count; ++t) {
     int source[3] = {base[0] + t->offset[0], base[1] + t->offset[1], base[2] + t->offset[2]};
     bool mirrored = false;

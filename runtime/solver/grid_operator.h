@@ -55,7 +55,17 @@ void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, c
 static inline const time_series *grid_series(const grid_operator *g) { return g->op->timed ? &g->domain->timed : &g->domain->plain; }
 
 static inline const tap_row *grid_row(const grid_operator *g, const int cell[3], int row) {
-  return &g->rows[(volume(g->period) > 1 ? flatten(cell, g->period) : 0) * g->row_count + row];
+  int place = 0;
+  for (int axis = 2; axis >= 0; --axis) { /* most periods are 1 or 2, and need no division */
+    const int period = g->period[axis];
+    place = place * period + (period <= 2 ? cell[axis] & (period - 1) : cell[axis] % period);
+  }
+  return &g->rows[place * g->row_count + row];
+}
+
+static inline int base_cell(const grid_operator *g, const int cell[3], int axis) {
+  const int narrow = g->narrow[axis];
+  return narrow == 1 ? cell[axis] * g->widen[axis] : narrow == 2 ? cell[axis] / 2 : cell[axis] / narrow;
 }
 
 /* The number of cells before this one. */

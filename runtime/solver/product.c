@@ -4,11 +4,17 @@
 
 #include <omp.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
+enum { FEWEST_VALUES_FOR_THREADS = 1 << 16, LARGE_BYTES = 1 << 22 };
 
 double *vector_take(pool *memory, ptrdiff_t size) {
   double *start = TAKE(memory, double, size + 2 * (ptrdiff_t)SLACK);
+  const size_t page = (size_t)sysconf(_SC_PAGESIZE), bytes = sizeof *start * (size_t)size;
+  if (start && bytes >= LARGE_BYTES) { /* large pages are only a wish */
+    madvise((char *)start + page - (uintptr_t)start % page, bytes - page, MADV_HUGEPAGE);
+  }
   return start ? start + SLACK : NULL;
 }
 
@@ -38,7 +44,7 @@ void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int c
     g->op->stencil(g->c, in + cell_index(cell, g->cells) * line, strides, cells * line, work->mass, work->stiffness);
     return;
   }
-  const int base[3] = {cell[0] * g->widen[0] / g->narrow[0], cell[1] * g->widen[1] / g->narrow[1], cell[2] * g->widen[2] / g->narrow[2]};
+  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
   const tap_row *own = grid_row(g, cell, row);
   lanes()->sum_taps(in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count, cells * line,
                     work->mass, work->stiffness);

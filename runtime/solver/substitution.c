@@ -7,25 +7,72 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STRETCH = 32 /* cells between reports of progress */, SPINS = 2000, COUNTER_SPACING = 16 /* a cache line */ };
+enum { FEWEST_STRIP_VALUES = 1024, SPINS = 2000, COUNTER_SPACING = 32 /* apart in the cache */, PREFETCH_CELLS = 4 };
+
+/* Negative if a tap reads an unknown that comes before the row's own, positive if after. */
+static int order_of(const tap *t, int row) {
+  return t->offset[2] ? t->offset[2] : t->offset[1] ? t->offset[1] : t->offset[0] ? t->offset[0] : t->column - row;
+}
+
+/* The factor between a triangular operator and the system's taps on the same side, if there is just one. */
+static double find_sor_weight(const grid_operator *g, int direction) {
+  double weight = NAN;
+  for (int index = 0; g->system && volume(g->period) == volume(g->system->period) && index < volume(g->period) * g->row_count; ++index) {
+    const tap_row *whole = &g->system->rows[index], *part = &g->rows[index];
+    int matched = 0;
+    for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
+      const tap *own = part->taps;
+      while (own < part->taps + part->count && (own->column != t->column || memcmp(own->offset, t->offset, sizeof t->offset) != 0)) {
+        ++own;
+      }
+      if (order_of(t, index % g->row_count) * direction >= 0) {
+        continue;
+      }
+      if (own == part->taps + part->count) {
+        return NAN;
+      }
+      weight = isnan(weight) ? (own->mass + own->stiffness) / (t->mass + t->stiffness) : weight;
+      if (fabs(own->mass - weight * t->mass) > 1e-14 * fabs(own->mass) || fabs(own->stiffness - weight * t->stiffness) > 1e-14 * fabs(own->stiffness)) {
+        return NAN;
+      }
+      ++matched;
+    }
+    if (matched + 1 != part->count) {
+      return NAN;
+    }
+  }
+  return weight;
+}
+
+static int find_lag(const grid_operator *g) {
+  int lag = 0;
+  bool coupled = false;
+  for (const tap_row *row = g->rows; row < g->rows + (ptrdiff_t)volume(g->period) * g->row_count; ++row) {
+    for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
+      lag = max_int(lag, abs(t->offset[0]));
+      coupled = coupled || t->offset[1] || t->offset[2];
+    }
+  }
+  return coupled ? lag : -1;
+}
 
 substitution substitution_start(const grid_operator *g, domain *d) {
-  substitution s = {.g = g, .lag = -1};
+  substitution s = {.g = g, .lag = find_lag(g)};
   bool lower = true, upper = true;
   const int rows = volume(g->period) * g->row_count;
   for (int index = 0; index < rows; ++index) {
     for (const tap *t = g->rows[index].taps; t < g->rows[index].taps + g->rows[index].count; ++t) {
-      const int *offset = t->offset, across = offset[2] ? offset[2] : offset[1], cells = across ? across : offset[0];
-      const int order = cells ? cells : t->column - index % g->row_count;
-      lower = lower && order <= 0 && !(cells && d->periodic);
-      upper = upper && order >= 0 && !(cells && d->periodic);
-      s.lag = across ? max_int(s.lag, abs(offset[0])) : s.lag;
+      const bool wraps = d->periodic && (t->offset[0] || t->offset[1] || t->offset[2]);
+      lower = lower && order_of(t, index % g->row_count) <= 0 && !wraps;
+      upper = upper && order_of(t, index % g->row_count) >= 0 && !wraps;
     }
   }
   s.direction = lower ? 1 : upper ? -1 : 0;
+  s.sor_weight = s.direction != 0 ? find_sor_weight(g, s.direction) : NAN;
+  s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);
   if (s.direction != 0) {
     s.inverses = TAKE(&d->memory, line_inverse, rows);
-    s.progress = TAKE(&d->memory, atomic_int, (ptrdiff_t)g->cells[1] * g->cells[2] * COUNTER_SPACING);
+    s.progress = TAKE(&d->memory, atomic_int, d->threads * COUNTER_SPACING);
   }
   for (int index = 0; s.inverses && d->timed.stages == 1 && index < rows; ++index) {
     s.inverses[index] = series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
@@ -36,9 +83,37 @@ substitution substitution_start(const grid_operator *g, domain *d) {
 typedef struct job {
   const substitution *s;
   const lane_routines *routines;
-  double *x, *u;
+  double *x, *u; /* a sweep has no x */
+  const double *f;
   double weight;
 } job;
+
+/* work->right = base - (a row of g) * in; `base` may be NULL. */
+static void subtract_row(const job *j, const grid_operator *g, const int cell[3], int row, bool interior, const double *in,
+                         const double *base, row_work *work) {
+  const time_series *series = grid_series(g);
+  if (interior) {
+    grid_sum_interior(g, cell, row, 1, in, work);
+  } else {
+    j->routines->sum_taps(in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass, work->stiffness);
+  }
+  j->routines->convolve(series, 1, work->mass, work->stiffness, base, -1, work->right);
+}
+
+/* Each unknown waits for the one before, which leaves the processor no room to look ahead by itself.
+ * What a sweep has not touched yet is f, and u in the next row or plane. */
+static void prefetch(const job *j, ptrdiff_t at, int line) {
+  const grid_operator *g = j->s->g;
+  const ptrdiff_t cell = (ptrdiff_t)line * g->row_count * j->s->direction, ahead = at + PREFETCH_CELLS * cell;
+  const ptrdiff_t next_row = ahead + cell * g->cells[0] * (g->domain->dim == 3 ? g->cells[1] + 1 : 1);
+  if (next_row < 0 || next_row + line > cell_count(g->cells) * g->row_count * line) {
+    return;
+  }
+  for (int k = 0; k < min_int(line, 64); k += 8) {
+    __builtin_prefetch(j->u + next_row + k);
+    __builtin_prefetch((j->f ? j->f : j->u) + ahead + k);
+  }
+}
 
 static void solve_unknown(const job *j, const int cell[3], int row, bool interior, row_work *work) {
   const grid_operator *g = j->s->g;
@@ -46,7 +121,7 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   const tap_row *own = grid_row(g, cell, row);
   const int line = series_line(series), count = interior ? 0 : grid_gather(g, cell, row, work->taps);
   const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
-  double *x = j->x + at, mass = interior ? own->centre_mass : 0, stiffness = interior ? own->centre_stiffness : 0;
+  double mass = interior ? own->centre_mass : 0, stiffness = interior ? own->centre_stiffness : 0;
   if (count < 0) {
     return;
   }
@@ -54,69 +129,94 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
     mass += t->distance == at ? t->mass : 0;
     stiffness += t->distance == at ? t->stiffness : 0;
   }
-  memcpy(work->right, x, sizeof *x * (size_t)line);
-  if (own->count > 1) { /* with the line itself cleared, the sums are those over its neighbours */
-    memset(x, 0, sizeof *x * (size_t)line);
-    if (interior) {
-      grid_sum_interior(g, cell, row, 1, j->x, work);
-    } else {
-      j->routines->sum_taps(j->x, work->taps, count, line, work->mass, work->stiffness);
-    }
-    j->routines->convolve(series, 1, work->mass, work->stiffness, work->right, -1, work->right);
-  }
-  if (series->stages == 1 && mass == own->centre_mass && stiffness == own->centre_stiffness) {
-    j->routines->solve_line(&j->s->inverses[own - g->rows], line, work->right, x);
+  double *x = j->x ? j->x + at : work->mass;
+  if (!j->x) {
+    prefetch(j, at, line);
+    subtract_row(j, g->system, cell, row, interior, j->u, j->f ? j->f + at : NULL, work);
   } else {
-    series_solve(series, mass, stiffness, work->right, x);
+    memcpy(work->right, x, sizeof *x * (size_t)line);
+  }
+  if (j->x && own->count > 1) { /* with the line itself cleared, the sums are those over its neighbours */
+    memset(x, 0, sizeof *x * (size_t)line);
+    subtract_row(j, g, cell, row, interior, j->x, work->right, work);
+  }
+  double *u = j->u ? j->u + at : NULL;
+  if (series->stages == 1 && mass == own->centre_mass && stiffness == own->centre_stiffness) {
+    j->routines->solve_line(&j->s->inverses[own - g->rows], line, work->right, x, j->weight, u);
+    return;
+  }
+  series_solve(series, mass, stiffness, work->right, x);
+  for (int k = 0; u && k < line; ++k) {
+    u[k] += j->weight * x[k];
   }
 }
 
-static void await(atomic_int *progress, int cells) {
-  for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < cells; ++spins) {
+static void await(atomic_int *progress, int mark) {
+  for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
     if (spins > SPINS) {
       sched_yield();
     }
   }
 }
 
-/* `turn` counts the rows of the grid in the order of the sweep. */
-static void solve_grid_row(const job *j, int turn, bool shared, row_work *work) {
-  const substitution *s = j->s;
-  const grid_operator *g = s->g;
-  const bool forward = s->direction > 0;
-  const int width = g->cells[0], index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn;
-  const int y = index % g->cells[1], z = index / g->cells[1];
+/* Cells `from` up to `to` of a row of the grid; `turn` and the cells are counted in the order of the sweep. */
+static void solve_cells(const job *j, int turn, int from, int to, row_work *work) {
+  const grid_operator *g = j->s->g;
+  const bool forward = j->s->direction > 0;
+  const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1], z = index / g->cells[1];
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
-  const ptrdiff_t cell_values = (ptrdiff_t)g->row_count * series_line(&g->domain->timed);
-  for (int done = 0; done < width; done += STRETCH) {
-    const int end = min_int(width, done + STRETCH);
-    if (shared && turn > 0) {
-      await(&s->progress[(turn - 1) * COUNTER_SPACING], min_int(width, end + s->lag));
-    }
-    for (int k = done; k < end; ++k) {
-      const int cell[3] = {forward ? k : width - 1 - k, y, z};
-      for (int row = 0; row < g->row_count; ++row) {
-        solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0], work);
-      }
-    }
-    atomic_store_explicit(&s->progress[turn * COUNTER_SPACING], end, memory_order_release);
-    if (j->u) {
-      const ptrdiff_t at = ((ptrdiff_t)index * width + (forward ? done : width - end)) * cell_values;
-      j->routines->convolve(&g->domain->plain, (ptrdiff_t)(end - done) * g->row_count, j->x + at, j->x + at, j->u + at, j->weight, j->u + at);
+  for (int k = from; k < to; ++k) {
+    const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
+    for (int row = 0; row < g->row_count; ++row) {
+      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0], work);
     }
   }
 }
 
+/* A strip starts a row when the one before it has finished that row, and ends it when the one after it has
+ * started the row before: a stencil reaches `lag` cells into either. */
+static void solve_strip(const job *j, int strip, int strips, row_work *work) {
+  const grid_operator *g = j->s->g;
+  const int lag = j->s->lag, from = g->cells[0] * strip / strips, to = g->cells[0] * (strip + 1) / strips;
+  atomic_int *own = &j->s->progress[strip * COUNTER_SPACING];
+  for (int turn = 0; turn < g->cells[1] * g->cells[2]; ++turn) {
+    if (strip > 0) {
+      await(own - COUNTER_SPACING, 2 * turn + 2);
+    }
+    solve_cells(j, turn, from, from + lag, work);
+    atomic_store_explicit(own, 2 * turn + 1, memory_order_release);
+    solve_cells(j, turn, from + lag, to - lag, work);
+    if (strip + 1 < strips) {
+      await(own + COUNTER_SPACING, 2 * turn - 1);
+    }
+    solve_cells(j, turn, to - lag, to, work);
+    atomic_store_explicit(own, 2 * turn + 2, memory_order_release);
+  }
+}
+
+static void run(const job *j, row_work *works) {
+  const grid_operator *g = j->s->g;
+  const int rows = g->cells[1] * g->cells[2], threads = grid_threads(g);
+  const int least_cells = max_int(8 * j->s->lag + 1, FEWEST_STRIP_VALUES / (g->row_count * series_line(&g->domain->timed)));
+  const int strips = j->s->lag < 0 ? 1 : min_int(threads, g->cells[0] / least_cells);
+  if (strips > 1) {
+    for (int strip = 0; strip < strips; ++strip) {
+      atomic_init(&j->s->progress[strip * COUNTER_SPACING], 0);
+    }
+#pragma omp parallel num_threads(strips)
+    solve_strip(j, omp_get_thread_num(), omp_get_num_threads(), &works[omp_get_thread_num()]);
+    return;
+  }
+#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1 && j->s->lag < 0)
+  for (int turn = 0; turn < rows; ++turn) {
+    solve_cells(j, turn, 0, g->cells[0], &works[omp_get_thread_num()]);
+  }
+}
+
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works) {
-  const job j = {s, lanes(), x, u, weight};
-  const int rows = s->g->cells[1] * s->g->cells[2];
-  /* A thread needs three stretches of a row to itself to keep clear of the next. */
-  const int threads = s->lag < 0 ? grid_threads(s->g) : max_int(1, min_int(grid_threads(s->g), s->g->cells[0] / (3 * STRETCH)));
-  for (int turn = 0; turn < rows; ++turn) {
-    atomic_init(&s->progress[turn * COUNTER_SPACING], 0);
-  }
-#pragma omp parallel for schedule(static, 1) num_threads(threads) if (threads > 1)
-  for (int turn = 0; turn < rows; ++turn) {
-    solve_grid_row(&j, turn, threads > 1 && s->lag >= 0, &works[omp_get_thread_num()]);
-  }
+  run(&(job){s, lanes(), x, u, NULL, weight}, works);
+}
+
+void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {
+  run(&(job){s, lanes(), NULL, u, f, s->sor_weight}, works);
 }

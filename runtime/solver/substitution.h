@@ -9,16 +9,20 @@
 typedef struct substitution {
   const grid_operator *g;
   int direction; /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
-  int lag;       /* how many cells ahead an earlier row must be; -1 if rows are independent */
+  int lag;       /* how many cells it reaches along x; -1 if rows are independent */
+  double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
   line_inverse *inverses; /* for each of the operator's rows */
-  atomic_int *progress;   /* cells done in each row of the grid */
+  atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
 } substitution;
 
 /* Running out of memory shows in the domain's pool. */
 substitution substitution_start(const grid_operator *g, domain *d);
 
-/* x = g^-1 x. Then u += weight * x, unless u is NULL. Threads follow each other through the rows, each a little
- * behind the one before, so the result is that of one thread. */
+/* x = g^-1 x. Then u += weight * x, unless u is NULL. Each thread takes a strip of every row, one row behind
+ * the strip before, so the result is that of one thread. */
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works);
+
+/* The same for x = f - K u, in one pass that updates u as it goes. It needs weight == s->sor_weight; f may be NULL. */
+void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works);
 
 #endif

@@ -1,6 +1,7 @@
 /* The analysis against the paper's dense (2^d M)-square matrices. */
 #include "analysis/horizon.h"
 #include "analysis/radius.h"
+#include "eigen/toeplitz.h"
 #include "support/check.h"
 #include "support/paper.h"
 
@@ -90,6 +91,33 @@ TEST(rates_of_long_intervals) {
   check_rate(2, "cn", 64, 128, 1);
 }
 
+/* Two peaks of nearly the same height are the hard case for a start near the answer. */
+TEST(long_toeplitz_norms_stop_only_when_they_are_right) {
+  enum { STEPS = 1500 };
+  pool memory = {0};
+  toeplitz t;
+  toeplitz_start(&t, 2, STEPS, &memory);
+  cdouble *series = keep((size_t)2 * STEPS, sizeof *series);
+  double *ones = keep(STEPS, sizeof *ones);
+  for (uint64_t seed = 0; seed < 24; ++seed) {
+    const double imbalance = pow(10, -6 * uniform(seed, 0)), decay = 0.5 + 0.4 * uniform(seed, 1);
+    for (int row = 0; row < 2; ++row) {
+      for (int k = 0; k < 2 * STEPS; ++k) {
+        const uint64_t index = (uint64_t)k + (uint64_t)row * 2 * STEPS;
+        series[k] = k % STEPS < 200 ? pow(decay, k % STEPS) * CMPLX(uniform(seed + 100, index) - 0.5, imbalance * uniform(seed + 200, index)) : 0;
+        ones[k % STEPS] = 1;
+      }
+      toeplitz_set_row(&t, row, series, STEPS, ones);
+    }
+    bool settled = false;
+    const double careful = toeplitz_norm(&t, 1e-11, &settled), quick = toeplitz_norm(&t, 4e-6, &settled);
+    assert_true(settled);
+    expect_near(quick / careful, 1, 4e-6, text("seed %d", (int)seed));
+  }
+  toeplitz_finish(&t);
+  pool_free(&memory);
+}
+
 TEST(long_intervals_tend_to_rho_long) {
   const double limit = predict("fe2d --time be --lambda 1 --samples 2", "rho_long");
   expect_within(predict("fe2d --time be --lambda 1 --samples 2 --steps 4096", "rate_200"), limit - 1e-4, limit * 1.02, "rate_200");
@@ -104,6 +132,6 @@ int main(void) {
                                      cmocka_unit_test(rates_far_above_the_number_of_steps),
                                      cmocka_unit_test(rates_with_a_pole_in_the_disc),
                                      cmocka_unit_test(rates_of_long_intervals),
-                                     cmocka_unit_test(long_intervals_tend_to_rho_long)};
+                                     cmocka_unit_test(long_toeplitz_norms_stop_only_when_they_are_right), cmocka_unit_test(long_intervals_tend_to_rho_long)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

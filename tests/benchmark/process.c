@@ -19,9 +19,12 @@ static double seconds_after_edit(const char *pattern, const char *rest, int runs
 
 static double thread_gain(const char *line) {
   sama_problem problem = problem_of(text("analyze %s --threads 1", line));
-  const double alone = seconds_to_find(&problem, "rho", 0);
-  problem.values[OPTION_THREADS] = 2;
-  return alone / seconds_to_find(&problem, "rho", 0);
+  double seconds[2] = {INFINITY, INFINITY};
+  for (int turn = 0; turn < 8; ++turn) { /* the system takes a while to give a new thread a core of its own */
+    problem.values[OPTION_THREADS] = 1 + turn % 2;
+    seconds[turn % 2] = fmin(seconds[turn % 2], seconds_to_find(&problem, "rho", 0));
+  }
+  return seconds[0] / seconds[1];
 }
 
 static double peak_memory(int samples) { return (double)run(text("sama analyze fe2d --lambda 1 --compute rho --samples %d", samples)).peak_kibibytes; }
@@ -39,13 +42,15 @@ void bench_process(void) {
   const double empty = seconds_to_run(text("%s %s -o %s/empty", compiler, scratch_file("empty.c", "int main(void) { return 0; }\n"), scratch_folder()));
   print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty, "times compiling and linking an empty program", 15, false);
 
-  printf("\nCompiling and linking an empty program takes %.0f ms. From an edited file to its first sample:\n\n| case | times that | seconds |\n| --- | --- | --- |\n", 1e3 * empty);
+  printf("\nCompiling and linking an empty program takes %.0f ms. Generating and compiling, as the time that a cached run saves:\n\n| case | times that | seconds |\n| --- | --- | --- |\n", 1e3 * empty);
   const char *const cases[][2] = {{"fe3d", ""}, {"fe3d", "--smoother ilu"}, {"fe3d", "--coarsen 4 --coarse galerkin"}, {"fe3d", "--smoother alternating-line"},
                                   {"fe3d", "--prolongation cubic --coarse galerkin"}, {"fe3d", "--smoother multicolor --levels 3 --coarse galerkin"},
                                   {"qp1d", "--set degree=16"}, {"qp2d", "--set degree=8"}, {"qp3d", "--set degree=4"},
                                   {"qp3d", "--set degree=4 --set coarse_degree=4 --smoother jacobi"}};
   for (int k = 0; k < COUNT(cases); ++k) {
-    const double seconds = seconds_after_edit(cases[k][0], text("--lambda 1 --samples 2 %s", cases[k][1]), 1);
+    const char *rest = text("--lambda 1 --samples 2 %s", cases[k][1]);
+    const double whole = seconds_after_edit(cases[k][0], rest, 1);
+    const double seconds = whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
     printf("| `%s%s%s` | %.0f | %.1f |\n", cases[k][0], cases[k][1][0] ? " " : "", cases[k][1], seconds / empty, seconds);
   }
 }
