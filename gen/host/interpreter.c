@@ -7,11 +7,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <lauxlib.h>
+#include <limits.h>
 #include <lualib.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -95,6 +97,19 @@ static int host_read(lua_State *state) {
   return error ? 2 : 1;
 }
 
+/* host.folder(path): the real path of a folder, or of the one that holds a file; nil if there is neither. */
+static int host_folder(lua_State *state) {
+  char real[PATH_MAX];
+  struct stat about;
+  const bool exists = realpath(luaL_checkstring(state, 1), real) && stat(real, &about) == 0;
+  char *slash = exists && !S_ISDIR(about.st_mode) ? strrchr(real, '/') : NULL;
+  if (slash) {
+    slash[slash == real] = 0;
+  }
+  lua_pushstring(state, exists ? real : NULL);
+  return 1;
+}
+
 /* host.resource(path): the bytes, or nil. */
 static int host_resource(lua_State *state) {
   const resource *found = resource_find(luaL_checkstring(state, 1));
@@ -117,7 +132,7 @@ static int host_resources(lua_State *state) {
 }
 
 static int open_host(lua_State *state) {
-  static const luaL_Reg functions[] = {{"allow", host_allow}, {"read", host_read}, {"resource", host_resource}, {"resources", host_resources}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"allow", host_allow}, {"read", host_read}, {"folder", host_folder}, {"resource", host_resource}, {"resources", host_resources}, {NULL, NULL}};
   luaL_newlib(state, functions);
   return 1;
 }

@@ -4,6 +4,7 @@ local fail = require("fail")
 local host = require("host")
 local limits = require("limits")
 local list = require("list")
+local membrane = require("load.membrane")
 local symbols = require("exact.symbols")
 local vocabulary = require("load.vocabulary")
 
@@ -178,6 +179,10 @@ function source.load(path, settings)
       end
       wanted = wanted:gsub("%.lua$", "")
       local beside = importer.directory and importer.directory .. wanted .. ".lua"
+      local folder = beside and host.folder(beside)
+      if folder and folder ~= host.folder(importer.directory .. ".") and folder ~= host.folder(importer.path) then
+        fail.here("cannot import '%s': it is a link to another folder", wanted)
+      end
       local found = beside and beside ~= importer.path and on_disk(beside) or bundled(wanted)
       if not found then
         local names = list.extend(source.bundled_names("stencils"), source.bundled_names("stencils/transfers"))
@@ -207,7 +212,8 @@ function source.load(path, settings)
   end
 
   local own = services(file)
-  loaded.value, loaded.import = run(file, own), own.import
+  local value = run(file, own)
+  loaded.value, loaded.import = fail.within(file.path, membrane.inward, value), membrane.inward(own.import)
   return loaded
 end
 
@@ -235,7 +241,7 @@ end
 ---@param name string
 ---@return function
 function source.bundled_transfer(name)
-  return run(assert(bundled(name)), {})
+  return membrane.inward(run(assert(bundled(name)), {}))
 end
 
 --- "FILE:LINE" of the assignment to a key. Lua keeps no lines for table fields, so this reads the text.

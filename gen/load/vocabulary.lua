@@ -4,6 +4,7 @@ local element = require("model.element")
 local fail = require("fail")
 local lagrange = require("model.lagrange")
 local list = require("list")
+local membrane = require("load.membrane")
 local pasted = require("load.pasted")
 local poly = require("exact.poly")
 local smoother = require("model.smoother")
@@ -46,34 +47,40 @@ local function ordered_pairs(map)
   end
 end
 
+---@param weights table|string
+---@return Stencil
+local function from_weights(weights)
+  return stencil.from_rows(type(weights) == "string" and pasted.parse(weights) or weights)
+end
+
+---@param re number|Poly
+---@param im number|Poly
+---@return Poly
+local function complex(re, im)
+  return poly.of(re) + poly.i * poly.of(im)
+end
+
 --- A fresh global environment for one file.
 ---@param services { param: function, option: function, import: function }
 ---@return table
 function vocabulary.environment(services)
-  local names = {
-    assert = assert, error = error, ipairs = ipairs, pairs = ordered_pairs, select = select,
-    tonumber = tonumber, tostring = tostring, type = type,
-    math = copy(math, { random = true, randomseed = true }), string = copy(string, { dump = true }),
-    table = copy(table), pi = math.pi,
-    h = symbols.h, hx = symbols.widths[1], hy = symbols.widths[2], hz = symbols.widths[3],
-    param = services.param, option = services.option, import = services.import,
-    identity = stencil.identity, offsets = stencil.from_offsets, tensor = stencil.tensor, periodic = stencil.periodic,
-    blocks = blocks.new, assemble = element.assemble, lagrange = lagrange.element, inverse = smoother.inverse,
-  }
+  local names = membrane.outward({
+    h = symbols.h, hx = symbols.widths[1], hy = symbols.widths[2], hz = symbols.widths[3], pi = math.pi,
+    param = services.param, option = services.option, complex = complex,
+    stencil = from_weights, offsets = stencil.from_offsets, tensor = stencil.tensor, periodic = stencil.periodic,
+    identity = stencil.identity, blocks = blocks.new, assemble = element.assemble, lagrange = lagrange.element,
+    inverse = smoother.inverse,
+  })
+  for name, value in pairs({
+    import = services.import, assert = assert, error = error, ipairs = ipairs, pairs = ordered_pairs, select = select,
+    tonumber = tonumber, tostring = tostring, type = type, table = copy(table), string = copy(string, { dump = true }),
+    math = copy(math, { random = true, randomseed = true }),
+  }) do
+    names[name] = value
+  end
   for _, name in ipairs({ "sqrt", "sin", "cos", "tan", "exp", "log", "abs" }) do
-    names[name] = elementary(name)
+    names[name] = membrane.outward(elementary(name))
     names.math[name] = names[name]
-  end
-  ---@param weights table|string
-  ---@return Stencil
-  function names.stencil(weights)
-    return stencil.from_rows(type(weights) == "string" and pasted.parse(weights) or weights)
-  end
-  ---@param re number|Poly
-  ---@param im number|Poly
-  ---@return Poly
-  function names.complex(re, im)
-    return poly.of(re) + poly.i * poly.of(im)
   end
   local known = list.keys(names)
   return setmetatable(names, {

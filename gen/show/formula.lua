@@ -11,6 +11,15 @@ local formula = {}
 ---@field above string[]
 ---@field below string[]
 
+--- What stands before term number `index` of a sum.
+---@param negative boolean
+---@param index integer
+---@param style Notation
+---@return string
+local function sign_of(negative, index, style)
+  return index > 1 and style.sign(negative and "-" or "+") or negative and style.sign("-"):gsub(" ", "") or ""
+end
+
 --- A signed sum of products.
 ---@param terms Term[]
 ---@param style Notation
@@ -24,8 +33,7 @@ local function sum(terms, style)
     above[1] = (n ~= 1 or #term.above == 0) and style.number(n and tostring(n) or ("%.10g"):format(size)) or nil
     local body = style.product(list.extend(above, term.above))
     list.extend(below, term.below)
-    local sign = (negative or index > 1) and style.sign(negative and "-" or "+") or ""
-    return (index == 1 and sign:gsub(" ", "") or sign) .. (#below > 0 and style.fraction(body, style.product(below)) or body)
+    return sign_of(negative, index, style) .. (#below > 0 and style.fraction(body, style.product(below)) or body)
   end)
   return #pieces > 0 and table.concat(pieces) or style.number("0")
 end
@@ -66,7 +74,7 @@ function formula.coefficient(p, style)
   end), style)
 end
 
---- The largest fraction that divides all values, with the sign of the first; 1 if any is inexact.
+--- The largest fraction that divides all values; 1 if any is inexact.
 ---@param values Number[]
 ---@return Number
 local function common_factor(values)
@@ -101,14 +109,29 @@ local function scaled(term, rest, style)
   return lead == style.number("1") and rest or style.product({ lead, rest })
 end
 
+--- Fewer waves first, and x before y before z.
+---@param a { ids: integer[] }
+---@param b { ids: integer[] }
+---@return boolean
+local function reading_order(a, b)
+  ---@param ids integer[]
+  ---@return string
+  local function rank(ids)
+    local waves = math.min(ids[1], 1) + math.min(ids[2], 1) + math.min(ids[3], 1)
+    return ("%d %04d %04d %04d"):format(waves, ids[3], ids[2], ids[1])
+  end
+  return rank(a.ids) < rank(b.ids)
+end
+
 --- One entry of a symbol, expanded in the readable basis.
 ---@param layers Layer[]
 ---@param style Notation
 ---@return string
 function formula.symbol(layers, style)
-  local pieces = list.map(layers, function(layer)
-    local terms = {}
-    for _, term in ipairs(layer.terms) do
+  return table.concat(list.map(layers, function(layer, index)
+    local terms, sorted = {}, list.extend({}, layer.terms)
+    table.sort(sorted, reading_order)
+    for _, term in ipairs(sorted) do
       for _, component in ipairs({ "re", "im" }) do
         local above = { component == "im" and style.symbol("i") or nil }
         for axis, id in ipairs(term.ids) do
@@ -117,20 +140,18 @@ function formula.symbol(layers, style)
         terms[#terms + 1] = term[component] ~= 0 and { factor = term[component], above = above, below = {} } or nil
       end
     end
+    local negative = number.float(terms[1].factor) < 0
     local common = common_factor(list.map(terms, function(term)
       return term.factor
     end))
     for _, term in ipairs(terms) do
-      term.factor = number.mul(term.factor, number.invert(common))
+      term.factor = number.mul(term.factor, number.invert(negative and number.negate(common) or common))
     end
     local inner, outer = sum(terms, style), term_of(common, layer.monomial, style)
-    if inner == style.number("1") then
-      return sum({ outer }, style)
-    end
-    local alone = #layers == 1 and common == 1 and layer.monomial == monomial.one
-    return scaled(outer, (alone or #terms == 1 and terms[1].factor == 1) and inner or style.group(inner), style)
-  end)
-  return table.concat(pieces, style.sign("+"))
+    local bare = #terms == 1 or #layers == 1 and common == 1 and layer.monomial == monomial.one and not negative
+    return sign_of(negative, index, style)
+      .. (inner == style.number("1") and sum({ outer }, style) or scaled(outer, bare and inner or style.group(inner), style))
+  end))
 end
 
 --- A table of weights with the factor that they share in front.

@@ -105,9 +105,9 @@ local mathml = {
     return "<p>" .. escaped(words) .. "</p>"
   end,
   matrix = function(rows)
-    return "<mrow><mo>[</mo><mtable>" .. table.concat(list.map(rows, function(row)
+    return "<mtable>" .. table.concat(list.map(rows, function(row)
       return "<mtr><mtd>" .. table.concat(row, "</mtd><mtd>") .. "</mtd></mtr>"
-    end)) .. "</mtable><mo>]</mo></mrow>"
+    end)) .. "</mtable>"
   end,
   number = formatter("<mn>%s</mn>"), power = formatter("<msup><mrow>%s</mrow><mn>%s</mn></msup>"),
   product = joiner('<mspace width="0.2em"/>'), fraction = formatter("<mfrac><mrow>%s</mrow><mrow>%s</mrow></mfrac>"),

@@ -29,14 +29,14 @@ function evaluate.site(g, coefficient, batched)
   local function lanes(field, axis, names)
     local stage = batched and axis == 1 and graph.BATCH or graph.LANE
     return complex.new(g, table.unpack(list.map({ "re", "im" }, function(component, index)
-      return graph.label(g:input(names[index], stage, { field = field, axis = axis, component = component }), names[index])
+      return graph.label(g:input(names[index], stage, { field = field, axis = axis, component = component }), names[index], true)
     end)))
   end
   local half = list.axes(function(axis)
     local wave = lanes("half", axis, { "cos_" .. AXES[axis], "sin_" .. AXES[axis] })
-    graph.label(g:mul(wave.re, wave.re), "cos2_" .. AXES[axis])
-    graph.label(g:mul(wave.im, wave.im), "sin2_" .. AXES[axis])
-    graph.label(g:mul(wave.re, wave.im), "sin_cos_" .. AXES[axis])
+    graph.label(g:mul(wave.re, wave.re), "cos2_" .. AXES[axis], true)
+    graph.label(g:mul(wave.im, wave.im), "sin2_" .. AXES[axis], true)
+    graph.label(g:mul(wave.re, wave.im), "sin_cos_" .. AXES[axis], true)
     return wave
   end)
   local time = { plain = complex.new(g, g.one), mass = lanes("a", nil, { "a_re", "a_im" }),
@@ -131,7 +131,7 @@ function evaluate.slot(site, slot)
   for _, id in ipairs(list.keys(parts)) do
     local factor = zero
     for _, part in ipairs(list.keys(parts[id])) do
-      factor = factor + site.time[part] * (part == "plain" and parts[id][part] or complex.label(parts[id][part], part .. "_hat"))
+      factor = factor + site.time[part] * complex.label(parts[id][part], part == "plain" and "factor" or part .. "_hat")
     end
     sum = sum + factor * complex.new(g, basis(g, site.half[1], id))
   end

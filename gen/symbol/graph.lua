@@ -13,6 +13,7 @@ graph.SCALAR, graph.LANE, graph.BATCH = 0, 1, 2
 ---@field value Number? of a constant, never negative
 ---@field source table? what an input reads; the emitter gives it meaning
 ---@field name string?
+---@field final boolean? its name, or its lack of one, is settled
 ---@field [integer] GraphNode the operands
 
 ---@class Graph
@@ -130,13 +131,16 @@ function Graph:reciprocal(a)
   return a.value and a ~= self.zero and self:constant(number.invert(a.value)) or self:binary("/", self.one, a)
 end
 
---- Suggests a name from the mathematics for the variable that will hold a node.
+--- Suggests a name from the mathematics for the variable that will hold a node. One that gets two names has
+--- neither, unless the first was `final`.
 ---@param node GraphNode
 ---@param name string
+---@param final boolean?
 ---@return GraphNode node
-function graph.label(node, name)
-  if node.op ~= "constant" and node.op ~= "negate" then
-    node.name = node.name or name
+function graph.label(node, name, final)
+  if node.op ~= "constant" and node.op ~= "negate" and not node.final then
+    node.final = final or node.name and node.name ~= name
+    node.name = (final or not node.final) and name or nil
   end
   return node
 end

@@ -9,12 +9,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
   static const char *const names[] = {"mu", "rho", "rho_long", "rate_10", "cycles", "ellipticity", "condition", NULL};
   *result = (quantity){.kind = RATE};
-  if (strncasecmp(text, "rate_", 5) == 0) {
+  if (strlen(text) >= 5 && same_name(text, 5, "rate_")) {
     const size_t digits = strspn(text + 5, "0123456789");
     result->exponent = digits > 0 && digits < 9 && !text[5 + digits] ? (int)strtol(text + 5, NULL, 10) : 0;
     snprintf(result->name, sizeof result->name, "rate_%d", result->exponent);

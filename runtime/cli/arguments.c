@@ -55,6 +55,15 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
   return a->given[OPTION_LAMBDA] && a->given[OPTION_TAU] ? BAD_INPUT(trouble, "give --lambda or --tau, not both") : SAMA_OK;
 }
 
+bool arguments_vary(const arguments *a, const char *name) {
+  for (int k = 0; k < a->vary_count; ++k) {
+    if (same_name(a->varies[k], strcspn(a->varies[k], "="), name)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 /* Reads the option at words[*at], and moves past its value. */
 static sama_status read_option(arguments *a, int count, char *const *words, int *at, report *trouble) {
   const char *word = words[*at], *start = word + strspn(word, "-"), *equals = strchr(start, '=');
@@ -80,7 +89,8 @@ static sama_status read_option(arguments *a, int count, char *const *words, int 
 static sama_status add_file(arguments *a, const char *word, bool standalone, report *trouble) {
   const int most = standalone || a->command->bit == FOR_LIST ? 0 : strstr(a->command->usage, "...") ? MOST_FILES : 1;
   if (a->file_count == most) {
-    return BAD_INPUT(trouble, "unexpected argument '%s'", word);
+    return most == MOST_FILES ? BAD_INPUT(trouble, "%s takes at most %d files", a->command->name, most)
+                              : BAD_INPUT(trouble, "unexpected argument '%s'", word);
   }
   a->files[a->file_count++] = word;
   return SAMA_OK;

@@ -30,4 +30,7 @@ sama_status arguments_read(arguments *a, int count, char *const *words, bool sta
 /* Adds an option as if it had been typed. */
 sama_status arguments_add(arguments *a, option_id id, const char *value, report *trouble);
 
+/* Whether --vary names an option or a parameter. */
+bool arguments_vary(const arguments *a, const char *name);
+
 #endif

@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "solver/layout.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -10,6 +11,27 @@ static const char *const LEVEL_TEXTS[] = {"",   "",   "2",  "3",  "4",  "5",  "6
                                           "13", "14", "15", "16", "17", "18", "19", "20", "21", "22", "23", "24"};
 
 static bool uses_solver(const case_list *c) { return c->arguments->command->bit & (FOR_MEASURE | FOR_REPORT); }
+
+/* Results show a word as the manual spells it, however it was typed. */
+static void settle_letter_case(case_list *c, case_axis *axis) {
+  for (int k = 0; k < axis->values.count; ++k) {
+    char *word = pool_text(&c->memory, axis->values.texts[k], strlen(axis->values.texts[k]));
+    for (char *letter = word; letter && *letter; ++letter) {
+      *letter = (char)(axis->option == OPTION_CYCLE ? toupper : tolower)((unsigned char)*letter);
+    }
+    axis->values.texts[k] = word ? word : axis->values.texts[k];
+  }
+}
+
+/* And a name of the file as the file spells it. */
+static void settle_names(case_list *c) {
+  for (case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    if (axis->option == OPTION_SET) {
+      axis->name = kernel_spelling(c->kernels[0], axis->name);
+      axis->header = header_of(&c->memory, axis->name, true);
+    }
+  }
+}
 
 static sama_status add_axis(case_list *c, option_id option, const char *name, const char *text, report *trouble) {
   case_axis *axis = &c->axes[c->axis_count++];
@@ -21,6 +43,8 @@ static sama_status add_axis(case_list *c, option_id option, const char *name, co
   const sama_status status = read_values(&c->memory, text, option == OPTION_SET || option_is_numeric(option), &axis->values, trouble);
   if (status != SAMA_OK) {
     report_set(trouble, "--%s%s: %s", option == OPTION_SET ? "set " : "", name, trouble->text);
+  } else if (!option_is_numeric(option) && option != OPTION_SET && option != OPTION_RESTRICTION && option != OPTION_PROLONGATION) {
+    settle_letter_case(c, axis);
   }
   return status;
 }
@@ -57,15 +81,6 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
   return status;
 }
 
-static bool is_varied(const arguments *a, const char *name) {
-  for (int k = 0; k < a->vary_count; ++k) {
-    if (strncasecmp(a->varies[k], name, strlen(name)) == 0 && a->varies[k][strlen(name)] == '=') {
-      return true;
-    }
-  }
-  return false;
-}
-
 static bool any_time_dependent(case_list *c, const sama_problem *first) {
   const case_axis *schemes = find_axis(c, OPTION_TIME);
   return !time_is_steady(&first->time) || (schemes && schemes->values.count > 1);
@@ -74,10 +89,13 @@ static bool any_time_dependent(case_list *c, const sama_problem *first) {
 /* The lists among the first file's defaults, and the range of lambda. */
 static sama_status add_default_axes(case_list *c, const sama_problem *first, report *trouble) {
   const arguments *a = c->arguments;
-  bool step_chosen = a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || is_varied(a, "lambda") || is_varied(a, "tau");
+  bool step_chosen = a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || arguments_vary(a, "lambda") || arguments_vary(a, "tau");
   const bool timed = any_time_dependent(c, first);
   if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
     console_say("note", "the problem is steady, so the time step and the number of steps have no effect");
+  }
+  if (a->given[OPTION_SAMPLING] && !problem_has(first, OPTION_SAMPLES)) {
+    console_say("note", "--sampling has no effect without --samples");
   }
   sama_status status = SAMA_OK;
   for (const sama_setting *setting = first->kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
@@ -198,6 +216,9 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   sama_status status = add_typed_axes(c, trouble);
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
   status = status == SAMA_OK ? load_case(c, 0, &problem, trouble) : status;
+  if (status == SAMA_OK) {
+    settle_names(c);
+  }
   status = status == SAMA_OK ? add_default_axes(c, &problem, trouble) : status;
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
   for (int index = 0; status == SAMA_OK && index < c->count; ++index) {

@@ -49,17 +49,12 @@ typedef struct expectation {
 } expectation;
 
 static sama_status read_entry(expectation *e, const char *name, const char *value, report *trouble) {
-  char spelled[64];
-  snprintf(spelled, sizeof spelled, "%s", name);
-  for (char *joint = strchr(spelled, '-'); joint; joint = strchr(joint, '-')) {
-    *joint = '_';
-  }
   report as_quantity;
-  const bool is_quantity = e->count < MOST_QUANTITIES && quantity_read(spelled, &e->quantities[e->count], &as_quantity) == SAMA_OK;
+  const bool is_quantity = e->count < MOST_QUANTITIES && quantity_read(name, &e->quantities[e->count], &as_quantity) == SAMA_OK;
   if (is_quantity || strcmp(name, "within") == 0) {
     double *number = is_quantity ? &e->values[e->count++] : &e->within;
     *number = INFINITY;
-    return strcmp(value, "inf") == 0 || read_number(value, number) ? SAMA_OK : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", spelled, value);
+    return strcmp(value, "inf") == 0 || read_number(value, number) ? SAMA_OK : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", name, value);
   }
   option_id id = OPTION_COUNT;
   if (option_find(name, &id, trouble) != SAMA_OK) {

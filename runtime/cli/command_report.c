@@ -11,7 +11,7 @@ static const char STYLE[] =
     "h2{margin-top:2.2rem;border-bottom:1px solid #ddd}.verdict{background:#eef5fa;border-left:4px solid #0072b2;padding:.1rem 1rem}"
     ".note{background:#fdf3e6;border-left:4px solid #e69f00;padding:.5rem 1rem}.settings{color:#555}"
     "svg{max-width:100%;height:auto;vertical-align:top}.formula{overflow-x:auto;overflow-y:hidden;padding:.5rem 0}"
-    "math{font-size:1.05rem}mtd{text-align:right;padding:.1rem .45rem}.scroll{overflow-x:auto}"
+    "math{font-size:1.05rem}mtable{border:solid;border-width:0 1px;border-radius:.3rem}mtd{text-align:-webkit-right;padding:.25rem .5rem}.scroll{overflow-x:auto}"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}td,th{padding:.15rem .8rem;text-align:right}"
     "th{border-bottom:1px solid #888}tr.slowest{background:#eef5fa}";
 
@@ -21,12 +21,18 @@ static void write_element(FILE *out, const char *start, const char *text, const 
   fputs(end, out);
 }
 
-/* The row with the largest rate, or without one with the largest leading quantity. */
-static int slowest_row(const survey *s) {
-  int index = s->first_quantity + survey_leading(s), slowest = 0;
+/* The quantity that says most about the cycles that a user will need: a rate, if there is one. */
+static int telling_quantity(const survey *s) {
+  int telling = survey_leading(s);
   for (int k = 0; k < s->quantity_count; ++k) {
-    index = s->quantities[k].kind == RATE ? s->first_quantity + k : index;
+    telling = s->quantities[k].kind == RATE ? k : telling;
   }
+  return telling;
+}
+
+static int slowest_row(const survey *s) {
+  const int index = s->first_quantity + telling_quantity(s);
+  int slowest = 0;
   for (int row = 1; row < s->sheet.row_count; ++row) {
     slowest = sheet_cell(&s->sheet, row, index)->number > sheet_cell(&s->sheet, slowest, index)->number ? row : slowest;
   }
@@ -65,15 +71,15 @@ static sama_status write_verdict(FILE *out, survey *s, int row, report *trouble)
   if (rho.value >= 1) {
     fprintf(out, "<b>The method does not converge</b>: its spectral radius is %.3g. ", rho.value);
   } else if (counted) {
-    fprintf(out, "<b>%.0f cycles</b> reduce any error by %g. In the long run a cycle reduces it by %.3g. ", cycles.value, tolerance, rho.value);
+    fprintf(out, "<b>%.0f cycles</b> reduce any error by %g. ", cycles.value, tolerance);
   } else {
     fprintf(out, "<b>About %.0f cycles</b> reduce the error by %g at the long-run factor of %.3g; the analysis gives no count "
                  "that holds for every error. ", ceil(log(tolerance) / log(rho.value)), tolerance, rho.value);
   }
   fputs("The frequency that limits it is ", out);
   write_frequency(out, counted ? &cycles.where : &rho.where, problem.kernel->dim);
-  fprintf(out, " with its harmonics.</p><p>The real solver reduced a random error by %.3g a cycle, on average over %d cycles. "
-               "The prediction is for %d grids.</p></div>\n", sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "mean"))->number,
+  fprintf(out, " with its harmonics.</p><p>The spectral radius, the factor after very many cycles, is %.3g. The real solver reduced a random error by %.3g a cycle, on average over %d cycles. "
+               "The prediction is for %d grids.</p></div>\n", rho.value, sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "mean"))->number,
           problem_integer(&problem, OPTION_ITERATIONS), levels);
   const char *remarks[] = {problem.kernel->notes, notes.text[0] ? notes.text : s->sheet.notes[row]};
   for (int k = 0; k < 2; ++k) {
@@ -129,7 +135,7 @@ static sama_status write_page(FILE *out, survey *s, const char *symbols, const c
     figure_write(out, &f);
   }
   fputs("<h2>Frequencies and spectrum</h2>\n", out);
-  if (status == SAMA_OK && (status = draw_frequencies(s, row, &f, trouble)) == SAMA_OK) {
+  if (status == SAMA_OK && (status = draw_frequencies(s, row, telling_quantity(s), &f, trouble)) == SAMA_OK) {
     figure_write(out, &f);
   }
   if (status == SAMA_OK && (status = draw_spectrum(s, row, &f, trouble)) == SAMA_OK) {

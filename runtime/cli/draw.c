@@ -43,9 +43,7 @@ const char *draw_title(case_list *c, int row) {
   if (all || !is_swept(c, AXIS_OF_FILES)) {
     report_set(&title, "%.60s, ", problem.kernel->name);
   }
-  if (all || !is_swept(c, OPTION_SMOOTHER)) {
-    report_set(&title, "%s%.40s ", title.text, problem.kernel->levels[0].smoothers[0]->name);
-  }
+  report_set(&title, "%s%.40s ", title.text, all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
   if (all || !(is_swept(c, OPTION_PRE) || is_swept(c, OPTION_POST))) {
     report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE), problem_integer(&problem, OPTION_POST));
   }
@@ -220,7 +218,7 @@ static void draw_curves(survey *s, arrangement *a, figure *f) {
 sama_status draw_survey(survey *s, figure *f, report *trouble) {
   arrangement a = arrange(&s->cases);
   if (!a.along[0]) {
-    return s->measured ? draw_history(s, 0, f, trouble) : draw_frequencies(s, 0, f, trouble);
+    return s->measured ? draw_history(s, 0, f, trouble) : draw_frequencies(s, 0, survey_leading(s), f, trouble);
   }
   *f = (figure){.title = draw_title(&s->cases, -1)};
   (a.along[1] ? draw_heat : draw_curves)(s, &a, f);

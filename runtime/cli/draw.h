@@ -11,8 +11,8 @@ sama_status draw_check(const survey *s, report *trouble);
 /* Curves for one swept value, a heat map for two, and for a single case its frequencies or its history. */
 sama_status draw_survey(survey *s, figure *f, report *trouble);
 
-/* The leading quantity of one row over the frequency box, with the worst frequency marked. */
-sama_status draw_frequencies(survey *s, int row, figure *f, report *trouble);
+/* Quantity number `which` of one row over the frequency box, with the worst frequency marked. */
+sama_status draw_frequencies(survey *s, int row, int which, figure *f, report *trouble);
 
 /* The eigenvalues of one row's cycle. */
 sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble);

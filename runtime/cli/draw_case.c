@@ -42,8 +42,8 @@ static sama_status add_slices(survey *s, const method *m, const quantity *shown,
   return status;
 }
 
-sama_status draw_frequencies(survey *s, int row, figure *f, report *trouble) {
-  quantity shown = s->quantities[survey_leading(s)];
+sama_status draw_frequencies(survey *s, int row, int which, figure *f, report *trouble) {
+  quantity shown = s->quantities[which];
   if (shown.kind != MU && shown.kind != RATE) {
     quantity_read("rho", &shown, trouble);
   }

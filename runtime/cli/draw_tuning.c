@@ -24,7 +24,8 @@ static double value_near(const tuning *t, const contender *c, int first, int cou
   }
   int ignored = 0;
   console_part_done();
-  return tuning_worst(t, c->cases, c->case_count, x, &ignored);
+  const double value = tuning_worst(t, c->cases, c->case_count, x, &ignored);
+  return value > fmax(1, 3 * t->contenders[0].value) ? INFINITY : value; /* divergence would flatten the rest */
 }
 
 static plot_axis range_of(const varied *v) {

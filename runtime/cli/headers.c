@@ -62,12 +62,9 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
 /* Adds a setting, unless it is swept or varied. */
 static void add_setting(case_list *c, sheet *s, const char *name, bool of_file, datum value) {
   const char *header = header_of(&c->memory, name, of_file);
-  bool fixed = s->setting_count < MOST_COLUMNS;
+  bool fixed = s->setting_count < MOST_COLUMNS && !arguments_vary(c->arguments, name);
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     fixed = fixed && !(axis->values.count > 1 && strcasecmp(axis->header, header) == 0);
-  }
-  for (int k = 0; k < c->arguments->vary_count; ++k) {
-    fixed = fixed && !(strncasecmp(c->arguments->varies[k], name, strlen(name)) == 0 && c->arguments->varies[k][strlen(name)] == '=');
   }
   if (fixed) {
     s->setting_names[s->setting_count] = header;

@@ -23,6 +23,7 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
   }
   sama_problem problem;
   cases_problem(&t->cases, 0, &problem);
+  v->name = kernel_spelling(problem.kernel, name);
   if (kernel_parameter(problem.kernel, name) < 0 && !setting_find(problem.kernel->file_options, name)) {
     const sama_status status = option_find(name, &v->option, trouble);
     if (status != SAMA_OK || options[v->option].kind > KIND_POSITIVE) {

@@ -2,6 +2,8 @@
 
 #include "fourier/program.h"
 
+enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
+
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3], int widths[][3]) {
   const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
@@ -42,6 +44,10 @@ static sama_status find_harmonics(plan *p, report *trouble) {
   }
   p->rows = (int)rows;
   for (int level = 0; level < p->level_count; ++level) {
+    const int inner = level_widest_cell(kernel_level(kernel, p->first_level + level)) * volume(period) / volume(p->widths[level]);
+    if (inner > MOST_INNER_ROWS) {
+      return BAD_INPUT(trouble, "the patches or the coarse cells of a harmonic block would have %d rows, and the limit is %d", inner, MOST_INNER_ROWS);
+    }
     for (int axis = 0; axis < 3; ++axis) {
       const int count = p->harmonics[level][axis] = period[axis] / p->widths[level][axis];
       p->turns[level][axis] = TAKE(&p->memory, cdouble, count);

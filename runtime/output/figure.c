@@ -89,7 +89,7 @@ static void write_heat(const frame *f, const plot_axis *scale) {
   fputs("</g>\n", f->out);
 }
 
-static void write_colour_bar(FILE *out, double left, const plot_axis *scale) {
+static void write_colour_bar(FILE *out, double left, const plot_axis *scale, bool grey) {
   fputs("<g shape-rendering=\"crispEdges\">\n", out);
   for (int k = 0; k < HEIGHT / 4; ++k) {
     write_patch(out, left, TOP + HEIGHT - 4 * (k + 1), 14, 4, (k + 0.5) * 4 / HEIGHT);
@@ -98,7 +98,11 @@ static void write_colour_bar(FILE *out, double left, const plot_axis *scale) {
   for (const tick *t = scale->ticks; t < scale->ticks + scale->tick_count; ++t) {
     write_tick_label(out, left + 19, TOP + HEIGHT * (1 - axis_share(scale, t->at)) + 4.5, "start", t->label);
   }
-  write_upright(out, left + BAR - 12, TOP + HEIGHT / 2.0, scale->label);
+  write_upright(out, left + BAR - 18, TOP + HEIGHT / 2.0, scale->label);
+  if (grey) {
+    write_patch(out, left, TOP - 18, 14, 12, INFINITY);
+    write_text(out, left + 19, TOP - 8, "", "off scale");
+  }
 }
 
 static void open_path(FILE *out, curve_style style, int index) {
@@ -124,7 +128,7 @@ static void write_curve(const frame *f, const curve *c, int index) {
   }
   fputs("\"/>\n", f->out);
   for (int k = 0; k < c->count; ++k) {
-    if (c->y[k] > ceiling) {
+    if (c->y[k] > ceiling) { /* it is infinite, or too large to show */
       fprintf(f->out, "<path fill=\"%s\" d=\"M%.1f %.1fl4 8h-8z\"/>\n", colours[index % 7], x_of(f, c->x[k]), f->top);
     }
   }
@@ -165,10 +169,12 @@ static int write_legend(FILE *out, const figure *f, double top, double width) {
   return LEGEND_LINE * lines + 10;
 }
 
-static plot_axis heat_scale(const figure *f) {
+/* `grey` says whether any value is not finite. */
+static plot_axis heat_scale(const figure *f, bool *grey) {
   double low = INFINITY, high = -INFINITY;
   for (const panel *p = f->panels; p < f->panels + f->panel_count; ++p) {
     for (int k = 0; p->heat && k < p->columns * p->rows; ++k) {
+      *grey = *grey || !isfinite(p->heat[k]);
       low = isfinite(p->heat[k]) ? fmin(low, p->heat[k]) : low;
       high = isfinite(p->heat[k]) ? fmax(high, p->heat[k]) : high;
     }
@@ -182,7 +188,8 @@ void figure_write(FILE *out, const figure *f) {
   const int inner = f->panels[0].square ? HEIGHT : WIDE, column = LEFT + inner + RIGHT, row = TOP - 20 + HEIGHT + BOTTOM;
   const int width = max_int(across * column + (f->panels[0].heat ? BAR : 0), (int)(8.2 * (double)strlen(f->title)));
   const int height = 20 + down * row + write_legend(NULL, f, 0, width);
-  const plot_axis scale = heat_scale(f);
+  bool grey = false;
+  const plot_axis scale = heat_scale(f, &grey);
   fprintf(out, "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" role=\"img\" "
                "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>", width, height, width, height);
   write_xml_text(out, f->title);
@@ -203,7 +210,7 @@ void figure_write(FILE *out, const figure *f) {
     }
   }
   if (f->panels[0].heat) {
-    write_colour_bar(out, across * column, &scale);
+    write_colour_bar(out, across * column, &scale, grey);
   }
   write_legend(out, f, 20 + down * row, width);
   fputs("</svg>\n", out);

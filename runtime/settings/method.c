@@ -91,6 +91,28 @@ static sama_status check_weights(const method *m, report *trouble) {
   return SAMA_OK;
 }
 
+/* Refuses a width that no weight depends on. */
+static sama_status check_widths(method *m, report *trouble) {
+  const method_level *finest = &m->levels[0];
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!problem_has(m->problem, (option_id)(OPTION_HX + axis))) {
+      continue;
+    }
+    sama_inputs moved = finest->inputs;
+    *(axis == 0 ? &moved.hx : axis == 1 ? &moved.hy : &moved.hz) *= 1.5;
+    double *c = TAKE(&m->memory, double, finest->shape->coefficient_count);
+    if (!c) {
+      return OUT_OF_MEMORY(trouble);
+    }
+    finest->shape->coefficients(&moved, c);
+    if (memcmp(c, finest->c, sizeof *c * (size_t)finest->shape->coefficient_count) == 0) {
+      const char *name = options[OPTION_HX + axis].name;
+      return BAD_INPUT(trouble, "--%s has no meaning for %s, whose weights do not use %s", name, m->kernel->name, name);
+    }
+  }
+  return SAMA_OK;
+}
+
 static sama_inputs finest_inputs(const method *m) {
   const sama_problem *problem = m->problem;
   const double h = problem_value(problem, OPTION_H);
@@ -147,7 +169,7 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   for (int index = 0; status == SAMA_OK && index < level_count; ++index) {
     status = settle_level(m, index, trouble);
   }
-  return status;
+  return status == SAMA_OK ? check_widths(m, trouble) : status;
 }
 
 void method_free(method *m) { pool_free(&m->memory); }

@@ -1,9 +1,7 @@
 #include "settings/options.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
   NUMERIC = FOR_ANALYZE | FOR_MEASURE | FOR_TUNE | FOR_REPORT,
@@ -71,18 +69,23 @@ const option_spec options[OPTION_COUNT] = {
 };
 /* clang-format on */
 
-sama_status option_find(const char *name, option_id *id, report *trouble) {
-  char typed[64];
-  snprintf(typed, sizeof typed, "%s", name);
-  for (char *joint = strchr(typed, '_'); joint; joint = strchr(joint, '_')) {
-    *joint = '-';
+static int plain_letter(char letter) { return letter == '_' ? '-' : letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter; }
+
+bool same_name(const char *typed, size_t length, const char *name) {
+  size_t at = 0;
+  while (at < length && name[at] && plain_letter(typed[at]) == plain_letter(name[at])) {
+    ++at;
   }
+  return at == length && !name[at];
+}
+
+sama_status option_find(const char *name, option_id *id, report *trouble) {
   const char *names[OPTION_COUNT + 1] = {NULL};
   for (int k = 0; k < OPTION_COUNT; ++k) {
     names[k] = options[k].name;
   }
   int index = 0;
-  const sama_status status = word_find("option", typed, names, &index, trouble);
+  const sama_status status = word_find("option", name, names, &index, trouble);
   *id = (option_id)index;
   return status;
 }
@@ -90,7 +93,7 @@ sama_status option_find(const char *name, option_id *id, report *trouble) {
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble) {
   int count = 0;
   for (; words[count]; ++count) {
-    if (strcasecmp(typed, words[count]) == 0) {
+    if (same_name(typed, strlen(typed), words[count])) {
       *index = count;
       return SAMA_OK;
     }

@@ -95,10 +95,12 @@ extern const option_spec options[OPTION_COUNT];
 
 static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
 
-/* Finds an option in any letter case, with - or _ between its words. */
+/* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */
+bool same_name(const char *typed, size_t length, const char *name);
+
 sama_status option_find(const char *name, option_id *id, report *trouble);
 
-/* Finds `typed` among words that end with NULL, in any letter case. */
+/* Finds `typed` among words that end with NULL. */
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble);
 
 #endif

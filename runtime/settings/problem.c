@@ -23,6 +23,12 @@ const sama_setting *setting_find(const sama_setting *settings, const char *name)
   return NULL;
 }
 
+const char *kernel_spelling(const sama_kernel *kernel, const char *name) {
+  const int parameter = kernel_parameter(kernel, name);
+  const sama_setting *option = setting_find(kernel->file_options, name);
+  return parameter >= 0 ? kernel->parameters[parameter].name : option ? option->name : name;
+}
+
 int problem_threads(const sama_problem *problem) {
   return problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : omp_get_max_threads();
 }

@@ -37,6 +37,9 @@ int problem_threads(const sama_problem *problem);
 /* The index of a parameter, or -1. */
 int kernel_parameter(const sama_kernel *kernel, const char *name);
 
+/* A name of a parameter or option as the file spells it. */
+const char *kernel_spelling(const sama_kernel *kernel, const char *name);
+
 /* The setting with a name in a list, or NULL. */
 const sama_setting *setting_find(const sama_setting *settings, const char *name);
 

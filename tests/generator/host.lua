@@ -19,6 +19,8 @@ host.resource = slurp
 
 function host.allow() end
 
+function host.folder() end
+
 local resources
 function host.resources()
   if not resources then

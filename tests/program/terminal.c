@@ -1,0 +1,53 @@
+/* Progress, rows as they are done, and Ctrl-C. Each test waits for what it needs to see, however long that takes. */
+#include "support/check.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <unistd.h>
+
+/* The first row is quick, and the second takes days. */
+static const char ENDLESS[] = "sama analyze fe3d --lambda 1 --compute rate_2 --samples 2,4000 --format json";
+
+/* Reads until the text holds `wanted`; with NULL, to the end. */
+static void read_until(int descriptor, char *seen, size_t room, const char *wanted) {
+  for (ssize_t count = 1; count > 0 && !(wanted && strstr(seen, wanted));) {
+    count = read(descriptor, seen + strlen(seen), room - 1 - strlen(seen));
+  }
+  if (wanted) {
+    expect_text(seen, wanted);
+  }
+}
+
+TEST(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress) {
+  int out[2], err[2];
+  assert_int_equal(pipe2(out, O_CLOEXEC) | pipe2(err, O_CLOEXEC), 0);
+  const int child = run_start(ENDLESS, out[1], err[1]);
+  close(out[1]);
+  close(err[1]);
+  char rows[4096] = "", said[4096] = "";
+  read_until(out[0], rows, sizeof rows, "]}");
+  usleep(1500000);
+  kill(child, SIGINT);
+  assert_int_equal(run_wait(child).status, 128 + SIGINT);
+  read_until(out[0], rows, sizeof rows, NULL);
+  read_until(err[0], said, sizeof said, NULL);
+  assert_string_equal(said, "sama: interrupted\n");
+  assert_string_equal(output_of(text("jq -c [.results[].samples] %s", scratch_file("rows.json", rows))), "[2]\n");
+}
+
+TEST(a_terminal_shows_progress) {
+  const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC), sink = open("/dev/null", O_WRONLY);
+  assert_true(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
+  const int screen = open(ptsname(terminal), O_RDWR | O_NOCTTY | O_CLOEXEC), child = run_start(ENDLESS, sink, screen);
+  close(screen);
+  char seen[1 << 16] = "";
+  read_until(terminal, seen, sizeof seen, "1 of 2");
+  expect_text(seen, "analyzing");
+  kill(child, SIGTERM);
+  assert_int_equal(run_wait(child).status, 128 + SIGTERM);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress), cmocka_unit_test(a_terminal_shows_progress)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
