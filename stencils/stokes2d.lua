@@ -40,7 +40,7 @@ return {
       return { { b_C, inverse(grid.b * I), inverse(M), work = 2 } }
     end,
   },
-  method = { smoother = "braess-sarazin", time = "be", boundary = "periodic" },
+  method = { smoother = "braess-sarazin", time = "be", cells = 32 },
   expect = {
     -- Distribution leaves Gauss-Seidel on three Laplacians.
     { time = "steady", smoother = "distributive", mu = 0.5 },

@@ -56,8 +56,10 @@ end
 ---@param path string
 ---@return string
 function encoding.decode(bytes, path)
-  if bytes:sub(1, 1) == "\27" then
+  if bytes:sub(1, 4) == "\27Lua" then
     fail.at(path, "this is a compiled Lua chunk; a stencil file must be source text")
+  elseif bytes:sub(1, 2) == "\27[" then
+    fail.at(path, "the file holds a terminal's colour codes; save it as plain text")
   end
   local text = bytes
   for _, wide in ipairs(WIDE) do

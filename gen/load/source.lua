@@ -81,7 +81,9 @@ local function run(file, services)
     fail.at(nil, "%s%s", fail.locate(message), syntax_hint(file.text, message))
   end
   local value = fail.within(file.path, chunk)
-  if value == nil then
+  if not file.text:find("%S") then
+    fail.at(file.path, "the file is empty")
+  elseif value == nil then
     fail.at(file.path, "the file returns nothing: 'return' is missing; end it with 'return { dim = ..., stiffness = ... }'")
   end
   return value
@@ -146,7 +148,9 @@ local function option(loaded, settings, name, default)
     fail.here("option(\"%s\", DEFAULT) needs a number, a string or a boolean as its default", name)
   elseif typed then
     value = ({ ["true"] = true, ["false"] = false, ["1"] = true, ["0"] = false })[typed:lower()]
-    if value == nil then
+    if not file.text:find("%S") then
+    fail.at(file.path, "the file is empty")
+  elseif value == nil then
       fail.here("the option '%s' needs true or false, not '%s'", name, typed)
     end
   end

@@ -75,15 +75,20 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
     return status;
   }
   maximum other = {0};
-  status = poles_in_time(m, flags, &other, notes);
+  study s;
+  status = poles_open(&s, m, flags, notes);
+  status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
+  study_close(&s);
   if (status == SAMA_OK && other.value > 1 + 1e-6) {
     report_note(notes, "rho_long is infinite: the time scheme is unstable for the smoother or the coarse grid");
     *result = (maximum){INFINITY, other.where, BOUNDED};
   } else if (status == SAMA_OK) {
-    study s;
     status = radius_open_circle(&s, m, flags, notes);
     status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
     *result = other.value > result->value ? other : *result;
+    if (method_lambda(m) > 1e13) {
+      report_note(notes, "rho_long may be too low: for lambda above 1e13, double precision cannot resolve z near -1");
+    }
     study_close(&s);
   }
   return status;

@@ -1,11 +1,13 @@
 #include "analysis/horizon.h"
 
+#include "analysis/poles.h"
 #include "analysis/power_series.h"
 #include "eigen/toeplitz.h"
 
 static const double ACCURACY = 2e-7; /* of a rate, relative */
 
 struct horizon_work {
+  study_work *poles; /* NULL for a single step */
   power_series series;
   toeplitz matrix;
   double doubt; /* of the last rate, absolute */
@@ -18,7 +20,11 @@ static double rate_at(study_work *work, const point *where, double accuracy) {
   const double tolerance = fmin(accuracy * exponent, 1e-3); /* of the norm */
   study_aim(work, where, 1);
   own->doubt = 0;
-  if (!power_series_find(series, work, exponent, tolerance / 8)) {
+  double instability = 0;
+  if (own->poles) {
+    work->study->poles->goal.decide(own->poles, where, 1, &instability);
+  }
+  if (isinf(instability) || !power_series_find(series, work, exponent, tolerance / 8, -log(fmax(1, instability)))) {
     return INFINITY;
   }
   if (isinf(series->log_scale)) {
@@ -47,7 +53,12 @@ static void estimate(void *work, const point *points, int count, double *values)
 
 sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags, report *trouble) {
   const int rows = (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
-  const sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
+  sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
+  if (status == SAMA_OK && m->time.steps > 1) {
+    s->poles = TAKE(&s->memory, study, 1);
+    status = s->poles ? poles_open(s->poles, m, flags, trouble) : OUT_OF_MEMORY(trouble);
+    s->goal.threads = status == SAMA_OK ? min_int(s->goal.threads, s->poles->goal.threads) : 0;
+  }
   if (status != SAMA_OK) {
     s->goal.threads = 0;
     return status;
@@ -55,11 +66,12 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
   s->exponent = exponent;
   s->goal.decide = decide;
   s->goal.estimate = estimate;
-  s->goal.cost = rows * rows * m->time.steps <= 256 ? MODERATE : COSTLY;
+  s->goal.cost = rows * rows * m->time.steps <= 1 << 14 ? MODERATE : COSTLY;
   s->goal.hole = fmax(s->goal.hole, 1e-5);
   for (int thread = 0; thread < s->goal.threads; ++thread) {
     struct horizon_work *own = study_thread(s, thread)->horizon = TAKE(&s->memory, struct horizon_work, 1);
     if (own) {
+      own->poles = s->poles ? study_thread(s->poles, thread) : NULL;
       power_series_start(&own->series, rows, m->time.steps, &s->memory);
       toeplitz_start(&own->matrix, rows, m->time.steps, &s->memory);
     }
@@ -74,6 +86,9 @@ void horizon_close(study *s) {
       power_series_finish(&own->series);
       toeplitz_finish(&own->matrix);
     }
+  }
+  if (s->poles) {
+    study_close(s->poles);
   }
   study_close(s);
 }

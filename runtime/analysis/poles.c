@@ -3,6 +3,8 @@
 #include "search/simplex.h"
 #include "search/supremum.h"
 
+#include <string.h>
+
 static void inverse_norms(study_work *work, int count, double *values) {
   const plan *p = &work->study->plan;
   lanes()->evaluate_matrices(p, &work->at, &work->blocks);
@@ -87,34 +89,28 @@ static double component_instability(study_work *work, int first, int n, const sa
 static void instability(void *own, const point *points, int count, double *values) {
   study_work *work = own;
   const plan *p = &work->study->plan;
-  block_work mass = work->blocks;
-  mass.values = work->blocks.block.values;
-  mass.settled = false;
+  sama_lanes *mass = work->blocks.block.values;
   study_aim(work, points, count);
   for (int part = 0; part < 2; ++part) {
+    memcpy(mass, work->blocks.values, sizeof *mass * (size_t)(part * p->value_count));
     lanes_fill(&work->at.a, part == 0);
     lanes_fill(&work->at.b, part == 1);
-    lanes()->evaluate_matrices(p, &work->at, part == 0 ? &mass : &work->blocks);
+    lanes()->evaluate_matrices(p, &work->at, &work->blocks);
   }
   for (int lane = 0; lane < count; ++lane) {
     values[lane] = 0;
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
       for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
         const component *part = &matrix->components[k];
-        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value, part->row_count, mass.values, lane));
+        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value, part->row_count, mass, lane));
       }
     }
   }
 }
 
-sama_status poles_in_time(const method *m, unsigned flags, maximum *result, report *trouble) {
-  study s;
-  sama_status status = study_open(&s, m, PLAN_POLES, 0, flags, NULL, 0, trouble);
-  if (status == SAMA_OK) {
-    s.goal.decide = instability;
-    s.goal.cost = s.plan.rows <= 4 ? MODERATE : COSTLY;
-    status = study_maximum(&s, result, trouble);
-  }
-  study_close(&s);
+sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble) {
+  const sama_status status = study_open(s, m, PLAN_POLES, 0, flags, NULL, 0, trouble);
+  s->goal.decide = instability;
+  s->goal.cost = s->plan.rows <= 4 ? MODERATE : COSTLY;
   return status;
 }

@@ -8,7 +8,7 @@
  * weak for the search to notice, so `found`, the supremum of the cycle's study, is held against it. */
 sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes);
 
-/* The supremum of time_instability over the poles in a / b: above 1 if the cycle has a pole inside the disc. */
-sama_status poles_in_time(const method *m, unsigned flags, maximum *result, report *trouble);
+/* A study of the largest 1 / |z| over the poles of the cycle; it is above 1 exactly if one lies inside the disc. */
+sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble);
 
 #endif

@@ -19,11 +19,10 @@ void power_series_start(power_series *s, int rows, int steps, pool *memory) {
   s->pairs = TAKE(memory, time_pairs, length);
   s->weights = TAKE(memory, double, steps);
   s->samples = TAKE(memory, cdouble, s->stride * rows * rows);
-  s->probe = TAKE(memory, cdouble, length);
   s->line = TAKE(memory, cdouble, length);
   s->log_scales = TAKE(memory, double, length);
   if (!memory->failed) {
-    s->transform = transform_plan(length, 1, FFTW_FORWARD, s->probe, s->line);
+    s->transform = transform_plan(length, 1, FFTW_FORWARD, s->samples, s->line);
     memory->failed = !s->transform;
   }
 }
@@ -41,21 +40,6 @@ static void choose_circle(power_series *s, const time_rule *rule, double log_rad
   }
   for (int m = 0; m < s->steps; ++m) {
     s->weights[m] = exp(log_radius * (s->steps - 1 - m));
-  }
-}
-
-/* Adds a fixed combination of the entries of T itself, whose poles no power can hide. */
-static void add_probe(power_series *s, const lane_matrix *block, int first, int count) {
-  sama_lanes sum = {{0}, {0}};
-  for (int k = 0; k < block->rows * block->rows; ++k) {
-    const double weight = 1 + (k * 7 % 13) / 13.0;
-    for (int lane = 0; lane < SAMA_LANES; ++lane) {
-      sum.re[lane] += weight * block->values[k].re[lane];
-      sum.im[lane] += weight * block->values[k].im[lane];
-    }
-  }
-  for (int lane = 0; lane < count; ++lane) {
-    s->probe[first + lane] += lanes_get(&sum, lane);
   }
 }
 
@@ -85,7 +69,6 @@ static void sample_batch(power_series *s, study_work *work, int exponent, int fi
     }
     double log_scales[SAMA_LANES];
     block_build(&work->study->plan, &work->at, &work->blocks);
-    add_probe(s, block, first, count);
     lanes()->raise_to(block, exponent, log_scales);
     for (int lane = 0; stages > 1 && lane < count; ++lane) {
       add_stage(s, block, lane, first + lane, stage, log_scales[lane]);
@@ -104,7 +87,7 @@ typedef struct profile {
   double wanted;  /* among the first M, weighted */
   double overall; /* among those and the two below */
   double late;    /* M before the end */
-  double tail;    /* at the end, where the powers of 1 / z land too */
+  double tail;    /* at the end */
 } profile;
 
 static double larger(double a, double b) { return a > b ? a : b; }
@@ -129,14 +112,10 @@ typedef enum verdict { TOO_SMALL, TOO_LARGE } verdict;
 /* Fills in the result for one radius, and says which way a better one lies. */
 static verdict try_radius(power_series *s, study_work *work, int exponent, double log_radius) {
   choose_circle(s, &work->study->plan.method->time, log_radius);
-  memset(s->probe, 0, sizeof *s->probe * (size_t)s->length);
   for (int first = 0; first < s->length; first += SAMA_LANES) {
     sample_batch(s, work, exponent, first);
   }
-  profile probe = {0}, seen = {0};
-  fftw_execute(s->transform);
-  observe(s, s->line, &probe);
-
+  profile seen = {0};
   double top = -INFINITY;
   bool rescaled = false;
   for (int j = 0; j < s->length; ++j) {
@@ -164,8 +143,7 @@ static verdict try_radius(power_series *s, study_work *work, int exponent, doubl
   }
   s->log_scale = top + log(wanted / s->length) - log_radius * (s->steps - 1);
 
-  const bool has_pole = probe.tail > probe.late && probe.tail > 1e-22 * fmax(probe.overall, (double)s->length * s->length);
-  if (has_pole || !isfinite(seen.overall)) {
+  if (!isfinite(seen.overall)) {
     s->error = INFINITY;
     return TOO_LARGE;
   }
@@ -176,20 +154,24 @@ static verdict try_radius(power_series *s, study_work *work, int exponent, doubl
   return tail > 30 * rounding || seen.late > 1e-3 * seen.overall ? TOO_LARGE : TOO_SMALL;
 }
 
-bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance) {
-  double too_large = 0, too_small = -INFINITY, log_radius = log(FIRST_ALIASING) / s->length;
-  double best = log_radius, least_error = INFINITY;
+bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance, double log_reach) {
+  double too_large = log_reach, too_small = -INFINITY, log_radius = log_reach + log(FIRST_ALIASING) / s->length;
+  double best = log_radius, least_error = INFINITY; /* the logarithm of the absolute error */
   for (int tries = 0; tries < MOST_TRIES; ++tries) {
-    *(try_radius(s, work, exponent, log_radius) == TOO_LARGE ? &too_large : &too_small) = log_radius;
+    const verdict said = try_radius(s, work, exponent, log_radius);
     if (s->error <= tolerance || s->steps == 1) {
       return !isinf(s->error);
     }
-    best = s->error < least_error ? log_radius : best;
-    least_error = fmin(least_error, s->error);
-    if ((too_large - too_small) * s->steps < 0.5 || log_radius < -200) {
+    /* Where T^k is all rounding, its tail never falls, and a smaller radius only magnifies it. */
+    const double error = isinf(s->error) ? INFINITY : s->log_scale + log(s->error);
+    const bool overshot = log_radius < best && isfinite(error) && error > least_error;
+    *(said == TOO_LARGE && !overshot ? &too_large : &too_small) = log_radius;
+    best = error < least_error ? log_radius : best;
+    least_error = fmin(least_error, error);
+    if ((too_large - too_small) * s->steps < 0.5 || log_radius < log_reach - 200) {
       break;
     }
-    log_radius = isinf(too_small) ? 2 * too_large : (too_large + too_small) / 2;
+    log_radius = isinf(too_small) ? 2 * too_large - log_reach : (too_large + too_small) / 2;
   }
   try_radius(s, work, exponent, best);
   return !isinf(s->error);

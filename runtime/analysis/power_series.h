@@ -1,7 +1,7 @@
 /* The first M coefficients of T(z)^k at one frequency, by Cauchy's formula on a circle |z| = r.
  *
  * Powers are taken point by point, so they keep their relative accuracy however small they get. The radius
- * is searched for: a large one lets late coefficients alias onto early ones or takes in a pole, and a small one
+ * is searched for: a large one lets late coefficients alias onto early ones, and a small one
  * magnifies rounding by r^-M. */
 #ifndef SAMA_ANALYSIS_POWER_SERIES_H
 #define SAMA_ANALYSIS_POWER_SERIES_H
@@ -18,7 +18,7 @@ typedef struct power_series {
   double log_radius; /* that `pairs` and `weights` are for */
   time_pairs *pairs;
   double *weights;
-  cdouble *samples, *probe; /* on the circle */
+  cdouble *samples; /* on the circle */
   cdouble *line;
   double *log_scales;
   /* The result: coefficient m of entry e is exp(log_scale) * weights[m] * samples[e * stride + m], up to a phase
@@ -34,7 +34,8 @@ double power_series_bytes(int rows, int steps);
 void power_series_start(power_series *s, int rows, int steps, pool *memory);
 void power_series_finish(power_series *s);
 
-/* At the frequency in all lanes of work->at. False if T is singular at z = 0. */
-bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance);
+/* At the frequency in all lanes of work->at, where T has no pole in |z| < exp(log_reach) <= 1.
+ * False if it is singular at z = 0. */
+bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance, double log_reach);
 
 #endif

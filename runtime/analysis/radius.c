@@ -119,9 +119,7 @@ typedef struct circle_work {
   point theta;
 } circle_work;
 
-static double lambda_of(const method *m) { return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h); }
-
-static double circle_reach(const study *s) { return asinh(1e6 * fmax(lambda_of(s->plan.method), 1) / s->circle_scale); }
+static double circle_reach(const study *s) { return asinh(1e6 * fmax(method_lambda(s->plan.method), 1) / s->circle_scale); }
 
 static void along_circle(void *own, const point *points, int count, double *values) {
   const circle_work *circle = own;
@@ -149,7 +147,7 @@ sama_status radius_open_circle(study *s, const method *m, unsigned flags, report
   /* What matters is a / b against h^-2, from the square of the smallest theta to far above 1. With
    * tan(angle / 2) = circle_scale sinh(x), equal steps in x are equal factors in it. */
   s->goal.hole = fmax(s->goal.hole, 1e-4);
-  s->circle_scale = 1e-9 * fmin(lambda_of(m), 1);
+  s->circle_scale = 1e-9 * fmin(method_lambda(m), 1);
   s->self_adjoint = false;
   s->goal.screen = NULL;
   if (problem_has(m->problem, OPTION_SAMPLES)) {

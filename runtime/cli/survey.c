@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-/* A rate is computed unasked while (rows of a block)^2 * steps * frequencies stays below this. */
-static const double AFFORDABLE_RATE = 2e7, SEARCHED_FREQUENCIES = 500;
+/* A rate is computed unasked while (rows of a block)^2 * steps * frequencies, summed over the cases, stays below
+ * this; or always, for cases as small as the paper's. */
+static const double AFFORDABLE_RATES = 1e9, SMALL_RATE = 5e6, SEARCHED_FREQUENCIES = 500;
 
 sama_status read_format(const arguments *a, sheet_format *format, report *trouble) {
   static const char *const names[] = {"table", "csv", "json", NULL};
@@ -69,7 +70,8 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
     time_rule_start(&rule, &problem.time, 1, problem_integer(&problem, OPTION_STEPS));
     const double rows = plan_cycle_rows(problem.kernel, levels) * rule.stages;
     const double frequencies = problem_has(&problem, OPTION_SAMPLES) ? pow(problem_value(&problem, OPTION_SAMPLES), problem.kernel->dim) : SEARCHED_FREQUENCIES;
-    effort = fmax(effort, rows * rows * fmax(1, rows / 16) * rule.steps * frequencies);
+    const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
+    effort += own > SMALL_RATE ? own : 0;
     timed = timed || !time_is_steady(&problem.time);
     coarsened = coarsened || volume(problem.kernel->levels[0].coarsen) > 1;
     exponent = s->measured ? problem_integer(&problem, OPTION_ITERATIONS) : exponent;
@@ -80,7 +82,7 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
     add_quantity(s, "mu", true, trouble);
   }
   add_quantity(s, "rho", s->measured, trouble);
-  if (timed && effort <= AFFORDABLE_RATE) {
+  if (timed && effort <= AFFORDABLE_RATES) {
     add_quantity(s, rate, s->measured, trouble);
   } else if (timed) {
     report note;

@@ -17,8 +17,8 @@ typedef struct effort {
 
 static const effort efforts[] = {
     [CHEAP] = {{128, 32, 12}, 64, 4, 6, MOST_CLIMBS, 1e-7, {1024, 128, 32}},
-    [MODERATE] = {{64, 16, 8}, 48, 4, 12, 5, 1e-6, {256, 40, 16}},
-    [COSTLY] = {{24, 8, 4}, 32, 2, 24, 3, 1e-5, {0, 0, 0}},
+    [MODERATE] = {{64, 16, 8}, 48, 2, 12, 6, 2e-6, {256, 40, 16}},
+    [COSTLY] = {{32, 12, 6}, 32, 2, 24, 4, 1e-5, {0, 0, 0}},
 };
 
 typedef struct lattice {

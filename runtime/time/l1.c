@@ -48,6 +48,24 @@ static cdouble series(double alpha, cdouble log_z) {
 
 static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) { pairs->a[0] = series(choice->argument, log_z); }
 
+/* The z in the disc at which a is `ratio`, by Newton's method with steps that stay inside; a is one-to-one there. */
+static cdouble preimage(double alpha, cdouble ratio) {
+  cdouble z = 1e-3;
+  for (int iteration = 0; iteration < 100; ++iteration) {
+    const double nudge = -1e-7 * cabs(1 - z);
+    const cdouble value = series(alpha, clog(z));
+    cdouble step = (ratio - value) * nudge / (series(alpha, clog(z + nudge)) - value);
+    while (cabs(z + step) >= 1) {
+      step /= 2;
+    }
+    z += step;
+    if (!(cabs(step) > 1e-12 * cabs(1 - z))) {
+      break;
+    }
+  }
+  return z;
+}
+
 /* The disc maps onto a lens in the sector |arg| < alpha pi / 2, whose rim each ray from 0 meets once. */
 static double instability(const time_choice *choice, cdouble ratio) {
   const double alpha = choice->argument, angle = fabs(carg(ratio));
@@ -59,7 +77,8 @@ static double instability(const time_choice *choice, cdouble ratio) {
     const double middle = (low + high) / 2;
     *(fabs(carg(series(alpha, CMPLX(0, middle)))) > angle ? &low : &high) = middle;
   }
-  return cabs(series(alpha, CMPLX(0, high))) / cabs(ratio);
+  const double depth = cabs(series(alpha, CMPLX(0, high))) / cabs(ratio);
+  return depth <= 1 ? depth : 1 / cabs(preimage(alpha, ratio));
 }
 
 const time_family l1_family = {term_of, at, instability};

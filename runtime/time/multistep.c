@@ -27,6 +27,9 @@ static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) {
 /* The largest 1 / |z| over the roots of a(z) = ratio b(z), from their companion matrix. */
 static double instability(const time_choice *choice, cdouble ratio) {
   const int degree = choice->scheme->differences;
+  if (degree <= 2 && choice->argument >= 0.5 && creal(ratio) < 0) { /* these schemes are A-stable */
+    return 0;
+  }
   cdouble polynomial[HIGHEST_DIFFERENCE + 1], companion[HIGHEST_DIFFERENCE * HIGHEST_DIFFERENCE] = {0};
   for (int term = 0; term <= degree; ++term) {
     double a = 0, b = 0;

@@ -55,7 +55,7 @@ void time_term(const time_rule *rule, int term, double *a, double *b);
 /* The series at z = exp(log_z), in the closed unit disc. */
 void time_at(const time_rule *rule, cdouble log_z, time_pairs *pairs);
 
-/* Above 1 exactly when a(z) / b(z) takes the value `ratio` inside the unit disc; it varies continuously. */
+/* 1 / |z| for the smallest z at which a(z) / b(z) is `ratio`, if that lies inside the unit disc; else at most 1. */
 double time_instability(const time_rule *rule, cdouble ratio);
 
 #endif

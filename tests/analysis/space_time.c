@@ -83,6 +83,25 @@ TEST(rates_with_a_pole_in_the_disc) {
   check_rate(2, "theta:0.2", 8, 40, 5);
   check_rate(2, "theta:0.45", 100, 48, 1);
   check_rate(2, "theta:0", 0.3, 24, 12);
+  for (uint64_t k = 0; k < 30; ++k) {
+    check_rate(2, text("theta:%.3f", 0.49 * uniform(5, k)), exp2(10 * uniform(6, k) - 4), 2 + (int)(40 * uniform(7, k)), 1 + (int)(20 * uniform(8, k)));
+  }
+}
+
+TEST(each_scheme_knows_where_its_poles_lie) {
+  const char *const schemes[] = {"cn", "theta:0.2", "be", "bdf2", "bdf5", "radau2", "radau3", "l1:0.1", "l1:0.5", "l1:0.95"};
+  for (uint64_t k = 0; k < 1000; ++k) {
+    time_choice choice;
+    time_rule rule;
+    time_pairs pairs;
+    report trouble;
+    assert_int_equal(time_choose(schemes[k % 10], &choice, &trouble), SAMA_OK);
+    time_rule_start(&rule, &choice, 0.3, 8);
+    const double radius = 0.01 + 0.98 * uniform(1, k);
+    time_at(&rule, CMPLX(log(radius), 6.28 * uniform(2, k)), &pairs);
+    /* BDF has several z for one ratio, and the smallest counts. */
+    expect_within(radius * time_instability(&rule, pairs.a[0] / pairs.b), 1 - 1e-6, schemes[k % 10][1] == 'd' ? 1e3 : 1 + 1e-6, schemes[k % 10]);
+  }
 }
 
 TEST(rates_of_long_intervals) {
@@ -122,6 +141,9 @@ TEST(long_intervals_tend_to_rho_long) {
   const double limit = predict("fe2d --time be --lambda 1 --samples 2", "rho_long");
   expect_within(predict("fe2d --time be --lambda 1 --samples 2 --steps 4096", "rate_200"), limit - 1e-4, limit * 1.02, "rate_200");
   expect_near(predict("fe2d --time theta:0.4 --lambda 16", "rho_long"), INFINITY, 0, "a pole in the disc");
+  /* Jacobi on the 3-point stencil: the coarse system is the stiffest at 1 / h^2, and the diagonal at 2 / h^2. */
+  expect_within(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 1.98", "rho_long"), 1, 1e6, "just below the stability limit");
+  expect_near(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 2.02", "rho_long"), INFINITY, 0, "just above it");
   expect_within(predict("fe2d --time theta:0.4 --lambda 2^-6", "rho_long"), 0.3, 1, "a stable step of the same scheme");
 }
 
@@ -131,7 +153,7 @@ int main(void) {
                                      cmocka_unit_test(rates_for_seeded_random_cases),
                                      cmocka_unit_test(rates_far_above_the_number_of_steps),
                                      cmocka_unit_test(rates_with_a_pole_in_the_disc),
-                                     cmocka_unit_test(rates_of_long_intervals),
+                                     cmocka_unit_test(each_scheme_knows_where_its_poles_lie), cmocka_unit_test(rates_of_long_intervals),
                                      cmocka_unit_test(long_toeplitz_norms_stop_only_when_they_are_right), cmocka_unit_test(long_intervals_tend_to_rho_long)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

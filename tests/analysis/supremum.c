@@ -26,6 +26,9 @@ TEST(no_sample_beats_the_supremum) {
     check_supremum(text("fe3d --lambda %g --omega %.3f", exp2(20 * uniform(4, k) - 10), 0.8 + 0.5 * uniform(5, k)), "rho", 80);
     check_supremum(text("fe2d --steps 12 --lambda %g --omega %.3f", exp2(16 * uniform(6, k) - 8), 0.8 + 0.5 * uniform(7, k)), "rate_4", 36);
   }
+  check_supremum("fe2d --lambda 0.0344 --smoother red-black --omega 1.147", "rate_20", 40);
+  check_supremum("fe3d --lambda 4.899 --smoother zebra-y", "rate_10", 10); /* T is nilpotent on some edges of the box */
+  check_supremum("stokes2d --lambda 2^12 --steps 16", "rate_10", 20);  /* the blocks are badly scaled */
   check_supremum("fe2d --lambda 2 --time bdf2", "rho_long", 16);
   check_supremum("stokes2d --time steady --smoother vanka --omega 0.8", "rho", 100);
 }
