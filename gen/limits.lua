@@ -5,6 +5,7 @@ return {
   block = 1024, -- rows of a harmonic block, as SAMA_MAX_BLOCK
   parameters = 32, -- as SAMA_MAX_PARAMETERS
   steps = 64, -- of one sweep
+  levels = 24,
   imports = 64,
   file_seconds = 10, -- of processor time, to run a file
   generator_seconds = 30, -- for all that follows

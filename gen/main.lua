@@ -42,8 +42,8 @@ local function method_of(request)
   end
   local levels = request.options.levels or read.method.levels and read.method.levels.value or "2"
   local depth = 2
-  for count in levels:gmatch("%d+") do
-    depth = math.max(depth, math.min(tonumber(count), 24))
+  for count in levels:gmatch("[^,:]+") do -- the runtime checks the values; this needs only the largest
+    depth = math.max(depth, math.floor(math.min(tonumber(count) or 2, limits.levels)))
   end
   return hierarchy.build(read, request.options, depth)
 end
@@ -52,8 +52,13 @@ end
 ---@param request Request
 ---@return string
 local function kernel_of(method, request)
-  return fail.within(method.problem.finest.place("stiffness"), kernel.emit, method, structure.prove(method),
-    request.options.solver ~= nil)
+  return fail.within(
+    method.problem.finest.place("stiffness"),
+    kernel.emit,
+    method,
+    structure.prove(method),
+    request.options.solver ~= nil
+  )
 end
 
 --- Several texts as one, each ended by a zero byte.
@@ -77,11 +82,23 @@ end
 ---@return string
 function commands.project(request)
   local method = method_of(request)
-  local values = { symbol = kernel.symbol(method.problem), name = text.identifier(method.problem.source.name),
-    hints = (request.options.hints or ""):gsub("[\\\"$;%c]", "\\%0"), guard = kernel.symbol(method.problem):upper() .. "_H" }
-  return joined({ table.concat(method.problem.notes, "\n"), "kernel.c", kernel_of(method, request),
-    "kernel.h", text.fill("kernel.h.in", values), "main.c", text.fill("main.c.in", values),
-    "CMakeLists.txt", text.fill("CMakeLists.txt.in", values) })
+  local values = {
+    symbol = kernel.symbol(method.problem),
+    name = text.identifier(method.problem.source.name),
+    hints = (request.options.hints or ""):gsub('[\\"$;%c]', "\\%0"),
+    guard = kernel.symbol(method.problem):upper() .. "_H",
+  }
+  return joined({
+    table.concat(method.problem.notes, "\n"),
+    "kernel.c",
+    kernel_of(method, request),
+    "kernel.h",
+    text.fill("kernel.h.in", values),
+    "main.c",
+    text.fill("main.c.in", values),
+    "CMakeLists.txt",
+    text.fill("CMakeLists.txt.in", values),
+  })
 end
 
 --- The warnings, the closed-form symbols, and for HTML the stencils.
@@ -89,8 +106,11 @@ end
 ---@return string
 function commands.show(request)
   local method, format = method_of(request), request.options.format or "text"
-  return joined({ table.concat(method.problem.notes, "\n"), document.symbols(method, format),
-    format == "html" and document.stencils(method) or "" })
+  return joined({
+    table.concat(method.problem.notes, "\n"),
+    document.symbols(method, format),
+    format == "html" and document.stencils(method) or "",
+  })
 end
 
 --- For each row of the file's `expect` table: its place, then names and values, then an empty text.
@@ -99,9 +119,13 @@ end
 function commands.expectations(request)
   local finest, texts = method_of(request).problem.finest, {}
   local rows, place = finest.fields.expect or {}, finest.place("expect")
-  if type(rows) ~= "table" or #list.keys(rows) ~= #rows or not list.all(rows, function(row)
-    return type(row) == "table" and not getmetatable(row)
-  end) then
+  if
+    type(rows) ~= "table"
+    or #list.keys(rows) ~= #rows
+    or not list.all(rows, function(row)
+      return type(row) == "table" and not getmetatable(row)
+    end)
+  then
     fail.at(place, "expect is a list of rows such as { lambda = 1, rho = 0.028079 }")
   end
   for index, row in ipairs(rows) do

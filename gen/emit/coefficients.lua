@@ -33,8 +33,8 @@ end
 ---@param p Poly
 ---@return Number, integer
 function coefficients.single(array, p)
-  local terms = poly.terms(#poly.terms(p) == 1 and p or poly.call("sum", p))
-  return terms[1].factor, coefficients.index(array, terms[1].monomial)
+  local term = poly.terms(poly.gathered(p))[1] or { factor = 0, monomial = monomial.one }
+  return term.factor, coefficients.index(array, term.monomial)
 end
 
 ---@class Scope The variables declared so far in a block of C.
@@ -70,8 +70,17 @@ local function limit_array(scope, recurrence)
       end)
     end
     local starts, updates = initializers(scope, recurrence.starts), initializers(loop, recurrence.updates)
-    table.insert(scope.lines, (text.fill("limit.c.in", { name = name, count = text.integer(#starts), starts = starts,
-      variables = loop.lines, updates = updates }):gsub("\n$", "")))
+    table.insert(
+      scope.lines,
+      (
+        text
+          .fill(
+            "limit.c.in",
+            { name = name, count = text.integer(#starts), starts = starts, variables = loop.lines, updates = updates }
+          )
+          :gsub("\n$", "")
+      )
+    )
     scope.variables[recurrence] = name
   end
   return scope.variables[recurrence]
@@ -91,7 +100,8 @@ local function atom_code(scope, atom)
       local argument = sum_code(scope, atom.argument)
       scope.count = scope.count + 1
       name = (scope.outer and "inner_" or "value_") .. scope.count
-      code = atom.name == "sum" and argument or atom.name == "reciprocal" and "1.0 / (" .. argument .. ")"
+      code = atom.name == "sum" and argument
+        or atom.name == "reciprocal" and "1.0 / (" .. argument .. ")"
         or ("__builtin_%s(%s)"):format(assert(FUNCTIONS[atom.name]), argument)
     elseif atom.kind == "parameter" then
       name, code = "param_" .. text.identifier(atom.name), ("in->parameters[%d]"):format(atom.index)

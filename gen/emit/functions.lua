@@ -45,11 +45,16 @@ end
 ---@return Function
 function functions.symbol(name, slots, array)
   local site = functions.site(array, false)
-  local body = statements.of(list.map(slots, function(slot)
-    return evaluate.slot(site, slot)
-  end), "slots")
-  return { operations = body.operations,
-    code = text.fill("symbol.c.in", { name = name, body = list.extend(body.outer, body.inner) }) }
+  local body = statements.of(
+    list.map(slots, function(slot)
+      return evaluate.slot(site, slot)
+    end),
+    "slots"
+  )
+  return {
+    operations = body.operations,
+    code = text.fill("symbol.c.in", { name = name, body = list.extend(body.outer, body.inner) }),
+  }
 end
 
 --- The symbol of a sum of tensor products: the 1D factors are unrolled, and their products are loops.
@@ -109,9 +114,17 @@ function functions.tensor_symbol(name, op, array)
   return {
     operations = body.operations + 8 * #op.products * #op.rows.unknowns * #op.columns.unknowns,
     code = text.fill("tensor_symbol.c.in", {
-      name = name, body = list.extend(body.outer, body.inner), factor_count = text.integer(#outputs), products = calls,
-      product_count = text.integer(#calls), rows_x = count("rows", 1), rows_y = count("rows", 2), rows_z = count("rows", 3),
-      columns_x = count("columns", 1), columns_y = count("columns", 2), columns_z = count("columns", 3),
+      name = name,
+      body = list.extend(body.outer, body.inner),
+      factor_count = text.integer(#outputs),
+      products = calls,
+      product_count = text.integer(#calls),
+      rows_x = count("rows", 1),
+      rows_y = count("rows", 2),
+      rows_z = count("rows", 3),
+      columns_x = count("columns", 1),
+      columns_y = count("columns", 2),
+      columns_z = count("columns", 3),
     }),
   }
 end
@@ -123,9 +136,18 @@ end
 ---@return Function
 function functions.block(name, about, outputs)
   local body = statements.of(outputs, "block")
-  return { operations = body.batch_operations, size = body.operations,
-    code = text.fill("block.c.in", { name = name, about = about, count = text.integer(#outputs), outer = body.outer,
-      inner = body.inner, operations = text.integer(body.batch_operations) }) }
+  return {
+    operations = body.batch_operations,
+    size = body.operations,
+    code = text.fill("block.c.in", {
+      name = name,
+      about = about,
+      count = text.integer(#outputs),
+      outer = body.outer,
+      inner = body.inner,
+      operations = text.integer(body.batch_operations),
+    }),
+  }
 end
 
 --- The C index of a neighbour.
@@ -135,8 +157,12 @@ local function neighbour(offset)
   local index = "n"
   for axis, cells in ipairs(offset) do
     if cells ~= 0 then
-      index = ("%s %s %sstride[%d]"):format(index, cells < 0 and "-" or "+",
-        math.abs(cells) > 1 and text.integer(math.abs(cells)) .. " * " or "", axis - 1)
+      index = ("%s %s %sstride[%d]"):format(
+        index,
+        cells < 0 and "-" or "+",
+        math.abs(cells) > 1 and text.integer(math.abs(cells)) .. " * " or "",
+        axis - 1
+      )
     end
   end
   return index
@@ -154,8 +180,10 @@ function functions.stencil(name, op, array)
     local shares = { mass = {}, stiffness = {} }
     for _, term in ipairs(poly.terms(entry.weight)) do
       local part, rest = closed_form.classify(term.monomial)
-      table.insert(shares[part == "stiffness" and part or "mass"],
-        ("%s * c[%d]"):format(text.number(term.factor), coefficients.index(array, rest)))
+      table.insert(
+        shares[part == "stiffness" and part or "mass"],
+        ("%s * c[%d]"):format(text.number(term.factor), coefficients.index(array, rest))
+      )
     end
     for _, part in ipairs({ "mass", "stiffness" }) do
       local weight, group = table.concat(shares[part], " + "), groups[part]
@@ -173,9 +201,15 @@ function functions.stencil(name, op, array)
     local terms = list.map(groups[part], function(group)
       return (#group > 1 and "%s * (%s)" or "%s * %s"):format(group.name, table.concat(group, " + "))
     end)
-    return text.wrap(("PUT(%s + n) = %s;"):format(part, #terms > 0 and table.concat(terms, " + ") or "SPLAT(0.0)"), "    ")
+    return text.wrap(
+      ("PUT(%s + n) = %s;"):format(part, #terms > 0 and table.concat(terms, " + ") or "SPLAT(0.0)"),
+      "    "
+    )
   end
-  return text.fill("stencil.c.in", { name = name, weights = weights, loads = loads, sums = { sum("mass"), sum("stiffness") } })
+  return text.fill(
+    "stencil.c.in",
+    { name = name, weights = weights, loads = loads, sums = { sum("mass"), sum("stiffness") } }
+  )
 end
 
 return functions

@@ -21,19 +21,38 @@ local MOST_BLOCK_OPERATIONS = 6000 -- about a second of compiling
 ---@return string?
 local function rank_one_code(method, arrays)
   local fine, coarse = method.levels[1], method.levels[2] or method.levels[1]
-  if not (rank_one.applies(method) and emit_operator.slots(coarse.system) and list.all(structure.operators(fine), function(item)
-    return emit_operator.slots(item.operator)
-  end)) then
+  if
+    not (
+      rank_one.applies(method)
+      and emit_operator.slots(coarse.system)
+      and list.all(structure.operators(fine), function(item)
+        return emit_operator.slots(item.operator)
+      end)
+    )
+  then
     return nil
   end
   local site = functions.site(arrays[1], true)
-  local parts = { functions.block("correction", "The coarse-grid correction is I - p q^T: p = P, then q = R K / Kc, by harmonic.",
-    rank_one.correction(site, method, emit_operator.slots, functions.reader(site.g, arrays[2] or arrays[1], "coarse_c"))) }
+  local parts = {
+    functions.block(
+      "correction",
+      "The coarse-grid correction is I - p q^T: p = P, then q = R K / Kc, by harmonic.",
+      rank_one.correction(
+        site,
+        method,
+        emit_operator.slots,
+        functions.reader(site.g, arrays[2] or arrays[1], "coarse_c")
+      )
+    ),
+  }
   local names = { "sweep", fine.smoothers[1] ~= fine.smoothers[2] and "post_sweep" or nil }
   for index, name in ipairs(names) do
     local sweep = fine.smoothers[index]
-    parts[index + 1] = functions.block(name, ("One sweep of %s multiplies each harmonic by a number."):format(text.comment(sweep.name)),
-      rank_one.sweep(functions.site(arrays[1], true), fine, sweep, emit_operator.slots))
+    parts[index + 1] = functions.block(
+      name,
+      ("One sweep of %s multiplies each harmonic by a number."):format(text.comment(sweep.name)),
+      rank_one.sweep(functions.site(arrays[1], true), fine, sweep, emit_operator.slots)
+    )
   end
   if parts[1].size + parts[2].size + (parts[3] and parts[3].size or 0) > MOST_BLOCK_OPERATIONS then
     return nil
@@ -42,7 +61,8 @@ local function rank_one_code(method, arrays)
     functions = list.map(parts, function(part)
       return part.code
     end),
-    harmonics = text.integer(list.volume(fine.factors)), post_sweep = names[#names],
+    harmonics = text.integer(list.volume(fine.factors)),
+    post_sweep = names[#names],
     operations = text.triple({ parts[1].operations, parts[2].operations, parts[#parts].operations }),
   })
 end
@@ -54,13 +74,20 @@ local function space_registry()
   return function(cells)
     if not names[cells] then
       names[cells] = #code == 0 and "cell" or "cell_" .. #code
-      code[#code + 1] = text.fill("space.c.in", { name = names[cells], count = text.integer(#cells.unknowns),
+      code[#code + 1] = text.fill("space.c.in", {
+        name = names[cells],
+        count = text.integer(#cells.unknowns),
         unknowns = list.map(cells.unknowns, function(unknown)
-          return ("{%s, {%s}},"):format(text.string(unknown.name), table.concat(list.map(unknown.position, text.number), ", "))
-        end) })
+          return ("{%s, {%s}},"):format(
+            text.string(unknown.name),
+            table.concat(list.map(unknown.position, text.number), ", ")
+          )
+        end),
+      })
     end
     return names[cells]
-  end, code
+  end,
+    code
 end
 
 --- The file's parameters, options and defaults as fields of the template.
@@ -87,11 +114,17 @@ local function settings(method)
   end
   for _, name in ipairs(list.keys(problem.method)) do
     local default = problem.method[name]
-    fields.defaults[#fields.defaults + 1] = hierarchy.DEFAULTS[name] == nil and setting(name, default.value, default.place) or nil
+    fields.defaults[#fields.defaults + 1] = hierarchy.DEFAULTS[name] == nil
+        and setting(name, default.value, default.place)
+      or nil
   end
-  fields.notes = #problem.notes == 0 and '""' or table.concat(list.map(problem.notes, function(note)
-    return text.string(note:gsub("%c", " ") .. "\n")
-  end), "\n             ")
+  fields.notes = #problem.notes == 0 and '""'
+    or table.concat(
+      list.map(problem.notes, function(note)
+        return text.string(note:gsub("%c", " ") .. "\n")
+      end),
+      "\n             "
+    )
   return fields
 end
 
@@ -110,8 +143,13 @@ function kernel.emit(method, proven, stencils)
   local space, spaces = space_registry()
   local arrays, code, rows = list.map(method.levels, coefficients.new), {}, {}
   for index, level in ipairs(method.levels) do
-    code[index], rows[index] = emit_level.emit(level, { suffix = "_" .. index - 1, array = arrays[index], space = space,
-      symbols = index <= ANALYZED_LEVELS, stencils = stencils })
+    code[index], rows[index] = emit_level.emit(level, {
+      suffix = "_" .. index - 1,
+      array = arrays[index],
+      space = space,
+      symbols = index <= ANALYZED_LEVELS,
+      stencils = stencils,
+    })
   end
   local block, problem, fields = rank_one_code(method, arrays), method.problem, settings(method)
   fields.levels = list.map(rows, function(row)
@@ -122,8 +160,10 @@ function kernel.emit(method, proven, stencils)
     list.extend(fields.code, parts)
   end
   table.insert(fields.code, block)
-  fields.rank_one, fields.symbol, fields.name = block and "&rank_one" or "NULL", kernel.symbol(problem), text.string(problem.source.name)
-  fields.title, fields.closed_forms = text.comment(problem.source.name):gsub("\n", " "), text.comment(show.symbols(method, "text"))
+  fields.rank_one, fields.symbol, fields.name =
+    block and "&rank_one" or "NULL", kernel.symbol(problem), text.string(problem.source.name)
+  fields.title, fields.closed_forms =
+    text.comment(problem.source.name):gsub("\n", " "), text.comment(show.symbols(method, "text"))
   fields.dim, fields.has_mass = text.integer(problem.dim), text.integer(problem.finest.mass ~= nil)
   fields.level_count, fields.repeats = text.integer(#method.levels), text.integer(method.repeats)
   fields.mirror, fields.exchange = text.triple(proven.mirror), text.triple(proven.exchange)

@@ -31,16 +31,24 @@ function emit_level.emit(level, job)
     if not op then
       return "NULL"
     end
-    local known = not name and list.find(emitted, function(other)
-      return other.op.rows == op.rows and other.op.columns == op.columns and other.op.splits == op.splits
-        and operator.same(other.op, op)
-    end)
+    local known = not name
+      and list.find(emitted, function(other)
+        return other.op.rows == op.rows
+          and other.op.columns == op.columns
+          and other.op.splits == op.splits
+          and operator.same(other.op, op)
+      end)
     if not known then
       factor_count = factor_count + (name and 0 or 1)
       known = { op = op, name = (name or "factor_" .. factor_count) .. job.suffix }
       emitted[#emitted + 1] = known
-      code[#code + 1] = emit_operator.emit(op, { name = known.name, array = job.array, space = job.space,
-        symbol = job.symbols, stencil = job.stencils and (name == "system" or not name) })
+      code[#code + 1] = emit_operator.emit(op, {
+        name = known.name,
+        array = job.array,
+        space = job.space,
+        symbol = job.symbols,
+        stencil = job.stencils and (name == "system" or not name),
+      })
     end
     return "&" .. known.name
   end
@@ -58,26 +66,39 @@ function emit_level.emit(level, job)
       local weight, coefficient = coefficients.single(job.array, step.weight)
       return ("{%s, %d, %d, %s_step_%d},"):format(text.number(weight), coefficient, #factors, name, index)
     end)
-    code[#code + 1] = text.fill("smoother.c.in", { name = name, label = text.string(sweep.name), factors = lists,
-      steps = steps, step_count = text.integer(#steps), schedule = SCHEDULES[sweep.schedule] or "SAMA_GIVEN_WEIGHTS",
-      work = text.number(sweep.work + 0.0) })
+    code[#code + 1] = text.fill("smoother.c.in", {
+      name = name,
+      label = text.string(sweep.name),
+      factors = lists,
+      steps = steps,
+      step_count = text.integer(#steps),
+      schedule = SCHEDULES[sweep.schedule] or "SAMA_GIVEN_WEIGHTS",
+      work = text.number(sweep.work + 0.0),
+    })
     return "&" .. name
   end
 
-  local fields = { system = address(level.system, "system"), restriction = address(level.restriction, "restriction"),
-    prolongation = address(level.prolongation, "prolongation"), coarsen = text.triple(level.factors or {}),
-    scale = text.integer(select(2, coefficients.single(job.array, level.scale))), pre = "NULL", post = "NULL",
-    coefficients = "coefficients" .. job.suffix }
+  local fields = {
+    system = address(level.system, "system"),
+    restriction = address(level.restriction, "restriction"),
+    prolongation = address(level.prolongation, "prolongation"),
+    coarsen = text.triple(level.factors or {}),
+    scale = text.integer(select(2, coefficients.single(job.array, level.scale))),
+    pre = "NULL",
+    post = "NULL",
+    coefficients = "coefficients" .. job.suffix,
+  }
   if level.smoothers then
     local pre, post = table.unpack(level.smoothers)
     fields.pre = smoother_address(pre, "smoother" .. job.suffix)
     fields.post = post == pre and fields.pre or smoother_address(post, "post_smoother" .. job.suffix)
   end
-  return code, function()
-    table.insert(code, 1, coefficients.emit(job.array, fields.coefficients))
-    fields.coefficient_count = text.integer(#job.array.monomials)
-    return (text.fill("level.c.in", fields):gsub("\n$", ""))
-  end
+  return code,
+    function()
+      table.insert(code, 1, coefficients.emit(job.array, fields.coefficients))
+      fields.coefficient_count = text.integer(#job.array.monomials)
+      return (text.fill("level.c.in", fields):gsub("\n$", ""))
+    end
 end
 
 return emit_level

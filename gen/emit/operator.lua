@@ -23,7 +23,8 @@ local cached = setmetatable({}, { __mode = "k" })
 function emit_operator.slots(op)
   if cached[op] == nil then
     local cells = list.volume(op.period)
-    local slots = #op.entries <= MOST_UNROLLED_ENTRIES and #op.entries * cells <= MOST_SHIFT_PAIRS
+    local slots = #op.entries <= MOST_UNROLLED_ENTRIES
+      and #op.entries * cells <= MOST_SHIFT_PAIRS
       and closed_form.of(op, closed_form.stable_basis)
     cached[op] = slots and #slots <= MOST_UNROLLED_SLOTS and slots
   end
@@ -48,14 +49,26 @@ local function entry_rows(op, array)
   local terms_of = list.memoized(function(weight)
     return list.map(poly.terms(weight), function(term)
       local part, rest, imaginary = closed_form.classify(term.monomial)
-      return ("%s, %s, %d, %s"):format(PARTS[part], text.integer(imaginary), coefficients.index(array, rest), text.number(term.factor))
+      return ("%s, %s, %d, %s"):format(
+        PARTS[part],
+        text.integer(imaginary),
+        coefficients.index(array, rest),
+        text.number(term.factor)
+      )
     end)
   end)
   for _, entry in ipairs(op.entries) do
     local offset = entry.offset
     for _, term in ipairs(terms_of(entry.weight)) do
-      rows[#rows + 1] = ("{%d, %d, %d, {%d, %d, %d}, %s},"):format(list.flatten(entry.cell, op.period), entry.row - 1,
-        entry.column - 1, offset[1], offset[2], offset[3], term)
+      rows[#rows + 1] = ("{%d, %d, %d, {%d, %d, %d}, %s},"):format(
+        list.flatten(entry.cell, op.period),
+        entry.row - 1,
+        entry.column - 1,
+        offset[1],
+        offset[2],
+        offset[3],
+        term
+      )
     end
   end
   return rows
@@ -74,7 +87,8 @@ end
 function emit_operator.emit(op, job)
   local name, parts = job.name, {}
   local rows = entry_rows(op, job.array)
-  local fields = { slot_count = "0", slots = "NULL", symbol = "NULL", operations = "0", stencil = "NULL", real_symbol = "0" }
+  local fields =
+    { slot_count = "0", slots = "NULL", symbol = "NULL", operations = "0", stencil = "NULL", real_symbol = "0" }
   local scalar = #op.rows.unknowns == 1 and #op.columns.unknowns == 1
   local tensor = job.symbol and op.products and op.rows.dim > 1 and #op.rows.unknowns * #op.columns.unknowns > 16
   local slots = job.symbol and not tensor and emit_operator.slots(op)
@@ -86,22 +100,33 @@ function emit_operator.emit(op, job)
     symbol = functions.symbol(name .. "_symbol", slots, job.array)
     fields.slot_count, fields.slots = text.integer(#slots), name .. "_slots"
     fields.real_symbol = text.integer(closed_form.is_real(slots))
-    parts[1] = text.fill("slots.c.in", { name = name, rows = list.map(slots, function(slot)
-      return ("{%d, %d, %d},"):format(slot.shift, slot.row - 1, slot.column - 1)
-    end) })
+    parts[1] = text.fill("slots.c.in", {
+      name = name,
+      rows = list.map(slots, function(slot)
+        return ("{%d, %d, %d},"):format(slot.shift, slot.row - 1, slot.column - 1)
+      end),
+    })
   end
   if symbol then
-    parts[#parts + 1], fields.symbol, fields.operations = symbol.code, name .. "_symbol", text.integer(symbol.operations)
+    parts[#parts + 1], fields.symbol, fields.operations =
+      symbol.code, name .. "_symbol", text.integer(symbol.operations)
   end
-  if job.stencil and scalar and list.volume(op.period) == 1 and #rows > 0 and #op.entries <= MOST_STENCIL_ENTRIES
-    and not uses(op, "imaginary") then
+  if
+    job.stencil
+    and scalar
+    and list.volume(op.period) == 1
+    and #rows > 0
+    and #op.entries <= MOST_STENCIL_ENTRIES
+    and not uses(op, "imaginary")
+  then
     parts[#parts + 1], fields.stencil = functions.stencil(name .. "_stencil", op, job.array), name .. "_stencil"
   end
   fields.name, fields.label, fields.functions = name, text.string(name), table.concat(parts, "\n")
   fields.rows, fields.columns, fields.period = job.space(op.rows), job.space(op.columns), text.triple(op.period)
   fields.timed, fields.splits = text.integer(uses(op, "time")), text.integer(op.splits)
   fields.weighted = text.integer(uses(op, "input", "omega"))
-  fields.entry_count, fields.entries = text.integer(#rows), #rows > 0 and rows or "{0, 0, 0, {0, 0, 0}, SAMA_PLAIN, 0, 0, 0.0},"
+  fields.entry_count, fields.entries =
+    text.integer(#rows), #rows > 0 and rows or "{0, 0, 0, {0, 0, 0}, SAMA_PLAIN, 0, 0, 0.0},"
   return text.fill("operator.c.in", fields)
 end
 

@@ -14,7 +14,8 @@ local function read(source, stage)
   if source.array then
     return ("%s[%d]"):format(source.array, source.index)
   end
-  local field = stage == graph.BATCH and "x[batch]" or source.axis and ("at->half[%d]"):format(source.axis - 1)
+  local field = stage == graph.BATCH and "x[batch]"
+    or source.axis and ("at->half[%d]"):format(source.axis - 1)
     or "at->" .. source.field
   return ("LOAD(%s.%s)"):format(field, source.component)
 end
@@ -72,7 +73,8 @@ function statements.of(outputs, target)
       local code, precedence = expression(node[index])
       return precedence < least and "(" .. code .. ")" or code
     end
-    local code, precedence = nil, PRECEDENCE[node.op] or 3
+    local precedence = PRECEDENCE[node.op] or 3
+    local code
     if node.op == "negate" then
       return "-" .. operand(1, 3), precedence
     elseif node.op == "input" then
@@ -87,9 +89,12 @@ function statements.of(outputs, target)
     end
     local stem = node.name or "t"
     taken[stem] = (taken[stem] or 0) + 1
-    variables[node] = node.name and taken[stem] == 1 and stem or ("%s%s%d"):format(stem, node.name and "_" or "", taken[stem])
-    table.insert(node.stage == graph.BATCH and result.inner or result.outer,
-      ("const %s %s = %s;"):format(node.stage == graph.SCALAR and "double" or "vec", variables[node], code))
+    variables[node] = node.name and taken[stem] == 1 and stem
+      or ("%s%s%d"):format(stem, node.name and "_" or "", taken[stem])
+    table.insert(
+      node.stage == graph.BATCH and result.inner or result.outer,
+      ("const %s %s = %s;"):format(node.stage == graph.SCALAR and "double" or "vec", variables[node], code)
+    )
     return variables[node], 3
   end
 
@@ -97,8 +102,15 @@ function statements.of(outputs, target)
     for _, component in ipairs({ "re", "im" }) do
       local node = output[component]
       local code = expression(node)
-      table.insert(result.inner,
-        ("STORE(%s[%d].%s) = %s;"):format(target, index - 1, component, node.stage == graph.SCALAR and "SPLAT(" .. code .. ")" or code))
+      table.insert(
+        result.inner,
+        ("STORE(%s[%d].%s) = %s;"):format(
+          target,
+          index - 1,
+          component,
+          node.stage == graph.SCALAR and "SPLAT(" .. code .. ")" or code
+        )
+      )
     end
   end
   return result

@@ -12,9 +12,11 @@ function text.string(value)
   if value == nil then
     return "NULL"
   end
-  return '"' .. tostring(value):gsub("[^%w _.,:;+=()'^/<>{}|&!@#~%[%]-]", function(character)
-    return ("\\%03o"):format(character:byte())
-  end) .. '"'
+  return '"'
+    .. tostring(value):gsub("[^%w _.,:;+=()'^/<>{}|&!@#~%[%]-]", function(character)
+      return ("\\%03o"):format(character:byte())
+    end)
+    .. '"'
 end
 
 --- Text that cannot end, nest or continue the comment that it stands in.
@@ -69,16 +71,19 @@ function text.fill(name, values)
     local value = assert(values[key], key)
     return type(value) == "table" and table.concat(value, "\n") or value
   end
-  return (assert(host.resource("templates/" .. name)):gsub("[^\n]*\n", function(line)
-    local indent, key = line:match("^([ *]*)%${([%w_]+)}\n$")
-    if not key then
-      return (line:gsub("%${([%w_]+)}", value_of))
-    end
-    local value = value_of(key):gsub("\n$", "")
-    return value == "" and "" or (value .. "\n"):gsub("[^\n]*\n", function(inner)
-      return inner == "\n" and indent:gsub(" +$", "") .. inner or indent .. inner
+  return (
+    assert(host.resource("templates/" .. name)):gsub("[^\n]*\n", function(line)
+      local indent, key = line:match("^([ *]*)%${([%w_]+)}\n$")
+      if not key then
+        return (line:gsub("%${([%w_]+)}", value_of))
+      end
+      local value = value_of(key):gsub("\n$", "")
+      return value == "" and ""
+        or (value .. "\n"):gsub("[^\n]*\n", function(inner)
+          return inner == "\n" and indent:gsub(" +$", "") .. inner or indent .. inner
+        end)
     end)
-  end))
+  )
 end
 
 --- Breaks a long line before a + or - sign.

@@ -209,6 +209,16 @@ function poly.call(name, p)
   return poly.atom({ key = name .. "(" .. table.concat(key, "+") .. ")", kind = "call", name = name, argument = p })
 end
 
+--- The same value with its real and its imaginary part as one term each, which generated code sums just once.
+---@param p Poly
+---@return Poly
+function poly.gathered(p)
+  local parts = list.map({ poly.parts(p) }, function(part)
+    return #poly.terms(part) > 1 and poly.call("sum", part) or part
+  end)
+  return parts[1] + poly.i * parts[2]
+end
+
 ---@param p Poly
 ---@return Poly
 function poly.invert(p)

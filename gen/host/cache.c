@@ -33,7 +33,14 @@ const char *cache_folder(void) {
   if (!looked) {
     const char *own = getenv("SAMA_CACHE"), *shared = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
     const bool has_own = own && own[0], has_shared = shared && shared[0] == '/';
-    snprintf(path, sizeof path, has_own ? "%s" : has_shared ? "%s/sama" : "%s/.cache/sama", has_own ? own : has_shared ? shared : home ? home : "");
+    snprintf(path, sizeof path,
+             has_own      ? "%s"
+             : has_shared ? "%s/sama"
+                          : "%s/.cache/sama",
+             has_own      ? own
+             : has_shared ? shared
+             : home       ? home
+                          : "");
     struct stat about;
     /* Its code gets run, so a folder that others may have written to is not used. */
     usable = (has_own || has_shared || (home && home[0])) && folder_make(path, 0700) == 0 && stat(path, &about) == 0 &&
@@ -44,14 +51,16 @@ const char *cache_folder(void) {
 }
 
 static bool entry_path(const bytes *key, char path[ENTRY_PATH]) {
-  return cache_folder() && snprintf(path, ENTRY_PATH, "%s/sama-%016llx", cache_folder(), (unsigned long long)checksum(key, 1)) > 0;
+  return cache_folder() &&
+         snprintf(path, ENTRY_PATH, "%s/sama-%016llx", cache_folder(), (unsigned long long)checksum(key, 1)) > 0;
 }
 
 bool cache_find(const bytes *key, pool *memory, bytes *value) {
   char path[ENTRY_PATH];
   bytes entry;
   uint64_t stored = 0;
-  if (!entry_path(key, path) || file_read(path, INT_MAX, memory, &entry) != 0 || entry.size < key->size + sizeof stored) {
+  if (!entry_path(key, path) || file_read(path, INT_MAX, memory, &entry) != 0 ||
+      entry.size < key->size + sizeof stored) {
     return false;
   }
   *value = (bytes){entry.data, entry.size - key->size - sizeof stored};
@@ -82,7 +91,8 @@ typedef struct listed {
 
 static int newest_first(const void *a, const void *b) {
   const struct timespec *x = &((const listed *)a)->used, *y = &((const listed *)b)->used;
-  return x->tv_sec != y->tv_sec ? (x->tv_sec < y->tv_sec) - (x->tv_sec > y->tv_sec) : (x->tv_nsec < y->tv_nsec) - (x->tv_nsec > y->tv_nsec);
+  return x->tv_sec != y->tv_sec ? (x->tv_sec < y->tv_sec) - (x->tv_sec > y->tv_sec)
+                                : (x->tv_nsec < y->tv_nsec) - (x->tv_nsec > y->tv_nsec);
 }
 
 /* Whether a name is "sama-", 16 hex digits, and then `rest`: the folder may hold files of the user's too. */
@@ -144,7 +154,8 @@ void cache_store(const bytes *key, const bytes *value) {
   const char *setting = getenv("SAMA_CACHE_MIB");
   double mebibytes = 0;
   report ignored;
-  const bool written = file_replace(path, (bytes[]){*value, *key, {(const char *)&sum, sizeof sum}}, 3, false, &ignored) == SAMA_OK;
+  const bool written =
+      file_replace(path, (bytes[]){*value, *key, {(const char *)&sum, sizeof sum}}, 3, false, &ignored) == SAMA_OK;
   mebibytes = setting && read_number(setting, &mebibytes) ? mebibytes : DEFAULT_MIB;
   trim(mebibytes * 0x1p20 / (written ? 1 : 64)); /* on a full disk, give most of the room back */
 }

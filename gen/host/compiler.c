@@ -20,8 +20,9 @@ enum { MOST_WORDS = 96, LONG_PATH = PATH_MAX + 64 };
 
 /* The code is straight-line and already simplified, so the passes of -O2 cost time and gain nothing, except the
  * one that fuses products and sums. The library's own functions come from this process. */
-static const char FLAGS[] = "-O1 -fexpensive-optimizations -ffp-contract=fast -fno-math-errno -w -pipe -fPIC -shared -nostdlib "
-                            "-DSAMA_KERNEL=sama_loaded_kernel";
+static const char FLAGS[] =
+    "-O1 -fexpensive-optimizations -ffp-contract=fast -fno-math-errno -w -pipe -fPIC -shared -nostdlib "
+    "-DSAMA_KERNEL=sama_loaded_kernel";
 
 typedef struct command {
   int count;
@@ -38,7 +39,9 @@ static void add_words(command *c, const char *text, pool *memory) {
   }
 }
 
-static bool is_program(command *c) { return stat(c->program, &c->about) == 0 && S_ISREG(c->about.st_mode) && access(c->program, X_OK) == 0; }
+static bool is_program(command *c) {
+  return stat(c->program, &c->about) == 0 && S_ISREG(c->about.st_mode) && access(c->program, X_OK) == 0;
+}
 
 static bool find_program(command *c, const char *name) {
   snprintf(c->program, sizeof c->program, "%s", name);
@@ -64,7 +67,8 @@ static sama_status make_command(command *c, pool *memory, report *trouble) {
   } else {
     add_words(c, name, memory);
     if (c->count == 0 || !find_program(c, c->words[0])) {
-      return REPORT(trouble, SAMA_FAILED, "the C compiler '%s' was not found; install gcc or clang, or name one in SAMA_CC", name);
+      return REPORT(trouble, SAMA_FAILED,
+                    "the C compiler '%s' was not found; install gcc or clang, or name one in SAMA_CC", name);
     }
   }
   add_words(c, FLAGS, memory);
@@ -91,7 +95,8 @@ static bytes key_of(const command *c, const char *source, pool *memory) {
   draft key;
   draft_start(&key);
   if (key.out) {
-    fprintf(key.out, "%s\n%s %lld %lld\n", resources_digest, c->program, (long long)c->about.st_size, (long long)c->about.st_mtime);
+    fprintf(key.out, "%s\n%s %lld %lld\n", resources_digest, c->program, (long long)c->about.st_size,
+            (long long)c->about.st_mtime);
     for (int k = 1; k < c->count; ++k) {
       fprintf(key.out, "%s\n", c->words[k]);
     }
@@ -128,7 +133,8 @@ static sama_status spawn(const command *c, const char *folder, pool *memory, rep
   posix_spawnattr_setsigmask(&attributes, &none);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
   pid_t child = 0;
-  const int error = environment ? posix_spawn(&child, c->program, &actions, &attributes, c->words, environment) : ENOMEM;
+  const int error =
+      environment ? posix_spawn(&child, c->program, &actions, &attributes, c->words, environment) : ENOMEM;
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
   close(ends[1]);
@@ -139,10 +145,13 @@ static sama_status spawn(const command *c, const char *folder, pool *memory, rep
     return REPORT(trouble, SAMA_FAILED, "cannot run %s: %s", c->program, strerror(error ? error : errno));
   }
   const char *cause = !said.data ? "" : strstr(said.data, "error") ? strstr(said.data, "error") : said.data;
-  return ending == 0 ? SAMA_OK : REPORT(trouble, SAMA_FAILED, "the C compiler %s failed%s%.*s", c->program, *cause ? ": " : "", (int)strcspn(cause, "\n"), cause);
+  return ending == 0 ? SAMA_OK
+                     : REPORT(trouble, SAMA_FAILED, "the C compiler %s failed%s%.*s", c->program, *cause ? ": " : "",
+                              (int)strcspn(cause, "\n"), cause);
 }
 
-static sama_status compile_in(const char *parent, command c, const char *source, pool *memory, bytes *library, report *trouble) {
+static sama_status compile_in(const char *parent, command c, const char *source, pool *memory, bytes *library,
+                              report *trouble) {
   char folder[PATH_MAX], header[LONG_PATH], input[LONG_PATH], output[LONG_PATH], include[] = "-I", to[] = "-o";
   snprintf(folder, sizeof folder, "%.*s/sama-%016x.XXXXXX", PATH_MAX - 64, parent, (unsigned)getpid());
   if (!mkdtemp(folder)) {
@@ -153,7 +162,8 @@ static sama_status compile_in(const char *parent, command c, const char *source,
   snprintf(output, sizeof output, "%s/kernel.so", folder);
   memcpy((void *)&c.words[c.count], (char *[]){include, folder, input, to, output, NULL}, 6 * sizeof *c.words);
   const resource *declarations = resource_find("runtime/include/sama.h");
-  sama_status status = file_replace(header, &(bytes){(const char *)declarations->data, declarations->size}, 1, false, trouble);
+  sama_status status =
+      file_replace(header, &(bytes){(const char *)declarations->data, declarations->size}, 1, false, trouble);
   status = status == SAMA_OK ? file_replace(input, &(bytes){source, strlen(source)}, 1, false, trouble) : status;
   status = status == SAMA_OK ? spawn(&c, folder, memory, trouble) : status;
   if (status == SAMA_OK && file_read(output, INT_MAX, memory, library) != 0) {
@@ -172,7 +182,9 @@ static sama_status load(const bytes *library, const sama_kernel **kernel, report
   snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
   void *handle = error ? NULL : dlopen(path, RTLD_NOW | RTLD_LOCAL);
   *kernel = handle ? dlsym(handle, "sama_loaded_kernel") : NULL;
-  return *kernel ? SAMA_OK : REPORT(trouble, SAMA_FAILED, "cannot load the compiled kernel: %s", error ? strerror(error) : dlerror());
+  return *kernel
+             ? SAMA_OK
+             : REPORT(trouble, SAMA_FAILED, "cannot load the compiled kernel: %s", error ? strerror(error) : dlerror());
 }
 
 sama_status compiler_load(const char *source, const sama_kernel **kernel, report *trouble) {

@@ -75,12 +75,14 @@ static sama_status load_kernel(const request *r, const sama_kernel **kernel, rep
   const bytes key = key_of(r, &memory);
   sama_status status = key.data ? SAMA_OK : OUT_OF_MEMORY(trouble);
   int index = 0;
-  while (status == SAMA_OK && index < count && (loaded[index].key.size != key.size || memcmp(loaded[index].key.data, key.data, key.size) != 0)) {
+  while (status == SAMA_OK && index < count &&
+         (loaded[index].key.size != key.size || memcmp(loaded[index].key.data, key.data, key.size) != 0)) {
     ++index;
   }
   if (status == SAMA_OK && index == count) {
     generated source;
-    status = count < MOST_KERNELS ? run(r, &memory, &source, trouble) : BAD_INPUT(trouble, "the lists need more than %d kernels", MOST_KERNELS);
+    status = count < MOST_KERNELS ? run(r, &memory, &source, trouble)
+                                  : BAD_INPUT(trouble, "the lists need more than %d kernels", MOST_KERNELS);
     status = status == SAMA_OK ? compiler_load(source.text.data, &loaded[count].kernel, trouble) : status;
     if (status == SAMA_OK) {
       loaded[count].key = (bytes){pool_text(&keys, key.data, key.size), key.size};

@@ -71,7 +71,9 @@ static void on_timer(int number) {
 
 /* host.allow(seconds): the processor time from now on. */
 static int host_allow(lua_State *state) {
-  setitimer(ITIMER_PROF, &(struct itimerval){.it_interval = {.tv_sec = 1}, .it_value = {.tv_sec = luaL_checkinteger(state, 1)}}, NULL);
+  setitimer(ITIMER_PROF,
+            &(struct itimerval){.it_interval = {.tv_sec = 1}, .it_value = {.tv_sec = luaL_checkinteger(state, 1)}},
+            NULL);
   return 0;
 }
 
@@ -85,7 +87,8 @@ static int host_read(lua_State *state) {
   fprintf(files_read.out, "%s%c%s%c", path, 0, stamp, 0);
   if (error) {
     lua_pushstring(state, error == ENOENT || (error == EISDIR && !strchr(path, '/')) ? NULL
-                          : error == EFBIG  ? lua_pushfstring(state, "it is larger than the limit of %d MiB", LARGEST_FILE_MIB)
+                          : error == EFBIG
+                              ? lua_pushfstring(state, "it is larger than the limit of %d MiB", LARGEST_FILE_MIB)
                           : error == EINVAL ? "it is not a regular file"
                                             : strerror(error));
     lua_pushnil(state);
@@ -132,7 +135,9 @@ static int host_resources(lua_State *state) {
 }
 
 static int open_host(lua_State *state) {
-  static const luaL_Reg functions[] = {{"allow", host_allow}, {"read", host_read}, {"folder", host_folder}, {"resource", host_resource}, {"resources", host_resources}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"allow", host_allow},         {"read", host_read},
+                                       {"folder", host_folder},       {"resource", host_resource},
+                                       {"resources", host_resources}, {NULL, NULL}};
   luaL_newlib(state, functions);
   return 1;
 }
@@ -145,7 +150,8 @@ static int require_module(lua_State *state) {
     return 1;
   }
   const resource *module = resource_find(lua_pushfstring(state, "gen/%s.lua", luaL_gsub(state, name, ".", "/")));
-  if (!module || luaL_loadbufferx(state, (const char *)module->data, module->size, lua_pushfstring(state, "=%s", name), "t") != LUA_OK) {
+  if (!module || luaL_loadbufferx(state, (const char *)module->data, module->size, lua_pushfstring(state, "=%s", name),
+                                  "t") != LUA_OK) {
     return module ? lua_error(state) : luaL_error(state, "there is no module %s", name);
   }
   lua_call(state, 0, 1);
@@ -178,8 +184,9 @@ static void push_request(lua_State *state, const request *r) {
 
 /* The libraries that reach outside (io, os, package) are never opened. */
 static int run_generator(lua_State *state) {
-  static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base}, {"string", luaopen_string}, {"table", luaopen_table}, {"math", luaopen_math},
-                                       {"utf8", luaopen_utf8},    {"debug", luaopen_debug},   {"host", open_host}};
+  static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base}, {"string", luaopen_string}, {"table", luaopen_table},
+                                       {"math", luaopen_math},    {"utf8", luaopen_utf8},     {"debug", luaopen_debug},
+                                       {"host", open_host}};
   const request *r = lua_touserdata(state, 1);
   for (size_t k = 0; k < sizeof libraries / sizeof *libraries; ++k) {
     luaL_requiref(state, libraries[k].name, libraries[k].func, 1);
@@ -217,7 +224,8 @@ __attribute__((noreturn)) static void be_child(const request *r, int output) {
   size_t size = 0;
   const char *text = lua_tolstring(lua, -1, &size);
   fflush(files_read.out);
-  const bool failed = !text || descriptor_write(output, text, size + 1) || descriptor_write(output, files_read.data, files_read.size) ||
+  const bool failed = !text || descriptor_write(output, text, size + 1) ||
+                      descriptor_write(output, files_read.data, files_read.size) ||
                       descriptor_write(output, &files_read.size, sizeof files_read.size);
   _exit(failed ? SAMA_FAILED : status);
 }
@@ -238,12 +246,15 @@ sama_status interpreter_run(const request *r, pool *memory, bytes *record, repor
   close(ends[0]);
   error = child > 0 && waitpid(child, &ending, 0) < 0 ? errno : error;
   if (error || !WIFEXITED(ending)) {
-    return REPORT(trouble, SAMA_FAILED, "the generator failed: %s", error ? strerror(error) : strsignal(WTERMSIG(ending)));
+    return REPORT(trouble, SAMA_FAILED, "the generator failed: %s",
+                  error ? strerror(error) : strsignal(WTERMSIG(ending)));
   }
   if (WEXITSTATUS(ending) == STUCK) {
-    return BAD_INPUT(trouble, "%s: the file takes longer than a stencil file may, inside a string or table function", r->path);
+    return BAD_INPUT(trouble, "%s: the file takes longer than a stencil file may, inside a string or table function",
+                     r->path);
   }
-  return WEXITSTATUS(ending) == 0 ? SAMA_OK
-                                  : REPORT(trouble, WEXITSTATUS(ending) == SAMA_BAD_INPUT ? SAMA_BAD_INPUT : SAMA_FAILED, "%s",
-                                           record->size ? record->data : "the generator ran out of memory");
+  return WEXITSTATUS(ending) == 0
+             ? SAMA_OK
+             : REPORT(trouble, WEXITSTATUS(ending) == SAMA_BAD_INPUT ? SAMA_BAD_INPUT : SAMA_FAILED, "%s",
+                      record->size ? record->data : "the generator ran out of memory");
 }

@@ -4,10 +4,27 @@ local fail = require("fail")
 local encoding = {}
 
 local PLAIN = {
-  [0xA0] = " ", [0x1680] = " ", [0x202F] = " ", [0x205F] = " ", [0x3000] = " ",
-  [0x200B] = "", [0x200E] = "", [0x200F] = "", [0x2060] = "", [0xFEFF] = "",
-  [0x2010] = "-", [0x2011] = "-", [0x2012] = "-", [0x2013] = "-", [0x2212] = "-", [0xFE63] = "-", [0xFF0D] = "-",
-  [0x2044] = "/", [0x2215] = "/", [0x2028] = "\n", [0x2029] = "\n",
+  [0xA0] = " ",
+  [0x1680] = " ",
+  [0x202F] = " ",
+  [0x205F] = " ",
+  [0x3000] = " ",
+  [0x200B] = "",
+  [0x200E] = "",
+  [0x200F] = "",
+  [0x2060] = "",
+  [0xFEFF] = "",
+  [0x2010] = "-",
+  [0x2011] = "-",
+  [0x2012] = "-",
+  [0x2013] = "-",
+  [0x2212] = "-",
+  [0xFE63] = "-",
+  [0xFF0D] = "-",
+  [0x2044] = "/",
+  [0x2215] = "/",
+  [0x2028] = "\n",
+  [0x2029] = "\n",
 }
 for code = 0x2000, 0x200A do
   PLAIN[code] = " "
@@ -15,8 +32,12 @@ end
 
 -- Byte-order marks first; without one, the zero bytes of the first character show the encoding.
 local WIDE = {
-  { "^\255\254\0\0", "<I4" }, { "^\0\0\254\255", ">I4" }, { "^\255\254", "<I2" }, { "^\254\255", ">I2" },
-  { "^[^\0]\0[^\0]\0", "<I2" }, { "^\0[^\0]\0[^\0]", ">I2" },
+  { "^\255\254\0\0", "<I4" },
+  { "^\0\0\254\255", ">I4" },
+  { "^\255\254", "<I2" },
+  { "^\254\255", ">I2" },
+  { "^[^\0]\0[^\0]\0", "<I2" },
+  { "^\0[^\0]\0[^\0]", ">I2" },
 }
 
 ---@param bytes string
@@ -47,9 +68,10 @@ end
 ---@param run string
 ---@return string
 local function from_legacy(run)
-  return utf8.len(run) and run or (run:gsub(".", function(byte)
-    return byte == "\150" and "-" or utf8.char(byte:byte())
-  end))
+  return utf8.len(run) and run
+    or (run:gsub(".", function(byte)
+      return byte == "\150" and "-" or utf8.char(byte:byte())
+    end))
 end
 
 ---@param bytes string

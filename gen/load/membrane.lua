@@ -39,14 +39,30 @@ local function cross(value, object, back, copies, depth)
 end
 
 local OPERATIONS = {
-  __add = function(a, b) return a + b end,
-  __sub = function(a, b) return a - b end,
-  __mul = function(a, b) return a * b end,
-  __div = function(a, b) return a / b end,
-  __pow = function(a, b) return a ^ b end,
-  __unm = function(a) return -a end,
-  __lt = function(a, b) return a < b end,
-  __le = function(a, b) return a <= b end,
+  __add = function(a, b)
+    return a + b
+  end,
+  __sub = function(a, b)
+    return a - b
+  end,
+  __mul = function(a, b)
+    return a * b
+  end,
+  __div = function(a, b)
+    return a / b
+  end,
+  __pow = function(a, b)
+    return a ^ b
+  end,
+  __unm = function(a)
+    return -a
+  end,
+  __lt = function(a, b)
+    return a < b
+  end,
+  __le = function(a, b)
+    return a <= b
+  end,
 }
 
 ---@param metatable table

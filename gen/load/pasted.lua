@@ -18,8 +18,10 @@ local function entry(word)
   local top, bottom = word:match("^([^/]+)/([^/]+)$")
   local numerator, denominator = decimal(top or word), decimal(bottom or "1")
   if not (numerator and denominator) then
-    fail.here("'%s' in the stencil text is not a number or a fraction; put factors and symbols outside the text",
-      word:sub(1, 40))
+    fail.here(
+      "'%s' in the stencil text is not a number or a fraction; put factors and symbols outside the text",
+      word:sub(1, 40)
+    )
   elseif denominator == 0 then
     fail.here("'%s' in the stencil text divides by zero", word:sub(1, 40))
   end
@@ -30,10 +32,15 @@ end
 ---@param text string
 ---@return string
 local function without_markup(text)
-  text = text:gsub("\\\\", ";"):gsub("\\[,;! ]", " "):gsub("[\t\f\v $()]+", " "):gsub(" ?/ ?", "/"):gsub("%.%.%. ?\n", " ")
+  text =
+    text:gsub("\\\\", ";"):gsub("\\[,;! ]", " "):gsub("[\t\f\v $()]+", " "):gsub(" ?/ ?", "/"):gsub("%.%.%. ?\n", " ")
   text = text:gsub("\\begin ?{array} ?{[clr| ]*}", "["):gsub("\\begin ?{%a+}", "["):gsub("\\end ?{%a+}", "]")
   text = text:gsub("\\left ?%[ ?%[", "["):gsub("%]%s?\\right ?%]", "]"):gsub("\\left", ""):gsub("\\right", "")
-  text = text:gsub("\\[dt]?frac ?{([^{}]*)} ?{([^{}]*)}", "%1/%2"):gsub("numpy%.array", ""):gsub("np%.array", ""):gsub("array", "")
+  text = text
+    :gsub("\\[dt]?frac ?{([^{}]*)} ?{([^{}]*)}", "%1/%2")
+    :gsub("numpy%.array", "")
+    :gsub("np%.array", "")
+    :gsub("array", "")
   return (text:gsub("{", "["):gsub("}", "]"))
 end
 
@@ -63,8 +70,11 @@ local function check_commas(rows)
   end)
   for _, row in ipairs(rows) do
     if row.tight and (loose or #row.words == 2 and not row.bracketed) then
-      fail.here("'%s' in the stencil text may hold a decimal comma; write decimals with a point, and a space after " ..
-        "each comma that parts entries", row.tight:sub(1, 40))
+      fail.here(
+        "'%s' in the stencil text may hold a decimal comma; write decimals with a point, and a space after "
+          .. "each comma that parts entries",
+        row.tight:sub(1, 40)
+      )
     end
   end
 end
@@ -84,7 +94,11 @@ local function read_rows(text)
       row.tight = row.tight or gap == "," and before:find("%d$") and word:find("^%d") and before .. "," .. word or nil
       row.loose = row.loose or gap ~= ","
     elseif ended == "row" or ended == "plane" then
-      row = { words = {}, starts_plane = ended == "plane", bracketed = gap:find("[", 1, true) or not row and text:find("%],? ?%[") }
+      row = {
+        words = {},
+        starts_plane = ended == "plane",
+        bracketed = gap:find("[", 1, true) or not row and text:find("%],? ?%["),
+      }
       rows[#rows + 1], rows_in_brackets = row, gap:find("[", 1, true) and 1 or rows_in_brackets + 1
     end
     if word:find("^[+-]$") and sign == "" then

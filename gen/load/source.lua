@@ -84,7 +84,10 @@ local function run(file, services)
   if not file.text:find("%S") then
     fail.at(file.path, "the file is empty")
   elseif value == nil then
-    fail.at(file.path, "the file returns nothing: 'return' is missing; end it with 'return { dim = ..., stiffness = ... }'")
+    fail.at(
+      file.path,
+      "the file returns nothing: 'return' is missing; end it with 'return { dim = ..., stiffness = ... }'"
+    )
   end
   return value
 end
@@ -115,7 +118,7 @@ end
 local function param(loaded, name, default)
   local parameter = declared(loaded, "parameters", name)
   if type(default) ~= "number" or default ~= default or math.abs(default) == math.huge then
-    fail.here("param(\"%s\", DEFAULT) needs a finite number as its default", name)
+    fail.here('param("%s", DEFAULT) needs a finite number as its default', name)
   elseif parameter and parameter.default ~= default then
     fail.here("the parameter '%s' has two defaults, %s and %s", name, parameter.default, default)
   elseif not parameter then
@@ -145,12 +148,10 @@ local function option(loaded, settings, name, default)
   elseif type(default) == "string" then
     value = typed and typed:lower() or value
   elseif type(default) ~= "boolean" then
-    fail.here("option(\"%s\", DEFAULT) needs a number, a string or a boolean as its default", name)
+    fail.here('option("%s", DEFAULT) needs a number, a string or a boolean as its default', name)
   elseif typed then
     value = ({ ["true"] = true, ["false"] = false, ["1"] = true, ["0"] = false })[typed:lower()]
-    if not file.text:find("%S") then
-    fail.at(file.path, "the file is empty")
-  elseif value == nil then
+    if value == nil then
       fail.here("the option '%s' needs true or false, not '%s'", name, typed)
     end
   end
@@ -234,9 +235,18 @@ function source.check_settings(loaded, settings)
     if list.find(loaded.parameters, is_named) then
       fail.at(nil, "'%s' is a parameter and stays symbolic in generated code; set it when the analysis runs", name)
     elseif not list.find(loaded.options, is_named) then
-      fail.at(nil, "%s has no option '%s'%s", loaded.name, name, fail.hint(name, list.map(loaded.options, function(known)
-        return known.name
-      end)))
+      fail.at(
+        nil,
+        "%s has no option '%s'%s",
+        loaded.name,
+        name,
+        fail.hint(
+          name,
+          list.map(loaded.options, function(known)
+            return known.name
+          end)
+        )
+      )
     end
   end
 end

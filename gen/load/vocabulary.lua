@@ -65,15 +65,36 @@ end
 ---@return table
 function vocabulary.environment(services)
   local names = membrane.outward({
-    h = symbols.h, hx = symbols.widths[1], hy = symbols.widths[2], hz = symbols.widths[3], pi = math.pi,
-    param = services.param, option = services.option, complex = complex,
-    stencil = from_weights, offsets = stencil.from_offsets, tensor = stencil.tensor, periodic = stencil.periodic,
-    identity = stencil.identity, blocks = blocks.new, assemble = element.assemble, lagrange = lagrange.element,
+    h = symbols.h,
+    hx = symbols.widths[1],
+    hy = symbols.widths[2],
+    hz = symbols.widths[3],
+    pi = math.pi,
+    param = services.param,
+    option = services.option,
+    complex = complex,
+    stencil = from_weights,
+    offsets = stencil.from_offsets,
+    tensor = stencil.tensor,
+    periodic = stencil.periodic,
+    identity = stencil.identity,
+    blocks = blocks.new,
+    assemble = element.assemble,
+    lagrange = lagrange.element,
     inverse = smoother.inverse,
   })
   for name, value in pairs({
-    import = services.import, assert = assert, error = error, ipairs = ipairs, pairs = ordered_pairs, select = select,
-    tonumber = tonumber, tostring = tostring, type = type, table = copy(table), string = copy(string, { dump = true }),
+    import = services.import,
+    assert = assert,
+    error = error,
+    ipairs = ipairs,
+    pairs = ordered_pairs,
+    select = select,
+    tonumber = tonumber,
+    tostring = tostring,
+    type = type,
+    table = copy(table),
+    string = copy(string, { dump = true }),
     math = copy(math, { random = true, randomseed = true }),
   }) do
     names[name] = value

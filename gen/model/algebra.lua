@@ -19,7 +19,9 @@ function methods:select(keep, period)
   period = operator.common_period(self.period, period and stencil.read_period(period) or operator.UNIT)
   local part = operator.build(self.rows, self.columns, period, function(add)
     operator.each(self, period, function(entry, cell)
-      if keep({ cell = cell, row = entry.row, column = entry.column, offset = entry.offset, weight = entry.weight }) then
+      if
+        keep({ cell = cell, row = entry.row, column = entry.column, offset = entry.offset, weight = entry.weight })
+      then
         add(cell, entry.row, entry.column, entry.offset, entry.weight)
       end
     end)
@@ -60,17 +62,20 @@ function methods:pivots()
   if not missing or #self.rows.unknowns == 1 then
     return diagonal
   end
-  return diagonal + operator.build(self.rows, self.rows, self.period, function(add)
-    for _, entry in ipairs(self.entries) do
-      local there, offset = operator.shifted(entry.cell, entry.offset), entry.offset
-      local pivot = operator.weight(self, there, entry.column, entry.column, origin)
-      if poly.is_zero(operator.weight(self, entry.cell, entry.row, entry.row, origin)) and not poly.is_zero(pivot) then
-        local back = operator.weight(self, there, entry.column, entry.row, { -offset[1], -offset[2], -offset[3] })
-        local step = symbols.one_step
-        add(entry.cell, entry.row, entry.row, origin, -symbols.b * step(entry.weight) * step(back) / step(pivot))
+  return diagonal
+    + operator.build(self.rows, self.rows, self.period, function(add)
+      for _, entry in ipairs(self.entries) do
+        local there, offset = operator.shifted(entry.cell, entry.offset), entry.offset
+        local pivot = operator.weight(self, there, entry.column, entry.column, origin)
+        if
+          poly.is_zero(operator.weight(self, entry.cell, entry.row, entry.row, origin)) and not poly.is_zero(pivot)
+        then
+          local back = operator.weight(self, there, entry.column, entry.row, { -offset[1], -offset[2], -offset[3] })
+          local step = symbols.one_step
+          add(entry.cell, entry.row, entry.row, origin, -symbols.b * step(entry.weight) * step(back) / step(pivot))
+        end
       end
-    end
-  end)
+    end)
 end
 
 ---@param cells Space

@@ -22,11 +22,20 @@ local bind = {}
 local function misplaced(block, axis, offset, gap)
   local name = ("xyz"):sub(axis, axis)
   if gap % 1 == 0 and offset % 1 == 0.5 then
-    fail.at(block.stencil.place, "%s has an even size along %s, so it has no centre; pad it with zeros to an odd " ..
-      "size (a decimal comma also splits an entry in two)", block.what, name)
+    fail.at(
+      block.stencil.place,
+      "%s has an even size along %s, so it has no centre; pad it with zeros to an odd "
+        .. "size (a decimal comma also splits an entry in two)",
+      block.what,
+      name
+    )
   elseif gap % 1 == 0.5 and offset % 1 == 0 then
-    fail.at(block.stencil.place, "%s needs an even size along %s: the unknowns that it reads lie half a cell " ..
-      "from its centre", block.what, name)
+    fail.at(
+      block.stencil.place,
+      "%s needs an even size along %s: the unknowns that it reads lie half a cell " .. "from its centre",
+      block.what,
+      name
+    )
   end
   fail.at(block.stencil.place, "%s has a weight at %s = %g, where there is no unknown", block.what, name, offset)
 end
@@ -48,14 +57,20 @@ function bind.blocks(rows, columns, parts)
     for _, block in ipairs(parts) do
       local position = columns.unknowns[block.column].position
       operator.each(block.stencil, period, function(entry, cell)
-        add(cell, block.row, block.column, list.axes(function(axis)
-          local gap = position[axis] - block.origin[axis]
-          local cells = math.floor(entry.offset[axis] - gap + 0.5)
-          if math.abs(entry.offset[axis] - gap - cells) > 1e-9 then
-            misplaced(block, axis, entry.offset[axis], gap)
-          end
-          return cells
-        end), entry.weight)
+        add(
+          cell,
+          block.row,
+          block.column,
+          list.axes(function(axis)
+            local gap = position[axis] - block.origin[axis]
+            local cells = math.floor(entry.offset[axis] - gap + 0.5)
+            if math.abs(entry.offset[axis] - gap - cells) > 1e-9 then
+              misplaced(block, axis, entry.offset[axis], gap)
+            end
+            return cells
+          end),
+          entry.weight
+        )
       end)
     end
   end)
@@ -70,7 +85,10 @@ function bind.square(value, cells, what)
   local count, parts = #cells.unknowns, {}
   if operator.is(value) then
     if not (space.same(value.rows, cells) and space.same(value.columns, cells)) then
-      fail.here("%s acts on other unknowns than the file declares; give 'unknowns' and 'dim' as its element has them", what)
+      fail.here(
+        "%s acts on other unknowns than the file declares; give 'unknowns' and 'dim' as its element has them",
+        what
+      )
     end
     local bound = operator.map(value, function(weight)
       return weight
@@ -78,19 +96,27 @@ function bind.square(value, cells, what)
     bound.rows, bound.columns, bound.products, bound.splits = cells, cells, value.products, value.splits
     return bound
   elseif not (stencil.is(value) or blocks.is(value)) then
-    fail.here("%s must be a stencil%s", what,
+    fail.here(
+      "%s must be a stencil%s",
+      what,
       type(value) == "table" and not getmetatable(value) and "; write stencil { ... }, or blocks { ... } for a system"
-      or ", such as stencil { -1, 2, -1 } or identity")
+        or ", such as stencil { -1, 2, -1 } or identity"
+    )
   elseif blocks.is(value) and #value.rows ~= count then
     fail.at(value.place, "%s has %d rows of blocks, but 'unknowns' lists %d", what, #value.rows, count)
   end
   for row, unknown in ipairs(cells.unknowns) do
     for column, other in ipairs(cells.unknowns) do
       local block = blocks.is(value) and value.rows[row][column] or stencil.is(value) and row == column and value
-      parts[#parts + 1] = block and {
-        stencil = block, row = row, column = column, origin = unknown.position,
-        what = count == 1 and what or ("block (%s, %s) of %s"):format(unknown.name, other.name, what),
-      } or nil
+      parts[#parts + 1] = block
+          and {
+            stencil = block,
+            row = row,
+            column = column,
+            origin = unknown.position,
+            what = count == 1 and what or ("block (%s, %s) of %s"):format(unknown.name, other.name, what),
+          }
+        or nil
     end
   end
   return bind.blocks(cells, cells, parts)

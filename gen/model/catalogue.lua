@@ -75,10 +75,23 @@ function catalogue.smoother(wanted, K, grids)
   elseif definition.schedule and directions then
     fail.at(wanted.place, "the smoother '%s' is a polynomial and has no direction", base)
   end
-  local grid = { dim = K.rows.dim, omega = symbols.omega, a = symbols.a, b = symbols.b, patches = patches,
-    argument = definition.patch or argument ~= "" and argument or nil }
-  return fail.within(places[base] or grids[1].place("stiffness"), smoother.build, name, definition, K, grid,
-    directions or { false })
+  local grid = {
+    dim = K.rows.dim,
+    omega = symbols.omega,
+    a = symbols.a,
+    b = symbols.b,
+    patches = patches,
+    argument = definition.patch or argument ~= "" and argument or nil,
+  }
+  return fail.within(
+    places[base] or grids[1].place("stiffness"),
+    smoother.build,
+    name,
+    definition,
+    K,
+    grid,
+    directions or { false }
+  )
 end
 
 return catalogue

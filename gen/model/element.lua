@@ -25,9 +25,12 @@ function element.read_nodes(cells, nodes)
   return list.map(nodes, function(node, index)
     local name = type(node) == "table" and type(node[1]) == "string" and node[1] or nil
     local at = type(node) == "table" and { table.unpack(node, name and 2 or 1) } or {}
-    if #at ~= cells.dim or not list.all(at, function(x)
-      return type(x) == "number" and math.abs(x) <= limits.radius
-    end) then
+    if
+      #at ~= cells.dim
+      or not list.all(at, function(x)
+        return type(x) == "number" and math.abs(x) <= limits.radius
+      end)
+    then
       fail.here("node %d needs %d coordinates", index, cells.dim)
     end
     local cell = list.axes(function(axis)
@@ -38,13 +41,20 @@ function element.read_nodes(cells, nodes)
     end)
     local matches = {}
     for candidate, unknown in ipairs(cells.unknowns) do
-      if (not name or name == unknown.name or name == unknown.field) and space.same_position(position, unknown.position) then
+      if
+        (not name or name == unknown.name or name == unknown.field) and space.same_position(position, unknown.position)
+      then
         matches[#matches + 1] = candidate
       end
     end
     if #matches ~= 1 then
-      fail.here("node %d at (%s) %s", index, table.concat(at, ", "),
-        #matches > 1 and "must name its unknown" or ("is not a position of %s"):format(name and "'" .. name .. "'" or "any unknown"))
+      fail.here(
+        "node %d at (%s) %s",
+        index,
+        table.concat(at, ", "),
+        #matches > 1 and "must name its unknown"
+          or ("is not a position of %s"):format(name and "'" .. name .. "'" or "any unknown")
+      )
     end
     return { unknown = matches[1], cell = cell }
   end)
@@ -88,7 +98,13 @@ function element.assemble(spec)
           fail.here("the element has %d nodes, so its matrix needs %d rows of %d entries", #nodes, #nodes, #nodes)
         end
         for j, to in ipairs(nodes) do
-          add(operator.shifted(cell, from.cell), from.unknown, to.unknown, element.offset(from, to), poly.of(matrix[i][j]))
+          add(
+            operator.shifted(cell, from.cell),
+            from.unknown,
+            to.unknown,
+            element.offset(from, to),
+            poly.of(matrix[i][j])
+          )
         end
       end
     end
@@ -116,8 +132,13 @@ function element.kronecker(factors, rows, columns)
       for _, entry in ipairs(factor.entries) do
         local further = { offset[1], offset[2], offset[3] }
         further[axis] = entry.offset[1]
-        expand(axis - 1, row * #factor.rows.unknowns + entry.row - 1,
-          column * #factor.columns.unknowns + entry.column - 1, further, times(weight, entry.weight))
+        expand(
+          axis - 1,
+          row * #factor.rows.unknowns + entry.row - 1,
+          column * #factor.columns.unknowns + entry.column - 1,
+          further,
+          times(weight, entry.weight)
+        )
       end
     end
     expand(#factors, 0, 0, operator.ORIGIN, poly.one)

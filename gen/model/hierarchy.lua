@@ -28,8 +28,14 @@ local hierarchy = {}
 ---@field choices table<string, string> the options that the generator has fixed
 
 --- The options that shape the generated code, and their defaults.
-hierarchy.DEFAULTS = { smoother = "gs", ["post-smoother"] = false, coarse = "direct", coarsen = "2",
-  restriction = false, prolongation = false }
+hierarchy.DEFAULTS = {
+  smoother = "gs",
+  ["post-smoother"] = false,
+  coarse = "direct",
+  coarsen = "2",
+  restriction = false,
+  prolongation = false,
+}
 
 --- Reads "2" or "2x1".
 ---@param choice { value: string, place: string? }
@@ -43,8 +49,14 @@ local function read_factors(choice, dim)
   return list.axes(function(axis)
     local factor = axis > dim and 1 or words[#words == 1 and 1 or axis]
     if (#words ~= 1 and #words ~= dim) or factor < 1 or factor > limits.factor then
-      fail.at(choice.place, "coarsen takes a factor from 1 to %d, or one for each of the %d axes as in %s; not '%s'",
-        limits.factor, dim, ("2x1x1"):sub(1, 2 * dim - 1), choice.value)
+      fail.at(
+        choice.place,
+        "coarsen takes a factor from 1 to %d, or one for each of the %d axes as in %s; not '%s'",
+        limits.factor,
+        dim,
+        ("2x1x1"):sub(1, 2 * dim - 1),
+        choice.value
+      )
     end
     return factor
   end)
@@ -58,15 +70,18 @@ local function coarsening(grid, choice)
   local dim, place = grid.cells.dim, grid.place("coarsen")
   local factors = read_factors(choice, dim)
   if grid.fields.coarsen then
-    local fixed = read_factors({ value = problem.option_text(grid.fields.coarsen, place, "coarsen"), place = place }, dim)
+    local fixed =
+      read_factors({ value = problem.option_text(grid.fields.coarsen, place, "coarsen"), place = place }, dim)
     if choice.typed and table.concat(fixed) ~= table.concat(factors) then
       fail.at(place, "the file fixes the coarsening here, so --coarsen %s cannot apply", choice.value)
     end
     factors = fixed
   end
   if list.volume(factors) == 1 and not grid.coarse then
-    fail.at(grid.fields.coarsen and place or choice.place,
-      "coarsening by 1 leaves the grid as it is; it needs a 'coarse' table in the file")
+    fail.at(
+      grid.fields.coarsen and place or choice.place,
+      "coarsening by 1 leaves the grid as it is; it needs a 'coarse' table in the file"
+    )
   end
   return factors
 end
@@ -89,8 +104,11 @@ local function check_rediscretizable(grid, factors)
   end
   for axis = 2, grid.cells.dim do
     if factors[axis] ~= factors[1] and (operator.uses(system_of(grid), is_h) or poly.uses(grid.scale, is_h)) then
-      fail.at(grid.place("stiffness"), "semicoarsening makes the widths unequal, but this stencil has only h; " ..
-        "write it with hx, hy and hz, or use --coarse galerkin")
+      fail.at(
+        grid.place("stiffness"),
+        "semicoarsening makes the widths unequal, but this stencil has only h; "
+          .. "write it with hx, hy and hz, or use --coarse galerkin"
+      )
     end
   end
 end
@@ -123,18 +141,25 @@ end
 ---@return Operator
 local function galerkin(level)
   local product = operator.compose(level.restriction * level.system, level.prolongation, level.factors)
-  return operator.map(product, symbols.rescaling(level.cells.dim, level.factors, function(factor)
-    return 1 / factor
-  end))
+  return operator.map(
+    product,
+    symbols.rescaling(level.cells.dim, level.factors, function(factor)
+      return 1 / factor
+    end)
+  )
 end
 
---- Refuses at once a method whose harmonic blocks are too large already on two grids.
+--- Refuses, before the long work, a method whose harmonic blocks are too large.
 ---@param level Level
+---@param coarsenings integer by the level's own factors
 ---@param place string
-local function check_block(level, place)
-  local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, level.factors))
+local function check_block(level, coarsenings, place)
+  local cells = list.axes(function(axis)
+    return math.tointeger(level.factors[axis] ^ math.min(coarsenings, 4))
+  end)
+  local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, cells))
   if rows > limits.block then
-    fail.at(place, "a harmonic block would have %d rows; the limit is %d", rows, limits.block)
+    fail.at(place, "a harmonic block would have %d rows, and the limit is %d", rows, limits.block)
   end
 end
 
@@ -148,15 +173,21 @@ function hierarchy.build(owner, options, depth)
   ---@return table?
   local function choose(name)
     local default = hierarchy.DEFAULTS[name]
-    local choice = options[name] and { value = options[name], typed = true } or owner.method[name]
-      or default and { value = default } or nil
+    local choice = options[name] and { value = options[name], typed = true }
+      or owner.method[name]
+      or default and { value = default }
+      or nil
     result.choices[name] = result.choices[name] or choice and choice.value:lower()
     return choice
   end
   local coarse_rule = choose("coarse")
   if result.choices.coarse ~= "direct" and result.choices.coarse ~= "galerkin" then
-    fail.at(coarse_rule.place, "unknown coarse operator '%s'%s", coarse_rule.value,
-      fail.hint(coarse_rule.value, { "direct", "galerkin" }))
+    fail.at(
+      coarse_rule.place,
+      "unknown coarse operator '%s'%s",
+      coarse_rule.value,
+      fail.hint(coarse_rule.value, { "direct", "galerkin" })
+    )
   end
   local grid, system, grids = owner.finest, system_of(owner.finest), {}
   for index = 1, depth do
@@ -169,7 +200,11 @@ function hierarchy.build(owner, options, depth)
     table.insert(grids, 1, grid)
     level.factors = coarsening(grid, choose("coarsen"))
     if index == 1 then
-      check_block(level, grid.place(grid.fields.unknowns and "unknowns" or "stiffness"))
+      check_block(
+        level,
+        (options.solver or grid.coarse) and 1 or depth - 1,
+        grid.place(grid.fields.unknowns and "unknowns" or "stiffness")
+      )
       result.choices.coarsen = table.concat(level.factors, "x", 1, owner.dim)
     end
     -- A coarse table that names no transfers keeps those of the finer grid.
@@ -178,7 +213,8 @@ function hierarchy.build(owner, options, depth)
     end)
     add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, owner)
     local pre, post = catalogue.smoother(choose("smoother"), system, grids), choose("post-smoother")
-    level.smoothers = { pre, post and post.value:lower() ~= pre.name and catalogue.smoother(post, system, grids) or pre }
+    level.smoothers =
+      { pre, post and post.value:lower() ~= pre.name and catalogue.smoother(post, system, grids) or pre }
     if result.choices.coarse == "galerkin" then
       system = galerkin(level)
     else

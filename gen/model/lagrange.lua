@@ -42,9 +42,15 @@ end
 ---@return number[][]
 local function points(dim, nodes, count)
   return list.map(cube(dim, count), function(index)
-    return { table.unpack(list.axes(function(axis)
-      return nodes[index[axis] + 1]
-    end), 1, dim) }
+    return {
+      table.unpack(
+        list.axes(function(axis)
+          return nodes[index[axis] + 1]
+        end),
+        1,
+        dim
+      ),
+    }
   end)
 end
 
@@ -74,8 +80,10 @@ local function integrals(nodes, p, q)
       end
       local sum = 0
       for _, point in ipairs(rule) do
-        sum = sum + select(p + 1, quadrature.basis(nodes, first, point.x))
-          * select(q + 1, quadrature.basis(nodes, second, point.x)) * point.weight
+        sum = sum
+          + select(p + 1, quadrature.basis(nodes, first, point.x))
+            * select(q + 1, quadrature.basis(nodes, second, point.x))
+            * point.weight
       end
       return coefficient(sign * sum)
     end)
@@ -88,17 +96,27 @@ end
 ---@param factor integer
 ---@return Operator
 local function interpolation(fine, coarse, factor)
-  return operator.build(space.read(1, unknowns(1, fine)), space.read(1, unknowns(1, coarse)), operator.UNIT, function(add)
-    for cell = 0, factor - 1 do
-      for i = 1, #fine - 1 do
-        for j = 1, #coarse do
-          local last = j == #coarse -- it belongs to the next coarse cell
-          add(operator.ORIGIN, i, last and 1 or j, { (last and factor or 0) - cell, 0, 0 },
-            coefficient((quadrature.basis(coarse, j, (cell + fine[i]) / factor))))
+  return operator.build(
+    space.read(1, unknowns(1, fine)),
+    space.read(1, unknowns(1, coarse)),
+    operator.UNIT,
+    function(add)
+      for cell = 0, factor - 1 do
+        for i = 1, #fine - 1 do
+          for j = 1, #coarse do
+            local last = j == #coarse -- it belongs to the next coarse cell
+            add(
+              operator.ORIGIN,
+              i,
+              last and 1 or j,
+              { (last and factor or 0) - cell, 0, 0 },
+              coefficient((quadrature.basis(coarse, j, (cell + fine[i]) / factor)))
+            )
+          end
         end
       end
     end
-  end)
+  )
 end
 
 ---@param dim any
@@ -109,8 +127,15 @@ local function check(dim, degree)
   elseif math.type(degree) ~= "integer" or degree < 1 or degree > HIGHEST_DEGREE then
     fail.here("the degree must be a whole number from 1 to %d, not %s", HIGHEST_DEGREE, degree)
   elseif degree ^ dim > limits.block // 8 then
-    fail.here("degree %d in %dD has %.0f unknowns in a cell; the limit for these elements is %d, and %d rows for a " ..
-      "harmonic block", degree, dim, degree ^ dim, limits.block // 8, limits.block)
+    fail.here(
+      "degree %d in %dD has %.0f unknowns in a cell; the limit for these elements is %d, and %d rows for a "
+        .. "harmonic block",
+      degree,
+      dim,
+      degree ^ dim,
+      limits.block // 8,
+      limits.block
+    )
   end
 end
 
@@ -159,9 +184,14 @@ function lagrange.element(dim, degree)
   ---@return Operator
   function result.operator(test, trial)
     local matrices, scale = factors(test, trial)
-    return scale * element.kronecker(list.map(matrices, function(matrix)
-      return element.assemble({ unknowns = unknowns(1, nodes), nodes = points(1, nodes, #nodes), matrix = matrix })
-    end), cells, cells)
+    return scale
+      * element.kronecker(
+        list.map(matrices, function(matrix)
+          return element.assemble({ unknowns = unknowns(1, nodes), nodes = points(1, nodes, #nodes), matrix = matrix })
+        end),
+        cells,
+        cells
+      )
   end
 
   ---@param coarse_degree any? the element's own by default
@@ -170,9 +200,13 @@ function lagrange.element(dim, degree)
     check(dim, coarse_degree or degree)
     local coarse = quadrature.lobatto(coarse_degree or degree)
     return function(grid)
-      return element.kronecker(list.map(grid.coarsen, function(factor)
-        return interpolation(nodes, coarse, factor)
-      end), cells, space.read(dim, unknowns(dim, coarse)))
+      return element.kronecker(
+        list.map(grid.coarsen, function(factor)
+          return interpolation(nodes, coarse, factor)
+        end),
+        cells,
+        space.read(dim, unknowns(dim, coarse))
+      )
     end
   end
 

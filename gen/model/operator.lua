@@ -45,8 +45,12 @@ end
 ---@param offset integer[]
 ---@return integer
 function operator.key(period, cell, row, column, offset)
-  return list.flatten(cell, period) << CELL_BITS | row << 35 | column << 24
-    | offset[3] + REACH << 16 | offset[2] + REACH << 8 | offset[1] + REACH
+  return list.flatten(cell, period) << CELL_BITS
+    | row << 35
+    | column << 24
+    | offset[3] + REACH << 16
+    | offset[2] + REACH << 8
+    | offset[1] + REACH
 end
 
 ---@param rows Space
@@ -56,8 +60,11 @@ end
 ---@return Operator
 function operator.build(rows, columns, period, fill)
   if list.volume(period) * math.max(#rows.unknowns, #columns.unknowns) > limits.block then
-    fail.here("an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows",
-      list.volume(period) * math.max(#rows.unknowns, #columns.unknowns), limits.block)
+    fail.here(
+      "an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows",
+      list.volume(period) * math.max(#rows.unknowns, #columns.unknowns),
+      limits.block
+    )
   end
   local by_key, sum = {}, list.memoized(poly.add)
   fill(function(cell, row, column, offset, weight)
@@ -69,7 +76,8 @@ function operator.build(rows, columns, period, fill)
     if entry then
       entry.weight = sum(entry.weight, weight)
     else
-      cell = key >> CELL_BITS == 0 and operator.ORIGIN or { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
+      cell = key >> CELL_BITS == 0 and operator.ORIGIN
+        or { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
       by_key[key] = { key = key, cell = cell, row = row, column = column, offset = offset, weight = weight }
     end
   end)
@@ -85,8 +93,10 @@ function operator.build(rows, columns, period, fill)
   local entries = list.map(keys, function(key)
     return by_key[key]
   end)
-  return setmetatable({ rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
-    operator.metatable)
+  return setmetatable(
+    { rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
+    operator.metatable
+  )
 end
 
 ---@param op Operator
@@ -116,7 +126,11 @@ function operator.each(op, period, visit)
   for _, copy in ipairs(list.box({ period[1] // own[1], period[2] // own[2], period[3] // own[3] })) do
     for _, entry in ipairs(op.entries) do
       local cell = entry.cell
-      visit(entry, copy[1] + copy[2] + copy[3] == 0 and cell or { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] })
+      visit(
+        entry,
+        copy[1] + copy[2] + copy[3] == 0 and cell
+          or { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] }
+      )
     end
   end
 end
@@ -140,12 +154,20 @@ end
 ---@param transform fun(weight: Poly): Poly
 ---@return Operator
 function operator.map(op, transform)
-  local result, image = { rows = op.rows, columns = op.columns, period = op.period, entries = {}, by_key = {} }, list.memoized(transform)
+  local result, image =
+    { rows = op.rows, columns = op.columns, period = op.period, entries = {}, by_key = {} }, list.memoized(transform)
   for _, entry in ipairs(op.entries) do
     local weight = image(entry.weight)
     if not poly.is_zero(weight) then
       local mapped = weight == entry.weight and entry
-        or { key = entry.key, cell = entry.cell, row = entry.row, column = entry.column, offset = entry.offset, weight = weight }
+        or {
+          key = entry.key,
+          cell = entry.cell,
+          row = entry.row,
+          column = entry.column,
+          offset = entry.offset,
+          weight = weight,
+        }
       result.entries[#result.entries + 1], result.by_key[entry.key] = mapped, mapped
     end
   end
@@ -160,9 +182,10 @@ function operator.scale(op, factor)
     return poly.mul(factor, weight)
   end)
   result.splits = op.splits
-  result.products = op.products and list.map(op.products, function(product)
-    return { weight = product.weight * factor, factors = product.factors }
-  end)
+  result.products = op.products
+    and list.map(op.products, function(product)
+      return { weight = product.weight * factor, factors = product.factors }
+    end)
   return result
 end
 
@@ -208,7 +231,8 @@ function operator.compose(a, b, factors)
     operator.each(a, period, function(left, cell)
       if cell[1] % fx == 0 and cell[2] % fy == 0 and cell[3] % fz == 0 then
         local via, coarse = left.offset, { cell[1] // fx, cell[2] // fy, cell[3] // fz }
-        for _, right in ipairs(rows_of_b[list.flatten(operator.shifted(cell, via), b.period) << 11 | left.column] or {}) do
+        local row = list.flatten(operator.shifted(cell, via), b.period) << 11 | left.column
+        for _, right in ipairs(rows_of_b[row] or {}) do
           local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
           if x % fx == 0 and y % fy == 0 and z % fz == 0 then
             add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, product(left.weight, right.weight))
@@ -225,7 +249,13 @@ function operator.transpose(op)
   return operator.build(op.columns, op.rows, op.period, function(add)
     for _, entry in ipairs(op.entries) do
       local offset = entry.offset
-      add(operator.shifted(entry.cell, offset), entry.column, entry.row, { -offset[1], -offset[2], -offset[3] }, entry.weight)
+      add(
+        operator.shifted(entry.cell, offset),
+        entry.column,
+        entry.row,
+        { -offset[1], -offset[2], -offset[3] },
+        entry.weight
+      )
     end
   end)
 end
@@ -242,8 +272,11 @@ end
 function operator.same(a, b)
   if a == b then
     return true
-  elseif #a.rows.unknowns ~= #b.rows.unknowns or #a.columns.unknowns ~= #b.columns.unknowns
-    or #a.entries * list.volume(b.period) ~= #b.entries * list.volume(a.period) then
+  elseif
+    #a.rows.unknowns ~= #b.rows.unknowns
+    or #a.columns.unknowns ~= #b.columns.unknowns
+    or #a.entries * list.volume(b.period) ~= #b.entries * list.volume(a.period)
+  then
     return false
   end
   local same, alike = true, list.memoized(poly.same)
@@ -273,7 +306,9 @@ end
 ---@return integer
 function operator.order(entry)
   local offset = entry.offset
-  return offset[3] ~= 0 and offset[3] or offset[2] ~= 0 and offset[2] or offset[1] ~= 0 and offset[1]
+  return offset[3] ~= 0 and offset[3]
+    or offset[2] ~= 0 and offset[2]
+    or offset[1] ~= 0 and offset[1]
     or entry.column - entry.row
 end
 

@@ -31,8 +31,19 @@ local problem = {}
 ---@field notes string[]
 ---@field note fun(place: string?, format: string, ...)
 
-local GRID_KEYS = { "unknowns", "centering", "mass", "stiffness", "scale", "restriction", "prolongation", "coarsen",
-  "coarse", "smoothers", "patches" }
+local GRID_KEYS = {
+  "unknowns",
+  "centering",
+  "mass",
+  "stiffness",
+  "scale",
+  "restriction",
+  "prolongation",
+  "coarsen",
+  "coarse",
+  "smoothers",
+  "patches",
+}
 local FILE_KEYS = list.extend({ "dim", "method", "expect" }, GRID_KEYS)
 
 ---@param fields table
@@ -61,9 +72,11 @@ local function is_relative(value)
       end)
     end)
   end
-  return stencil.is(value) and not value.dim and not operator.uses(value, function(atom)
-    return atom.kind == "width"
-  end)
+  return stencil.is(value)
+    and not value.dim
+    and not operator.uses(value, function(atom)
+      return atom.kind == "width"
+    end)
 end
 
 --- Notes a second-order scalar stiffness that is a positive multiple of +Laplace.
@@ -72,9 +85,14 @@ end
 local function check_sign(grid, note)
   local seen = false
   for axis = 1, grid.cells.dim do
-    for _, moment in ipairs(scaling.moments(grid.stiffness, list.axes(function(other)
-      return other == axis and 2 or 0
-    end))) do
+    for _, moment in
+      ipairs(scaling.moments(
+        grid.stiffness,
+        list.axes(function(other)
+          return other == axis and 2 or 0
+        end)
+      ))
+    do
       if select(2, monomial.split(moment.monomial, "width")) == monomial.one then
         if moment.sum < 0 or moment.field ~= grid.cells.unknowns[1].field then
           return
@@ -87,8 +105,11 @@ local function check_sign(grid, note)
   if seen and list.find(centre, function(term)
     return number.float(term.factor) < 0
   end) then
-    note(grid.place("stiffness"), "the stiffness looks like +Laplace, so its sign may be reversed: " ..
-      "the equation is B u' + A u = f, and diffusion has a positive centre")
+    note(
+      grid.place("stiffness"),
+      "the stiffness looks like +Laplace, so its sign may be reversed: "
+        .. "the equation is B u' + A u = f, and diffusion has a positive centre"
+    )
   end
 end
 
@@ -102,7 +123,13 @@ local function discretization(fields, place, owner, finer, depth)
   local inherits = finer and not (fields.unknowns or fields.centering)
   local grid = { fields = fields, place = place }
   grid.cells = inherits and finer.cells
-    or fail.within(place(fields.unknowns and "unknowns" or "centering"), space.read, owner.dim, fields.unknowns, fields.centering)
+    or fail.within(
+      place(fields.unknowns and "unknowns" or "centering"),
+      space.read,
+      owner.dim,
+      fields.unknowns,
+      fields.centering
+    )
   if fields.stiffness == nil then
     fail.at(place(), "the key 'stiffness' is missing")
   end
@@ -119,7 +146,12 @@ local function discretization(fields, place, owner, finer, depth)
     fail.at(place("mass"), "the coarse grid has a mass, but the fine grid has none")
   end
   grid.scale = fields.scale and fail.within(place("scale"), scaling.read, fields.scale)
-    or fail.within(place(grid.mass and "mass" or "stiffness"), scaling.find, not relative and grid.mass or nil, grid.stiffness)
+    or fail.within(
+      place(grid.mass and "mass" or "stiffness"),
+      scaling.find,
+      not relative and grid.mass or nil,
+      grid.stiffness
+    )
   grid.mass = relative and grid.mass * grid.scale or grid.mass
   check_sign(grid, owner.note)
   if fields.coarse ~= nil then
@@ -129,8 +161,11 @@ local function discretization(fields, place, owner, finer, depth)
       return place("coarse", ...)
     end
     if type(fields.coarse) ~= "table" or getmetatable(fields.coarse) or depth > 16 then
-      fail.at(inner(), "coarse is a table such as { stiffness = ... }, at most 16 deep; " ..
-        "for Galerkin coarsening write method = { coarse = \"galerkin\" }")
+      fail.at(
+        inner(),
+        "coarse is a table such as { stiffness = ... }, at most 16 deep; "
+          .. 'for Galerkin coarsening write method = { coarse = "galerkin" }'
+      )
     end
     check_keys(fields.coarse, GRID_KEYS, inner)
     grid.coarse = discretization(fields.coarse, inner, owner, grid, depth + 1)
@@ -145,9 +180,12 @@ end
 ---@return string
 function problem.option_text(value, place, key)
   if type(value) == "table" and not getmetatable(value) and #value > 0 and type(value[1]) ~= "table" then
-    return table.concat(list.map(value, function(item)
-      return problem.option_text(type(item) ~= "table" and item, place, key)
-    end), tostring(key):lower() == "coarsen" and "x" or ",")
+    return table.concat(
+      list.map(value, function(item)
+        return problem.option_text(type(item) ~= "table" and item, place, key)
+      end),
+      tostring(key):lower() == "coarsen" and "x" or ","
+    )
   elseif type(value) ~= "string" and type(value) ~= "number" then
     fail.at(place, "'%s' needs a plain number or a text", key)
   end
@@ -171,8 +209,11 @@ function problem.read(loaded)
   end
   local fields, result, noted = loaded.value, { source = loaded, notes = {}, method = {} }, {}
   if type(fields) ~= "table" or getmetatable(fields) then
-    fail.at(place(), "the file must return a table such as { dim = 2, stiffness = ... }; " ..
-      "a transfer or a single stencil is for import")
+    fail.at(
+      place(),
+      "the file must return a table such as { dim = 2, stiffness = ... }; "
+        .. "a transfer or a single stencil is for import"
+    )
   end
   check_keys(fields, FILE_KEYS, place)
   result.dim = math.type(fields.dim) and math.tointeger(fields.dim)
@@ -184,7 +225,7 @@ function problem.read(loaded)
     result.notes[#result.notes + 1], noted[text] = not noted[text] and text or nil, true
   end
   if type(fields.method or {}) ~= "table" then
-    fail.at(place("method"), "method is a table such as { smoother = \"gs\", pre = 1 }")
+    fail.at(place("method"), 'method is a table such as { smoother = "gs", pre = 1 }')
   end
   for _, key in ipairs(list.keys(fields.method or {})) do
     local at = place("method", key)

@@ -58,7 +58,9 @@ local function row_factors(op, widths)
         local lever = next((widths[1] ^ powers[1] * widths[2] ^ powers[2] * widths[3] ^ powers[3]).terms)
         for _, moment in ipairs(scaling.moments(op, powers)) do
           local factor, known = monomial.mul(monomial.split(moment.monomial, "width"), lever), factors[moment.field]
-          if fields[moment.field] and (not known or monomial.degree(factor, "width") < monomial.degree(known, "width")) then
+          if
+            fields[moment.field] and (not known or monomial.degree(factor, "width") < monomial.degree(known, "width"))
+          then
             factors[moment.field] = factor
           end
         end
@@ -85,8 +87,16 @@ local function common_factor(op, widths, what)
     common, first = common or factors[field], first or field
     local p, q = monomial.degree(common, "width"), monomial.degree(factors[field], "width")
     if p ~= q then
-      fail.here("in the %s the rows of '%s' carry h^%d and those of '%s' carry h^%d; scale them alike, " ..
-        "or say which is meant with 'scale = h^%d'", what, first, p, field, q, p)
+      fail.here(
+        "in the %s the rows of '%s' carry h^%d and those of '%s' carry h^%d; scale them alike, "
+          .. "or say which is meant with 'scale = h^%d'",
+        what,
+        first,
+        p,
+        field,
+        q,
+        p
+      )
     end
   end
   return common
@@ -99,12 +109,18 @@ end
 function scaling.find(mass, stiffness)
   local by_axis = scaling.uses_axis_widths(stiffness) or mass and scaling.uses_axis_widths(mass)
   local widths = by_axis and symbols.widths or { symbols.h, symbols.h, symbols.h }
-  local of_mass, of_stiffness = mass and common_factor(mass, widths, "mass"), common_factor(stiffness, widths, "stiffness")
+  local of_mass, of_stiffness =
+    mass and common_factor(mass, widths, "mass"), common_factor(stiffness, widths, "stiffness")
   if of_mass and of_stiffness then
     local p, q = monomial.degree(of_mass, "width"), monomial.degree(of_stiffness, "width")
     if p ~= q then
-      fail.here("the rows of the mass carry h^%d, but those of the stiffness carry h^%d; correct the power of h " ..
-        "in one of them, or say which is meant with 'scale = h^%d'", p, q, p)
+      fail.here(
+        "the rows of the mass carry h^%d, but those of the stiffness carry h^%d; correct the power of h "
+          .. "in one of them, or say which is meant with 'scale = h^%d'",
+        p,
+        q,
+        p
+      )
     end
   end
   return poly.term(1, of_mass or of_stiffness or fail.here("cannot tell the rows' power of h; give 'scale = h^q'"))

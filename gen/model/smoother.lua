@@ -84,8 +84,12 @@ local function check_solvable(op, name)
   end
   for index = 0, list.volume(op.period) * #op.rows.unknowns - 1 do
     if not filled[index] then
-      fail.here("the smoother '%s' would divide by a zero diagonal%s", name, scalar and ": the stencil's centre is 0"
-        or (" in the equation of '%s'"):format(op.rows.unknowns[index % #op.rows.unknowns + 1].name))
+      fail.here(
+        "the smoother '%s' would divide by a zero diagonal%s",
+        name,
+        scalar and ": the stencil's centre is 0"
+          or (" in the equation of '%s'"):format(op.rows.unknowns[index % #op.rows.unknowns + 1].name)
+      )
     end
   end
 end
@@ -168,7 +172,10 @@ local function read_step(written, K, name)
     fail.here("a step of the smoother '%s' is a list of factors, such as { inverse(K:diagonal()) }", name)
   end
   for _, key in ipairs(list.keys(written)) do
-    if type(key) ~= "number" and not (" " .. table.concat(STEP_KEYS, " ") .. " "):find(" " .. tostring(key) .. " ", 1, true) then
+    if
+      type(key) ~= "number"
+      and not (" " .. table.concat(STEP_KEYS, " ") .. " "):find(" " .. tostring(key) .. " ", 1, true)
+    then
       fail.here("unknown key '%s' in a step of the smoother '%s'%s", key, name, fail.hint(key, STEP_KEYS))
     end
   end

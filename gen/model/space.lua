@@ -15,10 +15,17 @@ local space = {}
 ---@field unknowns Unknown[]
 
 local PLACES = {
-  node = { 0, 0, 0 }, vertex = { 0, 0, 0 }, centre = { 0.5, 0.5, 0.5 }, center = { 0.5, 0.5, 0.5 },
+  node = { 0, 0, 0 },
+  vertex = { 0, 0, 0 },
+  centre = { 0.5, 0.5, 0.5 },
+  center = { 0.5, 0.5, 0.5 },
   cell = { 0.5, 0.5, 0.5 },
-  ["face-x"] = { 0, 0.5, 0.5 }, ["face-y"] = { 0.5, 0, 0.5 }, ["face-z"] = { 0.5, 0.5, 0 },
-  ["edge-x"] = { 0.5, 0, 0 }, ["edge-y"] = { 0, 0.5, 0 }, ["edge-z"] = { 0, 0, 0.5 },
+  ["face-x"] = { 0, 0.5, 0.5 },
+  ["face-y"] = { 0.5, 0, 0.5 },
+  ["face-z"] = { 0.5, 0.5, 0 },
+  ["edge-x"] = { 0.5, 0, 0 },
+  ["edge-y"] = { 0, 0.5, 0 },
+  ["edge-z"] = { 0, 0, 0.5 },
 }
 
 --- A named place, or coordinates in [0, 1).
@@ -36,7 +43,7 @@ function space.position(dim, at)
   return list.axes(function(axis)
     local x = type(at) == "table" and #at == dim and (at[axis] or 0)
     if type(x) ~= "number" or not (x >= 0 and x < 1) then
-      fail.here("a position is a name such as \"node\" or \"centre\", or %d coordinates from 0 up to but not 1", dim)
+      fail.here('a position is a name such as "node" or "centre", or %d coordinates from 0 up to but not 1', dim)
     end
     return x
   end)
@@ -69,7 +76,7 @@ end
 function space.read(dim, declared, centering)
   declared = declared or { "u" }
   if type(declared) ~= "table" or #declared == 0 or #list.keys(declared) ~= #declared then
-    fail.here("unknowns is a list such as { \"u\", { \"p\", at = \"centre\" } }")
+    fail.here('unknowns is a list such as { "u", { "p", at = "centre" } }')
   elseif #declared > limits.block then
     fail.here("a cell has %d unknowns; the limit on a harmonic block is %d rows", #declared, limits.block)
   end
@@ -87,7 +94,11 @@ function space.read(dim, declared, centering)
         end
       end
       seen[item[1]] = true
-      return { name = item[1], field = item.field or item[1], position = space.position(dim, item.at or centering or "node") }
+      return {
+        name = item[1],
+        field = item.field or item[1],
+        position = space.position(dim, item.at or centering or "node"),
+      }
     end),
   }
 end
@@ -104,9 +115,12 @@ end
 ---@param b Space
 ---@return boolean
 function space.same(a, b)
-  return a == b or a.dim == b.dim and #a.unknowns == #b.unknowns and list.all(a.unknowns, function(unknown, index)
-    return space.same_position(unknown.position, b.unknowns[index].position)
-  end)
+  return a == b
+    or a.dim == b.dim
+      and #a.unknowns == #b.unknowns
+      and list.all(a.unknowns, function(unknown, index)
+        return space.same_position(unknown.position, b.unknowns[index].position)
+      end)
 end
 
 return space

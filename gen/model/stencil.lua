@@ -174,10 +174,13 @@ end
 ---@param period any
 ---@return integer[]
 function stencil.read_period(period)
-  local size = is_list(period) and #period >= 1 and #period <= 3 and list.axes(function(axis)
-    local count = math.type(period[axis] or 1) and math.tointeger(period[axis] or 1) or 0
-    return count >= 1 and count <= limits.block and count or 0
-  end)
+  local size = is_list(period)
+    and #period >= 1
+    and #period <= 3
+    and list.axes(function(axis)
+      local count = math.type(period[axis] or 1) and math.tointeger(period[axis] or 1) or 0
+      return count >= 1 and count <= limits.block and count or 0
+    end)
   if not size or list.volume(size) == 0 or list.volume(size) > limits.block then
     fail.here("a period is a list of cell counts such as { 2, 2 }, with at most %d cells in all", limits.block)
   end
@@ -209,9 +212,14 @@ end
 ---@param factor Poly
 ---@return Stencil
 local function scaled(s, factor)
-  return new(s.dim, list.map(s.entries, function(entry)
-    return { cell = entry.cell, offset = entry.offset, weight = entry.weight * factor }
-  end), s.period, s.dim and s.place)
+  return new(
+    s.dim,
+    list.map(s.entries, function(entry)
+      return { cell = entry.cell, offset = entry.offset, weight = entry.weight * factor }
+    end),
+    s.period,
+    s.dim and s.place
+  )
 end
 
 ---@param left any
@@ -227,9 +235,10 @@ function Stencil.__add(left, right)
   elseif left.dim and right.dim and left.dim ~= right.dim then
     fail.here("cannot add a %dD stencil and a %dD stencil", left.dim, right.dim)
   end
-  local period, entries = list.axes(function(axis)
-    return number.lcm(left.period[axis], right.period[axis])
-  end), {}
+  local period, entries =
+    list.axes(function(axis)
+      return number.lcm(left.period[axis], right.period[axis])
+    end), {}
   stencil.read_period(period)
   for _, cell in ipairs(list.box(period)) do
     local by_offset = {}

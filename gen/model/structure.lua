@@ -26,7 +26,8 @@ function structure.operators(level)
   local function add(op, row_width, column_width)
     if op and not seen[op] then
       seen[op] = true
-      found[#found + 1] = { operator = op, row_width = row_width or operator.UNIT, column_width = column_width or operator.UNIT }
+      found[#found + 1] =
+        { operator = op, row_width = row_width or operator.UNIT, column_width = column_width or operator.UNIT }
     end
   end
   add(level.system)
@@ -100,22 +101,25 @@ end
 ---@param b Factor[]
 ---@return boolean
 local function adjoint_products(a, b)
-  return #a == #b and list.all(list.reversed(a), function(factor, index)
-    return factor.inverse == b[index].inverse and operator.same(operator.adjoint(factor.operator), b[index].operator)
-  end)
+  return #a == #b
+    and list.all(list.reversed(a), function(factor, index)
+      return factor.inverse == b[index].inverse and operator.same(operator.adjoint(factor.operator), b[index].operator)
+    end)
 end
 
 ---@param first Smoother
 ---@param second Smoother
 ---@return boolean
 local function adjoint_sweeps(first, second)
-  return first.schedule == second.schedule and #first.steps == #second.steps
+  return first.schedule == second.schedule
+    and #first.steps == #second.steps
     and list.all(list.reversed(first.steps), function(step, index)
       local other, colour = second.steps[index], step.colour
       if (colour or other.colour) and not (colour and other.colour and operator.same(colour, other.colour)) then
         return false
       end
-      return poly.same(step.weight, other.weight) and adjoint_products(step.factors, other.factors)
+      return poly.same(step.weight, other.weight)
+        and adjoint_products(step.factors, other.factors)
         and list.all(colour and step.factors or {}, function(factor)
           local op = factor.operator
           return op.rows == colour.rows and op.columns == colour.rows and operator.same(colour * op, op * colour)
@@ -163,22 +167,25 @@ function structure.prove(method)
     end)
   end)
   proven.mirror = list.axes(function(axis)
-    return axis <= dim and all_invariant(function(point)
-      local image = { point[1], point[2], point[3] }
-      image[axis] = -image[axis]
-      return image
-    end, poly.of)
+    return axis <= dim
+      and all_invariant(function(point)
+        local image = { point[1], point[2], point[3] }
+        image[axis] = -image[axis]
+        return image
+      end, poly.of)
   end)
   proven.exchange = list.axes(function(axis)
-    return axis < dim and all_invariant(function(point)
-      local image = { point[1], point[2], point[3] }
-      image[axis], image[axis + 1] = image[axis + 1], image[axis]
-      return image
-    end, equal_widths)
+    return axis < dim
+      and all_invariant(function(point)
+        local image = { point[1], point[2], point[3] }
+        image[axis], image[axis + 1] = image[axis + 1], image[axis]
+        return image
+      end, equal_widths)
   end)
-  proven.adjoint_smoothers = proven.hermitian and list.all(method.levels, function(level)
-    return not level.smoothers or adjoint_sweeps(level.smoothers[1], level.smoothers[2])
-  end)
+  proven.adjoint_smoothers = proven.hermitian
+    and list.all(method.levels, function(level)
+      return not level.smoothers or adjoint_sweeps(level.smoothers[1], level.smoothers[2])
+    end)
   return proven
 end
 

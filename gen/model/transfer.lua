@@ -48,8 +48,12 @@ local function read(value, step, kind)
       local stagger = list.axes(function(axis)
         return (unknown.position[axis] - origin[axis]) % 1
       end)
-      given = given({ dim = dim, kind = kind, coarsen = { table.unpack(step.factors, 1, dim) },
-        stagger = { table.unpack(stagger, 1, dim) } })
+      given = given({
+        dim = dim,
+        kind = kind,
+        coarsen = { table.unpack(step.factors, 1, dim) },
+        stagger = { table.unpack(stagger, 1, dim) },
+      })
     end
     if operator.is(given) then
       given = kind == "prolongation" and operator.transpose(given) or operator.scale(given, poly.one)
@@ -63,8 +67,13 @@ local function read(value, step, kind)
     elseif #step.coarse.unknowns ~= #step.fine.unknowns then
       fail.here("the coarse grid has other unknowns, so the %s must be an operator such as lagrange gives", kind)
     end
-    parts[index] = { stencil = given, row = index, column = index, origin = origin,
-      what = #step.fine.unknowns == 1 and "the " .. kind or ("the %s of '%s'"):format(kind, unknown.name) }
+    parts[index] = {
+      stencil = given,
+      row = index,
+      column = index,
+      origin = origin,
+      what = #step.fine.unknowns == 1 and "the " .. kind or ("the %s of '%s'"):format(kind, unknown.name),
+    }
   end
   return bind.blocks(step.coarse, step.fine, parts)
 end
@@ -101,8 +110,13 @@ local function as_average(restriction, step)
     if number.same(sums[row], ratio) then
       return poly.one / ratio
     elseif not number.same(sums[row], 1) then
-      step.note(fail.place(), "the restriction's weights sum to %s, neither to 1 nor to the coarsening ratio %d; " ..
-        "they are used as written", number.text(sums[row]), ratio)
+      step.note(
+        fail.place(),
+        "the restriction's weights sum to %s, neither to 1 nor to the coarsening ratio %d; "
+          .. "they are used as written",
+        number.text(sums[row]),
+        ratio
+      )
     end
     return poly.one
   end) * restriction
@@ -115,7 +129,9 @@ local function check_constants(prolongation, step)
   local period, sums, factors = operator.common_period(prolongation.period, step.factors), {}, step.factors
   operator.each(prolongation, period, function(entry, cell)
     local offset = entry.offset
-    if (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0 then
+    if
+      (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0
+    then
       local key = list.flatten(cell, period) * #step.fine.unknowns + entry.row
       sums[key] = poly.add(sums[key] or poly.zero, entry.weight)
     end
@@ -123,8 +139,13 @@ local function check_constants(prolongation, step)
   for key = 1, list.volume(period) * #step.fine.unknowns do
     local sum = poly.constant(sums[key] or poly.zero)
     if sum and math.abs(number.float(sum) - 1) > 1e-9 then
-      return step.note(fail.place(), "the interpolation does not reproduce constants: with coarsening by %s, " ..
-        "a fine point gets %s in place of 1", table.concat(step.factors, "x", 1, step.fine.dim), number.text(sum))
+      return step.note(
+        fail.place(),
+        "the interpolation does not reproduce constants: with coarsening by %s, "
+          .. "a fine point gets %s in place of 1",
+        table.concat(step.factors, "x", 1, step.fine.dim),
+        number.text(sum)
+      )
     end
   end
 end
@@ -136,12 +157,15 @@ end
 ---@return Operator restriction, Operator prolongation
 function transfer.pair(given, places, step)
   local ratio = list.volume(step.factors)
-  local restriction = given.restriction and fail.within(places.restriction, function()
-    return as_average(read(given.restriction, step, "restriction"), step)
-  end)
-  local prolongation = given.prolongation and fail.within(places.prolongation, function()
-    return operator.transpose(read(given.prolongation, step, "prolongation"))
-  end) or operator.adjoint(restriction) * ratio
+  local restriction = given.restriction
+    and fail.within(places.restriction, function()
+      return as_average(read(given.restriction, step, "restriction"), step)
+    end)
+  local prolongation = given.prolongation
+      and fail.within(places.prolongation, function()
+        return operator.transpose(read(given.prolongation, step, "prolongation"))
+      end)
+    or operator.adjoint(restriction) * ratio
   fail.within(given.prolongation and places.prolongation or places.restriction, check_constants, prolongation, step)
   return restriction or operator.adjoint(prolongation) / ratio, prolongation
 end

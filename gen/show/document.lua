@@ -31,7 +31,9 @@ local function operators(method)
   ---@param op Operator
   ---@param widths integer[][]?
   local function add(name, letter, op, widths)
-    shown[#shown + 1] = #op.entries > 0 and { name = name, letter = letter, op = op, widths = widths or { operator.UNIT, operator.UNIT } } or nil
+    shown[#shown + 1] = #op.entries > 0
+        and { name = name, letter = letter, op = op, widths = widths or { operator.UNIT, operator.UNIT } }
+      or nil
   end
   local grid = method.problem.finest
   if grid.mass then
@@ -41,10 +43,19 @@ local function operators(method)
   local widened = symbols.rescaling(method.problem.dim, fine.factors, function(factor)
     return factor
   end)
-  add("restriction", "R", fine.restriction * (fine.scale / widened((coarse or fine).scale)), { fine.factors, operator.UNIT })
+  add(
+    "restriction",
+    "R",
+    fine.restriction * (fine.scale / widened((coarse or fine).scale)),
+    { fine.factors, operator.UNIT }
+  )
   add("prolongation", "P", fine.prolongation, { operator.UNIT, fine.factors })
   for _, part in ipairs(coarse and { { "coarse_mass", "C", 1, 0 }, { "coarse_stiffness", "D", 0, 1 } } or {}) do
-    add(part[1], part[2], operator.map(coarse.system, poly.substitution({ a = poly.of(part[3]), b = poly.of(part[4]) })))
+    add(
+      part[1],
+      part[2],
+      operator.map(coarse.system, poly.substitution({ a = poly.of(part[3]), b = poly.of(part[4]) }))
+    )
   end
   return shown
 end
@@ -61,9 +72,11 @@ local function distance(shown)
   end)
   return function(entry)
     local from, to = op.rows.unknowns[entry.row].position, op.columns.unknowns[entry.column].position
-    return on_halves and list.axes(function(axis)
-      return entry.offset[axis] + to[axis] * shown.widths[2][axis] - from[axis] * shown.widths[1][axis]
-    end) or entry.offset
+    return on_halves
+        and list.axes(function(axis)
+          return entry.offset[axis] + to[axis] * shown.widths[2][axis] - from[axis] * shown.widths[1][axis]
+        end)
+      or entry.offset
   end
 end
 
@@ -90,7 +103,10 @@ end
 ---@return string?
 local function too_large(shown, style)
   return #shown.op.entries * list.volume(shown.op.period) > MOST_SHOWN_ENTRIES
-    and style.remark(("The %s has %d weights, too many to print."):format(shown.name:gsub("_", " "), #shown.op.entries)) or nil
+      and style.remark(
+        ("The %s has %d weights, too many to print."):format(shown.name:gsub("_", " "), #shown.op.entries)
+      )
+    or nil
 end
 
 --- The closed-form symbols.
@@ -102,12 +118,16 @@ function document.symbols(method, format)
   for _, shown in ipairs(operators(method)) do
     local refusal = too_large(shown, style)
     if format ~= "text" and shown.name:find("^coarse") then
-      lines[#lines + 1] = style.remark(("%s is the %s, in the coarse grid's own width and frequency."):format(shown.letter, shown.name:gsub("_", " ")))
+      lines[#lines + 1] = style.remark(
+        ("%s is the %s, in the coarse grid's own width and frequency."):format(shown.letter, shown.name:gsub("_", " "))
+      )
     end
     lines[#lines + 1] = refusal
     for _, slot in ipairs(refusal and {} or closed_form.of(shown.op, closed_form.readable_basis, distance(shown))) do
-      local line = style.line(style.hat(shown.name, shown.letter, subscript(shown.op, slot.row, slot.column, "shift", slot.shift)),
-        formula.symbol(slot.layers, style))
+      local line = style.line(
+        style.hat(shown.name, shown.letter, subscript(shown.op, slot.row, slot.column, "shift", slot.shift)),
+        formula.symbol(slot.layers, style)
+      )
       lines[#lines + 1] = format == "text" and text.wrap(line:gsub("%c", " "), "    ") or line
     end
   end
@@ -160,12 +180,17 @@ function document.stencils(method)
       local key = cell << 22 | entry.row << 11 | entry.column
       blocks[key] = blocks[key] or { label = subscript(op, entry.row, entry.column, "cell", cell) }
       local at = span(entry) -- a prolongation is printed as what a coarse point hands out
-      table.insert(blocks[key], { at = shown.name == "prolongation" and { -at[1], -at[2], -at[3] } or at, weight = entry.weight })
+      table.insert(
+        blocks[key],
+        { at = shown.name == "prolongation" and { -at[1], -at[2], -at[3] } or at, weight = entry.weight }
+      )
     end
     for _, key in ipairs(list.keys(blocks)) do
       local label = blocks[key].label
-      lines[#lines + 1] = style.line(style.symbol(shown.name:gsub("_", " ") .. (label and " [" .. label .. "]" or "")),
-        planes(blocks[key], style))
+      lines[#lines + 1] = style.line(
+        style.symbol(shown.name:gsub("_", " ") .. (label and " [" .. label .. "]" or "")),
+        planes(blocks[key], style)
+      )
     end
   end
   return table.concat(lines, "\n") .. "\n"
@@ -178,7 +203,10 @@ function document.catalogue()
   for _, section in ipairs({ { "Stencils", "stencils" }, { "\nTransfers", "stencils/transfers" } }) do
     lines[#lines + 1] = section[1]
     for _, name in ipairs(source.bundled_names(section[2])) do
-      lines[#lines + 1] = ("  %-22s %s"):format(name, host.resource(section[2] .. "/" .. name .. ".lua"):match("^%-%- *([^\n]*)") or "")
+      lines[#lines + 1] = ("  %-22s %s"):format(
+        name,
+        host.resource(section[2] .. "/" .. name .. ".lua"):match("^%-%- *([^\n]*)") or ""
+      )
     end
   end
   lines[#lines + 1] = "\nSmoothers (NAME-backward reverses one, and NAME-symmetric runs it both ways)"

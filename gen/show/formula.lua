@@ -59,8 +59,10 @@ local function term_of(factor, m, style)
   local term = { factor = factor, above = {}, below = {} }
   for _, power in ipairs(m.factors) do
     local base, exponent = atom_text(power.atom, style), power.atom.name == "reciprocal" and -power.power or power.power
-    table.insert(exponent > 0 and term.above or term.below,
-      math.abs(exponent) > 1 and style.power(base, tostring(math.abs(exponent))) or base)
+    table.insert(
+      exponent > 0 and term.above or term.below,
+      math.abs(exponent) > 1 and style.power(base, tostring(math.abs(exponent))) or base
+    )
   end
   return term
 end
@@ -69,9 +71,12 @@ end
 ---@param style Notation
 ---@return string
 function formula.coefficient(p, style)
-  return sum(list.map(poly.terms(p), function(term)
-    return term_of(term.factor, term.monomial, style)
-  end), style)
+  return sum(
+    list.map(poly.terms(p), function(term)
+      return term_of(term.factor, term.monomial, style)
+    end),
+    style
+  )
 end
 
 --- The largest fraction that divides all values; 1 if any is inexact.
@@ -95,7 +100,8 @@ end
 ---@param style Notation
 ---@return string
 local function wave(id, axis, style)
-  local angle = { factor = number.fraction(id // 2, 2), above = { style.symbol("theta", ("xyz"):sub(axis, axis)) }, below = {} }
+  local angle =
+    { factor = number.fraction(id // 2, 2), above = { style.symbol("theta", ("xyz"):sub(axis, axis)) }, below = {} }
   return style.call(id % 2 == 0 and "cos" or "sin", sum({ angle }, style))
 end
 
@@ -150,7 +156,10 @@ function formula.symbol(layers, style)
     local inner, outer = sum(terms, style), term_of(common, layer.monomial, style)
     local bare = #terms == 1 or #layers == 1 and common == 1 and layer.monomial == monomial.one and not negative
     return sign_of(negative, index, style)
-      .. (inner == style.number("1") and sum({ outer }, style) or scaled(outer, bare and inner or style.group(inner), style))
+      .. (
+        inner == style.number("1") and sum({ outer }, style)
+        or scaled(outer, bare and inner or style.group(inner), style)
+      )
   end))
 end
 
@@ -163,16 +172,21 @@ function formula.matrix(rows, style)
   for _, row in ipairs(rows) do
     for _, weight in ipairs(row) do
       for _, term in ipairs(poly.terms(weight)) do
-        factors[#factors + 1], shared = term.factor, (not shared or shared == term.monomial) and term.monomial or monomial.one
+        factors[#factors + 1], shared =
+          term.factor, (not shared or shared == term.monomial) and term.monomial or monomial.one
       end
     end
   end
   local common = poly.term(common_factor(factors), shared)
-  return scaled(term_of(common_factor(factors), shared or monomial.one, style), style.matrix(list.map(rows, function(row)
-    return list.map(row, function(weight)
-      return formula.coefficient(weight / common, style)
-    end)
-  end)), style)
+  return scaled(
+    term_of(common_factor(factors), shared or monomial.one, style),
+    style.matrix(list.map(rows, function(row)
+      return list.map(row, function(weight)
+        return formula.coefficient(weight / common, style)
+      end)
+    end)),
+    style
+  )
 end
 
 return formula

@@ -15,8 +15,23 @@ local list = require("list")
 ---@field remark fun(words: string): string
 ---@field matrix (fun(rows: string[][]): string)?
 
-local GREEK = { alpha = 945, beta = 946, gamma = 947, delta = 948, eps = 949, epsilon = 949, theta = 952, kappa = 954,
-  lambda = 955, mu = 956, nu = 957, sigma = 963, tau = 964, phi = 966, omega = 969 }
+local GREEK = {
+  alpha = 945,
+  beta = 946,
+  gamma = 947,
+  delta = 948,
+  eps = 949,
+  epsilon = 949,
+  theta = 952,
+  kappa = 954,
+  lambda = 955,
+  mu = 956,
+  nu = 957,
+  sigma = 963,
+  tau = 964,
+  phi = 966,
+  omega = 969,
+}
 
 ---@param format string
 ---@return fun(...: string): string
@@ -45,8 +60,14 @@ local plain = {
   fraction = function(above, below)
     return above .. "/" .. (below:find(" ") and not below:find("^%b()$") and "(" .. below .. ")" or below)
   end,
-  number = tostring, power = formatter("%s^%s"), product = joiner(" "), group = formatter("(%s)"),
-  call = formatter("%s(%s)"), sign = formatter(" %s "), line = formatter("%s = %s"), remark = tostring,
+  number = tostring,
+  power = formatter("%s^%s"),
+  product = joiner(" "),
+  group = formatter("(%s)"),
+  call = formatter("%s(%s)"),
+  sign = formatter(" %s "),
+  line = formatter("%s = %s"),
+  remark = tostring,
 }
 
 ---@param words string
@@ -60,7 +81,8 @@ end
 ---@type Notation
 local latex = {
   symbol = function(name, subscript)
-    local base = GREEK[name] and "\\" .. (name == "eps" and "varepsilon" or name) or #name == 1 and tex_text(name)
+    local base = GREEK[name] and "\\" .. (name == "eps" and "varepsilon" or name)
+      or #name == 1 and tex_text(name)
       or "\\mathit{" .. tex_text(name) .. "}"
     return base .. (subscript and "_" .. subscript or "")
   end,
@@ -68,7 +90,11 @@ local latex = {
     return ("\\widehat{%s}%s(\\theta)"):format(letter, subscript and "_{" .. tex_text(subscript) .. "}" or "")
   end,
   call = function(name, argument)
-    return (name == "sqrt" and "\\sqrt{%s}" or name == "abs" and "\\left|%s\\right|" or "\\" .. name .. "\\left(%s\\right)"):format(argument)
+    return (
+      name == "sqrt" and "\\sqrt{%s}"
+      or name == "abs" and "\\left|%s\\right|"
+      or "\\" .. name .. "\\left(%s\\right)"
+    ):format(argument)
   end,
   number = function(digits)
     return (digits:gsub("e%+?(%-?)0*(%d+)", " \\cdot 10^{%1%2}"))
@@ -76,16 +102,22 @@ local latex = {
   remark = function(words)
     return "% " .. words:gsub("%c", " ")
   end,
-  power = formatter("{%s}^{%s}"), product = joiner(" "), fraction = formatter("\\frac{%s}{%s}"),
-  group = formatter("\\left(%s\\right)"), sign = formatter(" %s "), line = formatter("\\[ %s = %s \\]"),
+  power = formatter("{%s}^{%s}"),
+  product = joiner(" "),
+  fraction = formatter("\\frac{%s}{%s}"),
+  group = formatter("\\left(%s\\right)"),
+  sign = formatter(" %s "),
+  line = formatter("\\[ %s = %s \\]"),
 }
 
 ---@param words string
 ---@return string
 local function escaped(words)
-  return (words:gsub("[<>&\"'%c]", function(character)
-    return ("&#%d;"):format(math.max(32, character:byte()))
-  end))
+  return (
+    words:gsub("[<>&\"'%c]", function(character)
+      return ("&#%d;"):format(math.max(32, character:byte()))
+    end)
+  )
 end
 
 ---@type Notation
@@ -105,13 +137,18 @@ local mathml = {
     return "<p>" .. escaped(words) .. "</p>"
   end,
   matrix = function(rows)
-    return "<mtable>" .. table.concat(list.map(rows, function(row)
-      return "<mtr><mtd>" .. table.concat(row, "</mtd><mtd>") .. "</mtd></mtr>"
-    end)) .. "</mtable>"
+    return "<mtable>"
+      .. table.concat(list.map(rows, function(row)
+        return "<mtr><mtd>" .. table.concat(row, "</mtd><mtd>") .. "</mtd></mtr>"
+      end))
+      .. "</mtable>"
   end,
-  number = formatter("<mn>%s</mn>"), power = formatter("<msup><mrow>%s</mrow><mn>%s</mn></msup>"),
-  product = joiner('<mspace width="0.2em"/>'), fraction = formatter("<mfrac><mrow>%s</mrow><mrow>%s</mrow></mfrac>"),
-  group = formatter("<mrow><mo>(</mo>%s<mo>)</mo></mrow>"), call = formatter("<mi>%s</mi><mrow><mo>(</mo>%s<mo>)</mo></mrow>"),
+  number = formatter("<mn>%s</mn>"),
+  power = formatter("<msup><mrow>%s</mrow><mn>%s</mn></msup>"),
+  product = joiner('<mspace width="0.2em"/>'),
+  fraction = formatter("<mfrac><mrow>%s</mrow><mrow>%s</mrow></mfrac>"),
+  group = formatter("<mrow><mo>(</mo>%s<mo>)</mo></mrow>"),
+  call = formatter("<mi>%s</mi><mrow><mo>(</mo>%s<mo>)</mo></mrow>"),
   line = formatter('<div class="formula"><math displaystyle="true">%s<mo>=</mo>%s</math></div>'),
 }
 

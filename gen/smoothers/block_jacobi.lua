@@ -14,8 +14,13 @@ local function block_size(grid)
   return list.axes(function(axis)
     local size = axis > grid.dim and 1 or words[#words == 1 and 1 or axis]
     if (#words ~= 1 and #words ~= grid.dim) or size < 1 then
-      fail.at(nil, "a block needs a size for each of the %d axes, as in %s; not '%s'", grid.dim,
-        ("2x2x2"):sub(1, 2 * grid.dim - 1), grid.argument)
+      fail.at(
+        nil,
+        "a block needs a size for each of the %d axes, as in %s; not '%s'",
+        grid.dim,
+        ("2x2x2"):sub(1, 2 * grid.dim - 1),
+        grid.argument
+      )
     end
     return size
   end)

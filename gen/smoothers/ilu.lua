@@ -3,9 +3,11 @@ local fail = require("fail")
 local inverse = require("model.smoother").inverse
 local list = require("list")
 local operator = require("model.operator")
+local poly = require("exact.poly")
 local symbols = require("exact.symbols")
 
---- M = L D^-1 U agrees with K on its pattern, so x[o] = K[o] - sum of x[p] x[q] / x[0] over p < 0 < q with p + q = o.
+--- L D^-1 U = K + fill, where x[p] x[q] / x[0] lands at p + q for p < 0 < q. The two agree on K's pattern,
+--- so there x[o] = K[o] - what lands at o.
 ---@param K Operator
 ---@param grid Grid
 ---@return table
@@ -25,27 +27,39 @@ local function ilu(K, grid)
     index_of[table.concat(entry.offset, " ")] = index
     return symbols.one_step(entry.weight)
   end)
-  local limits = symbols.limit(starts, function(x)
-    local updated = list.extend({}, starts)
+  ---@param x Poly[]
+  ---@param visit fun(offset: integer[], index: integer?, product: Poly)
+  local function each_product(x, visit)
     for p = 1, centre - 1 do
       for q = centre + 1, #x do
-        local o = index_of[table.concat(operator.shifted(K.entries[p].offset, K.entries[q].offset), " ")]
-        if o then
-          updated[o] = updated[o] - x[p] * x[q] / x[centre]
-        end
+        local offset = operator.shifted(K.entries[p].offset, K.entries[q].offset)
+        visit(offset, index_of[table.concat(offset, " ")], x[p] * x[q] / x[centre])
       end
     end
+  end
+  local limits = symbols.limit(starts, function(x)
+    local updated = list.extend({}, starts)
+    each_product(x, function(_, index, product)
+      if index then
+        updated[index] = updated[index] - product
+      end
+    end)
     return updated
   end)
-  -- The change goes into the stiffness, so that the factors are those of the system of one time step.
-  local factors = operator.build(K.rows, K.rows, K.period, function(add)
-    for index, entry in ipairs(K.entries) do
-      add(entry.cell, 1, 1, entry.offset, entry.weight + grid.b * (limits[index] - starts[index]))
-    end
+  if operator.same(K, operator.transpose(K)) then -- U is the transpose of L; saying so lets that be proven of M
+    table.move(list.reversed(limits), 1, centre - 1, 1, limits)
+  end
+  -- The factors are those of one time step. Across steps the fill follows K's centre, so it goes with the mass
+  -- where that dominates, and with the stiffness where that does.
+  local in_time = K.entries[centre].weight / starts[centre]
+  local fill = operator.build(K.rows, K.rows, K.period, function(add)
+    each_product(limits, function(offset, index, product)
+      add(operator.ORIGIN, 1, 1, offset, index and poly.zero or product)
+    end)
   end)
-  factors.splits = true
-  local D = factors:diagonal()
-  return { { inverse(D + factors:upper()), D, inverse(D + factors:lower()), work = 2 } }
+  local M = K + in_time * operator.map(fill, poly.gathered)
+  M.splits = true
+  return { { inverse(M), work = 2 } }
 end
 
 return { ilu = { about = "incomplete LU on the stencil's own pattern", steps = ilu } }

@@ -10,6 +10,10 @@ end
 
 return {
   jacobi = { about = "point Jacobi", steps = jacobi },
-  chebyshev = { about = "Chebyshev of the first kind, of degree --pre and --post", steps = jacobi, schedule = "chebyshev" },
+  chebyshev = {
+    about = "Chebyshev of the first kind, of degree --pre and --post",
+    steps = jacobi,
+    schedule = "chebyshev",
+  },
   chebyshev4 = { about = "Chebyshev of the fourth kind", steps = jacobi, schedule = "chebyshev4" },
 }

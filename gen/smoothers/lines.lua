@@ -19,7 +19,12 @@ local function sweep(K, grid, along, zebra)
     across[#across + 1] = not inside and axis <= grid.dim and axis or nil
   end
   if #across == 0 then
-    fail.at(nil, "a block along %s is the whole %dD grid, so this would be a direct solve, not a smoother", along, grid.dim)
+    fail.at(
+      nil,
+      "a block along %s is the whole %dD grid, so this would be a direct solve, not a smoother",
+      along,
+      grid.dim
+    )
   end
   --- The entries that read the own block (side 0), an earlier one (-1) or a later one (1).
   ---@param side integer

@@ -14,8 +14,12 @@ local function additive(K, grid)
   local names = list.keys(grid.patches)
   local name = grid.argument or #names == 1 and names[1] or ""
   if not grid.patches[name] then
-    fail.at(nil, #names == 0 and "the smoother 'patch' needs a table 'patches' in the file"
-      or "the file has no patch '%s'%s", name, fail.hint(name, names))
+    fail.at(
+      nil,
+      #names == 0 and "the smoother 'patch' needs a table 'patches' in the file" or "the file has no patch '%s'%s",
+      name,
+      fail.hint(name, names)
+    )
   end
   local nodes, copies = element.read_nodes(K.rows, grid.patches[name]), {}
   local patch = {
@@ -38,16 +42,24 @@ local function additive(K, grid)
           if i < j and from.unknown == to.unknown and table.concat(from.cell, " ") == table.concat(to.cell, " ") then
             fail.here("nodes %d and %d of the patch '%s' are the same", i, j, name)
           end
-          add(cell, i, j, operator.ORIGIN,
-            operator.weight(K, operator.shifted(cell, from.cell), from.unknown, to.unknown, element.offset(from, to)))
+          add(
+            cell,
+            i,
+            j,
+            operator.ORIGIN,
+            operator.weight(K, operator.shifted(cell, from.cell), from.unknown, to.unknown, element.offset(from, to))
+          )
         end
       end
     end
   end)
   local W = operator.diagonal(K.rows, operator.UNIT, function(_, row)
-    return poly.one / (copies[row] or fail.here("the patch '%s' leaves out the unknown '%s'", name, K.rows.unknowns[row].name))
+    return poly.one
+      / (copies[row] or fail.here("the patch '%s' leaves out the unknown '%s'", name, K.rows.unknowns[row].name))
   end)
   return { { W * E:adjoint(), inverse(M), E, work = 1 + (#nodes) ^ 2 * list.volume(K.period) / #K.entries } }
 end
 
-return { patch = { about = "additive Schwarz or Vanka on a patch that the file names", argument = "NAME", steps = additive } }
+return {
+  patch = { about = "additive Schwarz or Vanka on a patch that the file names", argument = "NAME", steps = additive },
+}

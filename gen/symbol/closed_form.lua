@@ -43,11 +43,12 @@ local WIDEST_HALF_ANGLE = 8 -- the terms of this basis grow as 2^radius and then
 ---@type Basis
 function closed_form.stable_basis(k, radius)
   if radius > WIDEST_HALF_ANGLE then
-    return k == 0 and { { id = 0, re = 1, im = 0 } } or {
-      { id = 0, re = 1, im = 0 },
-      { id = closed_form.VERSINE + math.abs(k), re = -2, im = 0 },
-      { id = closed_form.SINE + math.abs(k), re = 0, im = k > 0 and 1 or -1 },
-    }
+    return k == 0 and { { id = 0, re = 1, im = 0 } }
+      or {
+        { id = 0, re = 1, im = 0 },
+        { id = closed_form.VERSINE + math.abs(k), re = -2, im = 0 },
+        { id = closed_form.SINE + math.abs(k), re = 0, im = k > 0 and 1 or -1 },
+      }
   end
   local counts, terms = { [0] = 1 }, {}
   for degree = 1, 2 * radius do
@@ -57,7 +58,8 @@ function closed_form.stable_basis(k, radius)
   end
   for m = 0, 2 * radius do
     local value = counts[m] * (m % 4 < 2 and 1 or -1)
-    terms[m + 1] = { id = closed_form.HALF_ANGLE * radius + m, re = m % 2 == 0 and value or 0, im = m % 2 == 1 and value or 0 }
+    terms[m + 1] =
+      { id = closed_form.HALF_ANGLE * radius + m, re = m % 2 == 0 and value or 0, im = m % 2 == 1 and value or 0 }
   end
   return terms
 end
@@ -148,7 +150,12 @@ function closed_form.of(op, basis, distance)
         local part, rest, imaginary = closed_form.classify(term.monomial)
         local key = ("%04d %04d %s %s"):format(entry.row, entry.column, part, rest.key)
         groups[key] = groups[key] or { row = entry.row, column = entry.column, part = part, monomial = rest, sums = {} }
-        accumulate(groups[key].sums, offset, turn, { re = imaginary and 0 or term.factor, im = imaginary and term.factor or 0 })
+        accumulate(
+          groups[key].sums,
+          offset,
+          turn,
+          { re = imaginary and 0 or term.factor, im = imaginary and term.factor or 0 }
+        )
       end
     end
     local slot

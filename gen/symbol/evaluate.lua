@@ -28,9 +28,16 @@ function evaluate.site(g, coefficient, batched)
   ---@return Complex
   local function lanes(field, axis, names)
     local stage = batched and axis == 1 and graph.BATCH or graph.LANE
-    return complex.new(g, table.unpack(list.map({ "re", "im" }, function(component, index)
-      return graph.label(g:input(names[index], stage, { field = field, axis = axis, component = component }), names[index], true)
-    end)))
+    return complex.new(
+      g,
+      table.unpack(list.map({ "re", "im" }, function(component, index)
+        return graph.label(
+          g:input(names[index], stage, { field = field, axis = axis, component = component }),
+          names[index],
+          true
+        )
+      end))
+    )
   end
   local half = list.axes(function(axis)
     local wave = lanes("half", axis, { "cos_" .. AXES[axis], "sin_" .. AXES[axis] })
@@ -39,8 +46,11 @@ function evaluate.site(g, coefficient, batched)
     graph.label(g:mul(wave.re, wave.im), "sin_cos_" .. AXES[axis], true)
     return wave
   end)
-  local time = { plain = complex.new(g, g.one), mass = lanes("a", nil, { "a_re", "a_im" }),
-    stiffness = lanes("b", nil, { "b_re", "b_im" }) }
+  local time = {
+    plain = complex.new(g, g.one),
+    mass = lanes("a", nil, { "a_re", "a_im" }),
+    stiffness = lanes("b", nil, { "b_re", "b_im" }),
+  }
   return { g = g, half = half, time = time, coefficient = coefficient }
 end
 
@@ -50,7 +60,12 @@ end
 ---@param coefficient (fun(m: Monomial): GraphNode)?
 ---@return Site
 function evaluate.moved(site, half_of, coefficient)
-  return { g = site.g, half = list.map(site.half, half_of), time = site.time, coefficient = coefficient or site.coefficient }
+  return {
+    g = site.g,
+    half = list.map(site.half, half_of),
+    time = site.time,
+    coefficient = coefficient or site.coefficient,
+  }
 end
 
 ---@param g Graph
@@ -119,10 +134,13 @@ function evaluate.slot(site, slot)
   for _, layer in ipairs(slot and slot.layers or {}) do
     local groups = grouped(layer.terms, 1)
     for _, id in ipairs(list.keys(groups)) do
-      local share = complex.new(g, table.unpack(list.map({ "re", "im" }, function(component)
-        local factor, node = nested(site, groups[id], component, 2)
-        return g:mul(g:mul(g:constant(factor), site.coefficient(layer.monomial)), node)
-      end)))
+      local share = complex.new(
+        g,
+        table.unpack(list.map({ "re", "im" }, function(component)
+          local factor, node = nested(site, groups[id], component, 2)
+          return g:mul(g:mul(g:constant(factor), site.coefficient(layer.monomial)), node)
+        end))
+      )
       parts[id] = parts[id] or {}
       parts[id][layer.part] = (parts[id][layer.part] or zero) + share
     end

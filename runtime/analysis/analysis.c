@@ -41,7 +41,8 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   const sama_level *fine = m->levels[0].shape;
   report why;
   if ((wanted->kind == MU || wanted->kind == ELLIPTICITY) && volume(fine->coarsen) == 1) {
-    return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high", wanted->name);
+    return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high",
+                     wanted->name);
   }
   if (wanted->kind == MU && method_sweeps(m) == 0) {
     return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");
@@ -94,7 +95,8 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
   return status;
 }
 
-static sama_status find_horizon(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+static sama_status find_horizon(const method *m, const quantity *wanted, unsigned flags, maximum *result,
+                                report *notes) {
   maximum rho = {0};
   sama_status status = SAMA_OK;
   if (wanted->kind == CYCLES || !problem_has(m->problem, OPTION_SAMPLES)) {
@@ -147,8 +149,10 @@ sama_status analysis_find(const method *m, const quantity *wanted, unsigned flag
     report_note(notes, "%s is infinite: the %s is singular at theta = (%s) or a harmonic of it", wanted->name,
                 wanted->kind == MU ? "smoother" : "smoother or the coarse system", where);
   } else if (status == SAMA_OK && result->growth == GROWS_AT_ORIGIN) {
-    report_note(notes, "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "
-                       "number of cells", wanted->name);
+    report_note(notes,
+                "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "
+                "number of cells",
+                wanted->name);
   }
   return status;
 }

@@ -31,10 +31,12 @@ static double rate_at(study_work *work, const point *where, double accuracy) {
     return 0;
   }
   for (int row = 0; row < series->rows; ++row) {
-    toeplitz_set_row(&own->matrix, row, &series->samples[series->stride * row * series->rows], series->stride, series->weights);
+    toeplitz_set_row(&own->matrix, row, &series->samples[series->stride * row * series->rows], series->stride,
+                     series->weights);
   }
   bool settled = false;
-  const double norm = toeplitz_norm(&own->matrix, 2 * tolerance, &settled), rate = exp((series->log_scale + log(norm)) / exponent);
+  const double norm = toeplitz_norm(&own->matrix, 2 * tolerance, &settled),
+               rate = exp((series->log_scale + log(norm)) / exponent);
   own->doubt = series->error > 0.5 ? rate : rate * (series->error + (settled ? 0 : 1e-4)) / exponent;
   return isnan(rate) ? INFINITY : rate;
 }

@@ -29,8 +29,9 @@ static sama_status fill_map(const study *s, frequency_map *map, report *trouble)
 
 sama_status analysis_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble) {
   study s;
-  sama_status status = wanted->kind == RATE ? horizon_open(&s, m, wanted->exponent, 0, trouble)
-                                            : radius_open(&s, m, wanted->kind == MU ? PLAN_SMOOTHING : PLAN_CYCLE, 0, 0, trouble);
+  sama_status status = wanted->kind == RATE
+                           ? horizon_open(&s, m, wanted->exponent, 0, trouble)
+                           : radius_open(&s, m, wanted->kind == MU ? PLAN_SMOOTHING : PLAN_CYCLE, 0, 0, trouble);
   status = status == SAMA_OK ? fill_map(&s, map, trouble) : status;
   (wanted->kind == RATE ? horizon_close : study_close)(&s);
   return status;

@@ -63,8 +63,10 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
     if (blows_up(&cycle->goal, pole.where, found->value)) {
       *found = pole;
     } else {
-      report_note(notes, "the coarsest system is singular near theta = (%.4g, %.4g, %.4g); the result leaves that frequency out",
-                  pole.where.at[0], pole.where.at[1], pole.where.at[2]);
+      report_note(
+          notes,
+          "the coarsest system is singular near theta = (%.4g, %.4g, %.4g); the result leaves that frequency out",
+          pole.where.at[0], pole.where.at[1], pole.where.at[2]);
     }
   }
   study_close(&s);
@@ -102,7 +104,8 @@ static void instability(void *own, const point *points, int count, double *value
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
       for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
         const component *part = &matrix->components[k];
-        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value, part->row_count, mass, lane));
+        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value,
+                                                                part->row_count, mass, lane));
       }
     }
   }

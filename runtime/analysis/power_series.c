@@ -101,7 +101,8 @@ static void observe(const power_series *s, const cdouble *series, profile *seen)
   for (int m = s->length - TAIL; s->steps > 1 && m < s->length; ++m) {
     seen->tail = larger(seen->tail, norm2(series[m]));
     seen->late = larger(seen->late, norm2(series[m - s->steps]));
-    overall = larger(overall, larger(norm2(series[m - s->length / 2]), norm2(series[m - s->length / 2 - s->steps / 2])));
+    overall =
+        larger(overall, larger(norm2(series[m - s->length / 2]), norm2(series[m - s->length / 2 - s->steps / 2])));
   }
   seen->wanted = wanted;
   seen->overall = isfinite(norm2(series[0])) ? larger(overall, larger(seen->tail, seen->late)) : INFINITY;

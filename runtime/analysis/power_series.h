@@ -10,7 +10,7 @@
 #include "eigen/transform.h"
 
 typedef struct power_series {
-  int rows;         /* of the block, times the stages */
+  int rows; /* of the block, times the stages */
   int steps;
   int length;       /* points on the circle */
   ptrdiff_t stride; /* between the entries' series */

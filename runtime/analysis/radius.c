@@ -119,7 +119,9 @@ typedef struct circle_work {
   point theta;
 } circle_work;
 
-static double circle_reach(const study *s) { return asinh(1e6 * fmax(method_lambda(s->plan.method), 1) / s->circle_scale); }
+static double circle_reach(const study *s) {
+  return asinh(1e6 * fmax(method_lambda(s->plan.method), 1) / s->circle_scale);
+}
 
 static void along_circle(void *own, const point *points, int count, double *values) {
   const circle_work *circle = own;
@@ -135,8 +137,12 @@ static void over_circle(void *own, const point *points, int count, double *value
   study_work *work = own;
   for (int k = 0; k < count; ++k) {
     circle_work circle = {work, points[k]};
-    const objective goal = {.dim = 1, .reach = {circle_reach(work->study)}, .cost = CHEAP, .threads = 1,
-                            .works = (char *)&circle, .decide = along_circle};
+    const objective goal = {.dim = 1,
+                            .reach = {circle_reach(work->study)},
+                            .cost = CHEAP,
+                            .threads = 1,
+                            .works = (char *)&circle,
+                            .decide = along_circle};
     maximum found;
     values[k] = search_supremum(&goal, &found) ? found.value : INFINITY;
   }

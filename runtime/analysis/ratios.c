@@ -7,7 +7,8 @@ static double mean_size(study_work *work, int lane, int harmonic) {
   const plan *p = &work->study->plan;
   const int n = p->rows / volume(p->harmonics[0]);
   for (int k = 0; k < n * n; ++k) {
-    work->dense.matrix[k] = lanes_get(&work->blocks.block.values[(harmonic * n + k / n) * p->rows + harmonic * n + k % n], lane);
+    work->dense.matrix[k] =
+        lanes_get(&work->blocks.block.values[(harmonic * n + k / n) * p->rows + harmonic * n + k % n], lane);
   }
   if (n == 1) {
     return cabs(work->dense.matrix[0]);
@@ -36,13 +37,14 @@ static double inverse_least_high_size(study_work *work, int lane) {
 }
 
 /* The two maxima of one plan. The second reduction measures in units of the first maximum. */
-static sama_status extremes(const method *m, plan_kind kind, unsigned flags, reduction *const reductions[2], maximum found[2],
-                            report *trouble) {
+static sama_status extremes(const method *m, plan_kind kind, unsigned flags, reduction *const reductions[2],
+                            maximum found[2], report *trouble) {
   study s;
   sama_status status = study_open(&s, m, kind, 0, flags, reductions[0], 0, trouble);
   s.unit = 1;
   if (status == SAMA_OK && kind == PLAN_SYSTEM) { /* the search's tolerances are for values near 1 */
-    s.unit = objective_value(&s.goal, s.goal.decide, (point){{0.7 * s.goal.reach[0], 0.4 * s.goal.reach[1], 0.2 * s.goal.reach[2], 0}});
+    s.unit = objective_value(&s.goal, s.goal.decide,
+                             (point){{0.7 * s.goal.reach[0], 0.4 * s.goal.reach[1], 0.2 * s.goal.reach[2], 0}});
   }
   status = status == SAMA_OK ? study_maximum(&s, &found[0], trouble) : status;
   s.unit *= found[0].value;
@@ -54,7 +56,8 @@ static sama_status extremes(const method *m, plan_kind kind, unsigned flags, red
 
 sama_status ratio_ellipticity(const method *m, unsigned flags, maximum *result, report *notes) {
   maximum found[2] = {{0}};
-  const sama_status status = extremes(m, PLAN_SYSTEM, flags, (reduction *const[]){greatest_size, inverse_least_high_size}, found, notes);
+  const sama_status status =
+      extremes(m, PLAN_SYSTEM, flags, (reduction *const[]){greatest_size, inverse_least_high_size}, found, notes);
   const double ratio = 1 / found[1].value;
   *result = (maximum){ratio < 1e-9 ? 0 : pow(ratio, m->levels[0].shape->system->rows->count), found[1].where, BOUNDED};
   return status;
@@ -81,7 +84,8 @@ static double inverse_least_eigenvalue(study_work *work, int lane) {
 
 sama_status ratio_condition(const method *m, unsigned flags, maximum *result, report *notes) {
   maximum found[2] = {{0}};
-  const sama_status status = extremes(m, PLAN_CYCLE, flags, (reduction *const[]){greatest_eigenvalue, inverse_least_eigenvalue}, found, notes);
+  const sama_status status =
+      extremes(m, PLAN_CYCLE, flags, (reduction *const[]){greatest_eigenvalue, inverse_least_eigenvalue}, found, notes);
   *result = (maximum){found[1].value, found[1].where, BOUNDED};
   if (status == SAMA_OK && isinf(result->value)) {
     report_note(notes, "condition is infinite: the preconditioned system is not positive definite");

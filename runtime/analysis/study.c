@@ -11,8 +11,10 @@ static const double MOST_SAMPLES = 1e11;
 
 bool cycle_is_self_adjoint(const method *m, report *why) {
   if (!m->kernel->hermitian || m->time.stages > 1) {
-    report_set(why, "%s", m->time.stages > 1 ? "the system of the stages is not symmetric"
-                                             : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
+    report_set(why, "%s",
+               m->time.stages > 1
+                   ? "the system of the stages is not symmetric"
+                   : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
     return false;
   }
   if (!m->kernel->adjoint_smoothers) {
@@ -108,8 +110,10 @@ static sama_status start_threads(study *s, double extra_bytes, report *trouble) 
   const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
   const double room = bytes < 1e7 ? 1e10 : memory_available() / 2;
   if (bytes > room) {
-    return BAD_INPUT(trouble, "this analysis needs %.1f GiB of memory, and there is room for %.1f; use fewer steps or a smaller block",
-                     bytes / 0x1p30, room / 0x1p30);
+    return BAD_INPUT(
+        trouble,
+        "this analysis needs %.1f GiB of memory, and there is room for %.1f; use fewer steps or a smaller block",
+        bytes / 0x1p30, room / 0x1p30);
   }
   s->goal.threads = (int)fmin(p->method->threads, room / bytes);
   s->goal.work_size = sizeof(study_work);
@@ -134,7 +138,9 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
   const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
   s->goal = (objective){.dim = m->kernel->dim,
                         .periodic = singular_origin,
-                        .hole = !singular_origin ? 0 : s->plan.cancels ? CANCELLING_HOLE : EXACT_HOLE,
+                        .hole = !singular_origin  ? 0
+                                : s->plan.cancels ? CANCELLING_HOLE
+                                                  : EXACT_HOLE,
                         .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
                         .decide = study_decide};
   for (int axis = 0; axis < m->kernel->dim; ++axis) {
@@ -147,7 +153,8 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
     use_symmetry(s);
   }
   report why;
-  s->self_adjoint = kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & PLAN_GENERAL) && cycle_is_self_adjoint(m, &why);
+  s->self_adjoint =
+      kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & PLAN_GENERAL) && cycle_is_self_adjoint(m, &why);
   time_at(&m->time, AT_ZERO, &s->first_step);
   return start_threads(s, extra_bytes, trouble);
 }
@@ -168,7 +175,8 @@ sama_status study_maximum(const study *s, maximum *result, report *trouble) {
     return study_supremum(s, result, trouble);
   }
   if (pow(count, s->goal.dim) > MOST_SAMPLES) {
-    return BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count, pow(count, s->goal.dim), MOST_SAMPLES);
+    return BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count, pow(count, s->goal.dim),
+                     MOST_SAMPLES);
   }
   *result = search_samples(&s->goal, count, problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX, NULL);
   if (result->value < 0) {

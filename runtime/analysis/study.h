@@ -7,7 +7,11 @@
 #include "search/objective.h"
 
 /* More ways to be plain, beside those of a plan. */
-enum { STUDY_UNSCREENED = 4, STUDY_UNSYMMETRIC = 8, STUDY_PLAIN = PLAN_GENERAL | PLAN_SUMMED | STUDY_UNSCREENED | STUDY_UNSYMMETRIC };
+enum {
+  STUDY_UNSCREENED = 4,
+  STUDY_UNSYMMETRIC = 8,
+  STUDY_PLAIN = PLAN_GENERAL | PLAN_SUMMED | STUDY_UNSCREENED | STUDY_UNSYMMETRIC
+};
 
 typedef struct study study;
 

@@ -42,7 +42,8 @@ sama_status verify_generated(const method *m, uint64_t seed, double *difference,
       study_work *work = study_thread(&studies[way], 0);
       aim_at_random(work, seed);
       block_build(&studies[way].plan, &work->at, &work->blocks);
-      *difference = fmax(*difference, relative_difference(&work->blocks.block, &study_thread(&studies[0], 0)->blocks.block));
+      *difference =
+          fmax(*difference, relative_difference(&work->blocks.block, &study_thread(&studies[0], 0)->blocks.block));
     }
   }
   for (int way = 0; way < 3; ++way) {

@@ -29,7 +29,8 @@ const char *sama_message(const sama_problem *problem) { return problem ? problem
 
 sama_status sama_set(sama_problem *problem, const char *option, const char *value) {
   option_id id = OPTION_COUNT;
-  const sama_status status = ready(problem, option && value) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
+  const sama_status status =
+      ready(problem, option && value) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
   return status == SAMA_OK ? problem_set(problem, id, value) : status;
 }
 
@@ -86,13 +87,15 @@ sama_status sama_solution_size(sama_problem *problem, size_t *size) {
   return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
 }
 
-static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble) {
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
+                         report *trouble) {
   solver_run run;
   sama_status status = solver_run_start(&run, problem, true, trouble);
   const int start_steps = run.method.time.start_steps;
   if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
     sama_problem starter = *problem;
-    double *start = TAKE(&run.multigrid.domain.memory, double, run.multigrid.levels[0].size / run.method.time.steps * start_steps);
+    double *start =
+        TAKE(&run.multigrid.domain.memory, double, run.multigrid.levels[0].size / run.method.time.steps * start_steps);
     starter.values[OPTION_STEPS] = start_steps;
     status = start ? time_choose("radau3", &starter.time, trouble) : OUT_OF_MEMORY(trouble);
     status = status == SAMA_OK ? solve(&starter, data, start, cycles, trouble) : status;
@@ -108,9 +111,9 @@ static sama_status solve(const sama_problem *problem, solver_data data, double *
 sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
                        double *solution, int *cycles) {
   int done = 0;
-  const sama_status status = ready(problem, solution)
-                                 ? solve(problem, (solver_data){source, initial, context, NULL}, solution, &done, &problem->message)
-                                 : SAMA_BAD_INPUT;
+  const sama_status status = ready(problem, solution) ? solve(problem, (solver_data){source, initial, context, NULL},
+                                                              solution, &done, &problem->message)
+                                                      : SAMA_BAD_INPUT;
   if (cycles) {
     *cycles = done;
   }

@@ -136,7 +136,8 @@ static sama_status read_range(const char *item, range *result, report *trouble) 
     result->first = first_exponent;
     last = last_exponent;
   } else if (count == 2 && (strchr(item, '^') || last - numbers[0] != floor(last - numbers[0]))) {
-    return BAD_INPUT(trouble, "the range '%s' needs a step, as in 0.5:0.05:1.2, or powers of one base, as in 2^0:2^4", item);
+    return BAD_INPUT(trouble, "the range '%s' needs a step, as in 0.5:0.05:1.2, or powers of one base, as in 2^0:2^4",
+                     item);
   } else {
     result->base = 0;
   }

@@ -6,7 +6,8 @@
 
 const command_spec commands[] = {
     {"analyze", FOR_ANALYZE, true, "FILE...", "predict convergence factors", "fe2d --lambda 2^-4:2^4 --pre 2"},
-    {"measure", FOR_MEASURE, true, "FILE...", "run the real solver, beside the prediction", "fe2d --lambda 1 --cycle V"},
+    {"measure", FOR_MEASURE, true, "FILE...", "run the real solver, beside the prediction",
+     "fe2d --lambda 1 --cycle V"},
     {"tune", FOR_TUNE, true, "FILE...", "find the best weights, or rank smoothers",
      "fd2d --time steady --smoother jacobi --vary omega=0.5:1.5"},
     {"report", FOR_REPORT, false, "FILE -o PAGE.html", "write it all as one page", "fe2d -o report.html"},
@@ -52,7 +53,8 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
     return BAD_INPUT(trouble, "--%s is given twice; several values go in one list, parted by commas", options[id].name);
   }
   a->given[id] = value;
-  return a->given[OPTION_LAMBDA] && a->given[OPTION_TAU] ? BAD_INPUT(trouble, "give --lambda or --tau, not both") : SAMA_OK;
+  return a->given[OPTION_LAMBDA] && a->given[OPTION_TAU] ? BAD_INPUT(trouble, "give --lambda or --tau, not both")
+                                                         : SAMA_OK;
 }
 
 bool arguments_vary(const arguments *a, const char *name) {
@@ -79,11 +81,15 @@ static sama_status read_option(arguments *a, int count, char *const *words, int 
   }
   if (!(options[id].commands & a->command->bit)) {
     return BAD_INPUT(trouble, "--%s is not an option of %s%s", options[id].name, a->command->name,
-                     id >= OPTION_H && id <= OPTION_HZ && a->command->bit == FOR_MEASURE ? ", where h is 1 / cells" : "");
+                     id >= OPTION_H && id <= OPTION_HZ && a->command->bit == FOR_MEASURE ? ", where h is 1 / cells"
+                                                                                         : "");
   }
-  const char *value = equals ? equals + 1 : *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0 ? words[++*at] : "";
+  const char *value = equals                                                     ? equals + 1
+                      : *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0 ? words[++*at]
+                                                                                 : "";
   return value[0] ? arguments_add(a, id, value, trouble)
-                  : BAD_INPUT(trouble, "--%s needs a value: --%s %s", options[id].name, options[id].name, options[id].placeholder);
+                  : BAD_INPUT(trouble, "--%s needs a value: --%s %s", options[id].name, options[id].name,
+                              options[id].placeholder);
 }
 
 static sama_status add_file(arguments *a, const char *word, bool standalone, report *trouble) {
@@ -104,8 +110,9 @@ sama_status arguments_read(arguments *a, int count, char *const *words, bool sta
     const char *word = words[at];
     if (only_files || word[0] != '-' || !word[1]) {
       a->help = a->help || (!a->command && strcasecmp(word, "help") == 0);
-      status = a->command ? add_file(a, word, standalone, trouble)
-               : strcasecmp(word, "help") == 0 ? SAMA_OK : find_command(a, word, standalone, trouble);
+      status = a->command                      ? add_file(a, word, standalone, trouble)
+               : strcasecmp(word, "help") == 0 ? SAMA_OK
+                                               : find_command(a, word, standalone, trouble);
     } else if (strcmp(word, "--") == 0) {
       only_files = true;
     } else if (strcasecmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {

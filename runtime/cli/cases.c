@@ -7,9 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-static const char *const LEVEL_TEXTS[] = {"",   "",   "2",  "3",  "4",  "5",  "6",  "7",  "8",  "9",  "10", "11", "12",
-                                          "13", "14", "15", "16", "17", "18", "19", "20", "21", "22", "23", "24"};
-
 static bool uses_solver(const case_list *c) { return c->arguments->command->bit & (FOR_MEASURE | FOR_REPORT); }
 
 /* Results show a word as the manual spells it, however it was typed. */
@@ -40,10 +37,12 @@ static sama_status add_axis(case_list *c, option_id option, const char *name, co
   if (option == OPTION_SET && !strchr(text, ':')) {
     return read_values(&c->memory, text, false, &axis->values, trouble);
   }
-  const sama_status status = read_values(&c->memory, text, option == OPTION_SET || option_is_numeric(option), &axis->values, trouble);
+  const sama_status status =
+      read_values(&c->memory, text, option == OPTION_SET || option_is_numeric(option), &axis->values, trouble);
   if (status != SAMA_OK) {
     report_set(trouble, "--%s%s: %s", option == OPTION_SET ? "set " : "", name, trouble->text);
-  } else if (!option_is_numeric(option) && option != OPTION_SET && option != OPTION_RESTRICTION && option != OPTION_PROLONGATION) {
+  } else if (!option_is_numeric(option) && option != OPTION_SET && option != OPTION_RESTRICTION &&
+             option != OPTION_PROLONGATION) {
     settle_letter_case(c, axis);
   }
   return status;
@@ -61,7 +60,12 @@ static case_axis *find_axis(case_list *c, option_id option) {
 static sama_status add_typed_axes(case_list *c, report *trouble) {
   const arguments *a = c->arguments;
   if (a->file_count > 1) {
-    c->axes[c->axis_count++] = (case_axis){AXIS_OF_FILES, "stencil", "stencil", {.count = a->file_count, .texts = TAKE(&c->memory, const char *, a->file_count)}, 1};
+    c->axes[c->axis_count++] =
+        (case_axis){AXIS_OF_FILES,
+                    "stencil",
+                    "stencil",
+                    {.count = a->file_count, .texts = TAKE(&c->memory, const char *, a->file_count)},
+                    1};
     if (c->memory.failed) {
       return OUT_OF_MEMORY(trouble);
     }
@@ -89,7 +93,8 @@ static bool any_time_dependent(case_list *c, const sama_problem *first) {
 /* The lists among the first file's defaults, and the range of lambda. */
 static sama_status add_default_axes(case_list *c, const sama_problem *first, report *trouble) {
   const arguments *a = c->arguments;
-  bool step_chosen = a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || arguments_vary(a, "lambda") || arguments_vary(a, "tau");
+  bool step_chosen =
+      a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || arguments_vary(a, "lambda") || arguments_vary(a, "tau");
   const bool timed = any_time_dependent(c, first);
   if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
     console_say("note", "the problem is steady, so the time step and the number of steps have no effect");
@@ -108,7 +113,9 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
       step_chosen = step_chosen || is_step;
     }
   }
-  return status == SAMA_OK && timed && !step_chosen ? add_axis(c, OPTION_LAMBDA, "lambda", options[OPTION_LAMBDA].fallback, trouble) : status;
+  return status == SAMA_OK && timed && !step_chosen
+             ? add_axis(c, OPTION_LAMBDA, "lambda", options[OPTION_LAMBDA].fallback, trouble)
+             : status;
 }
 
 static sama_status count_cases(case_list *c, report *trouble) {
@@ -137,7 +144,8 @@ request cases_request(const case_list *c, int index, const char *command) {
     if (axis->option == AXIS_OF_FILES) {
       r.path = value;
     } else if (axis->option == OPTION_SET) { /* a parameter's value does not reach the code */
-      const bool parameter = c->kernels[0] && c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0;
+      const bool parameter =
+          c->kernels[0] && c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0;
       request_add(&r, true, axis->name, parameter ? axis->values.texts[0] : value);
     } else if (options[axis->option].kind == KIND_SHAPE) {
       request_add(&r, false, axis->name, value);
@@ -160,7 +168,8 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
     const int at = axis_index(axis, index);
     if (axis->option == OPTION_SET) {
       status = set_name(c, axis, at, problem);
-    } else if (axis->option != AXIS_OF_FILES && (options[axis->option].kind != KIND_SHAPE || c->generator->only_kernel)) {
+    } else if (axis->option != AXIS_OF_FILES &&
+               (options[axis->option].kind != KIND_SHAPE || c->generator->only_kernel)) {
       status = problem_set(problem, axis->option, axis->values.texts[at]);
     }
   }
@@ -173,7 +182,8 @@ static sama_status needed_levels(const case_list *c, const sama_problem *problem
   if (!uses_solver(c)) {
     return *levels <= MOST_ANALYZED_LEVELS
                ? SAMA_OK
-               : BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d; measure takes more", MOST_ANALYZED_LEVELS, *levels);
+               : BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d; measure takes more",
+                           MOST_ANALYZED_LEVELS, *levels);
   }
   layout l;
   const sama_status status = layout_find(&l, problem, true, trouble);
@@ -183,9 +193,14 @@ static sama_status needed_levels(const case_list *c, const sama_problem *problem
 
 static sama_status load_case(case_list *c, int index, sama_problem *problem, report *trouble) {
   request r = cases_request(c, index, "kernel");
+  const case_axis *typed = find_axis(c, OPTION_LEVELS);
   if (uses_solver(c)) {
     request_add(&r, false, "solver", "yes");
+  } else if (typed && typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
+    request_add(&r, false, "levels",
+                typed->values.texts[axis_index(typed, index)]); /* a block too large shows sooner */
   }
+  char count[32];
   for (int levels = 0;;) {
     c->kernels[index] = c->generator->only_kernel;
     sama_status status = c->kernels[index] ? SAMA_OK : c->generator->load_kernel(&r, &c->kernels[index], trouble);
@@ -205,7 +220,8 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
     if (status != SAMA_OK || c->generator->only_kernel || kernel_level(c->kernels[index], levels - 1)) {
       return status;
     }
-    request_add(&r, false, "levels", LEVEL_TEXTS[levels]);
+    write_number(count, levels);
+    request_add(&r, false, "levels", count);
   }
 }
 
@@ -236,7 +252,9 @@ sama_status single_request(const arguments *a, const char *command, pool *memory
   *memory = c.memory;
   for (case_axis *axis = c.axes; status == SAMA_OK && axis < c.axes + c.axis_count; ++axis) {
     axis->stride = 1;
-    status = axis->values.count == 1 ? SAMA_OK : BAD_INPUT(trouble, "%s takes one value for '%s', not a list", a->command->name, axis->name);
+    status = axis->values.count == 1
+                 ? SAMA_OK
+                 : BAD_INPUT(trouble, "%s takes one value for '%s', not a list", a->command->name, axis->name);
   }
   if (status != SAMA_OK) {
     return status;

@@ -21,7 +21,9 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   const char *file = c->arguments->files[0];
   sama_problem problem;
   cases_problem(c, index, &problem);
-  problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, analysis_levels(&problem)) > 64 ? 2 : problem.kernel->dim == 3 ? 6 : 12;
+  problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, analysis_levels(&problem)) > 64 ? 2
+                                   : problem.kernel->dim == 3                                      ? 6
+                                                                                                   : 12;
   method m;
   double difference = 0;
   maximum fast = {0}, plain = {0};
@@ -32,9 +34,12 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   status = status == SAMA_OK ? analysis_find(&m, &rho, STUDY_PLAIN, &plain, trouble) : status;
   method_free(&m);
   if (status == SAMA_OK) {
-    record(t, difference <= SYMBOL_TOLERANCE, file, draw_text(&t->memory, "generated blocks differ from direct summation by %.1e", difference));
-    record(t, fast.value == plain.value || fabs(fast.value - plain.value) <= SCREEN_TOLERANCE * fmax(1, plain.value), file,
-           draw_text(&t->memory, "sampled rho is %.8f, and %.8f by summation without screen or symmetry", fast.value, plain.value));
+    record(t, difference <= SYMBOL_TOLERANCE, file,
+           draw_text(&t->memory, "generated blocks differ from direct summation by %.1e", difference));
+    record(t, fast.value == plain.value || fabs(fast.value - plain.value) <= SCREEN_TOLERANCE * fmax(1, plain.value),
+           file,
+           draw_text(&t->memory, "sampled rho is %.8f, and %.8f by summation without screen or symmetry", fast.value,
+                     plain.value));
   }
   return status;
 }
@@ -50,11 +55,14 @@ typedef struct expectation {
 
 static sama_status read_entry(expectation *e, const char *name, const char *value, report *trouble) {
   report as_quantity;
-  const bool is_quantity = e->count < MOST_QUANTITIES && quantity_read(name, &e->quantities[e->count], &as_quantity) == SAMA_OK;
+  const bool is_quantity =
+      e->count < MOST_QUANTITIES && quantity_read(name, &e->quantities[e->count], &as_quantity) == SAMA_OK;
   if (is_quantity || strcmp(name, "within") == 0) {
     double *number = is_quantity ? &e->values[e->count++] : &e->within;
     *number = INFINITY;
-    return strcmp(value, "inf") == 0 || read_number(value, number) ? SAMA_OK : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", name, value);
+    return strcmp(value, "inf") == 0 || read_number(value, number)
+               ? SAMA_OK
+               : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", name, value);
   }
   option_id id = OPTION_COUNT;
   if (option_find(name, &id, trouble) != SAMA_OK) {
@@ -62,7 +70,8 @@ static sama_status read_entry(expectation *e, const char *name, const char *valu
     return SAMA_BAD_INPUT;
   }
   double number = 0;
-  report_set(&e->label, read_number(value, &number) ? "%s --%s %.0s%g" : "%s --%s %s", e->label.text, name, value, number);
+  report_set(&e->label, read_number(value, &number) ? "%s --%s %.0s%g" : "%s --%s %s", e->label.text, name, value,
+             number);
   return (options[id].commands & FOR_ANALYZE) && (options[id].kind != KIND_PROGRAM || id == OPTION_SET)
              ? arguments_add(&e->arguments, id, value, trouble)
              : BAD_INPUT(trouble, "'%s' is not an option of the analysis", name);
@@ -83,7 +92,8 @@ static sama_status check_expectation(expectation *e, const generator *g, tally *
     *trouble = problem.message;
     if (status == SAMA_OK) {
       record(t, value == e->values[k] || fabs(value - e->values[k]) <= e->within, e->arguments.files[0],
-             draw_text(&t->memory, "%s is %.6f, expected %.6f%s%s", e->quantities[k].name, value, e->values[k], e->label.text[0] ? ", with" : "", e->label.text));
+             draw_text(&t->memory, "%s is %.6f, expected %.6f%s%s", e->quantities[k].name, value, e->values[k],
+                       e->label.text[0] ? ", with" : "", e->label.text));
     }
   }
   cases_free(&c);
@@ -94,16 +104,20 @@ static sama_status check_file(const arguments *a, const generator *g, tally *t, 
   case_list c;
   generated rows = {0};
   sama_status status = cases_make(&c, a, g, trouble);
-  const int lambdas = c.axis_count > 0 && c.axes[c.axis_count - 1].option == OPTION_LAMBDA ? c.axes[c.axis_count - 1].values.count : 1;
+  const int lambdas =
+      c.axis_count > 0 && c.axes[c.axis_count - 1].option == OPTION_LAMBDA ? c.axes[c.axis_count - 1].values.count : 1;
   console_task("checking", 0);
   for (int index = lambdas / 2; status == SAMA_OK && index < c.count; index += lambdas) {
     status = check_code(&c, index, t, trouble);
   }
   cases_free(&c);
-  status = status == SAMA_OK ? g->run(&(request){.command = "expectations", .path = a->files[0]}, &t->memory, &rows, trouble) : status;
+  status = status == SAMA_OK
+               ? g->run(&(request){.command = "expectations", .path = a->files[0]}, &t->memory, &rows, trouble)
+               : status;
   for (const char *at = rows.text.data; status == SAMA_OK && at < rows.text.data + rows.text.size; at = next_text(at)) {
     const char *place = at;
-    expectation e = {.arguments = {.command = &commands[0], .file_count = 1, .files = {a->files[0]}}, .within = DEFAULT_WITHIN};
+    expectation e = {.arguments = {.command = &commands[0], .file_count = 1, .files = {a->files[0]}},
+                     .within = DEFAULT_WITHIN};
     e.arguments.given[OPTION_THREADS] = a->given[OPTION_THREADS];
     for (at = next_text(at); *at && status == SAMA_OK; at = next_text(next_text(at))) {
       status = read_entry(&e, at, next_text(at), trouble);
@@ -124,5 +138,7 @@ sama_status command_check(const arguments *a, const generator *g, report *troubl
     status = check_file(&one, g, &t, trouble);
   }
   pool_free(&t.memory);
-  return status == SAMA_OK && t.failed ? REPORT(trouble, SAMA_FAILED, "%d of %d checks failed", t.failed, t.failed + t.passed) : status;
+  return status == SAMA_OK && t.failed
+             ? REPORT(trouble, SAMA_FAILED, "%d of %d checks failed", t.failed, t.failed + t.passed)
+             : status;
 }

@@ -7,11 +7,14 @@
 #include <string.h>
 
 static const char STYLE[] =
-    "body{font:16px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem}"
-    "h2{margin-top:2.2rem;border-bottom:1px solid #ddd}.verdict{background:#eef5fa;border-left:4px solid #0072b2;padding:.1rem 1rem}"
+    "body{font:16px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 "
+    "1rem}"
+    "h2{margin-top:2.2rem;border-bottom:1px solid #ddd}.verdict{background:#eef5fa;border-left:4px solid "
+    "#0072b2;padding:.1rem 1rem}"
     ".note{background:#fdf3e6;border-left:4px solid #e69f00;padding:.5rem 1rem}.settings{color:#555}"
     "svg{max-width:100%;height:auto;vertical-align:top}.formula{overflow-x:auto;overflow-y:hidden;padding:.5rem 0}"
-    "math{font-size:1.05rem}mtable{border:solid;border-width:0 1px;border-radius:.3rem}mtd{text-align:-webkit-right;padding:.25rem .5rem}.scroll{overflow-x:auto}"
+    "math{font-size:1.05rem}mtable{border:solid;border-width:0 "
+    "1px;border-radius:.3rem}mtd{text-align:-webkit-right;padding:.25rem .5rem}.scroll{overflow-x:auto}"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}td,th{padding:.15rem .8rem;text-align:right}"
     "th{border-bottom:1px solid #888}tr.slowest{background:#eef5fa}";
 
@@ -73,13 +76,19 @@ static sama_status write_verdict(FILE *out, survey *s, int row, report *trouble)
   } else if (counted) {
     fprintf(out, "<b>%.0f cycles</b> reduce any error by %g. ", cycles.value, tolerance);
   } else {
-    fprintf(out, "<b>About %.0f cycles</b> reduce the error by %g at the long-run factor of %.3g; the analysis gives no count "
-                 "that holds for every error. ", ceil(log(tolerance) / log(rho.value)), tolerance, rho.value);
+    fprintf(
+        out,
+        "<b>About %.0f cycles</b> reduce the error by %g at the long-run factor of %.3g; the analysis gives no count "
+        "that holds for every error. ",
+        ceil(log(tolerance) / log(rho.value)), tolerance, rho.value);
   }
   fputs("The frequency that limits it is ", out);
   write_frequency(out, counted ? &cycles.where : &rho.where, problem.kernel->dim);
-  fprintf(out, " with its harmonics.</p><p>The spectral radius, the factor after very many cycles, is %.3g. The real solver reduced a random error by %.3g a cycle, on average over %d cycles. "
-               "The prediction is for %d grids.</p></div>\n", rho.value, sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "mean"))->number,
+  fprintf(out,
+          " with its harmonics.</p><p>The spectral radius, the factor after very many cycles, is %.3g. The real solver "
+          "reduced a random error by %.3g a cycle, on average over %d cycles. "
+          "The prediction is for %d grids.</p></div>\n",
+          rho.value, sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "mean"))->number,
           problem_integer(&problem, OPTION_ITERATIONS), levels);
   const char *remarks[] = {problem.kernel->notes, notes.text[0] ? notes.text : s->sheet.notes[row]};
   for (int k = 0; k < 2; ++k) {
@@ -98,7 +107,8 @@ static void write_table(FILE *out, const sheet *s, int slowest) {
       const column *c = &s->columns[index];
       char text[96];
       if (column_is_shown(c)) {
-        write_element(out, row < 0 ? "<th>" : "<td>", row < 0 ? c->name : cell_text(c, sheet_cell(s, row, index), text), row < 0 ? "</th>" : "</td>");
+        write_element(out, row < 0 ? "<th>" : "<td>", row < 0 ? c->name : cell_text(c, sheet_cell(s, row, index), text),
+                      row < 0 ? "</th>" : "</td>");
       }
     }
     fputs("</tr>\n", out);
@@ -109,7 +119,8 @@ static void write_table(FILE *out, const sheet *s, int slowest) {
 static void write_head(FILE *out, const survey *s) {
   const char *name = s->cases.kernels[0]->name;
   fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n", out);
+        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
+        out);
   write_element(out, "<title>", name, ": multigrid analysis</title>\n");
   fprintf(out, "<style>%s</style>\n</head>\n<body>\n", STYLE);
   write_element(out, "<h1>Multigrid analysis of ", name, "</h1>\n<p class=\"settings\">");

@@ -9,11 +9,15 @@ static bool is_factor(const quantity *q) { return q->kind <= RATE; }
 
 static double per_work(const contender *c) { return pow(c->value, 1 / c->work); }
 
-static int compare(double a, double b, const contender *x, const contender *y) { return a != b ? (a > b) - (a < b) : x->cases[0] - y->cases[0]; }
+static int compare(double a, double b, const contender *x, const contender *y) {
+  return a != b ? (a > b) - (a < b) : x->cases[0] - y->cases[0];
+}
 
 static int by_factor_per_work(const void *a, const void *b) { return compare(per_work(a), per_work(b), a, b); }
 
-static int by_value(const void *a, const void *b) { return compare(((const contender *)a)->value, ((const contender *)b)->value, a, b); }
+static int by_value(const void *a, const void *b) {
+  return compare(((const contender *)a)->value, ((const contender *)b)->value, a, b);
+}
 
 static void add(sheet *s, int row, int *index, column c, datum value) {
   s->columns[*index] = c;
@@ -34,7 +38,8 @@ static int fill_row(tuning *t, sheet *s, int row) {
     const char *header = header_of(&t->cases.memory, t->varied[k].name, t->varied[k].option == OPTION_SET);
     add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT}, (datum){.number = c->x[k]});
   }
-  add(s, row, &index, (column){.name = t->wanted.name, .role = COLUMN_PREDICTED, .whole = t->wanted.kind == CYCLES}, (datum){.number = c->value});
+  add(s, row, &index, (column){.name = t->wanted.name, .role = COLUMN_PREDICTED, .whole = t->wanted.kind == CYCLES},
+      (datum){.number = c->value});
   add(s, row, &index, (column){.name = "work", .role = COLUMN_INPUT}, (datum){.number = c->work});
   if (is_factor(&t->wanted)) {
     add(s, row, &index, (column){.name = "per_work", .role = COLUMN_PREDICTED}, (datum){.number = per_work(c)});
@@ -51,8 +56,9 @@ static void note_bounds(tuning *t, const contender *c) {
   for (int k = 0; k < t->varied_count; ++k) {
     const varied *v = &t->varied[k];
     if (fmin(c->x[k] - v->low, v->high - c->x[k]) < 1e-5 * (v->high - v->low)) {
-      console_say("note", draw_text(&t->cases.memory, "the best %s for %s is at an end of its range; a wider range may do better", v->name,
-                                    t->cases.kernels[c->cases[0]]->levels[0].smoothers[0]->name));
+      console_say("note", draw_text(&t->cases.memory,
+                                    "the best %s for %s is at an end of its range; a wider range may do better",
+                                    v->name, t->cases.kernels[c->cases[0]]->levels[0].smoothers[0]->name));
     }
   }
 }
@@ -66,7 +72,8 @@ static sama_status print(tuning *t, sheet_format format, report *trouble) {
   }
   *s = (sheet){.cells = cells, .notes = notes, .row_count = t->contender_count};
   cases_describe(&t->cases, s);
-  snprintf(s->legend, sizeof s->legend, "work counts products with K in one %s%s%s", t->wanted.kind == MU ? "sweep" : "cycle",
+  snprintf(s->legend, sizeof s->legend, "work counts products with K in one %s%s%s",
+           t->wanted.kind == MU ? "sweep" : "cycle",
            is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
            t->contenders[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
   for (int row = 0; row < s->row_count; ++row) {
@@ -89,7 +96,8 @@ sama_status command_tune(const arguments *a, const generator *g, report *trouble
     console_part_done();
   }
   if (status == SAMA_OK) {
-    qsort(t.contenders, (size_t)t.contender_count, sizeof *t.contenders, is_factor(&t.wanted) ? by_factor_per_work : by_value);
+    qsort(t.contenders, (size_t)t.contender_count, sizeof *t.contenders,
+          is_factor(&t.wanted) ? by_factor_per_work : by_value);
     status = print(&t, format, trouble);
   }
   if (status == SAMA_OK && a->given[OPTION_PLOT]) {

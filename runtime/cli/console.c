@@ -53,7 +53,8 @@ static void show_progress(int seconds) {
   acquire();
   console.showing = console.task && !console.mid_line;
   if (console.showing) {
-    fprintf(stderr, console.parts > 1 ? "%s, %d s: %d of %d" : "%s, %d s", console.task, seconds, console.done, console.parts);
+    fprintf(stderr, console.parts > 1 ? "%s, %d s: %d of %d" : "%s, %d s", console.task, seconds, console.done,
+            console.parts);
   }
   release();
 }
@@ -66,7 +67,8 @@ static void *watch(void *unused) {
     if (atomic_load(&console.closing)) {
       return NULL;
     }
-    if (caught > 0) {
+    struct sigaction action;
+    if (caught > 0 && sigaction(caught, NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
       acquire();
       end_sheet();
       fflush(stdout);

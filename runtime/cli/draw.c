@@ -43,14 +43,17 @@ const char *draw_title(case_list *c, int row) {
   if (all || !is_swept(c, AXIS_OF_FILES)) {
     report_set(&title, "%.60s, ", problem.kernel->name);
   }
-  report_set(&title, "%s%.40s ", title.text, all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
+  report_set(&title, "%s%.40s ", title.text,
+             all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
   if (all || !(is_swept(c, OPTION_PRE) || is_swept(c, OPTION_POST))) {
-    report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE), problem_integer(&problem, OPTION_POST));
+    report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE),
+               problem_integer(&problem, OPTION_POST));
   }
   if (all || !is_swept(c, OPTION_TIME)) {
     report_set(&title, "%s, %s", title.text, scheme);
   }
-  if (!time_is_steady(&problem.time) && !problem_has(&problem, OPTION_TAU) && (all || !is_swept(c, OPTION_LAMBDA)) && problem_has(&problem, OPTION_LAMBDA)) {
+  if (!time_is_steady(&problem.time) && !problem_has(&problem, OPTION_TAU) && (all || !is_swept(c, OPTION_LAMBDA)) &&
+      problem_has(&problem, OPTION_LAMBDA)) {
     report_set(&title, "%s, \u03bb = %.4g", title.text, problem_value(&problem, OPTION_LAMBDA));
   }
   return draw_text(&c->memory, "%s", title.text + strspn(title.text, ", "));
@@ -61,7 +64,8 @@ static const char *axis_name(const char *name) {
 }
 
 plot_axis draw_axis(const char *name, double low, double high, bool geometric) {
-  return low > 0 && (geometric || high > 1000 * low) ? axis_logarithmic(axis_name(name), low, high) : axis_linear(axis_name(name), low, high, false);
+  return low > 0 && (geometric || high > 1000 * low) ? axis_logarithmic(axis_name(name), low, high)
+                                                     : axis_linear(axis_name(name), low, high, false);
 }
 
 void draw_fit_values(figure *f, const char *label) {
@@ -76,7 +80,8 @@ void draw_fit_values(figure *f, const char *label) {
   }
   low = fmax(low, 1e-3);
   for (int k = 0; k < f->panel_count; ++k) {
-    f->panels[k].y = high > 5 && high > 50 * low ? axis_logarithmic(label, low, high) : axis_linear(label, 0, 1.02 * high, true);
+    f->panels[k].y =
+        high > 5 && high > 50 * low ? axis_logarithmic(label, low, high) : axis_linear(label, 0, 1.02 * high, true);
   }
 }
 
@@ -100,7 +105,9 @@ static arrangement arrange(const case_list *c) {
   for (int k = 0; k < 2; ++k) {
     int best = 1;
     for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
-      const int merit = axis->values.count == 1 || axis == a.along[0] ? 0 : is_numeric(axis) ? axis->values.count + 1 : 2 - k;
+      const int merit = axis->values.count == 1 || axis == a.along[0] ? 0
+                        : is_numeric(axis)                            ? axis->values.count + 1
+                                                                      : 2 - k;
       a.along[k] = merit > best || (merit == best && a.along[k]) ? axis : a.along[k];
       best = max_int(best, merit);
     }
@@ -112,9 +119,12 @@ static arrangement arrange(const case_list *c) {
 sama_status draw_check(const survey *s, report *trouble) {
   const arrangement a = arrange(&s->cases);
   const int most = a.along[1] ? MOST_PANELS : MOST_CURVES;
-  return a.groups <= most ? SAMA_OK
-                          : BAD_INPUT(trouble, "a plot shows one or two swept values, for at most %d combinations of any others; "
-                                               "these lists make %d", most, a.groups);
+  return a.groups <= most
+             ? SAMA_OK
+             : BAD_INPUT(trouble,
+                         "a plot shows one or two swept values, for at most %d combinations of any others; "
+                         "these lists make %d",
+                         most, a.groups);
 }
 
 /* The first row of a group. */
@@ -151,17 +161,24 @@ static void draw_heat(survey *s, arrangement *a, figure *f) {
     for (int k = 0; heat && k < columns * y->values.count; ++k) {
       heat[k] = sheet_cell(&s->sheet, start + k % columns * x->stride + k / columns * y->stride, index)->number;
     }
-    f->panels[f->panel_count] = (panel){.title = cases_label(&s->cases, start, a->along), .x = named_cells(x), .y = named_cells(y),
-                                        .heat = heat, .columns = columns, .rows = y->values.count};
+    f->panels[f->panel_count] = (panel){.title = cases_label(&s->cases, start, a->along),
+                                        .x = named_cells(x),
+                                        .y = named_cells(y),
+                                        .heat = heat,
+                                        .columns = columns,
+                                        .rows = y->values.count};
   }
 }
 
-static int by_first(const void *a, const void *b) { return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b); }
+static int by_first(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
 
 static void add_curve(survey *s, const case_axis *axis, int start, int index, const char *label, panel *p) {
   const int count = axis->values.count;
   const bool numeric = is_numeric(axis);
-  double *pairs = TAKE(&s->cases.memory, double, 2 * count), *x = TAKE(&s->cases.memory, double, count), *y = TAKE(&s->cases.memory, double, count);
+  double *pairs = TAKE(&s->cases.memory, double, 2 * count), *x = TAKE(&s->cases.memory, double, count),
+         *y = TAKE(&s->cases.memory, double, count);
   if (s->cases.memory.failed || p->curve_count == MOST_CURVES) {
     return;
   }
@@ -175,7 +192,8 @@ static void add_curve(survey *s, const case_axis *axis, int start, int index, co
     y[k] = pairs[2 * k + 1];
   }
   p->x = numeric ? draw_axis(axis->name, x[0], x[count - 1], axis->values.geometric) : named_cells(axis);
-  p->curves[p->curve_count++] = (curve){label, numeric && s->sheet.columns[index].role == COLUMN_PREDICTED ? STYLE_LINE : STYLE_MARKERS, count, x, y};
+  p->curves[p->curve_count++] = (curve){
+      label, numeric && s->sheet.columns[index].role == COLUMN_PREDICTED ? STYLE_LINE : STYLE_MARKERS, count, x, y};
 }
 
 /* Counts and condition numbers would flatten the factors, so they are drawn only on their own. */
@@ -209,7 +227,8 @@ static void draw_curves(survey *s, arrangement *a, figure *f) {
     for (int k = 0; k < count; ++k) {
       const column *c = &s->sheet.columns[indices[k]];
       const char *kind = !s->measured ? "" : c->role == COLUMN_MEASURED ? " (measured)" : " (predicted)";
-      add_curve(s, a->along[0], start, indices[k], apart || !name[0] ? draw_text(&s->cases.memory, "%s%s", c->name, kind) : name, p);
+      add_curve(s, a->along[0], start, indices[k],
+                apart || !name[0] ? draw_text(&s->cases.memory, "%s%s", c->name, kind) : name, p);
     }
   }
   draw_fit_values(f, count == 1 ? s->sheet.columns[indices[0]].name : "convergence factor");

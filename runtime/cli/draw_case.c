@@ -4,9 +4,10 @@
 
 enum { SPECTRUM_POINTS = 2400, CIRCLE_POINTS = 121 };
 
-static sama_status add_slice(survey *s, const method *m, const quantity *shown, frequency_map *map, figure *f, report *trouble) {
+static sama_status add_slice(survey *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
+                             report *trouble) {
   const int count = map->count;
-  map->values = TAKE(&s->cases.memory, double, count * count);
+  map->values = TAKE(&s->cases.memory, double, count *count);
   double *x = TAKE(&s->cases.memory, double, count);
   const sama_status status = s->cases.memory.failed ? OUT_OF_MEMORY(trouble) : analysis_map(m, shown, map, trouble);
   if (status != SAMA_OK) {
@@ -26,12 +27,14 @@ static sama_status add_slice(survey *s, const method *m, const quantity *shown, 
   p->square = true;
   p->heat = map->values;
   p->columns = p->rows = count;
-  p->title = m->kernel->dim == 3 ? draw_text(&s->cases.memory, "\u03b8z = %.3f", fabs(map->z) < 5e-4 ? 0 : map->z) : NULL;
+  p->title =
+      m->kernel->dim == 3 ? draw_text(&s->cases.memory, "\u03b8z = %.3f", fabs(map->z) < 5e-4 ? 0 : map->z) : NULL;
   return SAMA_OK;
 }
 
 /* In 3D: the slice through the worst frequency, then the two of 0, reach / 2 and reach that lie farthest from it. */
-static sama_status add_slices(survey *s, const method *m, const quantity *shown, double worst_z, figure *f, report *trouble) {
+static sama_status add_slices(survey *s, const method *m, const quantity *shown, double worst_z, figure *f,
+                              report *trouble) {
   const double rows = plan_cycle_rows(m->kernel, m->level_count) * (shown->kind == RATE ? 4 : 1);
   frequency_map map = {.count = m->kernel->dim == 1 ? 200 : rows <= 16 ? 56 : rows <= 64 ? 28 : 12, .z = worst_z};
   sama_status status = add_slice(s, m, shown, &map, f, trouble);
@@ -67,7 +70,8 @@ sama_status draw_frequencies(survey *s, int row, int which, figure *f, report *t
 sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
   pool *memory = &s->cases.memory;
   cdouble *values = TAKE(memory, cdouble, SPECTRUM_POINTS);
-  double *x = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS), *y = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS);
+  double *x = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS),
+         *y = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS);
   if (memory->failed) {
     return OUT_OF_MEMORY(trouble);
   }
@@ -88,11 +92,12 @@ sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
     reach = k < count ? fmax(reach, cabs(z)) : reach;
   }
   *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
-  f->panels[0] = (panel){.x = axis_linear("real part", -1.1 * reach, 1.1 * reach, false),
-                         .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
-                         .square = true,
-                         .curve_count = isfinite(rho) ? 2 : 1,
-                         .curves = {{"eigenvalues", STYLE_DOTS, count, x, y}, {"rho", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
+  f->panels[0] = (panel){
+      .x = axis_linear("real part", -1.1 * reach, 1.1 * reach, false),
+      .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
+      .square = true,
+      .curve_count = isfinite(rho) ? 2 : 1,
+      .curves = {{"eigenvalues", STYLE_DOTS, count, x, y}, {"rho", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
   return status;
 }
 

@@ -11,11 +11,12 @@ static const char *contender_name(tuning *t, const contender *c) {
   const sama_kernel *kernel = t->cases.kernels[c->cases[0]];
   const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
   const bool files = t->cases.arguments->file_count > 1, mixed = smoothers[0] != smoothers[1];
-  return draw_text(&t->cases.memory, "%s%s%s%s%s", files ? kernel->name : "", files ? " " : "", smoothers[0]->name, mixed ? " + " : "",
-                   mixed ? smoothers[1]->name : "");
+  return draw_text(&t->cases.memory, "%s%s%s%s%s", files ? kernel->name : "", files ? " " : "", smoothers[0]->name,
+                   mixed ? " + " : "", mixed ? smoothers[1]->name : "");
 }
 
-/* The worst case with the values at their best, but for `count` that start at `first`, which lie at `shares` of their ranges. */
+/* The worst case with the values at their best, but for `count` that start at `first`, which lie at `shares` of their
+ * ranges. */
 static double value_near(const tuning *t, const contender *c, int first, int count, const double *shares) {
   double x[MOST_VARIED];
   memcpy(x, c->x, sizeof x);
@@ -36,14 +37,21 @@ static plot_axis range_of(const varied *v) {
 
 static void draw_map(tuning *t, figure *f) {
   const contender *best = &t->contenders[0];
-  double *heat = TAKE(&t->cases.memory, double, MAP_POINTS * MAP_POINTS);
+  double *heat = TAKE(&t->cases.memory, double, MAP_POINTS *MAP_POINTS);
   console_task("drawing", MAP_POINTS * MAP_POINTS);
   for (int k = 0; heat && k < MAP_POINTS * MAP_POINTS; ++k) {
     const int row = k / MAP_POINTS;
     heat[k] = value_near(t, best, 0, 2, (double[]){(k % MAP_POINTS + 0.5) / MAP_POINTS, (row + 0.5) / MAP_POINTS});
   }
-  f->panels[f->panel_count++] = (panel){.title = contender_name(t, best), .x = range_of(&t->varied[0]), .y = range_of(&t->varied[1]), .square = true,
-                                        .heat = heat, .columns = MAP_POINTS, .rows = MAP_POINTS, .mark_x = best->x[0], .mark_y = best->x[1]};
+  f->panels[f->panel_count++] = (panel){.title = contender_name(t, best),
+                                        .x = range_of(&t->varied[0]),
+                                        .y = range_of(&t->varied[1]),
+                                        .square = true,
+                                        .heat = heat,
+                                        .columns = MAP_POINTS,
+                                        .rows = MAP_POINTS,
+                                        .mark_x = best->x[0],
+                                        .mark_y = best->x[1]};
 }
 
 static void draw_sections(tuning *t, figure *f) {
@@ -62,7 +70,8 @@ static void draw_sections(tuning *t, figure *f) {
     }
     panel *p = &f->panels[which];
     p->x = range_of(v);
-    p->curves[p->curve_count++] = (curve){contender_name(t, c), STYLE_LINE, x ? CURVE_POINTS : 0, x, x ? x + CURVE_POINTS : NULL};
+    p->curves[p->curve_count++] =
+        (curve){contender_name(t, c), STYLE_LINE, x ? CURVE_POINTS : 0, x, x ? x + CURVE_POINTS : NULL};
     p->mark_x = t->contenders[0].x[which];
     p->mark_y = t->contenders[0].value;
   }

@@ -6,13 +6,15 @@
 #include <strings.h>
 
 const char *header_of(pool *memory, const char *name, bool of_file) {
-  static const char *const taken[] = {"stencil", "theta", "mean", "last", "history", "work", "per_work", "note", "dim", NULL};
+  static const char *const taken[] = {"stencil", "theta",    "mean", "last", "history",
+                                      "work",    "per_work", "note", "dim",  NULL};
   report ignored;
   option_id id = OPTION_COUNT;
   quantity wanted;
   int index = 0;
-  const bool clashes = of_file && (option_find(name, &id, &ignored) == SAMA_OK || quantity_read(name, &wanted, &ignored) == SAMA_OK ||
-                                   word_find("", name, taken, &index, &ignored) == SAMA_OK);
+  const bool clashes =
+      of_file && (option_find(name, &id, &ignored) == SAMA_OK || quantity_read(name, &wanted, &ignored) == SAMA_OK ||
+                  word_find("", name, taken, &index, &ignored) == SAMA_OK);
   char header[96];
   snprintf(header, sizeof header, "%s%s", clashes ? "set_" : "", name);
   for (char *joint = strchr(header, '-'); joint; joint = strchr(joint, '-')) {
@@ -24,7 +26,8 @@ const char *header_of(pool *memory, const char *name, bool of_file) {
 
 datum axis_cell(const case_axis *axis, int index) {
   const int at = axis_index(axis, index);
-  const bool numeric = axis->option != AXIS_OF_FILES && axis->option != OPTION_COARSEN && !isnan(axis->values.numbers[at]);
+  const bool numeric =
+      axis->option != AXIS_OF_FILES && axis->option != OPTION_COARSEN && !isnan(axis->values.numbers[at]);
   return numeric ? (datum){.number = axis->values.numbers[at]} : (datum){.text = axis->values.texts[at]};
 }
 
@@ -50,7 +53,8 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
     char text[96];
     if (axis->values.count > 1 && !(skipped && (axis == skipped[0] || axis == skipped[1]))) {
       const bool named = axis->option != AXIS_OF_FILES && axis->option != OPTION_SMOOTHER;
-      report_set(&label, "%s%s%s%s%s", label.text, label.text[0] ? ", " : "", named ? axis->name : "", named ? " = " : "", cell_text(&header, &value, text));
+      report_set(&label, "%s%s%s%s%s", label.text, label.text[0] ? ", " : "", named ? axis->name : "",
+                 named ? " = " : "", cell_text(&header, &value, text));
     }
   }
   const char *copy = NULL;
@@ -110,7 +114,9 @@ void cases_describe(case_list *c, sheet *s) {
   for (int id = 0; id < OPTION_COUNT; ++id) {
     if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id)) {
       const double value = problem_value(&problem, (option_id)id);
-      add_setting(c, s, options[id].name, false, (datum){.number = value, .text = options[id].kind == KIND_WORD ? options[id].words[(int)value] : NULL});
+      add_setting(
+          c, s, options[id].name, false,
+          (datum){.number = value, .text = options[id].kind == KIND_WORD ? options[id].words[(int)value] : NULL});
     }
   }
   for (int k = 0; k < kernel->parameter_count; ++k) {

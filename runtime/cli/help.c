@@ -57,8 +57,10 @@ void help_write(FILE *out, const command_spec *command, const char *analyzer) {
   for (const command_spec *c = commands; c->name; ++c) {
     fprintf(out, "  %-9s %s\n", c->name, c->summary);
   }
-  fprintf(out, "\n%s\nStart with `sama analyze fe2d`. `sama COMMAND --help` lists the options; `sama --version` "
-               "gives the version.\n", VALUES);
+  fprintf(out,
+          "\n%s\nStart with `sama analyze fe2d`. `sama COMMAND --help` lists the options; `sama --version` "
+          "gives the version.\n",
+          VALUES);
 }
 
 static void write_roff(FILE *out, const char *before, const char *text, const char *after) {
@@ -70,9 +72,14 @@ static void write_roff(FILE *out, const char *before, const char *text, const ch
 }
 
 void help_write_man_page(FILE *out) {
-  fprintf(out, ".TH SAMA 1 \"\" \"sama %s\"\n.SH NAME\nsama \\- %s\n.SH SYNOPSIS\n.B sama\n.I COMMAND FILE\n[options]\n", sama_version(), ABOUT);
-  write_roff(out, ".SH DESCRIPTION\nsama turns a Lua stencil file into specialized C, and runs Fourier analysis in space with "
-                  "exact algebra in time on it.\n.PP\n", VALUES, ".SH COMMANDS\n");
+  fprintf(out,
+          ".TH SAMA 1 \"\" \"sama %s\"\n.SH NAME\nsama \\- %s\n.SH SYNOPSIS\n.B sama\n.I COMMAND FILE\n[options]\n",
+          sama_version(), ABOUT);
+  write_roff(
+      out,
+      ".SH DESCRIPTION\nsama turns a Lua stencil file into specialized C, and runs Fourier analysis in space with "
+      "exact algebra in time on it.\n.PP\n",
+      VALUES, ".SH COMMANDS\n");
   for (const command_spec *c = commands; c->name; ++c) {
     fprintf(out, ".TP\n\\fB%s\\fR ", c->name);
     write_roff(out, "", c->usage, "\n");
@@ -100,16 +107,23 @@ void help_write_man_page(FILE *out) {
     }
     fputs(".\n", out);
   }
-  fputs(".SH ENVIRONMENT\n.TP\n.B SAMA_CC\nThe C compiler; otherwise CC, or cc.\n.TP\n.B SAMA_CFLAGS\nFlags in place of "
-        "\\-march=native.\n.TP\n.B SAMA_CACHE\nThe cache folder; otherwise sama in XDG_CACHE_HOME or in \\(ti/.cache.\n.TP\n"
-        ".B SAMA_CACHE_MIB\nThe cache's size; 256 by default.\n.TP\n.B SAMA_ISA\navx2 or generic holds the runtime to that "
-        "instruction set.\n.SH EXIT STATUS\n0 for a result, also a divergent one; 2 for bad input or usage; 1 for any other "
-        "failure.\n.SH SEE ALSO\nThe manual in share/doc/sama under the installation prefix.\n", out);
+  fputs(
+      ".SH ENVIRONMENT\n.TP\n.B SAMA_CC\nThe C compiler; otherwise CC, or cc.\n.TP\n.B SAMA_CFLAGS\nFlags in place of "
+      "\\-march=native.\n.TP\n.B SAMA_CACHE\nThe cache folder; otherwise sama in XDG_CACHE_HOME or in "
+      "\\(ti/.cache.\n.TP\n"
+      ".B SAMA_CACHE_MIB\nThe cache's size; 256 by default.\n.TP\n.B SAMA_ISA\navx2 or generic holds the runtime to "
+      "that "
+      "instruction set.\n.SH EXIT STATUS\n0 for a result, also a divergent one; 2 for bad input or usage; 1 for any "
+      "other "
+      "failure.\n.SH SEE ALSO\nThe manual in share/doc/sama under the installation prefix.\n",
+      out);
 }
 
 void help_write_completion(FILE *out) {
-  fputs("# bash completion for sama\n_sama() {\n  local now=${COMP_WORDS[COMP_CWORD]} words=\n  if ((COMP_CWORD == 1)); then\n"
-        "    words='--help --version", out);
+  fputs("# bash completion for sama\n_sama() {\n  local now=${COMP_WORDS[COMP_CWORD]} words=\n  if ((COMP_CWORD == "
+        "1)); then\n"
+        "    words='--help --version",
+        out);
   for (const command_spec *c = commands; c->name; ++c) {
     fprintf(out, " %s", c->name);
   }
@@ -138,5 +152,6 @@ void help_write_completion(FILE *out) {
         "    *) words=$(_sama_list \"$1\" Stencils; compgen -f -X '!*.lua' -- \"$now\") ;;\n    esac\n  fi\n"
         "  mapfile -t COMPREPLY < <(compgen -W \"${words//[\\$\\`]/}\" -- \"$now\")\n}\n"
         "_sama_list() {\n  \"$1\" list | sed -n \"/^$2/,/^\\$/s/^  \\([^ ]*\\).*/\\1/p\"\n}\n"
-        "complete -o default -F _sama sama\n", out);
+        "complete -o default -F _sama sama\n",
+        out);
 }

@@ -33,8 +33,10 @@ static command_function *function_of(const command_spec *command) {
 static sama_status check_output(const arguments *a, report *trouble) {
   const bool page = a->command->bit == FOR_REPORT;
   const char *path = a->given[page ? OPTION_OUTPUT : OPTION_PLOT], *extension = path ? strrchr(path, '.') : NULL;
-  if (extension && !strchr(extension, '/') && (page ? strncasecmp(extension, ".htm", 4) : strcasecmp(extension, ".svg")) != 0) {
-    return BAD_INPUT(trouble, "%s is written as %s, so its name should not end in %s", page ? "a report" : "a plot", page ? "HTML" : "SVG", extension);
+  if (extension && !strchr(extension, '/') &&
+      (page ? strncasecmp(extension, ".htm", 4) : strcasecmp(extension, ".svg")) != 0) {
+    return BAD_INPUT(trouble, "%s is written as %s, so its name should not end in %s", page ? "a report" : "a plot",
+                     page ? "HTML" : "SVG", extension);
   }
   return path ? file_check_writable(path, trouble) : SAMA_OK;
 }
@@ -64,4 +66,6 @@ int cli_run(const generator *g, int count, char *const *words) {
   return (int)status;
 }
 
-int sama_main(const sama_kernel *kernel, int argc, char **argv) { return cli_run(&(generator){.only_kernel = kernel}, argc, argv); }
+int sama_main(const sama_kernel *kernel, int argc, char **argv) {
+  return cli_run(&(generator){.only_kernel = kernel}, argc, argv);
+}

@@ -12,7 +12,8 @@ static const double AFFORDABLE_RATES = 1e9, SMALL_RATE = 5e6, SEARCHED_FREQUENCI
 sama_status read_format(const arguments *a, sheet_format *format, report *trouble) {
   static const char *const names[] = {"table", "csv", "json", NULL};
   int index = FORMAT_TABLE;
-  const sama_status status = a->given[OPTION_FORMAT] ? word_find("format", a->given[OPTION_FORMAT], names, &index, trouble) : SAMA_OK;
+  const sama_status status =
+      a->given[OPTION_FORMAT] ? word_find("format", a->given[OPTION_FORMAT], names, &index, trouble) : SAMA_OK;
   *format = (sheet_format)index;
   return status;
 }
@@ -47,7 +48,8 @@ sama_status survey_predicted_problem(const survey *s, int index, sama_problem *p
     problem_fit_to_layout(problem, &l);
   }
   /* Two grids predict a W-cycle well. A V-cycle needs a third, where that is quick. */
-  const bool deeper = !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;
+  const bool deeper =
+      !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;
   *levels = deeper ? 3 : min_int(*levels, MOST_ANALYZED_LEVELS);
   while (*levels > 2 && plan_cycle_rows(problem->kernel, *levels) > (deeper ? 16 : 64)) {
     --*levels;
@@ -69,7 +71,9 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
     time_rule rule;
     time_rule_start(&rule, &problem.time, 1, problem_integer(&problem, OPTION_STEPS));
     const double rows = plan_cycle_rows(problem.kernel, levels) * rule.stages;
-    const double frequencies = problem_has(&problem, OPTION_SAMPLES) ? pow(problem_value(&problem, OPTION_SAMPLES), problem.kernel->dim) : SEARCHED_FREQUENCIES;
+    const double frequencies = problem_has(&problem, OPTION_SAMPLES)
+                                   ? pow(problem_value(&problem, OPTION_SAMPLES), problem.kernel->dim)
+                                   : SEARCHED_FREQUENCIES;
     const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
     effort += own > SMALL_RATE ? own : 0;
     timed = timed || !time_is_steady(&problem.time);
@@ -86,7 +90,10 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
     add_quantity(s, rate, s->measured, trouble);
   } else if (timed) {
     report note;
-    report_set(&note, "rho is only the limit after very many cycles; --compute rho,%s adds what the first %d do, which takes long here", rate, exponent);
+    report_set(&note,
+               "rho is only the limit after very many cycles; --compute rho,%s adds what the first %d do, which takes "
+               "long here",
+               rate, exponent);
     console_say("note", note.text);
   }
   return SAMA_OK;
@@ -97,7 +104,8 @@ static sama_status choose_quantities(survey *s, report *trouble) {
   const sama_setting *from_file = setting_find(s->cases.kernels[0]->defaults, "compute");
   const char *text = a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE] : from_file ? from_file->value : NULL;
   value_list names = {0};
-  sama_status status = text ? read_values(&s->cases.memory, text, false, &names, trouble) : add_default_quantities(s, trouble);
+  sama_status status =
+      text ? read_values(&s->cases.memory, text, false, &names, trouble) : add_default_quantities(s, trouble);
   for (int k = 0; status == SAMA_OK && k < names.count; ++k) {
     status = add_quantity(s, names.texts[k], false, trouble);
   }
@@ -123,12 +131,17 @@ static void write_legend(survey *s) {
   report legend = {""};
   for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
     if (q->kind == RATE && !legend.text[0]) {
-      report_set(&legend, "rho is only the limit after very many cycles; %s is the worst mean reduction a cycle over the first %d.", q->name, q->exponent);
+      report_set(
+          &legend,
+          "rho is only the limit after very many cycles; %s is the worst mean reduction a cycle over the first %d.",
+          q->name, q->exponent);
     }
   }
   snprintf(s->sheet.legend, sizeof s->sheet.legend, "%s%.300s",
-           !s->measured ? "" : legend.text[0] ? "mean and last are measured, over all cycles and in the last one; the rest is predicted.\n"
-                                              : "mean and last are measured, over all cycles and in the last one; the rest is predicted.",
+           !s->measured ? ""
+           : legend.text[0]
+               ? "mean and last are measured, over all cycles and in the last one; the rest is predicted.\n"
+               : "mean and last are measured, over all cycles and in the last one; the rest is predicted.",
            legend.text);
 }
 

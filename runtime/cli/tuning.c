@@ -7,7 +7,8 @@
 #include <strings.h>
 
 static sama_status set_varied(const varied *v, double value, sama_problem *problem) {
-  return v->option == OPTION_SET ? problem_set_parameter(problem, v->name, value) : problem_set_number(problem, v->option, value);
+  return v->option == OPTION_SET ? problem_set_parameter(problem, v->name, value)
+                                 : problem_set_number(problem, v->option, value);
 }
 
 static sama_status read_varied(tuning *t, const char *text, varied *v, report *trouble) {
@@ -27,7 +28,9 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
   if (kernel_parameter(problem.kernel, name) < 0 && !setting_find(problem.kernel->file_options, name)) {
     const sama_status status = option_find(name, &v->option, trouble);
     if (status != SAMA_OK || options[v->option].kind > KIND_POSITIVE) {
-      return status != SAMA_OK ? status : BAD_INPUT(trouble, "--%s is not continuous and cannot be varied; give it a list", name);
+      return status != SAMA_OK
+                 ? status
+                 : BAD_INPUT(trouble, "--%s is not continuous and cannot be varied; give it a list", name);
     }
     v->name = options[v->option].name;
   }
@@ -70,7 +73,8 @@ static sama_status find_contenders(tuning *t, report *trouble) {
 
 sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble) {
   *t = (tuning){.varied_count = a->vary_count};
-  sama_status status = quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
+  sama_status status =
+      quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
   status = status == SAMA_OK ? cases_make(&t->cases, a, g, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
     status = read_varied(t, a->varies[k], &t->varied[k], trouble);
@@ -81,7 +85,8 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
              : status;
 }
 
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work, report *notes) {
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+                        report *notes) {
   sama_problem problem;
   sama_status status = cases_problem(&t->cases, index, &problem);
   for (int k = 0; status == SAMA_OK && k < t->varied_count; ++k) {
@@ -96,7 +101,9 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   *value = status == SAMA_OK ? found.value : INFINITY;
   if (work && status == SAMA_OK) {
     const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
-    *work = t->wanted.kind != MU ? method_work(&m) : (m.sweep_counts[0] * smoothers[0]->work + m.sweep_counts[1] * smoothers[1]->work) / method_sweeps(&m);
+    *work = t->wanted.kind != MU
+                ? method_work(&m)
+                : (m.sweep_counts[0] * smoothers[0]->work + m.sweep_counts[1] * smoothers[1]->work) / method_sweeps(&m);
   }
   method_free(&m);
   return status;
@@ -157,7 +164,8 @@ sama_status tuning_optimize(const tuning *t, contender *c, report *trouble) {
       break;
     }
     active.cases[active.count++] = worst_case;
-    status = minimize(worst_of_active, &active, t->varied_count, low, high, x, &bound) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+    status =
+        minimize(worst_of_active, &active, t->varied_count, low, high, x, &bound) ? SAMA_OK : OUT_OF_MEMORY(trouble);
   }
   if (status == SAMA_OK) {
     status = tuning_case(t, c->worst_case, c->x, 0, &c->value, &c->work, trouble);

@@ -36,7 +36,8 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 bool axis_is_ranked(const case_axis *axis);
 
 /* The value at `x` in one case; `work` may be NULL. */
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work, report *notes);
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+                        report *notes);
 
 /* The largest value over some cases, and which has it. A case that cannot be computed counts as infinite. */
 double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);

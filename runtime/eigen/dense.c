@@ -38,10 +38,12 @@ bool dense_self_adjoint_eigenvalues(dense_work *work) {
   if (!isfinite(squared_norm(work->matrix, n)) || LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, work->other, n) != 0) {
     return false;
   }
-  cblas_ztrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, &ONE, work->other, n, work->matrix, n);
-  cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, n, &ONE, work->other, n, work->matrix, n);
-  const bool solved = LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', n, work->matrix, n, work->real_scratch, work->scratch,
-                                         work->scratch_size, work->real_scratch + n) == 0;
+  cblas_ztrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, n, n, &ONE, work->other, n,
+              work->matrix, n);
+  cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, n, n, &ONE, work->other, n,
+              work->matrix, n);
+  const bool solved = LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', n, work->matrix, n, work->real_scratch,
+                                         work->scratch, work->scratch_size, work->real_scratch + n) == 0;
   for (int k = 0; k < n; ++k) {
     work->values[k] = solved ? work->real_scratch[k] : NAN;
   }
@@ -57,8 +59,8 @@ bool dense_pencil_roots(dense_work *work, int rows) {
   if (rows == 1) {
     *above = *work->other;
     *below = *work->matrix;
-  } else if (LAPACKE_zggev_work(LAPACK_COL_MAJOR, 'N', 'N', rows, work->other, rows, work->matrix, rows, above, below, NULL,
-                                1, NULL, 1, work->scratch, work->scratch_size, work->real_scratch) != 0) {
+  } else if (LAPACKE_zggev_work(LAPACK_COL_MAJOR, 'N', 'N', rows, work->other, rows, work->matrix, rows, above, below,
+                                NULL, 1, NULL, 1, work->scratch, work->scratch_size, work->real_scratch) != 0) {
     return false;
   }
   for (int k = 0; k < rows; ++k) {

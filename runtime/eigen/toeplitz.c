@@ -106,7 +106,8 @@ static int next_peak(const toeplitz *t, double above, double below) {
   int best = -1;
   for (int j = 0; j < t->length; ++j) {
     const double gain = t->gains[j];
-    if (gain < below && gain > above && gain >= t->gains[modulo(j - 1, t->length)] && gain >= t->gains[(j + 1) % t->length]) {
+    if (gain < below && gain > above && gain >= t->gains[modulo(j - 1, t->length)] &&
+        gain >= t->gains[(j + 1) % t->length]) {
       best = j;
       above = gain;
     }
@@ -233,7 +234,8 @@ double toeplitz_norm(toeplitz *t, double tolerance, bool *settled) {
     const ritz top = leading_ritz(t, count);
     const double allowed = tolerance * top.value, gap = fmax(fmin(top.gap, 3 * fabs(ceiling - top.value)), allowed);
     const double to_come = (top.value - earlier) * earlier_count / (count - earlier_count);
-    *settled = exhausted || (earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2);
+    *settled =
+        exhausted || (earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2);
     if (*settled || count == MOST_ITERATIONS || isnan(top.value)) {
       return sqrt(top.value);
     }

@@ -9,9 +9,9 @@ typedef struct toeplitz {
   int rows, steps; /* the size of a block, and how many there are along a side */
   int length;      /* of the circulant that holds it */
   fftw_plan forward, backward;
-  cdouble *spectrum;              /* entry (i, j) of the blocks, transformed, starts at (i * rows + j) * length */
-  cdouble *signal, *in, *out;     /* rows * length each */
-  cdouble *now, *before;          /* the Lanczos vectors, rows * steps each */
+  cdouble *spectrum;          /* entry (i, j) of the blocks, transformed, starts at (i * rows + j) * length */
+  cdouble *signal, *in, *out; /* rows * length each */
+  cdouble *now, *before;      /* the Lanczos vectors, rows * steps each */
   double *diagonal, *beside, *scratch, *gains;
 } toeplitz;
 

@@ -18,7 +18,8 @@ int transform_length(int least) {
 
 fftw_plan transform_plan(int length, int count, int sign, cdouble *in, cdouble *out) {
   pthread_mutex_lock(&planner);
-  fftw_plan plan = fftw_plan_many_dft(1, &length, count, in, NULL, 1, length, out, NULL, 1, length, sign, FFTW_ESTIMATE);
+  fftw_plan plan =
+      fftw_plan_many_dft(1, &length, count, in, NULL, 1, length, out, NULL, 1, length, sign, FFTW_ESTIMATE);
   pthread_mutex_unlock(&planner);
   return plan;
 }

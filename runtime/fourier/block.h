@@ -14,8 +14,8 @@ typedef struct block_work {
   lane_matrix block;
   /* For a general plan: */
   sama_lanes *values, *slots, *registers, *pivots;
-  sama_waves *waves;    /* of each harmonic */
-  bool settled;         /* the values that are constant in theta are there already, */
+  sama_waves *waves;          /* of each harmonic */
+  bool settled;               /* the values that are constant in theta are there already, */
   sama_lanes settled_time[2]; /* for this a and b */
   /* For a rank-one plan: */
   int most_batches;

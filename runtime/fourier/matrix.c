@@ -8,7 +8,8 @@ static sama_slot *summation_slots(symbol_matrix *matrix, pool *memory, pool *scr
   const sama_operator *op = matrix->op;
   const int cells = volume(op->period), columns = op->columns->count;
   int *slot_of_pair = TAKE(scratch, int, op->rows->count *columns);
-  sama_slot *slots = TAKE(scratch, sama_slot, (size_t)min_int(op->entry_count, op->rows->count * columns) * (size_t)cells);
+  sama_slot *slots =
+      TAKE(scratch, sama_slot, (size_t)min_int(op->entry_count, op->rows->count * columns) * (size_t)cells);
   matrix->entry_slots = TAKE(memory, int, op->entry_count);
   matrix->phases = TAKE(memory, cdouble, cells * cells);
   if (memory->failed || scratch->failed) {
@@ -45,20 +46,22 @@ typedef struct position {
   int row, column;
 } position;
 
-static void locate_slots(const symbol_matrix *matrix, const sama_slot *slots, const int harmonics[3], const int coarse[3],
-                         position *positions) {
+static void locate_slots(const symbol_matrix *matrix, const sama_slot *slots, const int harmonics[3],
+                         const int coarse[3], position *positions) {
   const sama_operator *op = matrix->op;
   for (int harmonic = 0; harmonic < volume(harmonics); ++harmonic) {
     int from[3], to[3];
     unflatten(harmonic, harmonics, from);
     for (int s = 0; s < matrix->slot_count; ++s) {
-      const sama_slot slot = slots ? slots[s] : (sama_slot){0, (short)(s / op->columns->count), (short)(s % op->columns->count)};
+      const sama_slot slot =
+          slots ? slots[s] : (sama_slot){0, (short)(s / op->columns->count), (short)(s % op->columns->count)};
       unflatten(slot.shift, op->period, to);
       for (int axis = 0; axis < 3; ++axis) {
         to[axis] = from[axis] + to[axis] * harmonics[axis] / op->period[axis];
       }
-      *positions++ = (position){flatten(to, matrix->fold == FOLD_ROWS ? coarse : harmonics) * op->rows->count + slot.row,
-                                flatten(from, matrix->fold == FOLD_COLUMNS ? coarse : harmonics) * op->columns->count + slot.column};
+      *positions++ = (position){
+          flatten(to, matrix->fold == FOLD_ROWS ? coarse : harmonics) * op->rows->count + slot.row,
+          flatten(from, matrix->fold == FOLD_COLUMNS ? coarse : harmonics) * op->columns->count + slot.column};
     }
   }
 }
@@ -118,7 +121,8 @@ static void arrange_values(symbol_matrix *matrix, const position *positions, int
   }
   for (int k = 0; k < count; ++k) {
     const component *part = &matrix->components[owners[positions[k].row]];
-    matrix->targets[k] = matrix->first_value + part->first_value + places[positions[k].row] * part->column_count + places[matrix->rows + positions[k].column];
+    matrix->targets[k] = matrix->first_value + part->first_value + places[positions[k].row] * part->column_count +
+                         places[matrix->rows + positions[k].column];
   }
   matrix->diagonal = matrix->rows == matrix->columns && matrix->value_count == matrix->rows;
   for (int row = 0; matrix->diagonal && row < matrix->rows; ++row) {

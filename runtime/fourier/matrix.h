@@ -34,8 +34,10 @@ typedef struct symbol_matrix {
   int component_count;
   component *components;
   int first_value, value_count;
-  int *value_columns;                        /* the column of each value */
-  struct matrix_row {int row, count;} *row_runs; /* the rows in the order of their values */
+  int *value_columns; /* the column of each value */
+  struct matrix_row {
+    int row, count;
+  } * row_runs; /* the rows in the order of their values */
   bool diagonal;
   bool constant; /* in theta */
   /* A product has the pattern of the matrix `left`, whose columns the diagonal matrix `right` scales. */

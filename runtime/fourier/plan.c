@@ -5,7 +5,8 @@
 enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
-static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3], int widths[][3]) {
+static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
+                          int widths[][3]) {
   const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
@@ -15,7 +16,8 @@ static double find_period(const sama_kernel *kernel, plan_kind kind, int first, 
     level_period(kernel_level(kernel, first + index), smoothed, smoothed && kind != PLAN_SYSTEM, own);
     rows = kernel_level(kernel, first)->system->rows->count;
     for (int axis = 0; axis < 3; ++axis) {
-      widths[index][axis] = index == 0 ? 1 : widths[index - 1][axis] * kernel_level(kernel, first + index - 1)->coarsen[axis];
+      widths[index][axis] =
+          index == 0 ? 1 : widths[index - 1][axis] * kernel_level(kernel, first + index - 1)->coarsen[axis];
       period[axis] = common_multiple(period[axis], own[axis] * widths[index][axis]);
       rows *= period[axis];
     }
@@ -39,14 +41,18 @@ static sama_status find_harmonics(plan *p, report *trouble) {
   int period[3];
   const double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
   if (rows > SAMA_MAX_BLOCK) {
-    return BAD_INPUT(trouble, "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
+    return BAD_INPUT(trouble,
+                     "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
                      rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
   }
   p->rows = (int)rows;
   for (int level = 0; level < p->level_count; ++level) {
-    const int inner = level_widest_cell(kernel_level(kernel, p->first_level + level)) * volume(period) / volume(p->widths[level]);
+    const int inner =
+        level_widest_cell(kernel_level(kernel, p->first_level + level)) * volume(period) / volume(p->widths[level]);
     if (inner > MOST_INNER_ROWS) {
-      return BAD_INPUT(trouble, "the patches or the coarse cells of a harmonic block would have %d rows, and the limit is %d", inner, MOST_INNER_ROWS);
+      return BAD_INPUT(trouble,
+                       "the patches or the coarse cells of a harmonic block would have %d rows, and the limit is %d",
+                       inner, MOST_INNER_ROWS);
     }
     for (int axis = 0; axis < 3; ++axis) {
       const int count = p->harmonics[level][axis] = period[axis] / p->widths[level][axis];

@@ -36,13 +36,13 @@ typedef struct plan {
   plan_kind kind;
   unsigned flags;
   int first_level, level_count;
-  int harmonics[MOST_ANALYZED_LEVELS][3]; /* on each level; on the first, this is the period */
-  int widths[MOST_ANALYZED_LEVELS][3];    /* of a level's cells, in cells of the first */
+  int harmonics[MOST_ANALYZED_LEVELS][3];  /* on each level; on the first, this is the period */
+  int widths[MOST_ANALYZED_LEVELS][3];     /* of a level's cells, in cells of the first */
   cdouble *turns[MOST_ANALYZED_LEVELS][3]; /* exp(i pi k / harmonics) */
-  int rows;                               /* of the block */
-  int sweeps;                             /* that a smoothing plan runs */
-  bool real;                              /* wherever a and b are */
-  bool cancels;                           /* the block loses accuracy near theta = 0 */
+  int rows;                                /* of the block */
+  int sweeps;                              /* that a smoothing plan runs */
+  bool real;                               /* wherever a and b are */
+  bool cancels;                            /* the block loses accuracy near theta = 0 */
 
   const sama_rank_one *rank_one; /* if not NULL, it stands in for the rest */
   int kind_count;

@@ -15,7 +15,9 @@ typedef struct writer {
   int temporaries[2];
 } writer;
 
-static const method_level *level_of(const writer *w, int level) { return &w->p->method->levels[w->p->first_level + level]; }
+static const method_level *level_of(const writer *w, int level) {
+  return &w->p->method->levels[w->p->first_level + level];
+}
 
 /* Makes room for one more item in an array that lives in the plan's pool. */
 static void *grown(plan *p, void *items, int count, int *room, size_t size) {
@@ -32,7 +34,8 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   wanted.c = wanted.op->weighted ? wanted.c : level_of(w, wanted.level)->c;
   for (int k = 0; k < p->matrix_count; ++k) {
     const symbol_matrix *known = &p->matrices[k];
-    if (!known->is_product && known->op == wanted.op && known->c == wanted.c && known->level == wanted.level && known->inverse == wanted.inverse) {
+    if (!known->is_product && known->op == wanted.op && known->c == wanted.c && known->level == wanted.level &&
+        known->inverse == wanted.inverse) {
       return k;
     }
   }
@@ -49,7 +52,8 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   p->value_count += wanted.value_count;
   p->most_slots = max_int(p->most_slots, wanted.slot_count);
   p->real = p->real && wanted.op->real_symbol && !wanted.summed;
-  p->cancels = p->cancels || wanted.summed || wanted.op->rows->count > 1 || (wanted.op == level_of(w, 0)->shape->system && volume(wanted.op->period) > 1);
+  p->cancels = p->cancels || wanted.summed || wanted.op->rows->count > 1 ||
+               (wanted.op == level_of(w, 0)->shape->system && volume(wanted.op->period) > 1);
   p->matrices[p->matrix_count] = wanted;
   return p->matrix_count++;
 }
@@ -81,7 +85,8 @@ static int product_index(writer *w, int left, int right) {
 static void absorb_diagonal(writer *w, instruction *next) {
   plan *p = w->p;
   const instruction *last = p->instruction_count > 0 ? &p->instructions[p->instruction_count - 1] : NULL;
-  const bool passing = last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
+  const bool passing =
+      last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
   if (passing && last->target == next->source && last->base == NO_REGISTER && p->matrices[last->matrix].diagonal) {
     --p->instruction_count;
     next->matrix = product_index(w, next->matrix, last->matrix);
@@ -112,14 +117,16 @@ static symbol_matrix system_of(const writer *w, int level, bool inverse) {
 }
 
 static int residual(writer *w, int level, const level_state *state) {
-  return state->u == NO_REGISTER ? state->f : emit(w, w->temporaries[0], state->f, -1, system_of(w, level, false), state->u);
+  return state->u == NO_REGISTER ? state->f
+                                 : emit(w, w->temporaries[0], state->f, -1, system_of(w, level, false), state->u);
 }
 
 static void relax(writer *w, int level, const sweep *s, level_state *state) {
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     int source = residual(w, level, state);
     for (int f = 0; f < step->factor_count; ++f) {
-      const symbol_matrix factor = {.op = step->factors[f].op, .c = s->c, .level = level, .inverse = step->factors[f].inverse};
+      const symbol_matrix factor = {
+          .op = step->factors[f].op, .c = s->c, .level = level, .inverse = step->factors[f].inverse};
       if (f + 1 < step->factor_count) {
         source = emit(w, w->temporaries[0], NO_REGISTER, 1, factor, source);
       } else {
@@ -186,7 +193,8 @@ void program_write(plan *p) {
     }
     break;
   case PLAN_JACOBI: /* a sweep from u = 0 with f = K */
-    error = (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
+    error =
+        (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
     relax(&w, 0, &sweeps[method_sweeps(p->method)], &error);
     break;
   case PLAN_SYSTEM:

@@ -60,7 +60,7 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
 static void invert_components(const symbol_matrix *matrix, block_work *work) {
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
     sama_lanes *values = &work->values[matrix->first_value + part->first_value];
-    FOR_EACH_PART(lane) {
+    FOR_EACH_PART (lane) {
       if (part->row_count == 1) {
         put(values, lane, reciprocal(get(values, lane)));
       } else {
@@ -73,11 +73,14 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
 static bool is_due(const symbol_matrix *matrix, const block_work *work) { return !(matrix->constant && work->settled); }
 
 static void scale_columns(const plan *p, const symbol_matrix *product, sama_lanes *values) {
-  const sama_lanes *left = &values[p->matrices[product->left].first_value], *right = &values[p->matrices[product->right].first_value];
+  const sama_lanes *left = &values[p->matrices[product->left].first_value],
+                   *right = &values[p->matrices[product->right].first_value];
   sama_lanes *out = &values[product->first_value];
   const int *columns = product->value_columns;
   for (int k = 0, count = product->value_count; k < count; ++k) {
-    FOR_EACH_PART(lane) { put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane))); }
+    FOR_EACH_PART (lane) {
+      put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane)));
+    }
   }
 }
 
@@ -102,7 +105,9 @@ static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_w
     }
     for (const sama_lanes *slot = work->slots; slot < work->slots + matrix->slot_count; ++slot) {
       sama_lanes *value = &values[*targets++];
-      FOR_EACH_PART(lane) { put(value, lane, matrix->distinct ? get(slot, lane) : plus(get(value, lane), get(slot, lane))); }
+      FOR_EACH_PART (lane) {
+        put(value, lane, matrix->distinct ? get(slot, lane) : plus(get(value, lane), get(slot, lane)));
+      }
     }
   }
 }
@@ -111,7 +116,7 @@ static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_w
 static void find_waves(const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time) {
   const int *counts = p->harmonics[level], total = volume(counts);
   for (int axis = 0, stride = 1; axis < p->method->kernel->dim; stride *= counts[axis++]) {
-    FOR_EACH_PART(lane) {
+    FOR_EACH_PART (lane) {
       cvec low = get(&at->half[axis], lane);
       for (int k = 1; k < p->widths[level][axis]; ++k) {
         low = times(low, get(&at->half[axis], lane));
@@ -134,9 +139,11 @@ static void find_waves(const plan *p, int level, const sama_waves *at, sama_wave
 }
 
 void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *work) {
-  FOR_EACH_PART(lane) {
-    const cvec a = get(&at->a, lane), b = get(&at->b, lane), old_a = get(&work->settled_time[0], lane), old_b = get(&work->settled_time[1], lane);
-    work->settled = work->settled && !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
+  FOR_EACH_PART (lane) {
+    const cvec a = get(&at->a, lane), b = get(&at->b, lane), old_a = get(&work->settled_time[0], lane),
+               old_b = get(&work->settled_time[1], lane);
+    work->settled =
+        work->settled && !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
     put(&work->settled_time[0], lane, a);
     put(&work->settled_time[1], lane, b);
   }
@@ -202,7 +209,7 @@ SPECIALIZED void run_panel(const plan *p, block_work *work, int first, int lane,
 
 void OWN(run_plan)(const plan *p, block_work *work) {
   for (int first = 0; first < p->rows; first += PANEL) {
-    FOR_EACH_PART(lane) {
+    FOR_EACH_PART (lane) {
       if (work->block.real) {
         run_panel(p, work, first, lane, true);
       } else {

@@ -2,7 +2,8 @@
 #include "lanes/vector.h"
 #include "solver/grid_operator.h"
 
-SPECIALIZED void sum_vectors(const double *u, const tap *taps, int count, ptrdiff_t vectors, double *mass, double *stiffness) {
+SPECIALIZED void sum_vectors(const double *u, const tap *taps, int count, ptrdiff_t vectors, double *mass,
+                             double *stiffness) {
   vec mass_sums[4] = {{0}}, stiffness_sums[4] = {{0}};
   for (const tap *t = taps; t < taps + count; ++t) {
     UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
@@ -40,8 +41,9 @@ SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
   }
 }
 
-__attribute__((noinline)) static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
-                            const double *base, double weight, double *out) {
+__attribute__((noinline)) static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass,
+                                                      const double *stiffness, const double *base, double weight,
+                                                      double *out) {
   const int line = series_line(series);
   for (ptrdiff_t first = 0; first < lines * line; first += line) {
     for (int step = 0; step < series->steps; ++step) {
@@ -55,8 +57,9 @@ __attribute__((noinline)) static void convolve_stages(const time_series *series,
   }
 }
 
-SPECIALIZED void convolve_steps(const time_series *series, int terms, ptrdiff_t lines, ptrdiff_t steps, const double *mass,
-                                const double *stiffness, const double *base, double weight, double *out) {
+SPECIALIZED void convolve_steps(const time_series *series, int terms, ptrdiff_t lines, ptrdiff_t steps,
+                                const double *mass, const double *stiffness, const double *base, double weight,
+                                double *out) {
   const double *a = series->a, *b = series->b;
   vec lane_index = splat(0);
   for (int k = 0; k < WIDTH; ++k) {
@@ -78,13 +81,15 @@ SPECIALIZED void convolve_steps(const time_series *series, int terms, ptrdiff_t 
 /* Two terms, the usual case. The step before comes from registers: reading it back one value off would stall. */
 static void convolve_pairs(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
                            const double *base, double weight, double *out) {
-  const double a0 = weight * series->a[0], a1 = weight * series->a[1], b0 = weight * series->b[0], b1 = weight * series->b[1];
+  const double a0 = weight * series->a[0], a1 = weight * series->a[1], b0 = weight * series->b[0],
+               b1 = weight * series->b[1];
   const ptrdiff_t steps = series->steps;
   for (ptrdiff_t first = 0; first < lines * steps; first += steps) {
     vec before = splat(0);
     for (ptrdiff_t n = first; n < first + steps; n += WIDTH) {
       const vec m = load(mass + n), s = load(stiffness + n), handed_on = a1 * m + b1 * s;
-      store_some(out + n, (base ? load(base + n) : splat(0)) + a0 * m + b0 * s + shift_in(before, handed_on), first + steps - n);
+      store_some(out + n, (base ? load(base + n) : splat(0)) + a0 * m + b0 * s + shift_in(before, handed_on),
+                 first + steps - n);
       before = handed_on;
     }
   }

@@ -30,7 +30,8 @@ SPECIALIZED vec tile(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, 
   return (squares[0] + squares[1]) + (squares[2] + squares[3]);
 }
 
-SPECIALIZED vec tiled_product(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, int n, vec scale, int lane, bool real) {
+SPECIALIZED vec tiled_product(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, int n, vec scale, int lane,
+                              bool real) {
   const int full_rows = n - n % TILE_ROWS, full_columns = n - n % TILE_COLUMNS;
   vec squares = splat(0);
   for (int j = 0; j < full_columns; j += TILE_COLUMNS) {
@@ -47,7 +48,8 @@ SPECIALIZED vec tiled_product(const sama_lanes *x, const sama_lanes *y, sama_lan
 }
 
 /* out = scale * x y; returns its squared Frobenius norm. */
-static vec product(const lane_matrix *shape, const sama_lanes *x, const sama_lanes *y, sama_lanes *out, vec scale, int lane) {
+static vec product(const lane_matrix *shape, const sama_lanes *x, const sama_lanes *y, sama_lanes *out, vec scale,
+                   int lane) {
   const int n = shape->rows;
   if (shape->real) {
     return n == 4   ? tiled_product(x, y, out, 4, scale, lane, true)
@@ -71,7 +73,7 @@ static vec guarded_reciprocal(vec squares) { return pick(squares > TINY, 1 / squ
 
 unsigned OWN(power_screen)(const lane_matrix *matrix, double limit) {
   unsigned inside = 0;
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     sama_lanes *buffers[2] = {matrix->values, matrix->spare};
     vec scale = splat(1 / (limit * limit));
     mask open = scale == scale, passed = ~open;
@@ -87,11 +89,12 @@ unsigned OWN(power_screen)(const lane_matrix *matrix, double limit) {
 }
 
 void OWN(power_radius)(const lane_matrix *matrix, double *radii) {
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     sama_lanes *buffers[2] = {matrix->values, matrix->spare};
     vec squares[RADIUS_SQUARINGS + 1] = {squared_norm(matrix, lane)};
     for (int k = 0; k < RADIUS_SQUARINGS; ++k) {
-      squares[k + 1] = product(matrix, buffers[k % 2], buffers[k % 2], buffers[1 - k % 2], guarded_reciprocal(squares[k]), lane);
+      squares[k + 1] =
+          product(matrix, buffers[k % 2], buffers[k % 2], buffers[1 - k % 2], guarded_reciprocal(squares[k]), lane);
     }
     vec nested = splat(1);
     for (int k = RADIUS_SQUARINGS; k >= 0; --k) {
@@ -107,7 +110,7 @@ void OWN(raise_to)(const lane_matrix *matrix, int exponent, double *log_scales) 
   while (exponent >> (top + 1)) {
     ++top;
   }
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     const sama_lanes *power = matrix->values;
     sama_lanes *next = matrix->spare;
     vec squares = squared_norm(matrix, lane), logs = splat(0);

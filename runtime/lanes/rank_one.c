@@ -8,7 +8,8 @@ enum { MOST_HARMONICS = 64, HALVINGS = 30 };
 static const double ROUNDING = 2e-14;
 
 /* Multiplies `product` by the sweeps on the sides first to last. */
-SPECIALIZED void apply_sweeps(const rank_one_values *from, int n, int batch, int lane, int first, int last, cvec *product) {
+SPECIALIZED void apply_sweeps(const rank_one_values *from, int n, int batch, int lane, int first, int last,
+                              cvec *product) {
   for (int kind = 0; kind < from->kinds; ++kind) {
     const sama_lanes *sweep = &from->sweeps[kind][batch * n];
     for (int count = from->counts[kind][first] + (last > first ? from->counts[kind][last] : 0); count > 0; --count) {
@@ -19,7 +20,7 @@ SPECIALIZED void apply_sweeps(const rank_one_values *from, int n, int batch, int
 
 void OWN(rank_one_block)(const rank_one_values *from, sama_lanes *block) {
   const int n = from->harmonics;
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     cvec before[MOST_HARMONICS], after[MOST_HARMONICS];
     for (int j = 0; j < n; ++j) {
       before[j] = after[j] = constant(1, 0);
@@ -29,7 +30,8 @@ void OWN(rank_one_block)(const rank_one_values *from, sama_lanes *block) {
     for (int j = 0; j < n; ++j) {
       const cvec right = scaled(times(get(&from->correction[n + j], lane), before[j]), splat(-from->weight));
       for (int i = 0; i < n; ++i) {
-        const cvec entry = add_product(i == j ? before[j] : constant(0, 0), get(&from->correction[i], lane), right, false);
+        const cvec entry =
+            add_product(i == j ? before[j] : constant(0, 0), get(&from->correction[i], lane), right, false);
         put(&block[i * n + j], lane, times(after[i], entry));
       }
     }
@@ -86,7 +88,7 @@ SPECIALIZED vec schur_cohn(cvec *a, int n) {
 SPECIALIZED void screen(const rank_one_values *from, int n, int batches, double limit, unsigned char *doubts) {
   for (int batch = 0; batch < batches; ++batch) {
     unsigned inside = 0;
-    FOR_EACH_PART(lane) {
+    FOR_EACH_PART (lane) {
       cvec a[MOST_HARMONICS];
       const vec terms = polynomial(from, n, batch, lane, splat(limit), a).terms;
       inside |= bits(schur_cohn(a, n) > ROUNDING * terms) << (unsigned)lane;
@@ -97,7 +99,7 @@ SPECIALIZED void screen(const rank_one_values *from, int n, int batches, double 
 
 /* Bisection on the radius of the circle, and then the safe test just outside the result. */
 SPECIALIZED void radius(const rank_one_values *from, int n, double *radii) {
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     cvec a[MOST_HARMONICS], scaled_a[MOST_HARMONICS];
     const vec bound = polynomial(from, n, 0, lane, splat(1), a).roots + 1e-30;
     vec low = splat(0), width = bound;

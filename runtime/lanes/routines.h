@@ -55,11 +55,13 @@ typedef struct lane_routines {
   void (*multiply_spectra)(int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in, cdouble *out);
 
   /* lines.c: the solver's work on time lines; see solver/series.h and solver/grid_operator.h. */
-  void (*sum_taps)(const double *u, const struct tap *taps, int count, ptrdiff_t length, double *mass, double *stiffness);
+  void (*sum_taps)(const double *u, const struct tap *taps, int count, ptrdiff_t length, double *mass,
+                   double *stiffness);
   void (*convolve)(const struct time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
                    const double *base, double weight, double *out);
   /* Then u += weight * x, unless u is NULL. */
-  void (*solve_line)(const struct line_inverse *inverse, int steps, const double *right, double *x, double weight, double *u);
+  void (*solve_line)(const struct line_inverse *inverse, int steps, const double *right, double *x, double weight,
+                     double *u);
 } lane_routines;
 
 /* clang-format off */

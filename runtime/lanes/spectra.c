@@ -9,12 +9,14 @@ SPECIALIZED vec swapped(vec x) {
 }
 
 void OWN(multiply_spectra)(int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in, cdouble *out) {
-  const ptrdiff_t span = 2 * (ptrdiff_t)length, across = adjoint ? rows * span : span, down = adjoint ? span : rows * span;
+  const ptrdiff_t span = 2 * (ptrdiff_t)length, across = adjoint ? rows * span : span,
+                  down = adjoint ? span : rows * span;
   for (ptrdiff_t n = 0; n < span; n += WIDTH) {
     for (int i = 0; i < rows; ++i) {
       vec straight = splat(0), crossed = splat(0); /* (re re, im im) and (re im, im re) */
       for (int j = 0; j < rows; ++j) {
-        const vec entry = load((const double *)matrix + i * down + j * across + n), x = load((const double *)in + j * span + n);
+        const vec entry = load((const double *)matrix + i * down + j * across + n),
+                  x = load((const double *)in + j * span + n);
         straight += entry * x;
         crossed += entry * swapped(x);
       }

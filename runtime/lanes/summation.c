@@ -10,7 +10,7 @@ void OWN(sum_symbol)(const symbol_matrix *matrix, const sama_waves *at, sama_lan
   const sama_operator *op = matrix->op;
   const int cells = volume(op->period);
   memset(slots, 0, sizeof *slots * (size_t)matrix->slot_count);
-  FOR_EACH_PART(lane) {
+  FOR_EACH_PART (lane) {
     cvec waves[3][2 * FARTHEST + 1];
     for (int axis = 0; axis < 3; ++axis) {
       cvec *wave = &waves[axis][FARTHEST];
@@ -21,7 +21,8 @@ void OWN(sum_symbol)(const symbol_matrix *matrix, const sama_waves *at, sama_lan
         wave[-k] = conjugate(wave[k]);
       }
     }
-    const cvec parts[] = {[SAMA_PLAIN] = constant(1, 0), [SAMA_MASS] = get(&at->a, lane), [SAMA_STIFFNESS] = get(&at->b, lane)};
+    const cvec parts[] = {
+        [SAMA_PLAIN] = constant(1, 0), [SAMA_MASS] = get(&at->a, lane), [SAMA_STIFFNESS] = get(&at->b, lane)};
     for (int k = 0; k < op->entry_count; ++k) {
       const sama_entry *entry = &op->entries[k];
       const double weight = entry->factor * matrix->c[entry->coefficient];

@@ -100,7 +100,9 @@ SPECIALIZED cvec times(cvec x, cvec y) { return (cvec){x.re * y.re - x.im * y.im
 SPECIALIZED vec square(cvec x) { return x.re * x.re + x.im * x.im; }
 SPECIALIZED vec size(cvec x) { return absolute(x.re) + absolute(x.im); }
 SPECIALIZED cvec reciprocal(cvec x) { return scaled(conjugate(x), 1 / square(x)); }
-SPECIALIZED cvec choose(mask where, cvec yes, cvec no) { return (cvec){pick(where, yes.re, no.re), pick(where, yes.im, no.im)}; }
+SPECIALIZED cvec choose(mask where, cvec yes, cvec no) {
+  return (cvec){pick(where, yes.re, no.re), pick(where, yes.im, no.im)};
+}
 
 /* sum + x y, as four fused operations; as one if all three are known to be real. */
 SPECIALIZED cvec add_product(cvec sum, cvec x, cvec y, bool real) {
@@ -110,7 +112,7 @@ SPECIALIZED cvec add_product(cvec sum, cvec x, cvec y, bool real) {
   return (cvec){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
 }
 
-#define DECLARE(name) __typeof__ (*(lane_routines){0}.name) OWN(name); /* NOLINT(*-macro-parentheses) */
+#define DECLARE(name) __typeof__(*(lane_routines){0}.name) OWN(name); /* NOLINT(*-macro-parentheses) */
 LANE_ROUTINES(DECLARE)
 
 #endif

@@ -12,12 +12,15 @@ static unsigned next_character(const char **text) {
   while (taken < more && (bytes[taken + 1] & 0xc0U) == 0x80) {
     code = code << 6U | (bytes[++taken] & 0x3fU);
   }
-  const bool valid = more > 0 && taken == more && code >= least[more] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+  const bool valid =
+      more > 0 && taken == more && code >= least[more] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
   *text += valid ? more + 1 : 1;
   return valid ? code : bytes[0];
 }
 
-static bool is_control(unsigned code) { return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0xfffe || code == 0xffff; }
+static bool is_control(unsigned code) {
+  return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0xfffe || code == 0xffff;
+}
 
 static void write_utf8(FILE *out, unsigned code) {
   const unsigned more = (unsigned)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);

@@ -8,7 +8,8 @@ void write_json_string(FILE *out, const char *text);
 void write_csv_field(FILE *out, const char *text);
 void write_xml_text(FILE *out, const char *text);
 
-/* Without control characters, which a terminal would obey; line ends pass if `lines`. Returns the characters written. */
+/* Without control characters, which a terminal would obey; line ends pass if `lines`. Returns the characters written.
+ */
 int write_plain_text(FILE *out, const char *text, int lines);
 
 #endif

@@ -10,7 +10,8 @@ enum { LEFT = 66, RIGHT = 22, TOP = 58, BOTTOM = 50, HEIGHT = 280, WIDE = 400, B
 /* The palette of Okabe and Ito, with dashes and shapes that also tell curves apart in grey. */
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"};
 static const char *const dashes[] = {"none", "7 3", "2 2.5", "9 3 2 3"};
-static const char *const shapes[] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "m-3.2-3.2h6.4v6.4h-6.4z", "m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z"};
+static const char *const shapes[] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "m-3.2-3.2h6.4v6.4h-6.4z",
+                                     "m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z"};
 static const char *const star = "m0-9l2.6 5.8 6.4.6-4.8 4.3 1.4 6.3-5.6-3.3-5.6 3.3 1.4-6.3-4.8-4.3 6.4-.6z";
 
 /* Points along the viridis colour map. */
@@ -24,7 +25,9 @@ typedef struct frame {
 } frame;
 
 static double x_of(const frame *f, double x) { return f->left + f->width * axis_share(&f->p->x, x); }
-static double y_of(const frame *f, double y) { return f->top + HEIGHT * (1 - fmax(0, fmin(1, axis_share(&f->p->y, y)))); }
+static double y_of(const frame *f, double y) {
+  return f->top + HEIGHT * (1 - fmax(0, fmin(1, axis_share(&f->p->y, y))));
+}
 
 static void write_text(FILE *out, double x, double y, const char *attributes, const char *text) {
   fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
@@ -52,16 +55,17 @@ static void write_axes(const frame *f) {
   const panel *p = f->p;
   const double bottom = f->top + HEIGHT;
   for (const tick *t = p->x.ticks; t < p->x.ticks + p->x.tick_count; ++t) {
-    fprintf(f->out, "<path d=\"M%.1f %.1fv%d\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fv4\" stroke=\"#000\"/>\n", x_of(f, t->at), f->top,
-            p->heat ? 0 : HEIGHT, x_of(f, t->at), bottom);
+    fprintf(f->out, "<path d=\"M%.1f %.1fv%d\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fv4\" stroke=\"#000\"/>\n",
+            x_of(f, t->at), f->top, p->heat ? 0 : HEIGHT, x_of(f, t->at), bottom);
     write_tick_label(f->out, x_of(f, t->at), bottom + 21, "middle", t->label);
   }
   for (const tick *t = p->y.ticks; t < p->y.ticks + p->y.tick_count; ++t) {
-    fprintf(f->out, "<path d=\"M%.1f %.1fh%.1f\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fh-4\" stroke=\"#000\"/>\n", f->left, y_of(f, t->at),
-            p->heat ? 0 : f->width, f->left, y_of(f, t->at));
+    fprintf(f->out, "<path d=\"M%.1f %.1fh%.1f\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fh-4\" stroke=\"#000\"/>\n",
+            f->left, y_of(f, t->at), p->heat ? 0 : f->width, f->left, y_of(f, t->at));
     write_tick_label(f->out, f->left - 8, y_of(f, t->at) + 4.5, "end", t->label);
   }
-  fprintf(f->out, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%d\" fill=\"none\" stroke=\"#000\"/>\n", f->left, f->top, f->width, HEIGHT);
+  fprintf(f->out, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%d\" fill=\"none\" stroke=\"#000\"/>\n", f->left,
+          f->top, f->width, HEIGHT);
   write_text(f->out, f->left + f->width / 2, bottom + 42, "text-anchor=\"middle\"", p->x.label);
   write_upright(f->out, f->left - 50, f->top + HEIGHT / 2.0, p->y.label);
   write_text(f->out, f->left + f->width / 2, f->top - 12, "text-anchor=\"middle\"", p->title);
@@ -71,9 +75,12 @@ static void write_axes(const frame *f) {
 static void write_patch(FILE *out, double x, double y, double width, double height, double share) {
   const double place = 7.9999 * fmax(0, fmin(1, share));
   const int k = (int)place;
-  fprintf(out, "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"#", x, y, width + 0.05, height + 0.05);
+  fprintf(out, "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"#", x, y, width + 0.05,
+          height + 0.05);
   for (int channel = 0; channel < 3; ++channel) {
-    fprintf(out, "%02x", isfinite(share) ? (unsigned)(ramp[k][channel] + (place - k) * (ramp[k + 1][channel] - ramp[k][channel])) : 0xccU);
+    fprintf(out, "%02x",
+            isfinite(share) ? (unsigned)(ramp[k][channel] + (place - k) * (ramp[k + 1][channel] - ramp[k][channel]))
+                            : 0xccU);
   }
   fputs("\"/>\n", out);
 }
@@ -84,7 +91,8 @@ static void write_heat(const frame *f, const plot_axis *scale) {
   fputs("<g shape-rendering=\"crispEdges\">\n", f->out);
   for (int k = 0; k < p->columns * p->rows; ++k) {
     const int row = k / p->columns;
-    write_patch(f->out, f->left + k % p->columns * width, f->top + HEIGHT - (row + 1) * height, width, height, axis_share(scale, p->heat[k]));
+    write_patch(f->out, f->left + k % p->columns * width, f->top + HEIGHT - (row + 1) * height, width, height,
+                axis_share(scale, p->heat[k]));
   }
   fputs("</g>\n", f->out);
 }
@@ -107,9 +115,14 @@ static void write_colour_bar(FILE *out, double left, const plot_axis *scale, boo
 
 static void open_path(FILE *out, curve_style style, int index) {
   const char *colour = colours[index % 7];
-  fprintf(out, "<path fill=\"%s\" stroke=\"%s\" stroke-width=\"%s\" stroke-dasharray=\"%s\" stroke-linejoin=\"round\"%s d=\"",
-          style == STYLE_MARKERS ? "#fff" : "none", colour, style == STYLE_DOTS ? "2.6" : style == STYLE_LINE ? "1.9" : "1.4",
-          dashes[style == STYLE_LINE ? index % 4 : 0], style == STYLE_DOTS ? " stroke-linecap=\"round\"" : "");
+  fprintf(
+      out,
+      "<path fill=\"%s\" stroke=\"%s\" stroke-width=\"%s\" stroke-dasharray=\"%s\" stroke-linejoin=\"round\"%s d=\"",
+      style == STYLE_MARKERS ? "#fff" : "none", colour,
+      style == STYLE_DOTS   ? "2.6"
+      : style == STYLE_LINE ? "1.9"
+                            : "1.4",
+      dashes[style == STYLE_LINE ? index % 4 : 0], style == STYLE_DOTS ? " stroke-linecap=\"round\"" : "");
 }
 
 /* A value past the top of the axis breaks the line, and gets an arrow there. */
@@ -122,7 +135,9 @@ static void write_curve(const frame *f, const curve *c, int index) {
     if (shown) {
       const bool alone = !joined && !(k + 1 < c->count && c->y[k + 1] <= ceiling);
       fprintf(f->out, "%c%.1f %.1f%s", joined && c->style == STYLE_LINE ? 'L' : 'M', x_of(f, c->x[k]), y_of(f, c->y[k]),
-              c->style == STYLE_DOTS ? "h0" : c->style == STYLE_MARKERS || alone ? shapes[index % 3] : "");
+              c->style == STYLE_DOTS               ? "h0"
+              : c->style == STYLE_MARKERS || alone ? shapes[index % 3]
+                                                   : "");
     }
     joined = shown;
   }
@@ -159,7 +174,10 @@ static int write_legend(FILE *out, const figure *f, double top, double width) {
     } else if (out && label) {
       const curve_style style = first->curves[k].style;
       open_path(out, style, k);
-      fprintf(out, "M%.1f %.1f%s\"/>\n", x + (style == STYLE_LINE ? 0 : 14), y, style == STYLE_LINE ? "h28" : style == STYLE_DOTS ? "h0" : shapes[k % 3]);
+      fprintf(out, "M%.1f %.1f%s\"/>\n", x + (style == STYLE_LINE ? 0 : 14), y,
+              style == STYLE_LINE   ? "h28"
+              : style == STYLE_DOTS ? "h0"
+                                    : shapes[k % 3]);
     }
     if (out && label) {
       write_text(out, x + 34, y + 4.5, "", label);
@@ -180,18 +198,23 @@ static plot_axis heat_scale(const figure *f, bool *grey) {
     }
   }
   /* Divergent values would squeeze all the others into one colour. */
-  return low > 0 && high > 5 && high > 50 * low ? axis_logarithmic(f->heat_label, low, high) : axis_linear(f->heat_label, low, high, false);
+  return low > 0 && high > 5 && high > 50 * low ? axis_logarithmic(f->heat_label, low, high)
+                                                : axis_linear(f->heat_label, low, high, false);
 }
 
 void figure_write(FILE *out, const figure *f) {
-  const int across = min_int(f->panel_count, f->panel_count == 4 ? 2 : ACROSS), down = (f->panel_count + across - 1) / across;
-  const int inner = f->panels[0].square ? HEIGHT : WIDE, column = LEFT + inner + RIGHT, row = TOP - 20 + HEIGHT + BOTTOM;
+  const int across = min_int(f->panel_count, f->panel_count == 4 ? 2 : ACROSS),
+            down = (f->panel_count + across - 1) / across;
+  const int inner = f->panels[0].square ? HEIGHT : WIDE, column = LEFT + inner + RIGHT,
+            row = TOP - 20 + HEIGHT + BOTTOM;
   const int width = max_int(across * column + (f->panels[0].heat ? BAR : 0), (int)(8.2 * (double)strlen(f->title)));
   const int height = 20 + down * row + write_legend(NULL, f, 0, width);
   bool grey = false;
   const plot_axis scale = heat_scale(f, &grey);
-  fprintf(out, "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" role=\"img\" "
-               "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>", width, height, width, height);
+  fprintf(out,
+          "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" role=\"img\" "
+          "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>",
+          width, height, width, height);
   write_xml_text(out, f->title);
   fprintf(out, "</title>\n<rect width=\"%d\" height=\"%d\" fill=\"#fff\"/>\n", width, height);
   write_text(out, width / 2.0, 22, "text-anchor=\"middle\" font-size=\"15\"", f->title);

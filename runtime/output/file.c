@@ -64,11 +64,11 @@ int file_read(const char *path, size_t limit, pool *memory, bytes *content) {
     return errno;
   }
   struct stat about;
-  const int error = fstat(descriptor, &about) != 0       ? errno
-                    : S_ISDIR(about.st_mode)             ? EISDIR
-                    : !S_ISREG(about.st_mode)            ? EINVAL
-                    : (size_t)about.st_size > limit      ? EFBIG
-                                                         : descriptor_read(descriptor, memory, content);
+  const int error = fstat(descriptor, &about) != 0  ? errno
+                    : S_ISDIR(about.st_mode)        ? EISDIR
+                    : !S_ISREG(about.st_mode)       ? EINVAL
+                    : (size_t)about.st_size > limit ? EFBIG
+                                                    : descriptor_read(descriptor, memory, content);
   close(descriptor);
   return error;
 }
@@ -95,7 +95,10 @@ sama_status file_replace(const char *path, const bytes *pieces, int count, bool 
     errno = EEXIST;
     for (int attempt = 0; descriptor < 0 && errno == EEXIST && attempt < 100; ++attempt) {
       snprintf(partial, sizeof partial, "%.*s.%d-%d.partial", PATH_MAX, target, (int)getpid(), attempt);
-      descriptor = open(partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, !durable ? 0600 : exists ? old.st_mode & 0777U : 0666);
+      descriptor = open(partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                        !durable ? 0600
+                        : exists ? old.st_mode & 0777U
+                                 : 0666);
     }
     error = write_pieces(descriptor, pieces, count, durable);
     error = !error && rename(partial, target) != 0 ? errno : error;
@@ -112,9 +115,10 @@ sama_status file_check_writable(const char *path, report *trouble) {
   const char *slash = strrchr(path, '/');
   char folder[PATH_MAX];
   snprintf(folder, sizeof folder, "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
-  const int error = exists && S_ISDIR(about.st_mode)                                                ? EISDIR
-                    : (exists && access(path, W_OK) != 0)                                            ? errno
-                    : (!exists || S_ISREG(about.st_mode)) && access(folder, W_OK) != 0 ? errno : 0;
+  const int error = exists && S_ISDIR(about.st_mode)                                   ? EISDIR
+                    : (exists && access(path, W_OK) != 0)                              ? errno
+                    : (!exists || S_ISREG(about.st_mode)) && access(folder, W_OK) != 0 ? errno
+                                                                                       : 0;
   return error ? BAD_INPUT(trouble, "cannot write %s: %s", path, strerror(error)) : SAMA_OK;
 }
 

@@ -22,7 +22,8 @@ const char *cell_text(const column *c, const datum *value, char text[96]) {
   }
   if (value->list) {
     for (int k = 0, used = 0; k < value->count && k < 3; ++k) {
-      used += snprintf(text + used, 96 - (size_t)used, "%s%7.4f", k ? " " : "", fabs(value->list[k]) < 5e-5 ? 0 : value->list[k]);
+      used += snprintf(text + used, 96 - (size_t)used, "%s%7.4f", k ? " " : "",
+                       fabs(value->list[k]) < 5e-5 ? 0 : value->list[k]);
     }
   } else if (!isfinite(x)) {
     return isnan(x) ? "-" : "inf";

@@ -41,7 +41,7 @@ typedef struct sheet {
   datum settings[MOST_COLUMNS];
   int column_count, row_count;
   column columns[MOST_COLUMNS];
-  datum *cells;        /* by row */
+  datum *cells;       /* by row */
   const char **notes; /* for each row, or NULL */
   char legend[512];
 } sheet;

@@ -19,7 +19,8 @@ plot_axis axis_linear(const char *label, double low, double high, bool widen) {
   }
   const double rough = (high - low) / 6, unit = pow(10, floor(log10(rough)));
   const double step = unit * (rough > 5 * unit ? 10 : rough > 2 * unit ? 5 : rough > unit ? 2 : 1);
-  plot_axis axis = {.label = label, .low = widen ? step * floor(low / step + 1e-9) : low,
+  plot_axis axis = {.label = label,
+                    .low = widen ? step * floor(low / step + 1e-9) : low,
                     .high = widen ? step * ceil(high / step - 1e-9) : high};
   const double first = ceil(axis.low / step - 1e-9);
   for (int k = 0; k < MOST_TICKS && (first + k) * step <= axis.high + 1e-9 * step; ++k) {
@@ -58,8 +59,11 @@ plot_axis axis_of_angles(const char *label, double reach) {
   return axis;
 }
 
-plot_axis axis_of_cells(const char *label, int count) { return (plot_axis){.label = label, .low = -0.5, .high = count - 0.5}; }
+plot_axis axis_of_cells(const char *label, int count) {
+  return (plot_axis){.label = label, .low = -0.5, .high = count - 0.5};
+}
 
 double axis_share(const plot_axis *axis, double value) {
-  return axis->logarithmic ? log(value / axis->low) / log(axis->high / axis->low) : (value - axis->low) / (axis->high - axis->low);
+  return axis->logarithmic ? log(value / axis->low) / log(axis->high / axis->low)
+                           : (value - axis->low) / (axis->high - axis->low);
 }

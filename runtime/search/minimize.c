@@ -14,7 +14,8 @@ typedef struct progress {
 } progress;
 
 /* NLopt sees the value squeezed into [0, 1], so that a divergent corner does not set its scale. */
-static double squeezed(unsigned count, const double *x, double *gradient, void *own) { /* NOLINT(readability-non-const-parameter) */
+static double squeezed(unsigned count, const double *x, double *gradient,
+                       void *own) { /* NOLINT(readability-non-const-parameter) */
   (void)gradient;
   progress *p = own;
   const double value = p->function(x, p->context);
@@ -25,7 +26,8 @@ static double squeezed(unsigned count, const double *x, double *gradient, void *
   return isfinite(value) ? value / (1 + value) : 1;
 }
 
-static bool run(progress *p, nlopt_algorithm algorithm, int count, const double *low, const double *high, double step, int budget) {
+static bool run(progress *p, nlopt_algorithm algorithm, int count, const double *low, const double *high, double step,
+                int budget) {
   nlopt_opt optimizer = nlopt_create(algorithm, (unsigned)count);
   double x[MOST_UNKNOWNS], steps[MOST_UNKNOWNS], accuracy[MOST_UNKNOWNS], value = 0;
   for (int k = 0; k < count; ++k) {
@@ -33,15 +35,17 @@ static bool run(progress *p, nlopt_algorithm algorithm, int count, const double 
     steps[k] = step * (high[k] - low[k]);
     accuracy[k] = 2e-7 * (high[k] - low[k]);
   }
-  const bool ready = optimizer && nlopt_set_min_objective(optimizer, squeezed, p) > 0 && nlopt_set_lower_bounds(optimizer, low) > 0 &&
-                     nlopt_set_upper_bounds(optimizer, high) > 0 && nlopt_set_initial_step(optimizer, steps) > 0 &&
-                     nlopt_set_xtol_abs(optimizer, accuracy) > 0 && nlopt_set_maxeval(optimizer, budget) > 0;
+  const bool ready = optimizer && nlopt_set_min_objective(optimizer, squeezed, p) > 0 &&
+                     nlopt_set_lower_bounds(optimizer, low) > 0 && nlopt_set_upper_bounds(optimizer, high) > 0 &&
+                     nlopt_set_initial_step(optimizer, steps) > 0 && nlopt_set_xtol_abs(optimizer, accuracy) > 0 &&
+                     nlopt_set_maxeval(optimizer, budget) > 0;
   const bool ran = ready && nlopt_optimize(optimizer, x, &value) != NLOPT_OUT_OF_MEMORY;
   nlopt_destroy(optimizer);
   return ran;
 }
 
-bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x, double *value) {
+bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x,
+              double *value) {
   progress p = {function, context, function(x, context), {0}};
   memcpy(p.x, x, sizeof *x * (size_t)count);
   bool ran = count == 0 || run(&p, NLOPT_GN_DIRECT_L, count, low, high, 0.1, 20 * count * count);

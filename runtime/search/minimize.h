@@ -10,6 +10,7 @@ enum { MOST_UNKNOWNS = 12 };
 typedef double minimized_function(const double *x, void *context);
 
 /* `x` comes in as a guess and leaves as the best point found. False if NLopt could not run. */
-bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x, double *value);
+bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x,
+              double *value);
 
 #endif

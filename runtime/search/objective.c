@@ -6,8 +6,10 @@
 
 enum { FEWEST_CHEAP_POINTS_FOR_THREADS = 256 };
 
-void objective_values(const objective *goal, objective_function *function, const point *points, int count, double *values) {
-  const int threads = goal->cost == CHEAP && count < FEWEST_CHEAP_POINTS_FOR_THREADS ? 1 : min_int(goal->threads, count);
+void objective_values(const objective *goal, objective_function *function, const point *points, int count,
+                      double *values) {
+  const int threads =
+      goal->cost == CHEAP && count < FEWEST_CHEAP_POINTS_FOR_THREADS ? 1 : min_int(goal->threads, count);
   if (threads <= 1) {
     for (int first = 0; first < count; first += SAMA_LANES) {
       function(goal->works, points + first, min_int(SAMA_LANES, count - first), values + first);

@@ -50,14 +50,19 @@ typedef struct maximum {
   growth growth;
 } maximum;
 
-static inline void *objective_work(const objective *goal, int thread) { return goal->works + goal->work_size * (size_t)thread; }
+static inline void *objective_work(const objective *goal, int thread) {
+  return goal->works + goal->work_size * (size_t)thread;
+}
 
 /* The values at any number of points, on the objective's threads. */
-void objective_values(const objective *goal, objective_function *function, const point *points, int count, double *values);
+void objective_values(const objective *goal, objective_function *function, const point *points, int count,
+                      double *values);
 
 double objective_value(const objective *goal, objective_function *function, point where);
 
-static inline objective_function *objective_quickest(const objective *goal) { return goal->estimate ? goal->estimate : goal->decide; }
+static inline objective_function *objective_quickest(const objective *goal) {
+  return goal->estimate ? goal->estimate : goal->decide;
+}
 
 /* Whether a point lies in the part of the box that symmetry leaves. */
 bool objective_needs(const objective *goal, const point *where);

@@ -67,7 +67,8 @@ static bool improve(const grid *g, trials *t, maximum *best) {
   return best->value > before;
 }
 
-/* The best of a few samples, and a climb from there. The nearer this is to the maximum, the more the screen dismisses. */
+/* The best of a few samples, and a climb from there. The nearer this is to the maximum, the more the screen dismisses.
+ */
 static maximum first_guess(const grid *g) {
   const int intervals = g->goal->cost == CHEAP ? (g->goal->dim == 3 ? 6 : 8) : 2;
   const int nodes[3] = {intervals + 1, g->goal->dim > 1 ? intervals + 1 : 1, g->goal->dim > 2 ? intervals + 1 : 1};
@@ -95,7 +96,8 @@ static maximum first_guess(const grid *g) {
     }
     stride /= improve(g, &t, &best) ? 1 : 2;
   }
-  best.value = best.value < 0 || !g->goal->estimate ? best.value : objective_value(g->goal, g->goal->decide, best.where);
+  best.value =
+      best.value < 0 || !g->goal->estimate ? best.value : objective_value(g->goal, g->goal->decide, best.where);
   return best;
 }
 
@@ -118,7 +120,8 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
 
 static void run_task(const grid *g, void *work, int first_x, int64_t first_row, int64_t end_row, maximum *best) {
   const objective *goal = g->goal;
-  const int last_x = min_int(g->last[0], first_x + g->task_batches * SAMA_LANES - 1), height = g->last[1] - g->first[1] + 1;
+  const int last_x = min_int(g->last[0], first_x + g->task_batches * SAMA_LANES - 1),
+            height = g->last[1] - g->first[1] + 1;
   sama_lanes x[MOST_BATCHES];
   for (int k = 0; k < (last_x - first_x + SAMA_LANES) / SAMA_LANES * SAMA_LANES; ++k) {
     const double half = frequency(g, 0, min_int(first_x + k, last_x)) / 2;

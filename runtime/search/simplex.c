@@ -83,7 +83,8 @@ static void next_iteration(climber *c, double tolerance, double leader) {
   }
   const double best = c->vertices[0].value, spread = best - c->vertices[c->dim].value, size = extent(c);
   const bool hopeless = best + 30 * spread < leader;
-  c->phase = isinf(best) || size < 1e-13 || (size < 0.1 && (spread <= tolerance * (best + 1e-4) || hopeless)) ? DONE : REFLECT;
+  c->phase =
+      isinf(best) || size < 1e-13 || (size < 0.1 && (spread <= tolerance * (best + 1e-4) || hopeless)) ? DONE : REFLECT;
   c->trial = along(c, 1);
 }
 
@@ -129,7 +130,8 @@ static bool advance(climber *c, double value) {
   }
 }
 
-foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count, double tolerance) {
+foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count,
+               double tolerance) {
   climber climbers[MOST_CLIMBS];
   foothold best = starts[0];
   for (int k = 0; k < count; ++k) {

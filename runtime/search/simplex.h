@@ -17,6 +17,7 @@ typedef struct foothold {
 point search_point(const objective *goal, point free);
 
 /* Climbs from each of at most MOST_CLIMBS starts until the values agree to `tolerance`; returns the highest end. */
-foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count, double tolerance);
+foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count,
+               double tolerance);
 
 #endif

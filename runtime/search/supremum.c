@@ -101,7 +101,8 @@ static bool is_local_maximum(const lattice *l, int flat) {
 static void offer(search *s, foothold start, int room, double alike) {
   int place = 0;
   for (int k = 0; k < s->count; ++k) {
-    if (fabs(start.value - s->starts[k].value) <= alike * start.value && start.value <= s->starts[k].value * (1 + 1e-8)) {
+    if (fabs(start.value - s->starts[k].value) <= alike * start.value &&
+        start.value <= s->starts[k].value * (1 + 1e-8)) {
       return;
     }
     place += s->starts[k].value >= start.value;
@@ -185,11 +186,14 @@ static void look_again(const search *s, maximum *result) {
   if (!goal->screen || count == 0 || isinf(result->value)) {
     return;
   }
-  const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7}, sample = search_samples(goal, count, false, &raised);
+  const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7},
+                sample = search_samples(goal, count, false, &raised);
   if (sample.value > raised.value) {
     foothold start = {.where = sample.where, .value = objective_value(goal, s->function, sample.where)};
     for (int axis = 0; axis < goal->dim; ++axis) {
-      start.where.at[axis] = goal->periodic ? sample.where.at[axis] : asin(sample.where.at[axis] / goal->reach[axis]) * goal->reach[axis] / M_PI_2;
+      start.where.at[axis] = goal->periodic
+                                 ? sample.where.at[axis]
+                                 : asin(sample.where.at[axis] / goal->reach[axis]) * goal->reach[axis] / M_PI_2;
       start.steps[axis] = goal->reach[axis] / count;
     }
     const foothold top = climb_twice(s, &start, 1);
@@ -236,7 +240,8 @@ bool search_supremum(const objective *goal, maximum *result) {
   while (found) {
     const foothold top = climb_twice(&s, s.starts, s.count);
     *result = decided(&s, &top);
-    if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) || top.value > 1e6) {
+    if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) ||
+        top.value > 1e6) {
       look_again(&s, result);
       check_origin(goal, result);
       search_check_pole(goal, result);

@@ -21,9 +21,10 @@ static sama_status coefficients_for(method *m, int level, double omega, const do
   shape->coefficients(&inputs, c);
   for (int k = 0; k < shape->coefficient_count; ++k) {
     if (!isfinite(c[k])) {
-      return BAD_INPUT(trouble, "%s: a weight on grid %d is %s with these parameters; look for a division by zero, the root "
-                                "of a negative number, or an incomplete factorization that has no limit", m->kernel->name,
-                       level + 1, isnan(c[k]) ? "not a number (NaN)" : "infinite");
+      return BAD_INPUT(trouble,
+                       "%s: a weight on grid %d is %s with these parameters; look for a division by zero, the root "
+                       "of a negative number, or an incomplete factorization that has no limit",
+                       m->kernel->name, level + 1, isnan(c[k]) ? "not a number (NaN)" : "infinite");
     }
   }
   *result = c;
@@ -50,7 +51,8 @@ static bool lacks_diagonal(const method *m, const sama_operator *op, const doubl
   return false;
 }
 
-sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble) {
+sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega,
+                         report *trouble) {
   sweep *sweeps = m->levels[level].sweeps;
   sweeps[index] = (sweep){.smoother = smoother, .omega = omega, .c = omega == 1 ? m->levels[level].c : NULL};
   for (int k = 0; k < index; ++k) {
@@ -61,7 +63,8 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
     for (int f = 0; f < smoother->steps[s].factor_count; ++f) {
       const sama_factor *factor = &smoother->steps[s].factors[f];
       if (factor->inverse && lacks_diagonal(m, factor->op, sweeps[index].c)) {
-        return BAD_INPUT(trouble, "%s: the smoother '%s' would divide by a zero diagonal on grid %d with these settings",
+        return BAD_INPUT(trouble,
+                         "%s: the smoother '%s' would divide by a zero diagonal on grid %d with these settings",
                          m->kernel->name, smoother->name, level + 1);
       }
     }
@@ -86,7 +89,8 @@ static sama_status check_weights(const method *m, report *trouble) {
   const sama_smoother *const *smoothers = m->kernel->levels[0].smoothers;
   if (smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS && smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
       (problem_has(m->problem, OPTION_INTERVAL_MIN) || problem_has(m->problem, OPTION_INTERVAL_MAX))) {
-    return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev", smoothers[0]->name);
+    return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev",
+                     smoothers[0]->name);
   }
   return SAMA_OK;
 }
@@ -138,10 +142,11 @@ static sama_status settle_level(method *m, int index, report *trouble) {
   const bool last = index + 1 == m->level_count;
   level->shape = kernel_level(m->kernel, index);
   if (!level->shape || (!last && !level->shape->restriction)) {
-    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d", m->kernel->level_count,
-                     m->level_count);
+    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d",
+                     m->kernel->level_count, m->level_count);
   }
-  level->inputs = index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
+  level->inputs =
+      index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
   level->sweeps = TAKE(&m->memory, sweep, method_sweeps(m) + 1);
   sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
   for (int k = 0; status == SAMA_OK && !last && k < method_sweeps(m); ++k) {
@@ -184,6 +189,7 @@ double method_work(const method *m) {
   const sama_level *fine = m->levels[0].shape;
   const double share = (double)fine->restriction->rows->count / (fine->system->rows->count * volume(fine->coarsen));
   /* One product for the residual and the transfers. */
-  const double finest = 1 + m->sweep_counts[0] * fine->smoothers[0]->work + m->sweep_counts[1] * fine->smoothers[1]->work;
+  const double finest =
+      1 + m->sweep_counts[0] * fine->smoothers[0]->work + m->sweep_counts[1] * fine->smoothers[1]->work;
   return finest / (1 - fmin(share, 0.9));
 }

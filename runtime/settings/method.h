@@ -36,7 +36,9 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
 
 void method_free(method *m);
 
-static inline double method_lambda(const method *m) { return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h); }
+static inline double method_lambda(const method *m) {
+  return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h);
+}
 
 static inline int method_sweeps(const method *m) { return m->sweep_counts[0] + m->sweep_counts[1]; }
 

@@ -69,7 +69,9 @@ const option_spec options[OPTION_COUNT] = {
 };
 /* clang-format on */
 
-static int plain_letter(char letter) { return letter == '_' ? '-' : letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter; }
+static int plain_letter(char letter) {
+  return letter == '_' ? '-' : letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
 
 bool same_name(const char *typed, size_t length, const char *name) {
   size_t at = 0;

@@ -68,7 +68,8 @@ sama_status problem_set_parameter(sama_problem *problem, const char *name, doubl
     return BAD_INPUT(&problem->message, "the parameter '%s' needs a finite number", name);
   }
   if (option) {
-    return BAD_INPUT(&problem->message, "'%s' is an option of the file, fixed in this kernel as %s", name, option->value);
+    return BAD_INPUT(&problem->message, "'%s' is an option of the file, fixed in this kernel as %s", name,
+                     option->value);
   }
   const char *names[2 * SAMA_MAX_PARAMETERS];
   int count = 0;
@@ -98,8 +99,8 @@ static sama_status confirm_shape(sama_problem *problem, option_id id, const char
   if ((fixed && strcasecmp(fixed->value, text) == 0) || (id == OPTION_COARSEN && same_factors(text, problem->kernel))) {
     return SAMA_OK;
   }
-  return BAD_INPUT(&problem->message, "--%s is fixed in this kernel%s%s; generate another with --%s %s", options[id].name,
-                   fixed ? " as " : "", fixed ? fixed->value : "", options[id].name, text);
+  return BAD_INPUT(&problem->message, "--%s is fixed in this kernel%s%s; generate another with --%s %s",
+                   options[id].name, fixed ? " as " : "", fixed ? fixed->value : "", options[id].name, text);
 }
 
 static sama_status set_time(sama_problem *problem, const char *text) {
@@ -133,8 +134,9 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
   case KIND_PROGRAM:
     return BAD_INPUT(&problem->message, "--%s belongs to the command line", spec->name);
   default:
-    return read_number(text, &number) ? problem_set_number(problem, id, number)
-                                      : BAD_INPUT(&problem->message, "--%s takes one number, not '%s'", spec->name, text);
+    return read_number(text, &number)
+               ? problem_set_number(problem, id, number)
+               : BAD_INPUT(&problem->message, "--%s takes one number, not '%s'", spec->name, text);
   }
 }
 

@@ -5,7 +5,8 @@
 #include <cblas.h>
 #include <string.h>
 
-static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight, double *out) {
+static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
+                     double *out) {
   grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
 }
 
@@ -32,7 +33,8 @@ static void relax(multigrid *mg, int level, const sweep *s) {
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     const double weight = step->weight * s->c[step->coefficient];
     const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
-    if (step->factor_count == 1 && first->substitution.direction && fabs(first->substitution.sor_weight - weight) <= 1e-14 * fabs(weight)) {
+    if (step->factor_count == 1 && first->substitution.direction &&
+        fabs(first->substitution.sor_weight - weight) <= 1e-14 * fabs(weight)) {
       substitution_sweep(&first->substitution, mg->levels[level].f, u, mg->works);
       continue;
     }

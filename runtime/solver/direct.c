@@ -67,7 +67,8 @@ static void assemble_step(const direct *s, sparse_rows *step) {
     const int point = row / stages, stage = row % stages;
     step->starts[row + 1] = step->starts[row];
     for (int other = 0; row >= unknowns && other < s->points; ++other) {
-      append(step, row, other * stages + stage, s->null.right[(point - s->points) * s->null.size + null_space_place(&s->null, other)]);
+      append(step, row, other * stages + stage,
+             s->null.right[(point - s->points) * s->null.size + null_space_place(&s->null, other)]);
     }
     if (row >= unknowns) {
       continue;
@@ -80,7 +81,8 @@ static void assemble_step(const direct *s, sparse_rows *step) {
       }
     }
     for (int k = 0; k < s->null.count; ++k) {
-      append(step, row, unknowns + k * stages + stage, s->null.left[k * s->null.size + null_space_place(&s->null, point)]);
+      append(step, row, unknowns + k * stages + stage,
+             s->null.left[k * s->null.size + null_space_place(&s->null, point)]);
     }
   }
 }
@@ -91,12 +93,15 @@ static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
   s->symbolic = klu_analyze(s->size, step->starts, step->columns, &s->common);
   const double bytes = s->symbolic ? 12 * (s->symbolic->lnz + s->symbolic->unz) : 0;
   if (bytes > memory_available() / 2 || bytes / 12 > INT_MAX) {
-    return BAD_INPUT(trouble, "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+    return BAD_INPUT(trouble,
+                     "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
                      s->size, bytes / 0x1p30);
   }
   s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
-  if (s->common.status == KLU_SINGULAR || (s->numeric && klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15)) {
-    return BAD_INPUT(trouble, "the %s is singular on the grid of %d cells an axis; try other --levels, --cells or --boundary",
+  if (s->common.status == KLU_SINGULAR ||
+      (s->numeric && klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15)) {
+    return BAD_INPUT(trouble,
+                     "the %s is singular on the grid of %d cells an axis; try other --levels, --cells or --boundary",
                      s->g->role == ROLE_SYSTEM ? "system" : "smoother", s->g->cells[0]);
   }
   return s->numeric ? SAMA_OK : OUT_OF_MEMORY(trouble);
@@ -114,8 +119,10 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count);
   if (status != SAMA_OK || entries > INT_MAX || 32 * entries > memory_available()) {
     return status != SAMA_OK ? status
-                             : BAD_INPUT(trouble, "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more "
-                                                  "levels or fewer cells", points * stages, 32 * entries / 0x1p30);
+                             : BAD_INPUT(trouble,
+                                         "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more "
+                                         "levels or fewer cells",
+                                         points * stages, 32 * entries / 0x1p30);
   }
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;

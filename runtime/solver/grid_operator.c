@@ -35,7 +35,8 @@ static void add_entry(grid_operator *g, const sama_entry *entry, int place) {
     tap_row *row = &g->rows[place * g->row_count + entry->row * parts + part];
     const double weight = entry->factor * g->c[entry->coefficient] * (entry->imaginary && part == 0 ? -1 : 1);
     added.column = entry->column * parts + (entry->imaginary ? 1 - part : part);
-    added.distance = (cell_index(added.offset, g->source_cells) * g->column_count + added.column) * series_line(&g->domain->timed);
+    added.distance =
+        (cell_index(added.offset, g->source_cells) * g->column_count + added.column) * series_line(&g->domain->timed);
     added.mass = entry->part == SAMA_STIFFNESS ? 0 : weight;
     added.stiffness = entry->part == SAMA_STIFFNESS ? weight : 0;
     if (row->taps) {
@@ -91,9 +92,13 @@ static void find_interior(grid_operator *g) {
 
 void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
                          const int cells[3], const int coarsen[3], const grid_operator *system) {
-  *g = (grid_operator){.domain = d, .op = op, .c = c, .role = role,
+  *g = (grid_operator){.domain = d,
+                       .op = op,
+                       .c = c,
+                       .role = role,
                        .system = role == ROLE_SMOOTHER && op->splits && !d->periodic ? system : NULL,
-                       .row_count = op->rows->count * d->parts, .column_count = op->columns->count * d->parts};
+                       .row_count = op->rows->count * d->parts,
+                       .column_count = op->columns->count * d->parts};
   for (int axis = 0; axis < 3; ++axis) {
     g->widen[axis] = role == ROLE_RESTRICTION ? coarsen[axis] : 1;
     g->narrow[axis] = role == ROLE_PROLONGATION ? coarsen[axis] : 1;
@@ -168,8 +173,10 @@ static int gather_from(const grid_operator *g, const int cell[3], int row, const
     bool mirrored = false;
     const double sign = fold(g, t->column, source, &mirrored);
     if (sign != 0 && (!pattern || (mirrored && has_tap(pattern, t->column, cell, source)))) {
-      taps[count++] = (tap){.distance = (cell_index(source, g->source_cells) * g->column_count + t->column) * series_line(&g->domain->timed),
-                            .mass = sign * t->mass, .stiffness = sign * t->stiffness};
+      taps[count++] = (tap){.distance = (cell_index(source, g->source_cells) * g->column_count + t->column) *
+                                        series_line(&g->domain->timed),
+                            .mass = sign * t->mass,
+                            .stiffness = sign * t->stiffness};
     }
   }
   return count;

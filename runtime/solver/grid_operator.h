@@ -48,11 +48,14 @@ typedef struct grid_operator {
   int most_taps;
 } grid_operator;
 
-/* `cells` is the operator's own level, and `coarsen` leads to the next. Running out of memory shows in the domain's pool. */
+/* `cells` is the operator's own level, and `coarsen` leads to the next. Running out of memory shows in the domain's
+ * pool. */
 void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
                          const int cells[3], const int coarsen[3], const grid_operator *system);
 
-static inline const time_series *grid_series(const grid_operator *g) { return g->op->timed ? &g->domain->timed : &g->domain->plain; }
+static inline const time_series *grid_series(const grid_operator *g) {
+  return g->op->timed ? &g->domain->timed : &g->domain->plain;
+}
 
 static inline const tap_row *grid_row(const grid_operator *g, const int cell[3], int row) {
   int place = 0;

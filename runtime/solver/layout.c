@@ -20,7 +20,8 @@ static int default_cells(const sama_kernel *kernel) {
     cells = common_multiple(cells, kernel->levels[0].system->period[axis]);
   }
   /* Large cells make as many unknowns with fewer of them. */
-  const double least = (kernel->dim == 3 ? 16 : 64) / fmax(1, pow(kernel->levels[0].system->rows->count / 4.0, 1.0 / kernel->dim));
+  const double least =
+      (kernel->dim == 3 ? 16 : 64) / fmax(1, pow(kernel->levels[0].system->rows->count / 4.0, 1.0 / kernel->dim));
   while (cells < fmax(least, 8)) {
     cells *= max_int(factor, 2);
   }
@@ -44,12 +45,14 @@ static bool coarsen(layout *l, const sama_kernel *kernel, bool extend) {
   const int index = l->level_count - 1;
   const sama_level *level = kernel_level(kernel, index), *next = kernel_level(kernel, index + 1);
   const bool known = level && level->restriction;
-  if (l->level_count == MOST_LEVELS || (!known && !extend) || (known && !fits(level, l->cells[index], l->periodic, true))) {
+  if (l->level_count == MOST_LEVELS || (!known && !extend) ||
+      (known && !fits(level, l->cells[index], l->periodic, true))) {
     return false;
   }
   const int *factors = known ? level->coarsen : kernel->levels[kernel->level_count - 2].coarsen;
   for (int axis = 0; axis < 3; ++axis) {
-    const int cells = l->cells[index][axis], factor = !known && volume(factors) == 1 && axis < kernel->dim ? 2 : factors[axis];
+    const int cells = l->cells[index][axis],
+              factor = !known && volume(factors) == 1 && axis < kernel->dim ? 2 : factors[axis];
     if (cells % factor != 0 || (factor > 1 && cells / factor < 2)) {
       return false;
     }
@@ -67,8 +70,9 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
   const int cells = problem_has(problem, OPTION_CELLS) ? problem_integer(problem, OPTION_CELLS) : default_cells(kernel);
   const int wanted = problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : MOST_LEVELS;
   *l = (layout){.level_count = 1,
-                .periodic = problem_has(problem, OPTION_BOUNDARY) ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
-                                                                  : is_staggered(kernel),
+                .periodic = problem_has(problem, OPTION_BOUNDARY)
+                                ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
+                                : is_staggered(kernel),
                 .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
   while (l->level_count < wanted && coarsen(l, kernel, extend)) {
   }
@@ -76,9 +80,12 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
     return SAMA_OK;
   }
   if (l->level_count == kernel->level_count && !kernel->repeats && !extend) {
-    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d", kernel->level_count, wanted);
+    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d", kernel->level_count,
+                     wanted);
   }
-  return BAD_INPUT(trouble, "%d cells an axis allow %d grid%s: each must have at least 2 cells, and the coarsening factor%s "
-                            "must divide them", cells, l->level_count, l->level_count > 1 ? "s" : "",
+  return BAD_INPUT(trouble,
+                   "%d cells an axis allow %d grid%s: each must have at least 2 cells, and the coarsening factor%s "
+                   "must divide them",
+                   cells, l->level_count, l->level_count > 1 ? "s" : "",
                    l->periodic ? " and the period of the operators" : "");
 }

@@ -13,7 +13,8 @@ void solver_measure(multigrid *mg, uint64_t seed, int count, double *history, re
   for (ptrdiff_t point = 0; point < finest->size / line; ++point) {
     int cell[3];
     unflatten((int)(point / system->row_count), finest->cells, cell);
-    const bool inside = domain_holds(&mg->domain, system->op->rows, finest->cells, cell, (int)(point % system->row_count));
+    const bool inside =
+        domain_holds(&mg->domain, system->op->rows, finest->cells, cell, (int)(point % system->row_count));
     for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
       finest->u[k] = inside ? uniform(seed, (uint64_t)k) : 0;
     }

@@ -16,7 +16,8 @@ static void fill_stack(const grid_operator *g, bool transposed, int size, double
         const double weights[2] = {steady ? 0 : t->mass, t->stiffness};
         for (int part = 0; part < 2; ++part) {
           largest[part] = fmax(largest[part], fabs(weights[part]));
-          stack[(part * size + (transposed ? column : row)) * size + (transposed ? row : column)] += pass * weights[part] / largest[part];
+          stack[(part * size + (transposed ? column : row)) * size + (transposed ? row : column)] +=
+              pass * weights[part] / largest[part];
         }
       }
     }
@@ -26,12 +27,13 @@ static void fill_stack(const grid_operator *g, bool transposed, int size, double
 /* Returns the null vectors, one after another; NULL on failure. */
 static double *null_vectors(const grid_operator *g, bool transposed, int size, int *count, pool *memory) {
   double *stack = TAKE(memory, double, 2 * size * size), *values = TAKE(memory, double, 2 * size);
-  double *vectors = TAKE(memory, double, size * size);
+  double *vectors = TAKE(memory, double, size *size);
   if (memory->failed) {
     return NULL;
   }
   fill_stack(g, transposed, size, stack);
-  if (LAPACKE_dgesvd(LAPACK_ROW_MAJOR, 'N', 'S', 2 * size, size, stack, size, values, NULL, 1, vectors, size, values + size) != 0) {
+  if (LAPACKE_dgesvd(LAPACK_ROW_MAJOR, 'N', 'S', 2 * size, size, stack, size, values, NULL, 1, vectors, size,
+                     values + size) != 0) {
     return NULL;
   }
   for (*count = 0; *count < size && values[size - 1 - *count] < 1e-11;) {
@@ -52,8 +54,10 @@ sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, re
     return OUT_OF_MEMORY(trouble);
   }
   return left_count == n->count ? SAMA_OK
-                                : BAD_INPUT(trouble, "on a periodic grid this system has %d free constants but %d "
-                                                     "dependent equations; try --boundary dirichlet", n->count, left_count);
+                                : BAD_INPUT(trouble,
+                                            "on a periodic grid this system has %d free constants but %d "
+                                            "dependent equations; try --boundary dirichlet",
+                                            n->count, left_count);
 }
 
 int null_space_place(const null_space *n, ptrdiff_t point) {

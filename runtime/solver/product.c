@@ -37,7 +37,8 @@ static bool is_scalar_stencil(const grid_operator *g) {
   return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
 }
 
-void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in, row_work *work) {
+void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in,
+                       row_work *work) {
   const ptrdiff_t line = series_line(&g->domain->timed);
   if (g->op->stencil && is_scalar_stencil(g)) {
     const ptrdiff_t strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
@@ -46,8 +47,8 @@ void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int c
   }
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
   const tap_row *own = grid_row(g, cell, row);
-  lanes()->sum_taps(in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count, cells * line,
-                    work->mass, work->stiffness);
+  lanes()->sum_taps(in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count,
+                    cells * line, work->mass, work->stiffness);
 }
 
 typedef struct product {
@@ -77,13 +78,14 @@ static void multiply_grid_row(const product *p, int y, int z, row_work *work) {
       } else {
         routines->sum_taps(p->in, work->taps, count, line, work->mass, work->stiffness);
       }
-      routines->convolve(p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
+      routines->convolve(p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight,
+                         p->out + at);
     }
   }
 }
 
-void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base, double weight,
-                   double *out, row_work *works) {
+void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
+                   double weight, double *out, row_work *works) {
   const product p = {g, series, in, base, weight, out};
   const int threads = grid_threads(g), rows = g->cells[1] * g->cells[2];
 #pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1)

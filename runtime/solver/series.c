@@ -24,7 +24,8 @@ time_series series_constant(const time_rule *rule, double a, double b, pool *mem
 }
 
 line_inverse series_inverse(const time_series *series, double mass, double stiffness, pool *memory) {
-  line_inverse inverse = {.terms = series->terms, .carries = pool_take(memory, (size_t)series->terms, sizeof *inverse.carries)};
+  line_inverse inverse = {.terms = series->terms,
+                          .carries = pool_take(memory, (size_t)series->terms, sizeof *inverse.carries)};
   time_series head = *series;
   head.steps = SAMA_LANES;
   for (int back = 0; inverse.carries && back < series->terms; ++back) {
@@ -37,7 +38,8 @@ line_inverse series_inverse(const time_series *series, double mass, double stiff
   return inverse;
 }
 
-void series_at_step(const time_series *series, int first_term, int step, const double *mass, const double *stiffness, double *out) {
+void series_at_step(const time_series *series, int first_term, int step, const double *mass, const double *stiffness,
+                    double *out) {
   const int stages = series->stages;
   for (int i = 0; i < stages; ++i) {
     double sum = 0;
@@ -52,14 +54,16 @@ void series_at_step(const time_series *series, int first_term, int step, const d
 }
 
 /* The inverse of the first term, by its cofactors; a smaller matrix is padded with the identity. */
-static void invert_first_term(const time_series *series, double mass, double stiffness, double inverse[MOST_STAGES][MOST_STAGES]) {
+static void invert_first_term(const time_series *series, double mass, double stiffness,
+                              double inverse[MOST_STAGES][MOST_STAGES]) {
   double m[MOST_STAGES][MOST_STAGES] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, determinant = 0;
   for (int k = 0; k < series->stages * series->stages; ++k) {
     m[k / series->stages][k % series->stages] = series->a[k] * mass + series->b[k] * stiffness;
   }
   for (int k = 0; k < STAGE_ENTRIES; ++k) {
     const int i = k / 3, j = k % 3;
-    inverse[j][i] = m[(i + 1) % 3][(j + 1) % 3] * m[(i + 2) % 3][(j + 2) % 3] - m[(i + 1) % 3][(j + 2) % 3] * m[(i + 2) % 3][(j + 1) % 3];
+    inverse[j][i] = m[(i + 1) % 3][(j + 1) % 3] * m[(i + 2) % 3][(j + 2) % 3] -
+                    m[(i + 1) % 3][(j + 2) % 3] * m[(i + 2) % 3][(j + 1) % 3];
     determinant += i == 0 ? m[0][j] * inverse[j][0] : 0;
   }
   for (int k = 0; k < STAGE_ENTRIES; ++k) {

@@ -31,6 +31,7 @@ line_inverse series_inverse(const time_series *series, double mass, double stiff
 void series_solve(const time_series *series, double mass, double stiffness, double *right, double *x);
 
 /* out = the terms from `first_term` on of a * mass + b * stiffness, at one step; either line may be NULL. */
-void series_at_step(const time_series *series, int first_term, int step, const double *mass, const double *stiffness, double *out);
+void series_at_step(const time_series *series, int first_term, int step, const double *mass, const double *stiffness,
+                    double *out);
 
 #endif

@@ -9,7 +9,8 @@ grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operato
   return factor;
 }
 
-static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role, report *trouble) {
+static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role,
+                              report *trouble) {
   grid_level *level = &mg->levels[index];
   if (multigrid_factor(mg, index, wanted.op, c, wanted.inverse)) {
     return SAMA_OK;
@@ -28,14 +29,17 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   if (mg->domain.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  return wanted.inverse && !factor->substitution.direction ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble) : SAMA_OK;
+  return wanted.inverse && !factor->substitution.direction
+             ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble)
+             : SAMA_OK;
 }
 
 static sama_status add_operators(multigrid *mg, int index, report *trouble) {
   grid_level *level = &mg->levels[index];
   const sama_level *shape = level->method->shape;
   const bool last = index + 1 == mg->layout.level_count;
-  sama_status status = add_factor(mg, index, (sama_factor){shape->system, last}, level->method->c, ROLE_SYSTEM, trouble);
+  sama_status status =
+      add_factor(mg, index, (sama_factor){shape->system, last}, level->method->c, ROLE_SYSTEM, trouble);
   level->system = level->factors;
   if (last || status != SAMA_OK) {
     return status;
@@ -86,8 +90,10 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
   }
   const double bytes = sizeof(double) * (values + widest * (other ? 2 : 1)), available = memory_available();
   if (bytes > 0.9 * available || widest / line > 0x1p30) {
-    return BAD_INPUT(trouble, "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
-                              "fewer cells or steps", bytes / 0x1p30, available / 0x1p30,
+    return BAD_INPUT(trouble,
+                     "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
+                     "fewer cells or steps",
+                     bytes / 0x1p30, available / 0x1p30,
                      bytes > 0.9 * available ? "" : ", but the grid has more than 2^30 unknowns");
   }
   for (int index = 0; index < mg->layout.level_count; ++index) {
@@ -105,7 +111,8 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
 sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, bool right_side, report *trouble) {
   *mg = (multigrid){.method = m, .layout = *l};
   domain *d = &mg->domain;
-  *d = (domain){.dim = m->kernel->dim, .periodic = l->periodic, .parts = m->kernel->real ? 1 : 2, .threads = m->threads};
+  *d =
+      (domain){.dim = m->kernel->dim, .periodic = l->periodic, .parts = m->kernel->real ? 1 : 2, .threads = m->threads};
   d->timed = series_of_rule(&m->time, &d->memory);
   d->plain = series_constant(&m->time, 1, 0, &d->memory);
   sama_status status = add_vectors(mg, right_side, trouble);

@@ -37,7 +37,8 @@ static void weighted_source(const multigrid *mg, const solver_data *data, ptrdif
   double earlier = inside && before[0] != 0 ? data->source(x, 0, unknown, data->context) : 0;
   for (int k = 0; k < rule->steps * rule->stages; ++k) {
     const int step = k / rule->stages;
-    const double value = inside ? data->source(x, (step + rule->nodes[k % rule->stages]) * tau, unknown, data->context) : 0;
+    const double value =
+        inside ? data->source(x, (step + rule->nodes[k % rule->stages]) * tau, unknown, data->context) : 0;
     out[k] = now[0] * value + before[0] * earlier;
     earlier = value;
   }
@@ -81,7 +82,8 @@ static sama_status build_right_side(multigrid *mg, const solver_data *data, repo
   return SAMA_OK;
 }
 
-sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles, report *trouble) {
+sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles,
+                         report *trouble) {
   if (mg->domain.parts > 1) {
     return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", mg->method->kernel->name);
   }
@@ -96,7 +98,8 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
   }
   double norm = first, least = first;
   int done = 0;
-  for (int progress = 0; norm > tolerance * first && isfinite(norm) && done < MOST_CYCLES && done - progress < PATIENCE; ++done) {
+  for (int progress = 0; norm > tolerance * first && isfinite(norm) && done < MOST_CYCLES && done - progress < PATIENCE;
+       ++done) {
     multigrid_cycle(mg);
     norm = multigrid_norm(mg, multigrid_residual(mg, 0));
     progress = norm < least ? done : progress;
@@ -111,6 +114,8 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
     }
   }
   return norm <= tolerance * first ? SAMA_OK
-                                   : REPORT(trouble, SAMA_FAILED, "after %d cycles the residual has fallen by %.3g, not by the "
-                                                                  "tolerance %.3g", done, norm / first, tolerance);
+                                   : REPORT(trouble, SAMA_FAILED,
+                                            "after %d cycles the residual has fallen by %.3g, not by the "
+                                            "tolerance %.3g",
+                                            done, norm / first, tolerance);
 }

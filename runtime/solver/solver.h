@@ -14,6 +14,7 @@ typedef struct solver_data {
 } solver_data;
 
 /* As sama_solve, for a multigrid with a right side. */
-sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles, report *trouble);
+sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles,
+                         report *trouble);
 
 #endif

@@ -17,12 +17,15 @@ static int order_of(const tap *t, int row) {
 /* The factor between a triangular operator and the system's taps on the same side, if there is just one. */
 static double find_sor_weight(const grid_operator *g, int direction) {
   double weight = NAN;
-  for (int index = 0; g->system && volume(g->period) == volume(g->system->period) && index < volume(g->period) * g->row_count; ++index) {
+  for (int index = 0;
+       g->system && volume(g->period) == volume(g->system->period) && index < volume(g->period) * g->row_count;
+       ++index) {
     const tap_row *whole = &g->system->rows[index], *part = &g->rows[index];
     int matched = 0;
     for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
       const tap *own = part->taps;
-      while (own < part->taps + part->count && (own->column != t->column || memcmp(own->offset, t->offset, sizeof t->offset) != 0)) {
+      while (own < part->taps + part->count &&
+             (own->column != t->column || memcmp(own->offset, t->offset, sizeof t->offset) != 0)) {
         ++own;
       }
       if (order_of(t, index % g->row_count) * direction >= 0) {
@@ -32,7 +35,8 @@ static double find_sor_weight(const grid_operator *g, int direction) {
         return NAN;
       }
       weight = isnan(weight) ? (own->mass + own->stiffness) / (t->mass + t->stiffness) : weight;
-      if (fabs(own->mass - weight * t->mass) > 1e-14 * fabs(own->mass) || fabs(own->stiffness - weight * t->stiffness) > 1e-14 * fabs(own->stiffness)) {
+      if (fabs(own->mass - weight * t->mass) > 1e-14 * fabs(own->mass) ||
+          fabs(own->stiffness - weight * t->stiffness) > 1e-14 * fabs(own->stiffness)) {
         return NAN;
       }
       ++matched;
@@ -75,7 +79,8 @@ substitution substitution_start(const grid_operator *g, domain *d) {
     s.progress = TAKE(&d->memory, atomic_int, d->threads * COUNTER_SPACING);
   }
   for (int index = 0; s.inverses && d->timed.stages == 1 && index < rows; ++index) {
-    s.inverses[index] = series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
+    s.inverses[index] =
+        series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
   }
   return s;
 }
@@ -89,13 +94,14 @@ typedef struct job {
 } job;
 
 /* work->right = base - (a row of g) * in; `base` may be NULL. */
-static void subtract_row(const job *j, const grid_operator *g, const int cell[3], int row, bool interior, const double *in,
-                         const double *base, row_work *work) {
+static void subtract_row(const job *j, const grid_operator *g, const int cell[3], int row, bool interior,
+                         const double *in, const double *base, row_work *work) {
   const time_series *series = grid_series(g);
   if (interior) {
     grid_sum_interior(g, cell, row, 1, in, work);
   } else {
-    j->routines->sum_taps(in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass, work->stiffness);
+    j->routines->sum_taps(in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass,
+                          work->stiffness);
   }
   j->routines->convolve(series, 1, work->mass, work->stiffness, base, -1, work->right);
 }
@@ -163,12 +169,14 @@ static void await(atomic_int *progress, int mark) {
 static void solve_cells(const job *j, int turn, int from, int to, row_work *work) {
   const grid_operator *g = j->s->g;
   const bool forward = j->s->direction > 0;
-  const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1], z = index / g->cells[1];
+  const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1],
+            z = index / g->cells[1];
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
   for (int k = from; k < to; ++k) {
     const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
     for (int row = 0; row < g->row_count; ++row) {
-      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0], work);
+      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row,
+                    inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0], work);
     }
   }
 }
@@ -197,7 +205,8 @@ static void solve_strip(const job *j, int strip, int strips, row_work *work) {
 static void run(const job *j, row_work *works) {
   const grid_operator *g = j->s->g;
   const int rows = g->cells[1] * g->cells[2], threads = grid_threads(g);
-  const int least_cells = max_int(8 * j->s->lag + 1, FEWEST_STRIP_VALUES / (g->row_count * series_line(&g->domain->timed)));
+  const int least_cells =
+      max_int(8 * j->s->lag + 1, FEWEST_STRIP_VALUES / (g->row_count * series_line(&g->domain->timed)));
   const int strips = j->s->lag < 0 ? 1 : min_int(threads, g->cells[0] / least_cells);
   if (strips > 1) {
     for (int strip = 0; strip < strips; ++strip) {

@@ -8,8 +8,8 @@
 
 typedef struct substitution {
   const grid_operator *g;
-  int direction; /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
-  int lag;       /* how many cells it reaches along x; -1 if rows are independent */
+  int direction;          /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
+  int lag;                /* how many cells it reaches along x; -1 if rows are independent */
   double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
   line_inverse *inverses; /* for each of the operator's rows */
   atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */

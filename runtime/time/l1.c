@@ -46,7 +46,9 @@ static cdouble series(double alpha, cdouble log_z) {
   return w * sum;
 }
 
-static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) { pairs->a[0] = series(choice->argument, log_z); }
+static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) {
+  pairs->a[0] = series(choice->argument, log_z);
+}
 
 /* The z in the disc at which a is `ratio`, by Newton's method with steps that stay inside; a is one-to-one there. */
 static cdouble preimage(double alpha, cdouble ratio) {

@@ -46,7 +46,8 @@ static double instability(const time_choice *choice, cdouble ratio) {
     }
   }
   cdouble roots[HIGHEST_DIFFERENCE] = {companion[0]};
-  if (degree > 1 && LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', degree, companion, degree, roots, NULL, 1, NULL, 1) != 0) {
+  if (degree > 1 &&
+      LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', degree, companion, degree, roots, NULL, 1, NULL, 1) != 0) {
     return INFINITY;
   }
   double largest = 0;

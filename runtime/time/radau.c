@@ -48,14 +48,16 @@ static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) {
   const int stages = choice->scheme->stages;
   cdouble matrix[STAGE_ENTRIES], left[STAGE_ENTRIES], right[STAGE_ENTRIES];
   shifted_series(choice, 1 - backward_difference(log_z), 0, matrix);
-  const bool solved = LAPACKE_zgeev(LAPACK_ROW_MAJOR, 'V', 'V', stages, matrix, stages, pairs->a, left, stages, right, stages) == 0;
+  const bool solved =
+      LAPACKE_zgeev(LAPACK_ROW_MAJOR, 'V', 'V', stages, matrix, stages, pairs->a, left, stages, right, stages) == 0;
   for (int k = 0; k < stages; ++k) {
     cdouble overlap = 0;
     for (int i = 0; i < stages; ++i) {
       overlap += conj(left[i * stages + k]) * right[i * stages + k];
     }
     for (int entry = 0; entry < stages * stages; ++entry) {
-      pairs->projectors[k][entry] = right[entry / stages * stages + k] * conj(left[entry % stages * stages + k]) / overlap;
+      pairs->projectors[k][entry] =
+          right[entry / stages * stages + k] * conj(left[entry % stages * stages + k]) / overlap;
     }
     pairs->a[k] = solved ? pairs->a[k] : NAN;
   }
@@ -63,7 +65,8 @@ static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) {
 
 static cdouble determinant(const cdouble *m, int n) {
   return n == 2 ? m[0] * m[3] - m[1] * m[2]
-                : m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]);
+                : m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) +
+                      m[2] * (m[3] * m[7] - m[4] * m[6]);
 }
 
 /* det(a(z) - ratio) is linear in z; this is 1 / |z| at its root. */

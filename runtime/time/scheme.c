@@ -62,7 +62,9 @@ void time_describe(const time_choice *choice, char text[48]) {
 
 bool time_is_steady(const time_choice *choice) { return choice->scheme->differences == 0; }
 
-double time_scale(const time_choice *choice, double tau) { return is_fractional(choice) ? pow(tau, choice->argument) : tau; }
+double time_scale(const time_choice *choice, double tau) {
+  return is_fractional(choice) ? pow(tau, choice->argument) : tau;
+}
 
 void time_rule_start(time_rule *rule, const time_choice *choice, double scale, int steps) {
   const time_scheme *scheme = choice->scheme;

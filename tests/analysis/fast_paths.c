@@ -54,12 +54,19 @@ static const char *random_stencil(uint64_t seed, int dim, int radius, bool compl
 }
 
 TEST(seeded_random_unsymmetric_stencils) {
-  const char *const methods[] = {"", "--smoother red-black", "--smoother jacobi --omega 0.7 --pre 3", "--coarse galerkin --time radau2",
-                                 "--coarsen 3 --omega 1.1", "--smoother gs-symmetric --post-smoother jacobi --post-omega 0.6", "--levels 3 --cycle V"};
+  const char *const methods[] = {"",
+                                 "--smoother red-black",
+                                 "--smoother jacobi --omega 0.7 --pre 3",
+                                 "--coarse galerkin --time radau2",
+                                 "--coarsen 3 --omega 1.1",
+                                 "--smoother gs-symmetric --post-smoother jacobi --post-omega 0.6",
+                                 "--levels 3 --cycle V"};
   for (uint64_t seed = 0; seed < 21; ++seed) {
     const int dim = 1 + (int)(seed % 3), radius = dim == 1 ? 1 + (int)seed : dim == 2 ? 1 + (int)(seed % 2) : 1;
-    const char *file = scratch_file(text("random%d.lua", (int)seed), text("return { dim = %d, scale = 1, mass = 2 * identity - %s / 200, stiffness = %s / h^2 }", dim,
-                                                       random_stencil(seed + 100, dim, 1, false), random_stencil(seed, dim, radius, seed % 4 == 3)));
+    const char *file =
+        scratch_file(text("random%d.lua", (int)seed),
+                     text("return { dim = %d, scale = 1, mass = 2 * identity - %s / 200, stiffness = %s / h^2 }", dim,
+                          random_stencil(seed + 100, dim, 1, false), random_stencil(seed, dim, radius, seed % 4 == 3)));
     check_line(text("%s --lambda %g %s", file, exp2(12 * uniform(seed, 999) - 6), methods[seed % 7]), seed);
   }
 }
@@ -74,15 +81,35 @@ TEST(large_blocks_and_tensor_products) {
 }
 
 TEST(flat_maxima_and_clustered_roots) {
-  const char *const lines[] = {"fe3d --lambda 2^-12", "fe3d --lambda 2^12", "fe3d-lumped --lambda 2^-12", "fd3d --lambda 2^-20 --smoother jacobi --omega 0.5",
-                               "fd1d --time steady --smoother jacobi --omega 2/3", "fd1d --time steady --smoother red-black", "fe2d --lambda 1 --pre 0 --post 0"};
+  const char *const lines[] = {"fe3d --lambda 2^-12",
+                               "fe3d --lambda 2^12",
+                               "fe3d-lumped --lambda 2^-12",
+                               "fd3d --lambda 2^-20 --smoother jacobi --omega 0.5",
+                               "fd1d --time steady --smoother jacobi --omega 2/3",
+                               "fd1d --time steady --smoother red-black",
+                               "fe2d --lambda 1 --pre 0 --post 0"};
   for (int k = 0; k < COUNT(lines); ++k) {
     check_line(lines[k], (uint64_t)k);
   }
 }
 
+TEST(rates_and_long_radii_from_generated_blocks) {
+  const char *const lines[] = {"fe2d --lambda 3", "fd2d --lambda 1 --smoother ilu --time bdf2",
+                               "fd2d --lambda 0.5 --smoother red-black --time radau2", "helmholtz2d",
+                               "qp2d --lambda 2 --set degree=3"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    const sama_problem problem = problem_of(text("analyze %s --samples 4", lines[k]));
+    for (int which = 0; which < 2; ++which) {
+      const char *name = which ? "rho_long" : "rate_6";
+      expect_near(find_with(&problem, name, 0).value, find_with(&problem, name, STUDY_PLAIN).value, 1e-6,
+                  text("%s of %s", name, lines[k]));
+    }
+  }
+}
+
 TEST(threads_change_nothing) {
-  const char *const lines[] = {"fe2d --lambda 2^-12 --samples 700", "fe3d --lambda 4", "fd3d --time steady --smoother red-black --samples 40",
+  const char *const lines[] = {"fe2d --lambda 2^-12 --samples 700", "fe3d --lambda 4",
+                               "fd3d --time steady --smoother red-black --samples 40",
                                "qp2d --lambda 1 --set degree=3 --set coarse_degree=3", "fe2d --lambda 1"};
   for (int k = 0; k < COUNT(lines); ++k) {
     sama_problem problem = problem_of(text("analyze %s --threads 1", lines[k]));
@@ -96,8 +123,11 @@ TEST(threads_change_nothing) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(every_bundled_stencil), cmocka_unit_test(seeded_random_unsymmetric_stencils),
-                                     cmocka_unit_test(large_blocks_and_tensor_products), cmocka_unit_test(flat_maxima_and_clustered_roots),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_bundled_stencil),
+                                     cmocka_unit_test(seeded_random_unsymmetric_stencils),
+                                     cmocka_unit_test(large_blocks_and_tensor_products),
+                                     cmocka_unit_test(flat_maxima_and_clustered_roots),
+                                     cmocka_unit_test(rates_and_long_radii_from_generated_blocks),
                                      cmocka_unit_test(threads_change_nothing)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -40,7 +40,8 @@ static matrix error_operator(const grid_case *c, const bloch_grid *g, matrix k, 
     return zeros(k.rows, k.rows);
   }
   const bloch_grid coarse = bloch_coarser(g, c->factors);
-  const matrix p = bloch_interpolation(g, c->factors, c->centred, c->prolongation), r = restriction_of(c, g), one = identity(k.rows);
+  const matrix p = bloch_interpolation(g, c->factors, c->centred, c->prolongation), r = restriction_of(c, g),
+               one = identity(k.rows);
   const matrix direct = bloch_system(&coarse, A / c->coarse_scale, NULL, NULL);
   const matrix kc = c->galerkin ? multiply(r, multiply(k, p)) : combine(c->coarse_scale, direct, 0, direct);
   matrix inner = error_operator(c, &coarse, kc, levels - 1, cycle);
@@ -49,7 +50,8 @@ static matrix error_operator(const grid_case *c, const bloch_grid *g, matrix k, 
   }
   const matrix solve = multiply(combine(1, identity(kc.rows), -1, inner), inverse(kc));
   /* On a single cell the diagonal holds the point's images too, so there the centre comes from the stencil. */
-  const matrix s = combine(1, one, -OMEGA / (c->levels == levels ? bloch_weight(g, A, (int[]){0, 0, 0}) : AT(k, 0, 0)), k);
+  const matrix s =
+      combine(1, one, -OMEGA / (c->levels == levels ? bloch_weight(g, A, (int[]){0, 0, 0}) : AT(k, 0, 0)), k);
   return multiply(s, multiply(combine(1, one, -c->correction, multiply(p, multiply(solve, multiply(r, k)))), s));
 }
 
@@ -85,8 +87,9 @@ static const grid_case cases[] = {
 
 TEST(each_coarsening) {
   for (const grid_case *c = cases; c < cases + COUNT(cases); ++c) {
-    const char *line = text("%s --time be --lambda 4 --samples 2 --smoother jacobi --omega %g --levels %d --cycle %c %s",
-                            bloch_file(c->dim, c->fields), OMEGA, c->levels, c->cycle, c->options);
+    const char *line =
+        text("%s --time be --lambda 4 --samples 2 --smoother jacobi --omega %g --levels %d --cycle %c %s",
+             bloch_file(c->dim, c->fields), OMEGA, c->levels, c->cycle, c->options);
     int cells[3];
     for (int axis = 0; axis < 3; ++axis) {
       cells[axis] = (int)lround(pow(c->factors[axis], c->levels - 1));
@@ -96,7 +99,8 @@ TEST(each_coarsening) {
 }
 
 TEST(unequal_widths_are_an_anisotropy) {
-  expect_near(predict("fd2d --time steady --hx 10/64 --coarsen 1x2", "rho"), predict("anisotropic2d --set eps=0.01 --coarsen 1x2", "rho"), 1e-6, "rho");
+  expect_near(predict("fd2d --time steady --hx 10/64 --coarsen 1x2", "rho"),
+              predict("anisotropic2d --set eps=0.01 --coarsen 1x2", "rho"), 1e-6, "rho");
 }
 
 TEST(ellipticity_has_its_closed_forms) {
@@ -105,22 +109,28 @@ TEST(ellipticity_has_its_closed_forms) {
   expect_near(predict("anisotropic2d --set eps=0.1", "ellipticity"), 0.1 / 2.2, 1e-6, "anisotropic");
   expect_near(predict("anisotropic2d --set eps=0.1 --coarsen 1x2", "ellipticity"), 1 / 2.2, 1e-6, "semicoarsened");
   expect_near(predict("biharmonic2d", "ellipticity"), 1.0 / 16, 1e-6, "a system");
-  expect_near(predict("convection-central2d --set eps=0 --pre 0 --post 0", "ellipticity"), 0, 1e-6, "central differences alone");
+  expect_near(predict("convection-central2d --set eps=0 --pre 0 --post 0", "ellipticity"), 0, 1e-6,
+              "central differences alone");
 }
 
 TEST(condition_has_its_closed_forms) {
   /* Damped Jacobi in 1D leaves T with the eigenvalues 0 and 1/9; with Galerkin coarsening they lie in [0, rho]. */
   expect_near(predict("fd1d --time steady --smoother jacobi --omega 2/3", "condition"), 9.0 / 8, 1e-6, "1D");
-  const char *const lines[] = {"fe2d --lambda 3 --post-smoother gs-backward", "qp2d --time steady --smoother chebyshev --pre 2 --post 2",
-                               "fd2d --time steady --coarse galerkin --smoother red-black --post-smoother red-black-backward --levels 3 --cycle V"};
+  const char *const lines[] = {"fe2d --lambda 3 --post-smoother gs-backward",
+                               "qp2d --time steady --smoother chebyshev --pre 2 --post 2",
+                               "fe2d --lambda 9 --smoother ilu",
+                               "fd2d --time steady --coarse galerkin --smoother red-black --post-smoother "
+                               "red-black-backward --levels 3 --cycle V"};
   for (int k = 0; k < COUNT(lines); ++k) {
     expect_near(predict(lines[k], "condition"), 1 / (1 - predict(lines[k], "rho")), 1e-4, lines[k]);
   }
-  expect_near(predict("fd2d --time steady --smoother jacobi --omega 1.3", "condition"), INFINITY, 0, "an indefinite cycle");
+  expect_near(predict("fd2d --time steady --smoother jacobi --omega 1.3", "condition"), INFINITY, 0,
+              "an indefinite cycle");
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(each_coarsening), cmocka_unit_test(unequal_widths_are_an_anisotropy),
-                                     cmocka_unit_test(ellipticity_has_its_closed_forms), cmocka_unit_test(condition_has_its_closed_forms)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(each_coarsening), cmocka_unit_test(unequal_widths_are_an_anisotropy),
+      cmocka_unit_test(ellipticity_has_its_closed_forms), cmocka_unit_test(condition_has_its_closed_forms)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,7 +10,8 @@ static void check_table(const char *name, int expected_rows, double supremum_tol
     const char *stencil = strsep(&rest, ","), *settings = strsep(&rest, ","), *wanted = strsep(&rest, ",");
     const double value = strtod(strsep(&rest, "\n"), NULL);
     const char *line = text("%s %s", stencil, settings);
-    expect_near(predict(line, wanted), value, strstr(settings, "--samples") ? 2e-6 : supremum_tolerance, text("%s of %s", wanted, line));
+    expect_near(predict(line, wanted), value, strstr(settings, "--samples") ? 2e-6 : supremum_tolerance,
+                text("%s of %s", wanted, line));
   }
   assert_int_equal(rows, expected_rows);
 }
@@ -21,6 +22,7 @@ TEST(methods) { check_table("methods", 29, 2e-4); }
 TEST(cells) { check_table("cells", 11, 2e-3); }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(core), cmocka_unit_test(horizon), cmocka_unit_test(methods), cmocka_unit_test(cells)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(core), cmocka_unit_test(horizon), cmocka_unit_test(methods),
+                                     cmocka_unit_test(cells)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

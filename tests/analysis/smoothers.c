@@ -14,10 +14,18 @@ static bool in_block(const int *at, const int *offset, const int *size) {
   return true;
 }
 
-static int side(const int *offset, const int *size) { return size[2] && offset[2] ? offset[2] : size[1] && offset[1] ? offset[1] : size[0] * offset[0]; }
+static int side(const int *offset, const int *size) {
+  return size[2] && offset[2] ? offset[2] : size[1] && offset[1] ? offset[1] : size[0] * offset[0];
+}
 
-static bool earlier(const int *at, const int *offset, const int *size) { (void)at; return side(offset, size) < 0; }
-static bool later(const int *at, const int *offset, const int *size) { (void)at; return side(offset, size) > 0; }
+static bool earlier(const int *at, const int *offset, const int *size) {
+  (void)at;
+  return side(offset, size) < 0;
+}
+static bool later(const int *at, const int *offset, const int *size) {
+  (void)at;
+  return side(offset, size) > 0;
+}
 
 typedef enum order { AT_ONCE, FORWARD, BACKWARD, TWO_COLOURS, ALL_COLOURS } order;
 
@@ -26,7 +34,9 @@ typedef struct pass {
   int size[3];
 } pass;
 
-static matrix error_after(matrix correction, matrix k, double weight) { return combine(1, identity(k.rows), -weight, multiply(correction, k)); }
+static matrix error_after(matrix correction, matrix k, double weight) {
+  return combine(1, identity(k.rows), -weight, multiply(correction, k));
+}
 
 static matrix pass_matrix(const bloch_grid *g, const pass *p, double omega) {
   const matrix k = bloch_system(g, A, NULL, NULL), d = bloch_system(g, A, in_block, p->size);
@@ -41,7 +51,8 @@ static matrix pass_matrix(const bloch_grid *g, const pass *p, double omega) {
       int at[3], sum = 0;
       unflatten(row, g->cells, at);
       for (int axis = 0; axis < 3; ++axis) {
-        sum += p->size[axis] ? at[axis] / p->size[axis] % 2 * (p->order == ALL_COLOURS ? (axis == 2 ? 4 : axis + 1) : 1) : 0;
+        sum += p->size[axis] ? at[axis] / p->size[axis] % 2 * (p->order == ALL_COLOURS ? (axis == 2 ? 4 : axis + 1) : 1)
+                             : 0;
       }
       AT(chosen, row, row) = (p->order == ALL_COLOURS ? sum : sum % 2) == colour;
     }
@@ -72,7 +83,8 @@ static matrix ilu_sweep(const bloch_grid *g) {
   const double *middle = rows[N * N / 2 + N / 2];
   const int point[3] = {1, 1, 1};
   const matrix d = bloch_stencil(g, middle, in_block, point);
-  const matrix l = combine(1, d, 1, bloch_stencil(g, middle, earlier, point)), u = combine(1, d, 1, bloch_stencil(g, middle, later, point));
+  const matrix l = combine(1, d, 1, bloch_stencil(g, middle, earlier, point)),
+               u = combine(1, d, 1, bloch_stencil(g, middle, later, point));
   return error_after(inverse(multiply(l, multiply(inverse(d), u))), bloch_system(g, A, NULL, NULL), OMEGA);
 }
 
@@ -95,7 +107,8 @@ static matrix pair_sweep(const bloch_grid *g) {
 
 /* Degree 3, by the three-term recurrences; the interval is [0.4, 2.1]. */
 static matrix chebyshev(const bloch_grid *g, bool fourth) {
-  const matrix x = multiply(inverse(bloch_system(g, A, in_block, (int[]){1, 1, 1})), bloch_system(g, A, NULL, NULL)), one = identity(x.rows);
+  const matrix x = multiply(inverse(bloch_system(g, A, in_block, (int[]){1, 1, 1})), bloch_system(g, A, NULL, NULL)),
+               one = identity(x.rows);
   const double centre = fourth ? 1 : 2.5 / 1.7;
   const matrix t = combine(centre, one, fourth ? -2 / 2.1 : -2 / 1.7, x);
   matrix before = one, now = fourth ? combine(2, t, 1, one) : t;
@@ -124,7 +137,8 @@ static matrix correction(const bloch_grid *g) {
   const int factors[3] = {2, 2, g->dim - 1};
   const bloch_grid coarse = bloch_coarser(g, factors);
   const matrix p = bloch_interpolation(g, factors, false, hat);
-  return error_after(multiply(p, multiply(inverse(bloch_system(&coarse, A, NULL, NULL)), adjoint(p))), bloch_system(g, A, NULL, NULL), 1.0 / volume(factors));
+  return error_after(multiply(p, multiply(inverse(bloch_system(&coarse, A, NULL, NULL)), adjoint(p))),
+                     bloch_system(g, A, NULL, NULL), 1.0 / volume(factors));
 }
 
 static double two_grid_radius(const bloch_grid *g, const void *context) {
@@ -177,15 +191,17 @@ static const smoother_case cases[] = {
 
 static const char *line_for(int dim, const char *rest) {
   static const char *files[2];
-  files[dim - 2] = files[dim - 2] ? files[dim - 2]
-                                  : bloch_file(dim, "patches = { pairs = { { 0, 0 }, { 1, 0 } } }, smoothers = { own = function(K) "
-                                                    "return K:select(function(e) return e.offset[2] == 0 end) end }");
+  files[dim - 2] =
+      files[dim - 2] ? files[dim - 2]
+                     : bloch_file(dim, "patches = { pairs = { { 0, 0 }, { 1, 0 } } }, smoothers = { own = function(K) "
+                                       "return K:select(function(e) return e.offset[2] == 0 end) end }");
   return text("%s --time be --lambda 4 --samples 2 %s", files[dim - 2], rest);
 }
 
 TEST(each_smoother) {
   for (const smoother_case *c = cases; c < cases + COUNT(cases); ++c) {
-    const char *line = line_for(c->dim, text("--post 0 --smoother %s --omega %g", c->options, strstr(c->options, "chebyshev") ? 1 : OMEGA));
+    const char *line = line_for(
+        c->dim, text("--post 0 --smoother %s --omega %g", c->options, strstr(c->options, "chebyshev") ? 1 : OMEGA));
     expect_near(predict(line, "rho"), bloch_maximum(c->dim, c->cells, two_grid_radius, c), 1e-7, line);
   }
 }
@@ -199,27 +215,34 @@ static double mixed_radius(const bloch_grid *g, const void *context) {
 TEST(two_smoothers_with_a_weight_for_each_sweep) {
   const pass passes[2][2] = {{{FORWARD, POINT}, {AT_ONCE, POINT}}, {{FORWARD, POINT}, {TWO_COLOURS, POINT}}};
   for (int k = 0; k < 2; ++k) {
-    const char *line = line_for(2, text("--pre 2 --omega1 0.7 --omega2 1.2 --post-omega 0.6 --post-smoother %s", k ? "red-black" : "jacobi"));
+    const char *line = line_for(
+        2, text("--pre 2 --omega1 0.7 --omega2 1.2 --post-omega 0.6 --post-smoother %s", k ? "red-black" : "jacobi"));
     expect_near(predict(line, "rho"), bloch_maximum(2, (int[]){2, 2, 1}, mixed_radius, passes[k]), 1e-7, line);
   }
 }
 
 TEST(chebyshev_takes_its_interval_from_the_symbol) { /* for the 5-point Laplacian that is [1/2, 2] */
-  expect_near(pow(predict("fd2d --time steady --smoother chebyshev --pre 3 --post 0", "mu"), 3), 1 / cosh(3 * acosh(5.0 / 3)), 1e-6, "degree 3");
-  expect_near(pow(predict("fd2d --time steady --smoother chebyshev --pre 12 --post 0", "mu"), 12) * cosh(12 * acosh(5.0 / 3)), 1, 1e-3, "degree 12");
-  expect_near(predict("fd2d --time steady --smoother chebyshev4 --post 0", "mu"), 2.0 / 3, 1e-6, "the fourth kind is Jacobi with 2/3");
+  expect_near(pow(predict("fd2d --time steady --smoother chebyshev --pre 3 --post 0", "mu"), 3),
+              1 / cosh(3 * acosh(5.0 / 3)), 1e-6, "degree 3");
+  expect_near(pow(predict("fd2d --time steady --smoother chebyshev --pre 12 --post 0", "mu"), 12) *
+                  cosh(12 * acosh(5.0 / 3)),
+              1, 1e-3, "degree 12");
+  expect_near(predict("fd2d --time steady --smoother chebyshev4 --post 0", "mu"), 2.0 / 3, 1e-6,
+              "the fourth kind is Jacobi with 2/3");
 }
 
 /* Both colours of a periodic smoother hold high and low frequencies; the filter must part them at pi / 2. */
 TEST(the_filter_of_a_longer_period) {
-  const char *file = scratch_file("long.lua", "local fd = import 'fd2d'\nreturn { dim = 2, stiffness = fd.stiffness, smoothers = { long = "
-                                              "function(K) return K:select(function(e) return e.offset[1] == 0 and e.offset[2] == 0 end, { 4, 6 }) end } }");
+  const char *file = scratch_file(
+      "long.lua",
+      "local fd = import 'fd2d'\nreturn { dim = 2, stiffness = fd.stiffness, smoothers = { long = "
+      "function(K) return K:select(function(e) return e.offset[1] == 0 and e.offset[2] == 0 end, { 4, 6 }) end } }");
   expect_near(predict(text("%s --smoother long --omega 0.7", file), "mu"), 0.65, 1e-4, "Jacobi, written with a period");
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(each_smoother), cmocka_unit_test(two_smoothers_with_a_weight_for_each_sweep),
-                                     cmocka_unit_test(chebyshev_takes_its_interval_from_the_symbol),
-                                     cmocka_unit_test(the_filter_of_a_longer_period)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(each_smoother), cmocka_unit_test(two_smoothers_with_a_weight_for_each_sweep),
+      cmocka_unit_test(chebyshev_takes_its_interval_from_the_symbol), cmocka_unit_test(the_filter_of_a_longer_period)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -24,7 +24,8 @@ static void check_structure(int dim, const point *theta) {
   for (int k = 0; k < t.rows * t.rows; ++k) {
     const int row = k / t.rows, column = k % t.rows, lag = row % STEPS - column % STEPS;
     const cdouble block = lanes_get(&work->blocks.block.values[row / STEPS * s.plan.rows + column / STEPS], 0);
-    expect_near(lag > 0 ? 0 : cabs(t.entries[k] - (lag == 0 ? block : 0)), 0, 1e-13, lag ? "above the diagonal" : "on the diagonal");
+    expect_near(lag > 0 ? 0 : cabs(t.entries[k] - (lag == 0 ? block : 0)), 0, 1e-13,
+                lag ? "above the diagonal" : "on the diagonal");
     below = fmax(below, lag > 0 ? cabs(t.entries[k]) : 0);
   }
   assert_true(below > 1e-3);
@@ -48,8 +49,10 @@ static void check_rate(int dim, const char *scheme, double lambda, int steps, in
   assert_int_equal(analysis_method(&m, &problem, 2, &trouble), SAMA_OK);
   assert_int_equal(horizon_open(&s, &m, k, 0, &trouble), SAMA_OK);
   for (int which = 0; which < (steps > 64 ? 1 : 2); ++which) {
-    const double dense = dense_rate(paper_two_grid(dim, FREQUENCIES[which].at, paper_time(scheme, lambda, steps), 1, 1), k);
-    expect_near(objective_value(&s.goal, s.goal.decide, FREQUENCIES[which]), dense, 1e-6 * fmax(1, dense), text("rate_%d of %s", k, line));
+    const double dense =
+        dense_rate(paper_two_grid(dim, FREQUENCIES[which].at, paper_time(scheme, lambda, steps), 1, 1), k);
+    expect_near(objective_value(&s.goal, s.goal.decide, FREQUENCIES[which]), dense, 1e-6 * fmax(1, dense),
+                text("rate_%d of %s", k, line));
     free_matrices();
   }
   horizon_close(&s);
@@ -57,7 +60,8 @@ static void check_rate(int dim, const char *scheme, double lambda, int steps, in
 }
 
 TEST(rates_of_every_scheme) {
-  const char *const schemes[] = {"cn", "be", "theta:0.7", "bdf2", "bdf3", "bdf4", "bdf5", "radau2", "radau3", "l1:0.3", "l1:0.9"};
+  const char *const schemes[] = {"cn",   "be",     "theta:0.7", "bdf2",   "bdf3",  "bdf4",
+                                 "bdf5", "radau2", "radau3",    "l1:0.3", "l1:0.9"};
   for (int k = 0; k < COUNT(schemes); ++k) {
     check_rate(2, schemes[k], 0.5, 12, 1);
     check_rate(2, schemes[k], 3, 17, 10);
@@ -68,7 +72,8 @@ TEST(rates_of_every_scheme) {
 
 TEST(rates_for_seeded_random_cases) {
   for (uint64_t k = 0; k < 40; ++k) {
-    check_rate(2, k % 3 ? "cn" : "bdf2", exp2(24 * uniform(1, k) - 12), 2 + (int)(46 * uniform(2, k)), 1 + (int)(30 * uniform(3, k)));
+    check_rate(2, k % 3 ? "cn" : "bdf2", exp2(24 * uniform(1, k) - 12), 2 + (int)(46 * uniform(2, k)),
+               1 + (int)(30 * uniform(3, k)));
   }
 }
 
@@ -84,12 +89,14 @@ TEST(rates_with_a_pole_in_the_disc) {
   check_rate(2, "theta:0.45", 100, 48, 1);
   check_rate(2, "theta:0", 0.3, 24, 12);
   for (uint64_t k = 0; k < 30; ++k) {
-    check_rate(2, text("theta:%.3f", 0.49 * uniform(5, k)), exp2(10 * uniform(6, k) - 4), 2 + (int)(40 * uniform(7, k)), 1 + (int)(20 * uniform(8, k)));
+    check_rate(2, text("theta:%.3f", 0.49 * uniform(5, k)), exp2(10 * uniform(6, k) - 4), 2 + (int)(40 * uniform(7, k)),
+               1 + (int)(20 * uniform(8, k)));
   }
 }
 
 TEST(each_scheme_knows_where_its_poles_lie) {
-  const char *const schemes[] = {"cn", "theta:0.2", "be", "bdf2", "bdf5", "radau2", "radau3", "l1:0.1", "l1:0.5", "l1:0.95"};
+  const char *const schemes[] = {"cn",     "theta:0.2", "be",     "bdf2",   "bdf5",
+                                 "radau2", "radau3",    "l1:0.1", "l1:0.5", "l1:0.95"};
   for (uint64_t k = 0; k < 1000; ++k) {
     time_choice choice;
     time_rule rule;
@@ -100,7 +107,8 @@ TEST(each_scheme_knows_where_its_poles_lie) {
     const double radius = 0.01 + 0.98 * uniform(1, k);
     time_at(&rule, CMPLX(log(radius), 6.28 * uniform(2, k)), &pairs);
     /* BDF has several z for one ratio, and the smallest counts. */
-    expect_within(radius * time_instability(&rule, pairs.a[0] / pairs.b), 1 - 1e-6, schemes[k % 10][1] == 'd' ? 1e3 : 1 + 1e-6, schemes[k % 10]);
+    expect_within(radius * time_instability(&rule, pairs.a[0] / pairs.b), 1 - 1e-6,
+                  schemes[k % 10][1] == 'd' ? 1e3 : 1 + 1e-6, schemes[k % 10]);
   }
 }
 
@@ -123,7 +131,9 @@ TEST(long_toeplitz_norms_stop_only_when_they_are_right) {
     for (int row = 0; row < 2; ++row) {
       for (int k = 0; k < 2 * STEPS; ++k) {
         const uint64_t index = (uint64_t)k + (uint64_t)row * 2 * STEPS;
-        series[k] = k % STEPS < 200 ? pow(decay, k % STEPS) * CMPLX(uniform(seed + 100, index) - 0.5, imbalance * uniform(seed + 200, index)) : 0;
+        series[k] = k % STEPS < 200 ? pow(decay, k % STEPS) * CMPLX(uniform(seed + 100, index) - 0.5,
+                                                                    imbalance * uniform(seed + 200, index))
+                                    : 0;
         ones[k % STEPS] = 1;
       }
       toeplitz_set_row(&t, row, series, STEPS, ones);
@@ -139,11 +149,14 @@ TEST(long_toeplitz_norms_stop_only_when_they_are_right) {
 
 TEST(long_intervals_tend_to_rho_long) {
   const double limit = predict("fe2d --time be --lambda 1 --samples 2", "rho_long");
-  expect_within(predict("fe2d --time be --lambda 1 --samples 2 --steps 4096", "rate_200"), limit - 1e-4, limit * 1.02, "rate_200");
+  expect_within(predict("fe2d --time be --lambda 1 --samples 2 --steps 4096", "rate_200"), limit - 1e-4, limit * 1.02,
+                "rate_200");
   expect_near(predict("fe2d --time theta:0.4 --lambda 16", "rho_long"), INFINITY, 0, "a pole in the disc");
   /* Jacobi on the 3-point stencil: the coarse system is the stiffest at 1 / h^2, and the diagonal at 2 / h^2. */
-  expect_within(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 1.98", "rho_long"), 1, 1e6, "just below the stability limit");
-  expect_near(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 2.02", "rho_long"), INFINITY, 0, "just above it");
+  expect_within(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 1.98", "rho_long"), 1, 1e6,
+                "just below the stability limit");
+  expect_near(predict("fd1d --smoother jacobi --time theta:0.25 --lambda 2.02", "rho_long"), INFINITY, 0,
+              "just above it");
   expect_within(predict("fe2d --time theta:0.4 --lambda 2^-6", "rho_long"), 0.3, 1, "a stable step of the same scheme");
 }
 
@@ -153,7 +166,9 @@ int main(void) {
                                      cmocka_unit_test(rates_for_seeded_random_cases),
                                      cmocka_unit_test(rates_far_above_the_number_of_steps),
                                      cmocka_unit_test(rates_with_a_pole_in_the_disc),
-                                     cmocka_unit_test(each_scheme_knows_where_its_poles_lie), cmocka_unit_test(rates_of_long_intervals),
-                                     cmocka_unit_test(long_toeplitz_norms_stop_only_when_they_are_right), cmocka_unit_test(long_intervals_tend_to_rho_long)};
+                                     cmocka_unit_test(each_scheme_knows_where_its_poles_lie),
+                                     cmocka_unit_test(rates_of_long_intervals),
+                                     cmocka_unit_test(long_toeplitz_norms_stop_only_when_they_are_right),
+                                     cmocka_unit_test(long_intervals_tend_to_rho_long)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,7 +5,9 @@
 #include <omp.h>
 #include <stdlib.h>
 
-static sama_problem with_steps(int steps, int samples) { return problem_of(text("analyze fe2d --lambda 1 --threads 1 --samples %d --steps %d", samples, steps)); }
+static sama_problem with_steps(int steps, int samples) {
+  return problem_of(text("analyze fe2d --lambda 1 --threads 1 --samples %d --steps %d", samples, steps));
+}
 
 void bench_horizon(void) {
   /* With 2 samples an axis there are four frequencies, and two up to sign. */
@@ -23,6 +25,8 @@ void bench_horizon(void) {
     exit(1);
   }
   puts("| case, for fe2d at lambda = 1 | ratio | target |\n| --- | --- | --- |");
-  print_ratio("rate_10 at 256 steps", dense_seconds / seconds_to_find(&small, "rate_10", STUDY_UNSYMMETRIC), "times as fast as dense powers and an SVD", 300, true);
-  print_ratio("rate_10 at 4000 steps", seconds_to_find(&longer, "rate_10", 0) / seconds_to_find(&shorter, "rate_10", 0), "times as long as at 400", 15, false);
+  print_ratio("rate_10 at 256 steps", dense_seconds / seconds_to_find(&small, "rate_10", STUDY_UNSYMMETRIC),
+              "times as fast as dense powers and an SVD", 300, true);
+  print_ratio("rate_10 at 4000 steps", seconds_to_find(&longer, "rate_10", 0) / seconds_to_find(&shorter, "rate_10", 0),
+              "times as long as at 400", 15, false);
 }

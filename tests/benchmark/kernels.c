@@ -38,7 +38,8 @@ static void squarings(const void *context) {
 }
 
 static void print_kernel(const char *line, const char *what, double operations, double seconds, double peak) {
-  printf("| `%s` | %s | %.0f | %.1f | %.0f%% |\n", line, what, operations, 1e9 * seconds, 100 * operations / seconds / peak);
+  printf("| `%s` | %s | %.0f | %.1f | %.0f%% |\n", line, what, operations, 1e9 * seconds,
+         100 * operations / seconds / peak);
 }
 
 static void measure_kernels(const char *line, double peak) {
@@ -61,13 +62,16 @@ static void measure_kernels(const char *line, double peak) {
       b->x[k] = b->work->at.half[0];
     }
     print_kernel(line, "generated block", counts[0] + counts[1], seconds_of(generated_block, b) / frequencies, peak);
-    /* Three complex multiply-adds for each pair of harmonics, one more and a scaling in the test, and 45 for each harmonic. */
-    print_kernel(line, "polynomial and Schur-Cohn test", 17.0 * n * (n - 1) + 45 * n, seconds_of(polynomial_screen, b) / frequencies, peak);
+    /* Three complex multiply-adds for each pair of harmonics, one more and a scaling in the test, and 45 for each
+     * harmonic. */
+    print_kernel(line, "polynomial and Schur-Cohn test", 17.0 * n * (n - 1) + 45 * n,
+                 seconds_of(polynomial_screen, b) / frequencies, peak);
   } else {
-    b->saved = memcpy(keep((size_t)n * (size_t)n, sizeof *b->saved), b->work->blocks.block.values, sizeof *b->saved * (size_t)(n * n));
+    b->saved = memcpy(keep((size_t)n * (size_t)n, sizeof *b->saved), b->work->blocks.block.values,
+                      sizeof *b->saved * (size_t)(n * n));
     const bool real = b->work->blocks.block.real;
-    print_kernel(line, text("squaring a %s block of %d rows", real ? "real" : "complex", n), (real ? 2.0 : 8.0) * n * n * n,
-                 seconds_of(squarings, b) / (4.0 * CALLS * SAMA_LANES), peak);
+    print_kernel(line, text("squaring a %s block of %d rows", real ? "real" : "complex", n),
+                 (real ? 2.0 : 8.0) * n * n * n, seconds_of(squarings, b) / (4.0 * CALLS * SAMA_LANES), peak);
   }
   study_close(&b->study);
   method_free(&m);
@@ -75,8 +79,11 @@ static void measure_kernels(const char *line, double peak) {
 
 void bench_kernels(void) {
   const double peak = peak_arithmetic();
-  const char *const lines[] = {"fe2d --lambda 1", "fe3d --lambda 1", "fd3d --time steady --smoother red-black", "fe2d --lambda 1 --levels 3"};
-  printf("The peak is %.0f GFLOP/s.\n\n| case | kernel | operations a frequency | ns a frequency | of the peak |\n| --- | --- | --- | --- | --- |\n", peak / 1e9);
+  const char *const lines[] = {"fe2d --lambda 1", "fe3d --lambda 1", "fd3d --time steady --smoother red-black",
+                               "fe2d --lambda 1 --levels 3"};
+  printf("The peak is %.0f GFLOP/s.\n\n| case | kernel | operations a frequency | ns a frequency | of the peak |\n| "
+         "--- | --- | --- | --- | --- |\n",
+         peak / 1e9);
   for (int k = 0; k < COUNT(lines); ++k) {
     measure_kernels(lines[k], peak);
   }

@@ -28,7 +28,9 @@ static void find(const void *context) {
   find_with(f->problem, f->name, f->flags);
 }
 
-double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags) { return seconds_of(find, &(finding){problem, name, flags}); }
+double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags) {
+  return seconds_of(find, &(finding){problem, name, flags});
+}
 
 static void run_line(const void *line) {
   const run_result result = run(line);
@@ -41,7 +43,11 @@ static void run_line(const void *line) {
 double seconds_to_run(const char *line) { return seconds_of(run_line, line); }
 
 void print_ratio(const char *what, double ratio, const char *unit, double target, bool at_least) {
-  printf("| %s | %.*f %s | at %s %g%s |\n", what, ratio < 10 ? 2 : ratio < 100 ? 1 : 0, ratio, unit, at_least ? "least" : "most", target,
+  printf("| %s | %.*f %s | at %s %g%s |\n", what,
+         ratio < 10    ? 2
+         : ratio < 100 ? 1
+                       : 0,
+         ratio, unit, at_least ? "least" : "most", target,
          (at_least ? ratio >= target : ratio <= target) ? "" : ", **missed**");
   fflush(stdout);
 }
@@ -50,7 +56,11 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process}, {"horizon", bench_horizon}, {"solver", bench_solver}};
+  } sections[] = {{"screen", bench_screen},
+                  {"kernels", bench_kernels},
+                  {"process", bench_process},
+                  {"horizon", bench_horizon},
+                  {"solver", bench_solver}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   openblas_set_num_threads(1);
   printf("Lanes: %s. OpenBLAS core: %s. Cores: %d.\n", lanes()->name, openblas_get_corename(), omp_get_num_procs());

@@ -9,7 +9,9 @@ static double seconds_after_edit(const char *pattern, const char *rest, int runs
   static int edits;
   double least = INFINITY;
   for (int k = 0; k < runs; ++k) {
-    const char *file = scratch_file("edited.lua", text("local file = import '%s'\nfile.stiffness = file.stiffness * (1 + %d / 1000)\nreturn file\n", pattern, ++edits));
+    const char *file = scratch_file(
+        "edited.lua", text("local file = import '%s'\nfile.stiffness = file.stiffness * (1 + %d / 1000)\nreturn file\n",
+                           pattern, ++edits));
     const double before = omp_get_wtime();
     const run_result result = run(text("sama analyze %s --compute rho %s", file, rest));
     least = result.status == 0 ? fmin(least, omp_get_wtime() - before) : NAN;
@@ -27,30 +29,47 @@ static double thread_gain(const char *line) {
   return seconds[0] / seconds[1];
 }
 
-static double peak_memory(int samples) { return (double)run(text("sama analyze fe2d --lambda 1 --compute rho --samples %d", samples)).peak_kibibytes; }
+static double peak_memory(int samples) {
+  return (double)run(text("sama analyze fe2d --lambda 1 --compute rho --samples %d", samples)).peak_kibibytes;
+}
 
 void bench_process(void) {
   puts("| case | ratio | target |\n| --- | --- | --- |");
   peak_memory(2); /* fills the cache */
-  print_ratio("peak memory for fe2d at `--samples 16384`", peak_memory(16384) / peak_memory(64), "times that at 64", 1.1, false);
-  print_ratio("two threads on `fe2d --samples 2048`", thread_gain("fe2d --lambda 1 --samples 2048"), "times one", 1.8, true);
-  print_ratio("two threads on `fe3d --samples 128`", thread_gain("fe3d --lambda 1 --samples 128"), "times one", 1.8, true);
+  print_ratio("peak memory for fe2d at `--samples 16384`", peak_memory(16384) / peak_memory(64), "times that at 64",
+              1.1, false);
+  print_ratio("two threads on `fe2d --samples 2048`", thread_gain("fe2d --lambda 1 --samples 2048"), "times one", 1.8,
+              true);
+  print_ratio("two threads on `fe3d --samples 128`", thread_gain("fe3d --lambda 1 --samples 128"), "times one", 1.8,
+              true);
   const double baseline = 4096 * baseline_seconds(problem_of("analyze fe3d --lambda 1"));
   print_ratio("`sama analyze fe3d --compute rho`, cached", seconds_to_run("sama analyze fe3d --compute rho") / baseline,
               "times the baseline for one lambda at `--samples 16`", 1, false);
   const char *compiler = getenv("SAMA_CC") ? getenv("SAMA_CC") : "cc";
-  const double empty = seconds_to_run(text("%s %s -o %s/empty", compiler, scratch_file("empty.c", "int main(void) { return 0; }\n"), scratch_folder()));
-  print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty, "times compiling and linking an empty program", 15, false);
+  const double empty = seconds_to_run(
+      text("%s %s -o %s/empty", compiler, scratch_file("empty.c", "int main(void) { return 0; }\n"), scratch_folder()));
+  print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty,
+              "times compiling and linking an empty program", 15, false);
 
-  printf("\nCompiling and linking an empty program takes %.0f ms. Generating and compiling, as the time that a cached run saves:\n\n| case | times that | seconds |\n| --- | --- | --- |\n", 1e3 * empty);
-  const char *const cases[][2] = {{"fe3d", ""}, {"fe3d", "--smoother ilu"}, {"fe3d", "--coarsen 4 --coarse galerkin"}, {"fe3d", "--smoother alternating-line"},
-                                  {"fe3d", "--prolongation cubic --coarse galerkin"}, {"fe3d", "--smoother multicolor --levels 3 --coarse galerkin"},
-                                  {"qp1d", "--set degree=16"}, {"qp2d", "--set degree=8"}, {"qp3d", "--set degree=4"},
+  printf("\nCompiling and linking an empty program takes %.0f ms. Generating and compiling, as the time that a cached "
+         "run saves:\n\n| case | times that | seconds |\n| --- | --- | --- |\n",
+         1e3 * empty);
+  const char *const cases[][2] = {{"fe3d", ""},
+                                  {"fe3d", "--smoother ilu"},
+                                  {"fe3d", "--coarsen 4 --coarse galerkin"},
+                                  {"fe3d", "--smoother alternating-line"},
+                                  {"fe3d", "--prolongation cubic --coarse galerkin"},
+                                  {"fe3d", "--smoother multicolor --levels 3 --coarse galerkin"},
+                                  {"qp1d", "--set degree=16"},
+                                  {"qp2d", "--set degree=8"},
+                                  {"qp3d", "--set degree=4"},
                                   {"qp3d", "--set degree=4 --set coarse_degree=4 --smoother jacobi"}};
   for (int k = 0; k < COUNT(cases); ++k) {
     const char *rest = text("--lambda 1 --samples 2 %s", cases[k][1]);
     const double whole = seconds_after_edit(cases[k][0], rest, 1);
-    const double seconds = whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
-    printf("| `%s%s%s` | %.0f | %.1f |\n", cases[k][0], cases[k][1][0] ? " " : "", cases[k][1], seconds / empty, seconds);
+    const double seconds =
+        whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
+    printf("| `%s%s%s` | %.0f | %.1f |\n", cases[k][0], cases[k][1][0] ? " " : "", cases[k][1], seconds / empty,
+           seconds);
   }
 }

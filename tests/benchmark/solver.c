@@ -14,7 +14,8 @@ static void cycle(const void *unused) {
 
 static void copy(const void *unused) {
   (void)unused;
-  memcpy(running.multigrid.residual, running.multigrid.levels[0].u, sizeof(double) * (size_t)running.multigrid.levels[0].size);
+  memcpy(running.multigrid.residual, running.multigrid.levels[0].u,
+         sizeof(double) * (size_t)running.multigrid.levels[0].size);
 }
 
 typedef struct costs {
@@ -22,7 +23,8 @@ typedef struct costs {
 } costs;
 
 static costs costs_of(int cells, int steps, int threads) {
-  const sama_problem problem = problem_of(text("measure fe2d --lambda 1 --cycle V --cells %d --steps %d --threads %d", cells, steps, threads));
+  const sama_problem problem =
+      problem_of(text("measure fe2d --lambda 1 --cycle V --cells %d --steps %d --threads %d", cells, steps, threads));
   report trouble;
   if (solver_run_start(&running, &problem, true, &trouble) != SAMA_OK) {
     fprintf(stderr, "%s\n", trouble.text);
@@ -33,7 +35,8 @@ static costs costs_of(int cells, int steps, int threads) {
     finest->f[k] = uniform(1, (uint64_t)k);
   }
   const double size = (double)finest->size, cycle_seconds = seconds_of(cycle, NULL);
-  const costs result = {cycle_seconds / size, seconds_of(copy, NULL) / size, (double)running.multigrid.domain.memory.bytes / sizeof(double) / size};
+  const costs result = {cycle_seconds / size, seconds_of(copy, NULL) / size,
+                        (double)running.multigrid.domain.memory.bytes / sizeof(double) / size};
   solver_run_finish(&running);
   return result;
 }

@@ -49,7 +49,12 @@ function tests.mistakes_in_the_table()
   refused(with_field("method = { smoother = 'jacoby' }"), {}, "test.lua:3:", "did you mean 'jacobi'")
   refused(with_field("restriction = stencil { 1, 2, 1 }"), {}, "test.lua:3:", "1D")
   refused(with_field("centering = 'centre', restriction = import 'injection'"), {}, "use constant")
-  refused(with_field("smoothers = { gs = function(K) return { { K } } end }"), {}, "test.lua:3:", "act like the inverse")
+  refused(
+    with_field("smoothers = { gs = function(K) return { { K } } end }"),
+    {},
+    "test.lua:3:",
+    "act like the inverse"
+  )
   refused("return { dim = 4, stiffness = identity }", {}, "test.lua:1: dim must be 1, 2 or 3")
   refused("return { stiffness = identity }", {}, "'dim' is missing")
   refused("{ dim = 1, stiffness = identity }", {}, "test.lua:1:", "'return' is missing")
@@ -59,8 +64,14 @@ function tests.mistakes_in_the_table()
 end
 
 function tests.an_error_in_a_system_names_the_block()
-  local system = "local L = import('fd2d').stiffness\nreturn { dim = 2, unknowns = { 'u', { 'p', at = 'centre' } },\nstiffness = blocks %s }"
-  refused(system:format("{ { L, stencil { { 1, 0, 1 } } }, { 0, L } }"), {}, "test.lua:3:", "block (u, p) of the stiffness needs an even size along x")
+  local system = "local L = import('fd2d').stiffness\nreturn { dim = 2, unknowns = { 'u', { 'p', at = 'centre' } },\n"
+    .. "stiffness = blocks %s }"
+  refused(
+    system:format("{ { L, stencil { { 1, 0, 1 } } }, { 0, L } }"),
+    {},
+    "test.lua:3:",
+    "block (u, p) of the stiffness needs an even size along x"
+  )
   refused(system:format("{ { L, 0 }, { 0, stencil { 1 } } }"), {}, "block (p, p) of the stiffness is a 1D stencil")
   refused(system:format("{ { L, 0 }, { 2, L } }"), {}, "block (2, 1)")
   refused(system:format("{ { L, 0 }, { L } }"), {}, "row 2")
@@ -83,7 +94,7 @@ function tests.combinations_without_meaning()
 end
 
 function tests.a_file_can_only_compute()
-  for _, name in ipairs({ "io", "os", "package", "debug", "require", "load", "dofile", "_G", "getmetatable", "pcall" }) do
+  for _, name in ("io os package debug require load dofile _G getmetatable pcall"):gmatch("%S+") do
     refused(with_stiffness(name), {}, "test.lua:3:", "can only compute")
   end
   for _, name in ipairs({ "../fd2d", "/etc/fd2d", ".hidden", "a\\\\b" }) do

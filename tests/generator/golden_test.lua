@@ -14,7 +14,10 @@ for name, case in pairs({
     if os.getenv("SAMA_RENEW_GOLDEN") then
       assert(assert(io.open(path, "wb")):write(code)):close()
     end
-    assert(require("host").read(path) == code, path .. " differs; if that is meant, run SAMA_RENEW_GOLDEN=1 ./run test -R golden")
+    assert(
+      require("host").read(path) == code,
+      path .. " differs; if that is meant, run SAMA_RENEW_GOLDEN=1 ./run test -R golden"
+    )
   end
 end
 

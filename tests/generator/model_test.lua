@@ -32,7 +32,10 @@ function tests.stencils_read_as_printed()
   equal(weight(plane, 1, 1, 0), "3")
   equal(weight(plane, -1, -1, 0), "7")
   equal(weight(stiffness(3, "stencil { { { 1 } }, { { 2 } }, { { 3 } } }"), 0, 0, -1), "1")
-  same(stiffness(2, "tensor(stencil { 1, 2, 0 }, { 0, 1, 3 })"), stiffness(2, "offsets { { -1, 0, 1 }, { 0, 0, 2 }, { -1, 1, 3 }, { 0, 1, 6 } }"))
+  same(
+    stiffness(2, "tensor(stencil { 1, 2, 0 }, { 0, 1, 3 })"),
+    stiffness(2, "offsets { { -1, 0, 1 }, { 0, 0, 2 }, { -1, 1, 3 }, { 0, 1, 6 } }")
+  )
 end
 
 local PAPER = [[return { dim = 2, mass = h^2 / 36 * stencil { { 1, 4, 1 }, { 4, 16, 4 }, { 1, 4, 1 } },
@@ -40,22 +43,44 @@ local PAPER = [[return { dim = 2, mass = h^2 / 36 * stencil { { 1, 4, 1 }, { 4, 
 local HAT = "stencil { { 1, 2, 1 }, { 2, 4, 2 }, { 1, 2, 1 } }"
 
 function tests.each_usual_way_to_give_the_transfers_is_the_same()
-  for _, transfers in ipairs({ "", "restriction = 1 / 16 * " .. HAT, "restriction = 1 / 4 * " .. HAT, "prolongation = 1 / 4 * " .. HAT }) do
+  for _, transfers in ipairs({
+    "",
+    "restriction = 1 / 16 * " .. HAT,
+    "restriction = 1 / 4 * " .. HAT,
+    "prolongation = 1 / 4 * " .. HAT,
+  }) do
     local written = method(PAPER:format(transfers))
     same_method(written, method("fe2d"))
     equal(#written.problem.notes, 0)
   end
-  same_method(method([[local hat = stencil { 1, 2, 1 }
+  same_method(
+    method([[local hat = stencil { 1, 2, 1 }
     local fe = import "fe3d"
-    return { dim = 3, mass = fe.mass, stiffness = fe.stiffness, restriction = tensor(hat, hat, hat) / 64 }]]), method("fe3d"))
+    return { dim = 3, mass = fe.mass, stiffness = fe.stiffness, restriction = tensor(hat, hat, hat) / 64 }]]),
+    method("fe3d")
+  )
 end
 
 function tests.the_rows_factor_is_found()
-  for name, power in pairs({ fe1d = 1, fe2d = 2, fe3d = 3, ["fe3d-lumped"] = 3, fd2d = 0, helmholtz2d = 0, qp2d = 2, stokes2d = 0,
-    elasticity2d = 2, biharmonic2d = 0, jump2d = 2, ["convection-upwind2d"] = 0 }) do
+  for name, power in pairs({
+    fe1d = 1,
+    fe2d = 2,
+    fe3d = 3,
+    ["fe3d-lumped"] = 3,
+    fd2d = 0,
+    helmholtz2d = 0,
+    qp2d = 2,
+    stokes2d = 0,
+    elasticity2d = 2,
+    biharmonic2d = 0,
+    jump2d = 2,
+    ["convection-upwind2d"] = 0,
+  }) do
     assert(poly.same(one_width(method(name).problem.finest.scale), symbols.h ^ power), name)
   end
-  assert(poly.same(method("return { dim = 1, stiffness = stencil { 1, -4, 6, -4, 1 } }").problem.finest.scale, symbols.h ^ 4))
+  assert(
+    poly.same(method("return { dim = 1, stiffness = stencil { 1, -4, 6, -4, 1 } }").problem.finest.scale, symbols.h ^ 4)
+  )
   local clash = "return { dim = 1,\n mass = h * stencil { 1 }, stiffness = stencil { -1, 2, -1 }, %s }"
   helpers.refused(clash:format(""), {}, "test.lua:2:", "h^1", "h^2", "scale")
   assert(poly.same(method(clash:format("scale = h")).problem.finest.scale, symbols.h))
@@ -65,7 +90,10 @@ function tests.likely_slips_get_a_warning()
   local function notes(file)
     return table.concat(method(file).problem.notes, "\n")
   end
-  contains(notes("return { dim = 1,\n stiffness = stencil { 1, -2, 1 } / h^2 }"), "test.lua:2: the stiffness looks like +Laplace")
+  contains(
+    notes("return { dim = 1,\n stiffness = stencil { 1, -2, 1 } / h^2 }"),
+    "test.lua:2: the stiffness looks like +Laplace"
+  )
   contains(notes(PAPER:format("prolongation = 1 / 16 * " .. HAT)), "does not reproduce constants")
   contains(notes(PAPER:format("restriction = 1 / 8 * " .. HAT)), "sum to 2")
   for _, name in ipairs(require("load.source").bundled_names("stencils")) do
@@ -82,9 +110,12 @@ end
 function tests.assembly_agrees_with_the_tensor_product()
   local file = [[local e = lagrange(2, 3)
     local function form(i, j) return %s end
-    return { dim = 2, unknowns = e.unknowns, mass = form(), stiffness = form(1, 1) + form(2, 2) + form(1, 2), prolongation = e.prolongation() }]]
-  same_method(method(file:format("e.operator(i, j)")),
-    method(file:format("assemble { unknowns = e.unknowns, nodes = e.nodes, matrix = e.matrix(i, j) }")))
+    return { dim = 2, unknowns = e.unknowns, mass = form(),
+      stiffness = form(1, 1) + form(2, 2) + form(1, 2), prolongation = e.prolongation() }]]
+  same_method(
+    method(file:format("e.operator(i, j)")),
+    method(file:format("assemble { unknowns = e.unknowns, nodes = e.nodes, matrix = e.matrix(i, j) }"))
+  )
 end
 
 -- Nested spaces and exact integration make the Galerkin operator the rediscretized one.
@@ -103,9 +134,14 @@ function tests.natural_transfers_give_the_coarse_element()
 end
 
 function tests.periodic_stencils_agree_with_periodic_elements()
-  same(stiffness(1, "periodic({ 2 }, function(i) return i == 0 and stencil { -5, 6, -1 } or stencil { -1, 6, -5 } end)"),
-    stiffness(1, [[assemble { nodes = { { 0 }, { 1 } }, period = { 2 },
-      matrix = function(i) local k = 1 + 4 * i return { { k, -k }, { -k, k } } end }]]))
+  same(
+    stiffness(1, "periodic({ 2 }, function(i) return i == 0 and stencil { -5, 6, -1 } or stencil { -1, 6, -5 } end)"),
+    stiffness(
+      1,
+      [[assemble { nodes = { { 0 }, { 1 } }, period = { 2 },
+      matrix = function(i) local k = 1 + 4 * i return { { k, -k }, { -k, k } } end }]]
+    )
+  )
 end
 
 return tests

@@ -29,9 +29,11 @@ function tests.printed_expressions_keep_their_value()
     end
     for _ = 1, 12 do
       local a, b, choice = pool[math.random(#pool)], pool[math.random(#pool)], math.random(5)
-      pool[#pool + 1] = choice == 1 and { g:add(a[1], b[1]), a[2] + b[2] } or choice == 2 and { g:sub(a[1], b[1]), a[2] - b[2] }
+      pool[#pool + 1] = choice == 1 and { g:add(a[1], b[1]), a[2] + b[2] }
+        or choice == 2 and { g:sub(a[1], b[1]), a[2] - b[2] }
         or choice == 3 and { g:mul(a[1], b[1]), a[2] * b[2] }
-        or choice == 4 and math.abs(a[2]) > 0.1 and { g:reciprocal(a[1]), 1 / a[2] } or { g:negate(a[1]), -a[2] }
+        or choice == 4 and math.abs(a[2]) > 0.1 and { g:reciprocal(a[1]), 1 / a[2] }
+        or { g:negate(a[1]), -a[2] }
     end
     local body = statements.of({ { re = pool[#pool][1], im = g.zero } }, "out")
     local code = table.concat(body.outer, "\n"):gsub("const double", "local") .. body.inner[1]:gsub("^.-=", " return")
@@ -42,7 +44,9 @@ end
 
 function tests.symbols_vanish_at_zero_term_by_term()
   for _, name in ipairs({ "fe2d", "fe3d", "fourth-order2d", "triangles2d" }) do
-    for _, layer in ipairs(closed_form.of(helpers.method(name).problem.finest.stiffness, closed_form.stable_basis)[1].layers) do
+    for _, layer in
+      ipairs(closed_form.of(helpers.method(name).problem.finest.stiffness, closed_form.stable_basis)[1].layers)
+    do
       for _, term in ipairs(layer.terms) do
         assert(term.ids[1] % 100 + term.ids[2] % 100 + term.ids[3] % 100 >= 2, name) -- two sines at least
       end
@@ -51,16 +55,27 @@ function tests.symbols_vanish_at_zero_term_by_term()
 end
 
 function tests.closed_forms_read_as_in_a_textbook()
-  contains(select(2, helpers.run("show", "fe2d")), "stiffness_hat = 2/3 (4 - cos(theta_x) - cos(theta_y) - 2 cos(theta_x) cos(theta_y))")
+  contains(
+    select(2, helpers.run("show", "fe2d")),
+    "stiffness_hat = 2/3 (4 - cos(theta_x) - cos(theta_y) - 2 cos(theta_x) cos(theta_y))"
+  )
   contains(select(2, helpers.run("show", "stokes2d")), "stiffness_hat[u, p] = 2/hx i sin(theta_x/2)")
-  contains(select(2, helpers.run("show", "fd1d", { format = "latex" })),
-    "\\[ \\widehat{A}(\\theta) = \\frac{2}{{h}^{2}} \\left(1 - \\cos\\left(\\theta_x\\right)\\right) \\]")
+  contains(
+    select(2, helpers.run("show", "fd1d", { format = "latex" })),
+    "\\[ \\widehat{A}(\\theta) = \\frac{2}{{h}^{2}} \\left(1 - \\cos\\left(\\theta_x\\right)\\right) \\]"
+  )
 end
 
 local function proven(name, options, settings)
   local found, flags = structure.prove(helpers.method(name, options, settings)), {}
-  for flag, holds in pairs({ x = found.mirror[1], y = found.mirror[2], xy = found.exchange[1], real = found.real,
-    hermitian = found.hermitian, adjoint = found.adjoint_smoothers }) do
+  for flag, holds in pairs({
+    x = found.mirror[1],
+    y = found.mirror[2],
+    xy = found.exchange[1],
+    real = found.real,
+    hermitian = found.hermitian,
+    adjoint = found.adjoint_smoothers,
+  }) do
     flags[#flags + 1] = holds and flag or nil
   end
   table.sort(flags)
@@ -77,7 +92,10 @@ function tests.only_true_symmetries_are_proven()
   equal(proven("convection-central2d", { smoother = "jacobi" }), "real")
   equal(proven("helmholtz2d", { smoother = "jacobi" }), "x xy y")
   equal(proven("cell-centred2d", { smoother = "jacobi" }), "real x xy y")
-  equal(proven("qp2d", { smoother = "chebyshev" }, { degree = "5", coarse_degree = "5" }), "adjoint hermitian real x xy y")
+  equal(
+    proven("qp2d", { smoother = "chebyshev" }, { degree = "5", coarse_degree = "5" }),
+    "adjoint hermitian real x xy y"
+  )
 end
 
 return tests

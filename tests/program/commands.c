@@ -2,11 +2,14 @@
 #include "support/check.h"
 
 /* jq is the independent reader of the JSON. */
-static const char *query(const char *line, const char *filter) { return output_of(text("jq -cr '%s' %s", filter, scratch_file("result.json", output_of(line)))); }
+static const char *query(const char *line, const char *filter) {
+  return output_of(text("jq -cr '%s' %s", filter, scratch_file("result.json", output_of(line))));
+}
 
 TEST(the_default_table_warns_of_the_first_cycles) {
   const run_result result = run("sama analyze fe2d");
-  expect_text(result.out, "  lambda        mu       rho   rate_10            theta\n   2^-12  0.599298  0.359158  0.36");
+  expect_text(result.out,
+              "  lambda        mu       rho   rate_10            theta\n   2^-12  0.599298  0.359158  0.36");
   expect_text(result.out, "\n     2^0  0.195418  0.028079  0.307");
   expect_text(result.out, "\n    2^12  0.432353  0.073308");
   expect_text(result.out, "rho is only the limit");
@@ -16,57 +19,89 @@ TEST(the_default_table_warns_of_the_first_cycles) {
 
 TEST(json_and_csv_have_the_same_names) {
   const char *line = "sama analyze anisotropic2d --set eps=1,1/4 --omega 0.5:0.25:1 --smoother jacobi --compute mu,rho";
-  assert_string_equal(query(text("%s --format json", line), "[.settings.pre, .settings.smoother, (.results | length), .results[4].eps, .results[4].omega]"),
-                      "[1,\"jacobi\",6,0.25,0.75]\n");
+  assert_string_equal(
+      query(text("%s --format json", line),
+            "[.settings.pre, .settings.smoother, (.results | length), .results[4].eps, .results[4].omega]"),
+      "[1,\"jacobi\",6,0.25,0.75]\n");
   const char *names = query(text("%s --format json", line), ".results[0] | keys_unsorted | join(\",\")");
   assert_string_equal(names, "eps,omega,smoother,mu,rho,theta\n");
   assert_memory_equal(output_of(text("%s --format csv", line)), names, strlen(names));
   assert_string_equal(query("sama measure fd1d --lambda 1 --iterations 7 --format json",
-                            ".results[0] | [(.history | length), .history[6] == .last, .mean < .rate_7, .boundary]"), "[7,true,true,\"dirichlet\"]\n");
-  assert_string_equal(query("sama analyze helmholtz2d --set damping=0 --format json", ".results[0] | [.rho, (.note | test(\"singular\"))]"), "[\"inf\",true]\n");
+                            ".results[0] | [(.history | length), .history[6] == .last, .mean < .rate_7, .boundary]"),
+                      "[7,true,true,\"dirichlet\"]\n");
+  assert_string_equal(query("sama analyze helmholtz2d --set damping=0 --format json",
+                            ".results[0] | [.rho, (.note | test(\"singular\"))]"),
+                      "[\"inf\",true]\n");
 }
 
 TEST(spellings_of_the_same_case) {
-  const char *expected = output_of("sama analyze anisotropic2d --time bdf2 --lambda 0.25 --set eps=0.5 --cycle V --smoother line-x --compute rho --format csv");
-  assert_string_equal(output_of("sama ANALYZE Anisotropic2D --Time=BDF2 --LAMBDA 2^\u22122 --set EPS=1/2 --cycle v --smoother Line-X --compute RHO --format CSV"), expected);
-  expect_near(json_number(output_of("sama analyze fe2d --tau 2^-10 --h 1/32 --compute rho --format json"), "rho"), 0.028079, 1e-6, "tau");
+  const char *expected = output_of("sama analyze anisotropic2d --time bdf2 --lambda 0.25 --set eps=0.5 --cycle V "
+                                   "--smoother line-x --compute rho --format csv");
+  assert_string_equal(output_of("sama ANALYZE Anisotropic2D --Time=BDF2 --LAMBDA 2^\u22122 --set EPS=1/2 --cycle v "
+                                "--smoother Line-X --compute RHO --format CSV"),
+                      expected);
+  expect_near(json_number(output_of("sama analyze fe2d --tau 2^-10 --h 1/32 --compute rho --format json"), "rho"),
+              0.028079, 1e-6, "tau");
 }
 
 TEST(the_file_gives_defaults_and_the_command_line_overrides_them) {
-  const char *file = scratch_file("defaults.lua", "return { dim = 2, stiffness = import('fd2d').stiffness,\n"
-                                                  "  method = { smoother = 'jacobi', omega = 4 / 5, post = { 0, 1 }, compute = 'rho' } }");
-  assert_string_equal(query(text("sama analyze %s --format json", file), "[.results[].rho * 1e4 | round]"), "[6000,3600]\n");
-  expect_near(json_number(output_of(text("sama analyze %s --smoother gs --omega 1 --post 0 --format json", file)), "rho"), 0.4, 1e-6, "rho");
-  expect_refusal(text("sama analyze %s", scratch_file("typo.lua", "return { dim = 1, stiffness = import('fd1d').stiffness,\n method = { omgea = 1 } }")), 2,
-                 "typo.lua:2: unknown option 'omgea'; did you mean 'omega'?");
-  expect_refusal(text("sama analyze %s", scratch_file("writer.lua", "return { dim = 1, stiffness = import('fd1d').stiffness, method = { plot = 'x.svg' } }")), 2,
-                 "belongs to the command line");
+  const char *file = scratch_file(
+      "defaults.lua", "return { dim = 2, stiffness = import('fd2d').stiffness,\n"
+                      "  method = { smoother = 'jacobi', omega = 4 / 5, post = { 0, 1 }, compute = 'rho' } }");
+  assert_string_equal(query(text("sama analyze %s --format json", file), "[.results[].rho * 1e4 | round]"),
+                      "[6000,3600]\n");
+  expect_near(
+      json_number(output_of(text("sama analyze %s --smoother gs --omega 1 --post 0 --format json", file)), "rho"), 0.4,
+      1e-6, "rho");
+  expect_refusal(
+      text("sama analyze %s",
+           scratch_file("typo.lua",
+                        "return { dim = 1, stiffness = import('fd1d').stiffness,\n method = { omgea = 1 } }")),
+      2, "typo.lua:2: unknown option 'omgea'; did you mean 'omega'?");
+  expect_refusal(
+      text("sama analyze %s",
+           scratch_file("writer.lua",
+                        "return { dim = 1, stiffness = import('fd1d').stiffness, method = { plot = 'x.svg' } }")),
+      2, "belongs to the command line");
 }
 
 TEST(tune_finds_the_known_weights) {
   for (int dim = 2; dim <= 3; ++dim) {
-    const char *json = output_of(text("sama tune fd%dd --time steady --smoother jacobi --vary omega=0.5:1.5 --minimize mu --format json", dim));
+    const char *json = output_of(
+        text("sama tune fd%dd --time steady --smoother jacobi --vary omega=0.5:1.5 --minimize mu --format json", dim));
     expect_near(json_number(json, "omega"), 2.0 * dim / (2 * dim + 1), 1e-5, "omega");
     expect_near(json_number(json, "mu"), (2.0 * dim - 1) / (2 * dim + 1), 1e-5, "mu");
   }
-  const char *two = output_of("sama tune fd2d --time steady --smoother jacobi --vary omega1=0.3:1 --vary omega2=1:2 --minimize mu --format json");
+  const char *two = output_of("sama tune fd2d --time steady --smoother jacobi --vary omega1=0.3:1 --vary omega2=1:2 "
+                              "--minimize mu --format json");
   expect_near(json_number(two, "mu"), sqrt(9.0 / 41), 1e-5, "two weights are Chebyshev's");
-  expect_near(json_number(output_of("sama tune anisotropic2d --vary eps=0.1:3 --smoother jacobi --omega 0.8 --minimize mu --format json"), "eps"), 1, 1e-3, "eps");
-  assert_string_equal(query("sama tune anisotropic2d --smoother jacobi,line-y,gs --format json", "[.results[].smoother]"), "[\"line-y\",\"gs\",\"jacobi\"]\n");
+  expect_near(
+      json_number(
+          output_of(
+              "sama tune anisotropic2d --vary eps=0.1:3 --smoother jacobi --omega 0.8 --minimize mu --format json"),
+          "eps"),
+      1, 1e-3, "eps");
+  assert_string_equal(
+      query("sama tune anisotropic2d --smoother jacobi,line-y,gs --format json", "[.results[].smoother]"),
+      "[\"line-y\",\"gs\",\"jacobi\"]\n");
 }
 
 TEST(tune_minimizes_the_worst_case) {
   const char *json = output_of("sama tune fe2d --vary omega=0.5:1.5 --format json");
   const double omega = json_number(json, "omega"), rho = json_number(json, "rho");
   for (int side = -1; side <= 1; ++side) {
-    const double worst = strtod(query(text("sama analyze fe2d --omega %.17g --compute rho --format json", omega + 0.01 * side), "[.results[].rho] | max"), NULL);
+    const double worst =
+        strtod(query(text("sama analyze fe2d --omega %.17g --compute rho --format json", omega + 0.01 * side),
+                     "[.results[].rho] | max"),
+               NULL);
     expect_within(worst - rho, side ? 1e-4 : -1e-9, side ? 0.05 : 1e-9, "the worst case");
   }
 }
 
 TEST(check_holds_a_file_to_its_expectations) {
   const char *pattern = "return { dim = 1, stiffness = import('fd1d').stiffness,\n expect = { { %s } } }";
-  expect_text(output_of(text("sama check %s", scratch_file("right.lua", text(pattern, "pre = 1, mu = 1 / sqrt(5)")))), "mu is 0.447214");
+  expect_text(output_of(text("sama check %s", scratch_file("right.lua", text(pattern, "pre = 1, mu = 1 / sqrt(5)")))),
+              "mu is 0.447214");
   const run_result wrong = run(text("sama check %s", scratch_file("wrong.lua", text(pattern, "mu = 0.45"))));
   assert_int_equal(wrong.status, 1);
   expect_text(wrong.out, "MISMATCH");
@@ -143,10 +178,14 @@ TEST(help_version_and_list) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(the_default_table_warns_of_the_first_cycles), cmocka_unit_test(json_and_csv_have_the_same_names),
-                                     cmocka_unit_test(spellings_of_the_same_case), cmocka_unit_test(the_file_gives_defaults_and_the_command_line_overrides_them),
-                                     cmocka_unit_test(tune_finds_the_known_weights), cmocka_unit_test(tune_minimizes_the_worst_case),
-                                     cmocka_unit_test(check_holds_a_file_to_its_expectations), cmocka_unit_test(bad_usage_gets_one_message),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(the_default_table_warns_of_the_first_cycles),
+                                     cmocka_unit_test(json_and_csv_have_the_same_names),
+                                     cmocka_unit_test(spellings_of_the_same_case),
+                                     cmocka_unit_test(the_file_gives_defaults_and_the_command_line_overrides_them),
+                                     cmocka_unit_test(tune_finds_the_known_weights),
+                                     cmocka_unit_test(tune_minimizes_the_worst_case),
+                                     cmocka_unit_test(check_holds_a_file_to_its_expectations),
+                                     cmocka_unit_test(bad_usage_gets_one_message),
                                      cmocka_unit_test(help_version_and_list)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

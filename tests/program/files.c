@@ -14,7 +14,8 @@ static const char *cached(const char *cache, const char *rest) {
     chmod(scratch_file("counting cc", "#!/bin/sh\nprintf x >>\"$0.log\"\nexec cc \"$@\"\n"), 0700);
     scratch_file("counting cc.log", "");
   }
-  return text("'SAMA_CC=%s' SAMA_CACHE=%s/%s sama analyze --compute rho --format json %s", counter, scratch_folder(), cache, rest);
+  return text("'SAMA_CC=%s' SAMA_CACHE=%s/%s sama analyze --compute rho --format json %s", counter, scratch_folder(),
+              cache, rest);
 }
 
 static size_t compilations(void) { return strlen(file_text(text("%s/counting cc.log", scratch_folder()))); }
@@ -22,7 +23,8 @@ static size_t compilations(void) { return strlen(file_text(text("%s/counting cc.
 static void expect_run(const char *line, size_t compiles, double rho) {
   const size_t before = compilations();
   expect_near(json_number(output_of(line), "rho"), rho, 1e-5, line);
-  EXPECT(compilations() - before == compiles, "%s: compiled %zu times, not %zu", line, compilations() - before, compiles);
+  EXPECT(compilations() - before == compiles, "%s: compiled %zu times, not %zu", line, compilations() - before,
+         compiles);
 }
 
 TEST(only_what_shapes_the_code_compiles_again) {
@@ -49,16 +51,19 @@ TEST(a_file_that_appears_beside_another_replaces_the_bundled_one) {
 
 TEST(the_cache_heals_and_stays_within_its_size) {
   const char *file = scratch_file("plain.lua", PLAIN), *folder = text("%s/healing", scratch_folder());
-  const char *const damages[] = {"truncate -s 1000 $f", "truncate -s 0 $f", "printf damage | dd of=$f bs=1 seek=2000 conv=notrunc"};
+  const char *const damages[] = {"truncate -s 1000 $f", "truncate -s 0 $f",
+                                 "printf damage | dd of=$f bs=1 seek=2000 conv=notrunc"};
   expect_run(cached("healing", file), 1, 0.133631);
   for (int k = 0; k < COUNT(damages); ++k) {
     output_of(text("sh -c 'for f in %s/*; do %s; done'", folder, damages[k]));
     expect_run(cached("healing", file), 1, 0.133631);
     expect_run(cached("healing", file), 0, 0.133631);
   }
-  const char *left = text("%s/sama-0123456789abcdef.killed", folder), *foreign = scratch_file("healing/notes.txt", "mine");
+  const char *left = text("%s/sama-0123456789abcdef.killed", folder),
+             *foreign = scratch_file("healing/notes.txt", "mine");
   output_of(text("sh -c 'mkdir %s && touch %s/kernel.c && touch -d yesterday %s %s'", left, left, left, foreign));
-  output_of(text("SAMA_CACHE_MIB=0.1 %s", cached("healing", "fd1d --lambda 1 --smoother gs,jacobi,red-black,gs-backward,gs-symmetric")));
+  output_of(text("SAMA_CACHE_MIB=0.1 %s",
+                 cached("healing", "fd1d --lambda 1 --smoother gs,jacobi,red-black,gs-backward,gs-symmetric")));
   expect_within(strtod(output_of(text("du -sk %s", folder)), NULL), 10, 120, "the cache's KiB");
   assert_int_not_equal(access(left, F_OK), 0);
   assert_string_equal(file_text(foreign), "mine");
@@ -89,10 +94,11 @@ TEST(two_runs_at_once_are_safe) {
 }
 
 TEST(memory_and_time_are_capped) {
-  const char *const files[][2] = {{"local x = 0\nwhile true do x = x + 1 end", "caps0.lua:2: the file takes longer"},
-                                  {"return ('a'):rep(60):find(('a*'):rep(30) .. 'b')", "inside a string or table function"},
-                                  {"return ('x'):rep(2e9)", "more memory"},
-                                  {"return ('').dump(sqrt)", "nil value"}};
+  const char *const files[][2] = {
+      {"local x = 0\nwhile true do x = x + 1 end", "caps0.lua:2: the file takes longer"},
+      {"return ('a'):rep(60):find(('a*'):rep(30) .. 'b')", "inside a string or table function"},
+      {"return ('x'):rep(2e9)", "more memory"},
+      {"return ('').dump(sqrt)", "nil value"}};
   int children[COUNT(files)];
   for (int k = 0; k < COUNT(files); ++k) {
     const int log = open(scratch_file(text("caps%d.log", k), ""), O_WRONLY);
@@ -104,18 +110,24 @@ TEST(memory_and_time_are_capped) {
     expect_text(file_text(text("%s/caps%d.log", scratch_folder(), k)), files[k][1]);
   }
   const size_t size = (4U << 20U) + 1;
-  expect_refusal(text("sama analyze %s", scratch_bytes("huge.lua", memset(keep(size, 1), ' ', size), size)), 2, "limit of 4 MiB");
+  expect_refusal(text("sama analyze %s", scratch_bytes("huge.lua", memset(keep(size, 1), ' ', size), size)), 2,
+                 "limit of 4 MiB");
   assert_int_equal(symlink(text("%s/stencils/fd1d.lua", SAMA_ROOT), text("%s/linked.lua", scratch_folder())), 0);
-  expect_refusal(text("sama analyze %s", scratch_file("links.lua", "return import 'linked'")), 2, "link to another folder");
+  expect_refusal(text("sama analyze %s", scratch_file("links.lua", "return import 'linked'")), 2,
+                 "link to another folder");
 }
 
 TEST(names_stay_text) {
   const char *name = "=a \"b\" \u00e9\xe9 *<x>&$(touch y),\\";
-  const char *file = scratch_file(text("%s.lua", name), "return { dim = 1, unknowns = { 'u*/ #error \"<script>\\n\\\\', '?" "?/' }, stiffness = import('fd1d').stiffness }");
-  const char *json = scratch_file("names.json", output_of(text("sama analyze '%s' --format json --plot %s/names.svg", file, scratch_folder())));
+  const char *file =
+      scratch_file(text("%s.lua", name), "return { dim = 1, unknowns = { 'u*/ #error \"<script>\\n\\\\', '?"
+                                         "?/' }, stiffness = import('fd1d').stiffness }");
+  const char *json = scratch_file(
+      "names.json", output_of(text("sama analyze '%s' --format json --plot %s/names.svg", file, scratch_folder())));
   assert_string_equal(output_of(text("jq -j .settings.stencil %s", json)), "=a \"b\" \u00e9\u00e9 *<x>&$(touch y),\\");
   expect_text(output_of(text("xmllint --xpath string(/*/*[1]) %s/names.svg", scratch_folder())), "*<x>&$(touch y)");
-  expect_text(output_of(text("sama analyze fd1d '%s' --time steady --format csv", file)), "/=a \"\"b\"\" \u00e9\u00e9 *<x>&$(touch y),\\.lua\",");
+  expect_text(output_of(text("sama analyze fd1d '%s' --time steady --format csv", file)),
+              "/=a \"\"b\"\" \u00e9\u00e9 *<x>&$(touch y),\\.lua\",");
   output_of(text("sama report '%s' -o %s/names.html", file, scratch_folder()));
   const char *page = file_text(text("%s/names.html", scratch_folder()));
   expect_text(page, "&#60;script&#62;");
@@ -123,29 +135,37 @@ TEST(names_stay_text) {
 }
 
 TEST(each_kind_of_plot_is_well_formed) {
-  const char *const plots[][2] = {{"analyze fd1d", "\u03bb = \u03c4 / h\u00b2"},
-                                  {"analyze fd1d --omega 0.5:0.25:1.5 --compute rho", "\u03c9"},
-                                  {"analyze fd1d --time steady", "the worst frequency: rho = 0.1336"},
-                                  {"analyze fd3d --time steady", "\u03b8z ="},
-                                  {"analyze helmholtz2d --set damping=0,0.5,1", "damping"},
-                                  {"analyze fd1d --time steady --smoother gs,jacobi", "jacobi"},
-                                  {"measure fd1d fe1d --lambda 1,4", "mean (measured)"},
-                                  {"measure fd1d --lambda 1", "cycle"},
-                                  {"tune fd1d --time steady --smoother jacobi --vary omega=0.3:1.3", "the best: rho = 0.1111"},
-                                  {"tune fd1d --time steady --vary omega1=0.5:1.5 --vary omega2=0.5:1.5", "omega2"}};
+  const char *const plots[][2] = {
+      {"analyze fd1d", "\u03bb = \u03c4 / h\u00b2"},
+      {"analyze fd1d --omega 0.5:0.25:1.5 --compute rho", "\u03c9"},
+      {"analyze fd1d --time steady", "the worst frequency: rho = 0.1336"},
+      {"analyze fd3d --time steady", "\u03b8z ="},
+      {"analyze helmholtz2d --set damping=0,0.5,1", "damping"},
+      {"analyze fd1d --time steady --smoother gs,jacobi", "jacobi"},
+      {"measure fd1d fe1d --lambda 1,4", "mean (measured)"},
+      {"measure fd1d --lambda 1", "cycle"},
+      {"tune fd1d --time steady --smoother jacobi --vary omega=0.3:1.3", "the best: rho = 0.1111"},
+      {"tune fd1d --time steady --vary omega1=0.5:1.5 --vary omega2=0.5:1.5", "omega2"}};
   const char *path = text("%s/plot.svg", scratch_folder());
   for (int k = 0; k < COUNT(plots); ++k) {
     output_of(text("sama %s --plot %s", plots[k][0], path));
     expect_text(output_of(text("xmllint --xpath string(/) %s", path)), plots[k][1]);
-    EXPECT(!strstr(file_text(path), "nan") && !strstr(file_text(path), "inf\""), "%s draws a number that is none", plots[k][0]);
+    EXPECT(!strstr(file_text(path), "nan") && !strstr(file_text(path), "inf\""), "%s draws a number that is none",
+           plots[k][0]);
   }
 }
 
 TEST(the_report_is_one_page) {
   const char *path = text("%s/report.html", scratch_folder());
   output_of(text("sama report fe2d --lambda 2^-4,1 --cells 16 -o %s", path));
-  const char *const parts[] = {"cycles</b> reduce any error by 1e-08", "frequency that limits it", "mean (measured)", "the worst frequency",
-                               "eigenvalues", "<mtable>", "<mi>cos</mi>", "0.028079"};
+  const char *const parts[] = {"cycles</b> reduce any error by 1e-08",
+                               "frequency that limits it",
+                               "mean (measured)",
+                               "the worst frequency",
+                               "eigenvalues",
+                               "<mtable>",
+                               "<mi>cos</mi>",
+                               "0.028079"};
   for (int k = 0; k < COUNT(parts); ++k) {
     expect_text(file_text(path), parts[k]);
   }
@@ -154,8 +174,9 @@ TEST(the_report_is_one_page) {
 
 TEST(an_output_is_replaced_only_when_the_new_one_is_whole) {
   const char *path = scratch_file("kept.svg", "old");
-  output_of("sama analyze fd2d --time steady"); /* compiles, without the limit */
-  const run_result full = run(text("sh -c 'ulimit -f 128; exec %s analyze fd2d --time steady --plot %s'", SAMA_PROGRAM, path));
+  output_of("sama analyze fd3d --time steady"); /* compiles, without the limit */
+  const run_result full =
+      run(text("sh -c 'ulimit -f 900; exec %s analyze fd3d --time steady --plot %s'", SAMA_PROGRAM, path));
   assert_int_equal(full.status, 1);
   expect_text(full.err, "cannot write");
   assert_string_equal(file_text(path), "old");
@@ -168,9 +189,13 @@ TEST(an_output_is_replaced_only_when_the_new_one_is_whole) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(only_what_shapes_the_code_compiles_again),
                                      cmocka_unit_test(a_file_that_appears_beside_another_replaces_the_bundled_one),
-                                     cmocka_unit_test(the_cache_heals_and_stays_within_its_size), cmocka_unit_test(no_usable_cache_is_no_failure),
-                                     cmocka_unit_test(two_runs_at_once_are_safe), cmocka_unit_test(memory_and_time_are_capped),
-                                     cmocka_unit_test(names_stay_text), cmocka_unit_test(each_kind_of_plot_is_well_formed),
-                                     cmocka_unit_test(the_report_is_one_page), cmocka_unit_test(an_output_is_replaced_only_when_the_new_one_is_whole)};
+                                     cmocka_unit_test(the_cache_heals_and_stays_within_its_size),
+                                     cmocka_unit_test(no_usable_cache_is_no_failure),
+                                     cmocka_unit_test(two_runs_at_once_are_safe),
+                                     cmocka_unit_test(memory_and_time_are_capped),
+                                     cmocka_unit_test(names_stay_text),
+                                     cmocka_unit_test(each_kind_of_plot_is_well_formed),
+                                     cmocka_unit_test(the_report_is_one_page),
+                                     cmocka_unit_test(an_output_is_replaced_only_when_the_new_one_is_whole)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

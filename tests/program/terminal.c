@@ -48,6 +48,8 @@ TEST(a_terminal_shows_progress) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress), cmocka_unit_test(a_terminal_shows_progress)};
+  signal(SIGINT, SIG_DFL); /* a job in the background starts with it ignored */
+  const struct CMUnitTest tests[] = {cmocka_unit_test(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress),
+                                     cmocka_unit_test(a_terminal_shows_progress)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

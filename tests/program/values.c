@@ -2,11 +2,15 @@
 #include "base/values.h"
 #include "support/check.h"
 
-static uint64_t rounds(void) { return getenv("SAMA_FUZZ_ROUNDS") ? strtoull(getenv("SAMA_FUZZ_ROUNDS"), NULL, 10) : 20000; }
+static uint64_t rounds(void) {
+  return getenv("SAMA_FUZZ_ROUNDS") ? strtoull(getenv("SAMA_FUZZ_ROUNDS"), NULL, 10) : 20000;
+}
 
 TEST(numbers) {
-  const char *const quarters[] = {"0.25", "1/4", "2^-2", "2.5e-1", "+.25", " 25E-2 ", "2^\u22122", "1/2^2", "3/4/3", "PI/pi/4"};
-  const char *const others[] = {"", "-", "1/0", "0/0", "nan", "inf", "1e999", "0x10", "1 2", "1,5", "2^", "^2", "1/", "--1", "1e", ".", "1/1e999", "1^x"};
+  const char *const quarters[] = {"0.25",    "1/4",       "2^-2",  "2.5e-1", "+.25",
+                                  " 25E-2 ", "2^\u22122", "1/2^2", "3/4/3",  "PI/pi/4"};
+  const char *const others[] = {"",    "-",  "1/0", "0/0", "nan", "inf", "1e999", "0x10",    "1 2",
+                                "1,5", "2^", "^2",  "1/",  "--1", "1e",  ".",     "1/1e999", "1^x"};
   double value = 0;
   for (int k = 0; k < COUNT(quarters); ++k) {
     EXPECT(read_number(quarters[k], &value) && value == 0.25, "'%s' gave %g", quarters[k], value);
@@ -18,8 +22,9 @@ TEST(numbers) {
 }
 
 TEST(ranges) {
-  const char *const cases[][2] = {{"2^-1:2^2", "0.5 1 2 4 "},   {"0.5:0.05:0.7", "0.5 0.55 0.6 0.65 0.7 "}, {"1:3,7", "1 2 3 7 "},
-                                  {"10^2:-2:10^-2", "100 1 0.01 "}, {"-0.2:0.1:0.1", "-0.2 -0.1 0 0.1 "},        {"0:0.4:1", "0 0.4 0.8 "}};
+  const char *const cases[][2] = {
+      {"2^-1:2^2", "0.5 1 2 4 "},       {"0.5:0.05:0.7", "0.5 0.55 0.6 0.65 0.7 "}, {"1:3,7", "1 2 3 7 "},
+      {"10^2:-2:10^-2", "100 1 0.01 "}, {"-0.2:0.1:0.1", "-0.2 -0.1 0 0.1 "},       {"0:0.4:1", "0 0.4 0.8 "}};
   for (int k = 0; k < COUNT(cases); ++k) {
     pool memory = {0};
     value_list list;
@@ -45,7 +50,8 @@ TEST(written_numbers_read_back) {
 }
 
 TEST(noise_gives_finite_values_or_a_message) {
-  const char *const pieces[] = {"1", "2", "0", "9", "-", "+", ".", ",", ":", ":", "^", "/", "*", "e", " ", "pi", "1e308", "1e-320", "\u2212", "\xe2", "2^"};
+  const char *const pieces[] = {"1", "2", "0", "9", "-",  "+",     ".",      ",",      ":",    ":", "^",
+                                "/", "*", "e", " ", "pi", "1e308", "1e-320", "\u2212", "\xe2", "2^"};
   int accepted = 0;
   for (uint64_t k = 0; k < rounds(); ++k) {
     char noise[128] = "";
@@ -56,7 +62,9 @@ TEST(noise_gives_finite_values_or_a_message) {
     value_list list;
     report trouble = {""};
     const sama_status status = read_values(&memory, noise, true, &list, &trouble);
-    EXPECT(status == SAMA_OK ? list.count >= 1 && list.count <= MOST_VALUES : status == SAMA_BAD_INPUT && trouble.text[0], "'%s'", noise);
+    EXPECT(status == SAMA_OK ? list.count >= 1 && list.count <= MOST_VALUES
+                             : status == SAMA_BAD_INPUT && trouble.text[0],
+           "'%s'", noise);
     for (int j = 0; status == SAMA_OK && j < list.count; ++j) {
       double again = 0;
       EXPECT(read_number(list.texts[j], &again) && again == list.numbers[j], "'%s' gave '%s'", noise, list.texts[j]);
@@ -68,7 +76,8 @@ TEST(noise_gives_finite_values_or_a_message) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(numbers), cmocka_unit_test(ranges), cmocka_unit_test(written_numbers_read_back),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(numbers), cmocka_unit_test(ranges),
+                                     cmocka_unit_test(written_numbers_read_back),
                                      cmocka_unit_test(noise_gives_finite_values_or_a_message)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

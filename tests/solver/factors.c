@@ -21,8 +21,9 @@ TEST(the_figures_of_a_separate_implementation) {
   const struct {
     const char *line;
     double mean, last;
-  } rows[] = {{"fe2d --lambda 2^-12", 0.304, 0.347},   {"fe2d --lambda 1", 0.138, 0.081},     {"fe2d --lambda 2^12", 0.062, 0.069},
-              {"fe2d-lumped --lambda 1", 0.122, 0.126}, {"fe3d --lambda 2^-12", 0.477, 0.558}, {"fe3d --lambda 1", 0.317, 0.299}};
+  } rows[] = {{"fe2d --lambda 2^-12", 0.304, 0.347}, {"fe2d --lambda 1", 0.138, 0.081},
+              {"fe2d --lambda 2^12", 0.062, 0.069},  {"fe2d-lumped --lambda 1", 0.122, 0.126},
+              {"fe3d --lambda 2^-12", 0.477, 0.558}, {"fe3d --lambda 1", 0.317, 0.299}};
   for (int k = 0; k < COUNT(rows); ++k) {
     const double *history = measure(rows[k].line, 20);
     expect_near(mean_factor(history, 0, 20), rows[k].mean, 0.01, rows[k].line);
@@ -33,15 +34,28 @@ TEST(the_figures_of_a_separate_implementation) {
 /* A periodic grid holds exactly the vertex samples, and the origin. So after many cycles its factor is theirs,
  * or lies between that and the supremum. */
 static void check_periodic(const char *line, int cells, int samples, int levels) {
-  const double rho = predict(text("%s --levels %d --h 1/%d --samples %d --sampling vertex", line, levels, cells, samples), "rho");
+  const double rho =
+      predict(text("%s --levels %d --h 1/%d --samples %d --sampling vertex", line, levels, cells, samples), "rho");
   const double *history = measure(text("%s --levels %d --cells %d --boundary periodic", line, levels, cells), 240);
   const double supremum = predict(text("%s --levels %d --h 1/%d", line, levels, cells), "rho");
   expect_within(mean_factor(history, 120, 240), 0.98 * rho, 1.02 * supremum, line);
 }
 
 TEST(every_smoother_converges_as_predicted) {
-  const char *const smoothers[] = {"jacobi --omega 0.8", "gs --omega 1.1", "gs-backward", "gs-symmetric", "red-black", "multicolor", "line-x", "zebra-y",
-                                   "alternating-line", "alternating-zebra", "ilu", "chebyshev --pre 2", "chebyshev4 --pre 2", "block-jacobi:2x2 --omega 0.8",
+  const char *const smoothers[] = {"jacobi --omega 0.8",
+                                   "gs --omega 1.1",
+                                   "gs-backward",
+                                   "gs-symmetric",
+                                   "red-black",
+                                   "multicolor",
+                                   "line-x",
+                                   "zebra-y",
+                                   "alternating-line",
+                                   "alternating-zebra",
+                                   "ilu",
+                                   "chebyshev --pre 2",
+                                   "chebyshev4 --pre 2",
+                                   "block-jacobi:2x2 --omega 0.8",
                                    "gs --post-smoother red-black --omega1 0.8"};
   for (int k = 0; k < COUNT(smoothers); ++k) {
     check_periodic(text("rotated2d --set angle=0.4 --smoother %s", smoothers[k]), 16, 8, 2);
@@ -58,15 +72,23 @@ TEST(every_coarsening_converges_as_predicted) {
   check_periodic("rotated2d --cycle F --coarse galerkin", 32, 4, 4);
   check_periodic("cell-centred2d --time steady", 16, 8, 2);
   const double rho = predict("anisotropic2d --coarsen 1x2", "rho");
-  expect_within(mean_factor(measure("anisotropic2d --coarsen 1x2 --levels 2", 30), 10, 30), 0.8 * rho, rho, "semicoarsening");
+  expect_within(mean_factor(measure("anisotropic2d --coarsen 1x2 --levels 2", 30), 10, 30), 0.8 * rho, rho,
+                "semicoarsening");
 }
 
 TEST(every_system_converges_as_predicted) {
-  const char *const lines[] = {"biharmonic2d --smoother collective-jacobi --omega 0.8 --coarse galerkin", "biharmonic2d --smoother collective-gs",
-                               "elasticity2d", "elasticity2d --smoother collective-gs --set nu=0.45", "elasticity2d --smoother chebyshev --pre 2",
-                               "stokes2d --time steady", "stokes2d --time steady --smoother vanka --omega 0.7", "stokes2d --time steady --smoother distributive",
-                               "stokes2d --time steady --smoother jacobi --omega 0.7", "helmholtz2d --set k=10",
-                               "qp2d --time steady --set coarse_degree=2 --smoother schwarz --pre 0", "qp1d --time steady --set degree=5 --set coarse_degree=5"};
+  const char *const lines[] = {"biharmonic2d --smoother collective-jacobi --omega 0.8 --coarse galerkin",
+                               "biharmonic2d --smoother collective-gs",
+                               "elasticity2d",
+                               "elasticity2d --smoother collective-gs --set nu=0.45",
+                               "elasticity2d --smoother chebyshev --pre 2",
+                               "stokes2d --time steady",
+                               "stokes2d --time steady --smoother vanka --omega 0.7",
+                               "stokes2d --time steady --smoother distributive",
+                               "stokes2d --time steady --smoother jacobi --omega 0.7",
+                               "helmholtz2d --set k=10",
+                               "qp2d --time steady --set coarse_degree=2 --smoother schwarz --pre 0",
+                               "qp1d --time steady --set degree=5 --set coarse_degree=5"};
   for (int k = 0; k < COUNT(lines); ++k) {
     check_periodic(lines[k], 16, 8, 2);
   }
@@ -76,8 +98,19 @@ TEST(every_system_converges_as_predicted) {
 }
 
 TEST(dirichlet_boundaries_keep_the_prediction) {
-  const char *const lines[] = {"fourth-order2d", "compact2d", "cell-centred2d", "triangles2d", "rotated2d", "jump2d", "elasticity2d", "helmholtz2d",
-                               "biharmonic2d", "qp1d", "qp2d --smoother jacobi --omega 0.9", "fd2d --smoother zebra-x", "fd2d --smoother red-black --cycle V --levels 3"};
+  const char *const lines[] = {"fourth-order2d",
+                               "compact2d",
+                               "cell-centred2d",
+                               "triangles2d",
+                               "rotated2d",
+                               "jump2d",
+                               "elasticity2d",
+                               "helmholtz2d",
+                               "biharmonic2d",
+                               "qp1d",
+                               "qp2d --smoother jacobi --omega 0.9",
+                               "fd2d --smoother zebra-x",
+                               "fd2d --smoother red-black --cycle V --levels 3"};
   for (int k = 0; k < COUNT(lines); ++k) {
     const char *line = text("%s --time steady%s", lines[k], strstr(lines[k], "--levels") ? "" : " --levels 2");
     const double rho = predict(line, "rho");
@@ -85,16 +118,39 @@ TEST(dirichlet_boundaries_keep_the_prediction) {
   }
 }
 
-/* rate_k bounds the mean over k cycles for the worst start, but for the boundary, and a random one is not far behind. */
+/* rate_k bounds the mean over k cycles for the worst start, but for the boundary, and a random one is not far behind.
+ */
 TEST(every_time_scheme_stays_below_its_rate) {
-  const char *const lines[] = {"fe2d --time cn", "fe2d --time be", "fe2d --time theta:0.6", "fe2d --time bdf2", "fe2d --time bdf3", "fe2d --time bdf4",
-                               "fe2d --time bdf5", "fe2d --time radau2", "fe2d --time radau3", "fe2d --time l1:0.5", "fe2d --time radau2 --smoother line-x",
-                               "fd2d --time bdf3 --smoother zebra-y", "stokes2d", "stokes2d --time radau2 --smoother distributive", "qp2d --time l1:0.7",
+  const char *const lines[] = {"fe2d --time cn",
+                               "fe2d --time be",
+                               "fe2d --time theta:0.6",
+                               "fe2d --time bdf2",
+                               "fe2d --time bdf3",
+                               "fe2d --time bdf4",
+                               "fe2d --time bdf5",
+                               "fe2d --time radau2",
+                               "fe2d --time radau3",
+                               "fe2d --time l1:0.5",
+                               "fe2d --time radau2 --smoother line-x",
+                               "fd2d --time bdf3 --smoother zebra-y",
+                               "stokes2d",
+                               "stokes2d --time radau2 --smoother distributive",
+                               "qp2d --time l1:0.7",
                                "jump2d --time cn"};
   for (int k = 0; k < COUNT(lines); ++k) {
     const char *line = text("%s --lambda 1 --steps 10 --levels 2", lines[k]);
     const double rate = predict(text("%s --h 1/32 --samples 16 --sampling vertex", line), "rate_30");
     expect_within(mean_factor(measure(text("%s --cells 32", line), 30), 0, 30), 0.7 * rate, 1.02 * rate, line);
+  }
+}
+
+TEST(the_tuned_methods_beat_the_papers_for_every_lambda) {
+  for (int exponent = -12; exponent <= 12; exponent += 4) {
+    for (int dim = 2; dim <= 3; ++dim) {
+      const char *line = text("fe%dd --lambda 2^%d --smoother ilu", dim, exponent);
+      expect_within(predict(line, "rho"), 0, 0.03, line);
+      expect_within(mean_factor(measure(text("%s --cells %d", line, dim == 2 ? 32 : 8), 10), 0, 10), 0, 0.03, line);
+    }
   }
 }
 
@@ -108,7 +164,8 @@ TEST(the_predicted_cycles_are_enough_and_not_far_too_many) {
     while (needed < cycles && reduction > 1e-8) {
       reduction *= history[needed++];
     }
-    EXPECT(reduction <= 1e-8 && needed >= 0.7 * cycles, "%s: %d cycles were predicted; %d gave %g", line, cycles, needed, reduction);
+    EXPECT(reduction <= 1e-8 && needed >= 0.7 * cycles, "%s: %d cycles were predicted; %d gave %g", line, cycles,
+           needed, reduction);
   }
 }
 
@@ -118,15 +175,19 @@ TEST(long_runs_do_not_underflow) {
 }
 
 TEST(threads_and_generated_stencils_change_nothing) {
-  const char *const lines[] = {"fe2d --lambda 1 --cells 256 --steps 11 --cycle V", "fourth-order2d --lambda 1 --cells 192 --steps 3 --smoother gs-backward",
+  const char *const lines[] = {"fe2d --lambda 1 --cells 256 --steps 11 --cycle V",
+                               "fourth-order2d --lambda 1 --cells 192 --steps 3 --smoother gs-backward",
                                "fe3d --lambda 1 --cells 16 --time bdf3 --smoother red-black"};
   for (int k = 0; k < COUNT(lines); ++k) {
-    const double *alone = measure(text("%s --threads 1", lines[k]), 3), *shared = measure(text("%s --threads 3", lines[k]), 3);
+    const double *alone = measure(text("%s --threads 1", lines[k]), 3),
+                 *shared = measure(text("%s --threads 3", lines[k]), 3);
     assert_memory_equal(alone, shared, 3 * sizeof *alone);
     /* A kernel for the analysis has no unrolled stencils, so the solver sums the entries. */
     sama_problem plain = problem_of(text("measure %s", lines[k]));
     assert_non_null(plain.kernel->levels[0].system->stencil);
-    plain.kernel = problem_of(text("analyze %.*s --smoother %s", (int)strcspn(lines[k], " "), lines[k], plain.kernel->levels[0].smoothers[0]->name)).kernel;
+    plain.kernel = problem_of(text("analyze %.*s --smoother %s", (int)strcspn(lines[k], " "), lines[k],
+                                   plain.kernel->levels[0].smoothers[0]->name))
+                       .kernel;
     assert_null(plain.kernel->levels[0].system->stencil);
     double history[3];
     assert_int_equal(sama_measure(&plain, 3, history), SAMA_OK);
@@ -141,6 +202,7 @@ int main(void) {
                                      cmocka_unit_test(every_system_converges_as_predicted),
                                      cmocka_unit_test(dirichlet_boundaries_keep_the_prediction),
                                      cmocka_unit_test(every_time_scheme_stays_below_its_rate),
+                                     cmocka_unit_test(the_tuned_methods_beat_the_papers_for_every_lambda),
                                      cmocka_unit_test(the_predicted_cycles_are_enough_and_not_far_too_many),
                                      cmocka_unit_test(long_runs_do_not_underflow),
                                      cmocka_unit_test(threads_and_generated_stencils_change_nothing)};

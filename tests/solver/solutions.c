@@ -12,7 +12,8 @@ static const double *solve(const char *line, sama_function *source, sama_functio
   assert_int_equal(sama_solution_size(&problem, &size), SAMA_OK);
   double *solution = keep(size, sizeof *solution);
   int cycles = 0;
-  EXPECT(sama_solve(&problem, source, initial, context, solution, &cycles) == SAMA_OK && cycles > 0, "%s: %s", line, sama_message(&problem));
+  EXPECT(sama_solve(&problem, source, initial, context, solution, &cycles) == SAMA_OK && cycles > 0, "%s: %s", line,
+         sama_message(&problem));
   return solution;
 }
 
@@ -21,7 +22,9 @@ static double rough_source(const double *x, double t, int unknown, void *context
   return exp(x[0] - 2 * x[1]) * cos(9 * t) + (x[0] > 0.3);
 }
 
-static double rough_start(const double *x, double t, int unknown, void *context) { return x[1] * rough_source(x, t + 1, unknown, context); }
+static double rough_start(const double *x, double t, int unknown, void *context) {
+  return x[1] * rough_source(x, t + 1, unknown, context);
+}
 
 static matrix tridiagonal(int rows, double beside, double centre) {
   const matrix m = zeros(rows, rows);
@@ -45,18 +48,23 @@ static matrix sampled(sama_function *function, double t) {
 TEST(agrees_with_sequential_time_stepping) {
   enum { STEPS = 13 };
   const double h = 1.0 / CELLS, tau = 0.02, thetas[] = {0.5, 1, 0.7};
-  const char *const methods[] = {"--time cn", "--time be --smoother line-y --cycle V", "--time theta:0.7 --smoother multicolor --cycle F"};
+  const char *const methods[] = {"--time cn", "--time be --smoother line-y --cycle V",
+                                 "--time theta:0.7 --smoother multicolor --cycle F"};
   const matrix mass = tridiagonal(INSIDE, h / 6, 4 * h / 6), second = tridiagonal(INSIDE, -1 / h, 2 / h);
   const matrix b = kronecker(mass, mass), a = combine(1, kronecker(mass, second), 1, kronecker(second, mass));
   for (int which = 0; which < 3; ++which) {
     const double theta = thetas[which];
-    const double *solution = solve(text("fe2d --cells %d --steps %d --tau %g %s", CELLS, STEPS, tau, methods[which]), rough_source, rough_start, NULL);
+    const double *solution = solve(text("fe2d --cells %d --steps %d --tau %g %s", CELLS, STEPS, tau, methods[which]),
+                                   rough_source, rough_start, NULL);
     matrix u = sampled(rough_start, 0);
     for (int step = 0; step < STEPS; ++step) {
-      const matrix f = combine(theta, sampled(rough_source, (step + 1) * tau), 1 - theta, sampled(rough_source, step * tau));
-      u = multiply(inverse(combine(1 / tau, b, theta, a)), combine(1, multiply(combine(1 / tau, b, theta - 1, a), u), 1, multiply(b, f)));
+      const matrix f =
+          combine(theta, sampled(rough_source, (step + 1) * tau), 1 - theta, sampled(rough_source, step * tau));
+      u = multiply(inverse(combine(1 / tau, b, theta, a)),
+                   combine(1, multiply(combine(1 / tau, b, theta - 1, a), u), 1, multiply(b, f)));
       for (int k = 0; k < u.rows; ++k) {
-        expect_near(solution[((k / INSIDE + 1) * CELLS + k % INSIDE + 1) * STEPS + step], creal(u.entries[k]), 1e-10, methods[which]);
+        expect_near(solution[((k / INSIDE + 1) * CELLS + k % INSIDE + 1) * STEPS + step], creal(u.entries[k]), 1e-10,
+                    methods[which]);
       }
     }
     expect_near(solution[STEPS], 0, 0, "the boundary");
@@ -70,7 +78,9 @@ typedef struct mode {
   double eigenvalue, alpha;
 } mode;
 
-static double shape(const mode *m, const double *x) { return sin(M_PI * x[0]) * (m->dim > 1 ? sin(2 * M_PI * x[1]) : 1); }
+static double shape(const mode *m, const double *x) {
+  return sin(M_PI * x[0]) * (m->dim > 1 ? sin(2 * M_PI * x[1]) : 1);
+}
 
 static double exact(const double *x, double t, int unknown, void *context) {
   const mode *m = context;
@@ -80,13 +90,17 @@ static double exact(const double *x, double t, int unknown, void *context) {
 
 static double source(const double *x, double t, int unknown, void *context) {
   const mode *m = context;
-  const double derivative = m->alpha < 1 ? 2 * pow(t, 2 - m->alpha) / tgamma(3 - m->alpha) : m->alpha == 1 ? 2 * exp(2 * t) : 0;
+  const double derivative = m->alpha < 1    ? 2 * pow(t, 2 - m->alpha) / tgamma(3 - m->alpha)
+                            : m->alpha == 1 ? 2 * exp(2 * t)
+                                            : 0;
   return shape(m, x) * derivative + m->eigenvalue * exact(x, t, unknown, context);
 }
 
 /* The largest error at the end; `centring` is the position of the unknown in its cell. */
 static double final_error(const char *line, mode m, int cells, int steps, double centring) {
-  const double *solution = solve(m.alpha > 1 ? text("%s --cells %d", line, cells) : text("%s --cells %d --steps %d --tau 1/%d", line, cells, steps, steps), source, exact, &m);
+  const double *solution = solve(m.alpha > 1 ? text("%s --cells %d", line, cells)
+                                             : text("%s --cells %d --steps %d --tau 1/%d", line, cells, steps, steps),
+                                 source, exact, &m);
   double error = 0;
   for (int k = 0; k < (m.dim > 1 ? cells * cells : cells); ++k) {
     const int row = k / cells;
@@ -100,7 +114,9 @@ TEST(second_order_in_h_and_tau) {
   const mode m = {2, 5 * M_PI * M_PI, 1};
   const char *const lines[] = {"fe2d", "fd2d", "cell-centred2d"};
   for (int k = 0; k < COUNT(lines); ++k) {
-    expect_near(log2(final_error(lines[k], m, 16, 8, k == 2 ? 0.5 : 0) / final_error(lines[k], m, 32, 16, k == 2 ? 0.5 : 0)), 2, 0.1, lines[k]);
+    expect_near(
+        log2(final_error(lines[k], m, 16, 8, k == 2 ? 0.5 : 0) / final_error(lines[k], m, 32, 16, k == 2 ? 0.5 : 0)), 2,
+        0.1, lines[k]);
   }
 }
 
@@ -117,12 +133,14 @@ TEST(each_time_scheme_has_its_order) {
     const char *name;
     double order, alpha;
     int steps;
-  } schemes[] = {{"be", 1, 1, 64},   {"cn", 2, 1, 32},   {"theta:0.8", 1, 1, 256}, {"bdf2", 2, 1, 128},   {"bdf3", 3, 1, 128},    {"bdf4", 4, 1, 64},
-                 {"bdf5", 5, 1, 64}, {"radau2", 3, 1, 32}, {"radau3", 5, 1, 16},    {"l1:0.5", 1.5, 0.5, 64}, {"l1:0.8", 1.2, 0.8, 64}};
+  } schemes[] = {{"be", 1, 1, 64},     {"cn", 2, 1, 32},         {"theta:0.8", 1, 1, 256}, {"bdf2", 2, 1, 128},
+                 {"bdf3", 3, 1, 128},  {"bdf4", 4, 1, 64},       {"bdf5", 5, 1, 64},       {"radau2", 3, 1, 32},
+                 {"radau3", 5, 1, 16}, {"l1:0.5", 1.5, 0.5, 64}, {"l1:0.8", 1.2, 0.8, 64}};
   for (int k = 0; k < COUNT(schemes); ++k) {
     const mode m = {1, 64 * pow(sin(M_PI / 8), 2), schemes[k].alpha}; /* exact in space, on 4 cells */
     const char *line = text("fd1d --time %s", schemes[k].name);
-    expect_near(log2(final_error(line, m, 4, schemes[k].steps, 0) / final_error(line, m, 4, 2 * schemes[k].steps, 0)), schemes[k].order, 0.2, line);
+    expect_near(log2(final_error(line, m, 4, schemes[k].steps, 0) / final_error(line, m, 4, 2 * schemes[k].steps, 0)),
+                schemes[k].order, 0.2, line);
   }
 }
 
@@ -153,8 +171,9 @@ typedef struct job {
 static void *work_alone(void *own) {
   job *j = own;
   sama_problem *problem = NULL;
-  const bool failed = sama_create(j->kernel, &problem) || sama_set_number(problem, "lambda", j->lambda) || sama_set(problem, "cells", "16") ||
-                      sama_analyze(problem, "rate_3", &j->rate, NULL) || sama_measure(problem, 1, &j->factor);
+  const bool failed = sama_create(j->kernel, &problem) || sama_set_number(problem, "lambda", j->lambda) ||
+                      sama_set(problem, "cells", "16") || sama_analyze(problem, "rate_3", &j->rate, NULL) ||
+                      sama_measure(problem, 1, &j->factor);
   sama_destroy(problem);
   return failed ? NULL : j;
 }
@@ -178,7 +197,10 @@ TEST(the_library_is_reentrant) {
 TEST(a_comma_locale_changes_nothing) {
   output_of(text("localedef -i de_DE -f UTF-8 %s/de_DE.UTF-8", scratch_folder()));
   const char *plain = output_of("sama analyze fd1d --lambda 0.5 --omega 1.1 --format csv");
-  assert_string_equal(output_of(text("LOCPATH=%s LC_ALL=de_DE.UTF-8 sama analyze fd1d --lambda 0.5 --omega 1.1 --format csv", scratch_folder())), plain);
+  assert_string_equal(
+      output_of(text("LOCPATH=%s LC_ALL=de_DE.UTF-8 sama analyze fd1d --lambda 0.5 --omega 1.1 --format csv",
+                     scratch_folder())),
+      plain);
   sama_problem problem = problem_of("analyze fd1d");
   setenv("LOCPATH", scratch_folder(), 1);
   assert_non_null(setlocale(LC_NUMERIC, "de_DE.UTF-8"));

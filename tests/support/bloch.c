@@ -8,28 +8,33 @@ static const double diffusion[3] = {1, 0.6, 1.3}, velocity[3] = {9, -14, 5}, mix
 
 const char *bloch_file(int dim, const char *more_fields) {
   static int count;
-  return scratch_file(text("bloch%d.lua", count++),
-                      text("local dim, w, k, v = %d, { hx, hy, hz }, { 1, 0.6, 1.3 }, { 9, -14, 5 }\n"
-                           "local first = stencil { -1, 0, 1 } / 2\n"
-                           "local function product(factors)\n"
-                           "  local all = {}\n"
-                           "  for axis = 1, dim do all[axis] = factors[axis] or identity end\n"
-                           "  return tensor(table.unpack(all))\n"
-                           "end\n"
-                           "local A = 0.2 * product { first, first } / (hx * hy)\n"
-                           "for axis = 1, dim do\n"
-                           "  A = A + product { [axis] = k[axis] * stencil { -1, 2, -1 } / w[axis]^2 + v[axis] * first / w[axis] }\n"
-                           "end\n"
-                           "return { dim = dim, mass = identity, stiffness = A, %s }\n",
-                           dim, more_fields));
+  return scratch_file(
+      text("bloch%d.lua", count++),
+      text("local dim, w, k, v = %d, { hx, hy, hz }, { 1, 0.6, 1.3 }, { 9, -14, 5 }\n"
+           "local first = stencil { -1, 0, 1 } / 2\n"
+           "local function product(factors)\n"
+           "  local all = {}\n"
+           "  for axis = 1, dim do all[axis] = factors[axis] or identity end\n"
+           "  return tensor(table.unpack(all))\n"
+           "end\n"
+           "local A = 0.2 * product { first, first } / (hx * hy)\n"
+           "for axis = 1, dim do\n"
+           "  A = A + product { [axis] = k[axis] * stencil { -1, 2, -1 } / w[axis]^2 + v[axis] * first / w[axis] }\n"
+           "end\n"
+           "return { dim = dim, mass = identity, stiffness = A, %s }\n",
+           dim, more_fields));
 }
 
 double bloch_weight(const bloch_grid *g, double a, const int *offset) {
   const int reach = abs(offset[0]) + abs(offset[1]) + abs(offset[2]);
-  double weight = reach == 0 ? a : offset[2] == 0 ? mixed * offset[0] * offset[1] / (4 * g->widths[0] * g->widths[1]) : 0;
+  double weight = reach == 0       ? a
+                  : offset[2] == 0 ? mixed * offset[0] * offset[1] / (4 * g->widths[0] * g->widths[1])
+                                   : 0;
   for (int axis = 0; axis < g->dim; ++axis) {
     const double h = g->widths[axis];
-    weight += reach == 0 ? 2 * diffusion[axis] / (h * h) : reach == 1 && offset[axis] ? -diffusion[axis] / (h * h) + offset[axis] * velocity[axis] / (2 * h) : 0;
+    weight += reach == 0                   ? 2 * diffusion[axis] / (h * h)
+              : reach == 1 && offset[axis] ? -diffusion[axis] / (h * h) + offset[axis] * velocity[axis] / (2 * h)
+                                           : 0;
   }
   return weight;
 }
@@ -100,7 +105,8 @@ matrix bloch_interpolation(const bloch_grid *g, const int *factors, bool centred
   return m;
 }
 
-double bloch_maximum(int dim, const int *cells, double (*value_of)(const bloch_grid *g, const void *context), const void *context) {
+double bloch_maximum(int dim, const int *cells, double (*value_of)(const bloch_grid *g, const void *context),
+                     const void *context) {
   double largest = 0;
   for (int k = 0; k < (dim == 3 ? 8 : 4); ++k) {
     bloch_grid g = {dim, {cells[0], cells[1], dim == 3 ? cells[2] : 1}, {0}, {1.0 / 64, 1.0 / 64, 1.0 / 64}};

@@ -30,6 +30,7 @@ bloch_grid bloch_coarser(const bloch_grid *g, const int *factors);
 matrix bloch_interpolation(const bloch_grid *g, const int *factors, bool centred, double (*shape)(double));
 
 /* The largest `value_of` over the midpoint samples, 2 an axis. */
-double bloch_maximum(int dim, const int *cells, double (*value_of)(const bloch_grid *g, const void *context), const void *context);
+double bloch_maximum(int dim, const int *cells, double (*value_of)(const bloch_grid *g, const void *context),
+                     const void *context);
 
 #endif

@@ -17,14 +17,17 @@
 #define EXPECT(condition, ...) ((condition) ? (void)0 : (print_error("%s\n", text(__VA_ARGS__)), fail(), abort()))
 
 static inline void expect_near(double value, double expected, double tolerance, const char *what) {
-  EXPECT(value == expected || fabs(value - expected) <= tolerance, "%s: %.10g is not within %g of %.10g", what, value, tolerance, expected);
+  EXPECT(value == expected || fabs(value - expected) <= tolerance, "%s: %.10g is not within %g of %.10g", what, value,
+         tolerance, expected);
 }
 
 static inline void expect_within(double value, double low, double high, const char *what) {
   EXPECT(value >= low && value <= high, "%s: %.10g is not between %.10g and %.10g", what, value, low, high);
 }
 
-static inline void expect_text(const char *whole, const char *part) { EXPECT(whole && strstr(whole, part), "'%s' is not in: %s", part, whole); }
+static inline void expect_text(const char *whole, const char *part) {
+  EXPECT(whole && strstr(whole, part), "'%s' is not in: %s", part, whole);
+}
 
 /* Runs a line that must succeed, and returns its standard output. */
 static inline const char *output_of(const char *line) {
@@ -36,7 +39,8 @@ static inline const char *output_of(const char *line) {
 /* Runs a line that must fail with one line on standard error, and no result. */
 static inline void expect_refusal(const char *line, int status, const char *message) {
   const run_result result = run(line);
-  EXPECT(result.status == status && !result.out[0] && strstr(result.err, message) && strchr(result.err, '\n') == strrchr(result.err, '\n'),
+  EXPECT(result.status == status && !result.out[0] && strstr(result.err, message) &&
+             strchr(result.err, '\n') == strrchr(result.err, '\n'),
          "%s: expected status %d and '%s', got %d: %s%s", line, status, message, result.status, result.out, result.err);
 }
 

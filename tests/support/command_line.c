@@ -44,7 +44,8 @@ const char *text(const char *format, ...) {
 
 static int split(const char *line, char **words) {
   int count = 0;
-  for (char *rest = pool_text(&lasting, line, strlen(line)); rest && *(rest += strspn(rest, " ")) && count < MOST_WORDS - 1;) {
+  for (char *rest = pool_text(&lasting, line, strlen(line));
+       rest && *(rest += strspn(rest, " ")) && count < MOST_WORDS - 1;) {
     const bool quoted = *rest == '\'';
     rest += quoted;
     words[count++] = strsep(&rest, quoted ? "'" : " ");
@@ -59,7 +60,8 @@ sama_problem problem_of(const char *line) {
   arguments a;
   case_list cases = {0};
   report trouble = {""};
-  require(arguments_read(&a, count, words, false, &trouble) == SAMA_OK && cases_make(&cases, &a, host_generator(), &trouble) == SAMA_OK,
+  require(arguments_read(&a, count, words, false, &trouble) == SAMA_OK &&
+              cases_make(&cases, &a, host_generator(), &trouble) == SAMA_OK,
           line, trouble.text);
   sama_problem problem;
   cases_problem(&cases, 0, &problem);
@@ -72,7 +74,8 @@ maximum find_with(const sama_problem *problem, const char *name, unsigned flags)
   quantity wanted;
   maximum found = {0};
   report trouble = {""};
-  require(quantity_read(name, &wanted, &trouble) == SAMA_OK && analysis_method(&m, problem, analysis_levels(problem), &trouble) == SAMA_OK &&
+  require(quantity_read(name, &wanted, &trouble) == SAMA_OK &&
+              analysis_method(&m, problem, analysis_levels(problem), &trouble) == SAMA_OK &&
               analysis_find(&m, &wanted, flags, &found, &trouble) == SAMA_OK,
           problem->kernel->name, trouble.text);
   method_free(&m);
@@ -109,7 +112,9 @@ const char *scratch_bytes(const char *name, const char *data, size_t size) {
   return path;
 }
 
-const char *scratch_file(const char *name, const char *content) { return scratch_bytes(name, content, strlen(content)); }
+const char *scratch_file(const char *name, const char *content) {
+  return scratch_bytes(name, content, strlen(content));
+}
 
 const char *file_text(const char *path) {
   bytes content;
@@ -144,7 +149,10 @@ run_result run_wait(int child) {
   int ending = 0;
   struct rusage usage = {0};
   const bool ran = child > 0 && wait4(child, &ending, 0, &usage) == child;
-  return (run_result){!ran ? 127 : WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending), "", "", usage.ru_maxrss};
+  return (run_result){!ran                ? 127
+                      : WIFEXITED(ending) ? WEXITSTATUS(ending)
+                                          : 128 + WTERMSIG(ending),
+                      "", "", usage.ru_maxrss};
 }
 
 run_result run(const char *line) {

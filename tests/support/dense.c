@@ -11,7 +11,8 @@ static pool memory;
 void free_matrices(void) { pool_free(&memory); }
 
 matrix zeros(int rows, int columns) {
-  const matrix m = {rows, columns, TAKE(&memory, cdouble, rows * columns + 4 * rows)}; /* OpenBLAS reads a little past the end */
+  const matrix m = {rows, columns,
+                    TAKE(&memory, cdouble, rows * columns + 4 * rows)}; /* OpenBLAS reads a little past the end */
   if (!m.entries) {
     abort();
   }
@@ -37,7 +38,8 @@ matrix combine(cdouble x, matrix a, cdouble y, matrix b) {
 matrix multiply(matrix a, matrix b) {
   const matrix m = zeros(a.rows, b.columns);
   const cdouble one = 1, zero = 0;
-  cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, a.rows, b.columns, a.columns, &one, a.entries, a.columns, b.entries, b.columns, &zero, m.entries, m.columns);
+  cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, a.rows, b.columns, a.columns, &one, a.entries, a.columns,
+              b.entries, b.columns, &zero, m.entries, m.columns);
   return m;
 }
 
@@ -58,7 +60,8 @@ static void insist(int info) {
 matrix inverse(matrix a) {
   const matrix copy = combine(1, a, 0, a), m = identity(a.rows);
   /* By columns both are transposed, and so is the inverse. */
-  insist(LAPACKE_zgesv(LAPACK_COL_MAJOR, a.rows, a.rows, copy.entries, a.rows, TAKE(&memory, int, a.rows), m.entries, a.rows));
+  insist(LAPACKE_zgesv(LAPACK_COL_MAJOR, a.rows, a.rows, copy.entries, a.rows, TAKE(&memory, int, a.rows), m.entries,
+                       a.rows));
   return m;
 }
 
@@ -100,6 +103,7 @@ double spectral_radius(matrix a) {
 double two_norm(matrix a) {
   const matrix copy = combine(1, a, 0, a);
   double *values = TAKE(&memory, double, 2 * a.rows);
-  insist(LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'N', 'N', a.rows, a.rows, copy.entries, a.rows, values, NULL, 1, NULL, 1, values + a.rows));
+  insist(LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'N', 'N', a.rows, a.rows, copy.entries, a.rows, values, NULL, 1, NULL, 1,
+                        values + a.rows));
   return values[0];
 }

@@ -16,8 +16,9 @@ static matrix lower_toeplitz(const double *terms, int count, int steps, double f
 /* U_n = 1 u_(n-1) + tau (Butcher) U_n', solved for the derivatives. */
 static matrix radau_derivative(int stages, double lambda, int steps) {
   const double r = sqrt(6), two[] = {5.0 / 12, -1.0 / 12, 0.75, 0.25};
-  const double three[] = {(88 - 7 * r) / 360,     (296 - 169 * r) / 1800, (-2 + 3 * r) / 225, (296 + 169 * r) / 1800, (88 + 7 * r) / 360,
-                          (-2 - 3 * r) / 225, (16 - r) / 36,          (16 + r) / 36,      1.0 / 9};
+  const double three[] = {(88 - 7 * r) / 360,     (296 - 169 * r) / 1800, (-2 + 3 * r) / 225,
+                          (296 + 169 * r) / 1800, (88 + 7 * r) / 360,     (-2 - 3 * r) / 225,
+                          (16 - r) / 36,          (16 + r) / 36,          1.0 / 9};
   const matrix butcher = zeros(stages, stages), last = zeros(stages, stages);
   for (int k = 0; k < stages * stages; ++k) {
     butcher.entries[k] = lambda * (stages == 2 ? two[k % 4] : three[k]);
@@ -28,7 +29,10 @@ static matrix radau_derivative(int stages, double lambda, int steps) {
 }
 
 time_matrices paper_time(const char *scheme, double lambda, int steps) {
-  static const double bdf[][6] = {{1, -1}, {1.5, -2, 0.5}, {11.0 / 6, -3, 1.5, -1.0 / 3}, {25.0 / 12, -4, 3, -4.0 / 3, 0.25},
+  static const double bdf[][6] = {{1, -1},
+                                  {1.5, -2, 0.5},
+                                  {11.0 / 6, -3, 1.5, -1.0 / 3},
+                                  {25.0 / 12, -4, 3, -4.0 / 3, 0.25},
                                   {137.0 / 60, -5, 5, -10.0 / 3, 1.25, -0.2}};
   if (strncmp(scheme, "radau", 5) == 0) {
     return (time_matrices){radau_derivative(scheme[5] - '0', lambda, steps), identity(steps * (scheme[5] - '0'))};
@@ -42,9 +46,12 @@ time_matrices paper_time(const char *scheme, double lambda, int steps) {
     }
     return (time_matrices){multiply(weights, lower_toeplitz(bdf[0], 2, steps, 1 / lambda)), identity(steps)};
   }
-  const double theta = strcmp(scheme, "cn") == 0 ? 0.5 : strncmp(scheme, "theta:", 6) == 0 ? strtod(scheme + 6, NULL) : 1;
-  return (time_matrices){lower_toeplitz(bdf[strncmp(scheme, "bdf", 3) == 0 ? scheme[3] - '1' : 0], 6, steps, 1 / lambda),
-                         lower_toeplitz((double[]){theta, 1 - theta}, 2, steps, 1)};
+  const double theta = strcmp(scheme, "cn") == 0           ? 0.5
+                       : strncmp(scheme, "theta:", 6) == 0 ? strtod(scheme + 6, NULL)
+                                                           : 1;
+  return (time_matrices){
+      lower_toeplitz(bdf[strncmp(scheme, "bdf", 3) == 0 ? scheme[3] - '1' : 0], 6, steps, 1 / lambda),
+      lower_toeplitz((double[]){theta, 1 - theta}, 2, steps, 1)};
 }
 
 /* The printed weights, by the number of coordinates of an offset that are not zero. */
@@ -66,7 +73,8 @@ static cdouble symbol(const weights *stencil, int dim, const double *theta, int 
 
 /* Rows divided by h^d: the mass is as printed without h, and the stiffness carries h^-2. */
 static matrix space_time(int dim, const double *theta, time_matrices time, double h, int first, int last) {
-  return combine(symbol(mass, dim, theta, first, last), time.derivative, symbol(stiffness, dim, theta, first, last) / (h * h), time.average);
+  return combine(symbol(mass, dim, theta, first, last), time.derivative,
+                 symbol(stiffness, dim, theta, first, last) / (h * h), time.average);
 }
 
 static void place(matrix whole, int row, int column, matrix block) {
@@ -88,8 +96,10 @@ matrix paper_two_grid(int dim, const double *theta, time_matrices time, int pre,
     place(s, h, h, multiply(inverse(space_time(dim, high, time, 1, -99, 0)), combine(-1, upper, 0, upper)));
     place(r, 0, h, combine(symbol(average, dim, high, -99, 99), one, 0, one));
   }
-  const matrix coarse = space_time(dim, (double[]){2 * theta[0], 2 * theta[1], dim == 3 ? 2 * theta[2] : 0}, time, 2, -99, 99);
-  const matrix correction = combine(1, identity(rows), -1, multiply(adjoint(r), multiply(inverse(coarse), multiply(r, k))));
+  const matrix coarse =
+      space_time(dim, (double[]){2 * theta[0], 2 * theta[1], dim == 3 ? 2 * theta[2] : 0}, time, 2, -99, 99);
+  const matrix correction =
+      combine(1, identity(rows), -1, multiply(adjoint(r), multiply(inverse(coarse), multiply(r, k))));
   return multiply(raised(s, post), multiply(correction, raised(s, pre)));
 }
 

@@ -1,0 +1,40 @@
+#!/bin/sh
+# Runs the examples of the README and of docs/, each page in a fresh folder with a fresh home:
+#   a block whose first line is a comment with just a file's name is saved under that name;
+#   an sh block is run, and each line of a text block must be in what the sh block before it printed.
+# Shell blocks install, test or benchmark, and are not run from here.
+. tests/package/common
+
+quietly cmake --install "$build" --prefix "$work/prefix"
+command -v python3 >/dev/null || echo 'python3() { echo "python3 is missing, so its example is left out"; }' >"$work/setup"
+touch "$work/setup"
+blocks=0
+for page in README.md docs/*.md; do
+  folder=$work/$(basename "$page" .md)
+  mkdir -p "$folder/out" "$folder/.blocks"
+  cp -R stencils docs "$folder"
+  ln -s "$build" "$folder/out/build"
+  ln -s "$build/sama" "$folder/run"
+  awk -v to="$folder/.blocks" '/^```/ { file = file ? "" : sprintf("%s/%03d.%s", to, ++n, substr($0, 4)); next }
+    file { print >file }' "$page"
+  for block in "$folder"/.blocks/*; do
+    case $block in
+    *.sh)
+      blocks=$((blocks + 1))
+      cat "$work/setup" "$block" >"$work/script"
+      (cd "$folder" && HOME=$folder PATH=$work/prefix/bin:$PATH CMAKE_PREFIX_PATH=$work/prefix sh -e "$work/script") \
+        >"$work/printed" 2>&1 || die "$page: $(cat "$block" "$work/printed")"
+      ;;
+    *.text)
+      while IFS= read -r line; do
+        grep -qF -- "$line" "$work/printed" || die "$page: '$line' is not in: $(cat "$work/printed")"
+      done <"$block"
+      ;;
+    *.lua | *.c | *.cmake | *.python)
+      name=$(sed -nE '1s,^(--|#|/\*) ([A-Za-z0-9_-]+\.[a-z]+)( \*/)?$,\2,p' "$block")
+      [ -z "$name" ] || cp "$block" "$folder/$name"
+      ;;
+    esac
+  done
+done
+[ $blocks -ge 20 ] || die "only $blocks examples were found"

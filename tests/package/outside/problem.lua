@@ -1,0 +1,1 @@
+return { dim = 2, stiffness = import "part" }
