@@ -27,6 +27,8 @@ add_subdirectory(runtime)
 add_subdirectory(gen)
 if(PROJECT_IS_TOP_LEVEL)
   include(runtime/package/install.cmake)
+  add_custom_target(sama_product) # all but the tests
+  add_dependencies(sama_product sama_program sama_library sama_main sama_manual_files)
 endif()
 if(SAMA_TESTS)
   enable_testing()

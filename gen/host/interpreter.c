@@ -36,7 +36,10 @@ const resource *resource_find(const char *path) {
 
 int source_stamp(const char *path, pool *memory, bytes *content, char stamp[48]) {
   const int error = file_read(path, (size_t)LARGEST_FILE_MIB << 20U, memory, content);
-  snprintf(stamp, 48, error ? "" : "%zu %016llx", content->size, (unsigned long long)checksum(content, 1));
+  stamp[0] = 0;
+  if (!error) {
+    snprintf(stamp, 48, "%zu %016llx", content->size, (unsigned long long)checksum(content, 1));
+  }
   return error;
 }
 

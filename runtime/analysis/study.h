@@ -18,8 +18,8 @@ typedef struct study study;
 /* What a thread needs to build blocks and take them apart. */
 typedef struct study_work {
   sama_waves at;
-  const study *study;
   block_work blocks;
+  const study *study;
   dense_work dense;
   struct horizon_work *horizon;
 } study_work;

@@ -74,7 +74,7 @@ static double take_power(const char **at) {
 }
 
 bool read_number(const char *text, double *value) {
-  char item[LONGEST_ITEM];
+  char item[LONGEST_ITEM] = "";
   if (!tidy(text, strlen(text), item)) {
     return false;
   }
@@ -166,7 +166,7 @@ static sama_status walk(pool *memory, const char *text, bool numeric, value_list
   list->count = 0;
   for (const char *at = text;; ++at) {
     const size_t length = strcspn(at, ",");
-    char item[LONGEST_ITEM];
+    char item[LONGEST_ITEM] = "";
     if (!tidy(at, length, item) || !item[0]) {
       return BAD_INPUT(trouble, "'%.60s' has an item that is %s", text, length >= LONGEST_ITEM ? "too long" : "empty");
     }

@@ -70,8 +70,11 @@ static sama_status read_entry(expectation *e, const char *name, const char *valu
     return SAMA_BAD_INPUT;
   }
   double number = 0;
-  report_set(&e->label, read_number(value, &number) ? "%s --%s %.0s%g" : "%s --%s %s", e->label.text, name, value,
-             number);
+  if (read_number(value, &number)) {
+    report_set(&e->label, "%s --%s %g", e->label.text, name, number);
+  } else {
+    report_set(&e->label, "%s --%s %s", e->label.text, name, value);
+  }
   return (options[id].commands & FOR_ANALYZE) && (options[id].kind != KIND_PROGRAM || id == OPTION_SET)
              ? arguments_add(&e->arguments, id, value, trouble)
              : BAD_INPUT(trouble, "'%s' is not an option of the analysis", name);

@@ -31,11 +31,20 @@ datum axis_cell(const case_axis *axis, int index) {
   return numeric ? (datum){.number = axis->values.numbers[at]} : (datum){.text = axis->values.texts[at]};
 }
 
+static bool has_powers_of_two(const case_axis *axis) {
+  for (int k = 0; axis->values.geometric && k < axis->values.count; ++k) {
+    if (axis->values.numbers[k] != 1 && log2(axis->values.numbers[k]) == floor(log2(axis->values.numbers[k]))) {
+      return true;
+    }
+  }
+  return false;
+}
+
 column axis_column(const case_axis *axis) {
   const bool always = axis->option == OPTION_LAMBDA || axis->option == OPTION_TAU;
   column c = {.name = axis->header,
               .role = always || axis->values.count > 1 ? COLUMN_INPUT : COLUMN_FIXED,
-              .powers = axis->values.geometric,
+              .powers = has_powers_of_two(axis),
               .whole = axis->option != AXIS_OF_FILES && options[axis->option].kind == KIND_INTEGER};
   for (int k = 0; k < axis->values.count; ++k) {
     char text[96];
@@ -48,7 +57,7 @@ column axis_column(const case_axis *axis) {
 const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
   report label = {""};
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
-    const column header = {.role = COLUMN_INPUT, .powers = axis->values.geometric};
+    const column header = {.role = COLUMN_INPUT, .powers = has_powers_of_two(axis)};
     const datum value = axis_cell(axis, index);
     char text[96];
     if (axis->values.count > 1 && !(skipped && (axis == skipped[0] || axis == skipped[1]))) {

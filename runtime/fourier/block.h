@@ -11,12 +11,13 @@ enum {
 };
 
 typedef struct block_work {
-  lane_matrix block;
   /* For a general plan: */
+  sama_lanes settled_time[2]; /* the a and b of the values that are constant in theta, */
+  bool settled;               /* if those are there already */
   sama_lanes *values, *slots, *registers, *pivots;
-  sama_waves *waves;          /* of each harmonic */
-  bool settled;               /* the values that are constant in theta are there already, */
-  sama_lanes settled_time[2]; /* for this a and b */
+  sama_waves *waves; /* of each harmonic */
+  /* The result: */
+  lane_matrix block;
   /* For a rank-one plan: */
   int most_batches;
   rank_one_values rank_one;

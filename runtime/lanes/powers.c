@@ -76,7 +76,7 @@ unsigned OWN(power_screen)(const lane_matrix *matrix, double limit) {
   FOR_EACH_PART (lane) {
     sama_lanes *buffers[2] = {matrix->values, matrix->spare};
     vec scale = splat(1 / (limit * limit));
-    mask open = scale == scale, passed = ~open;
+    mask open = splat(1) > 0, passed = ~open;
     for (int k = 0; k < SCREEN_SQUARINGS && bits(open); ++k) {
       const vec squares = product(matrix, buffers[k % 2], buffers[k % 2], buffers[1 - k % 2], scale, lane);
       passed |= open & (squares < 1);

@@ -27,7 +27,7 @@ typedef enum column_role {
 typedef struct column {
   const char *name;
   column_role role;
-  bool powers; /* its numbers are best read as powers of 2 or 10 */
+  bool powers; /* its numbers are best read as powers of 2 */
   bool whole;  /* its numbers are counts */
   int width;   /* at least */
 } column;

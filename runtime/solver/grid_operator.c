@@ -135,7 +135,7 @@ bool domain_holds(const domain *d, const sama_space *space, const int cells[3], 
 /* Brings a source into the domain; returns the sign that it comes with, or 0 if it is gone. */
 static double fold(const grid_operator *g, int column, int source[3], bool *mirrored) {
   double sign = 1;
-  for (int axis = 0; axis < g->domain->dim; ++axis) {
+  for (int axis = 0; axis < min_int(g->domain->dim, 3); ++axis) {
     const double position = g->op->columns->unknowns[column / g->domain->parts].position[axis];
     const int cells = g->source_cells[axis];
     if (g->domain->periodic) {

@@ -36,7 +36,7 @@ static void term_of(const time_choice *choice, int term, double *a, double *b) {
 
 /* now + z before - shift I, in row order. */
 static void shifted_series(const time_choice *choice, cdouble z, cdouble shift, cdouble *matrix) {
-  double now[STAGE_ENTRIES], before[STAGE_ENTRIES], identity[STAGE_ENTRIES];
+  double now[STAGE_ENTRIES] = {0}, before[STAGE_ENTRIES] = {0}, identity[STAGE_ENTRIES] = {0};
   term_of(choice, 1, before, identity);
   term_of(choice, 0, now, identity);
   for (int k = 0; k < choice->scheme->stages * choice->scheme->stages; ++k) {

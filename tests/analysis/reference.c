@@ -4,7 +4,7 @@
 static void check_table(const char *name, int expected_rows, double supremum_tolerance) {
   const char *content = file_text(text("%s/tests/reference/%s.csv", SAMA_ROOT, name));
   assert_non_null(content);
-  char *rest = strcpy(keep(strlen(content) + 1, 1), content);
+  char *rest = memcpy(keep(strlen(content) + 1, 1), content, strlen(content) + 1);
   int rows = 0;
   for (strsep(&rest, "\n"); rest && *rest; ++rows) {
     const char *stencil = strsep(&rest, ","), *settings = strsep(&rest, ","), *wanted = strsep(&rest, ",");

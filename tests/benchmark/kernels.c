@@ -7,9 +7,9 @@
 enum { CALLS = 2000 };
 
 typedef struct bench {
+  sama_lanes x[MOST_RANK_ONE_BATCHES], *saved;
   study study;
   study_work *work;
-  sama_lanes x[MOST_RANK_ONE_BATCHES], *saved;
 } bench;
 
 static void generated_block(const void *context) {

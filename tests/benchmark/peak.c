@@ -22,7 +22,4 @@ static void multiply_and_add(const void *unused) {
   sink = chains[0][0] / CHAINS;
 }
 
-double peak_arithmetic(void) {
-  const double width = __builtin_strcmp(lanes()->name, "avx2") == 0 ? fmin(4, WIDTH) : WIDTH;
-  return 2.0 * width * CHAINS * ROUNDS / seconds_of(multiply_and_add, NULL);
-}
+double peak_arithmetic(void) { return 2.0 * WIDTH * CHAINS * ROUNDS / seconds_of(multiply_and_add, NULL); }

@@ -1,7 +1,8 @@
 #!/bin/sh
 # Runs the examples of the README and of docs/, each page in a fresh folder with a fresh home:
 #   a block whose first line is a comment with just a file's name is saved under that name;
-#   an sh block is run, and each line of a text block must be in what the sh block before it printed.
+#   an sh block is run, and each line of a text block must be in what the sh block before it printed,
+#   with numbers right to 3 digits or to those shown.
 # Shell blocks install, test or benchmark, and are not run from here.
 . tests/package/common
 
@@ -26,9 +27,7 @@ for page in README.md docs/*.md; do
         >"$work/printed" 2>&1 || die "$page: $(cat "$block" "$work/printed")"
       ;;
     *.text)
-      while IFS= read -r line; do
-        grep -qF -- "$line" "$work/printed" || die "$page: '$line' is not in: $(cat "$work/printed")"
-      done <"$block"
+      awk -f tests/package/find_lines.awk "$work/printed" "$block" || die "$page printed: $(cat "$work/printed")"
       ;;
     *.lua | *.c | *.cmake | *.python)
       name=$(sed -nE '1s,^(--|#|/\*) ([A-Za-z0-9_-]+\.[a-z]+)( \*/)?$,\2,p' "$block")

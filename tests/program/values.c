@@ -3,7 +3,8 @@
 #include "support/check.h"
 
 static uint64_t rounds(void) {
-  return getenv("SAMA_FUZZ_ROUNDS") ? strtoull(getenv("SAMA_FUZZ_ROUNDS"), NULL, 10) : 20000;
+  const char *wanted = getenv("SAMA_FUZZ_ROUNDS");
+  return wanted ? strtoull(wanted, NULL, 10) : 20000;
 }
 
 TEST(numbers) {

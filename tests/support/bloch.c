@@ -30,7 +30,7 @@ double bloch_weight(const bloch_grid *g, double a, const int *offset) {
   double weight = reach == 0       ? a
                   : offset[2] == 0 ? mixed * offset[0] * offset[1] / (4 * g->widths[0] * g->widths[1])
                                    : 0;
-  for (int axis = 0; axis < g->dim; ++axis) {
+  for (int axis = 0; axis < min_int(g->dim, 3); ++axis) {
     const double h = g->widths[axis];
     weight += reach == 0                   ? 2 * diffusion[axis] / (h * h)
               : reach == 1 && offset[axis] ? -diffusion[axis] / (h * h) + offset[axis] * velocity[axis] / (2 * h)
@@ -96,7 +96,7 @@ matrix bloch_interpolation(const bloch_grid *g, const int *factors, bool centred
     unflatten(k / volume(around), g->cells, at);
     unflatten(k % volume(around), around, from);
     double weight = 1;
-    for (int axis = 0; axis < g->dim; ++axis) {
+    for (int axis = 0; axis < min_int(g->dim, 3); ++axis) {
       from[axis] += at[axis] / factors[axis] - 3;
       weight *= shape((at[axis] + 0.5 * centred) / factors[axis] - from[axis] - 0.5 * centred);
     }
