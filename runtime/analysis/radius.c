@@ -74,8 +74,10 @@ static unsigned screen_block(study_work *work, const sama_lanes *x, double limit
     if (lane > 0 && x->im[lane] == x->im[lane - 1]) { /* the row has ended */
       break;
     }
-    block_to_dense(&work->blocks, lane, work->dense.matrix);
-    doubts |= (unsigned)dense_may_reach(&work->dense, limit) << (unsigned)lane;
+    study_unpack(work, lane);
+    const bool doubtful =
+        (work->study->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
+    doubts |= (unsigned)doubtful << (unsigned)lane;
   }
   return doubts;
 }

@@ -93,16 +93,19 @@ void study_decide(void *work, const point *points, int count, double *values) {
   study_over_stages(work, points, count, values, reduce_blocks);
 }
 
-bool study_eigenvalues(study_work *work, int lane) {
-  const plan *p = &work->study->plan;
+void study_unpack(study_work *work, int lane) {
   block_to_dense(&work->blocks, lane, work->dense.matrix);
   if (work->study->self_adjoint) { /* a cycle starts with a residual, so its first matrix is K */
-    matrix_to_dense(&p->matrices[0], work->blocks.values, lane, work->dense.other);
-    if (dense_self_adjoint_eigenvalues(&work->dense)) {
-      return !isnan(creal(work->dense.values[0]));
-    }
+    matrix_to_dense(&work->study->plan.matrices[0], work->blocks.values, lane, work->dense.other);
   }
-  return dense_eigenvalues(&work->dense, p->rows);
+}
+
+bool study_eigenvalues(study_work *work, int lane) {
+  study_unpack(work, lane);
+  if (work->study->self_adjoint && dense_self_adjoint_eigenvalues(&work->dense)) {
+    return !isnan(creal(work->dense.values[0]));
+  }
+  return dense_eigenvalues(&work->dense, work->dense.rows);
 }
 
 static sama_status start_threads(study *s, double extra_bytes, report *trouble) {

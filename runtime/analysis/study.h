@@ -63,6 +63,9 @@ void study_over_stages(study_work *work, const point *points, int count, double 
 /* The objective that reduces each block. */
 objective_function study_decide;
 
+/* One lane's block as work->dense.matrix, and for a self-adjoint cycle K as work->dense.other. */
+void study_unpack(study_work *work, int lane);
+
 /* The eigenvalues of one lane's block, in work->dense.values; false at a singular frequency. */
 bool study_eigenvalues(study_work *work, int lane);
 

@@ -11,6 +11,7 @@ void dense_work_start(dense_work *work, int rows, pool *memory) {
   *work = (dense_work){.rows = rows,
                        .matrix = TAKE(memory, cdouble, rows * rows),
                        .other = TAKE(memory, cdouble, rows * rows),
+                       .product = TAKE(memory, cdouble, rows * rows),
                        .spare = TAKE(memory, cdouble, rows),
                        .values = TAKE(memory, cdouble, rows),
                        .scratch = TAKE(memory, cdouble, SCRATCH_COLUMNS * rows),
@@ -84,4 +85,25 @@ bool dense_may_reach(dense_work *work, double limit) {
     }
   }
   return true;
+}
+
+/* limit G - A G and limit G + A G are both positive definite exactly when the eigenvalues lie within the limit. */
+bool dense_self_adjoint_may_reach(dense_work *work, double limit) {
+  const int n = work->rows;
+  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, n, n, &ONE, work->matrix, n, work->other, n, &ZERO,
+              work->product, n);
+  if (!isfinite(squared_norm(work->product, n))) {
+    return true;
+  }
+  for (int sign = -1; sign <= 1; sign += 2) {
+    for (int column = 0; column < n; ++column) {
+      for (int k = column * n + column; k < (column + 1) * n; ++k) {
+        work->matrix[k] = limit * work->other[k] + sign * work->product[k];
+      }
+    }
+    if (LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', n, work->matrix, n) != 0) {
+      return true;
+    }
+  }
+  return false;
 }

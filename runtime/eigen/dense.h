@@ -8,7 +8,7 @@
 typedef struct dense_work {
   int rows;
   cdouble *matrix, *other; /* each call may overwrite both */
-  cdouble *values, *spare;
+  cdouble *values, *spare, *product;
   cdouble *scratch;
   double *real_scratch;
   int scratch_size;
@@ -29,5 +29,8 @@ bool dense_pencil_roots(dense_work *work, int rows);
 
 /* False only if the spectral radius of `matrix` is certainly below `limit`. */
 bool dense_may_reach(dense_work *work, double limit);
+
+/* The same for a matrix that is self-adjoint in the inner product of `other`. */
+bool dense_self_adjoint_may_reach(dense_work *work, double limit);
 
 #endif

@@ -27,7 +27,12 @@
 
 /* For functions that are called with constant sizes, so that their loops unroll. */
 #define SPECIALIZED static inline __attribute__((always_inline))
+#ifdef __clang__ /* it would take a count as the factor to unroll by, also of a shorter loop */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 8")
+#endif
 
 typedef double vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 typedef __typeof__((vec){0} < (vec){0}) mask;

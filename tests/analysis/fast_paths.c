@@ -73,6 +73,7 @@ TEST(seeded_random_unsymmetric_stencils) {
 
 TEST(large_blocks_and_tensor_products) {
   check_line("qp2d --lambda 2 --set degree=4 --set coarse_degree=4 --smoother jacobi --omega 0.8", 0);
+  check_line("qp2d --time steady --set degree=3 --set coarse_degree=3 --smoother jacobi --omega 1.3", 2);
   check_line("qp3d --time steady --set degree=3 --smoother chebyshev", 1);
   check_line("qp1d --time steady --set degree=16 --smoother schwarz", 2);
   check_line("stokes2d --lambda 1 --smoother vanka --omega 0.7", 3);

@@ -30,10 +30,13 @@ static double peer_seconds(sama_problem problem) {
 /* Prints one row, and returns the time for one frequency. A `reference` time makes the target a multiple of it. */
 static double row(const char *name, const char *line, double target, bool with_peer, double reference) {
   const sama_problem problem = problem_of(text("analyze %s --threads 1", line));
-  const double frequencies = pow(problem.values[OPTION_SAMPLES], problem.kernel->dim),
-               baseline = baseline_seconds(problem);
-  const double kernel = seconds_to_find(&problem, "rho", STUDY_UNSYMMETRIC) / frequencies,
-               whole = seconds_to_find(&problem, "rho", 0) / frequencies;
+  const double frequencies = pow(problem.values[OPTION_SAMPLES], problem.kernel->dim);
+  double baseline = INFINITY, kernel = INFINITY, whole = INFINITY;
+  for (int round = 0; round < 3; ++round) { /* in turns, so that a busy spell of the machine hits all three */
+    baseline = fmin(baseline, baseline_seconds(problem));
+    kernel = fmin(kernel, seconds_to_find(&problem, "rho", STUDY_UNSYMMETRIC) / frequencies);
+    whole = fmin(whole, seconds_to_find(&problem, "rho", 0) / frequencies);
+  }
   const double peer = with_peer ? peer_seconds(problem) : NAN;
   const bool met = reference > 0 ? whole <= target * reference : baseline / whole >= target && !(peer / whole < 2000);
   printf("| %s | %.2f | %.1f | %.0f | %.1f | %.0f | %s | %s%s |\n", name ? name : text("`%s`", line), 1e6 * baseline,
