@@ -3,11 +3,9 @@ local bind = require("model.bind")
 local blocks = require("model.blocks")
 local fail = require("fail")
 local list = require("list")
-local monomial = require("exact.monomial")
-local number = require("exact.number")
 local operator = require("model.operator")
-local poly = require("exact.poly")
 local scaling = require("model.scaling")
+local slips = require("model.slips")
 local source = require("load.source")
 local space = require("model.space")
 local stencil = require("model.stencil")
@@ -79,40 +77,6 @@ local function is_relative(value)
     end)
 end
 
---- Notes a second-order scalar stiffness that is a positive multiple of +Laplace.
----@param grid Discretization
----@param note fun(place: string?, format: string, ...)
-local function check_sign(grid, note)
-  local seen = false
-  for axis = 1, grid.cells.dim do
-    for _, moment in
-      ipairs(scaling.moments(
-        grid.stiffness,
-        list.axes(function(other)
-          return other == axis and 2 or 0
-        end)
-      ))
-    do
-      if select(2, monomial.split(moment.monomial, "width")) == monomial.one then
-        if moment.sum < 0 or moment.field ~= grid.cells.unknowns[1].field then
-          return
-        end
-        seen = true
-      end
-    end
-  end
-  local centre = poly.terms(operator.weight(grid.stiffness, operator.ORIGIN, 1, 1, operator.ORIGIN))
-  if seen and list.find(centre, function(term)
-    return number.float(term.factor) < 0
-  end) then
-    note(
-      grid.place("stiffness"),
-      "the stiffness looks like +Laplace, so its sign may be reversed: "
-        .. "the equation is B u' + A u = f, and diffusion has a positive centre"
-    )
-  end
-end
-
 ---@param fields any
 ---@param place fun(...: string): string
 ---@param owner Problem
@@ -153,7 +117,7 @@ local function discretization(fields, place, owner, finer, depth)
       grid.stiffness
     )
   grid.mass = relative and grid.mass * grid.scale or grid.mass
-  check_sign(grid, owner.note)
+  slips.check(grid.stiffness, place("stiffness"), owner.note)
   if fields.coarse ~= nil then
     ---@param ... string
     ---@return string

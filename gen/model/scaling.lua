@@ -22,7 +22,7 @@ end
 --- The sums of weight * distance^powers between each pair of fields, by monomial; those that vanish are left out.
 ---@param op Operator
 ---@param powers integer[]
----@return { field: string, monomial: Monomial, sum: number }[]
+---@return { field: string, monomial: Monomial, sum: number, size: number }[]
 function scaling.moments(op, powers)
   local sums = {}
   for _, entry in ipairs(op.entries) do
@@ -116,7 +116,7 @@ function scaling.find(mass, stiffness)
     if p ~= q then
       fail.here(
         "the rows of the mass carry h^%d, but those of the stiffness carry h^%d; correct the power of h "
-          .. "in one of them, or say which is meant with 'scale = h^%d'",
+          .. "in one of them, or weights that are rounded, or say which is meant with 'scale = h^%d'",
         p,
         q,
         p

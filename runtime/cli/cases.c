@@ -78,7 +78,7 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
     status = name ? add_axis(c, OPTION_SET, name, a->sets[k] + length + 1, trouble) : OUT_OF_MEMORY(trouble);
   }
   for (int id = OPTION_COUNT - 1; status == SAMA_OK && id >= 0; --id) { /* lambda runs fastest */
-    if (a->given[id] && options[id].kind != KIND_PROGRAM) {
+    if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS) {
       status = add_axis(c, (option_id)id, options[id].name, a->given[id], trouble);
     }
   }
@@ -163,7 +163,9 @@ static sama_status set_name(const case_list *c, const case_axis *axis, int at, s
 }
 
 sama_status cases_problem(const case_list *c, int index, sama_problem *problem) {
+  const char *threads = c->arguments->given[OPTION_THREADS]; /* no result depends on it, so it is no axis */
   sama_status status = problem_start(problem, c->kernels[index]);
+  status = status == SAMA_OK && threads ? problem_set(problem, OPTION_THREADS, threads) : status;
   for (const case_axis *axis = c->axes; status == SAMA_OK && axis < c->axes + c->axis_count; ++axis) {
     const int at = axis_index(axis, index);
     if (axis->option == OPTION_SET) {

@@ -234,10 +234,22 @@ static void draw_curves(survey *s, arrangement *a, figure *f) {
   draw_fit_values(f, count == 1 ? s->sheet.columns[indices[0]].name : "convergence factor");
 }
 
+/* The frequency box, and for a measured case its history before that. */
+static sama_status draw_single_case(survey *s, figure *f, report *trouble) {
+  sama_status status = draw_frequencies(s, 0, survey_leading(s), f, trouble);
+  figure history;
+  if (status == SAMA_OK && s->measured && (status = draw_history(s, 0, &history, trouble)) == SAMA_OK) {
+    memmove(&f->panels[1], &f->panels[0], sizeof *f->panels * (size_t)f->panel_count++);
+    f->panels[0] = history.panels[0];
+    f->panels[0].square = f->panels[1].square;
+  }
+  return status;
+}
+
 sama_status draw_survey(survey *s, figure *f, report *trouble) {
   arrangement a = arrange(&s->cases);
   if (!a.along[0]) {
-    return s->measured ? draw_history(s, 0, f, trouble) : draw_frequencies(s, 0, survey_leading(s), f, trouble);
+    return draw_single_case(s, f, trouble);
   }
   *f = (figure){.title = draw_title(&s->cases, -1)};
   (a.along[1] ? draw_heat : draw_curves)(s, &a, f);

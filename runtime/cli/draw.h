@@ -8,7 +8,7 @@
 /* Refuses a survey that has too many swept values for one figure. */
 sama_status draw_check(const survey *s, report *trouble);
 
-/* Curves for one swept value, a heat map for two, and for a single case its frequencies or its history. */
+/* Curves for one swept value, a heat map for two, and for a single case its frequencies and its history. */
 sama_status draw_survey(survey *s, figure *f, report *trouble);
 
 /* Quantity number `which` of one row over the frequency box, with the worst frequency marked. */

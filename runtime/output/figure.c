@@ -207,7 +207,8 @@ void figure_write(FILE *out, const figure *f) {
             down = (f->panel_count + across - 1) / across;
   const int inner = f->panels[0].square ? HEIGHT : WIDE, column = LEFT + inner + RIGHT,
             row = TOP - 20 + HEIGHT + BOTTOM;
-  const int width = max_int(across * column + (f->panels[0].heat ? BAR : 0), (int)(8.2 * (double)strlen(f->title)));
+  const int width =
+      max_int(across * column + (f->panels[f->panel_count - 1].heat ? BAR : 0), (int)(8.2 * (double)strlen(f->title)));
   const int height = 20 + down * row + write_legend(NULL, f, 0, width);
   bool grey = false;
   const plot_axis scale = heat_scale(f, &grey);
@@ -232,7 +233,7 @@ void figure_write(FILE *out, const figure *f) {
       write_star(out, x_of(&place, place.p->mark_x), y_of(&place, place.p->mark_y));
     }
   }
-  if (f->panels[0].heat) {
+  if (f->panels[f->panel_count - 1].heat) {
     write_colour_bar(out, across * column, &scale, grey);
   }
   write_legend(out, f, 20 + down * row, width);

@@ -94,7 +94,7 @@ function tests.combinations_without_meaning()
 end
 
 function tests.a_file_can_only_compute()
-  for _, name in ("io os package debug require load dofile _G getmetatable pcall"):gmatch("%S+") do
+  for name in ("io os package debug require load dofile _G getmetatable pcall"):gmatch("%S+") do
     refused(with_stiffness(name), {}, "test.lua:3:", "can only compute")
   end
   for _, name in ipairs({ "../fd2d", "/etc/fd2d", ".hidden", "a\\\\b" }) do

@@ -44,6 +44,15 @@ TEST(spellings_of_the_same_case) {
               0.028079, 1e-6, "tau");
 }
 
+TEST(the_output_does_not_depend_on_the_threads) {
+  const char *const lines[] = {"analyze fe2d", "measure fe2d --lambda 1",
+                               "tune fd2d --lambda 1,8 --vary omega=0.5:1.5"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    assert_string_equal(output_of(text("sama %s --format json --threads 1", lines[k])),
+                        output_of(text("sama %s --format json --threads 3", lines[k])));
+  }
+}
+
 TEST(the_file_gives_defaults_and_the_command_line_overrides_them) {
   const char *file = scratch_file(
       "defaults.lua", "return { dim = 2, stiffness = import('fd2d').stiffness,\n"
@@ -181,6 +190,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_default_table_warns_of_the_first_cycles),
                                      cmocka_unit_test(json_and_csv_have_the_same_names),
                                      cmocka_unit_test(spellings_of_the_same_case),
+                                     cmocka_unit_test(the_output_does_not_depend_on_the_threads),
                                      cmocka_unit_test(the_file_gives_defaults_and_the_command_line_overrides_them),
                                      cmocka_unit_test(tune_finds_the_known_weights),
                                      cmocka_unit_test(tune_minimizes_the_worst_case),
