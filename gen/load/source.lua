@@ -255,7 +255,12 @@ end
 ---@param name string
 ---@return function
 function source.bundled_transfer(name)
-  return membrane.inward(run(assert(bundled(name)), {}))
+  ---@param wanted string
+  ---@return any
+  local function import(wanted)
+    return run(assert(bundled(wanted)), { import = import })
+  end
+  return membrane.inward(import(name))
 end
 
 --- "FILE:LINE" of the assignment to a key. Lua keeps no lines for table fields, so this reads the text.

@@ -159,7 +159,6 @@ function structure.prove(method)
       return invariant(item, move, weigh)
     end)
   end
-  local equal_widths = poly.substitution({ hx = symbols.h, hy = symbols.h, hz = symbols.h })
   local proven = { hermitian = list.all(method.levels, hermitian) }
   proven.real = list.all(items, function(item)
     return not operator.uses(item.operator, function(atom)
@@ -180,7 +179,7 @@ function structure.prove(method)
         local image = { point[1], point[2], point[3] }
         image[axis], image[axis + 1] = image[axis + 1], image[axis]
         return image
-      end, equal_widths)
+      end, poly.substitution({ [symbols.width_names[axis + 1]] = symbols.widths[axis] }))
   end)
   proven.adjoint_smoothers = proven.hermitian
     and list.all(method.levels, function(level)

@@ -81,8 +81,9 @@ static sama_status read_option(arguments *a, int count, char *const *words, int 
   }
   if (!(options[id].commands & a->command->bit)) {
     return BAD_INPUT(trouble, "--%s is not an option of %s%s", options[id].name, a->command->name,
-                     id >= OPTION_H && id <= OPTION_HZ && a->command->bit == FOR_MEASURE ? ", where h is 1 / cells"
-                                                                                         : "");
+                     id >= OPTION_H && id <= OPTION_HZ && (a->command->bit & (FOR_MEASURE | FOR_REPORT))
+                         ? ", where h is 1 / cells"
+                         : "");
   }
   const char *value = equals                                                     ? equals + 1
                       : *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0 ? words[++*at]

@@ -44,9 +44,7 @@ sama_status survey_predicted_problem(const survey *s, int index, sama_problem *p
   }
   layout l;
   const sama_status status = layout_find(&l, problem, false, trouble);
-  if (!problem_has(problem, OPTION_H)) {
-    problem_fit_to_layout(problem, &l);
-  }
+  problem_fit_to_layout(problem, &l);
   /* Two grids predict a W-cycle well. A V-cycle needs a third, where that is quick. */
   const bool deeper =
       !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;

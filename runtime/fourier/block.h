@@ -11,17 +11,16 @@ enum {
 };
 
 typedef struct block_work {
+  sama_lanes settled_time[2]; /* the a and b of the values that are constant in theta, if `settled` */
+  lane_matrix block;          /* the result */
   /* For a general plan: */
-  sama_lanes settled_time[2]; /* the a and b of the values that are constant in theta, */
-  bool settled;               /* if those are there already */
   sama_lanes *values, *slots, *registers, *pivots;
   sama_waves *waves; /* of each harmonic */
-  /* The result: */
-  lane_matrix block;
   /* For a rank-one plan: */
-  int most_batches;
   rank_one_values rank_one;
   sama_lanes *correction, **sweeps;
+  int most_batches;
+  bool settled;
 } block_work;
 
 /* `powers` asks for room to raise blocks of any size to powers. Running out of memory shows in the pool. */

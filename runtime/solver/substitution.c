@@ -14,6 +14,8 @@ static int order_of(const tap *t, int row) {
   return t->offset[2] ? t->offset[2] : t->offset[1] ? t->offset[1] : t->offset[0] ? t->offset[0] : t->column - row;
 }
 
+static bool is_rounding(double a, double b) { return fabs(a - b) <= 1e-14 * fabs(a); }
+
 /* The factor between a triangular operator and the system's taps on the same side, if there is just one. */
 static double find_sor_weight(const grid_operator *g, int direction) {
   double weight = NAN;
@@ -34,9 +36,11 @@ static double find_sor_weight(const grid_operator *g, int direction) {
       if (own == part->taps + part->count) {
         return NAN;
       }
-      weight = isnan(weight) ? (own->mass + own->stiffness) / (t->mass + t->stiffness) : weight;
-      if (fabs(own->mass - weight * t->mass) > 1e-14 * fabs(own->mass) ||
-          fabs(own->stiffness - weight * t->stiffness) > 1e-14 * fabs(own->stiffness)) {
+      if (isnan(weight)) { /* it stays so while the taps are zero */
+        weight = fabs(t->mass) > fabs(t->stiffness) ? own->mass / t->mass : own->stiffness / t->stiffness;
+      }
+      const double factor = isnan(weight) ? 0 : weight;
+      if (!is_rounding(own->mass, factor * t->mass) || !is_rounding(own->stiffness, factor * t->stiffness)) {
         return NAN;
       }
       ++matched;

@@ -71,6 +71,20 @@ TEST(seeded_random_unsymmetric_stencils) {
   }
 }
 
+TEST(proven_symmetries) {
+  const char *const lines[] = {"cell-centred2d --smoother jacobi --omega 0.8 --levels 3",
+                               "cell-centred2d --smoother red-black",
+                               "jump2d --smoother jacobi --omega 0.8",
+                               "fd3d --smoother zebra-z --hz 1/20",
+                               "fd3d --smoother red-black --hx 1/30",
+                               "fd3d --smoother jacobi --omega 0.9 --coarsen 2x2x1",
+                               "helmholtz2d --smoother multicolor",
+                               "stokes2d --smoother jacobi --omega 0.5"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    check_line(text("%s --time steady", lines[k]), (uint64_t)k);
+  }
+}
+
 TEST(large_blocks_and_tensor_products) {
   check_line("qp2d --lambda 2 --set degree=4 --set coarse_degree=4 --smoother jacobi --omega 0.8", 0);
   check_line("qp2d --time steady --set degree=3 --set coarse_degree=3 --smoother jacobi --omega 1.3", 2);
@@ -126,6 +140,7 @@ TEST(threads_change_nothing) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_bundled_stencil),
                                      cmocka_unit_test(seeded_random_unsymmetric_stencils),
+                                     cmocka_unit_test(proven_symmetries),
                                      cmocka_unit_test(large_blocks_and_tensor_products),
                                      cmocka_unit_test(flat_maxima_and_clustered_roots),
                                      cmocka_unit_test(rates_and_long_radii_from_generated_blocks),

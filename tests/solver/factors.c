@@ -169,6 +169,19 @@ TEST(the_predicted_cycles_are_enough_and_not_far_too_many) {
   }
 }
 
+/* Splitting the step in two factors keeps the solver from sweeping in place. */
+TEST(a_sweep_in_place_is_the_splitting) {
+  const char *file = scratch_file(
+      "apart.lua", "local file = import 'rotated2d'\nfile.smoothers = { apart = function(K, grid)\n"
+                   "  return { { identity, inverse(K:diagonal() + grid.omega * K:lower()) } } end }\nreturn file");
+  for (uint64_t seed = 0; seed < 6; ++seed) {
+    const char *line = text("%s --cells 16 --time bdf%d --lambda %g --steps %d --omega %g --set angle=%g", file,
+                            2 + (int)(seed % 3), 9 * uniform(seed, 0), 1 + (int)(30 * uniform(seed, 1)),
+                            0.5 + uniform(seed, 2), (double)(seed % 2) * uniform(seed, 3));
+    expect_near(measure(line, 3)[2], measure(text("%s --smoother apart", line), 3)[2], 1e-10, line);
+  }
+}
+
 TEST(long_runs_do_not_underflow) {
   const double *history = measure("fd1d --time steady --cells 16 --levels 2 --smoother jacobi --omega 2/3", 2000);
   expect_near(history[1999], 1.0 / 9, 1e-9, "the last factor");
@@ -204,6 +217,7 @@ int main(void) {
                                      cmocka_unit_test(every_time_scheme_stays_below_its_rate),
                                      cmocka_unit_test(the_tuned_methods_beat_the_papers_for_every_lambda),
                                      cmocka_unit_test(the_predicted_cycles_are_enough_and_not_far_too_many),
+                                     cmocka_unit_test(a_sweep_in_place_is_the_splitting),
                                      cmocka_unit_test(long_runs_do_not_underflow),
                                      cmocka_unit_test(threads_and_generated_stencils_change_nothing)};
   return cmocka_run_group_tests(tests, NULL, NULL);
