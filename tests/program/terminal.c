@@ -8,6 +8,27 @@
 /* The first row is quick, and the second takes days. */
 static const char ENDLESS[] = "sama analyze fe3d --lambda 1 --compute rate_2 --samples 2,4000 --format json";
 
+static int endless; /* its process while it runs, else 0 */
+
+static void start_endless(int out, int err) {
+  endless = run_start(ENDLESS, out, err);
+  assert_true(endless > 0);
+}
+
+/* The exit status after a signal; 0 if nothing runs. */
+static int stop_endless(int signal_number) {
+  const int child = endless;
+  endless = 0;
+  return child > 0 && kill(child, signal_number) == 0 ? run_wait(child).status : 0;
+}
+
+/* A test that fails must not leave it running. */
+static int clean_up(void **state) {
+  (void)state;
+  stop_endless(SIGKILL);
+  return 0;
+}
+
 /* Reads until the text holds `wanted`; with NULL, to the end. */
 static void read_until(int descriptor, char *seen, size_t room, const char *wanted) {
   for (ssize_t count = 1; count > 0 && !(wanted && strstr(seen, wanted));) {
@@ -21,14 +42,13 @@ static void read_until(int descriptor, char *seen, size_t room, const char *want
 TEST(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress) {
   int out[2], err[2];
   assert_int_equal(pipe2(out, O_CLOEXEC) | pipe2(err, O_CLOEXEC), 0);
-  const int child = run_start(ENDLESS, out[1], err[1]);
+  start_endless(out[1], err[1]);
   close(out[1]);
   close(err[1]);
   char rows[4096] = "", said[4096] = "";
   read_until(out[0], rows, sizeof rows, "]}");
   usleep(1500000);
-  kill(child, SIGINT);
-  assert_int_equal(run_wait(child).status, 128 + SIGINT);
+  assert_int_equal(stop_endless(SIGINT), 128 + SIGINT);
   read_until(out[0], rows, sizeof rows, NULL);
   read_until(err[0], said, sizeof said, NULL);
   assert_string_equal(said, "sama: interrupted\n");
@@ -38,18 +58,19 @@ TEST(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress) {
 TEST(a_terminal_shows_progress) {
   const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC), sink = open("/dev/null", O_WRONLY);
   assert_true(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
-  const int screen = open(ptsname(terminal), O_RDWR | O_NOCTTY | O_CLOEXEC), child = run_start(ENDLESS, sink, screen);
+  const int screen = open(ptsname(terminal), O_RDWR | O_NOCTTY | O_CLOEXEC);
+  start_endless(sink, screen);
   close(screen);
   char seen[1 << 16] = "";
   read_until(terminal, seen, sizeof seen, "1 of 2");
   expect_text(seen, "analyzing");
-  kill(child, SIGTERM);
-  assert_int_equal(run_wait(child).status, 128 + SIGTERM);
+  assert_int_equal(stop_endless(SIGTERM), 128 + SIGTERM);
 }
 
 int main(void) {
   signal(SIGINT, SIG_DFL); /* a job in the background starts with it ignored */
-  const struct CMUnitTest tests[] = {cmocka_unit_test(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress),
-                                     cmocka_unit_test(a_terminal_shows_progress)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test_teardown(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress, clean_up),
+      cmocka_unit_test_teardown(a_terminal_shows_progress, clean_up)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
