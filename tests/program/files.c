@@ -62,9 +62,10 @@ TEST(the_cache_heals_and_stays_within_its_size) {
   const char *left = text("%s/sama-0123456789abcdef.killed", folder),
              *foreign = scratch_file("healing/notes.txt", "mine");
   output_of(text("sh -c 'mkdir %s && touch %s/kernel.c && touch -d yesterday %s %s'", left, left, left, foreign));
-  output_of(text("SAMA_CACHE_MIB=0.1 %s",
+  const double one = strtod(output_of(text("du -sk %s", folder)), NULL); /* a kernel's size depends on the flags */
+  output_of(text("SAMA_CACHE_MIB=%g %s", 2.5 * one / 1024,
                  cached("healing", "fd1d --lambda 1 --smoother gs,jacobi,red-black,gs-backward,gs-symmetric")));
-  expect_within(strtod(output_of(text("du -sk %s", folder)), NULL), 10, 120, "the cache's KiB");
+  expect_within(strtod(output_of(text("du -sk %s", folder)), NULL), one / 2, 3 * one, "the cache's KiB");
   assert_int_not_equal(access(left, F_OK), 0);
   assert_string_equal(file_text(foreign), "mine");
 }
