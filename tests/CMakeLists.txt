@@ -18,7 +18,7 @@ function(sama_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 given "" LABEL "COMMAND;ENVIRONMENT")
   add_test(NAME ${name} COMMAND ${given_COMMAND} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
   set(environment "SAMA_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache" OMP_WAIT_POLICY=passive ${given_ENVIRONMENT})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS "${given_LABEL}" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS "${given_LABEL}" TIMEOUT 400)
 endfunction()
 
 file(GLOB c_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" analysis/*.c program/*.c solver/*.c)

@@ -4,6 +4,7 @@
 #include "output/escape.h"
 
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -15,6 +16,7 @@ enum { REMEMBERED = 64, TICK_NANOSECONDS = 200000000, TICKS_A_SECOND = 5 };
 static struct {
   pthread_mutex_t lock;
   pthread_t watcher;
+  sem_t started;
   bool watching, showing, mid_line;
   atomic_bool closing;
   sigset_t signals, old_mask;
@@ -62,6 +64,7 @@ static void show_progress(int seconds) {
 static void *watch(void *unused) {
   (void)unused;
   const bool terminal = isatty(STDERR_FILENO);
+  sem_post(&console.started);
   for (int ticks = 1;; ++ticks) {
     const int caught = sigtimedwait(&console.signals, NULL, &(struct timespec){.tv_nsec = TICK_NANOSECONDS});
     if (atomic_load(&console.closing)) {
@@ -90,8 +93,11 @@ void console_open(void) {
   sigaddset(&console.signals, SIGTERM);
   atomic_store(&console.closing, false);
   pthread_sigmask(SIG_BLOCK, &console.signals, &console.old_mask);
+  sem_init(&console.started, 0, 0);
   console.watching = pthread_create(&console.watcher, NULL, watch, NULL) == 0;
-  if (!console.watching) {
+  if (console.watching) { /* a starting thread may hold the allocator's lock, which a forked generator would inherit */
+    sem_wait(&console.started);
+  } else {
     pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
   }
 }
@@ -105,6 +111,7 @@ bool console_close(void) {
     pthread_join(console.watcher, NULL);
     pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
   }
+  sem_destroy(&console.started);
   console.said_count = 0;
   pool_free(&console.memory);
   return fflush(stdout) == 0 && !ferror(stdout);
