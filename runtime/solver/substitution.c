@@ -161,6 +161,20 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   }
 }
 
+/* Sweeps `count` interior cells of a scalar stencil from `cell` on. They are all alike, so nothing is looked up twice.
+ */
+static void sweep_run(const job *j, const int cell[3], int count, row_work *work) {
+  const grid_operator *g = j->s->g, *system = g->system;
+  const time_series *series = grid_series(system);
+  const ptrdiff_t line = series->steps, strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
+  for (ptrdiff_t at = cell_index(cell, g->cells) * line; count > 0; --count, at += line * j->s->direction) {
+    prefetch(j, at, series->steps);
+    system->op->stencil(system->c, j->u + at, strides, line, work->mass, work->stiffness);
+    j->routines->convolve(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
+    j->routines->solve_line(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
+  }
+}
+
 static void await(atomic_int *progress, int mark) {
   for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
     if (spins > SPINS) {
@@ -176,11 +190,18 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
   const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1],
             z = index / g->cells[1];
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
+  const bool in_runs = !j->x && g->system->op->stencil && g->row_count == 1 && grid_series(g)->stages == 1;
   for (int k = from; k < to; ++k) {
     const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
+    const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
+    if (interior && in_runs) {
+      const int count = min_int(to - k, forward ? g->end[0] - cell[0] : cell[0] - g->first[0] + 1);
+      sweep_run(j, cell, count, work);
+      k += count - 1;
+      continue;
+    }
     for (int row = 0; row < g->row_count; ++row) {
-      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row,
-                    inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0], work);
+      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, interior, work);
     }
   }
 }
