@@ -5,6 +5,8 @@
 #include <klu.h>
 #include <limits.h>
 
+static const double BACKWARD_ERROR = 1e-10;
+
 /* Rows with their columns and one or two weights. */
 typedef struct sparse_rows {
   int *starts, *columns;
@@ -51,10 +53,14 @@ static void assemble_space(direct *s, tap *taps) {
   }
 }
 
+/* The diagonal goes first, since KLU pivots on the first free entry of each row for as long as it can. */
 static void append(sparse_rows *rows, int row, int column, double value) {
   if (value != 0) {
-    rows->columns[rows->starts[row + 1]] = column;
-    rows->mass[rows->starts[row + 1]++] = value;
+    const int end = rows->starts[row + 1]++, place = column == row ? rows->starts[row] : end;
+    rows->columns[end] = rows->columns[place];
+    rows->mass[end] = rows->mass[place];
+    rows->columns[place] = column;
+    rows->mass[place] = value;
   }
 }
 
@@ -87,24 +93,60 @@ static void assemble_step(const direct *s, sparse_rows *step) {
   }
 }
 
-/* KLU reads the rows as columns, so it factors the transpose. */
+/* Whether a solve with a random right side leaves only rounding in each row's residual. */
+static bool is_stable(direct *s, const sparse_rows *step) {
+  double *x = s->right, *right = s->history[0], largest = 0;
+  for (int row = 0; row < s->size; ++row) {
+    right[row] = 0;
+    for (int k = step->starts[row]; k < step->starts[row + 1]; ++k) {
+      right[row] += step->mass[k] * (uniform(1, (uint64_t)step->columns[k]) - 0.5);
+    }
+    x[row] = right[row];
+  }
+  klu_tsolve(s->symbolic, s->numeric, s->size, 1, x, &s->common);
+  for (int row = 0; row < s->size; ++row) {
+    largest = fmax(largest, fabs(x[row]));
+  }
+  bool stable = isfinite(largest);
+  for (int row = 0; stable && row < s->size; ++row) {
+    double residual = right[row], size = 0;
+    for (int k = step->starts[row]; k < step->starts[row + 1]; ++k) {
+      residual -= step->mass[k] * x[step->columns[k]];
+      size += fabs(step->mass[k]) * largest;
+    }
+    stable = fabs(residual) <= BACKWARD_ERROR * size;
+  }
+  return stable;
+}
+
+/* KLU reads the rows as columns, so it factors the transpose. Its default pivots keep the factors sparse;
+ * where those are not stable, it is asked again for the largest ones. */
 static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
-  klu_defaults(&s->common);
-  s->symbolic = klu_analyze(s->size, step->starts, step->columns, &s->common);
-  const double bytes = s->symbolic ? 12 * (s->symbolic->lnz + s->symbolic->unz) : 0;
-  if (bytes > memory_available() / 2 || bytes / 12 > INT_MAX) {
-    return BAD_INPUT(trouble,
-                     "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
-                     s->size, bytes / 0x1p30);
+  bool singular = false;
+  for (int careful = 0; careful < 2; ++careful) {
+    direct_finish(s);
+    klu_defaults(&s->common);
+    s->common.btf = !careful;
+    s->common.tol = careful ? 0.5 : s->common.tol;
+    s->symbolic = klu_analyze(s->size, step->starts, step->columns, &s->common);
+    const double bytes = s->symbolic ? 12 * (s->symbolic->lnz + s->symbolic->unz) : 0;
+    if (bytes > memory_available() / 2 || bytes / 12 > INT_MAX) {
+      return BAD_INPUT(trouble,
+                       "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+                       s->size, bytes / 0x1p30);
+    }
+    s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
+    if (!s->numeric && s->common.status != KLU_SINGULAR) {
+      return OUT_OF_MEMORY(trouble);
+    }
+    singular = !s->numeric || (klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15);
+    if (!singular && is_stable(s, step)) {
+      return SAMA_OK;
+    }
   }
-  s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
-  if (s->common.status == KLU_SINGULAR ||
-      (s->numeric && klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15)) {
-    return BAD_INPUT(trouble,
-                     "the %s is singular on the grid of %d cells an axis; try other --levels, --cells or --boundary",
-                     s->g->role == ROLE_SYSTEM ? "system" : "smoother", s->g->cells[0]);
-  }
-  return s->numeric ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
+                   s->g->role == ROLE_SYSTEM ? "system" : "smoother",
+                   singular ? "is singular" : "cannot be solved accurately", s->g->cells[0]);
 }
 
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {

@@ -9,5 +9,5 @@ return function(grid)
       neighbours, count = neighbours + tensor(table.unpack(along, 1, grid.dim)), count + 2
     end
   end
-  return (identity + neighbours / count) / 2
+  return count == 0 and identity or (identity + neighbours / count) / 2
 end

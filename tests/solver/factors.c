@@ -65,6 +65,17 @@ TEST(every_smoother_converges_as_predicted) {
   check_periodic("fe3d --time steady --smoother line-z --pre 0", 8, 4, 2);
 }
 
+/* Elimination round a long cycle of unknowns loses all accuracy if it takes its pivots off the diagonal. */
+TEST(solves_round_a_large_periodic_grid_are_stable) {
+  check_periodic("fd1d --time steady", 1024, 512, 2);
+  check_periodic("qp1d --time steady --smoother collective-gs", 256, 256, 2);
+  check_periodic("fd2d --time steady --smoother zebra-x", 64, 32, 2);
+  check_periodic("fourth-order2d --time steady --smoother alternating-line --post 0 --coarse galerkin", 32, 16, 2);
+  check_periodic("stokes2d --time steady --smoother line-y", 32, 16, 2);
+  const double *history = measure("jump2d --lambda 30 --steps 1 --levels 2 --cells 32 --boundary periodic", 200);
+  expect_near(history[199], predict("jump2d --lambda 30 --h 1/32", "rho"), 0.01, "the last factor");
+}
+
 TEST(every_coarsening_converges_as_predicted) {
   check_periodic("fd2d --time steady --coarsen 3 --coarse galerkin", 18, 6, 2);
   check_periodic("fd2d --time steady --coarsen 4 --prolongation cubic --correction 0.9", 16, 4, 2);
@@ -211,6 +222,7 @@ TEST(threads_and_generated_stencils_change_nothing) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_a_separate_implementation),
                                      cmocka_unit_test(every_smoother_converges_as_predicted),
+                                     cmocka_unit_test(solves_round_a_large_periodic_grid_are_stable),
                                      cmocka_unit_test(every_coarsening_converges_as_predicted),
                                      cmocka_unit_test(every_system_converges_as_predicted),
                                      cmocka_unit_test(dirichlet_boundaries_keep_the_prediction),
