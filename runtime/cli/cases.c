@@ -30,7 +30,22 @@ static void settle_names(case_list *c) {
   }
 }
 
+/* "0,8" is a list of two values, but more likely meant as one. */
+static bool has_decimal_comma(const char *text) {
+  return strncmp(text, "0,", 2) == 0 && text[2] && !text[2 + strspn(text + 2, "0123456789")] &&
+         strcmp(text, "0,1") != 0;
+}
+
 static sama_status add_axis(case_list *c, option_id option, const char *name, const char *text, report *trouble) {
+  if ((option == OPTION_SET || options[option].kind < KIND_INTEGER) && has_decimal_comma(text)) {
+    report slip;
+    report_set(&slip, "%s is read as a list of two values; for a decimal, write 0.%s", text, text + 2);
+    if (options[option].kind == KIND_POSITIVE) {
+      return BAD_INPUT(trouble, "--%s must be a positive number, and %s", name, slip.text);
+    }
+    report_locate(&slip, name);
+    console_say("warning", slip.text);
+  }
   case_axis *axis = &c->axes[c->axis_count++];
   *axis = (case_axis){.option = option, .name = name, .header = header_of(&c->memory, name, option == OPTION_SET)};
   /* A name of the file may be an option that takes words. */

@@ -49,7 +49,7 @@ sama_status survey_predicted_problem(const survey *s, int index, sama_problem *p
   const bool deeper =
       !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;
   *levels = deeper ? 3 : min_int(*levels, MOST_ANALYZED_LEVELS);
-  while (*levels > 2 && plan_cycle_rows(problem->kernel, *levels) > (deeper ? 16 : 64)) {
+  while (*levels > 2 && plan_cycle_rows(problem->kernel, *levels) > (deeper ? 16 : 81)) {
     --*levels;
   }
   return status;
@@ -125,22 +125,43 @@ static void add_column(sheet *s, const char *name, column_role role, bool whole,
   s->columns[s->column_count++] = (column){.name = name, .role = role, .whole = whole, .width = width};
 }
 
-static void write_legend(survey *s) {
-  report legend = {""};
-  for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
-    if (q->kind == RATE && !legend.text[0]) {
-      report_set(
-          &legend,
-          "rho is only the limit after very many cycles; %s is the worst mean reduction a cycle over the first %d.",
-          q->name, q->exponent);
+/* The grids of the prediction beside a measurement; 0 if the cases differ in that. */
+static int common_predicted_levels(const survey *s) {
+  int common = 0;
+  for (int index = 0; index < s->cases.count; ++index) {
+    sama_problem problem;
+    report later; /* each row reports its own */
+    int levels = 0;
+    survey_predicted_problem(s, index, &problem, &levels, &later);
+    if (index > 0 && levels != common) {
+      return 0;
     }
+    common = levels;
   }
-  snprintf(s->sheet.legend, sizeof s->sheet.legend, "%s%.300s",
-           !s->measured ? ""
-           : legend.text[0]
-               ? "mean and last are measured, over all cycles and in the last one; the rest is predicted.\n"
-               : "mean and last are measured, over all cycles and in the last one; the rest is predicted.",
-           legend.text);
+  return common;
+}
+
+static void write_legend(survey *s, int predicted_levels) {
+  const quantity *rate = NULL;
+  bool has_rho = false;
+  for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
+    rate = !rate && q->kind == RATE ? q : rate;
+    has_rho = has_rho || q->kind == RHO;
+  }
+  char grids[32] = "";
+  if (predicted_levels > 0) {
+    snprintf(grids, sizeof grids, ", for %d grids", predicted_levels);
+  }
+  report legend = {""};
+  if (s->measured) {
+    report_set(&legend, "mean and last are measured, over all cycles and in the last one; the rest is predicted%s.%s",
+               grids, rate ? "\n" : "");
+  }
+  if (rate) {
+    report_set(&legend, "%s%s%s is the worst mean reduction a cycle over the first %d.", legend.text,
+               has_rho ? "rho is only the limit after very many cycles; " : "", rate->name, rate->exponent);
+  }
+  snprintf(s->sheet.legend, sizeof s->sheet.legend, "%.500s", legend.text);
 }
 
 static void lay_out(survey *s) {
@@ -162,12 +183,13 @@ static void lay_out(survey *s) {
     add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1);
   }
   static const char *const of_solver[] = {"cells", "levels", "boundary", "predicted_levels", "history"};
+  const int predicted_levels = s->measured ? common_predicted_levels(s) : 0, shown = predicted_levels > 0 ? 3 : 4;
   for (int k = 0; s->measured && k < 5; ++k) {
     if (sheet_find(out, of_solver[k]) < 0) {
-      add_column(out, of_solver[k], k < 3 ? COLUMN_DETAIL : COLUMN_HIDDEN, true, k == 2 ? 9 : 0);
+      add_column(out, of_solver[k], k < shown ? COLUMN_DETAIL : COLUMN_HIDDEN, true, k == 2 ? 9 : 0);
     }
   }
-  write_legend(s);
+  write_legend(s, predicted_levels);
 }
 
 sama_status survey_prepare(survey *s, const arguments *a, const generator *g, report *trouble) {

@@ -55,9 +55,9 @@ sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, re
   }
   return left_count == n->count ? SAMA_OK
                                 : BAD_INPUT(trouble,
-                                            "on a periodic grid this system has %d free constants but %d "
-                                            "dependent equations; try --boundary dirichlet",
-                                            n->count, left_count);
+                                            "on a periodic grid the %s has %d free constants but %d dependent "
+                                            "equations; try --boundary dirichlet",
+                                            g->role == ROLE_SYSTEM ? "system" : "smoother", n->count, left_count);
 }
 
 int null_space_place(const null_space *n, ptrdiff_t point) {

@@ -17,6 +17,18 @@ TEST(the_default_table_warns_of_the_first_cycles) {
   assert_null(strstr(output_of("sama analyze fd2d --time steady"), "lambda"));
 }
 
+TEST(a_measurement_says_how_many_grids_the_prediction_has) {
+  expect_text(output_of("sama measure fd1d --time steady"), "predicted, for 2 grids.");
+  expect_text(output_of("sama measure fd1d --time steady --levels 6"), "predicted, for 4 grids.");
+  expect_text(output_of("sama measure fd1d --time steady --cycle V,W"), "predicted_levels\n");
+}
+
+TEST(a_likely_decimal_comma_is_pointed_out) {
+  expect_text(run("sama analyze anisotropic2d --set eps=0,01").err, "for a decimal, write 0.01");
+  expect_refusal("sama analyze fd1d --lambda 0,25", 2, "for a decimal, write 0.25");
+  assert_string_equal(run("sama analyze fd1d --lambda 1,25 --pre 0,2 --correction 0,1").err, "");
+}
+
 TEST(json_and_csv_have_the_same_names) {
   const char *line = "sama analyze anisotropic2d --set eps=1,1/4 --omega 0.5:0.25:1 --smoother jacobi --compute mu,rho";
   assert_string_equal(
@@ -188,6 +200,8 @@ TEST(help_version_and_list) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_default_table_warns_of_the_first_cycles),
+                                     cmocka_unit_test(a_measurement_says_how_many_grids_the_prediction_has),
+                                     cmocka_unit_test(a_likely_decimal_comma_is_pointed_out),
                                      cmocka_unit_test(json_and_csv_have_the_same_names),
                                      cmocka_unit_test(spellings_of_the_same_case),
                                      cmocka_unit_test(the_output_does_not_depend_on_the_threads),
