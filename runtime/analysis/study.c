@@ -171,15 +171,23 @@ sama_status study_supremum(const study *s, maximum *result, report *trouble) {
   return search_supremum(&s->goal, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
 }
 
+sama_status study_admits_samples(const sama_problem *problem, report *trouble) {
+  const int count = problem_integer(problem, OPTION_SAMPLES);
+  const double frequencies = pow(count, problem->kernel->dim);
+  return frequencies <= MOST_SAMPLES ? SAMA_OK
+                                     : BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count,
+                                                 frequencies, MOST_SAMPLES);
+}
+
 sama_status study_maximum(const study *s, maximum *result, report *trouble) {
   const sama_problem *problem = s->plan.method->problem;
   const int count = problem_integer(problem, OPTION_SAMPLES);
   if (count == 0) {
     return study_supremum(s, result, trouble);
   }
-  if (pow(count, s->goal.dim) > MOST_SAMPLES) {
-    return BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count, pow(count, s->goal.dim),
-                     MOST_SAMPLES);
+  const sama_status status = study_admits_samples(problem, trouble);
+  if (status != SAMA_OK) {
+    return status;
   }
   *result = search_samples(&s->goal, count, problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX, NULL);
   if (result->value < 0) {

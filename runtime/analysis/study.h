@@ -69,6 +69,9 @@ void study_unpack(study_work *work, int lane);
 /* The eigenvalues of one lane's block, in work->dense.values; false at a singular frequency. */
 bool study_eigenvalues(study_work *work, int lane);
 
+/* Refuses more samples than any run could finish. */
+sama_status study_admits_samples(const sama_problem *problem, report *trouble);
+
 /* The supremum, or the maximum over the samples that the problem asks for. */
 sama_status study_maximum(const study *s, maximum *result, report *trouble);
 

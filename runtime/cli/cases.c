@@ -1,5 +1,6 @@
 #include "cli/cases.h"
 
+#include "analysis/analysis.h"
 #include "cli/console.h"
 #include "solver/layout.h"
 
@@ -195,7 +196,7 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
 
 /* The grids that a case's kernel must describe. */
 static sama_status needed_levels(const case_list *c, const sama_problem *problem, int *levels, report *trouble) {
-  *levels = problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+  *levels = analysis_levels(problem);
   if (!uses_solver(c)) {
     return *levels <= MOST_ANALYZED_LEVELS
                ? SAMA_OK
@@ -242,6 +243,14 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   }
 }
 
+/* A case past a limit is refused before the others take their time. */
+static sama_status check_limits(const case_list *c, const sama_problem *problem, report *trouble) {
+  const int levels = analysis_levels(problem);
+  const bool analyzed = !uses_solver(c) && kernel_level(problem->kernel, levels - 1);
+  const sama_status status = analyzed ? plan_admits_rows(plan_cycle_rows(problem->kernel, levels), trouble) : SAMA_OK;
+  return status == SAMA_OK ? study_admits_samples(problem, trouble) : status;
+}
+
 sama_status cases_make(case_list *c, const arguments *a, const generator *g, report *trouble) {
   *c = (case_list){.arguments = a, .generator = g};
   sama_problem problem;
@@ -256,6 +265,7 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
   for (int index = 0; status == SAMA_OK && index < c->count; ++index) {
     status = load_case(c, index, &problem, trouble);
+    status = status == SAMA_OK ? check_limits(c, &problem, trouble) : status;
   }
   return status == SAMA_OK && c->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }

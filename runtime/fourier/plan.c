@@ -33,6 +33,15 @@ double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
   return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
 }
 
+sama_status plan_admits_rows(double rows, report *trouble) {
+  return rows <= SAMA_MAX_BLOCK
+             ? SAMA_OK
+             : BAD_INPUT(
+                   trouble,
+                   "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
+                   rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
+}
+
 static sama_status find_harmonics(plan *p, report *trouble) {
   const sama_kernel *kernel = p->method->kernel;
   if (p->level_count > MOST_ANALYZED_LEVELS) {
@@ -40,10 +49,9 @@ static sama_status find_harmonics(plan *p, report *trouble) {
   }
   int period[3];
   const double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
-  if (rows > SAMA_MAX_BLOCK) {
-    return BAD_INPUT(trouble,
-                     "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
-                     rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
+  const sama_status status = plan_admits_rows(rows, trouble);
+  if (status != SAMA_OK) {
+    return status;
   }
   p->rows = (int)rows;
   for (int level = 0; level < p->level_count; ++level) {

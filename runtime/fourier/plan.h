@@ -65,6 +65,9 @@ void plan_free(plan *p);
 /* The rows of the cycle's block on `level_count` grids; more than SAMA_MAX_BLOCK if it is too large. */
 double plan_cycle_rows(const sama_kernel *kernel, int level_count);
 
+/* Refuses a block past that limit. */
+sama_status plan_admits_rows(double rows, report *trouble);
+
 /* Whether a harmonic is a low frequency for the first coarsening; positive[axis] says whether theta is. */
 bool plan_is_low(const plan *p, int harmonic, const bool positive[3]);
 
