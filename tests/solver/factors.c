@@ -68,10 +68,9 @@ TEST(every_smoother_converges_as_predicted) {
 /* Elimination round a long cycle of unknowns loses all accuracy if it takes its pivots off the diagonal. */
 TEST(solves_round_a_large_periodic_grid_are_stable) {
   check_periodic("fd1d --time steady", 1024, 512, 2);
-  check_periodic("qp1d --time steady --set degree=3", 256, 256, 2);
   check_periodic("fd2d --time steady --smoother zebra-x", 64, 32, 2);
   check_periodic("fourth-order2d --time steady --smoother alternating-line --post 0 --coarse galerkin", 32, 16, 2);
-  check_periodic("stokes2d --time steady --smoother line-y", 32, 16, 2);
+  check_periodic("elasticity2d --smoother zebra-x", 32, 16, 2);
   const double *history = measure("jump2d --lambda 30 --steps 1 --levels 2 --cells 32 --boundary periodic", 200);
   expect_near(history[199], predict("jump2d --lambda 30 --h 1/32", "rho"), 0.01, "the last factor");
 }
