@@ -4,6 +4,7 @@ local emit_level = require("emit.level")
 local emit_operator = require("emit.operator")
 local functions = require("emit.functions")
 local hierarchy = require("model.hierarchy")
+local limits = require("limits")
 local list = require("list")
 local rank_one = require("symbol.rank_one")
 local show = require("show.document")
@@ -12,7 +13,6 @@ local text = require("emit.text")
 
 local kernel = {}
 
-local ANALYZED_LEVELS = 4
 local MOST_BLOCK_OPERATIONS = 6000 -- about a second of compiling
 
 --- The unrolled two-grid block, if the method has one and it is small enough.
@@ -147,7 +147,7 @@ function kernel.emit(method, proven, stencils)
       suffix = "_" .. index - 1,
       array = arrays[index],
       space = space,
-      symbols = index <= ANALYZED_LEVELS,
+      symbols = index <= limits.analyzed_levels,
       stencils = stencils,
     })
   end

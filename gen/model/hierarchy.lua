@@ -155,7 +155,7 @@ end
 ---@param place string
 local function check_block(level, coarsenings, place)
   local cells = list.axes(function(axis)
-    return math.tointeger(level.factors[axis] ^ math.min(coarsenings, 4))
+    return math.tointeger(level.factors[axis] ^ math.min(coarsenings, limits.analyzed_levels))
   end)
   local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, cells))
   if rows > limits.block then

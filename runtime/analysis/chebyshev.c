@@ -20,11 +20,10 @@ static double inverse_lowest(study_work *work, int lane) {
   const int n = p->rows;
   double lowest = INFINITY;
   if (level->system->rows->count == 1 && volume(level->system->period) == 1) {
-    const bool positive[3] = {work->at.half[0].im[lane] >= 0, work->at.half[1].im[lane] >= 0,
-                              work->at.half[2].im[lane] >= 0};
     for (int k = 0; k < n; ++k) {
-      lowest = plan_is_low(p, k, positive) ? lowest
-                                           : fmin(lowest, cabs(lanes_get(&work->blocks.block.values[k * n + k], lane)));
+      lowest = plan_is_low(p, k, &work->at, lane)
+                   ? lowest
+                   : fmin(lowest, cabs(lanes_get(&work->blocks.block.values[k * n + k], lane)));
     }
   } else if (study_eigenvalues(work, lane)) {
     qsort(work->dense.values, (size_t)n, sizeof *work->dense.values, ascending);

@@ -50,9 +50,8 @@ void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, in
 static void filter(const plan *p, const sama_waves *at, sama_lanes *block) {
   const int harmonics = volume(p->harmonics[0]), entries = p->rows / harmonics * p->rows;
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    const bool positive[3] = {at->half[0].im[lane] >= 0, at->half[1].im[lane] >= 0, at->half[2].im[lane] >= 0};
     for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
-      for (int k = plan_is_low(p, harmonic, positive) ? 0 : entries; k < entries; ++k) {
+      for (int k = plan_is_low(p, harmonic, at, lane) ? 0 : entries; k < entries; ++k) {
         lanes_set(&block[harmonic * entries + k], lane, 0);
       }
     }

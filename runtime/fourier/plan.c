@@ -124,13 +124,14 @@ sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsig
 
 void plan_free(plan *p) { pool_free(&p->memory); }
 
-bool plan_is_low(const plan *p, int harmonic, const bool positive[3]) {
+bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane) {
   int index[3];
   unflatten(harmonic, p->harmonics[0], index);
   for (int axis = 0; axis < 3; ++axis) {
     /* `low` consecutive harmonics lie around 0; of an even number, one more lies on the side away from theta. */
     const int count = p->harmonics[0][axis], low = count / p->method->levels[p->first_level].shape->coarsen[axis];
-    if ((index[axis] + (low - !positive[axis]) / 2) % count >= low) {
+    const bool positive = at->half[axis].im[lane] >= 0;
+    if ((index[axis] + (low - !positive) / 2) % count >= low) {
       return false;
     }
   }

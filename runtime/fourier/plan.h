@@ -68,7 +68,7 @@ double plan_cycle_rows(const sama_kernel *kernel, int level_count);
 /* Refuses a block past that limit. */
 sama_status plan_admits_rows(double rows, report *trouble);
 
-/* Whether a harmonic is a low frequency for the first coarsening; positive[axis] says whether theta is. */
-bool plan_is_low(const plan *p, int harmonic, const bool positive[3]);
+/* Whether a harmonic of the frequency in one lane is a low frequency for the first coarsening. */
+bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane);
 
 #endif

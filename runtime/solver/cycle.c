@@ -33,8 +33,7 @@ static void relax(multigrid *mg, int level, const sweep *s) {
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     const double weight = step->weight * s->c[step->coefficient];
     const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
-    if (step->factor_count == 1 && first->substitution.direction &&
-        fabs(first->substitution.sor_weight - weight) <= 1e-14 * fabs(weight)) {
+    if (step->factor_count == 1 && substitution_can_sweep(&first->substitution, weight)) {
       substitution_sweep(&first->substitution, mg->levels[level].f, u, mg->works);
       continue;
     }

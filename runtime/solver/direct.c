@@ -145,8 +145,7 @@ static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
     }
   }
   return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
-                   s->g->role == ROLE_SYSTEM ? "system" : "smoother",
-                   singular ? "is singular" : "cannot be solved accurately", s->g->cells[0]);
+                   grid_name(s->g), singular ? "is singular" : "cannot be solved accurately", s->g->cells[0]);
 }
 
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {

@@ -2,19 +2,24 @@
 
 static int floor_divide(int a, int b) { return (a - modulo(a, b)) / b; }
 
+tap *find_tap(const tap_row *row, int column, const int offset[3]) {
+  for (tap *t = row->taps; t < row->taps + row->count; ++t) {
+    if (t->column == column && t->offset[0] == offset[0] && t->offset[1] == offset[1] && t->offset[2] == offset[2]) {
+      return t;
+    }
+  }
+  return NULL;
+}
+
 /* Adds to the tap with the same source, or appends one. */
 static void add_tap(tap_row *row, tap added) {
-  int k = 0;
-  while (k < row->count && (row->taps[k].column != added.column || row->taps[k].offset[0] != added.offset[0] ||
-                            row->taps[k].offset[1] != added.offset[1] || row->taps[k].offset[2] != added.offset[2])) {
-    ++k;
+  tap *known = find_tap(row, added.column, added.offset);
+  if (known) {
+    known->mass += added.mass;
+    known->stiffness += added.stiffness;
+  } else {
+    row->taps[row->count++] = added;
   }
-  if (k < row->count) {
-    added.mass += row->taps[k].mass;
-    added.stiffness += row->taps[k].stiffness;
-  }
-  row->taps[k] = added;
-  row->count = max_int(row->count, k + 1);
 }
 
 /* Adds an entry to the rows of one cell of the period. Without taps to fill, it counts the room that they need. */
@@ -153,16 +158,6 @@ static double fold(const grid_operator *g, int column, int source[3], bool *mirr
   return sign;
 }
 
-static bool has_tap(const tap_row *row, int column, const int cell[3], const int source[3]) {
-  for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
-    if (t->column == column && cell[0] + t->offset[0] == source[0] && cell[1] + t->offset[1] == source[1] &&
-        cell[2] + t->offset[2] == source[2]) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /* With `pattern`, only the mirrored taps that land where that row has one. */
 static int gather_from(const grid_operator *g, const int cell[3], int row, const tap_row *pattern, tap *taps) {
   const tap_row *own = grid_row(g, cell, row);
@@ -172,7 +167,8 @@ static int gather_from(const grid_operator *g, const int cell[3], int row, const
     int source[3] = {base[0] + t->offset[0], base[1] + t->offset[1], base[2] + t->offset[2]};
     bool mirrored = false;
     const double sign = fold(g, t->column, source, &mirrored);
-    if (sign != 0 && (!pattern || (mirrored && has_tap(pattern, t->column, cell, source)))) {
+    const int landing[3] = {source[0] - cell[0], source[1] - cell[1], source[2] - cell[2]};
+    if (sign != 0 && (!pattern || (mirrored && find_tap(pattern, t->column, landing)))) {
       taps[count++] = (tap){.distance = (cell_index(source, g->source_cells) * g->column_count + t->column) *
                                         series_line(&g->domain->timed),
                             .mass = sign * t->mass,

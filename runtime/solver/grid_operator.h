@@ -32,6 +32,9 @@ typedef struct tap_row {
   double centre_mass, centre_stiffness;
 } tap_row;
 
+/* The tap that reads an unknown at an offset, or NULL. */
+tap *find_tap(const tap_row *row, int column, const int offset[3]);
+
 typedef enum operator_role { ROLE_SYSTEM, ROLE_SMOOTHER, ROLE_RESTRICTION, ROLE_PROLONGATION } operator_role;
 
 /* A row in cell x reads around the base cell x * widen / narrow of the source grid. */
@@ -52,6 +55,9 @@ typedef struct grid_operator {
  * pool. */
 void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
                          const int cells[3], const int coarsen[3], const grid_operator *system);
+
+/* What a message calls an operator that is solved with. */
+static inline const char *grid_name(const grid_operator *g) { return g->role == ROLE_SYSTEM ? "system" : "smoother"; }
 
 static inline const time_series *grid_series(const grid_operator *g) {
   return g->op->timed ? &g->domain->timed : &g->domain->plain;

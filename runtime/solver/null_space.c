@@ -57,7 +57,7 @@ sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, re
                                 : BAD_INPUT(trouble,
                                             "on a periodic grid the %s has %d free constants but %d dependent "
                                             "equations; try --boundary dirichlet",
-                                            g->role == ROLE_SYSTEM ? "system" : "smoother", n->count, left_count);
+                                            grid_name(g), n->count, left_count);
 }
 
 int null_space_place(const null_space *n, ptrdiff_t point) {

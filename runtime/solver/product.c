@@ -33,16 +33,11 @@ int grid_threads(const grid_operator *g) {
   return values < FEWEST_VALUES_FOR_THREADS || g->domain->dim == 1 ? 1 : g->domain->threads;
 }
 
-static bool is_scalar_stencil(const grid_operator *g) {
-  return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
-}
-
 void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in,
                        row_work *work) {
   const ptrdiff_t line = series_line(&g->domain->timed);
-  if (g->op->stencil && is_scalar_stencil(g)) {
-    const ptrdiff_t strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
-    g->op->stencil(g->c, in + cell_index(cell, g->cells) * line, strides, cells * line, work->mass, work->stiffness);
+  if (grid_is_unrolled(g)) {
+    grid_sum_unrolled(g, in + cell_index(cell, g->cells) * line, cells, work);
     return;
   }
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
@@ -61,7 +56,7 @@ typedef struct product {
 static void multiply_grid_row(const product *p, int y, int z, row_work *work) {
   const grid_operator *g = p->g;
   const lane_routines *routines = lanes();
-  const int line = series_line(p->series), longest = is_scalar_stencil(g) ? max_int(1, RUN_VALUES / line) : 1;
+  const int line = series_line(p->series), longest = grid_is_scalar(g) ? max_int(1, RUN_VALUES / line) : 1;
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
   for (int cell[3] = {0, y, z}, run = 1; cell[0] < g->cells[0]; cell[0] += run) {
     const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];

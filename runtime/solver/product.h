@@ -18,6 +18,19 @@ row_work *row_works_take(domain *d, int most_taps);
 /* The threads that are worth starting for an operator. */
 int grid_threads(const grid_operator *g);
 
+static inline bool grid_is_scalar(const grid_operator *g) {
+  return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
+}
+
+static inline bool grid_is_unrolled(const grid_operator *g) { return g->op->stencil && grid_is_scalar(g); }
+
+/* grid_sum_interior for such an operator, from the cell whose values start at `first`. */
+static inline void grid_sum_unrolled(const grid_operator *g, const double *first, int cells, row_work *work) {
+  const ptrdiff_t line = series_line(&g->domain->timed);
+  const ptrdiff_t strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
+  g->op->stencil(g->c, first, strides, cells * line, work->mass, work->stiffness);
+}
+
 /* The mass and stiffness sums of `cells` interior cells in a row, from `cell` on; more than one only for a scalar
  * stencil. */
 void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in, row_work *work);

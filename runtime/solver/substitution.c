@@ -25,15 +25,11 @@ static double find_sor_weight(const grid_operator *g, int direction) {
     const tap_row *whole = &g->system->rows[index], *part = &g->rows[index];
     int matched = 0;
     for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
-      const tap *own = part->taps;
-      while (own < part->taps + part->count &&
-             (own->column != t->column || memcmp(own->offset, t->offset, sizeof t->offset) != 0)) {
-        ++own;
-      }
       if (order_of(t, index % g->row_count) * direction >= 0) {
         continue;
       }
-      if (own == part->taps + part->count) {
+      const tap *own = find_tap(part, t->column, t->offset);
+      if (!own) {
         return NAN;
       }
       if (isnan(weight)) { /* it stays so while the taps are zero */
@@ -166,10 +162,10 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
 static void sweep_run(const job *j, const int cell[3], int count, row_work *work) {
   const grid_operator *g = j->s->g, *system = g->system;
   const time_series *series = grid_series(system);
-  const ptrdiff_t line = series->steps, strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
+  const ptrdiff_t line = series->steps;
   for (ptrdiff_t at = cell_index(cell, g->cells) * line; count > 0; --count, at += line * j->s->direction) {
     prefetch(j, at, series->steps);
-    system->op->stencil(system->c, j->u + at, strides, line, work->mass, work->stiffness);
+    grid_sum_unrolled(system, j->u + at, 1, work);
     j->routines->convolve(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
     j->routines->solve_line(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
   }
@@ -190,7 +186,7 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
   const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1],
             z = index / g->cells[1];
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
-  const bool in_runs = !j->x && g->system->op->stencil && g->row_count == 1 && grid_series(g)->stages == 1;
+  const bool in_runs = !j->x && grid_is_unrolled(g->system) && grid_series(g)->stages == 1;
   for (int k = from; k < to; ++k) {
     const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
     const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
@@ -249,6 +245,10 @@ static void run(const job *j, row_work *works) {
 
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works) {
   run(&(job){s, lanes(), x, u, NULL, weight}, works);
+}
+
+bool substitution_can_sweep(const substitution *s, double weight) {
+  return s->direction != 0 && is_rounding(weight, s->sor_weight);
 }
 
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {

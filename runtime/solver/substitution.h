@@ -22,7 +22,10 @@ substitution substitution_start(const grid_operator *g, domain *d);
  * the strip before, so the result is that of one thread. */
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works);
 
-/* The same for x = f - K u, in one pass that updates u as it goes. It needs weight == s->sor_weight; f may be NULL. */
+/* Whether a step with this weight is SOR, which can run in place. */
+bool substitution_can_sweep(const substitution *s, double weight);
+
+/* That step, for x = f - K u, in one pass that updates u as it goes; f may be NULL. */
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works);
 
 #endif

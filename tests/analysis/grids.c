@@ -4,7 +4,6 @@
 
 static const double A = 64.0 * 64 / 4, OMEGA = 0.8;
 
-static double hat(double t) { return fmax(0, 1 - fabs(t)); }
 static double box(double t) { return t > -0.5 && t <= 0.5; }
 static double spike(double t) { return t == 0; }
 

@@ -131,8 +131,6 @@ typedef struct smoother_case {
   matrix (*special)(const bloch_grid *g);
 } smoother_case;
 
-static double hat(double t) { return fmax(0, 1 - fabs(t)); }
-
 static matrix correction(const bloch_grid *g) {
   const int factors[3] = {2, 2, g->dim - 1};
   const bloch_grid coarse = bloch_coarser(g, factors);

@@ -26,6 +26,9 @@ const char *bloch_file(int dim, const char *more_fields);
 
 bloch_grid bloch_coarser(const bloch_grid *g, const int *factors);
 
+/* The shape of linear interpolation. */
+static inline double hat(double t) { return fmax(0, 1 - fabs(t)); }
+
 /* The interpolation whose weight is the product over the axes of shape(distance in coarse cells). */
 matrix bloch_interpolation(const bloch_grid *g, const int *factors, bool centred, double (*shape)(double));
 

@@ -83,20 +83,13 @@ matrix raised(matrix a, int exponent) {
   return exponent % 2 ? multiply(square, a) : square;
 }
 
-void eigenvalue_range(matrix a, double *least, double *greatest) {
+double spectral_radius(matrix a) {
   const matrix copy = combine(1, a, 0, a), values = zeros(a.rows, 1);
   insist(LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', a.rows, copy.entries, a.rows, values.entries, NULL, 1, NULL, 1));
-  *least = INFINITY;
-  *greatest = 0;
+  double greatest = 0;
   for (int k = 0; k < a.rows; ++k) {
-    *least = fmin(*least, cabs(values.entries[k]));
-    *greatest = fmax(*greatest, cabs(values.entries[k]));
+    greatest = fmax(greatest, cabs(values.entries[k]));
   }
-}
-
-double spectral_radius(matrix a) {
-  double least = 0, greatest = 0;
-  eigenvalue_range(a, &least, &greatest);
   return greatest;
 }
 

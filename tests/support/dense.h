@@ -23,8 +23,6 @@ matrix inverse(matrix a);
 matrix kronecker(matrix a, matrix b);
 matrix raised(matrix a, int exponent);
 
-/* The least and greatest modulus of the eigenvalues. */
-void eigenvalue_range(matrix a, double *least, double *greatest);
 double spectral_radius(matrix a);
 double two_norm(matrix a);
 
