@@ -3,6 +3,7 @@ local fail = {}
 
 local paths = {} -- chunk number -> path of a stencil file
 local subject -- where the value now being read was written
+local exact -- a place that is finer than the running line
 
 --- Registers a stencil file and returns the chunk name to load it under.
 ---@param path string
@@ -30,7 +31,7 @@ end
 --- The place that a message raised now would name.
 ---@return string?
 function fail.place()
-  return running_line() or subject
+  return exact or running_line() or subject
 end
 
 --- Stops with a message about bad input.
@@ -38,6 +39,7 @@ end
 ---@param format string
 ---@param ... any
 function fail.at(place, format, ...)
+  exact = nil
   error({ message = (place and place .. ": " or "") .. format:format(...), bad_input = true }, 0)
 end
 
@@ -59,6 +61,19 @@ function fail.within(place, action, ...)
   subject = place
   local result = action(...)
   subject = outer
+  return result
+end
+
+--- Calls `action`, blaming `place` for all that goes wrong.
+---@generic T
+---@param place string?
+---@param action fun(...): T
+---@param ... any
+---@return T
+function fail.precisely(place, action, ...)
+  exact = place
+  local result = action(...)
+  exact = nil
   return result
 end
 
@@ -84,6 +99,34 @@ local function distance(a, b)
     end
   end
   return rows[#a][#b]
+end
+
+--- Whether some letters are a slip of the pen for a method's name. What differs by more, in a digit or at its start
+--- is another method: bdf1 is not bdf2, nor bjacobi jacobi.
+---@param typed string
+---@param name string
+---@return boolean
+local function is_slip(typed, name)
+  local edits = distance(typed, name)
+  return typed:gsub("%D", "") == name:gsub("%D", "")
+    and typed:sub(1, 1) == name:sub(1, 1)
+    and (typed:match("%-(%a%a?)$") or "") == (name:match("%-(%a%a?)$") or "")
+    and edits <= (#name >= 9 and 2 or #name >= 5 and 1 or 0)
+end
+
+--- The end of a message about an unknown method: the name that was misspelt, or else all of them.
+---@param name string
+---@param names string[]
+---@return string
+function fail.method_hint(name, names)
+  local sorted = table.move(names, 1, #names, 1, {})
+  table.sort(sorted)
+  for _, candidate in ipairs(sorted) do
+    if is_slip(name:sub(1, 64):lower(), candidate) then
+      return ("; did you mean '%s'?"):format(candidate)
+    end
+  end
+  return "; the choices are " .. table.concat(sorted, ", ")
 end
 
 --- The end of a message about an unknown name: the nearest valid one, or else all of them.
@@ -122,6 +165,8 @@ end
 function fail.handler(raised)
   if type(raised) == "table" and type(raised.message) == "string" then
     return raised
+  elseif type(raised) == "table" and raised.overdue then -- the host's timer
+    return { overdue = tostring(raised.overdue), place = fail.place() }
   end
   local text = type(raised) == "string" and raised or "the file raised an error that is not text"
   if text:match("^file#%d+:") then

@@ -1,6 +1,6 @@
 -- The generator. Data flows one way through these stages:
 --
---   load/source       a path and --set values  ->  the table that the file returns, with exact weights (exact/)
+--   load/source       a path and --set values  ->  the table that the file returns, with exact weights (exact/, paste/)
 --   model/problem     that table               ->  mass and stiffness as operators on cells, and their scale
 --   model/hierarchy   problem and options      ->  levels with systems, transfers and smoothers (smoothers/)
 --   model/structure   levels                   ->  proven symmetries
@@ -33,9 +33,19 @@ local main = {}
 ---@param request Request
 ---@return Hierarchy
 local function method_of(request)
-  host.allow(limits.file_seconds)
+  host.allow(
+    limits.file_seconds,
+    ("the file takes longer than the limit of %d s of processor time; look for an endless loop"):format(
+      limits.file_seconds
+    )
+  )
   local loaded = source.load(request.path, request.settings)
-  host.allow(limits.generator_seconds)
+  host.allow(
+    limits.generator_seconds,
+    ("generating takes longer than the limit of %d s of processor time; use a smaller cell, period or stencil"):format(
+      limits.generator_seconds
+    )
+  )
   local read = problem.read(loaded)
   if request.options.strict then
     source.check_settings(loaded, request.settings)
@@ -153,7 +163,9 @@ function main.run(request)
   if succeeded then
     return 0, result
   elseif type(result) ~= "table" then -- Lua skips the handler when memory runs out
-    return 2, ("%s: the file needs more memory than a stencil file may use"):format(request.path)
+    return 2, ("%s: the file needs more memory than the limit of 1 GiB"):format(request.path)
+  elseif result.overdue then
+    return 2, ("%s: %s"):format(result.place or request.path, result.overdue)
   end
   return result.bad_input and 2 or 1, result.message
 end

@@ -23,7 +23,9 @@ enum { LARGEST_FILE_MIB = 4, MEMORY_MIB = 1024, STUCK = 3 /* the exit status whe
 /* The state of the child. */
 static lua_State *lua;
 static size_t memory_used;
+static int child_output;
 static volatile sig_atomic_t overdue;
+static char excuse[256]; /* what to say when the time is up */
 static draft files_read;
 
 const resource *resource_find(const char *path) {
@@ -59,7 +61,9 @@ static void *allocate(void *unused, void *block, size_t old_size, size_t size) {
 static void stop_lua(lua_State *state, lua_Debug *where) {
   (void)where;
   lua_sethook(state, NULL, 0, 0);
-  lua_pushliteral(state, "the file takes longer than a stencil file may; look for an endless loop");
+  lua_newtable(state);
+  lua_pushstring(state, excuse);
+  lua_setfield(state, -2, "overdue");
   lua_error(state);
 }
 
@@ -67,13 +71,14 @@ static void stop_lua(lua_State *state, lua_Debug *where) {
 static void on_timer(int number) {
   (void)number;
   if (overdue++) {
-    _exit(STUCK);
+    _exit(write(child_output, excuse, strlen(excuse)) < 0 ? SAMA_FAILED : STUCK);
   }
   lua_sethook(lua, stop_lua, LUA_MASKCOUNT, 1); /* NOLINT(bugprone-signal-handler,cert-sig30-c): Lua allows this */
 }
 
-/* host.allow(seconds): the processor time from now on. */
+/* host.allow(seconds, message): the processor time from now on. */
 static int host_allow(lua_State *state) {
+  snprintf(excuse, sizeof excuse, "%s", luaL_checkstring(state, 2));
   setitimer(ITIMER_PROF,
             &(struct itimerval){.it_interval = {.tv_sec = 1}, .it_value = {.tv_sec = luaL_checkinteger(state, 1)}},
             NULL);
@@ -214,6 +219,7 @@ __attribute__((noreturn)) static void be_child(const request *r, int output) {
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, NULL);
+  child_output = output;
   draft_start(&files_read);
   lua = lua_newstate(allocate, NULL);
   if (!lua || !files_read.out) {
@@ -253,8 +259,7 @@ sama_status interpreter_run(const request *r, pool *memory, bytes *record, repor
                   error ? strerror(error) : strsignal(WTERMSIG(ending)));
   }
   if (WEXITSTATUS(ending) == STUCK) {
-    return BAD_INPUT(trouble, "%s: the file takes longer than a stencil file may, inside a string or table function",
-                     r->path);
+    return BAD_INPUT(trouble, "%s: inside a string or table function, %s", r->path, record->data);
   }
   return WEXITSTATUS(ending) == 0
              ? SAMA_OK

@@ -2,9 +2,12 @@
 local encoding = require("load.encoding")
 local fail = require("fail")
 local host = require("host")
+local lexical = require("load.lexical")
 local limits = require("limits")
 local list = require("list")
 local membrane = require("load.membrane")
+local notes = require("notes")
+local expression = require("paste.expression")
 local symbols = require("exact.symbols")
 local vocabulary = require("load.vocabulary")
 
@@ -22,6 +25,7 @@ local source = {}
 ---@field parameters { name: string, default: number, symbol: Poly }[]
 ---@field options { name: string, value: number|string|boolean }[]
 ---@field import fun(name: string): any
+---@field notes string[] of this and all later stages
 
 ---@param name string
 ---@return File?
@@ -56,29 +60,16 @@ local function on_disk(path)
   return bytes and { path = path, directory = path:match("^(.*/)") or "", text = encoding.decode(bytes, path) }
 end
 
---- What a syntax error most likely comes from.
----@param text string
----@param message string
----@return string
-local function syntax_hint(text, message)
-  if message:find("near '%]'") or message:find("near '%['") or text:find("%[%[%s*[%w.(]*%[.-%]%s*%]%s*%)?%s*%]") then
-    return "; stencil text that holds ]] goes between [=[ and ]=]"
-  elseif message:find("near '<\\226>'") then
-    return "; the line has a typographic character, such as a curly quote"
-  elseif message:find("unexpected symbol near '{'") or message:find("near '='") or message:find("near ','") then
-    return text:gsub("%-%-[^\n]*", ""):find("%f[%w]return%f[%W]") and ""
-      or "; the file must end with 'return { dim = ..., stiffness = ... }', and 'return' is missing"
-  end
-  return ""
-end
-
----@param file File
----@param services table
+---@param services Services
 ---@return any
-local function run(file, services)
+local function run(services)
+  local file = services.file
   local chunk, message = load(file.text, fail.chunk(file.path), "t", vocabulary.environment(services))
   if not chunk then
-    fail.at(nil, "%s%s", fail.locate(message), syntax_hint(file.text, message))
+    fail.at(nil, "%s%s", fail.locate(message), lexical.syntax_hint(file.text, message))
+  end
+  for _, hidden in ipairs(file.directory and lexical.hidden_widths(lexical.code(file.text)) or {}) do
+    vocabulary.warn_of_width(file.path .. ":" .. hidden.line, hidden.name)
   end
   local value = fail.within(file.path, chunk)
   if not file.text:find("%S") then
@@ -159,6 +150,34 @@ local function option(loaded, settings, name, default)
   return value
 end
 
+--- The value of a parameter or an option, as a file sees it.
+---@param loaded Source
+---@param name string
+---@return any
+local function value_of(loaded, name)
+  local found = list.find(list.extend(list.extend({}, loaded.parameters), loaded.options), function(declaration)
+    return declaration.name == name
+  end)
+  return found and membrane.outward(found.symbol or found.value)
+end
+
+--- Makes a name in pasted text a parameter, with the value of --set as its default.
+---@param loaded Source
+---@param settings table<string, string>
+---@param name string
+---@return Poly?
+local function from_setting(loaded, settings, name)
+  local default = settings[name:lower()]
+    and expression.value(settings[name:lower()], function(word)
+      return word == "pi" and math.pi or nil
+    end)
+  local symbol = default and param(loaded, name, default)
+  if symbol then
+    declared(loaded, "parameters", name).from_setting = true
+  end
+  return symbol
+end
+
 --- Loads a path, or the name of a bundled stencil.
 ---@param path string
 ---@param settings table<string, string> values of --set, by lower-case name
@@ -171,6 +190,7 @@ function source.load(path, settings)
     fail.at(nil, "%s is neither a file nor a bundled stencil%s", path, hint)
   end
   local loaded = { name = file.directory and name or name:lower(), file = file, parameters = {}, options = {} }
+  loaded.notes = notes.start()
   local imported, running, count = {}, { [file.path] = true }, 0
 
   ---@param importer File
@@ -200,13 +220,20 @@ function source.load(path, settings)
           fail.here("a file may import at most %d others", limits.imports)
         end
         running[found.path] = true
-        imported[found.text] = run(found, services(found))
+        imported[found.text] = run(services(found))
         running[found.path] = nil
       end
       return imported[found.text]
     end
     return {
+      file = importer,
       import = import,
+      declared = function(wanted)
+        return value_of(loaded, wanted)
+      end,
+      from_setting = function(wanted)
+        return from_setting(loaded, settings, wanted)
+      end,
       param = function(...)
         return param(loaded, ...)
       end,
@@ -217,7 +244,7 @@ function source.load(path, settings)
   end
 
   local own = services(file)
-  local value = run(file, own)
+  local value = run(own)
   loaded.value, loaded.import = fail.within(file.path, membrane.inward, value), membrane.inward(own.import)
   return loaded
 end
@@ -232,9 +259,10 @@ function source.check_settings(loaded, settings)
     local function is_named(declaration)
       return declaration.name:lower() == name
     end
-    if list.find(loaded.parameters, is_named) then
+    local parameter = list.find(loaded.parameters, is_named)
+    if parameter and not parameter.from_setting then
       fail.at(nil, "'%s' is a parameter and stays symbolic in generated code; set it when the analysis runs", name)
-    elseif not list.find(loaded.options, is_named) then
+    elseif not (parameter or list.find(loaded.options, is_named)) then
       fail.at(
         nil,
         "%s has no option '%s'%s",
@@ -258,7 +286,7 @@ function source.bundled_transfer(name)
   ---@param wanted string
   ---@return any
   local function import(wanted)
-    return run(assert(bundled(wanted)), { import = import })
+    return run({ file = assert(bundled(wanted)), import = import })
   end
   return membrane.inward(import(name))
 end
@@ -279,7 +307,7 @@ function source.place(file, ...)
     end
     found = first or found
   end
-  return found and file.path .. ":" .. select(2, text:sub(1, found):gsub("\n", "")) + 1 or file.path
+  return found and file.path .. ":" .. lexical.line_at(text, found) or file.path
 end
 
 return source

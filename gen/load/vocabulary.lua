@@ -3,18 +3,28 @@ local blocks = require("model.blocks")
 local element = require("model.element")
 local fail = require("fail")
 local lagrange = require("model.lagrange")
+local lexical = require("load.lexical")
 local list = require("list")
 local membrane = require("load.membrane")
-local pasted = require("load.pasted")
+local notes = require("notes")
 local poly = require("exact.poly")
 local smoother = require("model.smoother")
 local stencil = require("model.stencil")
 local symbols = require("exact.symbols")
+local text_stencil = require("load.text_stencil")
 
 local vocabulary = {}
 
 local WITHHELD = " io os package debug require load loadfile dofile loadstring print pcall xpcall coroutine "
   .. "collectgarbage getmetatable setmetatable rawget rawset _G "
+
+local FOREIGN = {
+  i = "; the imaginary unit is complex(0, 1)",
+  I = "; the identity is called identity",
+  np = "; paste NumPy's text between stencil [=[ and ]=]",
+  True = "; write true",
+  False = "; write false",
+}
 
 ---@param library table
 ---@param without table<string, boolean>?
@@ -47,12 +57,6 @@ local function ordered_pairs(map)
   end
 end
 
----@param weights table|string
----@return Stencil
-local function from_weights(weights)
-  return stencil.from_rows(type(weights) == "string" and pasted.parse(weights) or weights)
-end
-
 ---@param re number|Poly
 ---@param im number|Poly
 ---@return Poly
@@ -60,11 +64,55 @@ local function complex(re, im)
   return poly.of(re) + poly.i * poly.of(im)
 end
 
+--- Warns that a file has given a mesh width a value.
+---@param place string?
+---@param name string
+function vocabulary.warn_of_width(place, name)
+  notes.warn(
+    place,
+    "%s is given a value here, so it does not double on the coarse grid, and the rows' power of h is lost; "
+      .. "%s is symbolic: delete this assignment, and set it with --%s",
+    name,
+    name,
+    name
+  )
+end
+
+--- Stops at a name that has no value.
+---@param name any
+---@param known string[]
+---@param file File
+local function unknown_name(name, known, file)
+  name = tostring(name)
+  if WITHHELD:find(" " .. name .. " ", 1, true) then
+    fail.here("'%s' is not available: a stencil file can only compute", name)
+  end
+  local line = lexical.line(lexical.code(file.text), tonumber((fail.place() or ""):match(":(%d+)$")) or 0)
+  local misspelt = #name > 4 and fail.hint(name, known):match("^; did you mean.*")
+  fail.here(
+    "unknown name '%s'%s",
+    name,
+    line:find("%% *" .. name:gsub("%W", "%%%0")) and lexical.foreign_habit(line)
+      or FOREIGN[name]
+      or misspelt
+      or ('; for a parameter, declare it first: local %s = param("%s", DEFAULT)'):format(name, name)
+  )
+end
+
+---@class Services What the file's place among others decides.
+---@field file File
+---@field import fun(name: string): any
+---@field param function?
+---@field option function?
+---@field declared (fun(name: string): any)? the value of a parameter or option
+---@field from_setting (fun(name: string): Poly?)? a new parameter, if --set gives it a value
+
 --- A fresh global environment for one file.
----@param services { param: function, option: function, import: function }
+---@param services Services
 ---@return table
 function vocabulary.environment(services)
-  local names = membrane.outward({
+  local names
+  names = membrane.outward({
     h = symbols.h,
     hx = symbols.widths[1],
     hy = symbols.widths[2],
@@ -73,7 +121,9 @@ function vocabulary.environment(services)
     param = services.param,
     option = services.option,
     complex = complex,
-    stencil = from_weights,
+    stencil = function(weights)
+      return type(weights) == "string" and text_stencil.read(weights, services, names) or stencil.from_rows(weights)
+    end,
     offsets = stencil.from_offsets,
     tensor = stencil.tensor,
     periodic = stencil.periodic,
@@ -104,13 +154,18 @@ function vocabulary.environment(services)
     names.math[name] = names[name]
   end
   local known = list.keys(names)
-  return setmetatable(names, {
+  setmetatable(names, {
     __index = function(_, name)
-      if WITHHELD:find(" " .. tostring(name) .. " ", 1, true) then
-        fail.here("'%s' is not available: a stencil file can only compute", name)
+      unknown_name(name, known, services.file)
+    end,
+  })
+  return setmetatable({}, {
+    __index = names,
+    __newindex = function(_, name, value)
+      if lexical.WIDTHS[name] and type(value) == "number" then
+        vocabulary.warn_of_width(fail.place(), name)
       end
-      local hint = fail.hint(name, known)
-      fail.here("unknown name '%s'%s", name, hint:find("did you mean") and hint or "; is a param() or a local missing?")
+      rawset(names, name, value)
     end,
   })
 end

@@ -90,11 +90,7 @@ function bind.square(value, cells, what)
         what
       )
     end
-    local bound = operator.map(value, function(weight)
-      return weight
-    end)
-    bound.rows, bound.columns, bound.products, bound.splits = cells, cells, value.products, value.splits
-    return bound
+    return operator.between(value, cells, cells)
   elseif not (stencil.is(value) or blocks.is(value)) then
     fail.here(
       "%s must be a stencil%s",

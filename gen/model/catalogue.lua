@@ -2,12 +2,39 @@
 local fail = require("fail")
 local host = require("host")
 local list = require("list")
+local notes = require("notes")
 local smoother = require("model.smoother")
 local symbols = require("exact.symbols")
 
 local catalogue = {}
 
 local DIRECTIONS = { backward = { true }, symmetric = { false, true } }
+
+-- The field's other names for bundled smoothers.
+local ALIASES = {
+  sor = "gs",
+  ["gauss-seidel"] = "gs",
+  lex = "gs",
+  gslex = "gs",
+  ["gs-lex"] = "gs",
+  ["gs-forward"] = "gs",
+  sgs = "gs-symmetric",
+  ssor = "gs-symmetric",
+  rb = "red-black",
+  rbgs = "red-black",
+  gsrb = "red-black",
+  ["gs-rb"] = "red-black",
+  redblack = "red-black",
+  multicolour = "multicolor",
+  ["weighted-jacobi"] = "jacobi",
+  ["damped-jacobi"] = "jacobi",
+  ilu0 = "ilu",
+  cheby = "chebyshev",
+  chebyshev1 = "chebyshev",
+  ["x-line"] = "line-x",
+  ["y-line"] = "line-y",
+  ["z-line"] = "line-z",
+}
 
 --- Every bundled smoother by name.
 ---@return table<string, Definition>
@@ -63,13 +90,14 @@ function catalogue.smoother(wanted, K, grids)
   end
   local name = wanted.value:lower()
   local base, argument = name:match("^([^:]*):?(.*)$")
+  base = definitions[base] and base or ALIASES[base] or base:gsub("_", "-")
   local stem, suffix = base:match("^(.*)%-(%a+)$")
   local directions = not definitions[base] and DIRECTIONS[suffix]
-  base = directions and stem or base
+  base = directions and (definitions[stem] and stem or ALIASES[stem] or stem) or base
   local definition = definitions[base]
   if not definition then
     local names = list.extend(list.keys(definitions), { "gs-backward", "gs-symmetric" })
-    fail.at(wanted.place, "unknown smoother '%s'%s", wanted.value, fail.hint(base, names))
+    fail.at(wanted.place, "unknown smoother '%s'%s", wanted.value, fail.method_hint(base, names))
   elseif argument ~= "" and not definition.argument then
     fail.at(wanted.place, "the smoother '%s' takes no argument after a colon", base)
   elseif definition.schedule and directions then
@@ -83,7 +111,7 @@ function catalogue.smoother(wanted, K, grids)
     patches = patches,
     argument = definition.patch or argument ~= "" and argument or nil,
   }
-  return fail.within(
+  local built = fail.within(
     places[base] or grids[1].place("stiffness"),
     smoother.build,
     name,
@@ -92,6 +120,16 @@ function catalogue.smoother(wanted, K, grids)
     grid,
     directions or { false }
   )
+  if directions and built.is_additive then
+    notes.say(
+      wanted.place,
+      "'%s' is one step that has no direction, as an additive smoother is, so '%s' is just %s of it",
+      base,
+      name,
+      #directions == 1 and "a sweep" or "two sweeps"
+    )
+  end
+  return built
 end
 
 return catalogue

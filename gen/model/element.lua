@@ -4,6 +4,7 @@ local limits = require("limits")
 local list = require("list")
 local operator = require("model.operator")
 local poly = require("exact.poly")
+local rounding = require("exact.rounding")
 local space = require("model.space")
 local stencil = require("model.stencil")
 
@@ -93,17 +94,22 @@ function element.assemble(spec)
   return operator.build(cells, cells, period, function(add)
     for _, cell in ipairs(list.box(period)) do
       local matrix = type(spec.matrix) == "function" and spec.matrix(table.unpack(cell, 1, dim)) or spec.matrix
-      for i, from in ipairs(nodes) do
+      local values = {}
+      for i = 1, #nodes do
         if type(matrix) ~= "table" or #matrix ~= #nodes or type(matrix[i]) ~= "table" or #matrix[i] ~= #nodes then
           fail.here("the element has %d nodes, so its matrix needs %d rows of %d entries", #nodes, #nodes, #nodes)
         end
+        list.extend(values, matrix[i])
+      end
+      values = rounding.restore(values)
+      for i, from in ipairs(nodes) do
         for j, to in ipairs(nodes) do
           add(
             operator.shifted(cell, from.cell),
             from.unknown,
             to.unknown,
             element.offset(from, to),
-            poly.of(matrix[i][j])
+            poly.of(values[(i - 1) * #nodes + j])
           )
         end
       end

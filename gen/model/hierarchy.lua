@@ -1,12 +1,18 @@
 -- Problem and choices -> the grids of the method, each with its system, transfers and smoothers.
 local catalogue = require("model.catalogue")
 local fail = require("fail")
+local lagrange = require("model.lagrange")
 local limits = require("limits")
 local list = require("list")
+local notes = require("notes")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local problem = require("model.problem")
+local sample = require("exact.sample")
+local scaling = require("model.scaling")
+local slips = require("model.slips")
 local source = require("load.source")
+local space = require("model.space")
 local symbols = require("exact.symbols")
 local transfer = require("model.transfer")
 
@@ -36,6 +42,8 @@ hierarchy.DEFAULTS = {
   restriction = false,
   prolongation = false,
 }
+
+local COARSE_ALIASES = { rap = "galerkin", gca = "galerkin", rediscretized = "direct", dca = "direct" }
 
 --- Reads "2" or "2x1".
 ---@param choice { value: string, place: string? }
@@ -113,6 +121,23 @@ local function check_rediscretizable(grid, factors)
   end
 end
 
+--- A field with several unknowns in a cell is an element, and has an interpolation of its own.
+---@param step Step
+---@param place string
+---@return any
+local function default_prolongation(step, place)
+  local natural = lagrange.natural(step.fine, step.coarse, step.factors)
+  if #space.fields(step.fine) < #step.fine.unknowns then
+    notes.say(
+      place,
+      "no transfer is named, so %s; to choose, give the file a 'prolongation'",
+      natural and "the Lagrange element's own interpolation is used, not the multilinear one"
+        or "each unknown of the element is interpolated multilinearly by itself"
+    )
+  end
+  return natural or source.bundled_transfer("linear")
+end
+
 --- The transfers below a grid. The restriction also carries the ratio of the two grids' row factors,
 --- which is the same as dividing each system by its own.
 ---@param level Level
@@ -127,8 +152,16 @@ local function add_transfers(level, grid, coarse, choose, owner)
     places[kind] = choice and (choice.place or "--" .. kind .. " " .. choice.value) or grid.place(kind)
     given[kind] = choice and fail.within(places[kind], owner.source.import, choice.value) or grid.fields[kind]
   end
-  given.prolongation = given.prolongation or not given.restriction and source.bundled_transfer("linear")
-  local step = { fine = grid.cells, coarse = coarse.cells, factors = level.factors, note = owner.note }
+  local parameters = owner.source.parameters
+  local step = {
+    fine = grid.cells,
+    coarse = coarse.cells,
+    factors = level.factors,
+    samplers = { sample.at(parameters, false), sample.at(parameters, true) },
+  }
+  if not (given.prolongation or given.restriction) then
+    given.prolongation = default_prolongation(step, grid.place("unknowns"))
+  end
   local restriction, prolongation = transfer.pair(given, places, step)
   local widened = symbols.rescaling(owner.dim, level.factors, function(factor)
     return factor
@@ -177,7 +210,8 @@ function hierarchy.build(owner, options, depth)
       or owner.method[name]
       or default and { value = default }
       or nil
-    result.choices[name] = result.choices[name] or choice and choice.value:lower()
+    local alias = choice and name == "coarse" and COARSE_ALIASES[choice.value:lower()]
+    result.choices[name] = result.choices[name] or alias or choice and choice.value:lower()
     return choice
   end
   local coarse_rule = choose("coarse")
@@ -186,7 +220,7 @@ function hierarchy.build(owner, options, depth)
       coarse_rule.place,
       "unknown coarse operator '%s'%s",
       coarse_rule.value,
-      fail.hint(coarse_rule.value, { "direct", "galerkin" })
+      fail.method_hint(coarse_rule.value, { "direct", "galerkin" })
     )
   end
   local grid, system, grids = owner.finest, system_of(owner.finest), {}
@@ -205,6 +239,7 @@ function hierarchy.build(owner, options, depth)
         (options.solver or grid.coarse) and 1 or depth - 1,
         grid.place(grid.fields.unknowns and "unknowns" or "stiffness")
       )
+      result.choices.scale = scaling.text(grid.scale)
       result.choices.coarsen = table.concat(level.factors, "x", 1, owner.dim)
     end
     -- A coarse table that names no transfers keeps those of the finer grid.
@@ -219,6 +254,11 @@ function hierarchy.build(owner, options, depth)
       system = galerkin(level)
     else
       check_rediscretizable(coarse, level.factors)
+      slips.check_reading(grid)
+      slips.check_reading(coarse)
+      if coarse == grid then
+        slips.check_lower_terms(grid)
+      end
       result.repeats, system = coarse == grid, system_of(coarse)
     end
     if result.repeats then

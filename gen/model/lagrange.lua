@@ -119,6 +119,62 @@ local function interpolation(fine, coarse, factor)
   )
 end
 
+--- The nodes along each axis of a field whose unknowns are a Lagrange element's, and the index of each unknown
+--- in the element's own order.
+---@param cells Space
+---@param indices integer[]
+---@return number[][]?, integer[]?
+local function nodes_of(cells, indices)
+  local size, ranks = { 1, 1, 1 }, { {}, {}, {} }
+  local nodes = list.axes(function(axis)
+    for _, index in ipairs(indices) do
+      ranks[axis][cells.unknowns[index].position[axis]] = true
+    end
+    local along = list.keys(ranks[axis])
+    for rank, x in ipairs(along) do
+      ranks[axis][x], size[axis] = rank - 1, rank
+    end
+    return list.extend(along, { 1 })
+  end)
+  local order = {}
+  for _, index in ipairs(indices) do
+    order[1 + list.flatten(
+      list.axes(function(axis)
+        return ranks[axis][cells.unknowns[index].position[axis]]
+      end),
+      size
+    )] =
+      index
+  end
+  local whole = #indices == list.volume(size) and #list.keys(order) == #indices
+  return whole and nodes[1][1] + nodes[2][1] + nodes[3][1] == 0 and nodes or nil, order
+end
+
+--- The interpolation between two cells whose fields are tensor-product Lagrange elements, on any nodes; nil if they
+--- are not, or if both are multilinear.
+---@param fine Space
+---@param coarse Space
+---@param factors integer[]
+---@return Operator?
+function lagrange.natural(fine, coarse, factors)
+  local fields, coarse_fields, parts = space.fields(fine), space.fields(coarse), {}
+  if #fields ~= #coarse_fields or #fields == math.max(#fine.unknowns, #coarse.unknowns) then
+    return nil
+  end
+  for index, field in ipairs(fields) do
+    local nodes, rows = nodes_of(fine, field.indices)
+    local coarse_nodes, columns = nodes_of(coarse, (coarse_fields[field.name] or coarse_fields[index]).indices)
+    if not (nodes and coarse_nodes) then
+      return nil
+    end
+    local along = list.map({ table.unpack(factors, 1, fine.dim) }, function(factor, axis)
+      return interpolation(nodes[axis], coarse_nodes[axis], factor)
+    end)
+    parts[index] = { operator = element.kronecker(along, fine, coarse), rows = rows, columns = columns }
+  end
+  return operator.placed(fine, coarse, parts)
+end
+
 ---@param dim any
 ---@param degree any
 local function check(dim, degree)

@@ -206,6 +206,50 @@ function operator.add(a, b)
   return sum
 end
 
+--- The sum of operators whose row i and column j become the rows[i] and columns[j] of larger cells.
+---@param rows Space
+---@param columns Space
+---@param parts { operator: Operator, rows: integer[], columns: integer[] }[]
+---@return Operator
+function operator.placed(rows, columns, parts)
+  ---@param indices integer[]
+  ---@param cells Space
+  ---@return boolean
+  local function is_whole(indices, cells)
+    return #indices == #cells.unknowns and list.all(indices, function(index, rank)
+      return index == rank
+    end)
+  end
+  local first, period = parts[1], operator.UNIT
+  if #parts == 1 and is_whole(first.rows, rows) and is_whole(first.columns, columns) then
+    return operator.between(first.operator, rows, columns)
+  end
+  for _, part in ipairs(parts) do
+    period = operator.common_period(period, part.operator.period)
+  end
+  return operator.build(rows, columns, period, function(add)
+    for _, part in ipairs(parts) do
+      operator.each(part.operator, period, function(entry, cell)
+        add(cell, part.rows[entry.row], part.columns[entry.column], entry.offset, entry.weight)
+      end)
+    end
+  end)
+end
+
+--- The same weights between other cells with as many unknowns.
+---@param op Operator
+---@param rows Space
+---@param columns Space
+---@return Operator
+function operator.between(op, rows, columns)
+  local copy = {}
+  for key, value in pairs(op) do
+    copy[key] = value
+  end
+  copy.rows, copy.columns = rows, columns
+  return setmetatable(copy, operator.metatable)
+end
+
 ---@param a integer[]
 ---@param b integer[]
 ---@return integer[]

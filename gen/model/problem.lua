@@ -3,7 +3,10 @@ local bind = require("model.bind")
 local blocks = require("model.blocks")
 local fail = require("fail")
 local list = require("list")
+local moments = require("model.moments")
+local notes = require("notes")
 local operator = require("model.operator")
+local sample = require("exact.sample")
 local scaling = require("model.scaling")
 local slips = require("model.slips")
 local source = require("load.source")
@@ -17,6 +20,8 @@ local problem = {}
 ---@field mass Operator?
 ---@field stiffness Operator
 ---@field scale Poly the factor that the rows carry
+---@field other_power integer? of h, that the rows might be meant to carry
+---@field pieces Piece[] of the stiffness
 ---@field fields table as the file wrote them
 ---@field place fun(...: string): string
 ---@field coarse Discretization?
@@ -27,7 +32,6 @@ local problem = {}
 ---@field finest Discretization
 ---@field method table<string, { value: string, place: string }> defaults under the options' names
 ---@field notes string[]
----@field note fun(place: string?, format: string, ...)
 
 local GRID_KEYS = {
   "unknowns",
@@ -54,7 +58,8 @@ local function check_keys(fields, keys, place)
     elseif not list.find(keys, function(known)
       return known == key
     end) then
-      fail.at(place(key), "unknown key '%s'%s", key, fail.hint(key, keys))
+      local hint = key:find("^h[xyz]?$") and ("; %s is symbolic, and --%s sets it"):format(key, key)
+      fail.at(place(key), "unknown key '%s'%s", key, hint or fail.hint(key, keys))
     end
   end
 end
@@ -109,15 +114,21 @@ local function discretization(fields, place, owner, finer, depth)
   elseif finer and grid.mass and not finer.mass then
     fail.at(place("mass"), "the coarse grid has a mass, but the fine grid has none")
   end
-  grid.scale = fields.scale and fail.within(place("scale"), scaling.read, fields.scale)
-    or fail.within(
-      place(grid.mass and "mass" or "stiffness"),
-      scaling.find,
-      not relative and grid.mass or nil,
-      grid.stiffness
-    )
+  local sampler = sample.at(owner.source.parameters, true)
+  grid.pieces = moments.pieces(grid.stiffness, sampler)
+  if fields.scale then
+    grid.scale = fail.within(place("scale"), scaling.read, fields.scale)
+  else
+    fail.within(place(grid.mass and "mass" or "stiffness"), function()
+      local mass = grid.mass and not relative and moments.pieces(grid.mass, sampler) or nil
+      grid.scale, grid.other_power = scaling.find(mass, grid.pieces, notes.mention("fractions that they round"))
+    end)
+  end
   grid.mass = relative and grid.mass * grid.scale or grid.mass
-  slips.check(grid.stiffness, place("stiffness"), owner.note)
+  slips.check(grid)
+  if relative then
+    slips.check_reading(grid)
+  end
   if fields.coarse ~= nil then
     ---@param ... string
     ---@return string
@@ -171,7 +182,7 @@ function problem.read(loaded)
   local function place(...)
     return source.place(loaded.file, ...)
   end
-  local fields, result, noted = loaded.value, { source = loaded, notes = {}, method = {} }, {}
+  local fields, result = loaded.value, { source = loaded, notes = loaded.notes, method = {} }
   if type(fields) ~= "table" or getmetatable(fields) then
     fail.at(
       place(),
@@ -183,10 +194,6 @@ function problem.read(loaded)
   result.dim = math.type(fields.dim) and math.tointeger(fields.dim)
   if not result.dim or result.dim < 1 or result.dim > 3 then
     fail.at(place("dim"), fields.dim == nil and "the key 'dim' is missing" or "dim must be 1, 2 or 3")
-  end
-  function result.note(at, format, ...)
-    local text = (at and at .. ": " or "") .. format:format(...)
-    result.notes[#result.notes + 1], noted[text] = not noted[text] and text or nil, true
   end
   if type(fields.method or {}) ~= "table" then
     fail.at(place("method"), 'method is a table such as { smoother = "gs", pre = 1 }')

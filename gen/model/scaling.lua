@@ -1,129 +1,159 @@
 -- Finds the power of the mesh width that a discretization's rows carry: h^d for elements, 1 for differences.
+-- A piece h^d [weights] whose principal part is a derivative of order k is h^(d + k) times that derivative. The least
+-- such power in a row is its factor, since the other pieces vanish beside that one as h goes to 0.
 local fail = require("fail")
 local list = require("list")
+local moments = require("model.moments")
 local monomial = require("exact.monomial")
-local number = require("exact.number")
-local operator = require("model.operator")
 local poly = require("exact.poly")
 local symbols = require("exact.symbols")
 
 local scaling = {}
 
-local HIGHEST_MOMENT = 8
+---@class Reading What the rows of one field carry.
+---@field field string
+---@field likely integer
+---@field doubt integer|false another power that is plausible
+---@field possible table<integer, Monomial> the factor for each power that the weights allow
 
----@param op Operator
----@return boolean
-function scaling.uses_axis_widths(op)
-  return operator.uses(op, function(atom)
-    return atom.kind == "width" and atom.name ~= "h"
-  end)
+--- h^d times the widths of the derivative of one order.
+---@param piece Piece
+---@param order integer
+---@param widths Poly[]
+---@return Monomial
+local function factor_of(piece, order, widths)
+  local powers = moments.of(piece, order).powers
+  return monomial.mul(
+    piece.widths,
+    (next((widths[1] ^ powers[1] * widths[2] ^ powers[2] * widths[3] ^ powers[3]).terms))
+  )
 end
 
---- The sums of weight * distance^powers between each pair of fields, by monomial; those that vanish are left out.
----@param op Operator
----@param powers integer[]
----@return { field: string, monomial: Monomial, sum: number, size: number }[]
-function scaling.moments(op, powers)
-  local sums = {}
-  for _, entry in ipairs(op.entries) do
-    local row, column, lever = op.rows.unknowns[entry.row], op.columns.unknowns[entry.column], 1
-    for axis = 1, 3 do
-      lever = lever * (entry.offset[axis] + column.position[axis] - row.position[axis]) ^ powers[axis]
-    end
-    for m, factor in pairs(entry.weight.terms) do
-      local key, term = row.field .. "\n" .. column.field .. "\n" .. m.key, number.float(factor) * lever
-      local moment = sums[key] or { field = row.field, monomial = m, sum = 0, size = 0 }
-      sums[key], moment.sum, moment.size = moment, moment.sum + term, moment.size + math.abs(term)
-    end
-  end
-  local moments = {}
-  for _, key in ipairs(list.keys(sums)) do
-    moments[#moments + 1] = math.abs(sums[key].sum) > 1e-11 * sums[key].size and sums[key] or nil
-  end
-  return moments
-end
-
---- For each field's equations, the widths in the lowest moment that does not vanish.
----@param op Operator
----@param widths Poly[] the mesh width along each axis
----@return table<string, Monomial>
-local function row_factors(op, widths)
-  local dim, factors, fields = op.rows.dim, {}, {}
-  for _, entry in ipairs(op.entries) do
-    fields[op.rows.unknowns[entry.row].field] = true
-  end
-  for order = 0, HIGHEST_MOMENT do
-    for _, powers in ipairs(list.box({ order + 1, dim > 1 and order + 1 or 1, dim > 2 and order + 1 or 1 })) do
-      if powers[1] + powers[2] + powers[3] == order then
-        local lever = next((widths[1] ^ powers[1] * widths[2] ^ powers[2] * widths[3] ^ powers[3]).terms)
-        for _, moment in ipairs(scaling.moments(op, powers)) do
-          local factor, known = monomial.mul(monomial.split(moment.monomial, "width"), lever), factors[moment.field]
-          if
-            fields[moment.field] and (not known or monomial.degree(factor, "width") < monomial.degree(known, "width"))
-          then
-            factors[moment.field] = factor
-          end
-        end
+---@param pieces Piece[]
+---@param widths Poly[]
+---@param least number no power below this is likely
+---@return Reading[]
+local function readings(pieces, widths, least)
+  local rows, by_field = {}, {}
+  for _, piece in ipairs(pieces) do
+    local orders, principal = moments.orders(piece)
+    if principal then
+      local row, degree = by_field[piece.field], monomial.degree(piece.widths, "width")
+      if not row then
+        row = { field = piece.field, likely = math.maxinteger, possible = {} }
+        rows[#rows + 1], by_field[piece.field] = row, row
+      end
+      for _, order in ipairs(orders) do
+        row.possible[degree + order] = row.possible[degree + order] or factor_of(piece, order, widths)
+      end
+      if degree + principal < least then
+        row.possible[0] = monomial.one
+      end
+      local likely = math.max(degree + principal, least)
+      local doubt = degree + orders[#orders] > likely and degree + orders[#orders]
+        or orders[1] < principal and degree + orders[1] >= 0 and degree + orders[1]
+      if likely < row.likely or likely == row.likely and not doubt then
+        row.likely, row.doubt = likely, doubt
       end
     end
-    for field in pairs(factors) do
-      fields[field] = nil
-    end
-    if next(fields) == nil then
-      break
-    end
   end
-  return factors
+  return rows
 end
 
---- The factor that all rows of an operator share.
----@param op Operator
----@param widths Poly[]
+--- The first of some powers that all rows allow.
+---@param rows Reading[]
+---@param powers integer[]
+---@return integer?
+local function allowed(rows, powers)
+  return (
+    list.find(powers, function(power)
+      return list.all(rows, function(row)
+        return row.possible[power]
+      end)
+    end)
+  )
+end
+
+---@param rows Reading[]
 ---@param what string
----@return Monomial?
-local function common_factor(op, widths, what)
-  local factors, common, first = row_factors(op, widths), nil, nil
-  for _, field in ipairs(list.keys(factors)) do
-    common, first = common or factors[field], first or field
-    local p, q = monomial.degree(common, "width"), monomial.degree(factors[field], "width")
-    if p ~= q then
-      fail.here(
-        "in the %s the rows of '%s' carry h^%d and those of '%s' carry h^%d; scale them alike, "
-          .. "or say which is meant with 'scale = h^%d'",
-        what,
-        first,
-        p,
-        field,
-        q,
-        p
-      )
-    end
+---@return integer?
+local function common_power(rows, what)
+  local powers = list.map(rows, function(row)
+    return row.likely
+  end)
+  local power = rows[1] and allowed(rows, list.extend(powers, list.keys(rows[1].possible)))
+  if rows[1] and not power then
+    local other = list.find(rows, function(row)
+      return row.likely ~= rows[1].likely
+    end)
+    fail.here(
+      "in the %s the rows of '%s' carry h^%d and those of '%s' carry h^%d; scale them alike, "
+        .. "or say which is meant with 'scale = h^%d'",
+      what,
+      rows[1].field,
+      rows[1].likely,
+      other.field,
+      other.likely,
+      rows[1].likely
+    )
   end
-  return common
+  return power
 end
 
---- The rows' factor, from the mass if there is one, and checked against the stiffness.
----@param mass Operator?
----@param stiffness Operator
----@return Poly
-function scaling.find(mass, stiffness)
-  local by_axis = scaling.uses_axis_widths(stiffness) or mass and scaling.uses_axis_widths(mass)
+---@param pieces Piece[]
+---@return boolean
+local function uses_axis_widths(pieces)
+  return list.find(pieces, function(piece)
+    return piece.widths.key:find("h[xyz]")
+  end) ~= nil
+end
+
+--- The rows' factor, from the mass if there is one, and checked against the stiffness. Where the weights allow
+--- another reading, its power is the second result.
+---@param mass Piece[]?
+---@param stiffness Piece[]
+---@param lenient boolean the mass decides even against the stiffness
+---@return Poly, integer?
+function scaling.find(mass, stiffness, lenient)
+  local by_axis = uses_axis_widths(stiffness) or mass and uses_axis_widths(mass)
   local widths = by_axis and symbols.widths or { symbols.h, symbols.h, symbols.h }
-  local of_mass, of_stiffness =
-    mass and common_factor(mass, widths, "mass"), common_factor(stiffness, widths, "stiffness")
-  if of_mass and of_stiffness then
-    local p, q = monomial.degree(of_mass, "width"), monomial.degree(of_stiffness, "width")
-    if p ~= q then
-      fail.here(
-        "the rows of the mass carry h^%d, but those of the stiffness carry h^%d; correct the power of h "
-          .. "in one of them, or weights that are rounded, or say which is meant with 'scale = h^%d'",
-        p,
-        q,
-        p
-      )
-    end
+  local of_mass, of_stiffness = readings(mass or {}, widths, math.mininteger), readings(stiffness, widths, 0)
+  local p, q = common_power(of_mass, "mass"), common_power(of_stiffness, "stiffness")
+  if p and q and not allowed(of_stiffness, { p }) and not lenient then
+    fail.here(
+      "the rows of the mass carry h^%d, but those of the stiffness carry h^%d; correct the power of h "
+        .. "in one of them, or say which is meant with 'scale = h^%d'",
+      p,
+      q,
+      p
+    )
+  elseif p then
+    return poly.term(1, of_mass[1].possible[p]), q ~= p and p >= 0 and q or nil
+  elseif not q then
+    fail.here("cannot tell the rows' power of h; give 'scale = h^q'")
   end
-  return poly.term(1, of_mass or of_stiffness or fail.here("cannot tell the rows' power of h; give 'scale = h^q'"))
+  local doubtful = list.find(of_stiffness, function(row)
+    return row.likely ~= q or row.doubt
+  end)
+  return poly.term(1, of_stiffness[1].possible[q]),
+    doubtful and (doubtful.likely ~= q and doubtful.likely or doubtful.doubt)
+end
+
+--- The power of h in a factor.
+---@param scale Poly
+---@return integer
+function scaling.power(scale)
+  return monomial.degree(next(scale.terms), "width")
+end
+
+--- A factor as a file would write it.
+---@param scale Poly
+---@return string
+function scaling.text(scale)
+  local factors = list.map(next(scale.terms).factors, function(factor)
+    return factor.atom.name .. (factor.power == 1 and "" or "^" .. factor.power)
+  end)
+  return #factors > 0 and table.concat(factors, " * ") or "1"
 end
 
 --- Reads `scale = h^q`.

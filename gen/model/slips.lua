@@ -1,56 +1,90 @@
 -- Warnings about a stiffness that is valid, but probably not what was meant.
-local list = require("list")
+local moments = require("model.moments")
 local monomial = require("exact.monomial")
-local number = require("exact.number")
-local operator = require("model.operator")
-local poly = require("exact.poly")
+local notes = require("notes")
 local scaling = require("model.scaling")
 
 local slips = {}
 
 local ROUNDED = 2e-3 -- a sum this far below its terms is what rounding to a few decimals leaves of zero
 
---- Whether a scalar stiffness has a negative centre, and the second moments of +Laplace.
----@param stiffness Operator
+local TERMS = {
+  [0] = "a reaction term (its weights sum to %.3g)",
+  "a convection term (its first moment is %.3g)",
+}
+local EXAMPLES = { [0] = "c * identity", "c * stencil { -1, 0, 1 } / (2 * h)" }
+
+--- Whether a piece has a negative centre, and the second moments of +Laplace.
+---@param piece Piece
 ---@return boolean
-local function is_reversed(stiffness)
-  local seen = false
-  for axis = 1, stiffness.rows.dim do
-    local powers = { 0, 0, 0 }
-    powers[axis] = 2
-    for _, moment in ipairs(scaling.moments(stiffness, powers)) do
-      if select(2, monomial.split(moment.monomial, "width")) == monomial.one then
-        if moment.sum < 0 or moment.field ~= stiffness.rows.unknowns[1].field then
-          return false
-        end
-        seen = true
-      end
-    end
+local function is_reversed(piece)
+  local second, centre = moments.of(piece, 2), 0
+  for _, tap in ipairs(piece.taps) do
+    centre = centre + (tap.at[1] == 0 and tap.at[2] == 0 and tap.at[3] == 0 and tap.re or 0)
   end
-  local centre = poly.terms(operator.weight(stiffness, operator.ORIGIN, 1, 1, operator.ORIGIN))
-  return seen and list.find(centre, function(term)
-    return number.float(term.factor) < 0
-  end) ~= nil
+  return second.sum > 0 and math.max(table.unpack(second.powers)) == 2 and centre < 0
 end
 
----@param stiffness Operator
----@param place string
----@param note fun(place: string?, format: string, ...)
-function slips.check(stiffness, place, note)
-  if is_reversed(stiffness) then
-    note(
+--- What is wrong whatever the coarse grid is.
+---@param grid Discretization
+function slips.check(grid)
+  local place, seen, reversed = grid.place("stiffness"), false, true
+  for _, piece in ipairs(grid.pieces) do
+    if select(2, moments.orders(piece)) == 2 and piece.own then
+      seen, reversed = true, reversed and is_reversed(piece)
+    end
+    local sum = moments.of(piece, 0)
+    if sum.strength > 0 and sum.strength < ROUNDED then
+      notes.warn(
+        place,
+        "the stiffness's weights sum to %.2g, nearly but not exactly 0, and that counts as a reaction term; "
+          .. "if they are rounded, write fractions such as 1/3",
+        sum.sum
+      )
+    end
+  end
+  if seen and reversed then
+    notes.warn(
       place,
       "the stiffness looks like +Laplace, so its sign may be reversed: the equation is B u' + A u = f, "
         .. "and diffusion has a positive centre"
     )
   end
-  for _, moment in ipairs(scaling.moments(stiffness, operator.ORIGIN)) do
-    if math.abs(moment.sum) < ROUNDED * moment.size then
-      note(
-        place,
-        "the stiffness's weights sum to %.2g, nearly but not exactly 0, and that counts as a reaction term; "
-          .. "if they are rounded, write fractions such as 1/3",
-        moment.sum
+end
+
+--- Says which factor was taken, where the weights allow another and it matters.
+---@param grid Discretization
+function slips.check_reading(grid)
+  if grid.other_power then
+    notes.say(
+      grid.place("stiffness"),
+      "the weights mix derivatives of several orders, and the rows are taken to carry the factor %s; "
+        .. "for the other reading, write scale = h^%d",
+      scaling.text(grid.scale),
+      grid.other_power
+    )
+  end
+end
+
+--- Warns of a term whose power of h is too low for the rows' factor, and which so grows on each coarser grid.
+---@param grid Discretization that is rediscretized
+function slips.check_lower_terms(grid)
+  for _, piece in ipairs(grid.pieces) do
+    local orders = moments.orders(piece)
+    local order, degree = orders[1], monomial.degree(piece.widths, "width")
+    local factor = scaling.power(grid.scale)
+    if order and degree + order < factor then
+      local example = EXAMPLES[order]
+      notes.warn(
+        grid.place("stiffness"),
+        "the stiffness has %s typed into its numbers; it is taken as typed on the finest grid, but cannot be "
+          .. "rediscretized, so the coarse grid solves another problem; write it with its own power of h%s, "
+          .. "or use --coarse galerkin",
+        (TERMS[order] or "a derivative of order " .. order .. " (its moment is %.3g)"):format(
+          moments.of(piece, order).sum
+        ),
+        example and (", as in + %s%s"):format(factor ~= 0 and scaling.text(grid.scale) .. " * " or "", example)
+          or (" (here h^%d)"):format(factor - order)
       )
     end
   end

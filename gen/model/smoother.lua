@@ -36,6 +36,7 @@ local smoother = {}
 ---@class Smoother
 ---@field name string
 ---@field schedule string?
+---@field is_additive boolean? a direction was asked for, and makes no difference
 ---@field work number of a sweep, in products with K
 ---@field steps { weight: Poly, colour: Operator?, factors: Factor[] }[] factors in the order in which they act
 
@@ -214,6 +215,13 @@ function smoother.build(name, definition, K, grid, directions)
       local step, work = read_step(item, K, name)
       result.steps[#result.steps + 1], result.work = step, result.work + work
     end
+  end
+  if directions[#directions] and #result.steps == #directions then
+    local forward = #directions > 1 and result or smoother.build(name, definition, K, grid, { false })
+    result.is_additive = list.all(forward.steps[1].factors, function(factor, index)
+      local other = result.steps[#directions].factors[index]
+      return other and operator.same(factor.operator, other.operator)
+    end)
   end
   return result
 end

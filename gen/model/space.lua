@@ -110,6 +110,33 @@ function space.same_position(a, b)
   return math.abs(a[1] - b[1]) + math.abs(a[2] - b[2]) + math.abs(a[3] - b[3]) < 1e-9
 end
 
+--- Whether two unknowns of a cell lie at one place.
+---@param s Space
+---@return boolean
+function space.shares_places(s)
+  local seen = {}
+  return not list.all(s.unknowns, function(unknown)
+    local key = ("%.9f %.9f %.9f"):format(table.unpack(unknown.position))
+    seen[key] = (seen[key] or 0) + 1
+    return seen[key] == 1
+  end)
+end
+
+--- The indices of each field's unknowns, by the field's name and in the order of the fields.
+---@param s Space
+---@return { name: string, indices: integer[] }[]|table<string, { name: string, indices: integer[] }>
+function space.fields(s)
+  local fields = {}
+  for index, unknown in ipairs(s.unknowns) do
+    if not fields[unknown.field] then
+      fields[unknown.field] = { name = unknown.field, indices = {} }
+      fields[#fields + 1] = fields[unknown.field]
+    end
+    table.insert(fields[unknown.field].indices, index)
+  end
+  return fields
+end
+
 --- Whether two cells hold unknowns at the same positions.
 ---@param a Space
 ---@param b Space

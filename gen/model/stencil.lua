@@ -5,6 +5,7 @@ local limits = require("limits")
 local list = require("list")
 local number = require("exact.number")
 local poly = require("exact.poly")
+local rounding = require("exact.rounding")
 
 local stencil = {}
 
@@ -64,6 +65,21 @@ local function check_reach(reach)
   end
 end
 
+--- A stencil of entries whose weights are still as typed.
+---@param dim integer
+---@param entries table[]
+---@return Stencil
+local function from_typed(dim, entries)
+  local values, offsets = {}, {}
+  for index, entry in ipairs(entries) do
+    values[index], offsets[index] = entry.weight, entry.offset
+  end
+  for index, value in ipairs(rounding.restore(values, offsets)) do
+    entries[index].weight = poly.of(value)
+  end
+  return new(dim, entries)
+end
+
 --- A flat list in 1D, rows from the top down in 2D, planes from the lowest up in 3D.
 ---@param nested any
 ---@return Stencil
@@ -100,12 +116,12 @@ function stencil.from_rows(nested)
       elseif is_list(item) then
         fail.here("the stencil is ragged: %s mixes weights and lists", what)
       else
-        entries[#entries + 1] = { cell = ORIGIN, offset = { table.unpack(offset) }, weight = poly.of(item) }
+        entries[#entries + 1] = { cell = ORIGIN, offset = { table.unpack(offset) }, weight = item }
       end
     end
   end
   walk(nested, dim, "the stencil")
-  return new(dim, entries)
+  return from_typed(dim, entries)
 end
 
 --- Entries given as coordinates, then weight.
@@ -131,9 +147,9 @@ function stencil.from_offsets(items)
       check_reach(coordinate)
       return coordinate
     end)
-    entries[index] = { cell = ORIGIN, offset = offset, weight = poly.of(item[count]) }
+    entries[index] = { cell = ORIGIN, offset = offset, weight = item[count] }
   end
-  return new(dim, entries)
+  return from_typed(dim, entries)
 end
 
 --- The weights of an operator on a single unknown.

@@ -3,6 +3,7 @@
 local bind = require("model.bind")
 local fail = require("fail")
 local list = require("list")
+local notes = require("notes")
 local number = require("exact.number")
 local operator = require("model.operator")
 local poly = require("exact.poly")
@@ -21,7 +22,7 @@ local transfer = {}
 ---@field fine Space
 ---@field coarse Space
 ---@field factors integer[]
----@field note fun(place: string?, format: string, ...)
+---@field samplers Sampler[] at the defaults of the parameters, and off them
 
 --- A transfer as written -> the operator from fine to coarse unknowns with the same weights.
 ---@param value any a stencil, an operator, a function that gives one, or a table of these by unknown
@@ -103,14 +104,14 @@ end
 local function as_average(restriction, step)
   local ratio, sums = list.volume(step.factors), row_sums(restriction)
   if not sums then
-    step.note(fail.place(), "the restriction's weights have a symbolic sum, and are used as written")
+    notes.warn(fail.place(), "the restriction's weights have a symbolic sum, and are used as written")
     return restriction
   end
   return operator.diagonal(step.coarse, operator.UNIT, function(_, row)
     if number.same(sums[row], ratio) then
       return poly.one / ratio
     elseif not number.same(sums[row], 1) then
-      step.note(
+      notes.warn(
         fail.place(),
         "the restriction's weights sum to %s, neither to 1 nor to the coarsening ratio %d; "
           .. "they are used as written",
@@ -125,27 +126,36 @@ end
 --- Notes a fine unknown that does not get 1 when all coarse ones are 1.
 ---@param prolongation Operator
 ---@param step Step
-local function check_constants(prolongation, step)
+---@param derived boolean it is the adjoint of the restriction
+local function check_constants(prolongation, step, derived)
   local period, sums, factors = operator.common_period(prolongation.period, step.factors), {}, step.factors
+  local add = list.memoized(poly.add)
   operator.each(prolongation, period, function(entry, cell)
     local offset = entry.offset
     if
       (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0
     then
       local key = list.flatten(cell, period) * #step.fine.unknowns + entry.row
-      sums[key] = poly.add(sums[key] or poly.zero, entry.weight)
+      sums[key] = add(sums[key] or poly.zero, entry.weight)
     end
   end)
-  for key = 1, list.volume(period) * #step.fine.unknowns do
-    local sum = poly.constant(sums[key] or poly.zero)
-    if sum and math.abs(number.float(sum) - 1) > 1e-9 then
-      return step.note(
-        fail.place(),
-        "the interpolation does not reproduce constants: with coarsening by %s, "
-          .. "a fine point gets %s in place of 1",
-        table.concat(step.factors, "x", 1, step.fine.dim),
-        number.text(sum)
-      )
+  for index, sampler in ipairs(step.samplers) do
+    for key = 1, list.volume(period) * #step.fine.unknowns do
+      local sum = sums[key] or poly.zero
+      local re, im = sampler(sum)
+      if math.abs(re - 1) + math.abs(im) > 1e-9 then
+        return notes.warn(
+          fail.place(),
+          "the interpolation does not reproduce constants%s: with coarsening by %s, "
+            .. "a fine point gets %s in place of 1%s",
+          index > 1 and " once a parameter leaves its default" or "",
+          table.concat(step.factors, "x", 1, step.fine.dim),
+          poly.constant(sum) and number.text(poly.constant(sum)) or ("%.4g"):format(re),
+          derived and "; it is the restriction's adjoint, so name one of its own, as with --prolongation linear"
+            or list.volume(prolongation.period) > 1 and "; a transfer's period counts fine cells"
+            or ""
+        )
+      end
     end
   end
 end
@@ -166,7 +176,13 @@ function transfer.pair(given, places, step)
         return operator.transpose(read(given.prolongation, step, "prolongation"))
       end)
     or operator.adjoint(restriction) * ratio
-  fail.within(given.prolongation and places.prolongation or places.restriction, check_constants, prolongation, step)
+  fail.within(
+    given.prolongation and places.prolongation or places.restriction,
+    check_constants,
+    prolongation,
+    step,
+    not given.prolongation
+  )
   return restriction or operator.adjoint(prolongation) / ratio, prolongation
 end
 

@@ -115,6 +115,7 @@ end
 ---@return string
 function document.symbols(method, format)
   local style, lines = notations[format], {}
+  lines[1] = style.line(style.symbol("scale"), formula.coefficient(method.problem.finest.scale, style))
   for _, shown in ipairs(operators(method)) do
     local refusal = too_large(shown, style)
     if format ~= "text" and shown.name:find("^coarse") then

@@ -36,6 +36,12 @@ function tests.mistakes_in_a_stencil()
     ["h > 0 and identity"] = "cannot be compared",
     ["param('a b', 1) * identity"] = "needs a name",
     ["import 'fd4d'"] = "did you mean",
+    ["stencil { { 1 } } / h**2"] = "as in h^2",
+    ["stencil { { 1 } } / 2h"] = "2 * h",
+    ["stencil { { 1 } }, % the centre"] = "not with %",
+    ["stencil { { 1 } } * 2 % weight"] = "not with %",
+    ["stencil { { 1 } }, # the centre"] = "not with #",
+    ["eps * stencil { { 1 } }"] = 'local eps = param("eps", DEFAULT)',
     ["stencil { { 1 } } stencil"] = "expected",
     ["lagrange(3, 9).stiffness"] = "limit",
   }) do
@@ -91,6 +97,9 @@ function tests.combinations_without_meaning()
   refused("fd2d", { coarsen = "1" }, "leaves the grid as it is")
   refused("qp2d", { coarsen = "3" }, "fixes the coarsening")
   refused("fd2d", { coarse = "galerkn" }, "did you mean 'galerkin'")
+  for _, other in ipairs({ "cg", "ilu1", "ilut", "bjacobi", "l1-jacobi", "line-xy", "chebyshev3", "zebra" }) do
+    refused("fd2d", { smoother = other }, "the choices are")
+  end
 end
 
 function tests.a_file_can_only_compute()

@@ -95,7 +95,7 @@ function tests.likely_slips_get_a_warning()
     "test.lua:2: the stiffness looks like +Laplace"
   )
   contains(notes(PAPER:format("prolongation = 1 / 16 * " .. HAT)), "does not reproduce constants")
-  contains(notes("return { dim = 1, stiffness = stencil [[ -0.3333 0.6667 -0.3333 ]] }"), "sum to 0.0001, nearly")
+  contains(notes("return { dim = 1, stiffness = stencil [[ -0.7071 1.4143 -0.7071 ]] }"), "sum to 0.0001, nearly")
   contains(notes(PAPER:format("restriction = 1 / 8 * " .. HAT)), "sum to 2")
   for _, name in ipairs(require("load.source").bundled_names("stencils")) do
     equal(notes(name), "")
