@@ -6,6 +6,8 @@ stds.stencil = {
   read_globals = { "h", "hx", "hy", "hz", "pi", "param", "option", "import", "complex", "stencil", "offsets", "tensor",
     "periodic", "identity", "blocks", "assemble", "lagrange", "inverse", "sqrt", "sin", "cos", "tan", "exp", "log", "abs" },
 }
+-- These are as people write them: with long lines, and with the slips that the tests are about.
+files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211" } }
 for _, folder in ipairs({ "stencils", "tests/released", "tests/package" }) do
   files[folder].std = "+stencil"
 end

@@ -2,7 +2,7 @@
 add_library(sama_settings INTERFACE)
 target_include_directories(sama_settings INTERFACE . include)
 target_compile_definitions(sama_settings INTERFACE _GNU_SOURCE SAMA_VERSION_TEXT="${PROJECT_VERSION}")
-target_compile_options(sama_settings INTERFACE -ffp-contract=fast -fno-math-errno $<$<CONFIG:>:-O2>
+target_compile_options(sama_settings INTERFACE -ffp-contract=fast -fno-math-errno -fopenmp-simd $<$<CONFIG:>:-O2>
                                                $<$<C_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 target_link_libraries(sama_settings INTERFACE sama_dependencies)
 
@@ -47,6 +47,7 @@ foreach(library sama_library sama_main)
   set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                                               LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
   target_link_libraries(${library} PRIVATE sama_dependencies INTERFACE m)
+  target_link_options(${library} PRIVATE LINKER:-z,nodelete) # its threads and FFTW's lock outlive a dlclose
   target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endforeach()

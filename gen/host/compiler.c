@@ -58,7 +58,7 @@ static bool find_program(command *c, const char *name) {
   return false;
 }
 
-static sama_status make_command(command *c, pool *memory, report *trouble) {
+static sama_status make_command(command *c, bool native, pool *memory, report *trouble) {
   const char *own = getenv("SAMA_CC"), *usual = getenv("CC"), *target = getenv("SAMA_CFLAGS");
   const char *name = own && own[0] ? own : usual && usual[0] ? usual : "cc";
   *c = (command){0};
@@ -72,7 +72,7 @@ static sama_status make_command(command *c, pool *memory, report *trouble) {
     }
   }
   add_words(c, FLAGS, memory);
-  add_words(c, target ? target : "-march=native", memory);
+  add_words(c, target ? target : native ? "-march=native" : "", memory);
   return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
 
@@ -189,17 +189,21 @@ static sama_status load(const bytes *library, const sama_kernel **kernel, report
 
 sama_status compiler_load(const char *source, const sama_kernel **kernel, report *trouble) {
   pool memory = {0};
-  command c;
+  command c, plain;
   bytes library = {0};
-  sama_status status = make_command(&c, &memory, trouble);
+  sama_status status = make_command(&c, true, &memory, trouble);
+  status = status == SAMA_OK ? make_command(&plain, false, &memory, trouble) : status;
   const bytes key = status == SAMA_OK ? key_of(&c, source, &memory) : library;
   status = status == SAMA_OK && !key.data ? OUT_OF_MEMORY(trouble) : status;
   const bool cached = status == SAMA_OK && cache_find(&key, &memory, &library);
   if (status == SAMA_OK && !cached) { /* any one of these may be full or read-only */
     const char *places[] = {cache_folder(), getenv("TMPDIR"), "/tmp"};
     status = SAMA_FAILED;
-    for (int k = 0; status != SAMA_OK && k < 3; ++k) {
-      status = places[k] && places[k][0] ? compile_in(places[k], c, source, &memory, &library, trouble) : status;
+    for (int k = 0; status != SAMA_OK && k < 6; ++k) { /* and not every compiler has -march=native */
+      const char *place = places[k / 2];
+      status = place && place[0] && (k % 2 == 0 || plain.count != c.count)
+                   ? compile_in(place, k % 2 ? plain : c, source, &memory, &library, trouble)
+                   : status;
     }
   }
   status = status == SAMA_OK ? load(&library, kernel, trouble) : status;

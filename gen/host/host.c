@@ -11,8 +11,6 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_KERNELS = 500 };
-
 static bytes key_of(const request *r, pool *memory) {
   draft key;
   draft_start(&key);
@@ -68,7 +66,7 @@ static sama_status load_kernel(const request *r, const sama_kernel **kernel, rep
   static struct {
     bytes key;
     const sama_kernel *kernel;
-  } loaded[MOST_KERNELS];
+  } loaded[2 * MOST_KERNELS]; /* a case may need a second, with more levels */
   static int count;
   static pool keys;
   pool memory = {0};
@@ -81,8 +79,8 @@ static sama_status load_kernel(const request *r, const sama_kernel **kernel, rep
   }
   if (status == SAMA_OK && index == count) {
     generated source;
-    status = count < MOST_KERNELS ? run(r, &memory, &source, trouble)
-                                  : BAD_INPUT(trouble, "the lists need more than %d kernels", MOST_KERNELS);
+    status = count < 2 * MOST_KERNELS ? run(r, &memory, &source, trouble)
+                                      : BAD_INPUT(trouble, "the lists need more than %d kernels", MOST_KERNELS);
     status = status == SAMA_OK ? compiler_load(source.text.data, &loaded[count].kernel, trouble) : status;
     if (status == SAMA_OK) {
       loaded[count].key = (bytes){pool_text(&keys, key.data, key.size), key.size};

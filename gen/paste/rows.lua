@@ -273,8 +273,9 @@ local function by_position(found, dense)
   if ragged(dense) then
     return matrix, why
   end
+  -- Rows of equal length have blanks only if they form a staircase; all else is uneven indentation.
   local later = matrix and #found > 2 and #matrix[1] % 2 == 1 and columns.width({ words[2], words[3] })
-  return later and later > #dense[1] and is_balanced(matrix) and matrix or dense -- only a staircase is more than uneven indentation
+  return later and later > #dense[1] and is_balanced(matrix) and matrix or dense
 end
 
 --- The cells of rows that & or commas part. LaTeX lets a row end early.

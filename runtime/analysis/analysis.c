@@ -1,25 +1,31 @@
 #include "analysis/analysis.h"
 
+#include "analysis/caveats.h"
 #include "analysis/chebyshev.h"
-#include "analysis/horizon.h"
 #include "analysis/poles.h"
 #include "analysis/radius.h"
 #include "analysis/ratios.h"
+#include "analysis/typical.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
-  static const char *const names[] = {"mu", "rho", "rho_long", "rate_10", "cycles", "ellipticity", "condition", NULL};
-  *result = (quantity){.kind = RATE};
-  if (strlen(text) >= 5 && same_name(text, 5, "rate_")) {
-    const size_t digits = strspn(text + 5, "0123456789");
-    result->exponent = digits > 0 && digits < 9 && !text[5 + digits] ? (int)strtol(text + 5, NULL, 10) : 0;
-    snprintf(result->name, sizeof result->name, "rate_%d", result->exponent);
-    return result->exponent >= 1 && result->exponent <= MOST_CYCLES
-               ? SAMA_OK
-               : BAD_INPUT(trouble, "'%.40s' needs a number of cycles from 1 to %d, as in rate_10", text, MOST_CYCLES);
+  static const char *const names[] = {"mu",          "rho",       "rho_long", "rate_10",     "typical_10", "cycles",
+                                      "ellipticity", "condition", "history",  "eigenvalues", NULL};
+  for (int kind = RATE; kind <= TYPICAL; ++kind) {
+    const size_t stem = strcspn(names[kind], "1");
+    *result = (quantity){.kind = (quantity_kind)kind};
+    if (strlen(text) >= stem && same_name(text, stem, kind == RATE ? "rate_" : "typical_")) {
+      const size_t digits = strspn(text + stem, "0123456789");
+      result->exponent = digits > 0 && digits < 9 && !text[stem + digits] ? (int)strtol(text + stem, NULL, 10) : 0;
+      snprintf(result->name, sizeof result->name, "%.*s%d", (int)stem, names[kind], result->exponent);
+      return result->exponent >= 1 && result->exponent <= MOST_CYCLES
+                 ? SAMA_OK
+                 : BAD_INPUT(trouble, "'%.40s' needs a number of cycles from 1 to %d, as in %s", text, MOST_CYCLES,
+                             names[kind]);
+    }
   }
   int index = 0;
   const sama_status status = word_find("quantity", text, names, &index, trouble);
@@ -53,7 +59,11 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (wanted->kind == CONDITION && !cycle_is_self_adjoint(m, &why)) {
     return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
   }
-  return SAMA_OK;
+  if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
+    return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
+  }
+  const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
+  return has_series ? horizon_admits(m, trouble) : SAMA_OK;
 }
 
 static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {
@@ -99,7 +109,7 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
                                 report *notes) {
   maximum rho = {0};
   sama_status status = SAMA_OK;
-  if (wanted->kind == CYCLES || !problem_has(m->problem, OPTION_SAMPLES)) {
+  if (wanted->kind == CYCLES || m->frequencies.kind == ALL_FREQUENCIES) {
     status = find_radius(m, PLAN_CYCLE, flags, &rho, notes);
   }
   if (status != SAMA_OK || isinf(rho.value)) {
@@ -110,6 +120,8 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   status = horizon_open(&s, m, wanted->exponent, flags, notes);
   if (status == SAMA_OK && wanted->kind == CYCLES) {
     status = horizon_cycles(&s, &rho, problem_value(m->problem, OPTION_TOLERANCE), result, notes);
+  } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
+    status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {
     status = horizon_maximum(&s, result, notes);
     /* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
@@ -137,22 +149,28 @@ static sama_status find(const method *m, const quantity *wanted, unsigned flags,
   }
 }
 
-sama_status analysis_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+sama_status analysis_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   *result = (maximum){.value = NAN};
-  sama_status status = analysis_admits(m, wanted, notes);
-  status = status == SAMA_OK ? find(m, wanted, flags, result, notes) : status;
-  if (status == SAMA_OK && result->growth == SINGULAR) {
-    char where[96] = "";
-    for (int axis = 0, used = 0; axis < m->kernel->dim; ++axis) {
-      used += snprintf(where + used, sizeof where - (size_t)used, "%s%.5g", axis ? ", " : "", result->where.at[axis]);
-    }
-    report_note(notes, "%s is infinite: the %s is singular at theta = (%s) or a harmonic of it", wanted->name,
-                wanted->kind == MU ? "smoother" : "smoother or the coarse system", where);
-  } else if (status == SAMA_OK && result->growth == GROWS_AT_ORIGIN) {
-    report_note(notes,
-                "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "
-                "number of cells",
-                wanted->name);
+  const sama_status status = analysis_admits(m, wanted, notes);
+  return status == SAMA_OK ? find(m, wanted, flags, result, notes) : status;
+}
+
+sama_status analysis_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  const sama_status status = analysis_value(m, wanted, flags, result, notes);
+  if (status == SAMA_OK) {
+    caveats_note(m, wanted, result, notes);
+  }
+  return status;
+}
+
+sama_status analysis_history(const method *m, int count, double *norms, report *notes) {
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < 2 * count; ++k) {
+    quantity wanted = {k % 2 ? TYPICAL : RATE, k / 2 + 1, ""};
+    maximum found = {0};
+    snprintf(wanted.name, sizeof wanted.name, "%s_%d", k % 2 ? "typical" : "rate", wanted.exponent);
+    status = (wanted.exponent == count ? analysis_find : analysis_value)(m, &wanted, 0, &found, notes);
+    norms[k] = pow(found.value, wanted.exponent);
   }
   return status;
 }

@@ -13,18 +13,42 @@ struct horizon_work {
   double doubt; /* of the last rate, absolute */
 };
 
-static double rate_at(study_work *work, const point *where, double accuracy) {
+/* The coefficients of T^k at one frequency, to a relative `tolerance`; false where it is singular. */
+static bool expand(study_work *work, const point *where, double tolerance) {
   struct horizon_work *own = work->horizon;
-  power_series *series = &own->series;
-  const int exponent = work->study->exponent;
-  const double tolerance = fmin(accuracy * exponent, 1e-3); /* of the norm */
   study_aim(work, where, 1);
   own->doubt = 0;
   double instability = 0;
   if (own->poles) {
     work->study->poles->goal.decide(own->poles, where, 1, &instability);
   }
-  if (isinf(instability) || !power_series_find(series, work, exponent, tolerance / 8, -log(fmax(1, instability)))) {
+  return !isinf(instability) &&
+         power_series_find(&own->series, work, work->study->exponent, tolerance / 8, -log(fmax(1, instability)));
+}
+
+/* Coefficient m stands steps - m times in the Toeplitz matrix. */
+double horizon_typical_rate(study_work *work, const point *where) {
+  const power_series *series = &work->horizon->series;
+  const int exponent = work->study->exponent;
+  if (!expand(work, where, fmin(ACCURACY * exponent, 1e-3))) {
+    return INFINITY;
+  }
+  double squares = 0;
+  for (int entry = 0; entry < series->rows * series->rows; ++entry) {
+    for (int m = 0; m < series->steps; ++m) {
+      squares += (series->steps - m) * norm2(series->weights[m] * series->samples[entry * series->stride + m]);
+    }
+  }
+  const double rate = exp((series->log_scale + log(squares / series->rows / series->steps) / 2) / exponent);
+  return isinf(series->log_scale) ? 0 : isnan(rate) ? INFINITY : rate;
+}
+
+static double rate_at(study_work *work, const point *where, double accuracy) {
+  struct horizon_work *own = work->horizon;
+  const power_series *series = &own->series;
+  const int exponent = work->study->exponent;
+  const double tolerance = fmin(accuracy * exponent, 1e-3); /* of the norm */
+  if (!expand(work, where, tolerance)) {
     return INFINITY;
   }
   if (isinf(series->log_scale)) {
@@ -53,8 +77,16 @@ static void estimate(void *work, const point *points, int count, double *values)
   }
 }
 
+static int rows_of(const method *m) {
+  return (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
+}
+
+sama_status horizon_admits(const method *m, report *trouble) {
+  return study_admits_bytes(power_series_bytes(rows_of(m), m->time.steps), trouble);
+}
+
 sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags, report *trouble) {
-  const int rows = (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
+  const int rows = rows_of(m);
   sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
   if (status == SAMA_OK && m->time.steps > 1) {
     s->poles = TAKE(&s->memory, study, 1);
@@ -95,7 +127,42 @@ void horizon_close(study *s) {
   study_close(s);
 }
 
-sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
+/* The p for which T^k grows as theta^-p over two decades along one direction; 0 if it does not. */
+static double order_along(study *s, const point *direction, int exponent) {
+  double logs[3];
+  const int own = s->exponent;
+  s->exponent = exponent;
+  for (int decade = 0; decade < 3; ++decade) {
+    point where = *direction;
+    for (int axis = 0; axis < s->goal.dim; ++axis) {
+      where.at[axis] *= s->goal.hole * pow(10, 1 - decade);
+    }
+    logs[decade] = exponent * log10(horizon_typical_rate(study_thread(s, 0), &where));
+  }
+  s->exponent = own;
+  const double outer = logs[1] - logs[0], inner = logs[2] - logs[1];
+  return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
+}
+
+/* The k-th root hides such growth from the search. One cycle is tried first, where rounding cannot pass for it. */
+double horizon_order_at_origin(study *s, bool any_direction) {
+  static const point directions[] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+  double order = 0;
+  for (int k = 0; k <= (any_direction && s->goal.dim > 1 ? s->goal.dim : 0); ++k) {
+    point direction = directions[k];
+    for (int axis = s->goal.dim; axis < 3; ++axis) {
+      direction.at[axis] = 0;
+    }
+    order = fmax(order, order_along(s, &direction, 1) > 0 ? order_along(s, &direction, s->exponent) : 0);
+  }
+  return order;
+}
+
+sama_status horizon_maximum(study *s, maximum *result, report *notes) {
+  if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && horizon_order_at_origin(s, true) > 0) {
+    *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
+    return SAMA_OK;
+  }
   const sama_status status = study_maximum(s, result, notes);
   if (status == SAMA_OK && result->growth == BOUNDED) {
     study_work *work = study_thread(s, 0);

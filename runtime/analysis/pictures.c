@@ -1,7 +1,9 @@
-/* The values that plots and reports draw. */
+/* The values that plots and reports draw, and eigenvalues. */
 #include "analysis/analysis.h"
 #include "analysis/horizon.h"
 #include "analysis/radius.h"
+
+#include <stdlib.h>
 
 static sama_status fill_map(const study *s, frequency_map *map, report *trouble) {
   const objective *goal = &s->goal;
@@ -37,6 +39,36 @@ sama_status analysis_map(const method *m, const quantity *wanted, frequency_map 
   return status;
 }
 
+static int largest_first(const void *a, const void *b) {
+  const cdouble x = *(const cdouble *)a, y = *(const cdouble *)b;
+  const double gap = fabs(cabs(y) - cabs(x)) > 1e-13 * cabs(x) ? cabs(y) - cabs(x) : cimag(y) - cimag(x);
+  return (gap > 0) - (gap < 0);
+}
+
+/* False at a singular frequency. */
+static bool eigenvalues_at(study_work *work, const point *where, int stage) {
+  study_aim(work, where, 1);
+  study_set_time(work, where, 1, stage);
+  block_build(&work->study->plan, &work->at, &work->blocks);
+  return study_eigenvalues(work, 0);
+}
+
+sama_status analysis_eigenvalues(const method *m, cdouble *values, report *trouble) {
+  study s;
+  const sama_status status = study_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
+  int count = 0;
+  for (int stage = 0; status == SAMA_OK && stage < m->time.stages; ++stage) {
+    const point where = study_given_point(&s);
+    const bool regular = eigenvalues_at(study_thread(&s, 0), &where, stage);
+    for (int row = 0; row < s.plan.rows; ++row) {
+      values[count++] = regular ? study_thread(&s, 0)->dense.values[row] : INFINITY;
+    }
+  }
+  qsort(values, (size_t)count, sizeof *values, largest_first);
+  study_close(&s);
+  return status;
+}
+
 sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble) {
   study s;
   const sama_status status = study_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
@@ -47,10 +79,7 @@ sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *c
       where.at[axis] = s.goal.reach[axis] * (2 * fmod(k * sqrt(axis == 0 ? 2 : axis == 1 ? 3 : 7), 1) - 1);
     }
     study_work *work = study_thread(&s, 0);
-    study_aim(work, &where, 1);
-    study_set_time(work, &where, 1, k % m->time.stages);
-    block_build(&s.plan, &work->at, &work->blocks);
-    for (int row = study_eigenvalues(work, 0) ? 0 : s.plan.rows; row < s.plan.rows; ++row) {
+    for (int row = eigenvalues_at(work, &where, k % m->time.stages) ? 0 : s.plan.rows; row < s.plan.rows; ++row) {
       values[(*count)++] = work->dense.values[row];
     }
   }

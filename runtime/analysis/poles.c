@@ -1,5 +1,6 @@
 #include "analysis/poles.h"
 
+#include "base/values.h"
 #include "search/simplex.h"
 #include "search/supremum.h"
 
@@ -42,7 +43,7 @@ static bool blows_up(const objective *goal, point where, double bound) {
 
 sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes) {
   const method *m = cycle->plan.method;
-  if (isinf(found->value) || problem_has(m->problem, OPTION_SAMPLES)) {
+  if (isinf(found->value) || m->frequencies.kind != ALL_FREQUENCIES) {
     return SAMA_OK;
   }
   study s;
@@ -63,10 +64,10 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
     if (blows_up(&cycle->goal, pole.where, found->value)) {
       *found = pole;
     } else {
-      report_note(
-          notes,
-          "the coarsest system is singular near theta = (%.4g, %.4g, %.4g); the result leaves that frequency out",
-          pole.where.at[0], pole.where.at[1], pole.where.at[2]);
+      char where[96];
+      write_frequency(where, pole.where.at, m->kernel->dim);
+      report_note(notes, "the coarsest system is singular near theta = %s; the result leaves that frequency out",
+                  where);
     }
   }
   study_close(&s);

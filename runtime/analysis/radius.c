@@ -158,7 +158,7 @@ sama_status radius_open_circle(study *s, const method *m, unsigned flags, report
   s->circle_scale = 1e-9 * fmin(method_lambda(m), 1);
   s->self_adjoint = false;
   s->goal.screen = NULL;
-  if (problem_has(m->problem, OPTION_SAMPLES)) {
+  if (m->frequencies.kind != ALL_FREQUENCIES) {
     s->goal.decide = over_circle;
     s->goal.estimate = NULL;
     s->goal.cost = COSTLY;

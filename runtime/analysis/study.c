@@ -1,6 +1,5 @@
 #include "analysis/study.h"
 
-#include "search/samples.h"
 #include "search/supremum.h"
 
 /* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
@@ -102,23 +101,31 @@ void study_unpack(study_work *work, int lane) {
 
 bool study_eigenvalues(study_work *work, int lane) {
   study_unpack(work, lane);
-  if (work->study->self_adjoint && dense_self_adjoint_eigenvalues(&work->dense)) {
+  if (work->study->self_adjoint && !work->blocks.at_origin && dense_self_adjoint_eigenvalues(&work->dense)) {
     return !isnan(creal(work->dense.values[0]));
   }
   return dense_eigenvalues(&work->dense, work->dense.rows);
 }
 
+static double room_for(double bytes) { return bytes < 1e7 ? 1e10 : memory_available() / 2; }
+
+sama_status study_admits_bytes(double bytes, report *trouble) {
+  return bytes <= room_for(bytes) ? SAMA_OK
+                                  : BAD_INPUT(trouble,
+                                              "this analysis needs %.1f GiB of memory, and there is room for %.1f; use "
+                                              "fewer steps or a smaller block",
+                                              bytes / 0x1p30, room_for(bytes) / 0x1p30);
+}
+
 static sama_status start_threads(study *s, double extra_bytes, report *trouble) {
   const plan *p = &s->plan;
   const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
-  const double room = bytes < 1e7 ? 1e10 : memory_available() / 2;
-  if (bytes > room) {
-    return BAD_INPUT(
-        trouble,
-        "this analysis needs %.1f GiB of memory, and there is room for %.1f; use fewer steps or a smaller block",
-        bytes / 0x1p30, room / 0x1p30);
+  const sama_status status = study_admits_bytes(bytes, trouble);
+  if (status != SAMA_OK) {
+    return status;
   }
-  s->goal.threads = (int)fmin(p->method->threads, room / bytes);
+  s->goal.threads =
+      (int)fmin(p->method->frequencies.kind == ONE_FREQUENCY ? 1 : p->method->threads, room_for(bytes) / bytes);
   s->goal.work_size = sizeof(study_work);
   s->goal.works = (char *)TAKE(&s->memory, study_work, s->goal.threads);
   for (int thread = 0; !s->memory.failed && thread < s->goal.threads; ++thread) {
@@ -134,7 +141,10 @@ static sama_status start_threads(study *s, double extra_bytes, report *trouble) 
 sama_status study_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, reduction *reduce,
                        double extra_bytes, report *trouble) {
   *s = (study){.flags = flags, .reduce = reduce};
-  const sama_status status = plan_make(&s->plan, m, kind, level, flags & (PLAN_GENERAL | PLAN_SUMMED), trouble);
+  const frequency_set *set = &m->frequencies;
+  const bool has_origin = kind != PLAN_JACOBI && (set->kind == GRID_FREQUENCIES || set->kind == ONE_FREQUENCY);
+  const sama_status status = plan_make(
+      &s->plan, m, kind, level, (flags & (PLAN_GENERAL | PLAN_SUMMED)) | (has_origin ? PLAN_ORIGIN : 0), trouble);
   if (status != SAMA_OK) {
     return status;
   }
@@ -150,8 +160,7 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
     s->goal.reach[axis] = M_PI / s->plan.harmonics[0][axis];
   }
   /* The vertices hold one border of the box and not the other, which matters where it is not periodic. */
-  const bool lopsided = !singular_origin && problem_has(m->problem, OPTION_SAMPLES) &&
-                        problem_integer(m->problem, OPTION_SAMPLING) == SAMPLING_VERTEX;
+  const bool lopsided = !singular_origin && set->kind != ALL_FREQUENCIES && set->vertex;
   if (!(flags & STUDY_UNSYMMETRIC) && !lopsided) {
     use_symmetry(s);
   }
@@ -171,28 +180,66 @@ sama_status study_supremum(const study *s, maximum *result, report *trouble) {
   return search_supremum(&s->goal, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
 }
 
-sama_status study_admits_samples(const sama_problem *problem, report *trouble) {
-  const int count = problem_integer(problem, OPTION_SAMPLES);
-  const double frequencies = pow(count, problem->kernel->dim);
-  return frequencies <= MOST_SAMPLES ? SAMA_OK
-                                     : BAD_INPUT(trouble, "--samples %d makes %.3g frequencies; the limit is %g", count,
-                                                 frequencies, MOST_SAMPLES);
+sama_status study_admits_frequencies(const frequency_set *set, const int period[3], report *trouble) {
+  const bool on_grid = set->kind == GRID_FREQUENCIES;
+  double frequencies = 1;
+  for (int axis = 0; (on_grid || set->kind == SAMPLED_FREQUENCIES) && axis < 3; ++axis) {
+    if (on_grid && set->counts[axis] % period[axis] != 0) {
+      return BAD_INPUT(trouble, "the method repeats after %d cells, so --cells must be a multiple of that, not %d",
+                       period[axis], set->counts[axis]);
+    }
+    frequencies *= (double)set->counts[axis] / (on_grid ? period[axis] : 1);
+  }
+  if (set->kind == SAMPLED_FREQUENCIES && frequencies == 1 && !set->vertex) {
+    return BAD_INPUT(trouble, "--samples 1 leaves no frequency but the origin, which is left out");
+  }
+  return frequencies <= MOST_SAMPLES
+             ? SAMA_OK
+             : BAD_INPUT(trouble, "--%s %d makes %.3g frequencies; the limit is %g", on_grid ? "cells" : "samples",
+                         set->counts[0], frequencies, MOST_SAMPLES);
+}
+
+/* The frequencies of a periodic grid are vertices if their number is even, and else midpoints. */
+sama_status study_grid(const study *s, sample_grid *grid, report *trouble) {
+  const frequency_set *set = &s->plan.method->frequencies;
+  for (int axis = 0; axis < 3; ++axis) {
+    grid->count[axis] = set->counts[axis] / (set->kind == GRID_FREQUENCIES ? s->plan.harmonics[0][axis] : 1);
+    grid->vertex[axis] = set->kind == GRID_FREQUENCIES ? grid->count[axis] % 2 == 0 : set->vertex;
+  }
+  return study_admits_frequencies(set, s->plan.harmonics[0], trouble);
+}
+
+point study_given_point(const study *s) {
+  point low = {{0}};
+  for (int axis = 0; axis < s->goal.dim; ++axis) {
+    low.at[axis] = remainder(s->plan.method->frequencies.theta[axis], 2 * s->goal.reach[axis]);
+    low.at[axis] = fabs(low.at[axis]) < 1e-14 ? 0 : low.at[axis];
+  }
+  return low;
+}
+
+static maximum value_at(const study *s, point where) {
+  const double value = objective_value(&s->goal, s->goal.decide, where);
+  return (maximum){value, where, isinf(value) ? SINGULAR : BOUNDED};
 }
 
 sama_status study_maximum(const study *s, maximum *result, report *trouble) {
-  const sama_problem *problem = s->plan.method->problem;
-  const int count = problem_integer(problem, OPTION_SAMPLES);
-  if (count == 0) {
+  const frequency_set *set = &s->plan.method->frequencies;
+  if (set->kind == ALL_FREQUENCIES) {
     return study_supremum(s, result, trouble);
   }
-  const sama_status status = study_admits_samples(problem, trouble);
+  if (set->kind == ONE_FREQUENCY) {
+    *result = value_at(s, study_given_point(s));
+    return SAMA_OK;
+  }
+  sample_grid grid;
+  const sama_status status = study_grid(s, &grid, trouble);
   if (status != SAMA_OK) {
     return status;
   }
-  *result = search_samples(&s->goal, count, problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX, NULL);
-  if (result->value < 0) {
-    return BAD_INPUT(trouble, "--samples %d leaves no frequency but the origin, which is left out", count);
-  }
+  *result = search_samples(&s->goal, &grid, NULL);
   search_check_pole(&s->goal, result);
+  const maximum origin = set->kind == GRID_FREQUENCIES ? value_at(s, (point){{0}}) : *result;
+  *result = origin.value > result->value ? origin : *result;
   return SAMA_OK;
 }

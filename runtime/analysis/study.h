@@ -4,7 +4,7 @@
 
 #include "eigen/dense.h"
 #include "fourier/block.h"
-#include "search/objective.h"
+#include "search/samples.h"
 
 /* More ways to be plain, beside those of a plan. */
 enum {
@@ -69,10 +69,19 @@ void study_unpack(study_work *work, int lane);
 /* The eigenvalues of one lane's block, in work->dense.values; false at a singular frequency. */
 bool study_eigenvalues(study_work *work, int lane);
 
-/* Refuses more samples than any run could finish. */
-sama_status study_admits_samples(const sama_problem *problem, report *trouble);
+/* Refuses more memory for one thread than there is. */
+sama_status study_admits_bytes(double bytes, report *trouble);
 
-/* The supremum, or the maximum over the samples that the problem asks for. */
+/* Refuses more frequencies than any run could finish, and a grid that is not made of whole periods. */
+sama_status study_admits_frequencies(const frequency_set *set, const int period[3], report *trouble);
+
+/* The method's samples, or the frequencies of its periodic grid. */
+sama_status study_grid(const study *s, sample_grid *grid, report *trouble);
+
+/* The low frequency of which the method's one frequency is a harmonic. */
+point study_given_point(const study *s);
+
+/* The supremum, or the maximum over the frequencies that the method asks for. */
 sama_status study_maximum(const study *s, maximum *result, report *trouble);
 
 /* The supremum in any case. */

@@ -20,7 +20,11 @@ sama_status sama_create(const sama_kernel *kernel, sama_problem **problem) {
     return SAMA_BAD_INPUT;
   }
   *problem = malloc(sizeof **problem);
-  return *problem ? problem_start(*problem, kernel) : SAMA_FAILED;
+  const sama_status status = *problem ? problem_start(*problem, kernel) : SAMA_FAILED;
+  if (status == SAMA_OK) {
+    report_set(&(*problem)->message, "%s", kernel->notes);
+  }
+  return status;
 }
 
 void sama_destroy(sama_problem *problem) { free(problem); }
@@ -30,13 +34,13 @@ const char *sama_message(const sama_problem *problem) { return problem ? problem
 sama_status sama_set(sama_problem *problem, const char *option, const char *value) {
   option_id id = OPTION_COUNT;
   const sama_status status =
-      ready(problem, option && value) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
+      ready(problem, option && value) ? option_find(option, 0, &id, &problem->message) : SAMA_BAD_INPUT;
   return status == SAMA_OK ? problem_set(problem, id, value) : status;
 }
 
 sama_status sama_set_number(sama_problem *problem, const char *option, double value) {
   option_id id = OPTION_COUNT;
-  const sama_status status = ready(problem, option) ? option_find(option, &id, &problem->message) : SAMA_BAD_INPUT;
+  const sama_status status = ready(problem, option) ? option_find(option, 0, &id, &problem->message) : SAMA_BAD_INPUT;
   return status == SAMA_OK ? problem_set_number(problem, id, value) : status;
 }
 
@@ -47,8 +51,8 @@ sama_status sama_set_parameter(sama_problem *problem, const char *name, double v
 sama_status sama_analyze(sama_problem *problem, const char *name, double *value, double *theta) {
   quantity wanted;
   sama_status status = ready(problem, name && value) ? quantity_read(name, &wanted, &problem->message) : SAMA_BAD_INPUT;
-  if (status != SAMA_OK) {
-    return status;
+  if (status != SAMA_OK || quantity_is_list(&wanted)) {
+    return status != SAMA_OK ? status : BAD_INPUT(&problem->message, "%s is a list, not one number", wanted.name);
   }
   method m;
   maximum found = {.value = NAN};
@@ -69,7 +73,7 @@ sama_status sama_measure(sama_problem *problem, int count, double *history) {
   solver_run run;
   const sama_status status = solver_run_start(&run, problem, false, &problem->message);
   if (status == SAMA_OK) {
-    solver_measure(&run.multigrid, (uint64_t)problem_value(problem, OPTION_SEED), count, history, &problem->message);
+    solver_measure(&run.multigrid, count, history, &problem->message);
   }
   solver_run_finish(&run);
   return status;

@@ -59,7 +59,7 @@ static int distance(const char *a, const char *b) {
 
 void report_suggest(report *to, const char *typed, const char *const *names, int count) {
   const int length = (int)strnlen(typed, LONGEST_NAME);
-  int least = smaller(length < 9 ? 3 : length / 3 + 1, length);
+  int least = length < 3 ? 0 : length < 6 ? 2 : length < 9 ? 3 : length / 3 + 1;
   const char *nearest = NULL;
   for (int k = 0; k < count; ++k) {
     const int edits = distance(typed, names[k]);
@@ -71,7 +71,13 @@ void report_suggest(report *to, const char *typed, const char *const *names, int
   if (nearest) {
     report_set(to, "%s; did you mean '%s'?", to->text, nearest);
   }
-  for (int k = 0; !nearest && count <= MOST_LISTED && k < count; ++k) {
+  if (!nearest && count <= MOST_LISTED) {
+    report_choices(to, names, count);
+  }
+}
+
+void report_choices(report *to, const char *const *names, int count) {
+  for (int k = 0; k < count; ++k) {
     report_set(to, "%s%s%s", to->text, k == 0 ? "; the choices are " : ", ", names[k]);
   }
 }

@@ -25,4 +25,7 @@ void report_locate(report *to, const char *place);
 /* Ends the message with the name that is nearest to `typed`, or else with all of the `count` names. */
 void report_suggest(report *to, const char *typed, const char *const *names, int count);
 
+/* Ends the message with all of them: among methods, the nearest name is another method. */
+void report_choices(report *to, const char *const *names, int count);
+
 #endif

@@ -100,9 +100,17 @@ void write_number(char text[32], double value) {
   uselocale(before);
 }
 
+void write_frequency(char text[96], const double *theta, int dim) {
+  for (int axis = 0, used = 0; axis < dim; ++axis) {
+    used +=
+        snprintf(text + used, 96 - (size_t)used, "%s%.5g%s", axis ? ", " : "(", theta[axis], axis + 1 < dim ? "" : ")");
+  }
+}
+
 /* first, first + step, ...; with a base, these are its exponents. */
 typedef struct range {
   double base, first, step;
+  double factor; /* of all values, or 0 for none */
   int count;
 } range;
 
@@ -112,16 +120,44 @@ static bool read_power(const char *text, double *base, double *exponent) {
   return *base > 0 && *base != 1 && *text == '^' && read_number(text + 1, exponent) && !strpbrk(text, "*/");
 }
 
+/* linspace(A, B, N), logspace and geomspace, as in NumPy. False if it is none of them. */
+static bool read_spacing(const char *item, range *result) {
+  char name[16] = "", parts[3][LONGEST_ITEM];
+  double first = 0, last = 0, count = 0;
+  int used = 0;
+  if (sscanf(item, "%15[a-z](%199[^,],%199[^,],%199[^)])%n", name, parts[0], parts[1], parts[2], &used) != 4 ||
+      used == 0 || item[used] || !read_number(parts[0], &first) || !read_number(parts[1], &last) ||
+      !read_number(parts[2], &count) || count != floor(count) || count < 2 || count > MOST_VALUES) {
+    return false;
+  }
+  const bool geometric = strcmp(name, "geomspace") == 0 && first > 0 && last > 0;
+  first = geometric ? log10(first) : first;
+  last = geometric ? log10(last) : last;
+  *result = (range){
+      .base = name[1] == 'i' ? 0 : 10, .first = first, .step = (last - first) / (count - 1), .count = (int)count};
+  return geometric || strcmp(name, "logspace") == 0 || strcmp(name, "linspace") == 0;
+}
+
+static bool is_decade(const char *text) { return strncasecmp(text, "1e", 2) == 0; }
+
 static sama_status read_range(const char *item, range *result, report *trouble) {
+  if (strchr(item, '(')) {
+    return read_spacing(item, result)
+               ? SAMA_OK
+               : BAD_INPUT(trouble, "'%s' is not one of linspace(0,1,5), logspace(-3,0,4) or geomspace(1e-3,1,4)",
+                           item);
+  }
   char copy[LONGEST_ITEM];
   snprintf(copy, sizeof copy, "%s", item);
   char *rest = copy;
   const char *parts[3] = {0};
   double numbers[3] = {0};
   int count = 0;
+  bool multiplied = false;
   while (rest && count < 3) {
     parts[count] = strsep(&rest, ":");
-    if (!read_number(parts[count], &numbers[count])) {
+    multiplied = multiplied || (count == 1 && rest && (parts[1][0] == 'x' || parts[1][0] == '*'));
+    if (!read_number(parts[count] + (multiplied && count == 1), &numbers[count])) {
       return BAD_INPUT(trouble, "'%s' is not a finite number such as 0.25, 1/4, 2^-2 or 2.5e-1", parts[count]);
     }
     ++count;
@@ -131,13 +167,16 @@ static sama_status read_range(const char *item, range *result, report *trouble) 
   }
   double last = numbers[count - 1], other_base = 0, first_exponent = 0, last_exponent = 0;
   *result = (range){.first = numbers[0], .step = count == 3 ? numbers[1] : 1};
-  if (count > 1 && read_power(parts[0], &result->base, &first_exponent) &&
-      read_power(parts[count - 1], &other_base, &last_exponent) && other_base == result->base) {
+  const bool whole = last - numbers[0] == floor(last - numbers[0]);
+  if (multiplied || (count == 2 && !whole && is_decade(parts[0]) && (is_decade(parts[1]) || last == 1))) {
+    *result = (range){.base = multiplied ? numbers[1] : 10, .step = 1, .factor = numbers[0]};
+    last = result->base > 0 && last / numbers[0] > 0 ? log(last / numbers[0]) / log(result->base) : -1;
+  } else if (count > 1 && read_power(parts[0], &result->base, &first_exponent) &&
+             read_power(parts[count - 1], &other_base, &last_exponent) && other_base == result->base) {
     result->first = first_exponent;
     last = last_exponent;
-  } else if (count == 2 && (strchr(item, '^') || last - numbers[0] != floor(last - numbers[0]))) {
-    return BAD_INPUT(trouble, "the range '%s' needs a step, as in 0.5:0.05:1.2, or powers of one base, as in 2^0:2^4",
-                     item);
+  } else if (count == 2 && (strchr(item, '^') || !whole)) {
+    return BAD_INPUT(trouble, "the range '%s' needs a step, as in 0.5:0.05:1.2, or a factor, as in 0.001:x10:1", item);
   } else {
     result->base = 0;
   }
@@ -158,6 +197,17 @@ static double range_value(const range *from, int index) {
     const double unit = pow(10, 13 - ceil(log10(fabs(from->first) + fabs(index * from->step))));
     value = unit >= 1 && unit <= 1e22 ? round(value * unit) / unit : value;
   }
+  if (from->factor != 0) { /* and 1e-3 * 10^2 is meant to be 0.1 */
+    char digits[32];
+    const locale_t before = uselocale(point_locale());
+    value = from->factor * pow(from->base, value);
+    snprintf(digits, sizeof digits, "%.15g", value);
+    value = fabs(strtod(digits, NULL) - value) <= 4e-16 * fabs(value) && exp2(round(log2(value))) != value
+                ? strtod(digits, NULL)
+                : value;
+    uselocale(before);
+    return value;
+  }
   return from->base > 0 ? pow(from->base, value) : value;
 }
 
@@ -165,7 +215,9 @@ static double range_value(const range *from, int index) {
 static sama_status walk(pool *memory, const char *text, bool numeric, value_list *list, report *trouble) {
   list->count = 0;
   for (const char *at = text;; ++at) {
-    const size_t length = strcspn(at, ",");
+    size_t length = strcspn(at, ",(");
+    length += at[length] == '(' ? strcspn(at + length, ")") : 0;
+    length += strcspn(at + length, ",");
     char item[LONGEST_ITEM] = "";
     if (!tidy(at, length, item) || !item[0]) {
       return BAD_INPUT(trouble, "'%.60s' has an item that is %s", text, length >= LONGEST_ITEM ? "too long" : "empty");
@@ -185,7 +237,7 @@ static sama_status walk(pool *memory, const char *text, bool numeric, value_list
       }
       list->texts[list->count + k] = pool_text(memory, item, strlen(item));
     }
-    list->geometric |= numeric && strchr(text, '^');
+    list->geometric |= numeric && (strchr(text, '^') || values.base > 0);
     list->count += values.count;
     if (list->count > MOST_VALUES) {
       return BAD_INPUT(trouble, "'%.60s' has more than %d values", text, MOST_VALUES);

@@ -13,14 +13,18 @@ bool read_number(const char *text, double *value);
 /* Writes the shortest text that reads back as `value`. */
 void write_number(char text[32], double value);
 
+/* "(X, Y)" */
+void write_frequency(char text[96], const double *theta, int dim);
+
 typedef struct value_list {
   int count;
   const char **texts;
   double *numbers; /* NaN for a word */
-  bool geometric;  /* it was typed with powers */
+  bool geometric;  /* it was typed with powers or factors */
 } value_list;
 
-/* Reads items parted by commas. With `numeric`, each is a number or a range: A:B, A:STEP:B or 2^A:2^B. */
+/* Reads items parted by commas. With `numeric`, each is a number or a range: A:B, A:STEP:B, A:xFACTOR:B,
+ * 2^A:2^B, or NumPy's linspace, logspace or geomspace. */
 sama_status read_values(pool *memory, const char *text, bool numeric, value_list *list, report *trouble);
 
 #endif

@@ -53,39 +53,66 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
     return BAD_INPUT(trouble, "--%s is given twice; several values go in one list, parted by commas", options[id].name);
   }
   a->given[id] = value;
+  if (!!a->given[OPTION_SAMPLES] + !!a->given[OPTION_ANALYSIS_CELLS] + !!a->given[OPTION_THETA] > 1) {
+    return BAD_INPUT(trouble, "--samples, --cells and --theta each choose the frequencies; give one of them");
+  }
   return a->given[OPTION_LAMBDA] && a->given[OPTION_TAU] ? BAD_INPUT(trouble, "give --lambda or --tau, not both")
                                                          : SAMA_OK;
 }
 
 bool arguments_vary(const arguments *a, const char *name) {
   for (int k = 0; k < a->vary_count; ++k) {
-    if (same_name(a->varies[k], strcspn(a->varies[k], "="), name)) {
+    char varied[64];
+    option_id id = OPTION_COUNT;
+    report ignored;
+    snprintf(varied, sizeof varied, "%.*s", (int)strcspn(a->varies[k], "="), a->varies[k]);
+    if (same_name(varied, strlen(varied), name) ||
+        (option_find(varied, FOR_TUNE, &id, &ignored) == SAMA_OK && strcmp(options[id].name, name) == 0)) {
       return true;
     }
   }
   return false;
 }
 
+/* Options without a value. */
+static const struct shorthand {
+  const char *name;
+  option_id id;
+  const char *value;
+} shorthands[] = {{"steady", OPTION_TIME, "steady"},
+                  {"json", OPTION_FORMAT, "json"},
+                  {"csv", OPTION_FORMAT, "csv"},
+                  {"galerkin", OPTION_COARSE, "galerkin"},
+                  {NULL, OPTION_COUNT, NULL}};
+
 /* Reads the option at words[*at], and moves past its value. */
 static sama_status read_option(arguments *a, int count, char *const *words, int *at, report *trouble) {
   const char *word = words[*at], *start = word + strspn(word, "-"), *equals = strchr(start, '=');
   char name[64];
   snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
-  option_id id = OPTION_OUTPUT;
-  const sama_status status = strcasecmp(name, "o") == 0 ? SAMA_OK : option_find(name, &id, trouble);
-  if (status != SAMA_OK) {
-    return status;
+  const struct shorthand *shorthand = shorthands;
+  while (shorthand->name && !same_name(name, strlen(name), shorthand->name)) {
+    ++shorthand;
+  }
+  option_id id = shorthand->id;
+  if (!shorthand->name && option_find(name, a->command ? a->command->bit : 0, &id, trouble) != SAMA_OK) {
+    const char *value = equals ? equals + 1 : *at + 1 < count && words[*at + 1][0] != '-' ? words[*at + 1] : "VALUE";
+    const bool suggested = strstr(trouble->text, "did you mean");
+    return BAD_INPUT(trouble, "%s%s a parameter of the file, write --set %s=%s", trouble->text,
+                     suggested ? " For" : "; for", name, value);
+  }
+  if (shorthand->name && equals) {
+    return BAD_INPUT(trouble, "--%s takes no value", shorthand->name);
   }
   if (!a->command) {
     return BAD_INPUT(trouble, "the command comes first, as in: sama analyze FILE %s ...", word);
   }
   if (!(options[id].commands & a->command->bit)) {
     return BAD_INPUT(trouble, "--%s is not an option of %s%s", options[id].name, a->command->name,
-                     id >= OPTION_H && id <= OPTION_HZ && (a->command->bit & (FOR_MEASURE | FOR_REPORT))
-                         ? ", where h is 1 / cells"
-                         : "");
+                     id == OPTION_H && (a->command->bit & (FOR_MEASURE | FOR_REPORT)) ? ", where h is 1 / cells" : "");
   }
-  const char *value = equals                                                     ? equals + 1
+  const char *value = shorthand->name                                            ? shorthand->value
+                      : equals                                                   ? equals + 1
                       : *at + 1 < count && strncmp(words[*at + 1], "--", 2) != 0 ? words[++*at]
                                                                                  : "";
   return value[0] ? arguments_add(a, id, value, trouble)

@@ -1,8 +1,8 @@
 #include "cli/cases.h"
 
 #include "analysis/analysis.h"
+#include "api/solver_run.h"
 #include "cli/console.h"
-#include "solver/layout.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -26,8 +26,8 @@ static void settle_names(case_list *c) {
   for (case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     if (axis->option == OPTION_SET) {
       axis->name = kernel_spelling(c->kernels[0], axis->name);
-      axis->header = header_of(&c->memory, axis->name, true);
     }
+    axis->header = header_of(c, axis->name, axis->option == OPTION_SET);
   }
 }
 
@@ -48,9 +48,9 @@ static sama_status add_axis(case_list *c, option_id option, const char *name, co
     console_say("warning", slip.text);
   }
   case_axis *axis = &c->axes[c->axis_count++];
-  *axis = (case_axis){.option = option, .name = name, .header = header_of(&c->memory, name, option == OPTION_SET)};
+  *axis = (case_axis){.option = option, .name = name, .header = header_of(c, name, option == OPTION_SET)};
   /* A name of the file may be an option that takes words. */
-  if (option == OPTION_SET && !strchr(text, ':')) {
+  if (option == OPTION_SET && !strpbrk(text, ":(")) {
     return read_values(&c->memory, text, false, &axis->values, trouble);
   }
   const sama_status status =
@@ -94,7 +94,7 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
     status = name ? add_axis(c, OPTION_SET, name, a->sets[k] + length + 1, trouble) : OUT_OF_MEMORY(trouble);
   }
   for (int id = OPTION_COUNT - 1; status == SAMA_OK && id >= 0; --id) { /* lambda runs fastest */
-    if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS) {
+    if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS && id != OPTION_THETA) {
       status = add_axis(c, (option_id)id, options[id].name, a->given[id], trouble);
     }
   }
@@ -121,10 +121,11 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
   sama_status status = SAMA_OK;
   for (const sama_setting *setting = first->kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
     option_id id = OPTION_COUNT;
-    status = option_find(setting->name, &id, trouble);
+    status = option_find(setting->name, 0, &id, trouble);
     const bool is_step = id == OPTION_LAMBDA || id == OPTION_TAU;
     const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
-    if (status == SAMA_OK && id != OPTION_COMPUTE && !a->given[id] && (is_step ? timed && !step_chosen : is_list)) {
+    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !a->given[id] &&
+        (is_step ? timed && !step_chosen : is_list)) {
       status = add_axis(c, id, options[id].name, setting->value, trouble);
       step_chosen = step_chosen || is_step;
     }
@@ -182,6 +183,8 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
   const char *threads = c->arguments->given[OPTION_THREADS]; /* no result depends on it, so it is no axis */
   sama_status status = problem_start(problem, c->kernels[index]);
   status = status == SAMA_OK && threads ? problem_set(problem, OPTION_THREADS, threads) : status;
+  const char *theta = c->arguments->given[OPTION_THETA]; /* its commas part components */
+  status = status == SAMA_OK && theta ? problem_set(problem, OPTION_THETA, theta) : status;
   for (const case_axis *axis = c->axes; status == SAMA_OK && axis < c->axes + c->axis_count; ++axis) {
     const int at = axis_index(axis, index);
     if (axis->option == OPTION_SET) {
@@ -243,12 +246,40 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   }
 }
 
+/* What the first kernel already tells: how many there will be, and whether each number is in range. */
+static sama_status check_values(const case_list *c, report *trouble) {
+  double kernels = 1;
+  sama_problem problem;
+  sama_status status = cases_problem(c, 0, &problem);
+  for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    const bool of_files = axis->option == AXIS_OF_FILES, numeric = !of_files && option_is_numeric(axis->option);
+    const bool is_input = axis->option == OPTION_SET
+                              ? c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0
+                              : !of_files && options[axis->option].kind != KIND_SHAPE;
+    kernels *= is_input && (axis->option != OPTION_LEVELS || uses_solver(c)) ? 1 : axis->values.count;
+    for (int k = 0; status == SAMA_OK && numeric && k < axis->values.count; ++k) {
+      status = problem_set_number(&problem, axis->option, axis->values.numbers[k]);
+    }
+  }
+  *trouble = problem.message;
+  return status == SAMA_OK && kernels > MOST_KERNELS && !c->generator->only_kernel
+             ? BAD_INPUT(trouble, "the lists need %.0f kernels; the limit is %d", kernels, MOST_KERNELS)
+             : status;
+}
+
 /* A case past a limit is refused before the others take their time. */
 static sama_status check_limits(const case_list *c, const sama_problem *problem, report *trouble) {
   const int levels = analysis_levels(problem);
   const bool analyzed = !uses_solver(c) && kernel_level(problem->kernel, levels - 1);
-  const sama_status status = analyzed ? plan_admits_rows(plan_cycle_rows(problem->kernel, levels), trouble) : SAMA_OK;
-  return status == SAMA_OK ? study_admits_samples(problem, trouble) : status;
+  const frequency_set frequencies = problem_frequencies(problem);
+  int period[3] = {1, 1, 1};
+  const sama_status status = analyzed         ? plan_admits_rows(plan_cycle_rows(problem->kernel, levels), trouble)
+                             : uses_solver(c) ? solver_run_admits(problem, trouble)
+                                              : SAMA_OK;
+  if (status == SAMA_OK && analyzed) {
+    plan_cycle_period(problem->kernel, levels, period);
+  }
+  return status == SAMA_OK ? study_admits_frequencies(&frequencies, period, trouble) : status;
 }
 
 sama_status cases_make(case_list *c, const arguments *a, const generator *g, report *trouble) {
@@ -263,6 +294,7 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   }
   status = status == SAMA_OK ? add_default_axes(c, &problem, trouble) : status;
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
+  status = status == SAMA_OK ? check_values(c, trouble) : status;
   for (int index = 0; status == SAMA_OK && index < c->count; ++index) {
     status = load_case(c, index, &problem, trouble);
     status = status == SAMA_OK ? check_limits(c, &problem, trouble) : status;

@@ -49,7 +49,7 @@ column axis_column(const case_axis *axis);
 datum axis_cell(const case_axis *axis, int index);
 
 /* The name of the column or setting for an option or for a name of the file. */
-const char *header_of(pool *memory, const char *name, bool of_file);
+const char *header_of(case_list *c, const char *name, bool of_file);
 
 /* "lambda = 2^-4, omega = 0.8": the values that tell one case from the others, but for the axes in `skipped`. */
 const char *cases_label(case_list *c, int index, const case_axis *skipped[2]);

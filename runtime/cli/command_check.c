@@ -24,6 +24,7 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, analysis_levels(&problem)) > 64 ? 2
                                    : problem.kernel->dim == 3                                      ? 6
                                                                                                    : 12;
+  problem.values[OPTION_THETA] = NAN;
   method m;
   double difference = 0;
   maximum fast = {0}, plain = {0};
@@ -65,7 +66,7 @@ static sama_status read_entry(expectation *e, const char *name, const char *valu
                : BAD_INPUT(trouble, "'%s' needs one number, not '%s'", name, value);
   }
   option_id id = OPTION_COUNT;
-  if (option_find(name, &id, trouble) != SAMA_OK) {
+  if (option_find(name, FOR_ANALYZE, &id, trouble) != SAMA_OK) {
     *trouble = strstr(as_quantity.text, "did you mean") ? as_quantity : *trouble;
     return SAMA_BAD_INPUT;
   }
@@ -139,6 +140,7 @@ sama_status command_check(const arguments *a, const generator *g, report *troubl
     one.files[0] = a->files[k];
     one.file_count = 1;
     status = check_file(&one, g, &t, trouble);
+    status = status == SAMA_OK ? console_check(trouble) : status;
   }
   pool_free(&t.memory);
   return status == SAMA_OK && t.failed

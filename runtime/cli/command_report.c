@@ -42,7 +42,7 @@ static int slowest_row(const survey *s) {
   return slowest;
 }
 
-static void write_frequency(FILE *out, const point *where, int dim) {
+static void write_angles(FILE *out, const point *where, int dim) {
   fputs("&#952; = (", out);
   for (int axis = 0; axis < dim; ++axis) {
     fprintf(out, "%s%.2f&#960;", axis ? ", " : "", fabs(where->at[axis]) < 0.005 * M_PI ? 0 : where->at[axis] / M_PI);
@@ -83,7 +83,7 @@ static sama_status write_verdict(FILE *out, survey *s, int row, report *trouble)
         ceil(log(tolerance) / log(rho.value)), tolerance, rho.value);
   }
   fputs("The frequency that limits it is ", out);
-  write_frequency(out, counted ? &cycles.where : &rho.where, problem.kernel->dim);
+  write_angles(out, counted ? &cycles.where : &rho.where, problem.kernel->dim);
   fprintf(out,
           " with its harmonics.</p><p>The spectral radius, the factor after very many cycles, is %.3g. The real solver "
           "reduced a random error by %.3g a cycle, on average over %d cycles. "

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-static bool is_factor(const quantity *q) { return q->kind <= RATE; }
+static bool is_factor(const quantity *q) { return q->kind <= TYPICAL; }
 
 static double per_work(const contender *c) { return pow(c->value, 1 / c->work); }
 
@@ -35,7 +35,7 @@ static int fill_row(tuning *t, sheet *s, int row) {
     }
   }
   for (int k = 0; k < t->varied_count; ++k) {
-    const char *header = header_of(&t->cases.memory, t->varied[k].name, t->varied[k].option == OPTION_SET);
+    const char *header = header_of(&t->cases, t->varied[k].name, t->varied[k].option == OPTION_SET);
     add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT}, (datum){.number = c->x[k]});
   }
   add(s, row, &index, (column){.name = t->wanted.name, .role = COLUMN_PREDICTED, .whole = t->wanted.kind == CYCLES},
@@ -76,13 +76,14 @@ static sama_status print(tuning *t, sheet_format format, report *trouble) {
            t->wanted.kind == MU ? "sweep" : "cycle",
            is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
            t->contenders[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
-  for (int row = 0; row < s->row_count; ++row) {
+  sama_status status = SAMA_OK;
+  for (int row = 0; status == SAMA_OK && row < s->row_count; ++row) {
     s->column_count = fill_row(t, s, row);
     note_bounds(t, &t->contenders[row]);
-    console_row(s, format, row);
+    status = console_row(s, format, row, trouble);
   }
   console_end_sheet();
-  return SAMA_OK;
+  return status;
 }
 
 sama_status command_tune(const arguments *a, const generator *g, report *trouble) {

@@ -3,6 +3,7 @@
 #include "base/pool.h"
 #include "output/escape.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
@@ -88,6 +89,11 @@ static void *watch(void *unused) {
 }
 
 void console_open(void) {
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) { /* or the next file to be opened would take its place */
+    if (fcntl(stream, F_GETFD) < 0) {
+      open("/dev/null", O_RDONLY);
+    }
+  }
   sigemptyset(&console.signals);
   sigaddset(&console.signals, SIGINT);
   sigaddset(&console.signals, SIGTERM);
@@ -115,6 +121,12 @@ bool console_close(void) {
   console.said_count = 0;
   pool_free(&console.memory);
   return fflush(stdout) == 0 && !ferror(stdout);
+}
+
+sama_status console_check(report *trouble) {
+  return ferror(stdout) || (fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) == O_RDONLY
+             ? REPORT(trouble, SAMA_FAILED, "cannot write to standard output")
+             : SAMA_OK;
 }
 
 void console_task(const char *what, int parts) {
@@ -149,7 +161,7 @@ void console_say(const char *kind, const char *text) {
     length = strcspn(text, "\n");
     const char *line = pool_text(&console.memory, text, length);
     if (line && length > 0 && is_new(line)) {
-      fprintf(stderr, "sama: %s: ", kind);
+      fprintf(stderr, strncmp(line, "note: ", 6) == 0 ? "sama: %.0s" : "sama: %s: ", kind);
       write_plain_text(stderr, line, false);
       fputc('\n', stderr);
     }
@@ -157,13 +169,14 @@ void console_say(const char *kind, const char *text) {
   release();
 }
 
-void console_row(const sheet *s, sheet_format format, int row) {
+sama_status console_row(const sheet *s, sheet_format format, int row, report *trouble) {
   acquire();
   console.open_sheet = s;
   console.format = format;
   console.mid_line = format == FORMAT_JSON && isatty(STDOUT_FILENO); /* a JSON row waits for its comma */
   sheet_write_row(stdout, s, format, row);
   release();
+  return console_check(trouble);
 }
 
 void console_end_sheet(void) {

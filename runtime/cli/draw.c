@@ -202,7 +202,8 @@ static int drawn_columns(const survey *s, int *indices) {
   for (int factors = 1; factors >= 0 && count == 0; --factors) {
     for (int k = 0; k < s->quantity_count; ++k) {
       indices[count] = s->first_quantity + k;
-      count += !factors || (s->quantities[k].kind != CYCLES && s->quantities[k].kind != CONDITION);
+      count += !quantity_is_list(&s->quantities[k]) &&
+               (!factors || (s->quantities[k].kind != CYCLES && s->quantities[k].kind != CONDITION));
     }
   }
   for (int k = 2; s->measured && k > 0; --k) {

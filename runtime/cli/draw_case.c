@@ -119,7 +119,7 @@ sama_status draw_history(survey *s, int row, figure *f, report *trouble) {
     const quantity *q = &s->quantities[k];
     double *level = &ends[2 + 2 * k];
     level[0] = level[1] = sheet_cell(&s->sheet, row, s->first_quantity + k)->number;
-    if (q->kind == RHO || q->kind == RATE || q->kind == RHO_LONG) {
+    if (q->kind >= RHO && q->kind <= TYPICAL) {
       p->curves[p->curve_count++] = (curve){draw_text(memory, "%s (predicted)", q->name), STYLE_LINE, 2, ends, level};
     }
   }

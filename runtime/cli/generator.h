@@ -5,7 +5,7 @@
 
 #include "output/file.h"
 
-enum { MOST_REQUEST_PAIRS = 64 };
+enum { MOST_REQUEST_PAIRS = 64, MOST_KERNELS = 500 };
 
 typedef struct request {
   const char *command, *path; /* the commands are those of gen/main.lua */

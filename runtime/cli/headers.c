@@ -5,22 +5,44 @@
 #include <string.h>
 #include <strings.h>
 
-const char *header_of(pool *memory, const char *name, bool of_file) {
-  static const char *const taken[] = {"stencil", "theta",    "mean", "last", "history",
-                                      "work",    "per_work", "note", "dim",  NULL};
+/* The fields of version 1. A name of the file that is among them gives way, and any later field gives way to it. */
+static bool is_reserved(const char *name) {
+  static const char *const first[] = {"stencil",      "theta",        "mean",       "last",
+                                      "history",      "work",         "per_work",   "note",
+                                      "dim",          "lambda",       "tau",        "h",
+                                      "hx",           "hy",           "hz",         "time",
+                                      "steps",        "set",          "smoother",   "post-smoother",
+                                      "pre",          "post",         "omega",      "post-omega",
+                                      "omega1",       "omega2",       "omega3",     "omega4",
+                                      "omega5",       "omega6",       "omega7",     "omega8",
+                                      "interval-min", "interval-max", "coarse",     "coarsen",
+                                      "restriction",  "prolongation", "correction", "levels",
+                                      "cycle",        "compute",      "tolerance",  "samples",
+                                      "sampling",     "cells",        "boundary",   "iterations",
+                                      "seed",         "vary",         "minimize",   "format",
+                                      "plot",         "output",       "depfile",    "threads",
+                                      "mu",           "rho",          "rho_long",   "cycles",
+                                      "ellipticity",  "condition",    NULL};
   report ignored;
-  option_id id = OPTION_COUNT;
   quantity wanted;
   int index = 0;
-  const bool clashes =
-      of_file && (option_find(name, &id, &ignored) == SAMA_OK || quantity_read(name, &wanted, &ignored) == SAMA_OK ||
-                  word_find("", name, taken, &index, &ignored) == SAMA_OK);
+  return word_find("", name, first, &index, &ignored) == SAMA_OK ||
+         (quantity_read(name, &wanted, &ignored) == SAMA_OK && wanted.kind == RATE);
+}
+
+const char *header_of(case_list *c, const char *name, bool of_file) {
+  const sama_kernel *kernel = c->kernels ? c->kernels[0] : NULL;
+  const bool taken = kernel && (kernel_parameter(kernel, name) >= 0 || setting_find(kernel->file_options, name));
   char header[96];
-  snprintf(header, sizeof header, "%s%s", clashes ? "set_" : "", name);
+  snprintf(header, sizeof header, "%s%s",
+           is_reserved(name)   ? (of_file ? "set_" : "")
+           : !of_file && taken ? "sama_"
+                               : "",
+           name);
   for (char *joint = strchr(header, '-'); joint; joint = strchr(joint, '-')) {
     *joint = '_';
   }
-  const char *copy = pool_text(memory, header, strlen(header));
+  const char *copy = pool_text(&c->memory, header, strlen(header));
   return copy ? copy : name;
 }
 
@@ -66,15 +88,13 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
                  named ? " = " : "", cell_text(&header, &value, text));
     }
   }
-  const char *copy = NULL;
-#pragma omp critical(sama_labels)
-  copy = pool_text(&c->memory, label.text, strlen(label.text));
+  const char *copy = pool_text(&c->memory, label.text, strlen(label.text));
   return copy ? copy : "";
 }
 
 /* Adds a setting, unless it is swept or varied. */
 static void add_setting(case_list *c, sheet *s, const char *name, bool of_file, datum value) {
-  const char *header = header_of(&c->memory, name, of_file);
+  const char *header = header_of(c, name, of_file);
   bool fixed = s->setting_count < MOST_COLUMNS && !arguments_vary(c->arguments, name);
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     fixed = fixed && !(axis->values.count > 1 && strcasecmp(axis->header, header) == 0);
@@ -97,6 +117,7 @@ static bool is_in_effect(const sama_problem *problem, option_id id) {
   case OPTION_SAMPLING:
     return problem_has(problem, OPTION_SAMPLES);
   case OPTION_TOLERANCE:
+  case OPTION_START:
     return problem_has(problem, id);
   default:
     return id != OPTION_THREADS && options[id].kind <= KIND_WORD && !isnan(problem_value(problem, id));
@@ -121,7 +142,8 @@ void cases_describe(case_list *c, sheet *s) {
     problem.values[OPTION_LEVELS] = analysis_levels(&problem);
   }
   for (int id = 0; id < OPTION_COUNT; ++id) {
-    if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id)) {
+    if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id) &&
+        (id != OPTION_ITERATIONS || command != FOR_ANALYZE || c->arguments->given[id])) {
       const double value = problem_value(&problem, (option_id)id);
       add_setting(
           c, s, options[id].name, false,

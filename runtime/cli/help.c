@@ -7,7 +7,7 @@
 static const char ABOUT[] = "predict how multigrid and multigrid waveform relaxation converge";
 static const char VALUES[] =
     "FILE is a path, or the name of a bundled stencil. A number may be typed 0.25, 1/4, 2^-2 or 2.5e-1.\n"
-    "An option takes a list, a,b,c; a numeric one also a range, 2^-12:2^12 or 0.5:0.05:1.2.\n"
+    "An option takes a list, a,b,c; a numeric one also a range, 2^-12:2^12, 0.5:0.05:1.2 or 1e-4:x10:1.\n"
     "Several lists make their product.\n";
 
 /* The option with those that share its description, and what they take. */

@@ -1,14 +1,11 @@
 /* Runs one command line. */
+#include "base/blas.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/help.h"
 
-#include <cblas.h>
 #include <string.h>
 #include <strings.h>
-
-/* OpenBLAS starts its threads when it is loaded, and they would spin beside ours. */
-extern int blas_thread_shutdown_(void) __attribute__((weak));
 
 static command_function *function_of(const command_spec *command) {
   switch (command->bit) {
@@ -42,10 +39,7 @@ static sama_status check_output(const arguments *a, report *trouble) {
 }
 
 int cli_run(const generator *g, int count, char *const *words) {
-  openblas_set_num_threads(1);
-  if (blas_thread_shutdown_) {
-    blas_thread_shutdown_();
-  }
+  blas_retire_threads();
   console_open();
   arguments a;
   report trouble = {""};
@@ -55,7 +49,8 @@ int cli_run(const generator *g, int count, char *const *words) {
   } else if (status == SAMA_OK && a.version) {
     printf("sama %s\n", sama_version());
   } else if (status == SAMA_OK) {
-    status = check_output(&a, &trouble);
+    status = a.command->bit & (FOR_GEN | FOR_REPORT) ? SAMA_OK : console_check(&trouble);
+    status = status == SAMA_OK ? check_output(&a, &trouble) : status;
     status = status == SAMA_OK ? function_of(a.command)(&a, g, &trouble) : status;
   }
   console_say("error", status == SAMA_OK ? "" : trouble.text);

@@ -1,14 +1,15 @@
 /* Fills the rows of a survey. */
 #include "api/solver_run.h"
+#include "base/team.h"
 #include "cli/console.h"
 #include "cli/survey.h"
 
 #include <string.h>
 
 static void *take_shared(survey *s, size_t count, size_t size) {
-  void *taken = NULL;
-#pragma omp critical(sama_labels)
-  taken = pool_take(&s->cases.memory, count, size);
+  pthread_mutex_lock(&s->lock);
+  void *taken = pool_take(&s->cases.memory, count, size);
+  pthread_mutex_unlock(&s->lock);
   return taken;
 }
 
@@ -44,6 +45,16 @@ static sama_status measure(survey *s, int row, int threads, report *notes) {
   return status;
 }
 
+static sama_status predict_list(survey *s, const method *m, quantity_kind kind, datum *cell, report *notes) {
+  const int count = kind == HISTORY ? problem_integer(m->problem, OPTION_ITERATIONS)
+                                    : (int)plan_cycle_rows(m->kernel, m->level_count) * m->time.stages;
+  void *pairs = take_shared(s, (size_t)count, sizeof(cdouble));
+  *cell = (datum){.list = pairs, .count = count, .shape = kind == HISTORY ? LIST_OF_NORMS : LIST_OF_COMPLEX};
+  return !pairs            ? OUT_OF_MEMORY(notes)
+         : kind == HISTORY ? analysis_history(m, count, pairs, notes)
+                           : analysis_eigenvalues(m, pairs, notes);
+}
+
 static sama_status predict(survey *s, int row, int threads, report *notes) {
   sama_problem problem;
   int levels = 0;
@@ -51,13 +62,12 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
   sama_status status = survey_predicted_problem(s, row, &problem, &levels, notes);
   problem.values[OPTION_THREADS] = threads;
   status = status == SAMA_OK ? analysis_method(&m, &problem, levels, notes) : status;
-  for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) { /* refuse before any long work */
-    status = s->optional[k] ? SAMA_OK : analysis_admits(&m, &s->quantities[k], notes);
-  }
   for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
     report own = {""};
-    maximum found;
-    status = analysis_find(&m, &s->quantities[k], 0, &found, &own);
+    maximum found = {0};
+    datum *cell = sheet_cell(&s->sheet, row, s->first_quantity + k);
+    status = quantity_is_list(&s->quantities[k]) ? predict_list(s, &m, s->quantities[k].kind, cell, &own)
+                                                 : analysis_find(&m, &s->quantities[k], 0, &found, &own);
     if (status == SAMA_BAD_INPUT && s->optional[k]) {
       status = SAMA_OK;
       found.value = NAN;
@@ -67,7 +77,7 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
     } else if (own.text[0]) {
       report_note(notes, "%s", own.text);
     }
-    sheet_cell(&s->sheet, row, s->first_quantity + k)->number = found.value;
+    cell->number = found.value;
     s->worst[row] = k == survey_leading(s) ? found.where : s->worst[row];
   }
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
@@ -86,7 +96,9 @@ static sama_status fill_row(survey *s, int row, int threads, report *notes) {
     const size_t size = strlen(notes->text) + 1;
     char *copy = take_shared(s, size, 1);
     s->sheet.notes[row] = copy ? memcpy(copy, notes->text, size) : NULL;
+    pthread_mutex_lock(&s->lock);
     const char *label = cases_label(&s->cases, row, NULL);
+    pthread_mutex_unlock(&s->lock);
     report_locate(notes, label[0] ? label : NULL);
   }
   return status;
@@ -113,43 +125,56 @@ typedef struct outcome {
   report *notes; /* NULL without any */
 } outcome;
 
-sama_status survey_run(survey *s, const sheet_format *format, report *trouble) {
-  const int count = s->cases.count;
-  outcome *outcomes = TAKE(&s->cases.memory, outcome, count);
-  if (!outcomes) {
-    return OUT_OF_MEMORY(trouble);
+typedef struct progress {
+  survey *survey;
+  const sheet_format *format;
+  outcome *outcomes;
+  int threads, printed; /* the threads are those of one case */
+  _Atomic sama_status status;
+  report *trouble;
+} progress;
+
+/* Fills a row, and prints those that no longer wait for an earlier one. */
+static void run_row(void *context, int64_t row, int thread) {
+  (void)thread;
+  progress *p = context;
+  survey *s = p->survey;
+  if (p->status != SAMA_OK) {
+    return;
   }
+  report notes = {""};
+  outcome own = {true, fill_row(s, (int)row, p->threads, &notes), NULL};
+  own.notes = notes.text[0] ? take_shared(s, 1, sizeof notes) : NULL;
+  if (own.notes) {
+    *own.notes = notes;
+  }
+  console_part_done();
+  pthread_mutex_lock(&s->lock);
+  for (p->outcomes[row] = own; p->status == SAMA_OK && p->printed < s->cases.count && p->outcomes[p->printed].done;
+       ++p->printed) {
+    const outcome *next = &p->outcomes[p->printed];
+    const char *text = next->notes ? next->notes->text : "";
+    if (next->status != SAMA_OK) {
+      p->status = REPORT(p->trouble, next->status, "%s", text);
+    } else {
+      console_say("note", text);
+      p->status = p->format ? console_row(&s->sheet, *p->format, p->printed, p->trouble) : SAMA_OK;
+    }
+  }
+  pthread_mutex_unlock(&s->lock);
+}
+
+sama_status survey_run(survey *s, const sheet_format *format, report *trouble) {
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
   const int threads = problem_threads(&first), at_once = cases_at_once(s, threads);
-  sama_status status = SAMA_OK;
-  int printed = 0;
-  _Atomic bool stopped = false;
-  console_task(s->measured ? "measuring" : "analyzing", count);
-#pragma omp parallel for schedule(dynamic) num_threads(at_once) if (at_once > 1)
-  for (int row = 0; row < count; ++row) {
-    report notes = {""};
-    outcome own = {true, stopped ? SAMA_FAILED : fill_row(s, row, at_once > 1 ? 1 : threads, &notes), NULL};
-    own.notes = notes.text[0] ? take_shared(s, 1, sizeof notes) : NULL;
-    if (own.notes) {
-      *own.notes = notes;
-    }
-    console_part_done();
-#pragma omp critical(sama_rows)
-    for (outcomes[row] = own; status == SAMA_OK && printed < count && outcomes[printed].done; ++printed) {
-      const char *text = outcomes[printed].notes ? outcomes[printed].notes->text : "";
-      status = outcomes[printed].status;
-      if (status != SAMA_OK) {
-        report_set(trouble, "%s", text);
-        stopped = true;
-        break;
-      }
-      console_say("note", text);
-      if (format) {
-        console_row(&s->sheet, *format, printed);
-      }
-    }
+  progress p = {s,       format, TAKE(&s->cases.memory, outcome, s->cases.count), at_once > 1 ? 1 : threads, 0,
+                SAMA_OK, trouble};
+  if (!p.outcomes) {
+    return OUT_OF_MEMORY(trouble);
   }
+  console_task(s->measured ? "measuring" : "analyzing", s->cases.count);
+  team_share(at_once, s->cases.count, run_row, &p);
   console_end_sheet();
-  return status;
+  return p.status;
 }

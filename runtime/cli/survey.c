@@ -2,6 +2,7 @@
 
 #include "api/solver_run.h"
 #include "cli/console.h"
+#include "cli/idle.h"
 
 #include <string.h>
 
@@ -27,6 +28,9 @@ static sama_status add_quantity(survey *s, const char *name, bool optional, repo
   }
   if (status != SAMA_OK || known) {
     return status;
+  }
+  if (s->measured && quantity_is_list(&wanted)) {
+    return BAD_INPUT(trouble, "the predicted %s is for analyze; measure gives the solver's own history", wanted.name);
   }
   if (s->quantity_count == MOST_QUANTITIES) {
     return BAD_INPUT(trouble, "--compute takes at most %d quantities", MOST_QUANTITIES);
@@ -56,7 +60,7 @@ sama_status survey_predicted_problem(const survey *s, int index, sama_problem *p
 }
 
 static sama_status add_default_quantities(survey *s, report *trouble) {
-  bool timed = false, coarsened = false;
+  bool timed = false, coarsened = false, noise = false;
   double effort = 0;
   int exponent = 10;
   for (int index = 0; index < s->cases.count; ++index) {
@@ -69,9 +73,11 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
     time_rule rule;
     time_rule_start(&rule, &problem.time, 1, problem_integer(&problem, OPTION_STEPS));
     const double rows = plan_cycle_rows(problem.kernel, levels) * rule.stages;
-    const double frequencies = problem_has(&problem, OPTION_SAMPLES)
-                                   ? pow(problem_value(&problem, OPTION_SAMPLES), problem.kernel->dim)
-                                   : SEARCHED_FREQUENCIES;
+    const frequency_set set = problem_frequencies(&problem);
+    const double frequencies = set.kind == ALL_FREQUENCIES ? SEARCHED_FREQUENCIES
+                               : set.kind == ONE_FREQUENCY ? 1
+                                                           : pow(set.counts[0], problem.kernel->dim);
+    noise = noise || problem_integer(&problem, OPTION_START) == START_NOISE;
     const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
     effort += own > SMALL_RATE ? own : 0;
     timed = timed || !time_is_steady(&problem.time);
@@ -94,6 +100,10 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
                rate, exponent);
     console_say("note", note.text);
   }
+  snprintf(rate, sizeof rate, "typical_%d", exponent);
+  if (noise && s->measured && effort <= AFFORDABLE_RATES) {
+    add_quantity(s, rate, true, trouble);
+  }
   return SAMA_OK;
 }
 
@@ -109,14 +119,41 @@ static sama_status choose_quantities(survey *s, report *trouble) {
   }
   report_locate(trouble, status != SAMA_OK && from_file && !a->given[OPTION_COMPUTE] ? from_file->place : NULL);
   const bool tolerance = a->given[OPTION_TOLERANCE] || setting_find(s->cases.kernels[0]->defaults, "tolerance");
-  return status == SAMA_OK && tolerance ? add_quantity(s, "cycles", false, trouble) : status;
+  status = status == SAMA_OK && tolerance ? add_quantity(s, "cycles", false, trouble) : status;
+  const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
+  status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
+  status = status == SAMA_OK && a->given[OPTION_THETA] ? add_quantity(s, "eigenvalues", false, trouble) : status;
+  return status == SAMA_OK && quantity_is_list(&s->quantities[survey_leading(s)])
+             ? add_quantity(s, "rho", false, trouble)
+             : status;
+}
+
+/* Refuses, before any long work, what has no meaning or no room in some case. */
+static sama_status admit_quantities(survey *s, report *trouble) {
+  sama_status status = SAMA_OK;
+  for (int index = 0; status == SAMA_OK && index < s->cases.count; ++index) {
+    sama_problem problem;
+    int levels = 0;
+    method m = {0};
+    status = survey_predicted_problem(s, index, &problem, &levels, trouble);
+    status = status == SAMA_OK ? method_settle(&m, &problem, levels, trouble) : status;
+    for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
+      status = s->optional[k] ? SAMA_OK : analysis_admits(&m, &s->quantities[k], trouble);
+    }
+    method_free(&m);
+    const char *label = status == SAMA_OK ? "" : cases_label(&s->cases, index, NULL);
+    report_locate(trouble, label[0] ? label : NULL);
+  }
+  return status;
 }
 
 int survey_leading(const survey *s) {
   int leading = 0;
   for (int k = s->quantity_count - 1; k >= 0; --k) {
     const quantity_kind kind = s->quantities[k].kind;
-    leading = kind == RHO || (s->quantities[leading].kind != RHO && (kind == RATE || kind == RHO_LONG)) ? k : leading;
+    const bool better =
+        kind == RATE || kind == RHO_LONG || (quantity_is_list(&s->quantities[leading]) && kind < HISTORY);
+    leading = kind == RHO || (s->quantities[leading].kind != RHO && better) ? k : leading;
   }
   return leading;
 }
@@ -142,10 +179,11 @@ static int common_predicted_levels(const survey *s) {
 }
 
 static void write_legend(survey *s, int predicted_levels) {
-  const quantity *rate = NULL;
+  const quantity *rate = NULL, *typical = NULL;
   bool has_rho = false;
   for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
     rate = !rate && q->kind == RATE ? q : rate;
+    typical = !typical && q->kind == TYPICAL ? q : typical;
     has_rho = has_rho || q->kind == RHO;
   }
   char grids[32] = "";
@@ -160,6 +198,10 @@ static void write_legend(survey *s, int predicted_levels) {
   if (rate) {
     report_set(&legend, "%s%s%s is the worst mean reduction a cycle over the first %d.", legend.text,
                has_rho ? "rho is only the limit after very many cycles; " : "", rate->name, rate->exponent);
+  }
+  if (typical) {
+    report_set(&legend, "%s%s%s is the mean reduction a cycle of white noise over the first %d.", legend.text,
+               legend.text[0] ? "\n" : "", typical->name, typical->exponent);
   }
   snprintf(s->sheet.legend, sizeof s->sheet.legend, "%.500s", legend.text);
 }
@@ -176,7 +218,8 @@ static void lay_out(survey *s) {
   }
   s->first_quantity = out->column_count;
   for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
-    add_column(out, q->name, COLUMN_PREDICTED, q->kind == CYCLES, 0);
+    add_column(out, header_of(&s->cases, q->name, false), quantity_is_list(q) ? COLUMN_BELOW : COLUMN_PREDICTED,
+               q->kind == CYCLES, 0);
   }
   const quantity_kind leading = s->quantities[survey_leading(s)].kind;
   if (leading == RHO || leading == RATE || leading == RHO_LONG) {
@@ -193,12 +236,14 @@ static void lay_out(survey *s) {
 }
 
 sama_status survey_prepare(survey *s, const arguments *a, const generator *g, report *trouble) {
-  *s = (survey){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT)};
+  *s = (survey){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT), .lock = PTHREAD_MUTEX_INITIALIZER};
   sama_status status = cases_make(&s->cases, a, g, trouble);
   status = status == SAMA_OK ? choose_quantities(s, trouble) : status;
+  status = status == SAMA_OK ? admit_quantities(s, trouble) : status;
   if (status != SAMA_OK) {
     return status;
   }
+  idle_note(&s->cases, s->quantities, s->quantity_count);
   cases_describe(&s->cases, &s->sheet);
   lay_out(s);
   pool *memory = &s->cases.memory;

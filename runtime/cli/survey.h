@@ -5,6 +5,8 @@
 #include "analysis/analysis.h"
 #include "cli/cases.h"
 
+#include <pthread.h>
+
 enum { MOST_QUANTITIES = 16 };
 
 typedef struct survey {
@@ -15,7 +17,8 @@ typedef struct survey {
   bool optional[MOST_QUANTITIES]; /* not asked for, so left empty where it has no meaning */
   int first_quantity;             /* its column; those of the axes come first, in order */
   sheet sheet;
-  point *worst; /* for each row, the frequency of the leading quantity */
+  point *worst;         /* for each row, the frequency of the leading quantity */
+  pthread_mutex_t lock; /* on the cases' memory and on the output, while rows are filled */
 } survey;
 
 /* Free the survey's cases also after a failure. */

@@ -1,8 +1,12 @@
 #include "cli/tuning.h"
 
+#include "analysis/caveats.h"
+#include "base/team.h"
 #include "cli/console.h"
+#include "cli/idle.h"
 #include "search/minimize.h"
 
+#include <pthread.h>
 #include <string.h>
 #include <strings.h>
 
@@ -26,7 +30,7 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
   cases_problem(&t->cases, 0, &problem);
   v->name = kernel_spelling(problem.kernel, name);
   if (kernel_parameter(problem.kernel, name) < 0 && !setting_find(problem.kernel->file_options, name)) {
-    const sama_status status = option_find(name, &v->option, trouble);
+    const sama_status status = option_find(name, FOR_TUNE, &v->option, trouble);
     if (status != SAMA_OK || options[v->option].kind > KIND_POSITIVE) {
       return status != SAMA_OK
                  ? status
@@ -75,11 +79,17 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
   *t = (tuning){.varied_count = a->vary_count};
   sama_status status =
       quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
+  if (status == SAMA_OK && quantity_is_list(&t->wanted)) {
+    return BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name);
+  }
   status = status == SAMA_OK ? cases_make(&t->cases, a, g, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
     status = read_varied(t, a->varies[k], &t->varied[k], trouble);
   }
   status = status == SAMA_OK ? find_contenders(t, trouble) : status;
+  if (status == SAMA_OK) {
+    idle_note(&t->cases, &t->wanted, 1);
+  }
   return status == SAMA_OK && t->varied_count == 0 && t->contender_count == 1
              ? BAD_INPUT(trouble, "tune needs something to choose: --vary omega=0.5:1.5, or a list after --smoother")
              : status;
@@ -97,8 +107,9 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   method m = {0};
   maximum found = {.value = INFINITY};
   status = status == SAMA_OK ? analysis_method(&m, &problem, analysis_levels(&problem), notes) : status;
-  status = status == SAMA_OK ? analysis_find(&m, &t->wanted, 0, &found, notes) : status;
-  *value = status == SAMA_OK ? found.value : INFINITY;
+  status = status == SAMA_OK ? (work ? analysis_find : analysis_value)(&m, &t->wanted, 0, &found, notes) : status;
+  double radius = 0;
+  *value = status == SAMA_OK ? fmax(found.value, caveats_origin_floor(&m, &t->wanted, &radius)) : INFINITY;
   if (work && status == SAMA_OK) {
     const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
     *work = t->wanted.kind != MU
@@ -109,23 +120,36 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   return status;
 }
 
+typedef struct comparison {
+  const tuning *t;
+  const int *cases;
+  const double *x;
+  int threads, worst_case;
+  double worst;
+  pthread_mutex_t lock;
+} comparison;
+
+static void compare_case(void *context, int64_t item, int thread) {
+  (void)thread;
+  comparison *c = context;
+  report ignored;
+  double value = 0;
+  tuning_case(c->t, c->cases[item], c->x, c->threads > 1 ? 1 : 0, &value, NULL, &ignored);
+  pthread_mutex_lock(&c->lock);
+  if (value > c->worst || (value == c->worst && c->cases[item] < c->worst_case)) {
+    c->worst = value;
+    c->worst_case = c->cases[item];
+  }
+  pthread_mutex_unlock(&c->lock);
+}
+
 double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case) {
   sama_problem first;
   cases_problem(&t->cases, cases[0], &first);
-  const int threads = min_int(count, problem_threads(&first));
-  double worst = -1;
-#pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
-  for (int k = 0; k < count; ++k) {
-    report ignored;
-    double value = 0;
-    tuning_case(t, cases[k], x, threads > 1 ? 1 : 0, &value, NULL, &ignored);
-#pragma omp critical(sama_worst)
-    if (value > worst || (value == worst && cases[k] < *worst_case)) {
-      worst = value;
-      *worst_case = cases[k];
-    }
-  }
-  return worst;
+  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), 0, -1, PTHREAD_MUTEX_INITIALIZER};
+  team_share(c.threads, count, compare_case, &c);
+  *worst_case = c.worst_case;
+  return c.worst;
 }
 
 enum { MOST_ACTIVE = 32 };

@@ -35,7 +35,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 /* Whether an axis tells contenders apart; over all others the worst case counts. */
 bool axis_is_ranked(const case_axis *axis);
 
-/* The value at `x` in one case; `work` may be NULL. */
+/* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
 sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
                         report *notes);
 

@@ -4,6 +4,16 @@
 
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
+static void take_planner(void) { pthread_mutex_lock(&planner); }
+static void release_planner(void) { pthread_mutex_unlock(&planner); }
+
+/* The planner's state is shared with the host, so FFTW must lock it for both, from before the host's threads plan.
+ * Our own lock keeps a fork from falling into one of our calls. */
+__attribute__((constructor)) static void share_planner(void) {
+  fftw_make_planner_thread_safe();
+  pthread_atfork(take_planner, release_planner, release_planner);
+}
+
 int transform_length(int least) {
   int best = 0;
   for (int odd = 1; odd <= 5; odd += 2) {

@@ -1,5 +1,7 @@
 #include "fourier/block.h"
 
+#include "fourier/origin.h"
+
 enum { RANK_ONE_VALUES = 128 /* harmonics times batches in one call, so that they stay in the first cache */ };
 
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
@@ -64,7 +66,8 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
     lanes()->rank_one_block(&work->rank_one, work->block.values);
     return;
   }
-  work->block.real = p->real;
+  work->at_origin = origin_holds(p, at);
+  work->block.real = p->real && !work->at_origin;
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
   }
@@ -72,6 +75,8 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
   lanes()->run_plan(p, work);
   if (p->kind == PLAN_SMOOTHING) {
     filter(p, at, work->block.values);
+  } else if (p->kind == PLAN_CYCLE && work->at_origin) {
+    origin_project(p, at, work);
   }
 }
 

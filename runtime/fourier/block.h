@@ -21,6 +21,7 @@ typedef struct block_work {
   sama_lanes *correction, **sweeps;
   int most_batches;
   bool settled;
+  bool at_origin; /* the last block was that of origin.h */
 } block_work;
 
 /* `powers` asks for room to raise blocks of any size to powers. Running out of memory shows in the pool. */

@@ -33,6 +33,11 @@ double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
   return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
 }
 
+void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]) {
+  int widths[MOST_ANALYZED_LEVELS][3];
+  find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
+}
+
 sama_status plan_admits_rows(double rows, report *trouble) {
   return rows <= SAMA_MAX_BLOCK
              ? SAMA_OK

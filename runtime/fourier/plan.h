@@ -17,6 +17,8 @@ typedef enum plan_kind {
 /* The plain ways, which the fast ones are checked against. */
 enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any generated symbol */ };
 
+enum { PLAN_ORIGIN = 16 /* it may be asked for theta = 0 itself: see origin.h */ };
+
 enum { PANEL = 4 /* columns of the block that are built together */, NO_REGISTER = -1 };
 
 /* target = base + weight * matrix * source; each register is the first of its rows. */
@@ -64,6 +66,9 @@ void plan_free(plan *p);
 
 /* The rows of the cycle's block on `level_count` grids; more than SAMA_MAX_BLOCK if it is too large. */
 double plan_cycle_rows(const sama_kernel *kernel, int level_count);
+
+/* The cells after which that cycle repeats. */
+void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]);
 
 /* Refuses a block past that limit. */
 sama_status plan_admits_rows(double rows, report *trouble);

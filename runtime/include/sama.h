@@ -4,7 +4,8 @@
  * with values for its options. Every call returns a status; sama_message() says what went wrong.
  *
  * The library never prints or exits. Problems share nothing, so different threads may use different
- * problems at the same time. It sets OpenBLAS to one thread, because it calls it from threads of its own. */
+ * problems at the same time, and a child may go on after fork(). It calls the BLAS from threads of its own, so it
+ * holds OpenBLAS to one thread for the length of a call. */
 #ifndef SAMA_H
 #define SAMA_H
 
@@ -28,7 +29,8 @@ typedef struct sama_problem sama_problem;
 SAMA_API const char *sama_version(void);
 
 /* Makes a problem with the defaults of the kernel's file. The kernel must outlive it. The caller owns
- * *problem, also after a failure, when it holds the message; it is NULL only if memory ran out. */
+ * *problem, also after a failure, when it holds the message; it is NULL only if memory ran out. After a success
+ * the message has the generator's warnings about the file. */
 SAMA_API sama_status sama_create(const sama_kernel *kernel, sama_problem **problem);
 
 /* Frees a problem; NULL is allowed. */
@@ -39,7 +41,8 @@ SAMA_API void sama_destroy(sama_problem *problem);
 SAMA_API const char *sama_message(const sama_problem *problem);
 
 /* Sets an option under its command-line name, without the dashes, to one value: ("lambda", "2^-4"),
- * ("time", "bdf2"). Options that shape the kernel, such as "smoother", are fixed when it is generated. */
+ * ("time", "bdf2"). Options that shape the kernel, such as "smoother", are fixed when it is generated.
+ * "cells" is the solver's grid; that of `sama analyze --cells` is "analysis-cells". */
 SAMA_API sama_status sama_set(sama_problem *problem, const char *option, const char *value);
 
 /* The same for a numeric option. */
@@ -48,8 +51,8 @@ SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, 
 /* Sets a param() of the stencil file. */
 SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
 
-/* Computes "mu", "rho", "rho_long", "rate_K", "cycles", "ellipticity" or "condition". *value is infinite where
- * the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
+/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "ellipticity" or "condition". *value is infinite
+ * where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
 
 /* Runs the solver for `count` cycles from a seeded random error, and stores the factor by which each cycle

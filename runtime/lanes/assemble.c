@@ -1,5 +1,5 @@
 /* Runs a plan: symbols at each harmonic, inverses, and the products that make the block. */
-#include "fourier/block.h"
+#include "fourier/origin.h"
 #include "lanes/vector.h"
 
 #include <string.h>
@@ -159,7 +159,11 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
     if (matrix->is_product && is_due(matrix, work)) {
       scale_columns(p, matrix, work->values);
     } else if (matrix->inverse && is_due(matrix, work) && p->kind != PLAN_POLES) {
-      invert_components(matrix, work);
+      if (work->at_origin && !matrix->constant) {
+        origin_invert(matrix, at, work->values);
+      } else {
+        invert_components(matrix, work);
+      }
     }
   }
   work->settled = true;

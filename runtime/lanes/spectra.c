@@ -1,11 +1,17 @@
 /* The product with a block circulant matrix, after the transform. Real and imaginary parts alternate. */
 #include "lanes/vector.h"
 
+static const double ODD[SAMA_LANES] = {0, 1, 0, 1, 0, 1, 0, 1};
+
 /* Exchanges the real and imaginary part of each number. */
 SPECIALIZED vec swapped(vec x) {
-  vec result = x;
-  UNROLLED for (int k = 0; k < WIDTH; ++k) { result[k] = x[k ^ 1]; }
-  return result;
+#if WIDTH == 8
+  return (vec){x[1], x[0], x[3], x[2], x[5], x[4], x[7], x[6]};
+#elif WIDTH == 4
+  return (vec){x[1], x[0], x[3], x[2]};
+#else
+  return (vec){x[1], x[0]};
+#endif
 }
 
 void OWN(multiply_spectra)(int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in, cdouble *out) {
@@ -22,9 +28,7 @@ void OWN(multiply_spectra)(int rows, int length, const cdouble *matrix, bool adj
       }
       const vec re = adjoint ? straight + swapped(straight) : straight - swapped(straight);
       const vec im = adjoint ? swapped(crossed) - crossed : crossed + swapped(crossed);
-      vec result = re;
-      UNROLLED for (int k = 1; k < WIDTH; k += 2) { result[k] = im[k]; }
-      store((double *)out + i * span + n, result);
+      store((double *)out + i * span + n, pick(load(ODD) > 0, im, re));
     }
   }
 }

@@ -8,6 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { MOST_LINKS = 40 };
+
 void draft_start(draft *d) {
   *d = (draft){0};
   d->out = open_memstream(&d->data, &d->size);
@@ -82,44 +84,91 @@ static int write_pieces(int descriptor, const bytes *pieces, int count, bool dur
   return descriptor >= 0 && close(descriptor) != 0 && !error ? errno : error;
 }
 
+/* Where a path leads. */
+typedef struct destination {
+  char folder[PATH_MAX], path[PATH_MAX];
+  int descriptor; /* of this process, if the path names one, as /dev/stdout does; else -1 */
+  bool exists;
+  struct stat about;
+} destination;
+
+/* Follows the links at the end of a path, also to a file that is not there yet. Returns 0 or an errno. */
+static int find_destination(const char *path, destination *to) {
+  char own[64], real[PATH_MAX], link[PATH_MAX];
+  snprintf(own, sizeof own, "/proc/%d/fd", (int)getpid());
+  to->descriptor = -1;
+  if (snprintf(to->path, PATH_MAX, "%s", path) >= PATH_MAX) {
+    return ENAMETOOLONG;
+  }
+  for (int links = 0; links < MOST_LINKS; ++links) {
+    const char *slash = strrchr(to->path, '/'), *name = slash ? slash + 1 : to->path;
+    snprintf(to->folder, PATH_MAX, "%.*s.", (int)(name - to->path), to->path);
+    if (realpath(to->folder, real) && strcmp(real, own) == 0) {
+      to->descriptor = (int)strtol(name, NULL, 10);
+      return (fcntl(to->descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY || fstat(to->descriptor, &to->about) ? EBADF : 0;
+    }
+    const ssize_t length = readlink(to->path, link, sizeof link - 1);
+    if (length < 0) {
+      to->exists = stat(to->path, &to->about) == 0;
+      return to->exists || errno == ENOENT ? 0 : errno;
+    }
+    const size_t kept = link[0] == '/' ? 0 : (size_t)(name - to->path);
+    if (kept + (size_t)length >= PATH_MAX) {
+      return ENAMETOOLONG;
+    }
+    memcpy(to->path + kept, link, (size_t)length);
+    to->path[kept + (size_t)length] = 0;
+  }
+  return ELOOP;
+}
+
+/* Writes beside the destination under a short name, and renames that. */
+static int replace(const destination *to, const bytes *pieces, int count, bool durable) {
+  char partial[PATH_MAX + 64];
+  int descriptor = -1;
+  errno = EEXIST;
+  for (int attempt = 0; descriptor < 0 && errno == EEXIST && attempt < 100; ++attempt) {
+    snprintf(partial, sizeof partial, "%s/sama-%016x.%d.partial", to->folder, (unsigned)getpid(), attempt);
+    descriptor = open(partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, durable && !to->exists ? 0666 : 0600);
+  }
+  if (descriptor >= 0 && durable && to->exists) { /* the owner is only a wish, and the group a lesser one */
+    const bool grouped = fchown(descriptor, to->about.st_uid, to->about.st_gid) == 0 ||
+                         fchown(descriptor, (uid_t)-1, to->about.st_gid) == 0;
+    fchmod(descriptor, to->about.st_mode & (grouped ? 0777U : 0707U));
+  }
+  int error = write_pieces(descriptor, pieces, count, durable);
+  error = !error && rename(partial, to->path) != 0 ? errno : error;
+  if (error && descriptor >= 0) {
+    unlink(partial);
+  }
+  return error;
+}
+
 sama_status file_replace(const char *path, const bytes *pieces, int count, bool durable, report *trouble) {
-  struct stat old;
-  const bool exists = stat(path, &old) == 0;
-  int error = 0;
-  if (exists && !S_ISREG(old.st_mode)) { /* such as /dev/stdout */
-    error = write_pieces(open(path, O_WRONLY | O_CLOEXEC), pieces, count, false);
-  } else {
-    char resolved[PATH_MAX], partial[PATH_MAX + 64];
-    const char *target = exists && realpath(path, resolved) ? resolved : path;
-    int descriptor = -1;
-    errno = EEXIST;
-    for (int attempt = 0; descriptor < 0 && errno == EEXIST && attempt < 100; ++attempt) {
-      snprintf(partial, sizeof partial, "%.*s.%d-%d.partial", PATH_MAX, target, (int)getpid(), attempt);
-      descriptor = open(partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                        !durable ? 0600
-                        : exists ? old.st_mode & 0777U
-                                 : 0666);
-    }
-    error = write_pieces(descriptor, pieces, count, durable);
-    error = !error && rename(partial, target) != 0 ? errno : error;
-    if (error && descriptor >= 0) {
-      unlink(partial);
-    }
+  destination to;
+  int error = find_destination(path, &to);
+  if (!error && to.descriptor >= 0) { /* it goes on where the stream stands */
+    error = write_pieces(fcntl(to.descriptor, F_DUPFD_CLOEXEC, 0), pieces, count, false);
+  } else if (!error && to.exists && !S_ISREG(to.about.st_mode)) {
+    error = write_pieces(open(to.path, O_WRONLY | O_CLOEXEC), pieces, count, false);
+  } else if (!error) {
+    error = replace(&to, pieces, count, durable);
   }
   return error ? REPORT(trouble, SAMA_FAILED, "cannot write %s: %s", path, strerror(error)) : SAMA_OK;
 }
 
 sama_status file_check_writable(const char *path, report *trouble) {
-  struct stat about;
-  const bool exists = stat(path, &about) == 0;
-  const char *slash = strrchr(path, '/');
-  char folder[PATH_MAX];
-  snprintf(folder, sizeof folder, "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
-  const int error = exists && S_ISDIR(about.st_mode)                                   ? EISDIR
-                    : (exists && access(path, W_OK) != 0)                              ? errno
-                    : (!exists || S_ISREG(about.st_mode)) && access(folder, W_OK) != 0 ? errno
-                                                                                       : 0;
-  return error ? BAD_INPUT(trouble, "cannot write %s: %s", path, strerror(error)) : SAMA_OK;
+  destination to;
+  int error = find_destination(path, &to);
+  if (!error && to.descriptor < 0) {
+    error = to.exists && S_ISDIR(to.about.st_mode)                                      ? EISDIR
+            : to.exists && access(to.path, W_OK) != 0                                   ? errno
+            : (!to.exists || S_ISREG(to.about.st_mode)) && access(to.folder, W_OK) != 0 ? errno
+                                                                                        : 0;
+  }
+  return error ? REPORT(trouble, error == EBADF ? SAMA_FAILED : SAMA_BAD_INPUT, "cannot write %s: %s", path,
+                        strerror(error))
+               : SAMA_OK;
 }
 
 int folder_make(const char *path, unsigned mode) {

@@ -37,6 +37,15 @@ const char *cell_text(const column *c, const datum *value, char text[96]) {
   return text;
 }
 
+static void write_pairs(FILE *out, const char *name, const datum *value) {
+  const bool norms = value->shape == LIST_OF_NORMS;
+  fprintf(out, "%12s%14s%14s\n", norms ? "cycle" : name, norms ? "worst" : "real", norms ? "typical" : "imaginary");
+  for (int k = 0; k < value->count; ++k) {
+    fprintf(out, norms ? "%12d%14.4e%14.4e\n" : "%12d%14.6f%14.6f\n", k + 1, value->list[2 * k],
+            value->list[2 * k + 1]);
+  }
+}
+
 static void write_table_line(FILE *out, const sheet *s, int row) {
   for (int index = 0, gap = 0; index < s->column_count; ++index) {
     const column *c = &s->columns[index];
@@ -50,6 +59,11 @@ static void write_table_line(FILE *out, const sheet *s, int row) {
     }
   }
   fputc('\n', out);
+  for (int index = 0; row >= 0 && index < s->column_count; ++index) {
+    if (s->columns[index].role == COLUMN_BELOW) {
+      write_pairs(out, s->columns[index].name, sheet_cell(s, row, index));
+    }
+  }
 }
 
 /* JSON has no infinity, so there it is the string "inf". */
@@ -66,7 +80,11 @@ static void write_cell(FILE *out, const datum *value, bool json) {
     fputs(json ? "[" : "", out);
     for (int k = 0; k < value->count; ++k) {
       fputs(k == 0 ? "" : json ? ", " : " ", out);
-      write_exact(out, value->list[k], json);
+      if (value->shape == LIST_OF_NUMBERS) {
+        write_exact(out, value->list[k], json);
+      } else {
+        write_cell(out, &(datum){.list = &value->list[2 * k], .count = 2}, json);
+      }
     }
     fputs(json ? "]" : "", out);
   } else {

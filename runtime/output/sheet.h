@@ -13,6 +13,7 @@ typedef struct datum {
   const char *text;
   const double *list;
   int count;
+  enum { LIST_OF_NUMBERS, LIST_OF_NORMS, LIST_OF_COMPLEX } shape; /* the last two have `count` pairs */
 } datum;
 
 typedef enum column_role {
@@ -21,6 +22,7 @@ typedef enum column_role {
   COLUMN_PREDICTED, /* a factor */
   COLUMN_MEASURED,
   COLUMN_DETAIL, /* another result */
+  COLUMN_BELOW,  /* a list of pairs, which the table shows under its row */
   COLUMN_HIDDEN  /* a result that is too long for the table */
 } column_role;
 
@@ -51,7 +53,7 @@ static inline datum *sheet_cell(const sheet *s, int row, int index) { return &s-
 /* The column with a name, or -1. */
 int sheet_find(const sheet *s, const char *name);
 
-static inline bool column_is_shown(const column *c) { return c->role != COLUMN_FIXED && c->role != COLUMN_HIDDEN; }
+static inline bool column_is_shown(const column *c) { return c->role != COLUMN_FIXED && c->role < COLUMN_BELOW; }
 
 /* A cell as a table shows it. */
 const char *cell_text(const column *c, const datum *value, char text[96]);

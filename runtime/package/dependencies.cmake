@@ -1,10 +1,9 @@
 # The libraries that sama builds on, as the target sama_dependencies.
-find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(Lua 5.4 EXACT REQUIRED)
 
 add_library(sama_dependencies INTERFACE)
-target_link_libraries(sama_dependencies INTERFACE OpenMP::OpenMP_C Threads::Threads)
+target_link_libraries(sama_dependencies INTERFACE Threads::Threads)
 
 function(sama_require library header package)
   find_library(SAMA_${library}_LIBRARY ${library})
@@ -16,9 +15,11 @@ function(sama_require library header package)
   target_include_directories(sama_dependencies SYSTEM INTERFACE "${SAMA_${library}_HEADERS}")
 endfunction()
 
-# OpenBLAS comes first, so that LAPACKE finds its LAPACK.
-sama_require(openblas cblas.h libopenblas-dev)
+# The BLAS comes first, so that LAPACKE finds OpenBLAS's LAPACK. Any other with the C interface serves too.
+find_library(SAMA_blas_LIBRARY NAMES openblas flexiblas cblas blas)
+sama_require(blas cblas.h libopenblas-dev)
 sama_require(lapacke lapacke.h liblapacke-dev)
+sama_require(fftw3_threads fftw3.h libfftw3-dev)
 sama_require(fftw3 fftw3.h libfftw3-dev)
 sama_require(klu klu.h libsuitesparse-dev)
 sama_require(nlopt nlopt.h libnlopt-dev)

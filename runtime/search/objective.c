@@ -1,26 +1,31 @@
 #include "search/objective.h"
 
 #include "base/numeric.h"
-
-#include <omp.h>
+#include "base/team.h"
 
 enum { FEWEST_CHEAP_POINTS_FOR_THREADS = 256 };
 
+typedef struct evaluation {
+  const objective *goal;
+  objective_function *function;
+  const point *points;
+  double *values;
+  int count, batch;
+} evaluation;
+
+static void evaluate_batch(void *context, int64_t item, int thread) {
+  const evaluation *e = context;
+  const int first = (int)item * e->batch;
+  e->function(objective_work(e->goal, thread), e->points + first, min_int(e->batch, e->count - first),
+              e->values + first);
+}
+
 void objective_values(const objective *goal, objective_function *function, const point *points, int count,
                       double *values) {
-  const int threads =
-      goal->cost == CHEAP && count < FEWEST_CHEAP_POINTS_FOR_THREADS ? 1 : min_int(goal->threads, count);
-  if (threads <= 1) {
-    for (int first = 0; first < count; first += SAMA_LANES) {
-      function(goal->works, points + first, min_int(SAMA_LANES, count - first), values + first);
-    }
-    return;
-  }
-  const int batch = min_int(SAMA_LANES, (count + threads - 1) / threads);
-#pragma omp parallel for schedule(dynamic) num_threads(goal->threads)
-  for (int first = 0; first < count; first += batch) {
-    function(objective_work(goal, omp_get_thread_num()), points + first, min_int(batch, count - first), values + first);
-  }
+  const int threads = goal->cost == CHEAP && count < FEWEST_CHEAP_POINTS_FOR_THREADS ? 1 : max_int(1, goal->threads);
+  const int batch = max_int(1, min_int(SAMA_LANES, (count + threads - 1) / threads));
+  team_share(threads, (count + batch - 1) / batch, evaluate_batch,
+             &(evaluation){goal, function, points, values, count, batch});
 }
 
 double objective_value(const objective *goal, objective_function *function, point where) {

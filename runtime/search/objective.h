@@ -12,6 +12,10 @@ typedef struct point {
   double at[COORDINATES]; /* theta, and a further coordinate if the objective has one */
 } point;
 
+static inline bool point_is_origin(const point *where) {
+  return where->at[0] == 0 && where->at[1] == 0 && where->at[2] == 0;
+}
+
 /* Frequencies that differ in x alone. */
 typedef struct frequency_row {
   const sama_lanes *x; /* exp(i theta / 2) */

@@ -3,28 +3,36 @@
 #include "search/samples.h"
 
 #include "base/numeric.h"
+#include "base/team.h"
 
-#include <omp.h>
+#include <pthread.h>
 #include <string.h>
 
 enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9 };
 
 typedef struct grid {
   const objective *goal;
-  int count, vertex;
+  const sample_grid *samples;
   int first[3], last[3]; /* the indices that symmetry leaves */
   int task_batches, task_rows;
 } grid;
 
-static double frequency(const grid *g, int axis, int index) {
-  return axis < g->goal->dim ? g->goal->reach[axis] * (2 * index + 1 + g->vertex - g->count) / g->count : 0;
+static double frequency_of(const objective *goal, const sample_grid *s, int axis, int index) {
+  return axis < goal->dim ? goal->reach[axis] * (2 * index + 1 + s->vertex[axis] - s->count[axis]) / s->count[axis] : 0;
 }
 
-static point point_of(const grid *g, const int index[3]) {
-  return (point){{frequency(g, 0, index[0]), frequency(g, 1, index[1]), frequency(g, 2, index[2]), 0}};
+static double frequency(const grid *g, int axis, int index) { return frequency_of(g->goal, g->samples, axis, index); }
+
+sample_grid sample_grid_of(const objective *goal, int count, bool vertex) {
+  return (sample_grid){{count, goal->dim > 1 ? count : 1, goal->dim > 2 ? count : 1}, {vertex, vertex, vertex}};
 }
 
-static bool is_origin(const point *where) { return where->at[0] == 0 && where->at[1] == 0 && where->at[2] == 0; }
+point sample_point(const objective *goal, const sample_grid *samples, const int index[3]) {
+  return (point){{frequency_of(goal, samples, 0, index[0]), frequency_of(goal, samples, 1, index[1]),
+                  frequency_of(goal, samples, 2, index[2]), 0}};
+}
+
+static point point_of(const grid *g, const int index[3]) { return sample_point(g->goal, g->samples, index); }
 
 static void keep_larger(maximum *best, double value, const point *where) {
   if (value > best->value) {
@@ -45,7 +53,7 @@ static void propose(const grid *g, trials *t, const int index[3]) {
     t->indices[t->count][axis] = min_int(g->last[axis], max_int(g->first[axis], index[axis]));
   }
   t->points[t->count] = point_of(g, t->indices[t->count]);
-  bool wanted = !is_origin(&t->points[t->count]) && objective_needs(g->goal, &t->points[t->count]) &&
+  bool wanted = !point_is_origin(&t->points[t->count]) && objective_needs(g->goal, &t->points[t->count]) &&
                 memcmp(t->indices[t->count], t->centre, sizeof t->centre) != 0;
   for (int k = max_int(0, t->count - 27); wanted && k < t->count; ++k) { /* on a small grid, proposals fall together */
     wanted = memcmp(t->indices[t->count], t->indices[k], sizeof t->centre) != 0;
@@ -86,7 +94,7 @@ static maximum first_guess(const grid *g) {
   }
   improve(g, &t, &best);
   const int around[3] = {3, nodes[1] > 1 ? 3 : 1, nodes[2] > 1 ? 3 : 1};
-  for (int stride = max_int(1, g->count / intervals / 2), moves = 0; stride > 0 && moves < 200; ++moves) {
+  for (int stride = max_int(1, g->samples->count[0] / intervals / 2), moves = 0; stride > 0 && moves < 200; ++moves) {
     for (int k = 0; k < volume(around); ++k) {
       unflatten(k, around, index);
       for (int axis = 0; axis < 3; ++axis) {
@@ -108,7 +116,8 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
   int count = 0;
   for (int lane = 0; lane < SAMA_LANES && first[0] + lane <= g->last[0]; ++lane) {
     points[count] = point_of(g, (int[]){first[0] + lane, first[1], first[2]});
-    count += (doubts >> (unsigned)lane & 1U) && !is_origin(&points[count]) && objective_needs(g->goal, &points[count]);
+    count +=
+        (doubts >> (unsigned)lane & 1U) && !point_is_origin(&points[count]) && objective_needs(g->goal, &points[count]);
   }
   if (count > 0) {
     g->goal->decide(work, points, count, values);
@@ -148,33 +157,45 @@ static void run_task(const grid *g, void *work, int first_x, int64_t first_row, 
   }
 }
 
-maximum search_samples(const objective *goal, int count, bool vertex, const maximum *known) {
-  const bool quick = goal->cost == CHEAP && goal->screen;
-  grid g = {goal, count, vertex, .task_batches = quick ? MOST_BATCHES : 2, .task_rows = quick ? 32 : 1};
-  for (int axis = 0; axis < goal->dim; ++axis) {
-    g.first[axis] = goal->halved[axis] ? (count - vertex) / 2 : 0;
-    g.last[axis] = count - 1;
-  }
-  const maximum start = known ? *known : goal->screen ? first_guess(&g) : (maximum){.value = -1};
-  const int64_t rows = (int64_t)(g.last[1] - g.first[1] + 1) * (g.last[2] - g.first[2] + 1);
-  const int width = g.task_batches * SAMA_LANES, across = (g.last[0] - g.first[0]) / width + 1;
-  g.task_rows *= quick && rows * across > 8192 ? 4 : 1;
-  const int64_t tasks = across * ((rows + g.task_rows - 1) / g.task_rows);
-  maximum best = start;
-  int64_t best_task = -1;
-#pragma omp parallel for schedule(dynamic) num_threads(goal->threads) if (goal->threads > 1 && tasks > 1)
-  for (int64_t task = 0; task < tasks; ++task) {
-    const int64_t first_row = task / across * g.task_rows;
-    maximum own = start;
-    run_task(&g, objective_work(goal, omp_get_thread_num()), g.first[0] + (int)(task % across) * width, first_row,
-             first_row + g.task_rows < rows ? first_row + g.task_rows : rows, &own);
-    if (own.value > start.value) {
-#pragma omp critical(sama_samples)
-      if (own.value > best.value || (own.value == best.value && task < best_task)) {
-        best = own;
-        best_task = task;
-      }
+typedef struct contest {
+  grid grid;
+  int64_t rows, best_task;
+  int across;
+  maximum start, best;
+  pthread_mutex_t lock;
+} contest;
+
+static void compete(void *context, int64_t task, int thread) {
+  contest *c = context;
+  const grid *g = &c->grid;
+  const int64_t first_row = task / c->across * g->task_rows;
+  maximum own = c->start;
+  run_task(g, objective_work(g->goal, thread), g->first[0] + (int)(task % c->across) * g->task_batches * SAMA_LANES,
+           first_row, first_row + g->task_rows < c->rows ? first_row + g->task_rows : c->rows, &own);
+  if (own.value > c->start.value) {
+    pthread_mutex_lock(&c->lock);
+    if (own.value > c->best.value || (own.value == c->best.value && task < c->best_task)) {
+      c->best = own;
+      c->best_task = task;
     }
+    pthread_mutex_unlock(&c->lock);
   }
-  return best;
+}
+
+maximum search_samples(const objective *goal, const sample_grid *samples, const maximum *known) {
+  const bool quick = goal->cost == CHEAP && goal->screen;
+  contest c = {.grid = {goal, samples, .task_batches = quick ? MOST_BATCHES : 2, .task_rows = quick ? 32 : 1},
+               .best_task = -1,
+               .lock = PTHREAD_MUTEX_INITIALIZER};
+  grid *g = &c.grid;
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    g->first[axis] = goal->halved[axis] ? (samples->count[axis] - samples->vertex[axis]) / 2 : 0;
+    g->last[axis] = samples->count[axis] - 1;
+  }
+  c.best = c.start = known ? *known : goal->screen ? first_guess(g) : (maximum){.value = -1};
+  c.rows = (int64_t)(g->last[1] - g->first[1] + 1) * (g->last[2] - g->first[2] + 1);
+  c.across = (g->last[0] - g->first[0]) / (g->task_batches * SAMA_LANES) + 1;
+  g->task_rows *= quick && c.rows * c.across > 8192 ? 4 : 1;
+  team_share(goal->threads, c.across * ((c.rows + g->task_rows - 1) / g->task_rows), compete, &c);
+  return c.best;
 }

@@ -72,8 +72,7 @@ static bool evaluate_lattice(search *s, lattice *l, int intervals, double scale)
   int needed = 0;
   for (int flat = 0; flat < l->count; ++flat) {
     const point node = lattice_node(l, flat).where;
-    const bool origin = node.at[0] == 0 && node.at[1] == 0 && node.at[2] == 0;
-    l->values[flat] = objective_needs(goal, &node) && !(origin && goal->hole > 0) ? 0 : -1;
+    l->values[flat] = objective_needs(goal, &node) && !(point_is_origin(&node) && goal->hole > 0) ? 0 : -1;
     if (l->values[flat] == 0) {
       points[needed++] = search_point(goal, node);
     }
@@ -186,8 +185,8 @@ static void look_again(const search *s, maximum *result) {
   if (!goal->screen || count == 0 || isinf(result->value)) {
     return;
   }
-  const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7},
-                sample = search_samples(goal, count, false, &raised);
+  const sample_grid finer = sample_grid_of(goal, count, false);
+  const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7}, sample = search_samples(goal, &finer, &raised);
   if (sample.value > raised.value) {
     foothold start = {.where = sample.where, .value = objective_value(goal, s->function, sample.where)};
     for (int axis = 0; axis < goal->dim; ++axis) {

@@ -1,13 +1,22 @@
 #include "settings/method.h"
 
-#include <cblas.h>
-#include <pthread.h>
+#include "base/blas.h"
+
 #include <string.h>
 
-static void single_thread_blas(void) {
-  if (openblas_get_num_threads() != 1) {
-    openblas_set_num_threads(1);
+frequency_set problem_frequencies(const sama_problem *problem) {
+  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS);
+  const int count = problem_integer(problem, on_grid ? OPTION_ANALYSIS_CELLS : OPTION_SAMPLES);
+  frequency_set set = {.kind = problem_has(problem, OPTION_THETA) ? ONE_FREQUENCY
+                               : on_grid                          ? GRID_FREQUENCIES
+                               : count > 0                        ? SAMPLED_FREQUENCIES
+                                                                  : ALL_FREQUENCIES,
+                       .vertex = on_grid || problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX};
+  for (int axis = 0; axis < 3; ++axis) {
+    set.counts[axis] = axis < problem->kernel->dim ? count : 1;
+    set.theta[axis] = problem->theta[axis];
   }
+  return set;
 }
 
 static sama_status coefficients_for(method *m, int level, double omega, const double **result, report *trouble) {
@@ -157,15 +166,18 @@ static sama_status settle_level(method *m, int index, report *trouble) {
 }
 
 sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble) {
-  static pthread_once_t once = PTHREAD_ONCE_INIT;
-  pthread_once(&once, single_thread_blas);
   *m = (method){.problem = problem,
                 .kernel = problem->kernel,
                 .level_count = level_count,
                 .sweep_counts = {problem_integer(problem, OPTION_PRE), problem_integer(problem, OPTION_POST)},
                 .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE),
                 .correction = problem_value(problem, OPTION_CORRECTION),
+                .frequencies = problem_frequencies(problem),
                 .threads = problem_threads(problem)};
+  m->blas_token = blas_enter();
+  if (blas_threads_that_fit(1) == 0) {
+    return REPORT(trouble, SAMA_FAILED, "out of memory: the limit on the address space leaves the BLAS no room");
+  }
   const double h = problem_value(problem, OPTION_H);
   const double scale = problem_has(problem, OPTION_TAU) ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
                                                         : problem_value(problem, OPTION_LAMBDA) * h * h;
@@ -177,7 +189,13 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   return status == SAMA_OK ? check_widths(m, trouble) : status;
 }
 
-void method_free(method *m) { pool_free(&m->memory); }
+void method_free(method *m) {
+  pool_free(&m->memory);
+  if (m->blas_token) {
+    blas_leave(m->blas_token);
+  }
+  m->blas_token = 0;
+}
 
 int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]) {
   visits[0] = cycle;

@@ -18,6 +18,16 @@ typedef struct method_level {
   sweep *sweeps; /* before the correction, then after it */
 } method_level;
 
+/* The frequencies that an analysis looks at. */
+typedef struct frequency_set {
+  enum { ALL_FREQUENCIES, SAMPLED_FREQUENCIES, GRID_FREQUENCIES, ONE_FREQUENCY } kind;
+  int counts[3]; /* samples, or cells of the periodic grid */
+  bool vertex;
+  double theta[3];
+} frequency_set;
+
+frequency_set problem_frequencies(const sama_problem *problem);
+
 typedef struct method {
   const sama_problem *problem;
   const sama_kernel *kernel;
@@ -27,7 +37,9 @@ typedef struct method {
   int sweep_counts[2]; /* before and after the correction */
   cycle_kind cycle;
   double correction;
+  frequency_set frequencies;
   int threads;
+  int blas_token; /* not 0 once it is settled */
   pool memory;
 } method;
 

@@ -13,7 +13,7 @@ enum {
 
 /* clang-format off */
 #define WEIGHT(name, help) {name, KIND_REAL, NUMERIC, "W", help, "--omega", NAN, -1e6, 1e6, {NULL}}
-#define WIDTH(name, help) {name, KIND_POSITIVE, ANALYSIS, "H", help, "--h", NAN, 1e-12, 1e12, {NULL}}
+#define WIDTH(name, help) {name, KIND_POSITIVE, NUMERIC, "H", help, "--h", NAN, 1e-12, 1e12, {NULL}}
 #define TEXT(name, kind, commands, placeholder, help, fallback) \
   {name, kind, commands, placeholder, help, fallback, NAN, 0, 0, {NULL}}
 
@@ -47,18 +47,23 @@ const option_spec options[OPTION_COUNT] = {
    {NULL}},
   {"cycle", KIND_WORD, NUMERIC, "KIND", "the cycle", "W", CYCLE_W, 0, 0, {"V", "W", "F"}},
   TEXT("compute", KIND_PROGRAM, FOR_ANALYZE | FOR_MEASURE | FOR_REPORT, "NAMES",
-       "any of mu, rho, rho_long, rate_K, cycles, ellipticity, condition", "those worth their time"),
+       "any of mu, rho, rho_long, rate_K, typical_K, cycles, history, ellipticity, condition", "those worth their time"),
   {"tolerance", KIND_POSITIVE, NUMERIC, "X", "report the cycles that reduce any error by this factor", NULL, 1e-8,
    1e-300, 0.999, {NULL}},
   {"samples", KIND_INTEGER, NUMERIC, "N", "exactly N low frequencies an axis", "search for the supremum", 0, 1,
    1 << 24, {NULL}},
   {"sampling", KIND_WORD, NUMERIC, "KIND", "where the samples lie", "midpoint", SAMPLING_MIDPOINT, 0, 0,
    {"midpoint", "vertex"}},
+  {"cells", KIND_INTEGER, ANALYSIS, "N", "the frequencies of a periodic grid of N cells an axis", NULL, NAN, 2, 1 << 24,
+   {NULL}},
+  TEXT("theta", KIND_POINT, ANALYSIS, "X,Y", "that one frequency, with the eigenvalues there", NULL),
   {"cells", KIND_INTEGER, SOLVER, "N", "cells an axis for the solver", "64; in 3D, 16", NAN, 2, 1 << 24, {NULL}},
   {"boundary", KIND_WORD, SOLVER, "KIND", "the solver's boundary", "dirichlet; on staggered grids, periodic", NAN, 0, 0,
    {"dirichlet", "periodic"}},
-  {"iterations", KIND_INTEGER, SOLVER, "N", "cycles that the solver runs", "20", 20, 1, 100000, {NULL}},
+  {"iterations", KIND_INTEGER, SOLVER | FOR_ANALYZE, "N", "cycles that the solver runs, or that a history has", "20", 20, 1, 100000, {NULL}},
   {"seed", KIND_INTEGER, SOLVER, "N", "of the solver's random start", "1", 1, 0, 0x1p53, {NULL}},
+  {"start", KIND_WORD, SOLVER, "KIND", "that start: uniform in [0, 1), or noise with a mean of 0", "uniform",
+   START_UNIFORM, 0, 0, {"uniform", "noise"}},
   TEXT("vary", KIND_PROGRAM, FOR_TUNE, "NAME=LOW:HIGH", "an option or parameter to choose; may be repeated", NULL),
   TEXT("minimize", KIND_PROGRAM, FOR_TUNE, "NAME", "the quantity to make small", "rho"),
   TEXT("format", KIND_PROGRAM, ROWS | FOR_SHOW, "KIND", "table, csv or json; for show, text or latex", "table"),
@@ -66,6 +71,14 @@ const option_spec options[OPTION_COUNT] = {
   TEXT("output", KIND_PROGRAM, FOR_GEN | FOR_REPORT, "PATH", "where to write; -o is short for it", NULL),
   TEXT("depfile", KIND_PROGRAM, FOR_GEN, "FILE", "write the files that were read, as a rule for make", NULL),
   {"threads", KIND_INTEGER, NUMERIC | FOR_CHECK, "N", "threads", "all cores", NAN, 1, 1024, {NULL}},
+};
+
+static const struct {
+  const char *name;
+  option_id id;
+} aliases[] = {
+  {"nu1", OPTION_PRE}, {"nu2", OPTION_POST}, {"dt", OPTION_TAU}, {"nt", OPTION_STEPS}, {"tol", OPTION_TOLERANCE},
+  {"weight", OPTION_OMEGA}, {"o", OPTION_OUTPUT}, {"analysis-cells", OPTION_ANALYSIS_CELLS}, {NULL, OPTION_COUNT},
 };
 /* clang-format on */
 
@@ -81,15 +94,23 @@ bool same_name(const char *typed, size_t length, const char *name) {
   return at == length && !name[at];
 }
 
-sama_status option_find(const char *name, option_id *id, report *trouble) {
-  const char *names[OPTION_COUNT + 1] = {NULL};
-  for (int k = 0; k < OPTION_COUNT; ++k) {
+sama_status option_find(const char *name, unsigned commands, option_id *id, report *trouble) {
+  const char *names[OPTION_COUNT];
+  *id = OPTION_COUNT;
+  for (int k = OPTION_COUNT - 1; k >= 0; --k) {
     names[k] = options[k].name;
+    const bool preferred = *id == OPTION_COUNT || (options[k].commands & commands);
+    *id = preferred && same_name(name, strlen(name), names[k]) ? (option_id)k : *id;
   }
-  int index = 0;
-  const sama_status status = word_find("option", name, names, &index, trouble);
-  *id = (option_id)index;
-  return status;
+  for (int k = 0; *id == OPTION_COUNT && aliases[k].name; ++k) {
+    *id = same_name(name, strlen(name), aliases[k].name) ? aliases[k].id : *id;
+  }
+  if (*id != OPTION_COUNT) {
+    return SAMA_OK;
+  }
+  report_set(trouble, "unknown option '%.80s'", name);
+  report_suggest(trouble, name, names, OPTION_COUNT);
+  return SAMA_BAD_INPUT;
 }
 
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble) {

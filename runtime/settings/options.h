@@ -38,10 +38,13 @@ typedef enum option_id {
   OPTION_TOLERANCE,
   OPTION_SAMPLES,
   OPTION_SAMPLING,
+  OPTION_ANALYSIS_CELLS,
+  OPTION_THETA,
   OPTION_CELLS,
   OPTION_BOUNDARY,
   OPTION_ITERATIONS,
   OPTION_SEED,
+  OPTION_START,
   OPTION_VARY,
   OPTION_MINIMIZE,
   OPTION_FORMAT,
@@ -58,6 +61,7 @@ typedef enum option_kind {
   KIND_INTEGER,
   KIND_WORD,   /* one of `words`; its value is the index */
   KIND_SCHEME, /* a time scheme */
+  KIND_POINT,  /* a frequency */
   KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
   KIND_PROGRAM /* read by the command line alone */
 } option_kind;
@@ -74,10 +78,11 @@ enum {
   FOR_LIST = 128
 };
 
-/* The words of --cycle, --sampling and --boundary, in order. */
+/* The words of --cycle, --sampling, --boundary and --start, in order. */
 typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F } cycle_kind;
 enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
 enum { BOUNDARY_DIRICHLET, BOUNDARY_PERIODIC };
+enum { START_UNIFORM, START_NOISE };
 
 typedef struct option_spec {
   const char *name;
@@ -98,7 +103,9 @@ static inline bool option_is_numeric(option_id id) { return options[id].kind <= 
 /* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */
 bool same_name(const char *typed, size_t length, const char *name);
 
-sama_status option_find(const char *name, option_id *id, report *trouble);
+/* Finds an option by its name or an alias. Where two share a name, the one for the `commands` wins, or else the
+ * solver's. */
+sama_status option_find(const char *name, unsigned commands, option_id *id, report *trouble);
 
 /* Finds `typed` among words that end with NULL. */
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble);

@@ -1,8 +1,10 @@
 #include "settings/problem.h"
 
+#include "base/blas.h"
+#include "base/team.h"
 #include "base/values.h"
 
-#include <omp.h>
+#include <string.h>
 #include <strings.h>
 
 int kernel_parameter(const sama_kernel *kernel, const char *name) {
@@ -30,7 +32,8 @@ const char *kernel_spelling(const sama_kernel *kernel, const char *name) {
 }
 
 int problem_threads(const sama_problem *problem) {
-  return problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : omp_get_max_threads();
+  const int wanted = problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : team_cores();
+  return max_int(1, blas_threads_that_fit(wanted));
 }
 
 sama_status problem_set_number(sama_problem *problem, option_id id, double value) {
@@ -117,6 +120,26 @@ static sama_status set_time(sama_problem *problem, const char *text) {
   return SAMA_OK;
 }
 
+static sama_status set_theta(sama_problem *problem, const char *text) {
+  pool memory = {0};
+  value_list list;
+  const size_t length = strlen(text), bracketed = length > 1 && strchr("([", text[0]) && strchr(")]", text[length - 1]);
+  const char *bare = pool_text(&memory, text + bracketed, length - 2 * bracketed);
+  sama_status status =
+      bare ? read_values(&memory, bare, true, &list, &problem->message) : OUT_OF_MEMORY(&problem->message);
+  if (status == SAMA_OK && (list.count != problem->kernel->dim || strchr(text, ':'))) {
+    status = BAD_INPUT(&problem->message, "--theta takes one frequency with %d component%s, as in %.*s; not '%s'",
+                       problem->kernel->dim, problem->kernel->dim > 1 ? "s" : "", 2 + 2 * problem->kernel->dim,
+                       "pi/4,0,0", text);
+  }
+  for (int axis = 0; status == SAMA_OK && axis < list.count; ++axis) {
+    problem->theta[axis] = list.numbers[axis];
+    problem->values[OPTION_THETA] = 1;
+  }
+  pool_free(&memory);
+  return status;
+}
+
 sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
   const option_spec *spec = &options[id];
   double number = 0;
@@ -129,6 +152,8 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
   }
   case KIND_SCHEME:
     return set_time(problem, text);
+  case KIND_POINT:
+    return set_theta(problem, text);
   case KIND_SHAPE:
     return confirm_shape(problem, id, text);
   case KIND_PROGRAM:
@@ -142,9 +167,9 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
 
 static sama_status apply_default(sama_problem *problem, const sama_setting *setting) {
   option_id id = OPTION_COUNT;
-  sama_status status = option_find(setting->name, &id, &problem->message);
-  if (status != SAMA_OK || id == OPTION_COMPUTE) {
-    return status;
+  sama_status status = option_find(setting->name, 0, &id, &problem->message);
+  if (status != SAMA_OK || id == OPTION_COMPUTE || id == OPTION_THETA) {
+    return id == OPTION_THETA ? set_theta(problem, setting->value) : status;
   }
   pool memory = {0};
   value_list list;

@@ -12,6 +12,7 @@ struct sama_problem {
   const sama_kernel *kernel;
   double values[OPTION_COUNT]; /* NaN where nothing was set */
   time_choice time;
+  double theta[3];
   double parameters[SAMA_MAX_PARAMETERS];
   report message;
 };

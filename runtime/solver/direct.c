@@ -4,6 +4,7 @@
 
 #include <klu.h>
 #include <limits.h>
+#include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10;
 
@@ -148,6 +149,24 @@ static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
                    grid_name(s->g), singular ? "is singular" : "cannot be solved accurately", s->g->cells[0]);
 }
 
+static sama_status admits_entries(double unknowns, double entries, report *trouble) {
+  return entries <= INT_MAX && 32 * entries <= memory_available()
+             ? SAMA_OK
+             : BAD_INPUT(
+                   trouble,
+                   "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more levels or fewer cells",
+                   unknowns, 32 * entries / 0x1p30);
+}
+
+sama_status direct_admits(const sama_operator *op, double cells, int copies, report *trouble) {
+  int weights = 0; /* the terms of one weight follow each other */
+  for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
+    weights += e == op->entries || memcmp(e, e - 1, offsetof(sama_entry, part)) != 0;
+  }
+  return admits_entries(cells * op->rows->count * copies, cells * weights / volume(op->period) * copies * copies,
+                        trouble);
+}
+
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
@@ -158,12 +177,9 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   const int stages = d->timed.stages;
   const double points = (double)cell_count(g->cells) * g->row_count;
   const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count);
-  if (status != SAMA_OK || entries > INT_MAX || 32 * entries > memory_available()) {
-    return status != SAMA_OK ? status
-                             : BAD_INPUT(trouble,
-                                         "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more "
-                                         "levels or fewer cells",
-                                         points * stages, 32 * entries / 0x1p30);
+  status = status == SAMA_OK ? admits_entries(points * stages, entries, trouble) : status;
+  if (status != SAMA_OK) {
+    return status;
   }
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;

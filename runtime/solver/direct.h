@@ -7,6 +7,9 @@
 
 typedef struct direct direct;
 
+/* Refuses an operator on so many cells, with `copies` of each unknown, that its weights alone would not fit. */
+sama_status direct_admits(const sama_operator *op, double cells, int copies, report *trouble);
+
 /* On success *result is for direct_solve; in any case it is for direct_finish. */
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble);
 void direct_finish(direct *s);

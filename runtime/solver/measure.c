@@ -6,7 +6,9 @@ static void scale(double *u, ptrdiff_t size, double factor) {
   }
 }
 
-void solver_measure(multigrid *mg, uint64_t seed, int count, double *history, report *notes) {
+void solver_measure(multigrid *mg, int count, double *history, report *notes) {
+  const uint64_t seed = (uint64_t)problem_value(mg->method->problem, OPTION_SEED);
+  const double mean = problem_integer(mg->method->problem, OPTION_START) == START_NOISE ? 0.5 : 0;
   const grid_level *finest = &mg->levels[0];
   const grid_operator *system = &finest->system->g;
   const int line = series_line(&mg->domain.timed);
@@ -16,7 +18,7 @@ void solver_measure(multigrid *mg, uint64_t seed, int count, double *history, re
     const bool inside =
         domain_holds(&mg->domain, system->op->rows, finest->cells, cell, (int)(point % system->row_count));
     for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
-      finest->u[k] = inside ? uniform(seed, (uint64_t)k) : 0;
+      finest->u[k] = inside ? uniform(seed, (uint64_t)k) - mean : 0;
     }
   }
   null_space_project(&mg->null, finest->u);

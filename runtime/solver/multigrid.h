@@ -35,6 +35,9 @@ typedef struct multigrid {
   null_space null;
 } multigrid;
 
+/* Refuses what would not fit in memory, without taking any. */
+sama_status multigrid_admits(const method *m, const layout *l, bool right_side, report *trouble);
+
 /* The method has the layout's levels. With `right_side` the finest level has an f. Finish it in any case. */
 sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, bool right_side, report *trouble);
 void multigrid_finish(multigrid *mg);

@@ -1,8 +1,8 @@
 #include "solver/product.h"
 
+#include "base/team.h"
 #include "lanes/routines.h"
 
-#include <omp.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -51,10 +51,14 @@ typedef struct product {
   const time_series *series;
   const double *in, *base;
   double weight, *out;
+  row_work *works;
 } product;
 
-static void multiply_grid_row(const product *p, int y, int z, row_work *work) {
+static void multiply_grid_row(void *context, int64_t item, int thread) {
+  const product *p = context;
   const grid_operator *g = p->g;
+  const int y = (int)(item % g->cells[1]), z = (int)(item / g->cells[1]);
+  row_work *work = &p->works[thread];
   const lane_routines *routines = lanes();
   const int line = series_line(p->series), longest = grid_is_scalar(g) ? max_int(1, RUN_VALUES / line) : 1;
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
@@ -81,10 +85,6 @@ static void multiply_grid_row(const product *p, int y, int z, row_work *work) {
 
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works) {
-  const product p = {g, series, in, base, weight, out};
-  const int threads = grid_threads(g), rows = g->cells[1] * g->cells[2];
-#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1)
-  for (int row = 0; row < rows; ++row) {
-    multiply_grid_row(&p, row % g->cells[1], row / g->cells[1], &works[omp_get_thread_num()]);
-  }
+  team_divide(grid_threads(g), (int64_t)g->cells[1] * g->cells[2], multiply_grid_row,
+              &(product){g, series, in, base, weight, out, works});
 }

@@ -75,36 +75,71 @@ static bool needs_other(const sama_level *level) {
   return false;
 }
 
-static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) {
-  domain *d = &mg->domain;
-  const double line = (double)mg->method->time.steps * mg->method->time.stages * d->parts;
-  double values = 0, widest = 0;
-  bool other = false;
-  for (int index = 0; index < mg->layout.level_count; ++index) {
-    const sama_level *shape = mg->method->levels[index].shape;
-    const int *cells = mg->layout.cells[index];
-    const double per_unknown = line * cells[0] * cells[1] * cells[2];
-    values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
-    widest = fmax(widest, per_unknown * level_widest_cell(shape));
-    other = other || needs_other(shape);
+/* What the vectors take, in doubles. */
+typedef struct demand {
+  double line, values, widest;
+  bool other;
+} demand;
+
+static demand demand_of(const method *m, const layout *l, bool right_side) {
+  demand d = {.line = (double)m->time.steps * m->time.stages * (m->kernel->real ? 1 : 2)};
+  for (int index = 0; index < l->level_count; ++index) {
+    const sama_level *shape = m->levels[index].shape;
+    const double per_unknown = d.line * l->cells[index][0] * l->cells[index][1] * l->cells[index][2];
+    d.values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
+    d.widest = fmax(d.widest, per_unknown * level_widest_cell(shape));
+    d.other = d.other || needs_other(shape);
   }
-  const double bytes = sizeof(double) * (values + widest * (other ? 2 : 1)), available = memory_available();
-  if (bytes > 0.9 * available || widest / line > 0x1p30) {
+  return d;
+}
+
+/* The exact solves whose size is known beforehand: the coarsest, and any with a factor that is not triangular. */
+static sama_status admits_direct_solves(const method *m, const layout *l, report *trouble) {
+  sama_status status = SAMA_OK;
+  const int copies = m->time.stages * (m->kernel->real ? 1 : 2);
+  for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
+    const sama_level *shape = m->levels[index].shape;
+    const double cells = (double)l->cells[index][0] * l->cells[index][1] * l->cells[index][2];
+    if (index + 1 == l->level_count) {
+      return direct_admits(shape->system, cells, copies, trouble);
+    }
+    for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + method_sweeps(m); ++s) {
+      for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
+        for (const sama_factor *f = step->factors; status == SAMA_OK && f < step->factors + step->factor_count; ++f) {
+          status = f->inverse && !substitution_suits(f->op, l->periodic) ? direct_admits(f->op, cells, copies, trouble)
+                                                                         : SAMA_OK;
+        }
+      }
+    }
+  }
+  return status;
+}
+
+sama_status multigrid_admits(const method *m, const layout *l, bool right_side, report *trouble) {
+  const demand d = demand_of(m, l, right_side);
+  const double bytes = sizeof(double) * (d.values + d.widest * (d.other ? 2 : 1)), available = memory_available();
+  if (bytes > 0.9 * available || d.widest / d.line > 0x1p30) {
     return BAD_INPUT(trouble,
                      "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
                      "fewer cells or steps",
                      bytes / 0x1p30, available / 0x1p30,
                      bytes > 0.9 * available ? "" : ", but the grid has more than 2^30 unknowns");
   }
+  return admits_direct_solves(m, l, trouble);
+}
+
+static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) {
+  domain *d = &mg->domain;
+  const demand needed = demand_of(mg->method, &mg->layout, right_side);
   for (int index = 0; index < mg->layout.level_count; ++index) {
     grid_level *level = &mg->levels[index];
     *level = (grid_level){.method = &mg->method->levels[index], .cells = mg->layout.cells[index]};
-    level->size = cell_count(level->cells) * level->method->shape->system->rows->count * (ptrdiff_t)line;
+    level->size = cell_count(level->cells) * level->method->shape->system->rows->count * (ptrdiff_t)needed.line;
     level->u = vector_take(&d->memory, level->size);
     level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
   }
-  mg->residual = vector_take(&d->memory, (ptrdiff_t)widest);
-  mg->other = vector_take(&d->memory, other ? (ptrdiff_t)widest : 0);
+  mg->residual = vector_take(&d->memory, (ptrdiff_t)needed.widest);
+  mg->other = vector_take(&d->memory, needed.other ? (ptrdiff_t)needed.widest : 0);
   return d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
 
@@ -115,7 +150,8 @@ sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, boo
       (domain){.dim = m->kernel->dim, .periodic = l->periodic, .parts = m->kernel->real ? 1 : 2, .threads = m->threads};
   d->timed = series_of_rule(&m->time, &d->memory);
   d->plain = series_constant(&m->time, 1, 0, &d->memory);
-  sama_status status = add_vectors(mg, right_side, trouble);
+  sama_status status = multigrid_admits(m, l, right_side, trouble);
+  status = status == SAMA_OK ? add_vectors(mg, right_side, trouble) : status;
   int most_taps = 0;
   for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
     status = add_operators(mg, index, trouble);

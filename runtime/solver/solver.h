@@ -5,7 +5,7 @@
 #include "solver/multigrid.h"
 
 /* The factors of `count` cycles on a seeded random error, for a multigrid without a right side. */
-void solver_measure(multigrid *mg, uint64_t seed, int count, double *history, report *notes);
+void solver_measure(multigrid *mg, int count, double *history, report *notes);
 
 typedef struct solver_data {
   sama_function *source, *initial;

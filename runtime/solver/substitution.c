@@ -1,8 +1,8 @@
 #include "solver/substitution.h"
 
+#include "base/team.h"
 #include "lanes/routines.h"
 
-#include <omp.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +60,17 @@ static int find_lag(const grid_operator *g) {
   return coupled ? lag : -1;
 }
 
+bool substitution_suits(const sama_operator *op, bool periodic) {
+  bool lower = true, upper = true;
+  for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
+    const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
+    const bool wraps = periodic && (t.offset[0] || t.offset[1] || t.offset[2]);
+    lower = lower && order_of(&t, e->row) <= 0 && !wraps;
+    upper = upper && order_of(&t, e->row) >= 0 && !wraps;
+  }
+  return lower || upper;
+}
+
 substitution substitution_start(const grid_operator *g, domain *d) {
   substitution s = {.g = g, .lag = find_lag(g)};
   bool lower = true, upper = true;
@@ -91,6 +102,7 @@ typedef struct job {
   double *x, *u; /* a sweep has no x */
   const double *f;
   double weight;
+  row_work *works;
 } job;
 
 /* work->right = base - (a row of g) * in; `base` may be NULL. */
@@ -204,7 +216,9 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
 
 /* A strip starts a row when the one before it has finished that row, and ends it when the one after it has
  * started the row before: a stencil reaches `lag` cells into either. */
-static void solve_strip(const job *j, int strip, int strips, row_work *work) {
+static void solve_strip(void *context, int strip, int strips) {
+  const job *j = context;
+  row_work *work = &j->works[strip];
   const grid_operator *g = j->s->g;
   const int lag = j->s->lag, from = g->cells[0] * strip / strips, to = g->cells[0] * (strip + 1) / strips;
   atomic_int *own = &j->s->progress[strip * COUNTER_SPACING];
@@ -223,7 +237,12 @@ static void solve_strip(const job *j, int strip, int strips, row_work *work) {
   }
 }
 
-static void run(const job *j, row_work *works) {
+static void solve_row(void *context, int64_t turn, int thread) {
+  const job *j = context;
+  solve_cells(j, (int)turn, 0, j->s->g->cells[0], &j->works[thread]);
+}
+
+static void run(job *j) {
   const grid_operator *g = j->s->g;
   const int rows = g->cells[1] * g->cells[2], threads = grid_threads(g);
   const int least_cells =
@@ -233,18 +252,14 @@ static void run(const job *j, row_work *works) {
     for (int strip = 0; strip < strips; ++strip) {
       atomic_init(&j->s->progress[strip * COUNTER_SPACING], 0);
     }
-#pragma omp parallel num_threads(strips)
-    solve_strip(j, omp_get_thread_num(), omp_get_num_threads(), &works[omp_get_thread_num()]);
-    return;
-  }
-#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1 && j->s->lag < 0)
-  for (int turn = 0; turn < rows; ++turn) {
-    solve_cells(j, turn, 0, g->cells[0], &works[omp_get_thread_num()]);
+    team_run(strips, solve_strip, j);
+  } else {
+    team_divide(j->s->lag < 0 ? threads : 1, rows, solve_row, j);
   }
 }
 
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works) {
-  run(&(job){s, lanes(), x, u, NULL, weight}, works);
+  run(&(job){s, lanes(), x, u, NULL, weight, works});
 }
 
 bool substitution_can_sweep(const substitution *s, double weight) {
@@ -252,5 +267,5 @@ bool substitution_can_sweep(const substitution *s, double weight) {
 }
 
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {
-  run(&(job){s, lanes(), NULL, u, f, s->sor_weight}, works);
+  run(&(job){s, lanes(), NULL, u, f, s->sor_weight, works});
 }

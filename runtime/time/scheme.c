@@ -19,6 +19,11 @@ static const time_scheme schemes[] = {
     {"radau3", &radau_family,     3,  1, 1},
     {"l1:",    &l1_family,        1, -1, 1},
 };
+
+static const char *const aliases[][2] = {
+    {"bdf1", "be"}, {"backward-euler", "be"}, {"implicit-euler", "be"}, {"radau1", "be"}, {"crank-nicolson", "cn"},
+    {"trapezoidal", "cn"}, {"stationary", "steady"}, {NULL, NULL},
+};
 /* clang-format on */
 
 enum { SCHEME_COUNT = sizeof schemes / sizeof *schemes };
@@ -28,6 +33,9 @@ static bool is_fractional(const time_choice *choice) { return choice->scheme->di
 const char *time_scheme_name(int index) { return index < SCHEME_COUNT ? schemes[index].name : NULL; }
 
 sama_status time_choose(const char *text, time_choice *choice, report *trouble) {
+  for (int k = 0; aliases[k][0]; ++k) {
+    text = strcasecmp(text, aliases[k][0]) == 0 ? aliases[k][1] : text;
+  }
   const size_t length = strcspn(text, ":");
   const char *names[SCHEME_COUNT];
   for (int k = 0; k < SCHEME_COUNT; ++k) {
@@ -48,7 +56,7 @@ sama_status time_choose(const char *text, time_choice *choice, report *trouble) 
     return SAMA_OK;
   }
   report_set(trouble, "unknown time scheme '%.80s'", text);
-  report_suggest(trouble, text, names, SCHEME_COUNT);
+  report_choices(trouble, names, SCHEME_COUNT);
   return SAMA_BAD_INPUT;
 }
 

@@ -19,10 +19,11 @@ static void check_table(const char *name, int expected_rows, double supremum_tol
 TEST(core) { check_table("core", 76, 2e-4); }
 TEST(horizon) { check_table("horizon", 20, 2e-4); }
 TEST(methods) { check_table("methods", 29, 2e-4); }
+TEST(typical) { check_table("typical", 4, 2e-4); }
 TEST(cells) { check_table("cells", 11, 2e-3); }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(core), cmocka_unit_test(horizon), cmocka_unit_test(methods),
-                                     cmocka_unit_test(cells)};
+                                     cmocka_unit_test(typical), cmocka_unit_test(cells)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

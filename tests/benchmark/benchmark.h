@@ -6,6 +6,9 @@
 
 typedef void action(const void *context);
 
+/* Seconds on a clock that only runs forward. */
+double now(void);
+
 /* The least time of one call, over at least two calls and a quarter of a second. */
 double seconds_of(action *act, const void *context);
 

@@ -2,7 +2,6 @@
 #include "benchmark/benchmark.h"
 #include "support/paper.h"
 
-#include <omp.h>
 #include <stdlib.h>
 
 static sama_problem with_steps(int steps, int samples) {
@@ -15,9 +14,9 @@ void bench_horizon(void) {
   double dense_seconds = 0, rate = 0;
   for (int sign = -1; sign <= 1; sign += 2) {
     const matrix t = paper_two_grid(2, (double[]){sign * M_PI_4, M_PI_4}, paper_time("cn", 1, 256), 1, 1);
-    const double before = omp_get_wtime();
+    const double before = now();
     rate = fmax(rate, pow(two_norm(raised(t, 10)), 0.1));
-    dense_seconds += 2 * (omp_get_wtime() - before);
+    dense_seconds += 2 * (now() - before);
     free_matrices();
   }
   if (fabs(rate - find_with(&small, "rate_10", 0).value) > 1e-6) {

@@ -1,18 +1,26 @@
 /* sama_benchmark [SECTION...] prints Markdown tables. */
 #include "benchmark/benchmark.h"
 
-#include <cblas.h>
-#include <omp.h>
+#include "base/blas.h"
+#include "base/team.h"
+
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+double now(void) {
+  struct timespec clock;
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  return (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+}
 
 double seconds_of(action *act, const void *context) {
   double least = INFINITY;
-  const double start = omp_get_wtime();
-  for (int calls = 0; calls < 2 || omp_get_wtime() - start < 0.25; ++calls) {
-    const double before = omp_get_wtime();
+  const double start = now();
+  for (int calls = 0; calls < 2 || now() - start < 0.25; ++calls) {
+    const double before = now();
     act(context);
-    least = fmin(least, omp_get_wtime() - before);
+    least = fmin(least, now() - before);
   }
   return least;
 }
@@ -62,8 +70,8 @@ int main(int count, char **words) {
                   {"horizon", bench_horizon},
                   {"solver", bench_solver}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
-  openblas_set_num_threads(1);
-  printf("Lanes: %s. OpenBLAS core: %s. Cores: %d.\n", lanes()->name, openblas_get_corename(), omp_get_num_procs());
+  blas_retire_threads();
+  printf("Lanes: %s. Cores: %d.\n", lanes()->name, team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
     bool wanted = count == 1;

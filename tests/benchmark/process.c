@@ -1,7 +1,6 @@
 /* What a user waits for: threads, whole processes, and the compiler. */
 #include "benchmark/benchmark.h"
 
-#include <omp.h>
 #include <stdlib.h>
 
 /* The least time to the answer for a file whose weights change before each run. */
@@ -12,9 +11,9 @@ static double seconds_after_edit(const char *pattern, const char *rest, int runs
     const char *file = scratch_file(
         "edited.lua", text("local file = import '%s'\nfile.stiffness = file.stiffness * (1 + %d / 1000)\nreturn file\n",
                            pattern, ++edits));
-    const double before = omp_get_wtime();
+    const double before = now();
     const run_result result = run(text("sama analyze %s --compute rho %s", file, rest));
-    least = result.status == 0 ? fmin(least, omp_get_wtime() - before) : NAN;
+    least = result.status == 0 ? fmin(least, now() - before) : NAN;
   }
   return least;
 }

@@ -53,7 +53,8 @@ function tests.blank_cells_are_zeros_in_their_columns()
     ",-1,\n-1,4,-1\n,-1,",
     [[\begin{bmatrix} & -1 & \\ -1 & 4 & -1 \\ & -1 & \end{bmatrix}]],
     [[\begin{pmatrix} & -1 \\ -1 & 4 & -1 \\ & -1 \\ \end{pmatrix}]],
-    [=[\left[\begin{array}{@{}r@{\;}rr@{}} \phantom{-0} & -1 & \\[2pt] -1 & \phantom{-}4 & -1 \\[2pt] & -1 & \end{array}\right]_h]=],
+    [=[\left[\begin{array}{@{}r@{\;}rr@{}} \phantom{-0} & -1 & \\[2pt]
+      -1 & \phantom{-}4 & -1 \\[2pt] & -1 & \end{array}\right]_h]=],
     "3×3 SparseMatrixCSC{Int64, Int64} with 5 stored entries:\n  ⋅  -1   ⋅\n -1   4  -1\n  ⋅  -1   ⋅",
   })
   all_read("{{0 0 -1} {0 2 0} {-1 0 0}}", {
@@ -92,7 +93,8 @@ function tests.entries_are_formulas()
     "[0, -1, 0; -eps, 2 + 2 eps, -eps; 0, -sqrt(1/4), 0]",
     "Matrix([[0, -1, 0], [-epsilon, 2*epsilon + 2, -epsilon], [0, -1/2, 0]])",
     "⎡0     -1     0 ⎤\n⎢               ⎥\n⎢-ε  2⋅ε + 2  -ε⎥\n⎢               ⎥\n⎣0    -1/2    0 ⎦",
-    [=[\left[\begin{matrix}0 & -1 & 0\\- \epsilon & 2 \epsilon + 2 & - \epsilon\\0 & - \frac{1}{2} & 0\end{matrix}\right]]=],
+    [=[\left[\begin{matrix}0 & -1 & 0\\- \epsilon & 2 \epsilon + 2 & - \epsilon\\
+      0 & - \frac{1}{2} & 0\end{matrix}\right]]=],
   })
   all_read("{{0 -4 0} {-12 32 -12} {0 -2 0}}", {
     [=[
@@ -126,7 +128,7 @@ function tests.entries_are_formulas()
 [                  2                ]
 [               2*h                 ]
 ]=],
-    "Matrix([[0, -1/h**2, 0], [-epsilon/h**2, (2*epsilon + 2)/h**2, -epsilon/h**2], [0, -1/(2*h**2), 0]])",
+    "Matrix([[0, -1/h**2, 0], [-epsilon/h**2, (2*epsilon + 2)/h**2, -epsilon/h**2], " .. "[0, -1/(2*h**2), 0]])",
   })
 end
 
@@ -158,7 +160,8 @@ end
 
 function tests.names_are_those_of_the_file()
   local file = "%s\nreturn { dim = 1, stiffness = stencil [[ -\\epsilon & 2\\epsilon & -\\epsilon ]] / h^2 }"
-  for _, declaration in ipairs({ "local e = param('eps', 3)", "local epsilon = param('e', 3)", "eps = param('e', 3)" }) do
+  local declarations = { "local e = param('eps', 3)", "local epsilon = param('e', 3)", "eps = param('e', 3)" }
+  for _, declaration in ipairs(declarations) do
     equal(helpers.method(file:format(declaration)).problem.source.parameters[1].default, 3)
     contains(helpers.kernel(file:format(declaration)), "in->parameters[0]")
   end

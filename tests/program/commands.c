@@ -1,11 +1,6 @@
 /* The program's commands, formats and refusals, as a user meets them. */
 #include "support/check.h"
 
-/* jq is the independent reader of the JSON. */
-static const char *query(const char *line, const char *filter) {
-  return output_of(text("jq -cr '%s' %s", filter, scratch_file("result.json", output_of(line))));
-}
-
 TEST(the_default_table_warns_of_the_first_cycles) {
   const run_result result = run("sama analyze fe2d");
   expect_text(result.out,
@@ -164,7 +159,7 @@ TEST(bad_usage_gets_one_message) {
       {"analyze fe2d --format xml", "table, csv, json"},
       {"analyze fe2d --levels 5", "at most 4"},
       {"analyze fe3d --levels 4 --coarsen 3 --compute rho", "the limit is 1024"},
-      {"analyze fe2d --cells 8", "not an option of analyze"},
+      {"analyze fe2d --seed 8", "not an option of analyze"},
       {"analyze fe2d --hx 1", "do not use hx"},
       {"analyze fe2d --omega3 1", "2 sweeps"},
       {"analyze fe2d --plot /no/such/a.svg", "cannot write"},

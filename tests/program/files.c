@@ -96,7 +96,7 @@ TEST(two_runs_at_once_are_safe) {
 
 TEST(memory_and_time_are_capped) {
   const char *const files[][2] = {
-      {"local x = 0\nwhile true do x = x + 1 end", "caps0.lua:2: the file takes longer"},
+      {"local x = 0\nwhile true do x = x + 1 end", "caps0.lua:2: the file takes longer than the limit of 10 s"},
       {"return ('a'):rep(60):find(('a*'):rep(30) .. 'b')", "inside a string or table function"},
       {"return ('x'):rep(2e9)", "more memory"},
       {"return ('').dump(sqrt)", "nil value"}};

@@ -44,6 +44,11 @@ static inline void expect_refusal(const char *line, int status, const char *mess
          "%s: expected status %d and '%s', got %d: %s%s", line, status, message, result.status, result.out, result.err);
 }
 
+/* jq is the independent reader of the JSON. */
+static inline const char *query(const char *line, const char *filter) {
+  return output_of(text("jq -cr '%s' %s", filter, scratch_file("result.json", output_of(line))));
+}
+
 /* A member of the first result in the program's JSON. */
 static inline double json_number(const char *json, const char *name) {
   const char *results = strstr(json, "\"results\""), *member = results ? strstr(results, text("\"%s\": ", name)) : NULL;

@@ -1,0 +1,14 @@
+/* What a supremum over the continuum of frequencies does not tell about a real grid. */
+#ifndef SAMA_ANALYSIS_CAVEATS_H
+#define SAMA_ANALYSIS_CAVEATS_H
+
+#include "analysis/analysis.h"
+
+/* The least that a quantity can be on a grid, given the slowest mode at theta = 0 itself, whose factor goes to
+ * *radius. Both are 0 where that says nothing. */
+double caveats_origin_floor(const method *m, const quantity *wanted, double *radius);
+
+/* Adds the notes on a result. */
+void caveats_note(const method *m, const quantity *wanted, const maximum *result, report *notes);
+
+#endif

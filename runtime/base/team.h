@@ -1,0 +1,25 @@
+/* Threads that help the calling one. OpenMP would end the host's process where it cannot start a thread, and hang
+ * in a child after fork(); here a thread that does not start is done without, and a child starts its own. */
+#ifndef SAMA_BASE_TEAM_H
+#define SAMA_BASE_TEAM_H
+
+#include <stdint.h>
+
+/* The cores that this process may use, or OMP_NUM_THREADS. */
+int team_cores(void);
+
+/* Runs on each of `threads` threads, which are counted from 0. */
+typedef void team_task(void *context, int thread, int threads);
+
+/* Runs a task on at most `threads` threads at once; within another task, on this one alone. */
+void team_run(int threads, team_task *task, void *context);
+
+typedef void team_item(void *context, int64_t item, int thread);
+
+/* Hands the items from 0 up to `count` to at most `threads` threads, in order, as each becomes free. */
+void team_share(int threads, int64_t count, team_item *work, void *context);
+
+/* The same in equal consecutive parts. */
+void team_divide(int threads, int64_t count, team_item *work, void *context);
+
+#endif
