@@ -4,7 +4,9 @@ max_line_length = 120
 -- What gen/load/vocabulary.lua gives a stencil file.
 stds.stencil = {
   read_globals = { "h", "hx", "hy", "hz", "pi", "param", "option", "import", "complex", "stencil", "offsets", "tensor",
-    "periodic", "identity", "blocks", "assemble", "lagrange", "inverse", "sqrt", "sin", "cos", "tan", "exp", "log", "abs" },
+    "periodic", "identity", "blocks", "assemble", "lagrange", "inverse", "sqrt", "sin", "cos", "tan", "exp", "log", "abs",
+    "intervals", "squares", "cubes", "triangles", "tetrahedra", "grad", "div", "curl", "sym", "tr", "dot", "inner", "outer",
+    "vector", "dx", "dS", "jump", "avg", "normal", "interpolate" },
 }
 -- These are as people write them: with long lines, and with the slips that the tests are about.
 files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211" } }

@@ -3,11 +3,13 @@ return {
   radius = 32, -- of a stencil, in cells
   factor = 8, -- of coarsening along an axis
   block = 1024, -- rows of a harmonic block, as SAMA_MAX_BLOCK
+  inner = 4096, -- rows of the patches of a harmonic block, as MOST_INNER_ROWS
+  degree = 32, -- of an element
   parameters = 32, -- as SAMA_MAX_PARAMETERS
   steps = 64, -- of one sweep
   levels = 24,
   analyzed_levels = 4, -- as MOST_ANALYZED_LEVELS
   imports = 64,
   file_seconds = 10, -- of processor time, to run a file
-  generator_seconds = 30, -- for all that follows
+  generator_seconds = 60, -- for all that follows
 }

@@ -53,6 +53,40 @@ function list.reversed(items)
   end)
 end
 
+---@generic T
+---@param item T
+---@param count integer
+---@return T[]
+function list.repeated(item, count)
+  local items = {}
+  for index = 1, count do
+    items[index] = item
+  end
+  return items
+end
+
+--- All sublists that are not empty.
+---@generic T
+---@param items T[]
+---@return T[][]
+function list.subsets(items)
+  local subsets = {}
+  for mask = 1, (1 << #items) - 1 do
+    local chosen = {}
+    for index, item in ipairs(items) do
+      chosen[#chosen + 1] = mask >> index - 1 & 1 == 1 and item or nil
+    end
+    subsets[mask] = chosen
+  end
+  return subsets
+end
+
+---@param value any
+---@return boolean
+local function is_number(value)
+  return type(value) == "number"
+end
+
 --- The keys of a table in a fixed order, so that output has the same bytes on every run.
 ---@param map table
 ---@return any[]
@@ -61,12 +95,12 @@ function list.keys(map)
   for key in pairs(map) do
     keys[#keys + 1] = key
   end
-  table.sort(keys, function(a, b)
+  table.sort(keys, not list.all(keys, is_number) and function(a, b)
     if type(a) == "number" and type(b) == "number" then
       return a < b
     end
     return type(a) .. tostring(a) < type(b) .. tostring(b)
-  end)
+  end or nil)
   return keys
 end
 

@@ -1,7 +1,7 @@
 -- The generator. Data flows one way through these stages:
 --
 --   load/source       a path and --set values  ->  the table that the file returns, with exact weights (exact/, paste/)
---   model/problem     that table               ->  mass and stiffness as operators on cells, and their scale
+--   model/problem     that table               ->  mass and stiffness as operators on cells (form/), and their scale
 --   model/hierarchy   problem and options      ->  levels with systems, transfers and smoothers (smoothers/)
 --   model/structure   levels                   ->  proven symmetries
 --   emit/kernel       each operator            ->  closed form (symbol/closed_form)
@@ -20,7 +20,6 @@ local problem = require("model.problem")
 local source = require("load.source")
 local structure = require("model.structure")
 local text = require("emit.text")
-require("model.algebra")
 
 local main = {}
 
@@ -111,15 +110,16 @@ function commands.project(request)
   })
 end
 
---- The warnings, the closed-form symbols, and for HTML the stencils.
+--- The warnings, the closed-form symbols after the stencils that a weak form gave, and for HTML all stencils.
 ---@param request Request
 ---@return string
 function commands.show(request)
   local method, format = method_of(request), request.options.format or "text"
   return joined({
     table.concat(method.problem.notes, "\n"),
-    document.symbols(method, format),
-    format == "html" and document.stencils(method) or "",
+    (format ~= "html" and method.levels[1].cells.mesh and document.stencils(method, format) .. "\n" or "")
+      .. document.symbols(method, format),
+    format == "html" and document.stencils(method, format) or "",
   })
 end
 

@@ -1,4 +1,5 @@
 -- The array c of a level: one value for each monomial in its weights, and the C function that fills it.
+local fail = require("fail")
 local list = require("list")
 local monomial = require("exact.monomial")
 local poly = require("exact.poly")
@@ -105,8 +106,12 @@ local function atom_code(scope, atom)
         or ("__builtin_%s(%s)"):format(assert(FUNCTIONS[atom.name]), argument)
     elseif atom.kind == "parameter" then
       name, code = "param_" .. text.identifier(atom.name), ("in->parameters[%d]"):format(atom.index)
+    elseif not INPUTS[atom.name] then
+      fail.here(
+        "the normal, and a coefficient by cell, belong in a weak form; for a stencil, let periodic return stencils"
+      )
     else
-      name = assert(INPUTS[atom.name])
+      name = INPUTS[atom.name]
       code = "in->" .. name
     end
     scope.variables[atom] = name

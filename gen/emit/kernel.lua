@@ -8,6 +8,7 @@ local limits = require("limits")
 local list = require("list")
 local rank_one = require("symbol.rank_one")
 local show = require("show.document")
+local space = require("model.space")
 local structure = require("model.structure")
 local text = require("emit.text")
 
@@ -140,13 +141,13 @@ end
 ---@param stencils boolean whether to unroll the solver's stencils too
 ---@return string
 function kernel.emit(method, proven, stencils)
-  local space, spaces = space_registry()
+  local name_space, spaces = space_registry()
   local arrays, code, rows = list.map(method.levels, coefficients.new), {}, {}
   for index, level in ipairs(method.levels) do
     code[index], rows[index] = emit_level.emit(level, {
       suffix = "_" .. index - 1,
       array = arrays[index],
-      space = space,
+      space = name_space,
       symbols = index <= limits.analyzed_levels,
       stencils = stencils,
     })
@@ -165,6 +166,8 @@ function kernel.emit(method, proven, stencils)
   fields.title, fields.closed_forms =
     text.comment(problem.source.name):gsub("\n", " "), text.comment(show.symbols(method, "text"))
   fields.dim, fields.has_mass = text.integer(problem.dim), text.integer(problem.finest.mass ~= nil)
+  fields.order = text.integer(problem.finest.order)
+  fields.prefers_periodic = text.integer(space.prefers_periodic(problem.finest.cells))
   fields.level_count, fields.repeats = text.integer(#method.levels), text.integer(method.repeats)
   fields.mirror, fields.exchange = text.triple(proven.mirror), text.triple(proven.exchange)
   for _, flag in ipairs({ "real", "hermitian", "adjoint_smoothers" }) do

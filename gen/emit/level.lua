@@ -8,7 +8,8 @@ local text = require("emit.text")
 
 local emit_level = {}
 
-local SCHEDULES = { chebyshev = "SAMA_CHEBYSHEV_FIRST", chebyshev4 = "SAMA_CHEBYSHEV_FOURTH" }
+local SCHEDULES =
+  { chebyshev = "SAMA_CHEBYSHEV_FIRST", chebyshev4 = "SAMA_CHEBYSHEV_FOURTH", optimized = "SAMA_CHEBYSHEV_OPTIMIZED" }
 
 ---@class LevelJob
 ---@field suffix string that tells this level's names from those of others

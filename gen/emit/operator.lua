@@ -1,10 +1,10 @@
 -- One operator -> its C: the entries, the cheapest form of its symbol, and its descriptor.
 local closed_form = require("symbol.closed_form")
-local coefficients = require("emit.coefficients")
+local entries = require("emit.entries")
 local functions = require("emit.functions")
 local list = require("list")
 local operator = require("model.operator")
-local poly = require("exact.poly")
+local products = require("model.products")
 local text = require("emit.text")
 
 local emit_operator = {}
@@ -12,8 +12,6 @@ local emit_operator = {}
 -- Past these sizes, compiling an unrolled symbol would take longer than summing it ever does.
 local MOST_UNROLLED_ENTRIES, MOST_UNROLLED_SLOTS, MOST_SHIFT_PAIRS = 1400, 100, 20000
 local MOST_STENCIL_ENTRIES = 343
-
-local PARTS = { plain = "SAMA_PLAIN", mass = "SAMA_MASS", stiffness = "SAMA_STIFFNESS" }
 
 local cached = setmetatable({}, { __mode = "k" })
 
@@ -23,7 +21,7 @@ local cached = setmetatable({}, { __mode = "k" })
 function emit_operator.slots(op)
   if cached[op] == nil then
     local cells = list.volume(op.period)
-    local slots = #op.entries <= MOST_UNROLLED_ENTRIES
+    local slots = operator.size(op) <= MOST_UNROLLED_ENTRIES
       and #op.entries * cells <= MOST_SHIFT_PAIRS
       and closed_form.of(op, closed_form.stable_basis)
     cached[op] = slots and #slots <= MOST_UNROLLED_SLOTS and slots
@@ -41,39 +39,6 @@ local function uses(op, kind, name)
   end)
 end
 
----@param op Operator
----@param array Coefficients
----@return string[]
-local function entry_rows(op, array)
-  local rows = {}
-  local terms_of = list.memoized(function(weight)
-    return list.map(poly.terms(weight), function(term)
-      local part, rest, imaginary = closed_form.classify(term.monomial)
-      return ("%s, %s, %d, %s"):format(
-        PARTS[part],
-        text.integer(imaginary),
-        coefficients.index(array, rest),
-        text.number(term.factor)
-      )
-    end)
-  end)
-  for _, entry in ipairs(op.entries) do
-    local offset = entry.offset
-    for _, term in ipairs(terms_of(entry.weight)) do
-      rows[#rows + 1] = ("{%d, %d, %d, {%d, %d, %d}, %s},"):format(
-        list.flatten(entry.cell, op.period),
-        entry.row - 1,
-        entry.column - 1,
-        offset[1],
-        offset[2],
-        offset[3],
-        term
-      )
-    end
-  end
-  return rows
-end
-
 ---@class OperatorJob
 ---@field name string
 ---@field array Coefficients
@@ -86,16 +51,21 @@ end
 ---@return string
 function emit_operator.emit(op, job)
   local name, parts = job.name, {}
-  local rows = entry_rows(op, job.array)
+  local table_code, count = entries.emit(op, name, job.array)
   local fields =
     { slot_count = "0", slots = "NULL", symbol = "NULL", operations = "0", stencil = "NULL", real_symbol = "0" }
   local scalar = #op.rows.unknowns == 1 and #op.columns.unknowns == 1
-  local tensor = job.symbol and op.products and op.rows.dim > 1 and #op.rows.unknowns * #op.columns.unknowns > 16
+  local pairs_count = #op.rows.unknowns * #op.columns.unknowns
+  local tensor = job.symbol
+    and op.products
+    and op.rows.dim > 1
+    and pairs_count > 16
+    and #op.products * pairs_count <= 4 * products.size(op.products)
   local slots = job.symbol and not tensor and emit_operator.slots(op)
   local symbol
   if tensor then
     symbol = functions.tensor_symbol(name .. "_symbol", op, job.array)
-    fields.slot_count = text.integer(#op.rows.unknowns * #op.columns.unknowns)
+    fields.slot_count = text.integer(pairs_count)
   elseif slots and #slots > 0 then
     symbol = functions.symbol(name .. "_symbol", slots, job.array)
     fields.slot_count, fields.slots = text.integer(#slots), name .. "_slots"
@@ -115,7 +85,7 @@ function emit_operator.emit(op, job)
     job.stencil
     and scalar
     and list.volume(op.period) == 1
-    and #rows > 0
+    and count > 0
     and #op.entries <= MOST_STENCIL_ENTRIES
     and not uses(op, "imaginary")
   then
@@ -125,8 +95,7 @@ function emit_operator.emit(op, job)
   fields.rows, fields.columns, fields.period = job.space(op.rows), job.space(op.columns), text.triple(op.period)
   fields.timed, fields.splits = text.integer(uses(op, "time")), text.integer(op.splits)
   fields.weighted = text.integer(uses(op, "input", "omega"))
-  fields.entry_count, fields.entries =
-    text.integer(#rows), #rows > 0 and rows or "{0, 0, 0, {0, 0, 0}, SAMA_PLAIN, 0, 0, 0.0},"
+  fields.entry_count, fields.entries = text.integer(count), table_code
   return text.fill("operator.c.in", fields)
 end
 

@@ -5,7 +5,7 @@ local monomial = {}
 
 ---@class Atom A quantity known only at run time.
 ---@field key string
----@field kind "width"|"input"|"parameter"|"time"|"imaginary"|"call"|"limit"
+---@field kind "width"|"input"|"parameter"|"time"|"imaginary"|"call"|"limit"|"cell"|"normal"
 ---@field name string
 ---@field argument Poly? of a call
 ---@field recurrence Recurrence? of a limit

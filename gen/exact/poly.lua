@@ -114,6 +114,10 @@ end
 ---@param q Poly
 ---@return Poly
 function poly.mul(p, q)
+  local constant = p.terms[monomial.one]
+  if constant and next(p.terms, (next(p.terms))) == nil then
+    return poly.scale(q, constant)
+  end
   local terms = {}
   for _, left in ipairs(poly.terms(p)) do
     for m, factor in pairs(q.terms) do
@@ -198,10 +202,12 @@ end
 function poly.call(name, p)
   if not poly.is_zero(select(2, poly.parts(p))) then
     fail.here("%s of a complex value is not supported; write out its real and imaginary parts", name)
-  elseif poly.uses(p, function(atom)
+  elseif name ~= "reciprocal" and poly.uses(p, function(atom)
     return atom.kind == "time"
   end) then
-    fail.here("weights must be linear in the time operators a and b")
+    fail.here("%s of the time operators a and b is not supported; sums, products and quotients of them are", name)
+  elseif poly.constant(p) and math[name] then
+    return poly.of(math[name](number.float(poly.constant(p))))
   end
   local key = list.map(poly.terms(p), function(term)
     return number.text(term.factor) .. " " .. term.monomial.key

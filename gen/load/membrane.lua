@@ -57,6 +57,10 @@ local OPERATIONS = {
   __unm = function(a)
     return -a
   end,
+  __call = function(a, ...)
+    return getmetatable(a).__call and a(...)
+      or fail.here("this %s cannot be called; is a * or a comma missing?", getmetatable(a).__name)
+  end,
   __lt = function(a, b)
     return a < b
   end,
@@ -72,8 +76,9 @@ local function handle_type(metatable)
   for event, operation in pairs(OPERATIONS) do
     sealed[event] = membrane.outward(operation)
   end
-  function sealed.__index(_, key)
-    return membrane.outward(metatable.__index and metatable.__index[key])
+  function sealed.__index(handle, key)
+    local method = metatable.methods and metatable.methods[key]
+    return membrane.outward(method or metatable.item and math.type(key) and metatable.item(inner_of[handle], key))
       or fail.here("'%s' is not a method of this %s", key, metatable.__name)
   end
   function sealed.__newindex()

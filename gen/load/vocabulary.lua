@@ -1,6 +1,8 @@
 -- All that a stencil file can name. It can compute, and reach nothing outside.
 local blocks = require("model.blocks")
+local chain = require("model.chain")
 local element = require("model.element")
+local embedding = require("form.embedding")
 local fail = require("fail")
 local lagrange = require("model.lagrange")
 local lexical = require("load.lexical")
@@ -8,10 +10,11 @@ local list = require("list")
 local membrane = require("load.membrane")
 local notes = require("notes")
 local poly = require("exact.poly")
-local smoother = require("model.smoother")
 local stencil = require("model.stencil")
 local symbols = require("exact.symbols")
 local text_stencil = require("load.text_stencil")
+local words = require("form.words")
+require("model.recipe")
 
 local vocabulary = {}
 
@@ -131,8 +134,12 @@ function vocabulary.environment(services)
     blocks = blocks.new,
     assemble = element.assemble,
     lagrange = lagrange.element,
-    inverse = smoother.inverse,
+    inverse = chain.inverse,
+    interpolate = embedding.interpolate,
   })
+  for name, value in pairs(membrane.outward(words)) do
+    names[name] = value
+  end
   for name, value in pairs({
     import = services.import,
     assert = assert,

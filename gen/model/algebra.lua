@@ -1,15 +1,18 @@
 -- The arithmetic and the methods of operators: the language in which smoothers are written.
 local bind = require("model.bind")
+local cancellation = require("model.cancellation")
 local fail = require("fail")
 local list = require("list")
+local notes = require("notes")
 local operator = require("model.operator")
 local poly = require("exact.poly")
+local products = require("model.products")
 local space = require("model.space")
 local stencil = require("model.stencil")
 local symbols = require("exact.symbols")
 
 ---@class Operator
-local methods = {}
+local methods = operator.metatable.methods
 
 --- The entries for which `keep(entry)` holds. With a period, `entry.cell` runs over it.
 ---@param keep fun(entry: Entry): boolean
@@ -30,27 +33,26 @@ function methods:select(keep, period)
   return part
 end
 
---- The entries that read unknowns earlier in lexicographic order.
+--- The entries that read unknowns earlier (-1) or later (1) in lexicographic order, or those on the diagonal (0).
+---@param op Operator
+---@param side integer
 ---@return Operator
-function methods:lower()
-  return self:select(function(entry)
-    return operator.order(entry) < 0
+local function triangle(op, side)
+  if operator.is_large(op) then
+    local part = operator.of_products(op.rows, op.columns, products.triangle(op.products, side, methods.select))
+    part.splits = op.splits
+    return part
+  end
+  return op:select(function(entry)
+    local order = operator.order(entry)
+    return order * side > 0 or order == side
   end)
 end
 
---- The entries that read unknowns later in lexicographic order.
----@return Operator
-function methods:upper()
-  return self:select(function(entry)
-    return operator.order(entry) > 0
-  end)
-end
-
----@return Operator
-function methods:diagonal()
-  return self:select(function(entry)
-    return operator.order(entry) == 0
-  end)
+for name, side in pairs({ lower = -1, diagonal = 0, upper = 1 }) do
+  methods[name] = function(op)
+    return triangle(op, side)
+  end
 end
 
 --- The diagonal that point smoothers divide by. Where a system has none, as for a pressure, it is the
@@ -61,6 +63,8 @@ function methods:pivots()
   local missing = #diagonal.entries < list.volume(self.period) * #self.rows.unknowns
   if not missing or #self.rows.unknowns == 1 then
     return diagonal
+  elseif self.rows.mesh then
+    fail.here("the form is a saddle point, with no diagonal for a point smoother to divide by; use vanka, or vanka-gs")
   end
   return diagonal
     + operator.build(self.rows, self.rows, self.period, function(add)
@@ -84,12 +88,14 @@ end
 local function chosen(cells, names)
   local set = {}
   for _, name in ipairs(type(names) == "table" and names or { names }) do
-    set[space.index(cells, name)] = true
+    for _, index in ipairs(space.indices(cells, name)) do
+      set[index] = true
+    end
   end
   return set
 end
 
---- The blocks between the named unknowns, with zeros elsewhere.
+--- The blocks between the named unknowns or fields, with zeros elsewhere.
 ---@param rows string|string[]
 ---@param columns string|string[]? the same as `rows` by default
 ---@return Operator
@@ -102,39 +108,44 @@ end
 
 ---@return Operator
 function methods:adjoint()
+  if operator.uses(self, function(atom)
+    return atom.key == "a"
+  end) then
+    notes.say(
+      fail.place(),
+      "with time steps, the adjoint is taken in space alone, since one in time would not be causal"
+    )
+  end
   return operator.adjoint(self)
 end
 
 local Operator = operator.metatable
-Operator.__index = methods
 
---- Both operands as operators; a stencil takes the unknowns of the other one.
----@param left any
----@param right any
----@return Operator, Operator
-local function operands(left, right)
-  return operator.is(left) and left or bind.square(left, right.rows, "the left operand"),
-    operator.is(right) and right or bind.square(right, left.columns, "the right operand")
+--- Whether a value has an arithmetic of its own with operators.
+---@param value any
+---@return boolean
+local function absorbs(value)
+  return getmetatable(value) ~= nil and getmetatable(value).absorbs_operators == true
 end
 
 ---@param left any
 ---@param right any
 ---@return Operator
 function Operator.__add(left, right)
-  left, right = operands(left, right)
+  if absorbs(right) then
+    return getmetatable(right).__add(left, right)
+  end
+  left, right =
+    bind.like(left, operator.is(left) and left or right, "the left operand"),
+    bind.like(right, operator.is(left) and left or right, "the right operand")
   if not (space.same(left.rows, right.rows) and space.same(left.columns, right.columns)) then
     fail.here("cannot add operators on different unknowns")
   end
   return operator.add(left, right)
 end
 
-Operator.__sub = getmetatable(stencil.identity).__sub
-
----@param op Operator
----@return Operator
-function Operator.__unm(op)
-  return op * -1
-end
+Operator.__sub, Operator.__unm, Operator.__div =
+  stencil.metatable.__sub, stencil.metatable.__unm, stencil.metatable.__div
 
 ---@param left any
 ---@param right any
@@ -144,22 +155,15 @@ function Operator.__mul(left, right)
     return operator.scale(right, poly.of(left))
   elseif poly.is_scalar(right) then
     return operator.scale(left, poly.of(right))
+  elseif absorbs(right) then
+    return getmetatable(right).__mul(left, right)
   end
-  left, right = operands(left, right)
+  left = operator.is(left) and left or bind.reading(left, right.rows, "the left operand")
+  right = bind.ending(right, left.columns, "the right operand")
   if not space.same(left.columns, right.rows) then
     fail.here("cannot multiply operators on different unknowns")
   end
-  return operator.compose(left, right)
-end
-
----@param left any
----@param right any
----@return Operator
-function Operator.__div(left, right)
-  if not poly.is_scalar(right) then
-    fail.here("cannot divide by an operator; a smoother's step takes inverse(M)")
-  end
-  return left * poly.invert(poly.of(right))
+  return cancellation.product(left, right)
 end
 
 return methods

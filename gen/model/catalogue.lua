@@ -3,6 +3,8 @@ local fail = require("fail")
 local host = require("host")
 local list = require("list")
 local notes = require("notes")
+local patches = require("model.patches")
+local poly = require("exact.poly")
 local smoother = require("model.smoother")
 local symbols = require("exact.symbols")
 
@@ -30,11 +32,30 @@ local ALIASES = {
   ["damped-jacobi"] = "jacobi",
   ilu0 = "ilu",
   cheby = "chebyshev",
+  chebyshev4opt = "chebyshev4-opt",
   chebyshev1 = "chebyshev",
   ["x-line"] = "line-x",
   ["y-line"] = "line-y",
   ["z-line"] = "line-z",
 }
+
+--- Adds the smoothers on a patch. A name with a suffix leaves another smoother of that name alone.
+---@param definitions table<string, Definition>
+---@param name string
+---@param about string?
+local function add_patch(definitions, name, about)
+  for _, kind in pairs(require("smoothers.patch")) do
+    local known = definitions[name .. kind.suffix]
+    if kind.suffix == "" or not known or known.patch then
+      definitions[name .. kind.suffix] = {
+        steps = kind.steps,
+        patch = name,
+        about = kind.suffix == "" and about or nil,
+        argument = kind.has_period and "PERIOD" or nil,
+      }
+    end
+  end
+end
 
 --- Every bundled smoother by name.
 ---@return table<string, Definition>
@@ -45,6 +66,9 @@ function catalogue.bundled()
     for name, definition in pairs(module and require("smoothers." .. module) or {}) do
       definitions[name] = definition
     end
+  end
+  for name, kind in pairs(patches.OF_MESH) do
+    add_patch(definitions, name, kind.about)
   end
   return definitions
 end
@@ -67,17 +91,33 @@ local function named(grid, key)
   return result
 end
 
+--- A polynomial in another smoother. Its weights scale that one's single step; the runtime scales several as a whole.
+---@param name string
+---@param definition Definition
+---@param inner Smoother
+---@return Smoother
+local function polynomial(name, definition, inner)
+  if inner.schedule then
+    fail.at(nil, "'%s' is a polynomial in a polynomial; raise the degree with --pre and --post", name)
+  elseif #inner.steps == 1 then
+    inner.steps[1].weight = inner.steps[1].weight * symbols.omega
+  end
+  inner.name, inner.schedule = name, definition.schedule
+  return inner
+end
+
 --- Builds NAME[-backward|-symmetric][:ARGUMENT] for the system K.
 ---@param wanted { value: string, place: string? }
 ---@param K Operator
 ---@param grids Discretization[] this grid and the finer ones; the first to define a name wins
+---@param omega Poly? the weight of a sweep, unless it is the running one
 ---@return Smoother
-function catalogue.smoother(wanted, K, grids)
-  local definitions, patches, places = catalogue.bundled(), {}, {}
+function catalogue.smoother(wanted, K, grids, omega)
+  local definitions, listed, places = catalogue.bundled(), {}, {}
   for _, grid in ipairs(list.reversed(grids)) do
     for name, nodes in pairs(named(grid, "patches")) do
-      patches[name], places[name] = nodes, grid.place("patches", name)
-      definitions[name] = { steps = definitions.patch.steps, patch = name }
+      listed[name], places[name] = nodes, grid.place("patches", name)
+      add_patch(definitions, name)
     end
     for name, formula in pairs(named(grid, "smoothers")) do
       places[name] = grid.place("smoothers", name)
@@ -102,17 +142,25 @@ function catalogue.smoother(wanted, K, grids)
     fail.at(wanted.place, "the smoother '%s' takes no argument after a colon", base)
   elseif definition.schedule and directions then
     fail.at(wanted.place, "the smoother '%s' is a polynomial and has no direction", base)
+  elseif definition.schedule and argument ~= "" then
+    return polynomial(
+      name,
+      definition,
+      catalogue.smoother({ value = argument, place = wanted.place }, K, grids, poly.one)
+    )
   end
   local grid = {
     dim = K.rows.dim,
-    omega = symbols.omega,
+    omega = omega or symbols.omega,
     a = symbols.a,
     b = symbols.b,
-    patches = patches,
-    argument = definition.patch or argument ~= "" and argument or nil,
+    patch = definition.patch,
+    patches = listed,
+    sampler = grids[1].sampler,
+    argument = argument ~= "" and argument or nil,
   }
   local built = fail.within(
-    places[base] or grids[1].place("stiffness"),
+    places[definition.patch or base] or grids[1].place("stiffness"),
     smoother.build,
     name,
     definition,

@@ -34,18 +34,14 @@ function element.read_nodes(cells, nodes)
     then
       fail.here("node %d needs %d coordinates", index, cells.dim)
     end
-    local cell = list.axes(function(axis)
-      return math.floor((at[axis] or 0) + 1e-9)
-    end)
-    local position = list.axes(function(axis)
-      return (at[axis] or 0) - cell[axis]
-    end)
     local matches = {}
     for candidate, unknown in ipairs(cells.unknowns) do
-      if
-        (not name or name == unknown.name or name == unknown.field) and space.same_position(position, unknown.position)
-      then
-        matches[#matches + 1] = candidate
+      local gap = list.axes(function(axis)
+        return (at[axis] or 0) - unknown.position[axis]
+      end)
+      local cell = { math.floor(gap[1] + 0.5), math.floor(gap[2] + 0.5), math.floor(gap[3] + 0.5) }
+      if (not name or space.answers(unknown, name)) and space.same_position(gap, cell) then
+        matches[#matches + 1] = { unknown = candidate, cell = cell }
       end
     end
     if #matches ~= 1 then
@@ -57,7 +53,7 @@ function element.read_nodes(cells, nodes)
           or ("is not a position of %s"):format(name and "'" .. name .. "'" or "any unknown")
       )
     end
-    return { unknown = matches[1], cell = cell }
+    return matches[1]
   end)
 end
 
@@ -115,42 +111,6 @@ function element.assemble(spec)
       end
     end
   end)
-end
-
---- The tensor product of 1D operators along x, y and z; the unknowns are numbered with x fastest.
----@param factors Operator[]
----@param rows Space
----@param columns Space
----@return Operator
-function element.kronecker(factors, rows, columns)
-  local times = list.memoized(poly.mul)
-  local product = operator.build(rows, columns, operator.UNIT, function(add)
-    ---@param axis integer
-    ---@param row integer
-    ---@param column integer
-    ---@param offset integer[]
-    ---@param weight Poly
-    local function expand(axis, row, column, offset, weight)
-      local factor = factors[axis]
-      if not factor then
-        return add(operator.ORIGIN, row + 1, column + 1, offset, weight)
-      end
-      for _, entry in ipairs(factor.entries) do
-        local further = { offset[1], offset[2], offset[3] }
-        further[axis] = entry.offset[1]
-        expand(
-          axis - 1,
-          row * #factor.rows.unknowns + entry.row - 1,
-          column * #factor.columns.unknowns + entry.column - 1,
-          further,
-          times(weight, entry.weight)
-        )
-      end
-    end
-    expand(#factors, 0, 0, operator.ORIGIN, poly.one)
-  end)
-  product.products = { { weight = poly.one, factors = factors } }
-  return product
 end
 
 return element

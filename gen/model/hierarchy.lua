@@ -1,20 +1,18 @@
 -- Problem and choices -> the grids of the method, each with its system, transfers and smoothers.
 local catalogue = require("model.catalogue")
 local fail = require("fail")
-local lagrange = require("model.lagrange")
 local limits = require("limits")
 local list = require("list")
 local notes = require("notes")
+local number = require("exact.number")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local problem = require("model.problem")
 local sample = require("exact.sample")
 local scaling = require("model.scaling")
 local slips = require("model.slips")
-local source = require("load.source")
-local space = require("model.space")
 local symbols = require("exact.symbols")
-local transfer = require("model.transfer")
+local transfer_pair = require("model.transfer_pair")
 
 local hierarchy = {}
 
@@ -70,9 +68,21 @@ local function read_factors(choice, dim)
   end)
 end
 
+--- Whether the coarse table holds weak forms on other elements, which then share the mesh.
+---@param grid Discretization
+---@return boolean
+local function is_in_degree(grid)
+  local fields = grid.coarse and grid.coarse.cells.fields
+  return fields ~= nil
+    and list.find(grid.cells.fields or {}, function(field, index)
+        return fields[index] and (fields[index].degree ~= field.degree or fields[index].family ~= field.family)
+      end)
+      ~= nil
+end
+
 --- The coarsening factors below a grid: the file's, where it fixes them, or else the chosen ones.
 ---@param grid Discretization
----@param choice { value: string, place: string?, typed: boolean? }
+---@param choice { value: string, place: string?, typed: boolean?, is_default: boolean? }
 ---@return integer[]
 local function coarsening(grid, choice)
   local dim, place = grid.cells.dim, grid.place("coarsen")
@@ -84,6 +94,8 @@ local function coarsening(grid, choice)
       fail.at(place, "the file fixes the coarsening here, so --coarsen %s cannot apply", choice.value)
     end
     factors = fixed
+  elseif choice.is_default and is_in_degree(grid) then
+    factors = operator.UNIT
   end
   if list.volume(factors) == 1 and not grid.coarse then
     fail.at(
@@ -121,23 +133,6 @@ local function check_rediscretizable(grid, factors)
   end
 end
 
---- A field with several unknowns in a cell is an element, and has an interpolation of its own.
----@param step Step
----@param place string
----@return any
-local function default_prolongation(step, place)
-  local natural = lagrange.natural(step.fine, step.coarse, step.factors)
-  if #space.fields(step.fine) < #step.fine.unknowns then
-    notes.say(
-      place,
-      "no transfer is named, so %s; to choose, give the file a 'prolongation'",
-      natural and "the Lagrange element's own interpolation is used, not the multilinear one"
-        or "each unknown of the element is interpolated multilinearly by itself"
-    )
-  end
-  return natural or source.bundled_transfer("linear")
-end
-
 --- The transfers below a grid. The restriction also carries the ratio of the two grids' row factors,
 --- which is the same as dividing each system by its own.
 ---@param level Level
@@ -146,7 +141,7 @@ end
 ---@param choose fun(name: string): table?
 ---@param owner Problem
 local function add_transfers(level, grid, coarse, choose, owner)
-  local given, places = {}, {}
+  local given, places = {}, { default = grid.place(grid.fields.unknowns and "unknowns" or "stiffness") }
   for _, kind in ipairs({ "restriction", "prolongation" }) do
     local choice = choose(kind)
     places[kind] = choice and (choice.place or "--" .. kind .. " " .. choice.value) or grid.place(kind)
@@ -159,10 +154,7 @@ local function add_transfers(level, grid, coarse, choose, owner)
     factors = level.factors,
     samplers = { sample.at(parameters, false), sample.at(parameters, true) },
   }
-  if not (given.prolongation or given.restriction) then
-    given.prolongation = default_prolongation(step, grid.place("unknowns"))
-  end
-  local restriction, prolongation = transfer.pair(given, places, step)
+  local restriction, prolongation = transfer_pair.read(given, places, step)
   local widened = symbols.rescaling(owner.dim, level.factors, function(factor)
     return factor
   end)
@@ -173,7 +165,14 @@ end
 ---@param level Level
 ---@return Operator
 local function galerkin(level)
-  local product = operator.compose(level.restriction * level.system, level.prolongation, level.factors)
+  local R, factors = level.restriction, level.factors
+  local needed = R.products and R
+    or R:select(function(entry) -- only the rows of the coarse cells count
+      return list.all(factors, function(factor, axis)
+        return entry.cell[axis] % number.gcd(factor, R.period[axis]) == 0
+      end)
+    end)
+  local product = operator.compose(needed * level.system, level.prolongation, level.factors)
   return operator.map(
     product,
     symbols.rescaling(level.cells.dim, level.factors, function(factor)
@@ -208,7 +207,7 @@ function hierarchy.build(owner, options, depth)
     local default = hierarchy.DEFAULTS[name]
     local choice = options[name] and { value = options[name], typed = true }
       or owner.method[name]
-      or default and { value = default }
+      or default and { value = default, is_default = true }
       or nil
     local alias = choice and name == "coarse" and COARSE_ALIASES[choice.value:lower()]
     result.choices[name] = result.choices[name] or alias or choice and choice.value:lower()
@@ -258,6 +257,13 @@ function hierarchy.build(owner, options, depth)
       slips.check_reading(coarse)
       if coarse == grid then
         slips.check_lower_terms(grid)
+        if grid.cells.mesh and list.volume(system.period) > 1 then
+          notes.say(
+            grid.place("stiffness"),
+            "the coarse grid repeats the coefficient by its own cells, which is another material; "
+              .. "--coarse galerkin keeps the fine one"
+          )
+        end
       end
       result.repeats, system = coarse == grid, system_of(coarse)
     end

@@ -1,12 +1,15 @@
 -- The moments of an operator, sums of weight * distance^powers, and from them the derivative that it stands for.
 local list = require("list")
 local monomial = require("exact.monomial")
+local number = require("exact.number")
+local operator = require("model.operator")
 local poly = require("exact.poly")
 local space = require("model.space")
 
 local moments = {}
 
 local HIGHEST_ORDER = 8
+local NONE = {}
 local NOISE = 1e-11
 local NEGLIGIBLE = 0.1 -- beside a higher moment, one this much weaker is a term of lower order
 local LESSER = 0.5 -- the same for reaction and convection beside diffusion
@@ -21,7 +24,34 @@ local LESSER = 0.5 -- the same for reaction and convection beside diffusion
 ---@field own boolean the columns are of that field too
 ---@field widths Monomial
 ---@field dim integer
----@field taps { at: number[], re: number, im: number, size: number }[]
+---@field taps Tap[]
+---@field by_place table<any, Tap>
+
+---@class Tap The weights at one distance, or a whole tensor product of a large operator.
+---@field at number[]?
+---@field factors Operator[]?
+---@field re number
+---@field im number
+---@field size number
+
+--- distance^powers, and its size; for a tensor product, summed over its weights.
+---@param tap Tap
+---@param powers integer[]
+---@return number, number
+local function lever_of(tap, powers)
+  local lever = tap.at and tap.at[1] ^ powers[1] * tap.at[2] ^ powers[2] * tap.at[3] ^ powers[3] or 1
+  local length = math.abs(lever)
+  for axis, factor in ipairs(tap.factors or NONE) do
+    local sum, size, unknowns = 0, 0, factor.rows.unknowns
+    for _, entry in ipairs(factor.entries) do
+      local distance = entry.offset[1] + unknowns[entry.column].position[1] - unknowns[entry.row].position[1]
+      local term = number.float(poly.constant(entry.weight)) * distance ^ powers[axis]
+      sum, size = sum + term, size + math.abs(term)
+    end
+    lever, length = lever * sum, length * size
+  end
+  return lever, length
+end
 
 --- The moments of one order.
 ---@param piece Piece
@@ -34,8 +64,8 @@ function moments.of(piece, order)
       if powers[1] + powers[2] + powers[3] == order then
         local re, im = 0, 0
         for _, tap in ipairs(piece.taps) do
-          local lever = tap.at[1] ^ powers[1] * tap.at[2] ^ powers[2] * tap.at[3] ^ powers[3]
-          re, im, size = re + tap.re * lever, im + tap.im * lever, size + tap.size * math.abs(lever)
+          local lever, length = lever_of(tap, powers)
+          re, im, size = re + tap.re * lever, im + tap.im * lever, size + tap.size * length
         end
         local length = math.sqrt(re * re + im * im)
         total = total + length
@@ -66,23 +96,26 @@ local function gather(op, sampler, field_of)
     end
     return by_widths
   end)
-  local taps = {} -- a large element has few distinct distances
-  for _, entry in ipairs(op.entries) do
-    local row, column, offset = op.rows.unknowns[entry.row], op.columns.unknowns[entry.column], entry.offset
+  local taps = {}
+  for _, entry in ipairs(operator.weighted(op)) do
+    local row, column, offset = op.rows.unknowns[entry.row or 1], op.columns.unknowns[entry.column or 1], entry.offset
     local from, to, pair = row.position, column.position, field_of(row) .. "\n" .. field_of(column) .. "\n"
+    local at = offset and { offset[1] + to[1] - from[1], offset[2] + to[2] - from[2], offset[3] + to[3] - from[3] }
+    local place = at and ("ddd"):pack(table.unpack(at)) or entry
     for widths, share in pairs(shares(entry.weight)) do
       local key = pair .. widths.key
       if not pieces[key] then
         local own = field_of(row) == field_of(column)
         taps[key] = {}
-        pieces[key] = { field = field_of(row), own = own, widths = widths, dim = op.rows.dim, taps = taps[key] }
+        pieces[key] =
+          { field = field_of(row), own = own, widths = widths, dim = op.rows.dim, taps = taps[key], by_place = {} }
       end
-      taps[key][#taps[key] + 1] = {
-        at = { offset[1] + to[1] - from[1], offset[2] + to[2] - from[2], offset[3] + to[3] - from[3] },
-        re = share.re,
-        im = share.im,
-        size = math.sqrt(share.re ^ 2 + share.im ^ 2),
-      }
+      local tap = pieces[key].by_place[place]
+      if not tap then
+        tap = { factors = entry.factors, at = at, re = 0, im = 0, size = 0 }
+        pieces[key].by_place[place], taps[key][#taps[key] + 1] = tap, tap
+      end
+      tap.re, tap.im, tap.size = tap.re + share.re, tap.im + share.im, tap.size + math.sqrt(share.re ^ 2 + share.im ^ 2)
     end
   end
   return list.map(list.keys(pieces), function(key)

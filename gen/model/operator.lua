@@ -5,6 +5,7 @@ local limits = require("limits")
 local list = require("list")
 local number = require("exact.number")
 local poly = require("exact.poly")
+local products = require("model.products")
 
 local operator = {}
 
@@ -23,12 +24,13 @@ local operator = {}
 ---@field entries Entry[] sorted, and none is zero
 ---@field by_key table<integer, Entry>
 ---@field splits boolean? it is made of parts of the system, and follows it at a boundary
----@field products { weight: Poly, factors: Operator[] }[]? the same operator as a sum of products of 1D ones
+---@field products Product[]? the same operator as a sum of tensor products; its entries are then found when first read
 
 --- model/algebra.lua fills in the arithmetic and the methods that files use.
-operator.metatable = { __name = "operator", absorbs_stencils = true }
+operator.metatable = { __name = "operator", absorbs_stencils = true, methods = {} }
 
-local REACH, CELL_BITS = 127, 46
+local REACH, CELL_BITS = 127, 50
+local LARGE = 20000 -- entries of tensor products, past which they are not multiplied out without need
 operator.ORIGIN, operator.UNIT = { 0, 0, 0 }, { 1, 1, 1 }
 
 ---@param value any
@@ -46,7 +48,7 @@ end
 ---@return integer
 function operator.key(period, cell, row, column, offset)
   return list.flatten(cell, period) << CELL_BITS
-    | row << 35
+    | row << 37
     | column << 24
     | offset[3] + REACH << 16
     | offset[2] + REACH << 8
@@ -59,11 +61,12 @@ end
 ---@param fill fun(add: fun(cell: integer[], row: integer, column: integer, offset: integer[], weight: Poly))
 ---@return Operator
 function operator.build(rows, columns, period, fill)
-  if list.volume(period) * math.max(#rows.unknowns, #columns.unknowns) > limits.block then
+  if list.volume(period) * math.max(#rows.unknowns, #columns.unknowns) > limits.inner then
     fail.here(
-      "an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows",
+      "an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows, and %d in its patches",
       list.volume(period) * math.max(#rows.unknowns, #columns.unknowns),
-      limits.block
+      limits.block,
+      limits.inner
     )
   end
   local by_key, sum = {}, list.memoized(poly.add)
@@ -97,6 +100,57 @@ function operator.build(rows, columns, period, fill)
     { rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
     operator.metatable
   )
+end
+
+---@param rows Space
+---@param columns Space
+---@param all Product[]
+---@return Operator
+function operator.of_products(rows, columns, all)
+  return setmetatable(
+    { rows = rows, columns = columns, period = operator.UNIT, products = products.gathered(all) },
+    operator.metatable
+  )
+end
+
+---@param op Operator
+---@param key string
+---@return any
+function operator.metatable.__index(op, key)
+  if key ~= "entries" and key ~= "by_key" then
+    return operator.metatable.methods[key]
+  end
+  local times = list.memoized(poly.mul)
+  local whole = operator.build(op.rows, op.columns, op.period, function(add)
+    for _, product in ipairs(op.products) do
+      products.each(product, function(row, column, offset, weight)
+        add(operator.ORIGIN, row, column, offset, weight)
+      end, times)
+    end
+  end)
+  op.entries, op.by_key = whole.entries, whole.by_key
+  return op[key]
+end
+
+--- Whether it is a sum of tensor products that is better left so.
+---@param op Operator
+---@return boolean
+function operator.is_large(op)
+  return op.products ~= nil and products.size(op.products) > LARGE
+end
+
+--- The number of entries; of a large operator, a bound.
+---@param op Operator
+---@return integer
+function operator.size(op)
+  return operator.is_large(op) and products.size(op.products) or #op.entries
+end
+
+--- Items whose `weight` are all the coefficients that an operator has, up to plain numbers.
+---@param op Operator
+---@return { weight: Poly }[]
+function operator.weighted(op)
+  return operator.is_large(op) and op.products or op.entries
 end
 
 ---@param op Operator
@@ -150,10 +204,26 @@ function operator.diagonal(cells, period, weight_at)
   end)
 end
 
+---@param cells Space
+---@return Operator
+function operator.identity(cells)
+  return operator.diagonal(cells, operator.UNIT, function()
+    return poly.one
+  end)
+end
+
+---@param op Operator
+---@param transform fun(weight: Poly): Poly linear
+---@return Operator
+function operator.map(op, transform)
+  return op.products and operator.of_products(op.rows, op.columns, products.map(op.products, transform))
+    or operator.map_entries(op, transform)
+end
+
 ---@param op Operator
 ---@param transform fun(weight: Poly): Poly
 ---@return Operator
-function operator.map(op, transform)
+function operator.map_entries(op, transform)
   local result, image =
     { rows = op.rows, columns = op.columns, period = op.period, entries = {}, by_key = {} }, list.memoized(transform)
   for _, entry in ipairs(op.entries) do
@@ -182,10 +252,6 @@ function operator.scale(op, factor)
     return poly.mul(factor, weight)
   end)
   result.splits = op.splits
-  result.products = op.products
-    and list.map(op.products, function(product)
-      return { weight = product.weight * factor, factors = product.factors }
-    end)
   return result
 end
 
@@ -194,15 +260,16 @@ end
 ---@return Operator
 function operator.add(a, b)
   local period = operator.common_period(a.period, b.period)
-  local sum = operator.build(a.rows, a.columns, period, function(add)
-    for _, term in ipairs({ a, b }) do
-      operator.each(term, period, function(entry, cell)
-        add(cell, entry.row, entry.column, entry.offset, entry.weight)
-      end)
-    end
-  end)
+  local all = a.products and b.products and list.extend(list.extend({}, a.products), b.products)
+  local sum = all and operator.of_products(a.rows, a.columns, all)
+    or operator.build(a.rows, a.columns, period, function(add)
+      for _, term in ipairs({ a, b }) do
+        operator.each(term, period, function(entry, cell)
+          add(cell, entry.row, entry.column, entry.offset, entry.weight)
+        end)
+      end
+    end)
   sum.splits = a.splits and b.splits
-  sum.products = a.products and b.products and list.extend(list.extend({}, a.products), b.products)
   return sum
 end
 
@@ -246,7 +313,7 @@ function operator.between(op, rows, columns)
   for key, value in pairs(op) do
     copy[key] = value
   end
-  copy.rows, copy.columns = rows, columns
+  copy.rows, copy.columns, copy.recipe = rows, columns, nil
   return setmetatable(copy, operator.metatable)
 end
 
@@ -257,17 +324,44 @@ function operator.shifted(a, b)
   return { a[1] + b[1], a[2] + b[2], a[3] + b[3] }
 end
 
+---@param a Operator
+---@param b Operator
+---@param factors integer[]
+---@return Operator
+local function compose_products(a, b, factors)
+  local all, along =
+    {}, list.map(factors, function(factor)
+      return list.memoized(function(left, right)
+        return operator.compose(left, right, { factor, 1, 1 })
+      end)
+    end)
+  for _, left in ipairs(a.products) do
+    for _, right in ipairs(b.products) do
+      all[#all + 1] = {
+        weight = left.weight * right.weight,
+        factors = list.map(left.factors, function(factor, axis)
+          return along[axis](factor, right.factors[axis])
+        end),
+      }
+    end
+  end
+  return operator.of_products(a.rows, b.columns, all)
+end
+
 --- The product a b. With `factors`, only its entries between the cells of that coarser grid, renumbered.
 ---@param a Operator
 ---@param b Operator
 ---@param factors integer[]?
 ---@return Operator
 function operator.compose(a, b, factors)
+  if a.products and b.products then
+    return compose_products(a, b, factors or operator.UNIT)
+  end
   local fx, fy, fz = table.unpack(factors or operator.UNIT)
   local period = operator.common_period(operator.common_period(a.period, b.period), { fx, fy, fz })
   local rows_of_b, product = {}, list.memoized(poly.mul)
   for _, entry in ipairs(b.entries) do
-    local key = list.flatten(entry.cell, b.period) << 11 | entry.row
+    local key = list.flatten(entry.cell, b.period) << 13 | entry.row
     rows_of_b[key] = rows_of_b[key] or {}
     table.insert(rows_of_b[key], entry)
   end
@@ -275,7 +369,7 @@ function operator.compose(a, b, factors)
     operator.each(a, period, function(left, cell)
       if cell[1] % fx == 0 and cell[2] % fy == 0 and cell[3] % fz == 0 then
         local via, coarse = left.offset, { cell[1] // fx, cell[2] // fy, cell[3] // fz }
-        local row = list.flatten(operator.shifted(cell, via), b.period) << 11 | left.column
+        local row = list.flatten(operator.shifted(cell, via), b.period) << 13 | left.column
         for _, right in ipairs(rows_of_b[row] or {}) do
           local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
           if x % fx == 0 and y % fy == 0 and z % fz == 0 then
@@ -290,6 +384,9 @@ end
 ---@param op Operator
 ---@return Operator
 function operator.transpose(op)
+  if op.products then
+    return operator.of_products(op.columns, op.rows, products.map(op.products, nil, operator.transpose))
+  end
   return operator.build(op.columns, op.rows, op.period, function(add)
     for _, entry in ipairs(op.entries) do
       local offset = entry.offset
@@ -316,6 +413,8 @@ end
 function operator.same(a, b)
   if a == b then
     return true
+  elseif operator.is_large(a) or operator.is_large(b) then -- this may miss an equality, but never claims one
+    return a.products ~= nil and b.products ~= nil and products.alike(a.products, b.products, operator.same)
   elseif
     #a.rows.unknowns ~= #b.rows.unknowns
     or #a.columns.unknowns ~= #b.columns.unknowns
@@ -336,7 +435,7 @@ end
 ---@return boolean
 function operator.uses(op, test)
   local seen = {}
-  for _, entry in ipairs(op.entries) do
+  for _, entry in ipairs(operator.weighted(op)) do
     if not seen[entry.weight] and poly.uses(entry.weight, test) then
       return true
     end

@@ -1,11 +1,15 @@
 -- Checks the table that a file returns: Source -> Problem, with its operators tied to unknowns and its scale found.
+local assembly = require("form.assembly")
 local bind = require("model.bind")
 local blocks = require("model.blocks")
+local expression = require("form.expression")
 local fail = require("fail")
 local list = require("list")
 local moments = require("model.moments")
+local monomial = require("exact.monomial")
 local notes = require("notes")
 local operator = require("model.operator")
+local poly = require("exact.poly")
 local sample = require("exact.sample")
 local scaling = require("model.scaling")
 local slips = require("model.slips")
@@ -21,7 +25,9 @@ local problem = {}
 ---@field stiffness Operator
 ---@field scale Poly the factor that the rows carry
 ---@field other_power integer? of h, that the rows might be meant to carry
+---@field order integer of a weak form; else 0
 ---@field pieces Piece[] of the stiffness
+---@field sampler Sampler
 ---@field fields table as the file wrote them
 ---@field place fun(...: string): string
 ---@field coarse Discretization?
@@ -82,6 +88,53 @@ local function is_relative(value)
     end)
 end
 
+--- The unknowns of a grid: those of its weak forms, those that it declares, or else the finer grid's.
+---@param fields table
+---@param place fun(...: string): string
+---@param owner Problem
+---@param finer Discretization?
+---@return Space
+local function cells_of(fields, place, owner, finer)
+  local declares = fields.unknowns or fields.centering
+  local key = fields.unknowns and "unknowns" or "centering"
+  if not expression.is(fields.stiffness) then
+    return finer and not declares and finer.cells
+      or fail.within(place(key), space.read, owner.dim, fields.unknowns, fields.centering)
+  elseif declares then
+    fail.at(place(key), "a weak form has its own unknowns, so leave '%s' out", key)
+  end
+  local forms =
+    { ["the stiffness"] = fields.stiffness, ["the mass"] = expression.is(fields.mass) and fields.mass or nil }
+  local cells = fail.within(place("stiffness"), assembly.space, forms)
+  if cells.dim ~= owner.dim then
+    fail.at(place(finer and "stiffness" or "dim"), "the form is in %dD, but the problem in %dD", cells.dim, owner.dim)
+  end
+  return cells
+end
+
+--- Finds the factor that a grid's rows carry. Those of a weak form are integrals over a cell.
+---@param grid Discretization
+---@param relative boolean the mass takes its scale from the stiffness
+local function find_scale(grid, relative)
+  local is_form = expression.is(grid.fields.stiffness)
+  grid.order = is_form and assembly.order(grid.fields.stiffness) or 0
+  grid.pieces = is_form and {} or moments.pieces(grid.stiffness, grid.sampler)
+  if grid.fields.scale then
+    grid.scale = fail.within(grid.place("scale"), scaling.read, grid.fields.scale)
+  elseif is_form then
+    grid.scale = poly.term(1, (monomial.split(next(grid.cells.mesh.volume.terms), "width")))
+  else
+    fail.within(grid.place(grid.mass and "mass" or "stiffness"), function()
+      local mass = grid.mass and not relative and moments.pieces(grid.mass, grid.sampler) or nil
+      grid.scale, grid.other_power = scaling.find(mass, grid.pieces, notes.mention("fractions that they round"))
+    end)
+  end
+  slips.check(grid)
+  if relative then
+    slips.check_reading(grid)
+  end
+end
+
 ---@param fields any
 ---@param place fun(...: string): string
 ---@param owner Problem
@@ -89,46 +142,26 @@ end
 ---@param depth integer
 ---@return Discretization
 local function discretization(fields, place, owner, finer, depth)
-  local inherits = finer and not (fields.unknowns or fields.centering)
-  local grid = { fields = fields, place = place }
-  grid.cells = inherits and finer.cells
-    or fail.within(
-      place(fields.unknowns and "unknowns" or "centering"),
-      space.read,
-      owner.dim,
-      fields.unknowns,
-      fields.centering
-    )
+  local grid = { fields = fields, place = place, sampler = sample.at(owner.source.parameters, true) }
+  grid.cells = cells_of(fields, place, owner, finer)
   if fields.stiffness == nil then
     fail.at(place(), "the key 'stiffness' is missing")
   end
   grid.stiffness = fail.within(place("stiffness"), bind.square, fields.stiffness, grid.cells, "the stiffness")
-  if #grid.stiffness.entries == 0 then
+  if operator.size(grid.stiffness) == 0 then
     fail.at(place("stiffness"), "the stiffness is zero")
   end
   grid.mass = fields.mass ~= nil and fail.within(place("mass"), bind.square, fields.mass, grid.cells, "the mass") or nil
   local relative = is_relative(fields.mass)
   if finer and finer.mass and not grid.mass then
-    grid.mass = inherits and finer.mass / finer.scale or fail.at(place(), "the coarse grid needs a 'mass' too")
+    grid.mass = grid.cells == finer.cells and finer.mass / finer.scale
+      or fail.at(place(), "the coarse grid needs a 'mass' too")
     relative = true
   elseif finer and grid.mass and not finer.mass then
     fail.at(place("mass"), "the coarse grid has a mass, but the fine grid has none")
   end
-  local sampler = sample.at(owner.source.parameters, true)
-  grid.pieces = moments.pieces(grid.stiffness, sampler)
-  if fields.scale then
-    grid.scale = fail.within(place("scale"), scaling.read, fields.scale)
-  else
-    fail.within(place(grid.mass and "mass" or "stiffness"), function()
-      local mass = grid.mass and not relative and moments.pieces(grid.mass, sampler) or nil
-      grid.scale, grid.other_power = scaling.find(mass, grid.pieces, notes.mention("fractions that they round"))
-    end)
-  end
+  find_scale(grid, relative)
   grid.mass = relative and grid.mass * grid.scale or grid.mass
-  slips.check(grid)
-  if relative then
-    slips.check_reading(grid)
-  end
   if fields.coarse ~= nil then
     ---@param ... string
     ---@return string
@@ -191,7 +224,8 @@ function problem.read(loaded)
     )
   end
   check_keys(fields, FILE_KEYS, place)
-  result.dim = math.type(fields.dim) and math.tointeger(fields.dim)
+  local mesh = expression.is(fields.stiffness) and (fields.stiffness.mesh or { dim = 1 })
+  result.dim = fields.dim == nil and mesh and mesh.dim or math.type(fields.dim) and math.tointeger(fields.dim)
   if not result.dim or result.dim < 1 or result.dim > 3 then
     fail.at(place("dim"), fields.dim == nil and "the key 'dim' is missing" or "dim must be 1, 2 or 3")
   end

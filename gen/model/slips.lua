@@ -20,7 +20,7 @@ local EXAMPLES = { [0] = "c * identity", "c * stencil { -1, 0, 1 } / (2 * h)" }
 local function is_reversed(piece)
   local second, centre = moments.of(piece, 2), 0
   for _, tap in ipairs(piece.taps) do
-    centre = centre + (tap.at[1] == 0 and tap.at[2] == 0 and tap.at[3] == 0 and tap.re or 0)
+    centre = centre + ((tap.factors or tap.at[1] == 0 and tap.at[2] == 0 and tap.at[3] == 0) and tap.re or 0)
   end
   return second.sum > 0 and math.max(table.unpack(second.powers)) == 2 and centre < 0
 end

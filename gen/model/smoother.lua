@@ -1,18 +1,19 @@
 -- A smoother's formula -> its steps. Each step is u += weight * F (f - K u), where F is a product of
 -- operators and inverses of operators. The analysis and the solver both run these same steps.
-local bind = require("model.bind")
-local blocks = require("model.blocks")
+local chain = require("model.chain")
+local elimination = require("exact.elimination")
 local fail = require("fail")
 local limits = require("limits")
+local linearize = require("model.linearize")
 local list = require("list")
-local monomial = require("exact.monomial")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local space = require("model.space")
 local stencil = require("model.stencil")
-local symbols = require("exact.symbols")
 
 local smoother = {}
+
+local LARGEST_TESTED = 160 -- rows of a patch whose rank is tested
 
 ---@class Grid What a formula is told beside K.
 ---@field dim integer
@@ -21,17 +22,17 @@ local smoother = {}
 ---@field b Poly
 ---@field backward boolean whether the sweep runs against lexicographic order
 ---@field argument string? what follows the colon in the smoother's name
+---@field patch string? that the name stands for
 ---@field patches table as the file names them
+---@field sampler Sampler
 
 ---@class Definition
 ---@field about string? one line for `sama list`
 ---@field argument string? the form of its argument, if it takes one
----@field schedule string? how the runtime weighs successive sweeps: "chebyshev" or "chebyshev4"
+---@field schedule string? how the runtime weighs successive sweeps: a key of emit/level's table
+---@field suffix string? it is for any patch, with this after the patch's name
+---@field has_period boolean? with a patch's name, it takes a period as its argument
 ---@field steps fun(K: Operator, grid: Grid): table
-
----@class Factor
----@field operator Operator
----@field inverse boolean
 
 ---@class Smoother
 ---@field name string
@@ -40,58 +41,66 @@ local smoother = {}
 ---@field work number of a sweep, in products with K
 ---@field steps { weight: Poly, colour: Operator?, factors: Factor[] }[] factors in the order in which they act
 
-local Inverse = { __name = "inverse" }
-
---- Marks a factor of a step as one to solve with.
----@param value any
----@return table
-function smoother.inverse(value)
-  return setmetatable({ of = value }, Inverse)
-end
-
---- Makes an operator either free of time or linear in a and b; beside such terms, plain ones count as stiffness.
+--- Whether an operator that stays within a cell is singular there, in its first cell and for general parameters.
 ---@param op Operator
----@param force boolean? treat an operator that is free of time as stiffness too
----@return Operator, integer degree
-local function homogeneous(op, force)
-  local plain, timed = false, force
+---@param sampler Sampler
+---@return boolean
+local function is_singular_locally(op, sampler)
+  local n, sizes = #op.rows.unknowns, {}
+  local matrix = list.map(op.rows.unknowns, function()
+    return list.repeated(0, n)
+  end)
   for _, entry in ipairs(op.entries) do
-    for m in pairs(entry.weight.terms) do
-      local time = monomial.split(m, "time").key
-      if time ~= "" and time ~= "a^1" and time ~= "b^1" then
-        fail.here("a smoother's operators must be linear in K; keep a product of two as separate factors of the step")
-      end
-      plain, timed = plain or time == "", timed or time ~= ""
+    if not space.same_position(entry.offset, operator.ORIGIN) or n > LARGEST_TESTED then
+      return false
+    elseif list.flatten(entry.cell, op.period) == 0 then
+      local re, im = sampler(entry.weight)
+      matrix[entry.row][entry.column], sizes[entry.row] =
+        re + im / 3, math.max(sizes[entry.row] or 0, math.abs(re + im / 3))
     end
   end
-  if not (plain and timed) then
-    return op, timed and 1 or 0
-  end
-  local timeless = poly.substitution({ a = poly.zero, b = poly.zero })
-  return operator.map(op, function(weight)
-    return weight + (symbols.b - 1) * timeless(weight)
-  end), 1
+  return select(
+    2,
+    elimination.inverse(list.map(matrix, function(row, i)
+      return list.map(row, function(value, j)
+        return value / math.sqrt((sizes[i] or 1) * (sizes[j] or 1))
+      end)
+    end))
+  ) < 1e-12
 end
 
---- Refuses to solve with an operator that has an empty row, or a splitting without a centre.
+--- Refuses to solve with an operator that has an empty row, a splitting without a centre, or a singular patch.
 ---@param op Operator
+---@param K Operator
 ---@param name string
-local function check_solvable(op, name)
-  local filled, scalar = {}, #op.rows.unknowns == 1
-  for _, entry in ipairs(op.entries) do
-    if not scalar or operator.order(entry) == 0 then
-      filled[list.flatten(entry.cell, op.period) * #op.rows.unknowns + entry.row - 1] = true
-    end
+---@param sampler Sampler
+local function check_solvable(op, K, name, sampler)
+  local filled, scalar, diagonal = {}, #op.rows.unknowns == 1, op:diagonal()
+  local rows = list.volume(op.period) * #op.rows.unknowns
+  if #diagonal.entries == rows then
+    return
   end
-  for index = 0, list.volume(op.period) * #op.rows.unknowns - 1 do
+  for _, entry in ipairs((scalar and diagonal or op).entries) do
+    filled[list.flatten(entry.cell, op.period) * #op.rows.unknowns + entry.row - 1] = true
+  end
+  local remedy = K.rows.mesh and "; for a saddle point, use vanka or vanka-gs" or ""
+  for index = 0, rows - 1 do
     if not filled[index] then
       fail.here(
-        "the smoother '%s' would divide by a zero diagonal%s",
+        "the smoother '%s' would divide by a zero diagonal%s%s",
         name,
         scalar and ": the stencil's centre is 0"
-          or (" in the equation of '%s'"):format(op.rows.unknowns[index % #op.rows.unknowns + 1].name)
+          or (" in the equation of '%s'"):format(op.rows.unknowns[index % #op.rows.unknowns + 1].name),
+        remedy
       )
     end
+  end
+  if K.rows.mesh and is_singular_locally(op, sampler) then
+    fail.here(
+      "the local problems of the smoother '%s' are singular%s",
+      name,
+      name:find("^vanka") and "; the pair of spaces may be unstable, or the constraint not the last field" or remedy
+    )
   end
 end
 
@@ -99,36 +108,28 @@ end
 ---@param written table
 ---@param K Operator
 ---@param name string
+---@param grid Grid
 ---@return Factor[]
-local function read_factors(written, K, name)
-  local factors, degree, reads = {}, 0, K.rows
-  for index, item in ipairs(list.reversed(written)) do
-    local inverse = getmetatable(item) == Inverse
-    local value = inverse and item.of or item
-    local op, own = homogeneous(operator.is(value) and value or bind.square(value, K.rows, "a factor of the smoother"))
-    if not space.same(op.columns, reads) or inverse and not space.same(op.rows, op.columns) then
-      fail.here("the factors of the smoother '%s' do not fit together", name)
-    elseif inverse then
-      check_solvable(op, name)
-    end
-    factors[index], degree, reads = { operator = op, inverse = inverse }, degree + (inverse and -own or own), op.rows
-  end
-  if degree == 0 then -- written for the steady problem, so it stands in for the inverse of b A
-    local plain = list.find(factors, function(factor)
-      return factor.inverse and select(2, homogeneous(factor.operator)) == 0
-    end)
-    if plain then
-      plain.operator = homogeneous(plain.operator, true)
-    else
-      table.insert(factors, 1, { operator = bind.square(symbols.b * stencil.identity, K.rows, "b"), inverse = true })
-    end
-  elseif degree ~= -1 then
-    fail.here("a step of the smoother '%s' must act like the inverse of K, but it has degree %d in K", name, degree)
+local function read_factors(written, K, name, grid)
+  local factors, reads = {}, K.rows
+  for _, item in ipairs(list.reversed(written)) do
+    list.extend(factors, chain.factors(item, reads))
+    reads = factors[#factors].operator.rows
   end
   if not space.same(reads, K.rows) then
     fail.here("a step of the smoother '%s' must end on the unknowns of the problem", name)
   end
-  return factors
+  for _, factor in ipairs(factors) do
+    if factor.inverse then
+      check_solvable(factor.operator, K, name, grid.sampler)
+    end
+  end
+  return linearize.step(
+    factors,
+    operator.uses(K, function(atom)
+      return atom.key == "a"
+    end)
+  )
 end
 
 --- The diagonal operator that keeps the unknowns of one colour.
@@ -153,7 +154,7 @@ local function estimated_work(step, K)
   ---@param op Operator
   ---@return number
   local function size(op)
-    return #op.entries / list.volume(op.period)
+    return operator.size(op) / list.volume(op.period)
   end
   local work = 1
   for _, factor in ipairs(step.factors) do
@@ -167,8 +168,10 @@ local STEP_KEYS = { "weight", "colour", "period", "work" }
 ---@param written any
 ---@param K Operator
 ---@param name string
+---@param grid Grid
 ---@return table step, number work
-local function read_step(written, K, name)
+local function read_step(written, K, name, grid)
+  written = chain.is(written) and { written } or written
   if type(written) ~= "table" or getmetatable(written) or #written == 0 then
     fail.here("a step of the smoother '%s' is a list of factors, such as { inverse(K:diagonal()) }", name)
   end
@@ -180,7 +183,7 @@ local function read_step(written, K, name)
       fail.here("unknown key '%s' in a step of the smoother '%s'%s", key, name, fail.hint(key, STEP_KEYS))
     end
   end
-  local step = { weight = poly.of(written.weight or symbols.omega), factors = read_factors(written, K, name) }
+  local step = { weight = poly.of(written.weight or grid.omega), factors = read_factors(written, K, name, grid) }
   if poly.uses(step.weight, function(atom)
     return atom.kind == "time" or atom.kind == "imaginary"
   end) then
@@ -206,13 +209,17 @@ function smoother.build(name, definition, K, grid, directions)
   for _, backward in ipairs(directions) do
     grid.backward = backward
     local written = definition.steps(K, grid)
-    if operator.is(written) or stencil.is(written) or blocks.is(written) then
-      written = { { smoother.inverse(written) } }
+    if type(written) == "table" and getmetatable(written) then
+      written = { chain.is(written) and written or chain.inverse(written) }
     elseif type(written) ~= "table" or #written == 0 or #written > limits.steps then
-      fail.here("the smoother '%s' must give a splitting M, or a list of 1 to %d steps", name, limits.steps)
+      fail.here(
+        "the smoother '%s' must give a splitting M, a formula such as inverse(M), or a list of 1 to %d steps",
+        name,
+        limits.steps
+      )
     end
     for _, item in ipairs(backward and list.reversed(written) or written) do
-      local step, work = read_step(item, K, name)
+      local step, work = read_step(item, K, name, grid)
       result.steps[#result.steps + 1], result.work = step, result.work + work
     end
   end

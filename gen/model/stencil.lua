@@ -1,9 +1,10 @@
 -- Stencils as a file writes them: weights at offsets from a point, before they are tied to any unknown.
 -- An even size puts the offsets at halves, which suits staggered and cell-centred grids.
+local coefficient = require("form.coefficient")
 local fail = require("fail")
 local limits = require("limits")
 local list = require("list")
-local number = require("exact.number")
+local operator = require("model.operator")
 local poly = require("exact.poly")
 local rounding = require("exact.rounding")
 
@@ -14,9 +15,10 @@ local stencil = {}
 ---@field period integer[]
 ---@field entries { cell: integer[], offset: number[], weight: Poly }[]
 ---@field place string? where it was written
-local Stencil = { __name = "stencil" }
+local Stencil = { __name = "stencil", methods = {} }
+stencil.metatable = Stencil
 
-local ORIGIN, UNIT = { 0, 0, 0 }, { 1, 1, 1 }
+local ORIGIN, UNIT = operator.ORIGIN, operator.UNIT
 
 ---@param dim integer?
 ---@param entries table[]
@@ -204,16 +206,23 @@ function stencil.read_period(period)
 end
 
 --- Weights that repeat: `stencil_at(i, j, k)` is the stencil in that cell of the period, counted from 0.
+--- If it gives numbers, the result is a coefficient for weak forms.
 ---@param period any
 ---@param stencil_at any
----@return Stencil
+---@return Stencil|Poly
 function stencil.periodic(period, stencil_at)
   local size, entries = stencil.read_period(period), {}
   if type(stencil_at) ~= "function" then
     fail.here("periodic takes a period and a function from a cell's indices to its stencil")
   end
-  for _, cell in ipairs(list.box(size)) do
-    local here = stencil_at(table.unpack(cell, 1, #period))
+  local values = list.map(list.box(size), function(cell)
+    return stencil_at(table.unpack(cell, 1, #period)) or false
+  end)
+  if list.all(values, poly.is_scalar) then
+    return coefficient.by_cell(size, list.map(values, poly.of))
+  end
+  for index, cell in ipairs(list.box(size)) do
+    local here = values[index]
     if not stencil.is(here) or (here.dim or #period) ~= #period or list.volume(here.period) > 1 then
       fail.here("periodic needs a plain %dD stencil for cell (%s)", #period, table.concat(cell, ", ", 1, #period))
     end
@@ -225,89 +234,154 @@ function stencil.periodic(period, stencil_at)
 end
 
 ---@param s Stencil
----@param factor Poly
+---@param transform fun(weight: Poly): Poly
 ---@return Stencil
-local function scaled(s, factor)
+function stencil.map(s, transform)
+  local image = list.memoized(transform)
   return new(
     s.dim,
     list.map(s.entries, function(entry)
-      return { cell = entry.cell, offset = entry.offset, weight = entry.weight * factor }
+      return { cell = entry.cell, offset = entry.offset, weight = image(entry.weight) }
     end),
     s.period,
     s.dim and s.place
   )
 end
 
+--- The stencil that holds the sum of what `fill` adds, in the common period of two others.
+---@param left Stencil
+---@param right Stencil
+---@param verb string for a message
+---@param fill fun(period: integer[], add: fun(cell: integer[], offset: number[], weight: Poly))
+---@return Stencil
+local function combined(left, right, verb, fill)
+  if left.dim and right.dim and left.dim ~= right.dim then
+    fail.here("cannot %s a %dD stencil and a %dD stencil", verb, left.dim, right.dim)
+  end
+  local period, entries, known = stencil.read_period(operator.common_period(left.period, right.period)), {}, {}
+  fill(period, function(cell, offset, weight)
+    local key = ("<iddd"):pack(list.flatten(cell, period), offset[1] + 0.0, offset[2] + 0.0, offset[3] + 0.0)
+    if known[key] then
+      known[key].weight = known[key].weight + weight
+    else
+      known[key] = { cell = cell, offset = offset, weight = weight }
+      entries[#entries + 1] = known[key]
+    end
+  end)
+  return new(left.dim or right.dim, entries, period)
+end
+
+--- The cell that an entry reads.
+---@param s Stencil whose period it is wanted in
+---@param cell integer[]
+---@param offset number[]
+---@return integer[]
+local function cell_read(s, cell, offset)
+  return list.axes(function(axis)
+    return s.period[axis] == 1 and 0
+      or math.tointeger((cell[axis] + offset[axis]) % s.period[axis])
+      or fail.here("periodic weights between unknowns at different places must first meet K, which knows those places")
+  end)
+end
+
+--- The right operand's own version of an operation, if it is of a kind that takes stencils in.
+---@param right any
+---@param event string
+---@return function?
+local function absorbing(right, event)
+  return getmetatable(right) and getmetatable(right).absorbs_stencils and getmetatable(right)[event] or nil
+end
+
 ---@param left any
 ---@param right any
 ---@return Stencil
 function Stencil.__add(left, right)
-  if not (stencil.is(left) and stencil.is(right)) then
-    local other = getmetatable(right)
-    if other and other.absorbs_stencils then
-      return other.__add(left, right)
-    end
+  if absorbing(right, "__add") then
+    return absorbing(right, "__add")(left, right)
+  elseif not (stencil.is(left) and stencil.is(right)) then
     fail.here("only a stencil can be added to a stencil; for a number c write c * identity")
-  elseif left.dim and right.dim and left.dim ~= right.dim then
-    fail.here("cannot add a %dD stencil and a %dD stencil", left.dim, right.dim)
   end
-  local period, entries =
-    list.axes(function(axis)
-      return number.lcm(left.period[axis], right.period[axis])
-    end), {}
-  stencil.read_period(period)
-  for _, cell in ipairs(list.box(period)) do
-    local by_offset = {}
+  return combined(left, right, "add", function(period, add)
     for _, term in ipairs({ left, right }) do
-      for _, entry in ipairs(term.entries) do
-        if list.flatten(entry.cell, term.period) == list.flatten(cell, term.period) then
-          local key = ("%a %a %a"):format(entry.offset[1] + 0.0, entry.offset[2] + 0.0, entry.offset[3] + 0.0)
-          if not by_offset[key] then
-            by_offset[key] = { cell = cell, offset = entry.offset, weight = poly.zero }
-            entries[#entries + 1] = by_offset[key]
-          end
-          by_offset[key].weight = by_offset[key].weight + entry.weight
-        end
-      end
+      operator.each(term, period, function(entry, cell)
+        add(cell, entry.offset, entry.weight)
+      end)
     end
-  end
-  return new(left.dim or right.dim, entries, period)
+  end)
 end
 
----@param left any
----@param right any
----@return Stencil
-function Stencil.__sub(left, right)
-  return left + -right
-end
-
----@param s Stencil
----@return Stencil
-function Stencil.__unm(s)
-  return scaled(s, -poly.one)
-end
-
+--- The product of two stencils applies the right one first.
 ---@param left any
 ---@param right any
 ---@return Stencil
 function Stencil.__mul(left, right)
-  local other = getmetatable(right)
-  if other and other.absorbs_stencils then
-    return other.__mul(left, right)
-  elseif stencil.is(left) and stencil.is(right) then
-    fail.here("two stencils cannot be multiplied; tensor(sx, sy) makes a 2D stencil from 1D ones")
+  if absorbing(right, "__mul") then
+    return absorbing(right, "__mul")(left, right)
+  elseif not (stencil.is(left) and stencil.is(right)) then
+    local factor = poly.of(stencil.is(left) and right or left)
+    return stencil.map(stencil.is(left) and left or right, function(weight)
+      return weight * factor
+    end)
   end
-  return stencil.is(left) and scaled(left, poly.of(right)) or scaled(right, poly.of(left))
+  return combined(left, right, "multiply", function(period, add)
+    operator.each(left, period, function(first, cell)
+      local there = list.flatten(cell_read(right, cell, first.offset), right.period)
+      for _, second in ipairs(right.entries) do
+        if list.flatten(second.cell, right.period) == there then
+          add(cell, operator.shifted(first.offset, second.offset), first.weight * second.weight)
+        end
+      end
+    end)
+  end)
+end
+
+-- These three serve every kind of value that has a sum and a product.
+
+---@param left any
+---@param right any
+---@return any
+function Stencil.__sub(left, right)
+  return left + (type(right) == "function" and -1 * stencil.identity * right or -right)
+end
+
+---@param value any
+---@return any
+function Stencil.__unm(value)
+  return value * -1
 end
 
 ---@param left any
 ---@param right any
----@return Stencil
+---@return any
 function Stencil.__div(left, right)
-  if stencil.is(right) then
-    fail.here("cannot divide by a stencil")
+  if not poly.is_scalar(right) then
+    fail.here("cannot divide by a stencil or an operator; a smoother's step takes inverse(M)")
   end
-  return scaled(left, poly.invert(poly.of(right)))
+  return left * poly.invert(poly.of(right))
+end
+
+---@param s Stencil
+---@return Stencil
+function Stencil.methods.adjoint(s)
+  return new(
+    s.dim,
+    list.map(s.entries, function(entry)
+      local offset = { 0 - entry.offset[1], 0 - entry.offset[2], 0 - entry.offset[3] }
+      return { cell = cell_read(s, entry.cell, entry.offset), offset = offset, weight = poly.conjugate(entry.weight) }
+    end),
+    s.period
+  )
+end
+
+for name, side in pairs({ lower = -1, diagonal = 0, upper = 1 }) do
+  Stencil.methods[name] = function(s)
+    local kept = {}
+    for _, entry in ipairs(s.entries) do
+      local order = operator.order({ offset = entry.offset, row = 1, column = 1 })
+      kept[#kept + 1] = (order * side > 0 or order == side) and entry or nil
+    end
+    return new(s.dim, kept, s.period)
+  end
 end
 
 return stencil

@@ -3,8 +3,8 @@ local list = require("list")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local smoother = require("model.smoother")
-local space = require("model.space")
 local symbols = require("exact.symbols")
+local symmetry = require("model.symmetry")
 
 local structure = {}
 
@@ -41,60 +41,6 @@ function structure.operators(level)
     end
   end
   return found
-end
-
---- Where a motion of the grid takes each unknown: to which unknown, and into which cell.
----@param cells Space
----@param move fun(point: number[]): number[]
----@return { index: integer, cell: integer[] }[]?
-local function images(cells, move)
-  local result = {}
-  for index, unknown in ipairs(cells.unknowns) do
-    local moved = move(unknown.position)
-    local cell = list.axes(function(axis)
-      return math.floor(moved[axis] + 1e-9)
-    end)
-    local position = { moved[1] - cell[1], moved[2] - cell[2], moved[3] - cell[3] }
-    local _, image = list.find(cells.unknowns, function(other)
-      return other.field == unknown.field and space.same_position(other.position, position)
-    end)
-    if not image then
-      return nil
-    end
-    result[index] = { index = image, cell = cell }
-  end
-  return result
-end
-
----@param item table from structure.operators
----@param move fun(point: number[]): number[]
----@param weigh fun(weight: Poly): Poly
----@return boolean
-local function invariant(item, move, weigh)
-  local op = item.operator
-  local rows, columns = images(op.rows, move), images(op.columns, move)
-  ---@param size integer[]
-  ---@return boolean
-  local function keeps(size)
-    return list.all(move(size), function(count, axis)
-      return math.abs(count) == size[axis]
-    end)
-  end
-  if not (rows and columns and keeps(op.period) and keeps(item.row_width) and keeps(item.column_width)) then
-    return false
-  end
-  local image = list.memoized(weigh)
-  local alike = list.memoized(function(a, b)
-    return poly.same(image(a), image(b))
-  end)
-  return list.all(op.entries, function(entry)
-    local row, column, cell, offset = rows[entry.row], columns[entry.column], move(entry.cell), move(entry.offset)
-    for axis = 1, 3 do
-      local from = row.cell[axis] * item.row_width[axis]
-      cell[axis], offset[axis] = cell[axis] + from, offset[axis] + column.cell[axis] * item.column_width[axis] - from
-    end
-    return alike(entry.weight, operator.weight(op, cell, row.index, column.index, offset))
-  end)
 end
 
 ---@param a Factor[]
@@ -156,7 +102,7 @@ function structure.prove(method)
   ---@return boolean
   local function all_invariant(move, weigh)
     return list.all(items, function(item)
-      return invariant(item, move, weigh)
+      return symmetry.keeps(item, move, weigh)
     end)
   end
   local proven = { hermitian = list.all(method.levels, hermitian) }

@@ -1,12 +1,13 @@
--- Restriction and prolongation as operators on the fine cells, of which only the coarse cells' rows
--- (or columns) count. A restriction leaves here as an average: its weights sum to 1.
+-- A restriction or a prolongation as a file writes it -> an operator on the fine cells, of which only the coarse cells'
+-- rows count. Both come out in the shape of a restriction, with the weights as written.
 local bind = require("model.bind")
+local blocks = require("model.blocks")
+local chain = require("model.chain")
 local fail = require("fail")
 local list = require("list")
-local notes = require("notes")
-local number = require("exact.number")
 local operator = require("model.operator")
 local poly = require("exact.poly")
+local recipe = require("model.recipe")
 local space = require("model.space")
 local stencil = require("model.stencil")
 
@@ -22,168 +23,206 @@ local transfer = {}
 ---@field fine Space
 ---@field coarse Space
 ---@field factors integer[]
+---@field label string? which part of the transfer this is, for a message
 ---@field samplers Sampler[] at the defaults of the parameters, and off them
 
---- A transfer as written -> the operator from fine to coarse unknowns with the same weights.
----@param value any a stencil, an operator, a function that gives one, or a table of these by unknown
+--- Where a coarse unknown lies, in fine cells.
+---@param step Step
+---@param index integer
+---@return number[]
+local function origin_of(step, index)
+  return list.axes(function(axis)
+    return (step.coarse.unknowns[index] or step.fine.unknowns[index]).position[axis] * step.factors[axis]
+  end)
+end
+
+--- What a function gives for one of the fine unknowns; any other value is itself.
+---@param value any
+---@param step Step
+---@param kind string
+---@param index integer
+---@return any
+local function called(value, step, kind, index)
+  local origin, dim = origin_of(step, index), step.fine.dim
+  local stagger = list.axes(function(axis)
+    return (step.fine.unknowns[index].position[axis] - origin[axis]) % 1
+  end)
+  return chain.collapsed(type(value) == "function" and value({
+    dim = dim,
+    kind = kind,
+    coarsen = { table.unpack(step.factors, 1, dim) },
+    stagger = { table.unpack(stagger, 1, dim) },
+  }) or value)
+end
+
+--- Each field's fine and coarse unknowns.
+---@param step Step
+---@param kind string
+---@return { name: string, rows: integer[], columns: integer[] }[]
+local function paired_fields(step, kind)
+  local fields, coarse_fields = space.fields(step.fine), space.fields(step.coarse)
+  if #fields ~= #coarse_fields then
+    fail.here("the %s does not connect the unknowns of the fine and the coarse grid; write it as blocks", kind)
+  end
+  return list.map(fields, function(field, index)
+    return {
+      name = field.name,
+      rows = (coarse_fields[field.name] or coarse_fields[index]).indices,
+      columns = field.indices,
+    }
+  end)
+end
+
+--- The transfer that treats some groups of unknowns each by itself.
+---@param groups { rows: integer[], columns: integer[], value: any }[]
+---@param step Step
+---@param kind string
+---@return Operator
+local function by_groups(groups, step, kind)
+  for _, group in ipairs(groups) do
+    local own = {
+      fine = space.part(step.fine, group.columns),
+      coarse = space.part(step.coarse, group.rows),
+      factors = step.factors,
+    }
+    own.label = #groups > 1 and group.name or step.label
+    group.operator = transfer.read(group.value, own, kind)
+  end
+  return operator.placed(step.coarse, step.fine, groups)
+end
+
+--- A table by the names of unknowns, of fields or of vectors.
+---@param value table
+---@param step Step
+---@param kind string
+---@return Operator
+local function read_named(value, step, kind)
+  if value[1] ~= nil then
+    fail.here("the %s must be a stencil; write stencil { ... }", kind)
+  end
+  local groups, covered = {}, {}
+  for _, name in ipairs(list.keys(value)) do
+    local columns = space.indices(step.fine, name)
+    local rows = #step.coarse.unknowns == #step.fine.unknowns and columns or space.indices(step.coarse, name)
+    groups[#groups + 1] = { name = name, rows = rows, columns = columns, value = value[name] }
+    for _, index in ipairs(columns) do
+      covered[index] = not covered[index]
+        or fail.here("the %s has two entries for '%s'", kind, step.fine.unknowns[index].name)
+    end
+  end
+  for index, unknown in ipairs(step.fine.unknowns) do
+    if not covered[index] then
+      fail.here("the %s has no entry for the unknown '%s'", kind, unknown.name)
+    end
+  end
+  return by_groups(groups, step, kind)
+end
+
+--- A prolongation has a row of blocks for each fine unknown, and a restriction one for each coarse unknown.
+---@param value Blocks
+---@param step Step
+---@param kind string
+---@return Operator
+local function read_blocks(value, step, kind)
+  local matrix, parts = kind == "prolongation" and blocks.transposed(value) or value, {}
+  local rows, columns = blocks.groups(#matrix.rows, step.coarse), blocks.groups(#matrix.rows[1], step.fine)
+  if not (rows and columns) then
+    local counts = { #step.coarse.unknowns, #step.fine.unknowns }
+    counts = kind == "prolongation" and list.reversed(counts) or counts
+    fail.at(
+      value.place,
+      "the %s has %d rows of %d blocks, but needs %d rows of %d",
+      kind,
+      #value.rows,
+      #value.rows[1],
+      counts[1],
+      counts[2]
+    )
+  end
+  for i, row in ipairs(matrix.rows) do
+    for j, block in ipairs(row) do
+      local name = ("block (%d, %d)"):format(table.unpack(kind == "prolongation" and { j, i } or { i, j }))
+      parts[#parts + 1] = block and { name = name, rows = rows[i], columns = columns[j], value = block } or nil
+    end
+  end
+  return by_groups(parts, step, kind)
+end
+
+--- In a product, the factors before a prolongation and those after a restriction act on the fine grid.
+---@param made Recipe
+---@param step Step
+---@param kind string
+---@return Operator
+local function read_recipe(made, step, kind)
+  local left, right = made.left, made.right
+  if made.event == "adjoint" then
+    return operator.map(
+      transfer.read(left, step, kind == "restriction" and "prolongation" or "restriction"),
+      poly.conjugate
+    )
+  elseif made.event == "__add" then
+    return operator.add(transfer.read(left, step, kind), transfer.read(right, step, kind))
+  elseif poly.is_scalar(left) or poly.is_scalar(right) then
+    return operator.scale(
+      transfer.read(poly.is_scalar(left) and right or left, step, kind),
+      poly.of(poly.is_scalar(left) and left or right)
+    )
+  end
+  local what = ("the factor %s the %s"):format(kind == "restriction" and "after" or "before", kind)
+  local fine = bind.square(kind == "restriction" and right or left, step.fine, what)
+  return operator.compose(
+    transfer.read(kind == "restriction" and left or right, step, kind),
+    kind == "restriction" and fine or operator.transpose(fine)
+  )
+end
+
+---@param value any a stencil, blocks, an operator, a function that gives one, a product of these, or a table by name
 ---@param step Step
 ---@param kind "restriction"|"prolongation"
 ---@return Operator
-local function read(value, step, kind)
-  local by_name, parts, dim = type(value) == "table" and not getmetatable(value), {}, step.fine.dim
-  if by_name and value[1] ~= nil then
-    fail.here("the %s must be a stencil; write stencil { ... }", kind)
+function transfer.read(value, step, kind)
+  if type(value) == "table" and not getmetatable(value) then
+    return read_named(value, step, kind)
   end
-  for _, name in ipairs(by_name and list.keys(value) or {}) do
-    space.index(step.fine, name)
-  end
-  for index, unknown in ipairs(step.fine.unknowns) do
-    local given = value
-    if by_name then
-      given = value[unknown.name] or fail.here("the %s has no entry for the unknown '%s'", kind, unknown.name)
+  local given, count = called(value, step, kind, 1), #step.fine.unknowns
+  if recipe.of(given) then
+    return read_recipe(recipe.of(given), step, kind)
+  elseif blocks.is(given) then
+    return read_blocks(given, step, kind)
+  elseif operator.is(given) then
+    local op = kind == "prolongation" and operator.transpose(given) or given
+    if space.same(op.rows, step.coarse) and space.same(op.columns, step.fine) then
+      return operator.between(op, step.coarse, step.fine)
     end
-    local origin = list.axes(function(axis)
-      return (step.coarse.unknowns[index] or unknown).position[axis] * step.factors[axis]
+    local fields = paired_fields(step, kind)
+    for _, field in ipairs(fields) do
+      field.value = #fields > 1 and given
+        or fail.here("the %s does not connect the unknowns of the fine and the coarse grid", kind)
+    end
+    return by_groups(fields, step, kind)
+  elseif not stencil.is(given) then
+    fail.here("the %s must be a stencil, blocks, or a function that returns one", kind)
+  elseif #step.coarse.unknowns ~= count then
+    fail.here(
+      "the coarse grid has other unknowns, so the %s must be blocks, or an operator such as lagrange gives",
+      kind
+    )
+  end
+  return bind.blocks(
+    step.coarse,
+    step.fine,
+    list.map(step.fine.unknowns, function(unknown, index)
+      local name = count > 1 and unknown.name or step.label
+      local own = index == 1 and given or called(value, step, kind, index)
+      return {
+        stencil = stencil.is(own) and own or fail.here("the %s must be a stencil for all unknowns or for none", kind),
+        row = index,
+        column = index,
+        origin = origin_of(step, index),
+        what = name and ("the %s of '%s'"):format(kind, name) or "the " .. kind,
+      }
     end)
-    if type(given) == "function" then
-      local stagger = list.axes(function(axis)
-        return (unknown.position[axis] - origin[axis]) % 1
-      end)
-      given = given({
-        dim = dim,
-        kind = kind,
-        coarsen = { table.unpack(step.factors, 1, dim) },
-        stagger = { table.unpack(stagger, 1, dim) },
-      })
-    end
-    if operator.is(given) then
-      given = kind == "prolongation" and operator.transpose(given) or operator.scale(given, poly.one)
-      if not (space.same(given.rows, step.coarse) and space.same(given.columns, step.fine)) then
-        fail.here("the %s does not connect the unknowns of the fine and the coarse grid", kind)
-      end
-      given.rows, given.columns = step.coarse, step.fine
-      return given
-    elseif not stencil.is(given) then
-      fail.here("the %s must be a stencil, or a function that returns one", kind)
-    elseif #step.coarse.unknowns ~= #step.fine.unknowns then
-      fail.here("the coarse grid has other unknowns, so the %s must be an operator such as lagrange gives", kind)
-    end
-    parts[index] = {
-      stencil = given,
-      row = index,
-      column = index,
-      origin = origin,
-      what = #step.fine.unknowns == 1 and "the " .. kind or ("the %s of '%s'"):format(kind, unknown.name),
-    }
-  end
-  return bind.blocks(step.coarse, step.fine, parts)
-end
-
---- The weights that each coarse unknown gathers, summed; nil where they are symbolic or differ between cells.
----@param restriction Operator
----@return Number[]?
-local function row_sums(restriction)
-  local sums = {}
-  for _, entry in ipairs(restriction.entries) do
-    sums[entry.row] = (sums[entry.row] or poly.zero) + entry.weight / list.volume(restriction.period)
-  end
-  local constants = {}
-  for row in ipairs(restriction.rows.unknowns) do
-    constants[row] = poly.constant(sums[row] or poly.zero)
-    if not constants[row] then
-      return nil
-    end
-  end
-  return constants
-end
-
---- Turns the plain transpose of an interpolation, whose weights sum to the coarsening ratio, into an average.
----@param restriction Operator
----@param step Step
----@return Operator
-local function as_average(restriction, step)
-  local ratio, sums = list.volume(step.factors), row_sums(restriction)
-  if not sums then
-    notes.warn(fail.place(), "the restriction's weights have a symbolic sum, and are used as written")
-    return restriction
-  end
-  return operator.diagonal(step.coarse, operator.UNIT, function(_, row)
-    if number.same(sums[row], ratio) then
-      return poly.one / ratio
-    elseif not number.same(sums[row], 1) then
-      notes.warn(
-        fail.place(),
-        "the restriction's weights sum to %s, neither to 1 nor to the coarsening ratio %d; "
-          .. "they are used as written",
-        number.text(sums[row]),
-        ratio
-      )
-    end
-    return poly.one
-  end) * restriction
-end
-
---- Notes a fine unknown that does not get 1 when all coarse ones are 1.
----@param prolongation Operator
----@param step Step
----@param derived boolean it is the adjoint of the restriction
-local function check_constants(prolongation, step, derived)
-  local period, sums, factors = operator.common_period(prolongation.period, step.factors), {}, step.factors
-  local add = list.memoized(poly.add)
-  operator.each(prolongation, period, function(entry, cell)
-    local offset = entry.offset
-    if
-      (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0
-    then
-      local key = list.flatten(cell, period) * #step.fine.unknowns + entry.row
-      sums[key] = add(sums[key] or poly.zero, entry.weight)
-    end
-  end)
-  for index, sampler in ipairs(step.samplers) do
-    for key = 1, list.volume(period) * #step.fine.unknowns do
-      local sum = sums[key] or poly.zero
-      local re, im = sampler(sum)
-      if math.abs(re - 1) + math.abs(im) > 1e-9 then
-        return notes.warn(
-          fail.place(),
-          "the interpolation does not reproduce constants%s: with coarsening by %s, "
-            .. "a fine point gets %s in place of 1%s",
-          index > 1 and " once a parameter leaves its default" or "",
-          table.concat(step.factors, "x", 1, step.fine.dim),
-          poly.constant(sum) and number.text(poly.constant(sum)) or ("%.4g"):format(re),
-          derived and "; it is the restriction's adjoint, so name one of its own, as with --prolongation linear"
-            or list.volume(prolongation.period) > 1 and "; a transfer's period counts fine cells"
-            or ""
-        )
-      end
-    end
-  end
-end
-
---- Either transfer defaults to the adjoint of the other.
----@param given { restriction: any, prolongation: any } at least one of them
----@param places { restriction: string?, prolongation: string? }
----@param step Step
----@return Operator restriction, Operator prolongation
-function transfer.pair(given, places, step)
-  local ratio = list.volume(step.factors)
-  local restriction = given.restriction
-    and fail.within(places.restriction, function()
-      return as_average(read(given.restriction, step, "restriction"), step)
-    end)
-  local prolongation = given.prolongation
-      and fail.within(places.prolongation, function()
-        return operator.transpose(read(given.prolongation, step, "prolongation"))
-      end)
-    or operator.adjoint(restriction) * ratio
-  fail.within(
-    given.prolongation and places.prolongation or places.restriction,
-    check_constants,
-    prolongation,
-    step,
-    not given.prolongation
   )
-  return restriction or operator.adjoint(prolongation) / ratio, prolongation
 end
 
 return transfer

@@ -31,7 +31,7 @@ local function operators(method)
   ---@param op Operator
   ---@param widths integer[][]?
   local function add(name, letter, op, widths)
-    shown[#shown + 1] = #op.entries > 0
+    shown[#shown + 1] = operator.size(op) > 0
         and { name = name, letter = letter, op = op, widths = widths or { operator.UNIT, operator.UNIT } }
       or nil
   end
@@ -102,10 +102,8 @@ end
 ---@param style Notation
 ---@return string?
 local function too_large(shown, style)
-  return #shown.op.entries * list.volume(shown.op.period) > MOST_SHOWN_ENTRIES
-      and style.remark(
-        ("The %s has %d weights, too many to print."):format(shown.name:gsub("_", " "), #shown.op.entries)
-      )
+  return operator.size(shown.op) * list.volume(shown.op.period) > MOST_SHOWN_ENTRIES
+      and style.remark(("The %s has too many weights to print."):format((shown.name:gsub("_", " "))))
     or nil
 end
 
@@ -164,21 +162,41 @@ local function planes(weights, style)
     end
     tables[#tables + 1] = formula.matrix(rows, style)
   end
-  return table.concat(tables, '<mspace width="1.5em"/>')
+  return table.concat(tables, style.gap)
 end
 
---- The stencils as HTML.
+--- The places of the unknowns, and the stencils.
 ---@param method Hierarchy
+---@param format "text"|"latex"|"html"
 ---@return string
-function document.stencils(method)
-  local style, lines = notations.html, {}
+function document.stencils(method, format)
+  local style, cells = notations[format], method.levels[1].cells
+  local lines = #cells.unknowns == 1 and {}
+    or {
+      style.remark("The unknowns of a cell: " .. table.concat(
+        list.map(cells.unknowns, function(unknown)
+          return ("%s at (%s)"):format(
+            unknown.name,
+            table.concat(
+              list.map(unknown.position, function(x)
+                return ("%.4g"):format(x)
+              end),
+              ", ",
+              1,
+              cells.dim
+            )
+          )
+        end),
+        ", "
+      ) .. "."),
+    }
   for _, shown in ipairs(operators(method)) do
     local op, span, blocks = shown.op, distance(shown), {}
     local refusal = too_large(shown, style)
     lines[#lines + 1] = refusal
     for _, entry in ipairs(refusal and {} or op.entries) do
       local cell = list.flatten(entry.cell, op.period)
-      local key = cell << 22 | entry.row << 11 | entry.column
+      local key = cell << 26 | entry.row << 13 | entry.column
       blocks[key] = blocks[key] or { label = subscript(op, entry.row, entry.column, "cell", cell) }
       local at = span(entry) -- a prolongation is printed as what a coarse point hands out
       table.insert(
@@ -214,8 +232,14 @@ function document.catalogue()
   local smoothers = catalogue.bundled()
   for _, name in ipairs(list.keys(smoothers)) do
     local argument = smoothers[name].argument
-    lines[#lines + 1] = ("  %-22s %s"):format(argument and name .. ":" .. argument or name, smoothers[name].about)
+    lines[#lines + 1] = smoothers[name].about
+      and ("  %-22s %s"):format(
+        argument and not smoothers[name].schedule and name .. ":" .. argument or name,
+        smoothers[name].about
+      )
   end
+  lines[#lines + 1] =
+    "\nA patch averages its corrections; with -sum it adds them, and with -gs or -multicolor it is multiplicative."
   return table.concat(lines, "\n") .. "\n"
 end
 

@@ -13,7 +13,8 @@ local list = require("list")
 ---@field sign fun(sign: string): string
 ---@field line fun(left: string, right: string): string
 ---@field remark fun(words: string): string
----@field matrix (fun(rows: string[][]): string)?
+---@field matrix fun(rows: string[][]): string
+---@field gap string between the planes of a stencil
 
 local GREEK = {
   alpha = 945,
@@ -60,6 +61,25 @@ local plain = {
   fraction = function(above, below)
     return above .. "/" .. (below:find(" ") and not below:find("^%b()$") and "(" .. below .. ")" or below)
   end,
+  matrix = function(rows)
+    local widths = {}
+    for _, row in ipairs(rows) do
+      for column, cell in ipairs(row) do
+        widths[column] = math.max(widths[column] or 0, #cell)
+      end
+    end
+    return table.concat(list.map(rows, function(row)
+      return "\n    [ "
+        .. table.concat(
+          list.map(row, function(cell, column)
+            return (" "):rep(widths[column] - #cell) .. cell
+          end),
+          "  "
+        )
+        .. " ]"
+    end))
+  end,
+  gap = "\n  ",
   number = tostring,
   power = formatter("%s^%s"),
   product = joiner(" "),
@@ -102,6 +122,17 @@ local latex = {
   remark = function(words)
     return "% " .. words:gsub("%c", " ")
   end,
+  matrix = function(rows)
+    return "\\begin{bmatrix} "
+      .. table.concat(
+        list.map(rows, function(row)
+          return table.concat(row, " & ")
+        end),
+        " \\\\ "
+      )
+      .. " \\end{bmatrix}"
+  end,
+  gap = " \\quad ",
   power = formatter("{%s}^{%s}"),
   product = joiner(" "),
   fraction = formatter("\\frac{%s}{%s}"),
@@ -143,6 +174,7 @@ local mathml = {
       end))
       .. "</mtable>"
   end,
+  gap = '<mspace width="1.5em"/>',
   number = formatter("<mn>%s</mn>"),
   power = formatter("<msup><mrow>%s</mrow><mn>%s</mn></msup>"),
   product = joiner('<mspace width="0.2em"/>'),

@@ -1,6 +1,6 @@
 -- Jacobi on blocks of cells that do not overlap.
 local fail = require("fail")
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
 local list = require("list")
 
 --- Reads the "2x2" of block-jacobi:2x2; a single number serves for every axis.

@@ -1,5 +1,5 @@
 -- Jacobi on one colour after another.
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
 local list = require("list")
 
 --- One Jacobi step for each colour.

@@ -1,6 +1,6 @@
 -- Incomplete LU without fill, in lexicographic order, with the weights that it tends to away from a boundary.
 local fail = require("fail")
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
 local list = require("list")
 local operator = require("model.operator")
 local poly = require("exact.poly")

@@ -1,5 +1,5 @@
 -- Point Jacobi, and the Chebyshev polynomials: Jacobi sweeps whose weights are the reciprocal roots.
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
 
 --- u += omega D^-1 r
 ---@param K Operator
@@ -8,12 +8,19 @@ local function jacobi(K)
   return { { inverse(K:pivots()), work = 1 } }
 end
 
+---@param schedule string
+---@param about string
+---@return Definition
+local function polynomial(schedule, about)
+  return { about = about, argument = "NAME", steps = jacobi, schedule = schedule }
+end
+
 return {
   jacobi = { about = "point Jacobi", steps = jacobi },
-  chebyshev = {
-    about = "Chebyshev of the first kind, of degree --pre and --post",
-    steps = jacobi,
-    schedule = "chebyshev",
-  },
-  chebyshev4 = { about = "Chebyshev of the fourth kind", steps = jacobi, schedule = "chebyshev4" },
+  chebyshev = polynomial(
+    "chebyshev",
+    "of the first kind and degree --pre, --post; chebyshev:NAME is over that smoother"
+  ),
+  chebyshev4 = polynomial("chebyshev4", "Chebyshev of the fourth kind"),
+  ["chebyshev4-opt"] = polynomial("optimized", "the fourth kind, optimized for the V-cycle's bound"),
 }

@@ -1,6 +1,6 @@
 -- Block Gauss-Seidel on lines, planes and single cells, in lexicographic or in zebra order.
 local fail = require("fail")
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
 local list = require("list")
 
 --- One sweep over the blocks that extend along the named axes.

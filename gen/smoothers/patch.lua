@@ -1,19 +1,23 @@
--- Additive Schwarz, or Vanka: each cell solves on its patch, and overlapping corrections are averaged.
+-- Schwarz and Vanka smoothers: exact solves on patches. E copies the unknowns into the patches of each cell, and D is
+-- E K E^T within each patch.
 local element = require("model.element")
 local fail = require("fail")
-local inverse = require("model.smoother").inverse
+local inverse = require("model.chain").inverse
+local limits = require("limits")
 local list = require("list")
 local operator = require("model.operator")
+local patches = require("model.patches")
 local poly = require("exact.poly")
 
---- u += omega W E^T (E K E^T within one patch)^-1 E r, where E copies the unknowns into the patches.
+--- The patches of a cell: those that the file names, or else the mesh's.
 ---@param K Operator
 ---@param grid Grid
----@return table
-local function additive(K, grid)
+---@return Patch[], string name
+local function chosen_patches(K, grid)
   local names = list.keys(grid.patches)
-  local name = grid.argument or #names == 1 and names[1] or ""
-  if not grid.patches[name] then
+  local name = grid.patch or grid.argument or #names == 1 and names[1] or ""
+  local given = grid.patches[name]
+  if not (given or patches.OF_MESH[name]) then
     fail.at(
       nil,
       #names == 0 and "the smoother 'patch' needs a table 'patches' in the file" or "the file has no patch '%s'%s",
@@ -21,45 +25,191 @@ local function additive(K, grid)
       fail.hint(name, names)
     )
   end
-  local nodes, copies = element.read_nodes(K.rows, grid.patches[name]), {}
-  local patch = {
-    dim = grid.dim,
-    unknowns = list.map(nodes, function(node)
-      local unknown = K.rows.unknowns[node.unknown]
+  local several = type(given) == "table" and type(given[1]) == "table" and type(given[1][1]) == "table"
+  return given and list.map(several and given or { given }, function(nodes)
+    return element.read_nodes(K.rows, nodes)
+  end) or patches.OF_MESH[name].of(K.rows),
+    name
+end
+
+---@class Gathering
+---@field E Operator
+---@field D Operator
+---@field owners integer[] the patch of each row of E
+---@field copies integer[] how many patches hold each unknown
+---@field count integer of the patches in a cell
+---@field work number of the solves, each priced as a dense matrix
+
+---@param K Operator
+---@param grid Grid
+---@return Gathering
+local function gather(K, grid)
+  local all, name = chosen_patches(K, grid)
+  local cells, nodes, owners, copies, squares = { dim = grid.dim, unknowns = {} }, {}, {}, {}, 0
+  for index, patch in ipairs(all) do
+    local home, seen = { 0, 0, 0 }, {}
+    for rank, node in ipairs(patch) do
+      local unknown, key = K.rows.unknowns[node.unknown], node.unknown .. " " .. table.concat(node.cell, " ")
+      local copy =
+        { name = unknown.name, field = unknown.field, group = unknown.group, axis = unknown.axis, home = home }
+      copy.position, copy.anchor =
+        operator.shifted(unknown.position, node.cell), operator.shifted(unknown.anchor or unknown.position, node.cell)
+      seen[key] = seen[key] and fail.here("nodes %d and %d of the patch '%s' are the same", seen[key], rank, name)
+        or rank
+      for axis = 1, 3 do
+        home[axis] = home[axis] + copy.anchor[axis] / #patch
+      end
+      nodes[#nodes + 1], owners[#nodes + 1], cells.unknowns[#nodes + 1] = node, index, copy
       copies[node.unknown] = (copies[node.unknown] or 0) + 1
-      return { name = unknown.name, field = unknown.field, position = operator.shifted(unknown.position, node.cell) }
-    end),
-  }
-  local E = operator.build(patch, K.rows, operator.UNIT, function(add)
+    end
+    squares = squares + (#patch) ^ 2
+  end
+  for row, unknown in ipairs(K.rows.unknowns) do
+    if not copies[row] then
+      fail.here(
+        "the patch '%s' leaves out the unknown '%s'%s",
+        name,
+        unknown.name,
+        grid.patches[name] and "" or "; try 'element'"
+      )
+    end
+  end
+  local E = operator.build(cells, K.rows, operator.UNIT, function(add)
     for i, node in ipairs(nodes) do
       add(operator.ORIGIN, i, node.unknown, node.cell, poly.one)
     end
   end)
-  local M = operator.build(patch, patch, K.period, function(add)
+  local D = operator.build(cells, cells, K.period, function(add)
     for _, cell in ipairs(list.box(K.period)) do
       for i, from in ipairs(nodes) do
+        local own = operator.shifted(cell, from.cell)
         for j, to in ipairs(nodes) do
-          if i < j and from.unknown == to.unknown and table.concat(from.cell, " ") == table.concat(to.cell, " ") then
-            fail.here("nodes %d and %d of the patch '%s' are the same", i, j, name)
+          local weight = owners[i] == owners[j]
+            and operator.weight(K, own, from.unknown, to.unknown, element.offset(from, to))
+          if weight and weight ~= poly.zero then
+            add(cell, i, j, operator.ORIGIN, weight)
           end
-          add(
-            cell,
-            i,
-            j,
-            operator.ORIGIN,
-            operator.weight(K, operator.shifted(cell, from.cell), from.unknown, to.unknown, element.offset(from, to))
-          )
         end
       end
     end
   end)
+  return {
+    E = E,
+    D = D,
+    owners = owners,
+    copies = copies,
+    count = #all,
+    work = 1 + squares * list.volume(K.period) / #K.entries,
+  }
+end
+
+--- u += omega W E^T D^-1 E r, where W averages the corrections that overlap.
+---@param K Operator
+---@param grid Grid
+---@return table
+local function averaged(K, grid)
+  local g = gather(K, grid)
   local W = operator.diagonal(K.rows, operator.UNIT, function(_, row)
-    return poly.one
-      / (copies[row] or fail.here("the patch '%s' leaves out the unknown '%s'", name, K.rows.unknowns[row].name))
+    return poly.one / g.copies[row]
   end)
-  return { { W * E:adjoint(), inverse(M), E, work = 1 + (#nodes) ^ 2 * list.volume(K.period) / #K.entries } }
+  return { { W * g.E:adjoint(), inverse(g.D), g.E, work = g.work } }
+end
+
+--- u += omega E^T D^-1 E r
+---@param K Operator
+---@param grid Grid
+---@return table
+local function summed(K, grid)
+  local g = gather(K, grid)
+  return { { g.E:adjoint(), inverse(g.D), g.E, work = g.work } }
+end
+
+--- u += omega E^T (D + omega L)^-1 E r, where L couples each patch to the earlier ones.
+---@param K Operator
+---@param grid Grid
+---@return table
+local function multiplicative(K, grid)
+  local g = gather(K, grid)
+  local L = (g.E * K * g.E:adjoint()):select(function(entry)
+    local order = operator.order({ offset = entry.offset, row = g.owners[entry.row], column = g.owners[entry.column] })
+    return order * (grid.backward and 1 or -1) > 0
+  end)
+  local overlap = #g.owners / #K.rows.unknowns -- each copy needs a fresh residual
+  return { { g.E:adjoint(), inverse(g.D + grid.omega * L), g.E, work = g.work + overlap - 1 } }
+end
+
+--- The patches that each one is coupled to, and the least period in which none is coupled to its own image. Unless
+--- the name gives it, that is even, since the period of a cycle is so anyway.
+---@param K Operator
+---@param g Gathering
+---@param grid Grid
+---@return table<string, { offset: integer[], patch: integer }>[], integer[]
+local function couplings(K, g, grid)
+  local coupled, reach = list.map(list.repeated(0, g.count), function()
+    return {}
+  end), { 0, 0, 0 }
+  local pattern = operator.map_entries(K, function()
+    return poly.one
+  end) + operator.identity(K.rows)
+  for _, entry in ipairs((g.E * (pattern + pattern:adjoint()) * g.E:adjoint()).entries) do
+    local offset, other = entry.offset, g.owners[entry.column]
+    coupled[g.owners[entry.row]][table.concat(offset, " ") .. " " .. other] = { offset = offset, patch = other }
+    reach = { math.max(reach[1], offset[1]), math.max(reach[2], offset[2]), math.max(reach[3], offset[3]) }
+  end
+  local given = grid.patch and grid.argument and (grid.argument:match("^%d%d?$") or 0)
+  return coupled,
+    list.axes(function(axis)
+      if given and axis <= grid.dim and tonumber(given) <= reach[axis] then
+        fail.at(
+          nil,
+          "patches %d cells apart are coupled, so their colours need a period above that; not '%s'",
+          reach[axis],
+          grid.argument
+        )
+      end
+      return axis > grid.dim and 1 or tonumber(given) or reach[axis] == 0 and 1 or reach[axis] // 2 * 2 + 2
+    end)
+end
+
+--- u += omega E^T C D^-1 E r for each colour C. In lexicographic order, each patch takes the first colour that it can.
+---@param K Operator
+---@param grid Grid
+---@return table
+local function coloured(K, grid)
+  local g = gather(K, grid)
+  local coupled, period = couplings(K, g, grid)
+  local colours, count = {}, 0
+  for index, cell in ipairs(list.box(period)) do
+    for patch = 1, g.count do
+      local taken, colour = {}, 1
+      for _, other in pairs(coupled[patch]) do
+        taken[colours[list.flatten(operator.shifted(cell, other.offset), period) * g.count + other.patch] or 0] = true
+      end
+      while taken[colour] do
+        colour = colour + 1
+      end
+      colours[(index - 1) * g.count + patch], count = colour, math.max(count, colour)
+    end
+  end
+  if count > limits.steps then
+    fail.at(nil, "these patches need %d colours, and the limit is %d; use the suffix -gs", count, limits.steps)
+  end
+  return list.map(list.repeated(0, count), function(_, colour)
+    local C = operator.diagonal(g.D.rows, period, function(cell, row)
+      return colours[list.flatten(cell, period) * g.count + g.owners[row]] == colour and poly.one or poly.zero
+    end)
+    return { g.E:adjoint() * C, inverse(g.D), g.E, work = (g.work + #g.owners / #K.rows.unknowns - 1) / count }
+  end)
 end
 
 return {
-  patch = { about = "additive Schwarz or Vanka on a patch that the file names", argument = "NAME", steps = additive },
+  patch = {
+    about = "Schwarz or Vanka on a patch that the file names",
+    argument = "NAME",
+    steps = averaged,
+    suffix = "",
+  },
+  ["patch-sum"] = { argument = "NAME", steps = summed, suffix = "-sum" },
+  ["patch-gs"] = { argument = "NAME", steps = multiplicative, suffix = "-gs" },
+  ["patch-multicolor"] = { argument = "NAME", steps = coloured, suffix = "-multicolor", has_period = true },
 }

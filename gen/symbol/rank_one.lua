@@ -17,6 +17,9 @@ function rank_one.applies(method)
   local fine, coarse = method.levels[1], method.levels[2] or method.levels[1]
   local items = list.extend(structure.operators(fine), { { operator = coarse.system } })
   return list.volume(fine.factors) <= MOST_HARMONICS
+    and list.all(fine.smoothers, function(sweep)
+      return not sweep.schedule or #sweep.steps == 1
+    end)
     and list.all(items, function(item)
       local op = item.operator
       return #op.rows.unknowns == 1 and #op.columns.unknowns == 1 and list.volume(op.period) == 1

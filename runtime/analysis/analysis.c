@@ -62,8 +62,10 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
     return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
   }
+  const sama_status status =
+      wanted->kind == MU || wanted->kind == ELLIPTICITY ? SAMA_OK : poles_admit_coarsest(m, trouble);
   const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
-  return has_series ? horizon_admits(m, trouble) : SAMA_OK;
+  return status == SAMA_OK && has_series ? horizon_admits(m, trouble) : status;
 }
 
 static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {

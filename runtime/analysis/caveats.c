@@ -34,7 +34,7 @@ static void note_grid_at_hand(const method *m, const quantity *wanted, report *n
   on_grid.frequencies = (frequency_set){.kind = GRID_FREQUENCIES, .counts = {1, 1, 1}};
   double effort = m->time.steps * pow(rows * m->time.stages, 3);
   char size[64] = "";
-  for (int axis = 0, used = 0; axis < m->kernel->dim; ++axis) {
+  for (int axis = 0, used = 0; axis < 3 && axis < m->kernel->dim; ++axis) {
     const double periods = fmin(fmax(1, round(1 / widths[axis] / period[axis])), 1e4);
     on_grid.frequencies.counts[axis] = (int)periods * period[axis];
     effort *= periods < 1e4 ? periods : INFINITY;

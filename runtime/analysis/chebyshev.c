@@ -1,6 +1,7 @@
 #include "analysis/chebyshev.h"
 
 #include "analysis/radius.h"
+#include "settings/polynomials.h"
 
 #include <stdlib.h>
 
@@ -19,7 +20,9 @@ static double inverse_lowest(study_work *work, int lane) {
   const sama_level *level = p->method->levels[p->first_level].shape;
   const int n = p->rows;
   double lowest = INFINITY;
-  if (level->system->rows->count == 1 && volume(level->system->period) == 1) {
+  int period[3];
+  level_period(level, false, true, period);
+  if (level->system->rows->count == 1 && volume(period) == 1) {
     for (int k = 0; k < n; ++k) {
       lowest = plan_is_low(p, k, &work->at, lane)
                    ? lowest
@@ -34,11 +37,6 @@ static double inverse_lowest(study_work *work, int lane) {
 }
 
 static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
-  const option_id option = upper ? OPTION_INTERVAL_MAX : OPTION_INTERVAL_MIN;
-  if (problem_has(m->problem, option)) {
-    *end = problem_value(m->problem, option);
-    return SAMA_OK;
-  }
   study s;
   maximum found = {0};
   sama_status status = upper ? radius_open(&s, m, PLAN_JACOBI, level, 0, trouble)
@@ -49,46 +47,48 @@ static sama_status find_end(const method *m, int level, bool upper, double *end,
   return status;
 }
 
-/* Leja's order, each root as far as can be from those before it, keeps the partial products small. */
-static void order_roots(double *roots, int count) {
-  for (int next = 0; next < count; ++next) {
-    int best = next;
-    double farthest = -1;
-    for (int k = next; k < count; ++k) {
-      double distance = next == 0 ? roots[k] : 1;
-      for (int j = 0; j < next; ++j) {
-        distance *= fabs(roots[k] - roots[j]);
-      }
-      best = distance > farthest * (1 + 1e-9) ? k : best;
-      farthest = fmax(farthest, distance);
-    }
-    const double root = roots[best];
-    roots[best] = roots[next];
-    roots[next] = root;
+/* Fills in those ends of a level's interval that a smoother needs. */
+static sama_status find_interval(method *m, int level, bool both, report *trouble) {
+  const sama_problem *problem = m->problem;
+  double *ends = m->levels[level].interval, largest = NAN;
+  sama_status status = SAMA_OK;
+  if (!problem_has(problem, OPTION_INTERVAL_MAX) || problem_has(problem, OPTION_FRACTION_MIN)) {
+    status = find_end(m, level, true, &largest, trouble);
   }
+  for (int end = 0; end < 2; ++end) {
+    const option_id absolute = (option_id)(OPTION_INTERVAL_MIN + end),
+                    relative = (option_id)(OPTION_FRACTION_MIN + end);
+    ends[end] = problem_has(problem, absolute)   ? problem->values[absolute]
+                : problem_has(problem, relative) ? problem->values[relative] * largest
+                : end == 1                       ? largest
+                                                 : NAN;
+  }
+  if (status == SAMA_OK && both && isnan(ends[0])) {
+    status = find_end(m, level, false, &ends[0], trouble);
+    ends[0] = fmax(ends[0], NARROWEST_GAP * ends[1]);
+  }
+  ends[0] = both ? ends[0] : 0;
+  return status == SAMA_OK && (!isfinite(ends[1]) || ends[0] > ends[1] * (1 + 1e-6))
+             ? BAD_INPUT(trouble, "the Chebyshev interval on grid %d would run from %g to %g", level + 1, ends[0],
+                         ends[1])
+             : status;
 }
 
-static sama_status weigh_side(method *m, int level, int side, double ends[2], report *trouble) {
-  const sama_smoother *smoother = m->levels[level].shape->smoothers[side];
-  const int degree = m->sweep_counts[side];
-  const bool first_kind = smoother->schedule == SAMA_CHEBYSHEV_FIRST;
-  sama_status status = method_weigh(m, level, method_sweeps(m), smoother, 1, trouble);
-  for (int upper = 1; status == SAMA_OK && upper >= !first_kind; --upper) {
-    status = isnan(ends[upper]) ? find_end(m, level, upper, &ends[upper], trouble) : SAMA_OK;
-  }
-  if (status == SAMA_OK && (!isfinite(ends[1]) || (first_kind && ends[0] > ends[1] * (1 + 1e-6)))) {
-    return BAD_INPUT(trouble, "the Chebyshev interval on grid %d would run from %g to %g", level + 1, ends[0], ends[1]);
-  }
-  const double low = problem_has(m->problem, OPTION_INTERVAL_MIN) ? ends[0] : fmax(ends[0], NARROWEST_GAP * ends[1]);
+static sama_status weigh_side(method *m, int level, int side, report *trouble) {
+  method_level *own = &m->levels[level];
+  const sama_smoother *smoother = own->shape->smoothers[side];
+  const int degree = own->sweep_counts[side];
+  const bool known = side == 1 && smoother == own->shape->smoothers[0] && own->sweep_counts[0] > 0;
+  sama_status status = method_weigh(m, level, level_sweeps(own), smoother, 1, trouble);
+  status = status == SAMA_OK && !known ? find_interval(m, level, smoother->schedule == SAMA_CHEBYSHEV_FIRST, trouble)
+                                       : status;
   double roots[MOST_SWEEPS];
-  for (int j = 0; j < degree; ++j) {
-    roots[j] = first_kind ? (ends[1] + low + (ends[1] - low) * cos(M_PI * (j + 0.5) / degree)) / 2
-                          : ends[1] * pow(sin(M_PI * (j + 1) / (2 * degree + 1)), 2);
+  if (status == SAMA_OK && !polynomial_roots(smoother->schedule, degree, own->interval, roots)) {
+    return REPORT(trouble, SAMA_FAILED, "the optimized polynomial of degree %d was not found", degree);
   }
-  order_roots(roots, degree);
   for (int j = 0; status == SAMA_OK && j < degree; ++j) {
-    const int index = side == 0 ? j : method_sweeps(m) - 1 - j; /* reversed, so that the cycle is symmetric */
-    status = method_weigh(m, level, index, smoother, m->levels[level].sweeps[index].omega / roots[j], trouble);
+    const int index = side == 0 ? j : level_sweeps(own) - 1 - j; /* reversed, so that the cycle is symmetric */
+    status = method_weigh(m, level, index, smoother, own->sweeps[index].omega / roots[j], trouble);
   }
   return status;
 }
@@ -96,10 +96,10 @@ static sama_status weigh_side(method *m, int level, int side, double ends[2], re
 sama_status chebyshev_weigh(method *m, report *trouble) {
   sama_status status = SAMA_OK;
   for (int level = 0; level + 1 < m->level_count; ++level) {
-    double ends[2] = {NAN, NAN};
     for (int side = 0; status == SAMA_OK && side < 2; ++side) {
-      if (m->sweep_counts[side] > 0 && m->levels[level].shape->smoothers[side]->schedule != SAMA_GIVEN_WEIGHTS) {
-        status = weigh_side(m, level, side, ends, trouble);
+      if (m->levels[level].sweep_counts[side] > 0 &&
+          m->levels[level].shape->smoothers[side]->schedule != SAMA_GIVEN_WEIGHTS) {
+        status = weigh_side(m, level, side, trouble);
       }
     }
   }

@@ -1,4 +1,4 @@
-/* Chebyshev smoothing, as Jacobi sweeps whose weights are the reciprocal roots of the polynomial. */
+/* Chebyshev smoothing, as sweeps of another smoother whose weights are the reciprocal roots of the polynomial. */
 #ifndef SAMA_ANALYSIS_CHEBYSHEV_H
 #define SAMA_ANALYSIS_CHEBYSHEV_H
 

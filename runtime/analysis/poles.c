@@ -1,6 +1,7 @@
 #include "analysis/poles.h"
 
 #include "base/values.h"
+#include "fourier/origin.h"
 #include "search/simplex.h"
 #include "search/supremum.h"
 
@@ -39,6 +40,32 @@ static bool blows_up(const objective *goal, point where, double bound) {
     near.at[axis] += 1e-13 * sqrt(1.0 + axis);
   }
   return objective_value(goal, goal->decide, near) > 4 * fmax(bound, 1);
+}
+
+sama_status poles_admit_coarsest(const method *m, report *trouble) {
+  if (m->levels[m->level_count - 1].shape->system->rows->count == 1) {
+    return SAMA_OK;
+  }
+  method single = *m;
+  single.threads = 1;
+  study s;
+  sama_status status = study_open(&s, &single, PLAN_OPERATOR, m->level_count - 1, 0, NULL, 0, trouble);
+  if (status == SAMA_OK) {
+    study_work *work = study_thread(&s, 0);
+    const point somewhere = {{0.731 * s.goal.reach[0], 0.417 * s.goal.reach[1], -0.563 * s.goal.reach[2], 0}};
+    study_aim(work, &somewhere, 1);
+    study_set_time(work, &somewhere, 1, 0);
+    lanes()->evaluate_matrices(&s.plan, &work->at, &work->blocks);
+    if (origin_is_singular(s.plan.matrices, &work->at, work->blocks.values)) {
+      status =
+          BAD_INPUT(trouble,
+                    "%s: the coarsest system is singular at every frequency, as a curl-curl operator alone is; add a "
+                    "term of order 0, or take time steps",
+                    m->kernel->name);
+    }
+  }
+  study_close(&s);
+  return status;
 }
 
 sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes) {

@@ -4,6 +4,9 @@
 
 #include "analysis/study.h"
 
+/* Refuses a coarsest system that is singular at every frequency, where rounding would pass for a result. */
+sama_status poles_admit_coarsest(const method *m, report *trouble);
+
 /* Looks for a frequency other than 0 at which the coarsest system is singular at z = 0. Such a pole can be too
  * weak for the search to notice, so `found`, the supremum of the cycle's study, is held against it. */
 sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes);

@@ -32,8 +32,48 @@ static void largest_high_entry(const rank_one_values *from, double *values) {
   }
 }
 
+typedef struct filtered {
+  study_work *work;
+  bool low[SAMA_MAX_BLOCK]; /* for each harmonic */
+} filtered;
+
+static void apply_filtered(void *context, const cdouble *in, cdouble *out) {
+  const filtered *own = context;
+  const plan *p = &own->work->study->plan;
+  single_apply(&own->work->blocks.single, in, out);
+  for (int row = 0, each = p->rows / volume(p->harmonics[0]); p->kind == PLAN_SMOOTHING && row < p->rows; ++row) {
+    out[row] = own->low[row / each] ? 0 : out[row];
+  }
+}
+
+/* Large blocks are only applied, unless that does not settle their radius. */
+static void iterate_radii(study_work *work, int count, double *values) {
+  const plan *p = &work->study->plan;
+  filtered cycle = {.work = work};
+  int unsettled = 0;
+  block_evaluate(p, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
+      cycle.low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
+    }
+    single_load(&work->blocks.single, work->blocks.values, lane);
+    values[lane] = work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle);
+    unsettled += isnan(values[lane]) != 0;
+  }
+  if (unsettled) {
+    block_build(p, &work->at, &work->blocks);
+  }
+  for (int lane = 0; lane < count; ++lane) {
+    values[lane] = isnan(values[lane]) ? spectral_radius(work, lane) : values[lane];
+  }
+}
+
 static void estimate_radii(study_work *work, int count, double *values) {
   const plan *p = &work->study->plan;
+  if (p->rows > LARGEST_LANE_POWER) {
+    iterate_radii(work, count, values);
+    return;
+  }
   if (!p->rank_one) {
     block_build(p, &work->at, &work->blocks);
     lanes()->power_radius(&work->blocks.block, values);
@@ -109,7 +149,10 @@ sama_status radius_open(study *s, const method *m, plan_kind kind, int level, un
   const sama_status status = study_open(s, m, kind, level, flags, spectral_radius, 0, trouble);
   if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
     s->goal.screen = screen;
-    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER ? estimate : NULL;
+    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER ||
+                               (s->plan.rows >= FEWEST_SINGLE_ROWS && study_thread(s, 0)->blocks.single.plan)
+                           ? estimate
+                           : NULL;
     s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
   }
   return status;

@@ -3,7 +3,7 @@
 #include "search/supremum.h"
 
 /* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
- * sums of matrices lose it as 1 / theta^2. */
+ * sums of matrices lose it as 1 / theta^order, and their distance is for the order 2. */
 static const double EXACT_HOLE = 1e-6, CANCELLING_HOLE = 3e-4;
 
 static const double MOST_SAMPLES = 1e11;
@@ -21,9 +21,12 @@ bool cycle_is_self_adjoint(const method *m, report *why) {
                m->levels[0].shape->smoothers[0]->name);
     return false;
   }
-  bool mirrored = m->sweep_counts[0] == m->sweep_counts[1] && (m->cycle != CYCLE_F || m->level_count < 4);
-  for (int k = 0; mirrored && k < m->sweep_counts[0]; ++k) {
-    mirrored = m->levels[0].sweeps[k].omega == m->levels[0].sweeps[method_sweeps(m) - 1 - k].omega;
+  bool mirrored = m->cycle != CYCLE_F || m->level_count < 4;
+  for (const method_level *level = m->levels; level + 1 < m->levels + m->level_count; ++level) {
+    mirrored = mirrored && level->sweep_counts[0] == level->sweep_counts[1];
+    for (int k = 0; mirrored && k < level->sweep_counts[0]; ++k) {
+      mirrored = level->sweeps[k].omega == level->sweeps[level_sweeps(level) - 1 - k].omega;
+    }
   }
   report_set(why, "it needs a V or W cycle, and the same sweeps after the correction as before it, in reverse order");
   return mirrored;
@@ -71,6 +74,7 @@ void study_set_time(study_work *work, const point *points, int count, int stage)
 void study_over_stages(study_work *work, const point *points, int count, double *values,
                        void (*values_of)(study_work *work, int count, double *values)) {
   study_aim(work, points, count);
+  work->blocks.wanted_lanes = count;
   for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
     double own[SAMA_LANES];
     study_set_time(work, points, count, stage);
@@ -79,6 +83,7 @@ void study_over_stages(study_work *work, const point *points, int count, double 
       values[lane] = isnan(own[lane]) ? INFINITY : stage == 0 ? own[lane] : fmax(values[lane], own[lane]);
     }
   }
+  work->blocks.wanted_lanes = SAMA_LANES;
 }
 
 static void reduce_blocks(study_work *work, int count, double *values) {
@@ -134,6 +139,7 @@ static sama_status start_threads(study *s, double extra_bytes, report *trouble) 
     block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
     dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
     work->dense.rows = p->rows;
+    arnoldi_work_start(&work->arnoldi, work->blocks.single.plan ? p->rows : 0, &s->memory);
   }
   return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
@@ -149,10 +155,11 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
     return status;
   }
   const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
+  const int order = m->kernel->version >= 2 ? max_int(2, m->kernel->order) : 2;
   s->goal = (objective){.dim = m->kernel->dim,
                         .periodic = singular_origin,
                         .hole = !singular_origin  ? 0
-                                : s->plan.cancels ? CANCELLING_HOLE
+                                : s->plan.cancels ? pow(CANCELLING_HOLE, 2.0 / order)
                                                   : EXACT_HOLE,
                         .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
                         .decide = study_decide};

@@ -2,6 +2,7 @@
 #ifndef SAMA_ANALYSIS_STUDY_H
 #define SAMA_ANALYSIS_STUDY_H
 
+#include "eigen/arnoldi.h"
 #include "eigen/dense.h"
 #include "fourier/block.h"
 #include "search/samples.h"
@@ -21,6 +22,7 @@ typedef struct study_work {
   block_work blocks;
   const study *study;
   dense_work dense;
+  arnoldi_work arnoldi;
   struct horizon_work *horizon;
 } study_work;
 

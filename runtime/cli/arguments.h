@@ -30,6 +30,9 @@ sama_status arguments_read(arguments *a, int count, char *const *words, bool sta
 /* Adds an option as if it had been typed. */
 sama_status arguments_add(arguments *a, option_id id, const char *value, report *trouble);
 
+/* The option that one --vary names, or OPTION_COUNT. */
+option_id arguments_varied_option(const arguments *a, int index);
+
 /* Whether --vary names an option or a parameter. */
 bool arguments_vary(const arguments *a, const char *name);
 

@@ -81,7 +81,8 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
                     "stencil",
                     "stencil",
                     {.count = a->file_count, .texts = TAKE(&c->memory, const char *, a->file_count)},
-                    1};
+                    1,
+                    false};
     if (c->memory.failed) {
       return OUT_OF_MEMORY(trouble);
     }
@@ -92,6 +93,14 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
     const size_t length = strcspn(a->sets[k], "=");
     const char *name = pool_text(&c->memory, a->sets[k], length);
     status = name ? add_axis(c, OPTION_SET, name, a->sets[k] + length + 1, trouble) : OUT_OF_MEMORY(trouble);
+  }
+  for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
+    const option_id id = arguments_varied_option(a, k);
+    if (id != OPTION_COUNT && option_counts_sweeps(id)) {
+      status = a->given[id] ? BAD_INPUT(trouble, "'%s' is both varied and given a value", options[id].name)
+                            : add_axis(c, id, options[id].name, strchr(a->varies[k], '=') + 1, trouble);
+      c->axes[max_int(0, c->axis_count - 1)].varied = true;
+    }
   }
   for (int id = OPTION_COUNT - 1; status == SAMA_OK && id >= 0; --id) { /* lambda runs fastest */
     if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS && id != OPTION_THETA) {
@@ -124,7 +133,7 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
     status = option_find(setting->name, 0, &id, trouble);
     const bool is_step = id == OPTION_LAMBDA || id == OPTION_TAU;
     const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
-    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !a->given[id] &&
+    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) &&
         (is_step ? timed && !step_chosen : is_list)) {
       status = add_axis(c, id, options[id].name, setting->value, trouble);
       step_chosen = step_chosen || is_step;

@@ -18,6 +18,7 @@ typedef struct case_axis {
   const char *header; /* of its column */
   value_list values;
   int stride;
+  bool varied; /* by tune, which tries each whole number of a range */
 } case_axis;
 
 typedef struct case_list {

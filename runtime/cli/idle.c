@@ -23,8 +23,9 @@ static bool same_weights(const sama_problem *a, const sama_problem *b, int level
   for (int level = 0; same && level < levels; ++level) {
     const method_level *p = &x.levels[level], *q = &y.levels[level];
     same = same_values(p->c, q->c, p->shape->coefficient_count);
-    for (int k = 0; same && level + 1 < levels && k < method_sweeps(&x); ++k) {
-      same = same_values(p->sweeps[k].c, q->sweeps[k].c, p->shape->coefficient_count);
+    for (int k = 0; same && level + 1 < levels && k < level_sweeps(p); ++k) {
+      same = same_values(p->sweeps[k].c, q->sweeps[k].c, p->shape->coefficient_count) &&
+             (!smoother_is_weighted_whole(p->sweeps[k].smoother) || p->sweeps[k].omega == q->sweeps[k].omega);
     }
   }
   method_free(&y);
@@ -48,6 +49,11 @@ static const char *reason(const sama_problem *problem, option_id id, const char 
   if (!has_cycle && id >= OPTION_COARSE && id <= OPTION_CYCLE && id != OPTION_COARSEN) {
     return "on quantities that do not use the coarse grid";
   }
+  if (id >= OPTION_PRE_LEVEL1 && id < OPTION_INTERVAL_MIN) {
+    return (int)(id - OPTION_PRE_LEVEL1) % OWN_LEVELS + 1 >= l.level_count
+               ? "on a grid that is not smoothed; raise --levels"
+               : NULL;
+  }
   switch (id) {
   case OPTION_CYCLE:
     return l.level_count == 2 ? "on two grids, where the coarse one is solved exactly; add --levels 3" : NULL;
@@ -56,7 +62,8 @@ static const char *reason(const sama_problem *problem, option_id id, const char 
   case OPTION_POST_SMOOTHER:
     return post == 0 ? "with --post 0" : NULL;
   case OPTION_INTERVAL_MIN:
-    return smoothers[0]->schedule == SAMA_CHEBYSHEV_FOURTH && smoothers[1]->schedule == SAMA_CHEBYSHEV_FOURTH
+  case OPTION_FRACTION_MIN:
+    return smoothers[0]->schedule >= SAMA_CHEBYSHEV_FOURTH && smoothers[1]->schedule >= SAMA_CHEBYSHEV_FOURTH
                ? "on Chebyshev of the fourth kind, which needs only the upper end"
                : NULL;
   case OPTION_STEPS:

@@ -15,7 +15,7 @@ static void *take_shared(survey *s, size_t count, size_t size) {
 
 static void put(survey *s, int row, const char *name, datum value) {
   const int index = sheet_find(&s->sheet, name);
-  if (index >= 0) {
+  if (index >= s->cases.axis_count) { /* an input stays as it was given */
     *sheet_cell(&s->sheet, row, index) = value;
   }
 }
@@ -81,6 +81,8 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
     s->worst[row] = k == survey_leading(s) ? found.where : s->worst[row];
   }
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
+  put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
+  put(s, row, "interval_max", (datum){.number = m.levels[0].interval[1]});
   put(s, row, "predicted_levels", (datum){.number = levels});
   method_free(&m);
   return status;

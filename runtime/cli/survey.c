@@ -232,6 +232,16 @@ static void lay_out(survey *s) {
       add_column(out, of_solver[k], k < shown ? COLUMN_DETAIL : COLUMN_HIDDEN, true, k == 2 ? 9 : 0);
     }
   }
+  bool polynomial = false;
+  for (int index = 0; index < 2 * c->count; ++index) {
+    polynomial = polynomial || c->kernels[index / 2]->levels[0].smoothers[index % 2]->schedule != SAMA_GIVEN_WEIGHTS;
+  }
+  static const char *const ends[] = {"interval_min", "interval_max"};
+  for (int k = 0; polynomial && k < 2; ++k) {
+    if (sheet_find(out, ends[k]) < 0) {
+      add_column(out, ends[k], COLUMN_DETAIL, false, 0);
+    }
+  }
   write_legend(s, predicted_levels);
 }
 

@@ -49,7 +49,8 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
 }
 
 bool axis_is_ranked(const case_axis *axis) {
-  return axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER || axis->option == OPTION_POST_SMOOTHER;
+  return axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
+         axis->option == OPTION_POST_SMOOTHER;
 }
 
 static sama_status find_contenders(tuning *t, report *trouble) {
@@ -76,7 +77,7 @@ static sama_status find_contenders(tuning *t, report *trouble) {
 }
 
 sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble) {
-  *t = (tuning){.varied_count = a->vary_count};
+  *t = (tuning){0};
   sama_status status =
       quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
   if (status == SAMA_OK && quantity_is_list(&t->wanted)) {
@@ -84,7 +85,9 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
   }
   status = status == SAMA_OK ? cases_make(&t->cases, a, g, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
-    status = read_varied(t, a->varies[k], &t->varied[k], trouble);
+    status = option_counts_sweeps(arguments_varied_option(a, k))
+                 ? SAMA_OK
+                 : read_varied(t, a->varies[k], &t->varied[t->varied_count++], trouble);
   }
   status = status == SAMA_OK ? find_contenders(t, trouble) : status;
   if (status == SAMA_OK) {
@@ -112,9 +115,11 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   *value = status == SAMA_OK ? fmax(found.value, caveats_origin_floor(&m, &t->wanted, &radius)) : INFINITY;
   if (work && status == SAMA_OK) {
     const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
-    *work = t->wanted.kind != MU
-                ? method_work(&m)
-                : (m.sweep_counts[0] * smoothers[0]->work + m.sweep_counts[1] * smoothers[1]->work) / method_sweeps(&m);
+    *work =
+        t->wanted.kind != MU
+            ? method_work(&m)
+            : (m.levels[0].sweep_counts[0] * smoothers[0]->work + m.levels[0].sweep_counts[1] * smoothers[1]->work) /
+                  method_sweeps(&m);
   }
   method_free(&m);
   return status;

@@ -8,7 +8,8 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
   /* A plan of poles builds no block, and keeps a second set of values there. */
   const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : entries;
-  *work = (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}};
+  *work =
+      (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
   work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_POWER ? 2 * entries : 0);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
@@ -16,6 +17,9 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
+    if (max_int(p->rows, p->largest_component) >= FEWEST_SINGLE_ROWS && !(p->flags & PLAN_SUMMED)) {
+      single_work_start(&work->single, p, memory);
+    }
     return;
   }
   work->most_batches = min_int(MOST_RANK_ONE_BATCHES, RANK_ONE_VALUES / p->rows);
@@ -60,19 +64,35 @@ static void filter(const plan *p, const sama_waves *at, sama_lanes *block) {
   }
 }
 
+void block_evaluate(const plan *p, const sama_waves *at, block_work *work) {
+  work->at_origin = origin_holds(p, at);
+  lanes()->evaluate_matrices(p, at, work);
+}
+
+/* Lanes cost the same however few are wanted, but the BLAS gains little on small components. */
+static void run_plan(const plan *p, block_work *work) {
+  if (!work->single.plan || (p->largest_component < 2 * FEWEST_SINGLE_ROWS && work->wanted_lanes > 2)) {
+    lanes()->run_plan(p, work);
+    return;
+  }
+  for (int lane = 0; lane < work->wanted_lanes; ++lane) {
+    single_load(&work->single, work->values, lane);
+    single_block(&work->single, work->block.values, lane);
+  }
+}
+
 void block_build(const plan *p, const sama_waves *at, block_work *work) {
   if (p->rank_one) {
     block_rank_one(p, at, &at->half[0], 1, work);
     lanes()->rank_one_block(&work->rank_one, work->block.values);
     return;
   }
-  work->at_origin = origin_holds(p, at);
+  block_evaluate(p, at, work);
   work->block.real = p->real && !work->at_origin;
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
   }
-  lanes()->evaluate_matrices(p, at, work);
-  lanes()->run_plan(p, work);
+  run_plan(p, work);
   if (p->kind == PLAN_SMOOTHING) {
     filter(p, at, work->block.values);
   } else if (p->kind == PLAN_CYCLE && work->at_origin) {

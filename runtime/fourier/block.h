@@ -2,7 +2,7 @@
 #ifndef SAMA_FOURIER_BLOCK_H
 #define SAMA_FOURIER_BLOCK_H
 
-#include "fourier/plan.h"
+#include "fourier/single.h"
 #include "lanes/routines.h"
 
 enum {
@@ -15,7 +15,9 @@ typedef struct block_work {
   lane_matrix block;          /* the result */
   /* For a general plan: */
   sama_lanes *values, *slots, *registers, *pivots;
-  sama_waves *waves; /* of each harmonic */
+  sama_waves *waves;  /* of each harmonic */
+  single_work single; /* if its plan is not NULL */
+  int wanted_lanes;   /* large matrices are left undone in the others */
   /* For a rank-one plan: */
   rank_one_values rank_one;
   sama_lanes *correction, **sweeps;
@@ -29,6 +31,9 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
 
 /* Runs the generated functions of a rank-one plan for `batches` batches that differ in x. */
 void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, int batches, block_work *work);
+
+/* Fills work->values alone, for a general plan. */
+void block_evaluate(const plan *p, const sama_waves *at, block_work *work);
 
 /* Fills work->block. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);

@@ -103,6 +103,19 @@ void origin_invert(const symbol_matrix *matrix, const sama_waves *at, sama_lanes
   }
 }
 
+bool origin_is_singular(const symbol_matrix *matrix, const sama_waves *at, const sama_lanes *values) {
+  decomposition d = {0};
+  bool singular = false;
+  balance(&d, matrix, at, 0);
+  for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
+    singular = singular || part->row_count != part->column_count ||
+               (decompose(&d, part, values + matrix->first_value + part->first_value, 0) &&
+                d.values[d.n - 1] <= NULL_VALUE / 100);
+  }
+  pool_free(&d.memory);
+  return singular;
+}
+
 /* vector -= (unit . vector) unit */
 static void remove_share(const cdouble *unit, cdouble *vector, int rows, int stride) {
   cdouble share = 0;

@@ -11,6 +11,9 @@ bool origin_holds(const plan *p, const sama_waves *at);
 /* Replaces the values of a square matrix by a generalized inverse. They become NaN if memory runs out. */
 void origin_invert(const symbol_matrix *matrix, const sama_waves *at, sama_lanes *values);
 
+/* Whether a square matrix has a null space in its first lane, to rounding. */
+bool origin_is_singular(const symbol_matrix *matrix, const sama_waves *at, const sama_lanes *values);
+
 /* Takes the null space of the finest system out of the columns of a cycle's block. */
 void origin_project(const plan *p, const sama_waves *at, block_work *work);
 

@@ -7,7 +7,7 @@ enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
@@ -102,7 +102,7 @@ static void gather_sweep_kinds(plan *p) {
     }
     p->kinds[index] = kind;
     p->kind_count = max_int(p->kind_count, index + 1);
-    ++p->kind_counts[index][k >= m->sweep_counts[0]];
+    ++p->kind_counts[index][k >= m->levels[0].sweep_counts[0]];
   }
 }
 

@@ -11,6 +11,7 @@ typedef enum plan_kind {
   PLAN_JACOBI,    /* D^-1 K of a level, by its spare sweep */
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
+  PLAN_OPERATOR,  /* K itself on those */
   PLAN_POLES      /* no block: the matrices that a cycle inverts, not inverted */
 } plan_kind;
 
@@ -19,12 +20,17 @@ enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any
 
 enum { PLAN_ORIGIN = 16 /* it may be asked for theta = 0 itself: see origin.h */ };
 
-enum { PANEL = 4 /* columns of the block that are built together */, NO_REGISTER = -1 };
+enum {
+  PANEL = 4 /* columns of the block that are built together */,
+  NO_REGISTER = -1,
+  NO_MATRIX = -1 /* the identity */
+};
 
 /* target = base + weight * matrix * source; each register is the first of its rows. */
 typedef struct instruction {
   int matrix, target, source, base;
   double weight;
+  int rows;
 } instruction;
 
 /* Sweeps with the same smoother and weight. */
@@ -55,7 +61,7 @@ typedef struct plan {
   symbol_matrix *matrices;
   instruction *instructions;
   int register_rows, result;
-  int value_count, most_slots, largest_inverse;
+  int value_count, most_slots, largest_inverse, largest_component;
   pool memory;
 } plan;
 

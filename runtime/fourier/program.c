@@ -46,8 +46,9 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
     p->memory.failed = true;
     return 0;
   }
-  for (int k = 0; wanted.inverse && k < wanted.component_count; ++k) {
-    p->largest_inverse = max_int(p->largest_inverse, wanted.components[k].row_count);
+  for (const component *part = wanted.components; part < wanted.components + wanted.component_count; ++part) {
+    p->largest_inverse = max_int(p->largest_inverse, wanted.inverse ? part->row_count : 0);
+    p->largest_component = max_int(p->largest_component, max_int(part->row_count, part->column_count));
   }
   p->value_count += wanted.value_count;
   p->most_slots = max_int(p->most_slots, wanted.slot_count);
@@ -87,7 +88,8 @@ static void absorb_diagonal(writer *w, instruction *next) {
   const instruction *last = p->instruction_count > 0 ? &p->instructions[p->instruction_count - 1] : NULL;
   const bool passing =
       last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
-  if (passing && last->target == next->source && last->base == NO_REGISTER && p->matrices[last->matrix].diagonal) {
+  if (passing && last->target == next->source && last->base == NO_REGISTER && last->matrix != NO_MATRIX &&
+      p->matrices[last->matrix].diagonal) {
     --p->instruction_count;
     next->matrix = product_index(w, next->matrix, last->matrix);
     next->weight *= last->weight;
@@ -103,7 +105,7 @@ static int emit(writer *w, int target, int base, double weight, symbol_matrix ma
   if (p->memory.failed) {
     return target;
   }
-  instruction next = {index, target, source, base, weight * p->matrices[index].scale};
+  instruction next = {index, target, source, base, weight * p->matrices[index].scale, p->matrices[index].rows};
   absorb_diagonal(w, &next);
   if (next.source == target) {
     next.target = target >= w->temporaries[0] ? w->temporaries[1] : target + p->matrices[index].rows;
@@ -121,19 +123,36 @@ static int residual(writer *w, int level, const level_state *state) {
                                  : emit(w, w->temporaries[0], state->f, -1, system_of(w, level, false), state->u);
 }
 
+/* Steps that start from u and the right side omega f + (1 - omega) K u move u by omega times as much. */
+static int weighted_right_side(writer *w, int level, double omega, const level_state *state) {
+  plan *p = w->p;
+  const int target = w->right_sides[level] + (w->right_sides[level] - w->homes[level]) / 2;
+  p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
+  if (state->f != NO_REGISTER && !p->memory.failed) {
+    p->instructions[p->instruction_count++] =
+        (instruction){NO_MATRIX, target, state->f, NO_REGISTER, omega, target - w->right_sides[level]};
+  }
+  return state->u == NO_REGISTER ? target
+                                 : emit(w, target, state->f == NO_REGISTER ? NO_REGISTER : target, 1 - omega,
+                                        system_of(w, level, false), state->u);
+}
+
 static void relax(writer *w, int level, const sweep *s, level_state *state) {
+  const int f = state->f;
+  state->f = smoother_is_weighted_whole(s->smoother) ? weighted_right_side(w, level, s->omega, state) : f;
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     int source = residual(w, level, state);
-    for (int f = 0; f < step->factor_count; ++f) {
+    for (int k = 0; k < step->factor_count; ++k) {
       const symbol_matrix factor = {
-          .op = step->factors[f].op, .c = s->c, .level = level, .inverse = step->factors[f].inverse};
-      if (f + 1 < step->factor_count) {
+          .op = step->factors[k].op, .c = s->c, .level = level, .inverse = step->factors[k].inverse};
+      if (k + 1 < step->factor_count) {
         source = emit(w, w->temporaries[0], NO_REGISTER, 1, factor, source);
       } else {
         state->u = emit(w, state->home, state->u, step->weight * s->c[step->coefficient], factor, source);
       }
     }
   }
+  state->f = f;
 }
 
 static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
@@ -143,7 +162,7 @@ static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
     state->u = emit(w, state->home, NO_REGISTER, 1, system_of(w, level, true), state->f);
     return;
   }
-  for (int k = 0; k < m->sweep_counts[0]; ++k) {
+  for (int k = 0; k < own->sweep_counts[0]; ++k) {
     relax(w, level, &own->sweeps[k], state);
   }
   const symbol_matrix restriction = {.op = own->shape->restriction, .level = level, .fold = FOLD_ROWS};
@@ -156,7 +175,7 @@ static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
     cycle(w, level + 1, visits[k], &coarse);
   }
   state->u = emit(w, state->home, state->u, m->correction, prolongation, coarse.u);
-  for (int k = m->sweep_counts[0]; k < method_sweeps(m); ++k) {
+  for (int k = own->sweep_counts[0]; k < level_sweeps(own); ++k) {
     relax(w, level, &own->sweeps[k], state);
   }
 }
@@ -168,7 +187,7 @@ static void assign_registers(writer *w) {
     const int rows = level_of(w, level)->shape->system->rows->count * volume(p->harmonics[level]);
     w->homes[level] = p->register_rows;
     w->right_sides[level] = p->register_rows + 2 * rows;
-    p->register_rows += 3 * rows;
+    p->register_rows += 4 * rows; /* u and its twin, f, and a weighted f */
     widest = max_int(widest, level_widest_cell(level_of(w, level)->shape) * volume(p->harmonics[level]));
   }
   w->temporaries[0] = p->register_rows;
@@ -195,9 +214,10 @@ void program_write(plan *p) {
   case PLAN_JACOBI: /* a sweep from u = 0 with f = K */
     error =
         (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
-    relax(&w, 0, &sweeps[method_sweeps(p->method)], &error);
+    relax(&w, 0, &sweeps[level_sweeps(level_of(&w, 0))], &error);
     break;
   case PLAN_SYSTEM:
+  case PLAN_OPERATOR:
   case PLAN_INVERSE:
     error.u = emit(&w, w.temporaries[0], NO_REGISTER, 1, system_of(&w, 0, p->kind == PLAN_INVERSE), 0);
     break;

@@ -82,7 +82,7 @@ SAMA_API int sama_main(const sama_kernel *kernel, int argc, char **argv);
  * Generated code fills these in and the runtime reads them. Other code needs none of them. Later versions
  * only append fields, and go on reading the kernels of earlier ones. */
 
-#define SAMA_KERNEL_VERSION 1
+#define SAMA_KERNEL_VERSION 2
 #define SAMA_LANES 8
 #define SAMA_MAX_PARAMETERS 32
 #define SAMA_MAX_BLOCK 1024
@@ -167,7 +167,13 @@ typedef struct sama_step {
   const sama_factor *factors;
 } sama_step;
 
-typedef enum sama_schedule { SAMA_GIVEN_WEIGHTS, SAMA_CHEBYSHEV_FIRST, SAMA_CHEBYSHEV_FOURTH } sama_schedule;
+/* Under a polynomial's schedule, a sweep of several steps is weighted as a whole, and its steps are not. */
+typedef enum sama_schedule {
+  SAMA_GIVEN_WEIGHTS,
+  SAMA_CHEBYSHEV_FIRST,
+  SAMA_CHEBYSHEV_FOURTH,
+  SAMA_CHEBYSHEV_OPTIMIZED /* from version 2 */
+} sama_schedule;
 
 typedef struct sama_smoother {
   const char *name;
@@ -231,6 +237,9 @@ struct sama_kernel {
   int exchange[3];       /* nor does exchanging it with the next, where their widths are equal */
   int hermitian;         /* the systems are, and each restriction is a multiple of the prolongation's adjoint */
   int adjoint_smoothers; /* the second smoother is the adjoint of the first */
+  /* From version 2: */
+  int prefers_periodic; /* fixing the unknowns on a boundary is no natural condition for them */
+  int order;            /* of the differential operator, or 0 if it is not known */
 };
 
 #ifdef __cplusplus

@@ -60,6 +60,12 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
 static void invert_components(const symbol_matrix *matrix, block_work *work) {
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
     sama_lanes *values = &work->values[matrix->first_value + part->first_value];
+    if (work->single.plan && part->row_count >= FEWEST_SINGLE_ROWS) {
+      for (int lane = 0; lane < (matrix->constant ? SAMA_LANES : work->wanted_lanes); ++lane) {
+        single_invert(&work->single, values, part->row_count, lane);
+      }
+      continue;
+    }
     FOR_EACH_PART (lane) {
       if (part->row_count == 1) {
         put(values, lane, reciprocal(get(values, lane)));
@@ -199,7 +205,13 @@ SPECIALIZED void run_panel(const plan *p, block_work *work, int first, int lane,
     store(start[(first + k) * PANEL + k].re + lane, splat(1));
   }
   for (const instruction *order = p->instructions; order < p->instructions + p->instruction_count; ++order) {
-    execute(order, &p->matrices[order->matrix], work, lane, real);
+    for (int k = 0; order->matrix == NO_MATRIX && k < order->rows * PANEL; ++k) {
+      const cvec entry = get(&start[order->source * PANEL + k], lane);
+      put_known(&start[order->target * PANEL + k], lane, scaled(entry, splat(order->weight)), real);
+    }
+    if (order->matrix != NO_MATRIX) {
+      execute(order, &p->matrices[order->matrix], work, lane, real);
+    }
   }
   const sama_lanes *result = &work->registers[p->result * PANEL];
   sama_lanes *block = work->block.values;

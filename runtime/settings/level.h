@@ -12,6 +12,15 @@ const sama_level *kernel_level(const sama_kernel *kernel, int index);
  * `smoothed` the smoothers. */
 void level_period(const sama_level *level, bool coarsened, bool smoothed, int period[3]);
 
+static inline bool kernel_prefers_periodic(const sama_kernel *kernel) {
+  return kernel->version >= 2 && kernel->prefers_periodic;
+}
+
+/* Whether a sweep's weight scales what all its steps add up to. */
+static inline bool smoother_is_weighted_whole(const sama_smoother *smoother) {
+  return smoother->schedule != SAMA_GIVEN_WEIGHTS && smoother->step_count > 1;
+}
+
 /* The most unknowns that a cell has in any operator of a level. */
 int level_widest_cell(const sama_level *level);
 

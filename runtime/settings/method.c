@@ -81,7 +81,20 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
   return status;
 }
 
-static double given_weight(const sama_problem *problem, int index, bool after) {
+/* The value of an option that a level may have for itself; `first` is that of the finest. NaN if it has none. */
+static double own_value(const sama_problem *problem, option_id first, int level) {
+  return level < OWN_LEVELS ? problem->values[(int)first + level] : NAN;
+}
+
+static int given_sweeps(const sama_problem *problem, int level, bool after) {
+  const double own = own_value(problem, after ? OPTION_POST_LEVEL1 : OPTION_PRE_LEVEL1, level);
+  return isnan(own) ? problem_integer(problem, after ? OPTION_POST : OPTION_PRE) : (int)own;
+}
+
+static double given_weight(const sama_problem *problem, int level, int index, bool after) {
+  if (!isnan(own_value(problem, OPTION_OMEGA_LEVEL1, level))) {
+    return own_value(problem, OPTION_OMEGA_LEVEL1, level);
+  }
   if (index < WEIGHTED_SWEEPS && problem_has(problem, (option_id)(OPTION_OMEGA1 + index))) {
     return problem_value(problem, (option_id)(OPTION_OMEGA1 + index));
   }
@@ -90,16 +103,28 @@ static double given_weight(const sama_problem *problem, int index, bool after) {
 
 /* Refuses options that the chosen smoothers would ignore. */
 static sama_status check_weights(const method *m, report *trouble) {
-  for (int index = method_sweeps(m); index < WEIGHTED_SWEEPS; ++index) {
+  int most = 0;
+  for (int level = 0; level + 1 < m->level_count; ++level) {
+    most = max_int(most, level_sweeps(&m->levels[level]));
+  }
+  for (int index = most; index < WEIGHTED_SWEEPS; ++index) {
     if (problem_has(m->problem, (option_id)(OPTION_OMEGA1 + index))) {
-      return BAD_INPUT(trouble, "--omega%d has no meaning: the cycle has %d sweeps", index + 1, method_sweeps(m));
+      return BAD_INPUT(trouble, "--omega%d has no meaning: the cycle has %d sweeps", index + 1, most);
     }
   }
   const sama_smoother *const *smoothers = m->kernel->levels[0].smoothers;
-  if (smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS && smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
-      (problem_has(m->problem, OPTION_INTERVAL_MIN) || problem_has(m->problem, OPTION_INTERVAL_MAX))) {
-    return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev",
-                     smoothers[0]->name);
+  for (int end = 0; end < 2; ++end) {
+    const bool absolute = problem_has(m->problem, (option_id)(OPTION_INTERVAL_MIN + end)),
+               relative = problem_has(m->problem, (option_id)(OPTION_FRACTION_MIN + end));
+    if ((absolute || relative) && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
+        smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS) {
+      return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev",
+                       smoothers[0]->name);
+    }
+    if (absolute && relative) {
+      return BAD_INPUT(trouble, "give --%s or --%s, not both", options[OPTION_INTERVAL_MIN + end].name,
+                       options[OPTION_FRACTION_MIN + end].name);
+    }
   }
   return SAMA_OK;
 }
@@ -156,11 +181,15 @@ static sama_status settle_level(method *m, int index, report *trouble) {
   }
   level->inputs =
       index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
-  level->sweeps = TAKE(&m->memory, sweep, method_sweeps(m) + 1);
+  level->interval[0] = level->interval[1] = NAN;
+  level->sweep_counts[0] = given_sweeps(m->problem, index, false);
+  level->sweep_counts[1] = given_sweeps(m->problem, index, true);
+  level->sweeps = TAKE(&m->memory, sweep, level_sweeps(level) + 1);
   sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
-  for (int k = 0; status == SAMA_OK && !last && k < method_sweeps(m); ++k) {
-    const bool after = k >= m->sweep_counts[0];
-    status = method_weigh(m, index, k, level->shape->smoothers[after], given_weight(m->problem, k, after), trouble);
+  for (int k = 0; status == SAMA_OK && !last && k < level_sweeps(level); ++k) {
+    const bool after = k >= level->sweep_counts[0];
+    status =
+        method_weigh(m, index, k, level->shape->smoothers[after], given_weight(m->problem, index, k, after), trouble);
   }
   return status;
 }
@@ -169,7 +198,6 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   *m = (method){.problem = problem,
                 .kernel = problem->kernel,
                 .level_count = level_count,
-                .sweep_counts = {problem_integer(problem, OPTION_PRE), problem_integer(problem, OPTION_POST)},
                 .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE),
                 .correction = problem_value(problem, OPTION_CORRECTION),
                 .frequencies = problem_frequencies(problem),
@@ -182,10 +210,11 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   const double scale = problem_has(problem, OPTION_TAU) ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
                                                         : problem_value(problem, OPTION_LAMBDA) * h * h;
   time_rule_start(&m->time, &problem->time, scale, problem_integer(problem, OPTION_STEPS));
-  sama_status status = check_weights(m, trouble);
+  sama_status status = SAMA_OK;
   for (int index = 0; status == SAMA_OK && index < level_count; ++index) {
     status = settle_level(m, index, trouble);
   }
+  status = status == SAMA_OK ? check_weights(m, trouble) : status;
   return status == SAMA_OK ? check_widths(m, trouble) : status;
 }
 
@@ -206,8 +235,13 @@ int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visit
 double method_work(const method *m) {
   const sama_level *fine = m->levels[0].shape;
   const double share = (double)fine->restriction->rows->count / (fine->system->rows->count * volume(fine->coarsen));
-  /* One product for the residual and the transfers. */
-  const double finest =
-      1 + m->sweep_counts[0] * fine->smoothers[0]->work + m->sweep_counts[1] * fine->smoothers[1]->work;
-  return finest / (1 - fmin(share, 0.9));
+  double work = 0, size = 1;
+  for (int level = 0; level <= OWN_LEVELS;
+       ++level, size *= fmin(share, 0.9)) { /* the last stands for all coarser ones */
+    const double own = 1 +                  /* one product for the residual and the transfers */
+                       given_sweeps(m->problem, level, false) * fine->smoothers[0]->work +
+                       given_sweeps(m->problem, level, true) * fine->smoothers[1]->work;
+    work += own * size / (level < OWN_LEVELS ? 1 : 1 - fmin(share, 0.9));
+  }
+  return round(work * 1e12) / 1e12;
 }

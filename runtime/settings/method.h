@@ -15,7 +15,9 @@ typedef struct method_level {
   const sama_level *shape;
   sama_inputs inputs;
   const double *c;
-  sweep *sweeps; /* before the correction, then after it */
+  int sweep_counts[2]; /* before and after the correction */
+  sweep *sweeps;       /* in that order */
+  double interval[2];  /* of a Chebyshev smoother, once that is weighed; else NaN */
 } method_level;
 
 /* The frequencies that an analysis looks at. */
@@ -34,7 +36,6 @@ typedef struct method {
   time_rule time;
   int level_count;
   method_level levels[MOST_LEVELS];
-  int sweep_counts[2]; /* before and after the correction */
   cycle_kind cycle;
   double correction;
   frequency_set frequencies;
@@ -52,9 +53,12 @@ static inline double method_lambda(const method *m) {
   return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h);
 }
 
-static inline int method_sweeps(const method *m) { return m->sweep_counts[0] + m->sweep_counts[1]; }
+static inline int level_sweeps(const method_level *level) { return level->sweep_counts[0] + level->sweep_counts[1]; }
 
-/* Gives sweep `index` of a level another weight; `index` may be method_sweeps(), a spare that no cycle runs. */
+/* Those of the finest grid. */
+static inline int method_sweeps(const method *m) { return level_sweeps(m->levels); }
+
+/* Gives sweep `index` of a level another weight; `index` may be level_sweeps(), a spare that no cycle runs. */
 sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble);
 
 /* The cycles on the next grid that make up the correction in a cycle; returns how many there are. */

@@ -13,6 +13,7 @@ enum {
 
 /* clang-format off */
 #define WEIGHT(name, help) {name, KIND_REAL, NUMERIC, "W", help, "--omega", NAN, -1e6, 1e6, {NULL}}
+#define SWEEPS(name, help, fallback) {name, KIND_INTEGER, NUMERIC, "N", help, fallback, NAN, 0, MOST_SWEEPS, {NULL}}
 #define WIDTH(name, help) {name, KIND_POSITIVE, NUMERIC, "H", help, "--h", NAN, 1e-12, 1e12, {NULL}}
 #define TEXT(name, kind, commands, placeholder, help, fallback) \
   {name, kind, commands, placeholder, help, fallback, NAN, 0, 0, {NULL}}
@@ -35,9 +36,18 @@ const option_spec options[OPTION_COUNT] = {
   WEIGHT("omega1", "the weight of one sweep, counted through the cycle"), WEIGHT("omega2", NULL),
   WEIGHT("omega3", NULL), WEIGHT("omega4", NULL), WEIGHT("omega5", NULL), WEIGHT("omega6", NULL),
   WEIGHT("omega7", NULL), WEIGHT("omega8", NULL),
+  SWEEPS("pre-level1", "the sweeps before the correction on one grid; the finest is 1", "--pre"),
+  SWEEPS("pre-level2", NULL, NULL), SWEEPS("pre-level3", NULL, NULL), SWEEPS("pre-level4", NULL, NULL),
+  SWEEPS("post-level1", "those after it", "--post"),
+  SWEEPS("post-level2", NULL, NULL), SWEEPS("post-level3", NULL, NULL), SWEEPS("post-level4", NULL, NULL),
+  WEIGHT("omega-level1", "the weight of all sweeps on one grid"), WEIGHT("omega-level2", NULL),
+  WEIGHT("omega-level3", NULL), WEIGHT("omega-level4", NULL),
   {"interval-min", KIND_POSITIVE, NUMERIC, "X", "the ends of the eigenvalues of D^-1 K that Chebyshev damps",
    "from the symbol", NAN, 1e-12, 1e12, {NULL}},
   {"interval-max", KIND_POSITIVE, NUMERIC, "X", NULL, "from the symbol", NAN, 1e-12, 1e12, {NULL}},
+  {"fraction-min", KIND_POSITIVE, NUMERIC, "X", "the same ends, as multiples of each grid's largest eigenvalue", NULL, NAN,
+   1e-12, 1e12, {NULL}},
+  {"fraction-max", KIND_POSITIVE, NUMERIC, "X", NULL, NULL, NAN, 1e-12, 1e12, {NULL}},
   {"coarse", KIND_SHAPE, SHAPE, "KIND", "the coarse operator", "direct", NAN, 0, 0, {"direct", "galerkin"}},
   TEXT("coarsen", KIND_SHAPE, SHAPE, "FACTORS", "a coarsening factor, or one for each axis as in 2x1", "2"),
   TEXT("restriction", KIND_SHAPE, SHAPE, "NAME", "a transfer to import in place of the file's", NULL),

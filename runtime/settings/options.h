@@ -6,7 +6,13 @@
 
 #include <stdbool.h>
 
-enum { WEIGHTED_SWEEPS = 8, MOST_SWEEPS = 64, MOST_LEVELS = 24, MOST_ANALYZED_LEVELS = 4 };
+enum {
+  WEIGHTED_SWEEPS = 8,
+  MOST_SWEEPS = 64,
+  MOST_LEVELS = 24,
+  MOST_ANALYZED_LEVELS = 4,
+  OWN_LEVELS = 4 /* that have options of their own */
+};
 
 typedef enum option_id {
   OPTION_LAMBDA,
@@ -25,8 +31,13 @@ typedef enum option_id {
   OPTION_OMEGA,
   OPTION_POST_OMEGA,
   OPTION_OMEGA1,
-  OPTION_INTERVAL_MIN = OPTION_OMEGA1 + WEIGHTED_SWEEPS,
+  OPTION_PRE_LEVEL1 = OPTION_OMEGA1 + WEIGHTED_SWEEPS,
+  OPTION_POST_LEVEL1 = OPTION_PRE_LEVEL1 + OWN_LEVELS,
+  OPTION_OMEGA_LEVEL1 = OPTION_POST_LEVEL1 + OWN_LEVELS,
+  OPTION_INTERVAL_MIN = OPTION_OMEGA_LEVEL1 + OWN_LEVELS,
   OPTION_INTERVAL_MAX,
+  OPTION_FRACTION_MIN,
+  OPTION_FRACTION_MAX,
   OPTION_COARSE,
   OPTION_COARSEN,
   OPTION_RESTRICTION,
@@ -99,6 +110,10 @@ typedef struct option_spec {
 extern const option_spec options[OPTION_COUNT];
 
 static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
+
+static inline bool option_counts_sweeps(option_id id) {
+  return id == OPTION_PRE || id == OPTION_POST || (id >= OPTION_PRE_LEVEL1 && id < OPTION_OMEGA_LEVEL1);
+}
 
 /* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */
 bool same_name(const char *typed, size_t length, const char *name);

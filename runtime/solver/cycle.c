@@ -29,7 +29,16 @@ static void solve(multigrid *mg, const grid_factor *factor, double *x, double we
 }
 
 static void relax(multigrid *mg, int level, const sweep *s) {
-  double *u = mg->levels[level].u;
+  grid_level *own = &mg->levels[level];
+  double *u = own->u, *f = own->f;
+  if (smoother_is_weighted_whole(
+          s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
+    const double *residual = multigrid_residual(mg, level);
+    own->f = mg->weighted;
+    for (ptrdiff_t k = 0; k < own->size; ++k) {
+      own->f[k] = (f ? f[k] : 0) + (s->omega - 1) * residual[k];
+    }
+  }
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     const double weight = step->weight * s->c[step->coefficient];
     const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
@@ -50,6 +59,7 @@ static void relax(multigrid *mg, int level, const sweep *s) {
       }
     }
   }
+  own->f = f;
 }
 
 static void cycle(multigrid *mg, int level, cycle_kind kind) {
@@ -59,7 +69,7 @@ static void cycle(multigrid *mg, int level, cycle_kind kind) {
     solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
     return;
   }
-  for (int k = 0; k < m->sweep_counts[0]; ++k) {
+  for (int k = 0; k < own->method->sweep_counts[0]; ++k) {
     relax(mg, level, &own->method->sweeps[k]);
   }
   multiply(mg, own->restriction, multigrid_residual(mg, level), NULL, 1, next->f);
@@ -70,7 +80,7 @@ static void cycle(multigrid *mg, int level, cycle_kind kind) {
     cycle(mg, level + 1, visits[k]);
   }
   multiply(mg, own->prolongation, next->u, own->u, m->correction, own->u);
-  for (int k = m->sweep_counts[0]; k < method_sweeps(m); ++k) {
+  for (int k = own->method->sweep_counts[0]; k < level_sweeps(own->method); ++k) {
     relax(mg, level, &own->method->sweeps[k]);
   }
 }

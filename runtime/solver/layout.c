@@ -72,7 +72,7 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
   *l = (layout){.level_count = 1,
                 .periodic = problem_has(problem, OPTION_BOUNDARY)
                                 ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
-                                : is_staggered(kernel),
+                                : is_staggered(kernel) || kernel_prefers_periodic(kernel),
                 .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
   while (l->level_count < wanted && coarsen(l, kernel, extend)) {
   }

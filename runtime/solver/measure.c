@@ -31,6 +31,9 @@ void solver_measure(multigrid *mg, int count, double *history, report *notes) {
     }
     history[k] = isnan(norm) ? INFINITY : norm;
   }
+  if (!mg->domain.periodic && kernel_prefers_periodic(mg->method->kernel)) {
+    report_note(notes, "the solver fixes all unknowns on the boundary, which is no natural condition for this element");
+  }
   if (!isfinite(norm)) {
     report_note(notes, "the solver overflowed within one cycle");
   }

@@ -30,7 +30,7 @@ typedef struct multigrid {
   layout layout;
   domain domain;
   grid_level levels[MOST_LEVELS];
-  double *residual, *other;
+  double *residual, *other, *weighted; /* the last is the right side of a sweep that is weighted as a whole */
   row_work *works;
   null_space null;
 } multigrid;

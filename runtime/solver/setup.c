@@ -50,7 +50,7 @@ static sama_status add_operators(multigrid *mg, int index, report *trouble) {
     status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, level->method->c, ROLE_PROLONGATION, trouble);
     level->prolongation = level->factors;
   }
-  for (const sweep *s = level->method->sweeps; s < level->method->sweeps + method_sweeps(mg->method); ++s) {
+  for (const sweep *s = level->method->sweeps; s < level->method->sweeps + level_sweeps(level->method); ++s) {
     for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
       for (int k = 0; status == SAMA_OK && k < step->factor_count; ++k) {
         status = add_factor(mg, index, step->factors[k], s->c, ROLE_SMOOTHER, trouble);
@@ -78,7 +78,7 @@ static bool needs_other(const sama_level *level) {
 /* What the vectors take, in doubles. */
 typedef struct demand {
   double line, values, widest;
-  bool other;
+  bool other, weighted;
 } demand;
 
 static demand demand_of(const method *m, const layout *l, bool right_side) {
@@ -89,6 +89,9 @@ static demand demand_of(const method *m, const layout *l, bool right_side) {
     d.values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
     d.widest = fmax(d.widest, per_unknown * level_widest_cell(shape));
     d.other = d.other || needs_other(shape);
+    for (int side = 0; side < 2 && shape->smoothers[side]; ++side) {
+      d.weighted = d.weighted || smoother_is_weighted_whole(shape->smoothers[side]);
+    }
   }
   return d;
 }
@@ -103,7 +106,7 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
     if (index + 1 == l->level_count) {
       return direct_admits(shape->system, cells, copies, trouble);
     }
-    for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + method_sweeps(m); ++s) {
+    for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + level_sweeps(&m->levels[index]); ++s) {
       for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
         for (const sama_factor *f = step->factors; status == SAMA_OK && f < step->factors + step->factor_count; ++f) {
           status = f->inverse && !substitution_suits(f->op, l->periodic) ? direct_admits(f->op, cells, copies, trouble)
@@ -117,7 +120,8 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
 
 sama_status multigrid_admits(const method *m, const layout *l, bool right_side, report *trouble) {
   const demand d = demand_of(m, l, right_side);
-  const double bytes = sizeof(double) * (d.values + d.widest * (d.other ? 2 : 1)), available = memory_available();
+  const double bytes = sizeof(double) * (d.values + d.widest * (1 + d.other + d.weighted)),
+               available = memory_available();
   if (bytes > 0.9 * available || d.widest / d.line > 0x1p30) {
     return BAD_INPUT(trouble,
                      "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
@@ -139,6 +143,7 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
     level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
   }
   mg->residual = vector_take(&d->memory, (ptrdiff_t)needed.widest);
+  mg->weighted = vector_take(&d->memory, needed.weighted ? (ptrdiff_t)needed.widest : 0);
   mg->other = vector_take(&d->memory, needed.other ? (ptrdiff_t)needed.widest : 0);
   return d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

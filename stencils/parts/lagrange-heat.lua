@@ -3,9 +3,10 @@
 return function(dim)
   local degree = option("degree", 2)
   local coarse_degree = option("coarse_degree", math.max(1, degree // 2))
+  local nodes = option("nodes", "gauss-lobatto")
 
   local function grid(own, next_degree)
-    local element = lagrange(dim, own)
+    local element = lagrange(dim, own, nodes)
     return {
       unknowns = element.unknowns,
       mass = element.mass,

@@ -19,6 +19,12 @@ double seconds_to_run(const char *line);
 /* The baseline's time for one frequency: summed symbols, the block, and LAPACKE_zgeev. */
 double baseline_seconds(sama_problem problem);
 
+/* Compiling and linking an empty program. */
+double empty_program_seconds(void);
+
+/* Generating and compiling a bundled file that was just edited, as the time that a cached run saves. */
+double generation_seconds(const char *name, const char *options);
+
 /* Floating-point operations a second on one core, with nothing but fused multiply-adds. */
 double peak_arithmetic(void);
 
@@ -26,6 +32,7 @@ double peak_arithmetic(void);
 void print_ratio(const char *what, double ratio, const char *unit, double target, bool at_least);
 
 void bench_screen(void);
+void bench_forms(void);
 void bench_kernels(void);
 void bench_process(void);
 void bench_horizon(void);

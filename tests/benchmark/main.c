@@ -64,11 +64,8 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen},
-                  {"kernels", bench_kernels},
-                  {"process", bench_process},
-                  {"horizon", bench_horizon},
-                  {"solver", bench_solver}};
+  } sections[] = {{"screen", bench_screen},   {"forms", bench_forms},     {"kernels", bench_kernels},
+                  {"process", bench_process}, {"horizon", bench_horizon}, {"solver", bench_solver}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes()->name, team_cores());
@@ -85,7 +82,7 @@ int main(int count, char **words) {
     }
   }
   if (ran < count - 1) {
-    fputs("the sections are screen, kernels, process, horizon and solver\n", stderr);
+    fputs("the sections are screen, forms, kernels, process, horizon and solver\n", stderr);
   }
   return ran < count - 1 ? 2 : 0;
 }

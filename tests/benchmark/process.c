@@ -18,6 +18,18 @@ static double seconds_after_edit(const char *pattern, const char *rest, int runs
   return least;
 }
 
+double empty_program_seconds(void) {
+  const char *compiler = getenv("SAMA_CC") ? getenv("SAMA_CC") : "cc";
+  return seconds_to_run(
+      text("%s %s -o %s/empty", compiler, scratch_file("empty.c", "int main(void) { return 0; }\n"), scratch_folder()));
+}
+
+double generation_seconds(const char *name, const char *options) {
+  const char *rest = text("--lambda 1 --samples 2 %s", options);
+  const double whole = seconds_after_edit(name, rest, 1);
+  return whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
+}
+
 static double thread_gain(const char *line) {
   sama_problem problem = problem_of(text("analyze %s --threads 1", line));
   double seconds[2] = {INFINITY, INFINITY};
@@ -44,9 +56,7 @@ void bench_process(void) {
   const double baseline = 4096 * baseline_seconds(problem_of("analyze fe3d --lambda 1"));
   print_ratio("`sama analyze fe3d --compute rho`, cached", seconds_to_run("sama analyze fe3d --compute rho") / baseline,
               "times the baseline for one lambda at `--samples 16`", 1, false);
-  const char *compiler = getenv("SAMA_CC") ? getenv("SAMA_CC") : "cc";
-  const double empty = seconds_to_run(
-      text("%s %s -o %s/empty", compiler, scratch_file("empty.c", "int main(void) { return 0; }\n"), scratch_folder()));
+  const double empty = empty_program_seconds();
   print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty,
               "times compiling and linking an empty program", 15, false);
 
@@ -64,10 +74,7 @@ void bench_process(void) {
                                   {"qp3d", "--set degree=4"},
                                   {"qp3d", "--set degree=4 --set coarse_degree=4 --smoother jacobi"}};
   for (int k = 0; k < COUNT(cases); ++k) {
-    const char *rest = text("--lambda 1 --samples 2 %s", cases[k][1]);
-    const double whole = seconds_after_edit(cases[k][0], rest, 1);
-    const double seconds =
-        whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
+    const double seconds = generation_seconds(cases[k][0], cases[k][1]);
     printf("| `%s%s%s` | %.0f | %.1f |\n", cases[k][0], cases[k][1][0] ? " " : "", cases[k][1], seconds / empty,
            seconds);
   }

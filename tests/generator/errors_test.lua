@@ -30,7 +30,6 @@ function tests.mistakes_in_a_stencil()
     ["stencill { { 1 } }"] = "did you mean 'stencil'",
     ["{ { 1 } }"] = "write stencil { ... }",
     ["stencil { { 1 } } + 1"] = "c * identity",
-    ["stencil { { 1 } } * identity"] = "tensor",
     ["offsets { { 0, 0, 1 }, { 0.3, 0, 1 } }"] = "no unknown",
     ["offsets { { 0, 0, 1 }, { 99, 0, 1 } }"] = "limit is 65",
     ["h > 0 and identity"] = "cannot be compared",
@@ -43,7 +42,7 @@ function tests.mistakes_in_a_stencil()
     ["stencil { { 1 } }, # the centre"] = "not with #",
     ["eps * stencil { { 1 } }"] = 'local eps = param("eps", DEFAULT)',
     ["stencil { { 1 } } stencil"] = "expected",
-    ["lagrange(3, 9).stiffness"] = "limit",
+    ["lagrange(3, 11).stiffness"] = "limit",
   }) do
     refused(with_stiffness(expression), {}, "test.lua:3:", message)
   end
@@ -55,12 +54,6 @@ function tests.mistakes_in_the_table()
   refused(with_field("method = { smoother = 'jacoby' }"), {}, "test.lua:3:", "did you mean 'jacobi'")
   refused(with_field("restriction = stencil { 1, 2, 1 }"), {}, "test.lua:3:", "1D")
   refused(with_field("centering = 'centre', restriction = import 'injection'"), {}, "use constant")
-  refused(
-    with_field("smoothers = { gs = function(K) return { { K } } end }"),
-    {},
-    "test.lua:3:",
-    "act like the inverse"
-  )
   refused("return { dim = 4, stiffness = identity }", {}, "test.lua:1: dim must be 1, 2 or 3")
   refused("return { stiffness = identity }", {}, "'dim' is missing")
   refused("{ dim = 1, stiffness = identity }", {}, "test.lua:1:", "'return' is missing")

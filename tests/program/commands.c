@@ -168,11 +168,11 @@ TEST(bad_usage_gets_one_message) {
       {"analyze anisotropic2d --set eps=-1", "zero diagonal"},
       {"analyze elasticity2d --set nu=0.5", "infinite"},
       {"analyze qp2d --set degree=two", "needs a number"},
-      {"analyze qp3d --set degree=8", "limit"},
+      {"analyze qp3d --set degree=11", "limit"},
       {"measure fe2d --cells 63", "63 cells"},
       {"measure fe3d --cells 4096 --lambda 1", "GiB of memory"},
       {"tune fe2d", "something to choose"},
-      {"tune fe2d --vary pre=1:3", "not continuous"},
+      {"tune fe2d --vary steps=1:3", "not continuous"},
       {"show anisotropic2d --set eps=1", "stays symbolic"},
       {"gen fe2d", "-o is missing"},
   };

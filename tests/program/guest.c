@@ -55,6 +55,7 @@ TEST(a_child_goes_on_after_a_fork) {
 TEST(the_host_keeps_its_blas_threads) {
   if (!openblas_set_num_threads) {
     skip();
+    return;
   }
   const sama_problem problem = problem_of("analyze fd1d --steady");
   openblas_set_num_threads(2);

@@ -41,6 +41,13 @@ static void check_periodic(const char *line, int cells, int samples, int levels)
   expect_within(mean_factor(history, 120, 240), 0.98 * rho, 1.02 * supremum, line);
 }
 
+/* The same against the analysis of just that grid. */
+static void check_grid(const char *line, int cells) {
+  const double rho = predict(text("%s --cells %d", line, cells), "rho");
+  const double *history = measure(text("%s --levels 2 --cells %d --boundary periodic", line, cells), 160);
+  expect_near(mean_factor(history, 80, 160), rho, 0.02 * rho, line);
+}
+
 TEST(every_smoother_converges_as_predicted) {
   const char *const smoothers[] = {"jacobi --omega 0.8",
                                    "gs --omega 1.1",
@@ -105,6 +112,34 @@ TEST(every_system_converges_as_predicted) {
   check_periodic("qp2d --time steady --set degree=4 --smoother jacobi --omega 0.82", 8, 8, 2);
   check_periodic("qp3d --time steady --smoother chebyshev", 4, 4, 2);
   check_periodic("jump2d", 32, 8, 2);
+}
+
+#define INPUTS SAMA_ROOT "/tests/inputs/"
+
+TEST(every_form_converges_as_predicted) {
+  const char *const lines[] = {"pk2d --steady --smoother star",
+                               "pk2d --steady --smoother star-gs --post 0",
+                               "pk2d --steady --smoother star-multicolor --post 0 --set coarse_degree=1",
+                               "pk2d --steady --smoother element-sum --omega 0.25",
+                               "pk2d --steady --smoother chebyshev4-opt:star",
+                               "spline1d --steady --set degree=3",
+                               "spline2d --steady",
+                               "dg2d --steady",
+                               "taylor-hood2d --steady --omega 0.7",
+                               "taylor-hood2d --steady --smoother vanka-gs --omega 0.6 --set mesh=squares",
+                               "maxwell2d --lambda 100 --steps 1 --omega 0.8",
+                               "maxwell2d --lambda 100 --steps 1 --smoother hiptmair",
+                               "mixed-poisson2d",
+                               INPUTS "forms/plate.lua",
+                               INPUTS "kaczmarz.lua --smoother kaczmarz",
+                               INPUTS "smoothed-aggregation.lua",
+                               INPUTS "stokes-smoothers.lua --smoother inexact-bs",
+                               INPUTS "dg-blocks.lua --omega 8/9"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    check_grid(lines[k], strstr(lines[k], "aggregation") ? 12 : 8);
+  }
+  check_grid("pk3d --steady --smoother star --set coarse_degree=1", 4);
+  check_grid("maxwell3d --lambda 100 --steps 1 --post 0", 4);
 }
 
 TEST(dirichlet_boundaries_keep_the_prediction) {
@@ -224,6 +259,7 @@ int main(void) {
                                      cmocka_unit_test(solves_round_a_large_periodic_grid_are_stable),
                                      cmocka_unit_test(every_coarsening_converges_as_predicted),
                                      cmocka_unit_test(every_system_converges_as_predicted),
+                                     cmocka_unit_test(every_form_converges_as_predicted),
                                      cmocka_unit_test(dirichlet_boundaries_keep_the_prediction),
                                      cmocka_unit_test(every_time_scheme_stays_below_its_rate),
                                      cmocka_unit_test(the_tuned_methods_beat_the_papers_for_every_lambda),
