@@ -56,7 +56,7 @@ static void iterate_radii(study_work *work, int count, double *values) {
     for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
       cycle.low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
     }
-    single_load(&work->blocks.single, work->blocks.values, lane);
+    block_load_lane(p, &work->blocks, lane);
     values[lane] = work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle);
     unsettled += isnan(values[lane]) != 0;
   }
@@ -105,15 +105,20 @@ static void estimate(void *work, const point *points, int count, double *values)
 
 static unsigned screen_block(study_work *work, const sama_lanes *x, double limit) {
   work->at.half[0] = *x;
+  int count = 1;
+  while (count < SAMA_LANES && x->im[count] != x->im[count - 1]) { /* until the row has ended */
+    ++count;
+  }
+  work->blocks.wanted_lanes = count;
   block_build(&work->study->plan, &work->at, &work->blocks);
-  if (work->blocks.block.rows <= LARGEST_LANE_POWER) {
+  work->blocks.wanted_lanes = SAMA_LANES;
+  const int rows = work->blocks.block.rows;
+  if (rows <= LARGEST_LANE_POWER ||
+      (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->study->self_adjoint)) {
     return lanes()->power_screen(&work->blocks.block, limit);
   }
   unsigned doubts = 0;
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    if (lane > 0 && x->im[lane] == x->im[lane - 1]) { /* the row has ended */
-      break;
-    }
+  for (int lane = 0; lane < count; ++lane) {
     study_unpack(work, lane);
     const bool doubtful =
         (work->study->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);

@@ -10,7 +10,7 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
-  work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_POWER ? 2 * entries : 0);
+  work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_SCREEN ? 2 * entries : 0);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
@@ -64,20 +64,27 @@ static void filter(const plan *p, const sama_waves *at, sama_lanes *block) {
   }
 }
 
-void block_evaluate(const plan *p, const sama_waves *at, block_work *work) {
-  work->at_origin = origin_holds(p, at);
-  lanes()->evaluate_matrices(p, at, work);
+/* Lanes cost the same however few are wanted, but the BLAS gains little on small components. */
+static bool runs_in_lanes(const plan *p, const block_work *work) {
+  return !work->single.plan || (p->largest_component < 2 * FEWEST_SINGLE_ROWS && work->wanted_lanes > 2);
 }
 
-/* Lanes cost the same however few are wanted, but the BLAS gains little on small components. */
-static void run_plan(const plan *p, block_work *work) {
-  if (!work->single.plan || (p->largest_component < 2 * FEWEST_SINGLE_ROWS && work->wanted_lanes > 2)) {
-    lanes()->run_plan(p, work);
-    return;
+void block_evaluate(const plan *p, const sama_waves *at, block_work *work) {
+  work->at_origin = origin_holds(p, at);
+  work->block.real = p->real && !work->at_origin;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
   }
-  for (int lane = 0; lane < work->wanted_lanes; ++lane) {
-    single_load(&work->single, work->values, lane);
-    single_block(&work->single, work->block.values, lane);
+  lanes()->evaluate_matrices(p, at, work);
+  for (const routine *r = p->formed; runs_in_lanes(p, work) && r < p->formed + p->formed_count; ++r) {
+    lanes()->run_routine(p, r, work, &work->values[p->matrices[r->matrix].first_value]);
+  }
+}
+
+void block_load_lane(const plan *p, block_work *work, int lane) {
+  single_load(&work->single, work->values, lane);
+  for (const routine *r = p->formed; !runs_in_lanes(p, work) && r < p->formed + p->formed_count; ++r) {
+    single_run(&work->single, r, &work->values[p->matrices[r->matrix].first_value], lane);
   }
 }
 
@@ -88,11 +95,13 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
     return;
   }
   block_evaluate(p, at, work);
-  work->block.real = p->real && !work->at_origin;
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
+  if (runs_in_lanes(p, work)) {
+    lanes()->run_routine(p, &p->whole, work, work->block.values);
   }
-  run_plan(p, work);
+  for (int lane = 0; !runs_in_lanes(p, work) && lane < work->wanted_lanes; ++lane) {
+    block_load_lane(p, work, lane);
+    single_run(&work->single, &p->whole, work->block.values, lane);
+  }
   if (p->kind == PLAN_SMOOTHING) {
     filter(p, at, work->block.values);
   } else if (p->kind == PLAN_CYCLE && work->at_origin) {

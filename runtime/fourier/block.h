@@ -6,7 +6,8 @@
 #include "lanes/routines.h"
 
 enum {
-  LARGEST_LANE_POWER = 32, /* rows; larger matrices are squared by BLAS */
+  LARGEST_LANE_POWER = 32,  /* rows, for which powers estimate the radius */
+  LARGEST_LANE_SCREEN = 64, /* larger matrices are squared by the BLAS */
   MOST_RANK_ONE_BATCHES = 32
 };
 
@@ -34,6 +35,9 @@ void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, in
 
 /* Fills work->values alone, for a general plan. */
 void block_evaluate(const plan *p, const sama_waves *at, block_work *work);
+
+/* Then makes work->single ready to apply the block of one lane. */
+void block_load_lane(const plan *p, block_work *work, int lane);
 
 /* Fills work->block. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);

@@ -179,6 +179,31 @@ bool matrix_arrange(symbol_matrix *matrix, const int harmonics[3], const int coa
   return allocated;
 }
 
+bool matrix_of_blocks(symbol_matrix *matrix, int count, int size, int first_value, pool *memory) {
+  const int rows = count * size;
+  int *indices = TAKE(memory, int, rows);
+  *matrix = (symbol_matrix){.scale = 1,
+                            .rows = rows,
+                            .columns = rows,
+                            .component_count = count,
+                            .components = TAKE(memory, component, count),
+                            .first_value = first_value,
+                            .value_count = rows * size,
+                            .value_columns = TAKE(memory, int, rows *size),
+                            .row_runs = TAKE(memory, struct matrix_row, rows),
+                            .is_formed = true};
+  if (memory->failed) {
+    return false;
+  }
+  for (int row = 0; row < rows; ++row) {
+    const int first = row - row % size;
+    indices[row] = row;
+    matrix->components[row / size] = (component){size, size, &indices[first], &indices[first], first * size};
+  }
+  list_rows(matrix);
+  return true;
+}
+
 void matrix_to_dense(const symbol_matrix *matrix, const sama_lanes *values, int lane, cdouble *dense) {
   memset(dense, 0, sizeof *dense * (size_t)(matrix->rows * matrix->columns));
   values += matrix->first_value;

@@ -43,6 +43,7 @@ typedef struct symbol_matrix {
   /* A product has the pattern of the matrix `left`, whose columns the diagonal matrix `right` scales. */
   bool is_product;
   int left, right;
+  bool is_formed; /* by a routine of the plan, and not from an operator */
   /* For summation: the slot of each entry without a shift, and the phase of each shift in each cell. */
   int *entry_slots;
   cdouble *phases;
@@ -52,6 +53,9 @@ typedef struct symbol_matrix {
 /* Finds the components for `harmonics` on the operator's grid and `coarse_harmonics` on the next. */
 bool matrix_arrange(symbol_matrix *matrix, const int harmonics[3], const int coarse_harmonics[3], int first_value,
                     pool *memory);
+
+/* A formed matrix of `count` dense blocks along the diagonal. */
+bool matrix_of_blocks(symbol_matrix *matrix, int count, int size, int first_value, pool *memory);
 
 /* The dense matrix of one lane, in row order. */
 void matrix_to_dense(const symbol_matrix *matrix, const sama_lanes *values, int lane, cdouble *dense);

@@ -33,6 +33,13 @@ typedef struct instruction {
   int rows;
 } instruction;
 
+/* Instructions that make a matrix from the identity. It is block diagonal with blocks of `size` rows, so that many
+ * columns are enough: each holds one of every block. */
+typedef struct routine {
+  int first, end, result, size;
+  int matrix; /* that receives a formed sweep */
+} routine;
+
 /* Sweeps with the same smoother and weight. */
 typedef struct sweep_kind {
   sama_block_function *function;
@@ -60,7 +67,10 @@ typedef struct plan {
   int matrix_count, instruction_count;
   symbol_matrix *matrices;
   instruction *instructions;
-  int register_rows, result;
+  int register_rows;
+  routine whole; /* makes the block */
+  int formed_count;
+  routine *formed; /* sweeps of the first grid that keep the harmonics apart are multiplied out once */
   int value_count, most_slots, largest_inverse, largest_component;
   pool memory;
 } plan;

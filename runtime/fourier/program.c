@@ -13,6 +13,8 @@ typedef struct writer {
   int matrix_room, instruction_room;
   int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
   int temporaries[2];
+  int start;                   /* of the routine that is being written */
+  int formed[2 * MOST_SWEEPS]; /* the matrix of each sweep on the first grid, or 0 */
 } writer;
 
 static const method_level *level_of(const writer *w, int level) {
@@ -85,7 +87,7 @@ static int product_index(writer *w, int left, int right) {
 /* A diagonal matrix that only feeds the next product scales that one's columns instead, once for all panels. */
 static void absorb_diagonal(writer *w, instruction *next) {
   plan *p = w->p;
-  const instruction *last = p->instruction_count > 0 ? &p->instructions[p->instruction_count - 1] : NULL;
+  const instruction *last = p->instruction_count > w->start ? &p->instructions[p->instruction_count - 1] : NULL;
   const bool passing =
       last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
   if (passing && last->target == next->source && last->base == NO_REGISTER && last->matrix != NO_MATRIX &&
@@ -98,9 +100,8 @@ static void absorb_diagonal(writer *w, instruction *next) {
 }
 
 /* Returns the register of the result: `target`, or the one after it where that is also the source. */
-static int emit(writer *w, int target, int base, double weight, symbol_matrix matrix, int source) {
+static int emit_known(writer *w, int target, int base, double weight, int index, int source) {
   plan *p = w->p;
-  const int index = p->memory.failed ? 0 : matrix_index(w, matrix);
   p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
   if (p->memory.failed) {
     return target;
@@ -112,6 +113,10 @@ static int emit(writer *w, int target, int base, double weight, symbol_matrix ma
   }
   p->instructions[p->instruction_count++] = next;
   return next.target;
+}
+
+static int emit(writer *w, int target, int base, double weight, symbol_matrix matrix, int source) {
+  return emit_known(w, target, base, weight, w->p->memory.failed ? 0 : matrix_index(w, matrix), source);
 }
 
 static symbol_matrix system_of(const writer *w, int level, bool inverse) {
@@ -155,6 +160,45 @@ static void relax(writer *w, int level, const sweep *s, level_state *state) {
   state->f = f;
 }
 
+/* Sweep `index` of a level. */
+static void sweep_once(writer *w, int level, int index, level_state *state) {
+  if (level == 0 && w->formed[index]) {
+    state->u = emit_known(w, state->home, NO_REGISTER, 1, w->formed[index], state->u);
+  } else {
+    relax(w, level, &level_of(w, level)->sweeps[index], state);
+  }
+}
+
+static void form_sweeps(writer *w) {
+  plan *p = w->p;
+  const method_level *finest = level_of(w, 0);
+  const int size = finest->shape->system->rows->count, harmonics = volume(p->harmonics[0]);
+  int period[3];
+  level_period(finest->shape, false, true, period);
+  p->formed = TAKE(&p->memory, routine, p->sweeps);
+  for (int k = 0; size > 1 && harmonics > 1 && volume(period) == 1 && k < p->sweeps && !p->memory.failed; ++k) {
+    const sweep *s = &finest->sweeps[k];
+    for (int other = 0; other < k; ++other) {
+      const bool same = finest->sweeps[other].smoother == s->smoother && finest->sweeps[other].omega == s->omega;
+      w->formed[k] = same ? w->formed[other] : w->formed[k];
+    }
+    if (w->formed[k]) {
+      continue;
+    }
+    level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
+    relax(w, 0, s, &error);
+    p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof *p->matrices);
+    if (!p->memory.failed &&
+        matrix_of_blocks(&p->matrices[p->matrix_count], harmonics, size, p->value_count, &p->memory)) {
+      w->formed[k] = p->matrix_count++;
+      p->formed[p->formed_count++] = (routine){w->start, p->instruction_count, error.u, size, w->formed[k]};
+      p->value_count += p->rows * size;
+      p->largest_component = max_int(p->largest_component, size);
+      w->start = p->instruction_count;
+    }
+  }
+}
+
 static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
   const method *m = w->p->method;
   const method_level *own = level_of(w, level);
@@ -163,7 +207,7 @@ static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
     return;
   }
   for (int k = 0; k < own->sweep_counts[0]; ++k) {
-    relax(w, level, &own->sweeps[k], state);
+    sweep_once(w, level, k, state);
   }
   const symbol_matrix restriction = {.op = own->shape->restriction, .level = level, .fold = FOLD_ROWS};
   const symbol_matrix prolongation = {.op = own->shape->prolongation, .level = level, .fold = FOLD_COLUMNS};
@@ -176,7 +220,7 @@ static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
   }
   state->u = emit(w, state->home, state->u, m->correction, prolongation, coarse.u);
   for (int k = own->sweep_counts[0]; k < level_sweeps(own); ++k) {
-    relax(w, level, &own->sweeps[k], state);
+    sweep_once(w, level, k, state);
   }
 }
 
@@ -201,6 +245,9 @@ void program_write(plan *p) {
   assign_registers(&w);
   level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
   const sweep *sweeps = level_of(&w, 0)->sweeps;
+  if ((p->kind == PLAN_CYCLE || p->kind == PLAN_SMOOTHING) && !(p->flags & PLAN_SUMMED)) {
+    form_sweeps(&w);
+  }
   switch (p->kind) {
   case PLAN_CYCLE:
   case PLAN_POLES:
@@ -208,7 +255,7 @@ void program_write(plan *p) {
     break;
   case PLAN_SMOOTHING:
     for (int k = 0; k < p->sweeps; ++k) {
-      relax(&w, 0, &sweeps[k], &error);
+      sweep_once(&w, 0, k, &error);
     }
     break;
   case PLAN_JACOBI: /* a sweep from u = 0 with f = K */
@@ -222,5 +269,5 @@ void program_write(plan *p) {
     error.u = emit(&w, w.temporaries[0], NO_REGISTER, 1, system_of(&w, 0, p->kind == PLAN_INVERSE), 0);
     break;
   }
-  p->result = error.u;
+  p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX};
 }

@@ -89,33 +89,39 @@ static void execute(single_work *work, const instruction *order, int width) {
 }
 
 /* Runs the plan on the first register, and returns that of the result. */
-static const cdouble *run(single_work *work, int width) {
+static const cdouble *run(single_work *work, const routine *r, int width) {
   const plan *p = work->plan;
-  for (const instruction *order = p->instructions; order < p->instructions + p->instruction_count; ++order) {
+  for (const instruction *order = p->instructions + r->first; order < p->instructions + r->end; ++order) {
     execute(work, order, width);
   }
-  return &work->registers[p->result * width];
+  return &work->registers[r->result * width];
 }
 
 void single_apply(void *work, const cdouble *in, cdouble *out) {
   single_work *own = work;
   memcpy(own->registers, in, sizeof *in * (size_t)own->plan->rows);
-  memcpy(out, run(own, 1), sizeof *out * (size_t)own->plan->rows);
+  memcpy(out, run(own, &own->plan->whole, 1), sizeof *out * (size_t)own->plan->rows);
 }
 
-void single_block(single_work *work, sama_lanes *block, int lane) {
-  const int rows = work->plan->rows;
-  for (int first = 0; first < rows; first += WIDE_PANEL) {
-    const int width = min_int(WIDE_PANEL, rows - first);
+void single_run(single_work *work, const routine *r, sama_lanes *out, int lane) {
+  const int rows = work->plan->rows, size = r->size;
+  cdouble *own = r->matrix == NO_MATRIX ? NULL : &work->values[work->plan->matrices[r->matrix].first_value];
+  for (int first = 0; first < size; first += WIDE_PANEL) {
+    const int width = min_int(WIDE_PANEL, size - first);
     memset(work->registers, 0, sizeof *work->registers * (size_t)(rows * width));
-    for (int k = 0; k < width; ++k) {
-      work->registers[(first + k) * width + k] = 1;
+    for (int row = first; row < rows; row += size) {
+      for (int k = 0; k < width; ++k) {
+        work->registers[(row + k) * width + k] = 1;
+      }
     }
-    const cdouble *result = run(work, width);
+    const cdouble *result = run(work, r, width);
     for (int row = 0; row < rows; ++row) {
-      for (sama_lanes *entry = &block[row * rows + first], *end = entry + width; entry < end; ++entry, ++result) {
-        entry->re[lane] = creal(*result);
-        entry->im[lane] = cimag(*result);
+      for (int at = row * size + first, end = at + width; at < end; ++at, ++result) {
+        out[at].re[lane] = creal(*result);
+        out[at].im[lane] = cimag(*result);
+        if (own) {
+          own[at] = *result;
+        }
       }
     }
   }

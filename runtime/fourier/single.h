@@ -26,7 +26,7 @@ void single_load(single_work *work, const sama_lanes *values, int lane);
 /* out = block * in, for a `single_work` that is loaded. */
 void single_apply(void *work, const cdouble *in, cdouble *out);
 
-/* Writes the whole block to one lane. */
-void single_block(single_work *work, sama_lanes *block, int lane);
+/* Writes what a routine makes to one lane, and a formed sweep to the loaded values too. */
+void single_run(single_work *work, const routine *r, sama_lanes *out, int lane);
 
 #endif

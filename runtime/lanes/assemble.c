@@ -156,7 +156,7 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   for (int level = 0; level < p->level_count; ++level) {
     find_waves(p, level, at, work->waves, level == 0 && !work->settled);
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product) {
+      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product && !matrix->is_formed) {
         evaluate_symbols(matrix, volume(p->harmonics[level]), work);
       }
     }
@@ -195,16 +195,19 @@ SPECIALIZED void execute(const instruction *order, const symbol_matrix *matrix, 
   }
 }
 
-SPECIALIZED void run_panel(const plan *p, block_work *work, int first, int lane, bool real) {
-  const int rows = p->rows;
+SPECIALIZED void run_panel(const plan *p, const routine *r, block_work *work, sama_lanes *out, int first, int lane,
+                           bool real) {
+  const int rows = p->rows, size = r->size, width = min_int(PANEL, size - first);
   sama_lanes *start = work->registers;
   for (int k = 0; k < rows * PANEL; ++k) {
     put_known(&start[k], lane, constant(0, 0), real);
   }
-  for (int k = 0; k < min_int(PANEL, rows - first); ++k) {
-    store(start[(first + k) * PANEL + k].re + lane, splat(1));
+  for (int row = first; row < rows; row += size) {
+    for (int k = 0; k < width; ++k) {
+      store(start[(row + k) * PANEL + k].re + lane, splat(1));
+    }
   }
-  for (const instruction *order = p->instructions; order < p->instructions + p->instruction_count; ++order) {
+  for (const instruction *order = p->instructions + r->first; order < p->instructions + r->end; ++order) {
     for (int k = 0; order->matrix == NO_MATRIX && k < order->rows * PANEL; ++k) {
       const cvec entry = get(&start[order->source * PANEL + k], lane);
       put_known(&start[order->target * PANEL + k], lane, scaled(entry, splat(order->weight)), real);
@@ -213,23 +216,22 @@ SPECIALIZED void run_panel(const plan *p, block_work *work, int first, int lane,
       execute(order, &p->matrices[order->matrix], work, lane, real);
     }
   }
-  const sama_lanes *result = &work->registers[p->result * PANEL];
-  sama_lanes *block = work->block.values;
+  const sama_lanes *result = &work->registers[r->result * PANEL];
   for (int row = 0; row < rows; ++row) {
-    for (int k = 0; k < min_int(PANEL, rows - first); ++k) {
+    for (int k = 0; k < width; ++k) {
       const cvec entry = get(&result[row * PANEL + k], lane);
-      put(&block[row * rows + first + k], lane, (cvec){entry.re, real ? splat(0) : entry.im});
+      put(&out[row * size + first + k], lane, (cvec){entry.re, real ? splat(0) : entry.im});
     }
   }
 }
 
-void OWN(run_plan)(const plan *p, block_work *work) {
-  for (int first = 0; first < p->rows; first += PANEL) {
+void OWN(run_routine)(const plan *p, const routine *r, block_work *work, sama_lanes *out) {
+  for (int first = 0; first < r->size; first += PANEL) {
     FOR_EACH_PART (lane) {
       if (work->block.real) {
-        run_panel(p, work, first, lane, true);
+        run_panel(p, r, work, out, first, lane, true);
       } else {
-        run_panel(p, work, first, lane, false);
+        run_panel(p, r, work, out, first, lane, false);
       }
     }
   }

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 
 struct plan;
+struct routine;
 struct symbol_matrix;
 struct block_work;
 struct time_series;
@@ -35,7 +36,7 @@ typedef struct lane_routines {
 
   /* assemble.c: the values of a plan's matrices at the given waves, and from them its block. */
   void (*evaluate_matrices)(const struct plan *p, const sama_waves *at, struct block_work *work);
-  void (*run_plan)(const struct plan *p, struct block_work *work);
+  void (*run_routine)(const struct plan *p, const struct routine *r, struct block_work *work, sama_lanes *out);
 
   /* summation.c: the symbol of an operator, summed from its entries. */
   void (*sum_symbol)(const struct symbol_matrix *matrix, const sama_waves *at, sama_lanes *slots);
@@ -66,7 +67,7 @@ typedef struct lane_routines {
 
 /* clang-format off */
 #define LANE_ROUTINES(X) \
-  X(evaluate_matrices) X(run_plan) X(sum_symbol) X(rank_one_block) X(rank_one_screen) X(rank_one_radius) \
+  X(evaluate_matrices) X(run_routine) X(sum_symbol) X(rank_one_block) X(rank_one_screen) X(rank_one_radius) \
   X(power_screen) X(power_radius) X(raise_to) X(multiply_spectra) X(sum_taps) X(convolve) X(solve_line)
 /* clang-format on */
 

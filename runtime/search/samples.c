@@ -1,5 +1,5 @@
-/* The grid is cut into tasks that do not depend on the number of threads. Each starts from the same first
- * guess and hears nothing of the others, so the result does not either. */
+/* The grid is cut into tasks that do not depend on the number of threads. They run in rounds, and each starts
+ * from the best of the earlier rounds and hears nothing of its own, so the result does not either. */
 #include "search/samples.h"
 
 #include "base/numeric.h"
@@ -8,7 +8,7 @@
 #include <pthread.h>
 #include <string.h>
 
-enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9 };
+enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9, THINNING = 7, FIRST_STRIDE = THINNING * THINNING };
 
 typedef struct grid {
   const objective *goal;
@@ -119,6 +119,19 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
     count +=
         (doubts >> (unsigned)lane & 1U) && !point_is_origin(&points[count]) && objective_needs(g->goal, &points[count]);
   }
+  if (count > 1 && g->goal->screen && g->goal->estimate) { /* most are far behind the best of their batch */
+    g->goal->estimate(work, points, count, values);
+    double top = 0;
+    int kept = 0;
+    for (int k = 0; k < count; ++k) {
+      top = fmax(top, values[k]);
+    }
+    for (int k = 0; k < count; ++k) {
+      points[kept] = points[k];
+      kept += !(values[k] < top * (1 - 1e-4));
+    }
+    count = kept;
+  }
   if (count > 0) {
     g->goal->decide(work, points, count, values);
   }
@@ -160,13 +173,17 @@ static void run_task(const grid *g, void *work, int first_x, int64_t first_row, 
 typedef struct contest {
   grid grid;
   int64_t rows, best_task;
-  int across;
+  int across, first_stride, stride; /* a round has the multiples of `stride` that the one before it left */
   maximum start, best;
   pthread_mutex_t lock;
 } contest;
 
-static void compete(void *context, int64_t task, int thread) {
+static void compete(void *context, int64_t item, int thread) {
   contest *c = context;
+  const int64_t task = item * c->stride;
+  if (c->stride < c->first_stride && item % THINNING == 0) {
+    return;
+  }
   const grid *g = &c->grid;
   const int64_t first_row = task / c->across * g->task_rows;
   maximum own = c->start;
@@ -196,6 +213,10 @@ maximum search_samples(const objective *goal, const sample_grid *samples, const 
   c.rows = (int64_t)(g->last[1] - g->first[1] + 1) * (g->last[2] - g->first[2] + 1);
   c.across = (g->last[0] - g->first[0]) / (g->task_batches * SAMA_LANES) + 1;
   g->task_rows *= quick && c.rows * c.across > 8192 ? 4 : 1;
-  team_share(goal->threads, c.across * ((c.rows + g->task_rows - 1) / g->task_rows), compete, &c);
+  const int64_t tasks = c.across * ((c.rows + g->task_rows - 1) / g->task_rows);
+  c.first_stride = quick || !goal->screen || tasks < FIRST_STRIDE ? 1 : FIRST_STRIDE;
+  for (c.stride = c.first_stride; c.stride > 0; c.stride /= THINNING, c.start = c.best) {
+    team_share(goal->threads, (tasks + c.stride - 1) / c.stride, compete, &c);
+  }
   return c.best;
 }
