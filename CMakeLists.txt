@@ -28,7 +28,7 @@ add_subdirectory(gen)
 if(PROJECT_IS_TOP_LEVEL)
   include(runtime/package/install.cmake)
   add_custom_target(sama_product) # all but the tests
-  add_dependencies(sama_product sama_program sama_library sama_main sama_manual_files)
+  add_dependencies(sama_product sama_program sama_library sama_main sama_job sama_manual_files)
 endif()
 if(SAMA_TESTS)
   enable_testing()

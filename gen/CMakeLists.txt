@@ -1,4 +1,4 @@
-# The host, with the generator's files inside it, and the program.
+# The host, with the generator's files inside it.
 file(GLOB_RECURSE resources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/gen/*.lua" "${PROJECT_SOURCE_DIR}/stencils/*.lua" "${PROJECT_SOURCE_DIR}/templates/*.in")
 list(APPEND resources runtime/include/sama.h)
@@ -12,20 +12,11 @@ add_custom_command(
   DEPENDS ${resources} host/embed.cmake "${CMAKE_CURRENT_BINARY_DIR}/resources.txt"
   VERBATIM)
 
-add_library(sama_host STATIC host/cache.c host/compiler.c host/host.c host/interpreter.c resources.c)
-target_include_directories(sama_host PUBLIC .)
+add_library(sama_host_settings INTERFACE)
+target_include_directories(sama_host_settings INTERFACE .)
+target_link_libraries(sama_host_settings INTERFACE ${LUA_LIBRARIES} ${CMAKE_DL_LIBS})
+
+add_library(sama_host OBJECT host/cache.c host/compiler.c host/host.c host/interpreter.c resources.c)
 target_include_directories(sama_host SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
-target_link_libraries(sama_host PUBLIC sama_internal ${LUA_LIBRARIES} ${CMAKE_DL_LIBS})
-
-add_executable(sama_program host/program.c)
-add_executable(sama::program ALIAS sama_program)
-target_link_libraries(sama_program PRIVATE sama_host)
-set_target_properties(sama_program PROPERTIES OUTPUT_NAME sama EXPORT_NAME program
-                                              RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-
-add_executable(sama_manuals host/manuals.c)
-target_link_libraries(sama_manuals PRIVATE sama_internal)
-add_custom_command(OUTPUT sama.1 sama.bash COMMAND sama_manuals sama.1 sama.bash DEPENDS sama_manuals VERBATIM)
-add_custom_target(sama_manual_files ALL DEPENDS sama.1 sama.bash)
-
-sama_strict(sama_host sama_program sama_manuals)
+target_link_libraries(sama_host PRIVATE sama_settings sama_host_settings)
+sama_strict(sama_host)

@@ -132,6 +132,26 @@ function list.axes(component)
   return { component(1), component(2), (component(3)) }
 end
 
+--- Reads "2" or "2x1" as a size for each axis; nil unless all are from 1 to `largest`.
+---@param text string
+---@param dim integer
+---@param largest integer
+---@return integer[]?
+function list.sizes(text, dim, largest)
+  local sizes = {}
+  for word in (text:lower() .. "x"):gmatch("(.-)x") do
+    sizes[#sizes + 1] = word:match("^%d%d?%d?$") and tonumber(word) or 0
+    if sizes[#sizes] < 1 or sizes[#sizes] > largest then
+      return nil
+    end
+  end
+  return (#sizes == 1 or #sizes == dim)
+      and list.axes(function(axis)
+        return axis > dim and 1 or sizes[axis] or sizes[1]
+      end)
+    or nil
+end
+
 --- All indices of a box, counted from 0, with x running fastest.
 ---@param size integer[]
 ---@return integer[][]

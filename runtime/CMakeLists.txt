@@ -14,11 +14,15 @@ function(sama_objects target)
   sama_strict(${target})
 endfunction()
 
-sama_objects(sama_core analysis api base eigen fourier search settings solver time)
-sama_objects(sama_cli cli output)
+# The layers, as docs/architecture.md has them.
+sama_objects(sama_core base lanes time settings fourier eigen search studies analysis solver algorithms api)
+sama_objects(sama_jobs output jobs drawing commands)
+sama_objects(sama_cli cli)
+target_link_libraries(sama_jobs PRIVATE sama_cairo)
 set(core $<TARGET_OBJECTS:sama_core>)
+set(jobs $<TARGET_OBJECTS:sama_jobs>)
 
-# lanes/ is compiled once for each instruction set, and base/dispatch.c picks one at run time.
+# Each layer's lanes/ is compiled once for each instruction set, and lanes/dispatch.h picks one at run time.
 set(variants generic)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND variants avx2 avx512)
@@ -26,24 +30,45 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512_flags -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
 endif()
 foreach(variant IN LISTS variants)
-  sama_objects(sama_lanes_${variant} lanes)
+  sama_objects(sama_lanes_${variant} */lanes)
   target_compile_definitions(sama_lanes_${variant} PRIVATE VARIANT=${variant})
   target_compile_options(sama_lanes_${variant} PRIVATE ${${variant}_flags})
   list(APPEND core $<TARGET_OBJECTS:sama_lanes_${variant}>)
 endforeach()
 
-# For the program and the tests, which reach past the public header.
-add_library(sama_internal STATIC ${core} $<TARGET_OBJECTS:sama_cli>)
-target_link_libraries(sama_internal PUBLIC sama_settings)
+# For the program and the tests, which reach past the public headers.
+add_library(sama_internal STATIC ${core} ${jobs} $<TARGET_OBJECTS:sama_cli> $<TARGET_OBJECTS:sama_host> $<TARGET_OBJECTS:sama_driver>)
+target_link_libraries(sama_internal PUBLIC sama_settings sama_cairo sama_host_settings)
 
-# libsama never prints or exits. libsama-main is the same with the command line of a stand-alone analyzer.
+sama_objects(sama_driver driver)
+target_link_libraries(sama_driver PRIVATE sama_host_settings)
+
+add_executable(sama_program program/main.c)
+add_executable(sama::program ALIAS sama_program)
+target_link_libraries(sama_program PRIVATE sama_internal)
+set_target_properties(sama_program PROPERTIES OUTPUT_NAME sama EXPORT_NAME program
+                                              RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+add_executable(sama_manuals program/manuals.c)
+target_link_libraries(sama_manuals PRIVATE sama_internal)
+add_custom_command(OUTPUT sama.1 sama.bash COMMAND sama_manuals sama.1 sama.bash DEPENDS sama_manuals VERBATIM)
+add_custom_target(sama_manual_files ALL DEPENDS sama.1 sama.bash)
+sama_strict(sama_program sama_manuals)
+
+# libsama is what generated code links against. libsama-main adds the command line of a stand-alone analyzer, and
+# libsama-job adds the generator; only that one has Lua.
 add_library(sama_library SHARED ${core})
-add_library(sama_main SHARED ${core} $<TARGET_OBJECTS:sama_cli>)
+add_library(sama_main SHARED ${core} ${jobs} $<TARGET_OBJECTS:sama_cli>)
+add_library(sama_job SHARED ${core} ${jobs} $<TARGET_OBJECTS:sama_host> $<TARGET_OBJECTS:sama_driver>)
+target_link_libraries(sama_main PRIVATE sama_cairo)
+target_link_libraries(sama_job PRIVATE sama_cairo ${LUA_LIBRARIES} ${CMAKE_DL_LIBS})
 set_target_properties(sama_library PROPERTIES OUTPUT_NAME sama EXPORT_NAME sama)
 set_target_properties(sama_main PROPERTIES OUTPUT_NAME sama-main EXPORT_NAME main)
+set_target_properties(sama_job PROPERTIES OUTPUT_NAME sama-job EXPORT_NAME job)
 add_library(sama::sama ALIAS sama_library)
 add_library(sama::main ALIAS sama_main)
-foreach(library sama_library sama_main)
+add_library(sama::job ALIAS sama_job)
+foreach(library sama_library sama_main sama_job)
   set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                                               LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
   target_link_libraries(${library} PRIVATE sama_dependencies INTERFACE m)

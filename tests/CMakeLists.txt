@@ -10,7 +10,7 @@ add_library(sama_test_support STATIC ${support})
 target_include_directories(sama_test_support PUBLIC .)
 target_compile_definitions(sama_test_support PUBLIC SAMA_ROOT="${PROJECT_SOURCE_DIR}"
                                                     SAMA_PROGRAM="$<TARGET_FILE:sama_program>")
-target_link_libraries(sama_test_support PUBLIC sama_host)
+target_link_libraries(sama_test_support PUBLIC sama_internal)
 
 # All tests share a cache in the build folder, and leave the user's alone. Waiting threads sleep, since tests
 # run side by side.

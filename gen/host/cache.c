@@ -28,8 +28,8 @@ uint64_t checksum(const bytes *pieces, int count) {
 }
 
 const char *cache_folder(void) {
-  static char path[PATH_MAX];
-  static bool looked, usable;
+  static _Thread_local char path[PATH_MAX];
+  static _Thread_local bool looked, usable;
   if (!looked) {
     const char *own = getenv("SAMA_CACHE"), *shared = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
     const bool has_own = own && own[0], has_shared = shared && shared[0] == '/';

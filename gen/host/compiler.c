@@ -174,13 +174,21 @@ static sama_status compile_in(const char *parent, command c, const char *source,
 }
 
 /* Loading from memory runs exactly the bytes that were checked, whatever happens to the cache meanwhile.
- * The descriptor stays open, because the loader knows a library by its path. */
+ * The loader knows a library by its path, and descriptors are used again, so each path is spelt differently. */
 static sama_status load(const bytes *library, const sama_kernel **kernel, report *trouble) {
   const int descriptor = memfd_create("sama-kernel", MFD_CLOEXEC);
   const int error = descriptor < 0 ? errno : descriptor_write(descriptor, library->data, library->size);
-  char path[64];
-  snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+  static _Atomic unsigned count;
+  char path[128] = "/proc/self/fd/";
+  size_t used = strlen(path);
+  for (unsigned bits = ++count; bits; bits /= 2) {
+    used += (size_t)snprintf(path + used, sizeof path - used, "%s", bits % 2 ? "./" : "/");
+  }
+  snprintf(path + used, sizeof path - used, "%d", descriptor);
   void *handle = error ? NULL : dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  if (descriptor >= 0) {
+    close(descriptor);
+  }
   *kernel = handle ? dlsym(handle, "sama_loaded_kernel") : NULL;
   return *kernel
              ? SAMA_OK

@@ -1,12 +1,13 @@
 #include "host/host.h"
 
-#include "cli/commands.h"
 #include "host/cache.h"
 #include "host/compiler.h"
 #include "host/interpreter.h"
 #include "host/resources.h"
 
 #include <limits.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,6 +17,7 @@ static bytes key_of(const request *r, pool *memory) {
   draft_start(&key);
   if (key.out) {
     fprintf(key.out, "%s %s %s%c", resources_digest, r->command, r->path, 0);
+    fprintf(key.out, "%c%s%c", r->text ? '=' : '@', r->text ? r->text : "", 0);
     for (int k = 0; k < r->count; ++k) {
       fprintf(key.out, "%c%s%c%s%c", r->pairs[k].setting ? '+' : '-', r->pairs[k].name, 0, r->pairs[k].value, 0);
     }
@@ -45,55 +47,77 @@ static bool read_record(const bytes *record, bool verify, pool *memory, generate
   return current && result->sources.data;
 }
 
-static sama_status run(const request *r, pool *memory, generated *result, report *trouble) {
-  const bytes key = key_of(r, memory);
-  bytes record;
-  if (!key.data) {
+/* The generator's record for a request, from the cache if that is current. */
+static sama_status find_record(const request *r, const bytes *key, pool *memory, bytes *record, generated *result,
+                               report *trouble) {
+  if (!key->data) {
     return OUT_OF_MEMORY(trouble);
   }
-  if (cache_find(&key, memory, &record) && read_record(&record, true, memory, result)) {
+  if (cache_find(key, memory, record) && read_record(record, true, memory, result)) {
     return SAMA_OK;
   }
-  const sama_status status = interpreter_run(r, memory, &record, trouble);
+  const sama_status status = interpreter_run(r, memory, record, trouble);
   if (status != SAMA_OK) {
     return status;
   }
-  cache_store(&key, &record);
-  return read_record(&record, false, memory, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  cache_store(key, record);
+  return read_record(record, false, memory, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+}
+
+static sama_status run(const request *r, pool *memory, generated *result, report *trouble) {
+  const bytes key = key_of(r, memory);
+  bytes record;
+  return find_record(r, &key, memory, &record, result, trouble);
+}
+
+/* A kernel stays for the life of the process, with the end of its record: the files that it was made from. */
+typedef struct loaded {
+  bytes key, files;
+  const sama_kernel *kernel;
+  const struct loaded *older;
+  pool memory;
+} loaded;
+
+static const loaded *_Atomic newest;
+
+static void remember(const bytes *key, const bytes *record, const generated *source, const sama_kernel *kernel) {
+  pool memory = {0};
+  const size_t size = record->size - source->text.size;
+  loaded *added = TAKE(&memory, loaded, 1);
+  const bytes key_copy = {pool_text(&memory, key->data, key->size), key->size},
+              files = {pool_text(&memory, record->data + source->text.size, size), size};
+  if (memory.failed) {
+    pool_free(&memory);
+    return;
+  }
+  *added = (loaded){key_copy, files, kernel, newest, memory};
+  while (!atomic_compare_exchange_weak(&newest, &added->older, added)) {
+  }
 }
 
 static sama_status load_kernel(const request *r, const sama_kernel **kernel, report *trouble) {
-  static struct {
-    bytes key;
-    const sama_kernel *kernel;
-  } loaded[2 * MOST_KERNELS]; /* a case may need a second, with more levels */
-  static int count;
-  static pool keys;
   pool memory = {0};
   const bytes key = key_of(r, &memory);
-  sama_status status = key.data ? SAMA_OK : OUT_OF_MEMORY(trouble);
-  int index = 0;
-  while (status == SAMA_OK && index < count &&
-         (loaded[index].key.size != key.size || memcmp(loaded[index].key.data, key.data, key.size) != 0)) {
-    ++index;
+  generated source;
+  const loaded *known = key.data ? newest : NULL;
+  while (known && (known->key.size != key.size || memcmp(known->key.data, key.data, key.size) != 0 ||
+                   !read_record(&known->files, true, &memory, &source))) {
+    known = known->older;
   }
-  if (status == SAMA_OK && index == count) {
-    generated source;
-    status = count < 2 * MOST_KERNELS ? run(r, &memory, &source, trouble)
-                                      : BAD_INPUT(trouble, "the lists need more than %d kernels", MOST_KERNELS);
-    status = status == SAMA_OK ? compiler_load(source.text.data, &loaded[count].kernel, trouble) : status;
-    if (status == SAMA_OK) {
-      loaded[count].key = (bytes){pool_text(&keys, key.data, key.size), key.size};
-      count += !keys.failed;
-    }
+  bytes record;
+  *kernel = known ? known->kernel : NULL;
+  sama_status status = known ? SAMA_OK : find_record(r, &key, &memory, &record, &source, trouble);
+  if (status == SAMA_OK && !known && (status = compiler_load(source.text.data, kernel, trouble)) == SAMA_OK) {
+    remember(&key, &record, &source, *kernel);
   }
-  *kernel = status == SAMA_OK ? loaded[index].kernel : NULL;
   pool_free(&memory);
   return status;
 }
 
+static char folder[PATH_MAX];
+
 /* The build folder holds its package beside the program; an installed one lies under the prefix. */
-static void find_package_folder(char folder[PATH_MAX]) {
+static void find_package_folder(void) {
   char config[PATH_MAX + 32];
   char *slash = realpath("/proc/self/exe", folder) ? strrchr(folder, '/') : NULL;
   *(slash ? slash : folder) = 0;
@@ -105,8 +129,8 @@ static void find_package_folder(char folder[PATH_MAX]) {
 }
 
 const generator *host_generator(void) {
-  static char folder[PATH_MAX];
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
   static const generator host = {.package_folder = folder, .load_kernel = load_kernel, .run = run};
-  find_package_folder(folder);
+  pthread_once(&once, find_package_folder);
   return &host;
 }

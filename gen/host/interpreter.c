@@ -1,5 +1,6 @@
 #include "host/interpreter.h"
 
+#include "base/team.h"
 #include "host/cache.h"
 #include "host/resources.h"
 
@@ -9,6 +10,7 @@
 #include <lauxlib.h>
 #include <limits.h>
 #include <lualib.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +29,7 @@ static int child_output;
 static volatile sig_atomic_t overdue;
 static char excuse[256]; /* what to say when the time is up */
 static draft files_read;
+static const request *child_request;
 
 const resource *resource_find(const char *path) {
   const resource *found = resources;
@@ -88,6 +91,10 @@ static int host_allow(lua_State *state) {
 /* host.read(path): the bytes; nil if there is no such file; or nil and the trouble. */
 static int host_read(lua_State *state) {
   const char *path = luaL_checkstring(state, 1);
+  if (child_request->text && strcmp(path, child_request->path) == 0) {
+    lua_pushstring(state, child_request->text);
+    return 1;
+  }
   pool memory = {0};
   bytes content;
   char stamp[48];
@@ -220,6 +227,7 @@ __attribute__((noreturn)) static void be_child(const request *r, int output) {
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, NULL);
   child_output = output;
+  child_request = r;
   draft_start(&files_read);
   lua = lua_newstate(allocate, NULL);
   if (!lua || !files_read.out) {
@@ -251,6 +259,11 @@ sama_status interpreter_run(const request *r, pool *memory, bytes *record, repor
   }
   int error = child < 0 ? errno : 0, ending = 0;
   close(ends[1]);
+  while (!error && poll(&(struct pollfd){ends[0], POLLIN, 0}, 1, 60) <= 0) {
+    if (team_is_stopped()) {
+      kill(child, SIGKILL);
+    }
+  }
   error = error ? error : descriptor_read(ends[0], memory, record);
   close(ends[0]);
   error = child > 0 && waitpid(child, &ending, 0) < 0 ? errno : error;

@@ -48,24 +48,15 @@ local COARSE_ALIASES = { rap = "galerkin", gca = "galerkin", rediscretized = "di
 ---@param dim integer
 ---@return integer[]
 local function read_factors(choice, dim)
-  local words = {}
-  for word in (choice.value:lower() .. "x"):gmatch("(.-)x") do
-    words[#words + 1] = word:match("^%d%d?$") and tonumber(word) or 0
-  end
-  return list.axes(function(axis)
-    local factor = axis > dim and 1 or words[#words == 1 and 1 or axis]
-    if (#words ~= 1 and #words ~= dim) or factor < 1 or factor > limits.factor then
-      fail.at(
-        choice.place,
-        "coarsen takes a factor from 1 to %d, or one for each of the %d axes as in %s; not '%s'",
-        limits.factor,
-        dim,
-        ("2x1x1"):sub(1, 2 * dim - 1),
-        choice.value
-      )
-    end
-    return factor
-  end)
+  return list.sizes(choice.value, dim, limits.factor)
+    or fail.at(
+      choice.place,
+      "coarsen takes a factor from 1 to %d, or one for each of the %d axes as in %s; not '%s'",
+      limits.factor,
+      dim,
+      ("2x1x1"):sub(1, 2 * dim - 1),
+      choice.value
+    )
 end
 
 --- Whether the coarse table holds weak forms on other elements, which then share the mesh.

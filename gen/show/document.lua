@@ -107,15 +107,40 @@ local function too_large(shown, style)
     or nil
 end
 
---- The closed-form symbols.
+--- The operators that the first smoother is made of, and the sentence that puts them together.
+---@param method Hierarchy
+---@return Shown[], string
+local function smoother_parts(method)
+  local own, shown, steps = method.levels[1].smoothers[1], {}, {}
+  local numbers = list.memoized(function(op)
+    local name = "M" .. (#own.steps + #own.steps[1].factors > 2 and #shown + 1 or "")
+    shown[#shown + 1] = { name = "smoother", letter = name, op = op, widths = { operator.UNIT, operator.UNIT } }
+    return name
+  end)
+  for index, step in ipairs({ table.unpack(own.steps, 1, math.min(#own.steps, 4)) }) do
+    local factors = list.map(step.factors, function(factor)
+      return numbers(factor.operator) .. (factor.inverse and "\u{207b}\u{b9}" or "")
+    end)
+    steps[index] = table.concat(list.reversed(factors), " ") .. (step.colour and " on its colour" or "")
+  end
+  return shown,
+    (
+      "Each step of the smoother %s adds a weight w times F applied to the residual, so its symbol is I \u{2212} w F K, with "
+      .. "K = a B + b A, where a and b come from the time scheme. F is %s%s."
+    ):format(own.name, table.concat(steps, ", then "), #own.steps > 4 and ", and so on" or "")
+end
+
+--- The closed-form symbols; for a report, those of the smoother too.
 ---@param method Hierarchy
 ---@param format "text"|"latex"|"html"
 ---@return string
 function document.symbols(method, format)
   local style, lines = notations[format], {}
   lines[1] = style.line(style.symbol("scale"), formula.coefficient(method.problem.finest.scale, style))
-  for _, shown in ipairs(operators(method)) do
+  local parts, sentence = smoother_parts(method)
+  for _, shown in ipairs(list.extend(operators(method), format == "html" and parts or {})) do
     local refusal = too_large(shown, style)
+    lines[#lines + 1] = shown == parts[1] and style.remark(sentence) or nil
     if format ~= "text" and shown.name:find("^coarse") then
       lines[#lines + 1] = style.remark(
         ("%s is the %s, in the coarse grid's own width and frequency."):format(shown.letter, shown.name:gsub("_", " "))

@@ -3,8 +3,11 @@ local list = require("list")
 local monomial = require("exact.monomial")
 local number = require("exact.number")
 local poly = require("exact.poly")
+local symbols = require("exact.symbols")
 
 local formula = {}
+
+local OF_PART = { mass = next(symbols.a.terms), stiffness = (next(symbols.b.terms)) }
 
 ---@class Term
 ---@field factor Number
@@ -153,8 +156,9 @@ function formula.symbol(layers, style)
     for _, term in ipairs(terms) do
       term.factor = number.mul(term.factor, number.invert(negative and number.negate(common) or common))
     end
-    local inner, outer = sum(terms, style), term_of(common, layer.monomial, style)
-    local bare = #terms == 1 or #layers == 1 and common == 1 and layer.monomial == monomial.one and not negative
+    local weight = monomial.mul(layer.monomial, OF_PART[layer.part] or monomial.one)
+    local inner, outer = sum(terms, style), term_of(common, weight, style)
+    local bare = #terms == 1 or #layers == 1 and common == 1 and weight == monomial.one and not negative
     return sign_of(negative, index, style)
       .. (
         inner == style.number("1") and sum({ outer }, style)

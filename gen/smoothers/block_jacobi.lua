@@ -7,23 +7,14 @@ local list = require("list")
 ---@param grid Grid
 ---@return integer[]
 local function block_size(grid)
-  local words = {}
-  for word in ((grid.argument or "2") .. "x"):gmatch("(.-)x") do
-    words[#words + 1] = word:match("^%d%d?%d?$") and tonumber(word) or 0
-  end
-  return list.axes(function(axis)
-    local size = axis > grid.dim and 1 or words[#words == 1 and 1 or axis]
-    if (#words ~= 1 and #words ~= grid.dim) or size < 1 then
-      fail.at(
-        nil,
-        "a block needs a size for each of the %d axes, as in %s; not '%s'",
-        grid.dim,
-        ("2x2x2"):sub(1, 2 * grid.dim - 1),
-        grid.argument
-      )
-    end
-    return size
-  end)
+  return list.sizes(grid.argument or "2", grid.dim, 999)
+    or fail.at(
+      nil,
+      "a block needs a size for each of the %d axes, as in %s; not '%s'",
+      grid.dim,
+      ("2x2x2"):sub(1, 2 * grid.dim - 1),
+      grid.argument
+    )
 end
 
 --- The step that solves with the couplings inside each block; the block's inverse is priced as a dense matrix.

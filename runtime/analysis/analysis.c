@@ -1,11 +1,9 @@
 #include "analysis/analysis.h"
 
-#include "analysis/caveats.h"
-#include "analysis/chebyshev.h"
 #include "analysis/poles.h"
-#include "analysis/radius.h"
 #include "analysis/ratios.h"
 #include "analysis/typical.h"
+#include "studies/radius.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,11 +30,6 @@ sama_status quantity_read(const char *text, quantity *result, report *trouble) {
   result->kind = (quantity_kind)index;
   snprintf(result->name, sizeof result->name, "%s", names[index]);
   return status;
-}
-
-sama_status analysis_method(method *m, const sama_problem *problem, int level_count, report *trouble) {
-  const sama_status status = method_settle(m, problem, level_count, trouble);
-  return status == SAMA_OK ? chebyshev_weigh(m, trouble) : status;
 }
 
 int analysis_levels(const sama_problem *problem) {
@@ -155,24 +148,4 @@ sama_status analysis_value(const method *m, const quantity *wanted, unsigned fla
   *result = (maximum){.value = NAN};
   const sama_status status = analysis_admits(m, wanted, notes);
   return status == SAMA_OK ? find(m, wanted, flags, result, notes) : status;
-}
-
-sama_status analysis_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
-  const sama_status status = analysis_value(m, wanted, flags, result, notes);
-  if (status == SAMA_OK) {
-    caveats_note(m, wanted, result, notes);
-  }
-  return status;
-}
-
-sama_status analysis_history(const method *m, int count, double *norms, report *notes) {
-  sama_status status = SAMA_OK;
-  for (int k = 0; status == SAMA_OK && k < 2 * count; ++k) {
-    quantity wanted = {k % 2 ? TYPICAL : RATE, k / 2 + 1, ""};
-    maximum found = {0};
-    snprintf(wanted.name, sizeof wanted.name, "%s_%d", k % 2 ? "typical" : "rate", wanted.exponent);
-    status = (wanted.exponent == count ? analysis_find : analysis_value)(m, &wanted, 0, &found, notes);
-    norms[k] = pow(found.value, wanted.exponent);
-  }
-  return status;
 }

@@ -2,7 +2,8 @@
 #ifndef SAMA_ANALYSIS_ANALYSIS_H
 #define SAMA_ANALYSIS_ANALYSIS_H
 
-#include "analysis/study.h"
+#include "studies/chebyshev.h"
+#include "studies/study.h"
 
 typedef enum quantity_kind {
   MU,
@@ -23,12 +24,10 @@ typedef struct quantity {
   char name[24];
 } quantity;
 
+static inline bool quantity_is_factor(const quantity *q) { return q->kind <= TYPICAL; }
 static inline bool quantity_is_list(const quantity *q) { return q->kind >= HISTORY; }
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble);
-
-/* Settles a problem on `level_count` grids, with the weights of its Chebyshev sweeps. Free the method in any case. */
-sama_status analysis_method(method *m, const sama_problem *problem, int level_count, report *trouble);
 
 /* The grids that the analysis of a problem has. */
 int analysis_levels(const sama_problem *problem);
@@ -37,16 +36,13 @@ int analysis_levels(const sama_problem *problem);
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble);
 
 /* `flags` are those of a study, and 0 for the fast path. After a success `notes` may hold caveats. */
-sama_status analysis_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
-
-/* The same without the notes that take work of their own. */
 sama_status analysis_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
 
-/* The worst and the typical norm of an error after each of `count` cycles, in pairs. */
-sama_status analysis_history(const method *m, int count, double *norms, report *notes);
+/* The error operator of the first step at frequencies with three components each; its rows go by stage first. */
+sama_status analysis_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
 
-/* The eigenvalues at the method's one frequency, the largest first: as many as the block has rows, for each stage. */
-sama_status analysis_eigenvalues(const method *m, cdouble *values, report *trouble);
+/* The high frequency that the smoother damps least, and mu. */
+sama_status analysis_roughest(const method *m, maximum *result, report *trouble);
 
 /* The part of the frequency box that a picture shows. */
 typedef struct frequency_map {
@@ -56,7 +52,11 @@ typedef struct frequency_map {
   double *values;  /* count^2 of them, or count in 1D; x runs fastest */
 } frequency_map;
 
-/* mu, rho or a rate at each point of a map; for any other quantity, rho. */
+/* The points of a map of an objective, and its values there. */
+sama_status map_fill(const objective *goal, frequency_map *map, report *trouble);
+
+/* mu, rho or a rate at each point of a map; for any other quantity, rho. Without a quantity, the spectral radius of the
+ * smoother's symbol. */
 sama_status analysis_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
 
 /* The eigenvalues of the cycle at up to `room` / rows frequencies that fill the box evenly. */

@@ -2,6 +2,7 @@
 
 #include "analysis/poles.h"
 #include "analysis/power_series.h"
+#include "base/team.h"
 #include "eigen/toeplitz.h"
 
 static const double ACCURACY = 2e-7; /* of a rate, relative */
@@ -183,7 +184,7 @@ static bool is_enough(study *s, int cycles, const point *where, double tolerance
 static int cycles_at(study *s, int too_few, const point *where, double tolerance) {
   int enough = too_few + 1;
   for (int stride = 1; !is_enough(s, enough, where, tolerance); stride *= 2) {
-    if (enough == MOST_CYCLES) {
+    if (enough == MOST_CYCLES || team_is_stopped()) {
       return 0;
     }
     too_few = enough;

@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_HORIZON_H
 #define SAMA_ANALYSIS_HORIZON_H
 
-#include "analysis/study.h"
+#include "studies/study.h"
 
 enum { MOST_CYCLES = 1000000 };
 

@@ -9,7 +9,7 @@
 
 static void inverse_norms(study_work *work, int count, double *values) {
   const plan *p = &work->study->plan;
-  lanes()->evaluate_matrices(p, &work->at, &work->blocks);
+  ON_LANES(evaluate_matrices)(p, &work->at, &work->blocks);
   for (int lane = 0; lane < count; ++lane) {
     double squares = 0;
     for (int k = 0; k < p->value_count; ++k) {
@@ -55,7 +55,7 @@ sama_status poles_admit_coarsest(const method *m, report *trouble) {
     const point somewhere = {{0.731 * s.goal.reach[0], 0.417 * s.goal.reach[1], -0.563 * s.goal.reach[2], 0}};
     study_aim(work, &somewhere, 1);
     study_set_time(work, &somewhere, 1, 0);
-    lanes()->evaluate_matrices(&s.plan, &work->at, &work->blocks);
+    ON_LANES(evaluate_matrices)(&s.plan, &work->at, &work->blocks);
     if (origin_is_singular(s.plan.matrices, &work->at, work->blocks.values)) {
       status =
           BAD_INPUT(trouble,
@@ -125,7 +125,7 @@ static void instability(void *own, const point *points, int count, double *value
     memcpy(mass, work->blocks.values, sizeof *mass * (size_t)(part * p->value_count));
     lanes_fill(&work->at.a, part == 0);
     lanes_fill(&work->at.b, part == 1);
-    lanes()->evaluate_matrices(p, &work->at, &work->blocks);
+    ON_LANES(evaluate_matrices)(p, &work->at, &work->blocks);
   }
   for (int lane = 0; lane < count; ++lane) {
     values[lane] = 0;

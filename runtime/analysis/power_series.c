@@ -69,7 +69,7 @@ static void sample_batch(power_series *s, study_work *work, int exponent, int fi
     }
     double log_scales[SAMA_LANES];
     block_build(&work->study->plan, &work->at, &work->blocks);
-    lanes()->raise_to(block, exponent, log_scales);
+    ON_LANES(raise_to)(block, exponent, log_scales);
     for (int lane = 0; stages > 1 && lane < count; ++lane) {
       add_stage(s, block, lane, first + lane, stage, log_scales[lane]);
     }

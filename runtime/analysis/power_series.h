@@ -6,8 +6,8 @@
 #ifndef SAMA_ANALYSIS_POWER_SERIES_H
 #define SAMA_ANALYSIS_POWER_SERIES_H
 
-#include "analysis/study.h"
 #include "eigen/transform.h"
+#include "studies/study.h"
 
 typedef struct power_series {
   int rows; /* of the block, times the stages */

@@ -1,6 +1,6 @@
 /* The functions of sama.h. */
-#include "analysis/analysis.h"
-#include "api/solver_run.h"
+#include "algorithms/algorithm.h"
+#include "solver/run.h"
 
 #include <stdlib.h>
 
@@ -31,6 +31,8 @@ void sama_destroy(sama_problem *problem) { free(problem); }
 
 const char *sama_message(const sama_problem *problem) { return problem ? problem->message.text : "out of memory"; }
 
+int sama_dim(const sama_problem *problem) { return problem && problem->kernel ? problem->kernel->dim : 0; }
+
 sama_status sama_set(sama_problem *problem, const char *option, const char *value) {
   option_id id = OPTION_COUNT;
   const sama_status status =
@@ -56,8 +58,8 @@ sama_status sama_analyze(sama_problem *problem, const char *name, double *value,
   }
   method m;
   maximum found = {.value = NAN};
-  status = analysis_method(&m, problem, analysis_levels(problem), &problem->message);
-  status = status == SAMA_OK ? analysis_find(&m, &wanted, 0, &found, &problem->message) : status;
+  status = algorithm_method(&m, problem, &problem->message);
+  status = status == SAMA_OK ? algorithm_find(&m, &wanted, 0, &found, &problem->message) : status;
   method_free(&m);
   *value = found.value;
   for (int axis = 0; theta && axis < 3; ++axis) {
@@ -66,17 +68,25 @@ sama_status sama_analyze(sama_problem *problem, const char *name, double *value,
   return status;
 }
 
-sama_status sama_measure(sama_problem *problem, int count, double *history) {
-  if (!ready(problem, history && count > 0)) {
+sama_status sama_block(sama_problem *problem, const double *theta, int count, double *blocks, int *rows) {
+  if (!ready(problem, rows && count >= 0 && (count == 0 || (theta && blocks)))) {
     return SAMA_BAD_INPUT;
   }
-  solver_run run;
-  const sama_status status = solver_run_start(&run, problem, false, &problem->message);
-  if (status == SAMA_OK) {
-    solver_measure(&run.multigrid, count, history, &problem->message);
-  }
-  solver_run_finish(&run);
+  method m;
+  const algorithm *own = algorithm_of(problem);
+  sama_status status = algorithm_method(&m, problem, &problem->message);
+  status = status == SAMA_OK ? own->admits(&m, &(quantity){RHO, 0, "rho"}, &problem->message) : status;
+  status = status == SAMA_OK ? own->blocks(&m, theta, count, (cdouble *)blocks, &problem->message) : status;
+  *rows = status == SAMA_OK ? own->block_rows(&m) : 0;
+  method_free(&m);
   return status;
+}
+
+sama_status sama_measure(sama_problem *problem, int count, double *history) {
+  layout used;
+  return ready(problem, history && count > 0)
+             ? algorithm_of(problem)->measure(problem, count, history, &used, &problem->message)
+             : SAMA_BAD_INPUT;
 }
 
 sama_status sama_solution_size(sama_problem *problem, size_t *size) {

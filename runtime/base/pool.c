@@ -1,6 +1,7 @@
 #include "base/pool.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,6 +32,16 @@ void *pool_take(pool *from, size_t count, size_t size) {
 char *pool_text(pool *from, const char *text, size_t length) {
   char *copy = TAKE(from, char, length + 1);
   return copy ? memcpy(copy, text, length) : NULL;
+}
+
+const char *pool_format(pool *from, const char *format, ...) {
+  char text[2048];
+  va_list values;
+  va_start(values, format);
+  vsnprintf(text, sizeof text, format, values);
+  va_end(values);
+  const char *copy = pool_text(from, text, strlen(text));
+  return copy ? copy : "";
 }
 
 void pool_free(pool *from) {

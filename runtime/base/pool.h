@@ -19,6 +19,9 @@ void *pool_take(pool *from, size_t count, size_t size);
 /* A copy of the first `length` bytes of `text`, with a final zero. */
 char *pool_text(pool *from, const char *text, size_t length);
 
+/* Formats text into a pool; it is empty if memory ran out. */
+__attribute__((format(printf, 2, 3))) const char *pool_format(pool *from, const char *format, ...);
+
 void pool_free(pool *from);
 
 /* The memory that this process can count on, in bytes. */

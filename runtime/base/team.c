@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <strings.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { MOST_HELPERS = 1023, SPINS = 20000, STACK_BYTES = 4 << 20 };
@@ -32,13 +33,15 @@ typedef struct team {
   counter finished;
   team_task *task; /* NULL tells the helpers to leave */
   void *context;
+  team_watch *watch;
   int threads, spins, count;
   helper *helpers[MOST_HELPERS];
 } team;
 
 static pthread_key_t own_team;
 static bool has_key;
-static _Thread_local bool busy;
+static _Thread_local bool busy, helping;
+static _Thread_local team_watch *current_watch;
 
 static void await(counter *c, unsigned wanted, int spins) {
   for (unsigned seen = 0; (seen = atomic_load(&c->value)) != wanted; --spins) {
@@ -63,7 +66,7 @@ static void advance(counter *c) {
 static void *help(void *argument) {
   helper *own = argument;
   team *t = own->team;
-  busy = true;
+  busy = helping = true;
   blas_join();
   advance(&t->finished);
   for (unsigned calls = 1, spins = 0;; ++calls) {
@@ -72,6 +75,7 @@ static void *help(void *argument) {
       return NULL;
     }
     spins = (unsigned)t->spins;
+    current_watch = t->watch;
     t->task(t->context, own->index, t->threads);
     advance(&t->finished);
   }
@@ -164,6 +168,7 @@ void team_run(int threads, team_task *task, void *context) {
   }
   t->task = task;
   t->context = context;
+  t->watch = current_watch;
   t->threads = threads <= t->count ? threads : t->count + 1;
   const unsigned finished = atomic_load(&t->finished.value);
   for (int k = 1; k < t->threads; ++k) {
@@ -173,6 +178,21 @@ void team_run(int threads, team_task *task, void *context) {
   task(context, 0, t->threads);
   busy = false;
   await(&t->finished, finished + (unsigned)t->threads - 1, t->spins);
+}
+
+void team_set_watch(team_watch *watch) { current_watch = watch; }
+
+bool team_is_stopped(void) {
+  team_watch *watch = current_watch;
+  if (watch && !helping && !watch->stopped) {
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
+    const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    const bool due = now >= watch->next_call;
+    watch->stopped = due && watch->next_call > 0 && watch->asks_to_stop(watch->context);
+    watch->next_call = due ? now + 0.05 : watch->next_call;
+  }
+  return watch && watch->stopped;
 }
 
 typedef struct loop {

@@ -3,6 +3,8 @@
 #ifndef SAMA_BASE_TEAM_H
 #define SAMA_BASE_TEAM_H
 
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* The cores that this process may use, or OMP_NUM_THREADS. */
@@ -21,5 +23,19 @@ void team_share(int threads, int64_t count, team_item *work, void *context);
 
 /* The same in equal consecutive parts. */
 void team_divide(int threads, int64_t count, team_item *work, void *context);
+
+/* A way to end long work early. Only the thread that set it calls `asks_to_stop`, some 20 times a second. */
+typedef struct team_watch {
+  int (*asks_to_stop)(void *context);
+  void *context;
+  double next_call;
+  atomic_bool stopped;
+} team_watch;
+
+/* For this thread and its helpers; NULL ends it. */
+void team_set_watch(team_watch *watch);
+
+/* Once this is true, work may give any result, as long as it ends soon. */
+bool team_is_stopped(void);
 
 #endif

@@ -108,28 +108,13 @@ void console_open(void) {
   }
 }
 
-bool console_close(void) {
-  console_end_sheet();
-  console_task(NULL, 0);
-  if (console.watching) {
-    atomic_store(&console.closing, true);
-    pthread_kill(console.watcher, SIGINT);
-    pthread_join(console.watcher, NULL);
-    pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
-  }
-  sem_destroy(&console.started);
-  console.said_count = 0;
-  pool_free(&console.memory);
-  return fflush(stdout) == 0 && !ferror(stdout);
-}
-
 sama_status console_check(report *trouble) {
   return ferror(stdout) || (fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) == O_RDONLY
              ? REPORT(trouble, SAMA_FAILED, "cannot write to standard output")
              : SAMA_OK;
 }
 
-void console_task(const char *what, int parts) {
+static void start_task(const char *what, int parts) {
   acquire();
   console.task = what;
   console.parts = parts;
@@ -137,7 +122,7 @@ void console_task(const char *what, int parts) {
   release();
 }
 
-void console_part_done(void) {
+static void part_done(void) {
   pthread_mutex_lock(&console.lock);
   ++console.done;
   pthread_mutex_unlock(&console.lock);
@@ -155,7 +140,8 @@ static bool is_new(const char *line) {
   return true;
 }
 
-void console_say(const char *kind, const char *text) {
+static void say(void *unused, const char *kind, const char *text) {
+  (void)unused;
   acquire();
   for (size_t length = 0; *text; text += length + (text[length] != 0)) {
     length = strcspn(text, "\n");
@@ -169,24 +155,43 @@ void console_say(const char *kind, const char *text) {
   release();
 }
 
-sama_status console_row(const sheet *s, sheet_format format, int row, report *trouble) {
+static sama_status print_row(const sheet *s, int row, report *trouble) {
   acquire();
-  console.open_sheet = s;
-  console.format = format;
-  console.mid_line = format == FORMAT_JSON && isatty(STDOUT_FILENO); /* a JSON row waits for its comma */
-  sheet_write_row(stdout, s, format, row);
+  console.open_sheet = row + 1 < s->row_count ? s : NULL;
+  /* A JSON row waits for its comma. */
+  console.mid_line = console.open_sheet && console.format == FORMAT_JSON && isatty(STDOUT_FILENO);
+  sheet_write_row(stdout, s, console.format, row);
   release();
   return console_check(trouble);
 }
 
-void console_end_sheet(void) {
-  acquire();
-  end_sheet();
-  release();
-}
-
-void console_print(const char *text) {
+static sama_status print_text(const char *text, report *trouble) {
   acquire();
   write_plain_text(stdout, text, true);
   release();
+  return console_check(trouble);
+}
+
+const listener *console_listener(sheet_format format) {
+  static const listener own = {NULL, say, start_task, part_done, print_row, print_text};
+  console.format = format;
+  return &own;
+}
+
+bool console_close(const char *error) {
+  acquire();
+  end_sheet();
+  console.task = NULL;
+  release();
+  say(NULL, "error", error);
+  if (console.watching) {
+    atomic_store(&console.closing, true);
+    pthread_kill(console.watcher, SIGINT);
+    pthread_join(console.watcher, NULL);
+    pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
+  }
+  sem_destroy(&console.started);
+  console.said_count = 0;
+  pool_free(&console.memory);
+  return fflush(stdout) == 0 && !ferror(stdout);
 }

@@ -2,7 +2,7 @@
 #ifndef SAMA_CLI_HELP_H
 #define SAMA_CLI_HELP_H
 
-#include "cli/arguments.h"
+#include "jobs/arguments.h"
 
 #include <stdio.h>
 

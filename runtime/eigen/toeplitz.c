@@ -1,6 +1,6 @@
 #include "eigen/toeplitz.h"
 
-#include "lanes/routines.h"
+#include "eigen/loops.h"
 
 #include <lapacke.h>
 #include <string.h>
@@ -58,7 +58,7 @@ void toeplitz_set_row(toeplitz *t, int row, const cdouble *series, ptrdiff_t str
 static void multiply(toeplitz *t, bool adjoint) {
   clear_padding(t);
   fftw_execute(t->forward);
-  lanes()->multiply_spectra(t->rows, t->length, t->spectrum, adjoint, t->in, t->out);
+  ON_LANES(multiply_spectra)(t->rows, t->length, t->spectrum, adjoint, t->in, t->out);
   fftw_execute(t->backward);
 }
 
@@ -71,8 +71,8 @@ static void find_gains(toeplitz *t) {
     }
   }
   for (int iteration = 0; iteration < GAIN_ITERATIONS; ++iteration) {
-    lanes()->multiply_spectra(t->rows, t->length, t->spectrum, false, t->in, t->out);
-    lanes()->multiply_spectra(t->rows, t->length, t->spectrum, true, t->out, t->in);
+    ON_LANES(multiply_spectra)(t->rows, t->length, t->spectrum, false, t->in, t->out);
+    ON_LANES(multiply_spectra)(t->rows, t->length, t->spectrum, true, t->out, t->in);
     for (int j = 0; j < t->length; ++j) {
       double squares = 1e-300;
       for (int row = 0; row < t->rows; ++row) {

@@ -75,9 +75,9 @@ void block_evaluate(const plan *p, const sama_waves *at, block_work *work) {
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     work->block.real = work->block.real && at->a.im[lane] == 0 && at->b.im[lane] == 0;
   }
-  lanes()->evaluate_matrices(p, at, work);
+  ON_LANES(evaluate_matrices)(p, at, work);
   for (const routine *r = p->formed; runs_in_lanes(p, work) && r < p->formed + p->formed_count; ++r) {
-    lanes()->run_routine(p, r, work, &work->values[p->matrices[r->matrix].first_value]);
+    ON_LANES(run_routine)(p, r, work, &work->values[p->matrices[r->matrix].first_value]);
   }
 }
 
@@ -91,12 +91,12 @@ void block_load_lane(const plan *p, block_work *work, int lane) {
 void block_build(const plan *p, const sama_waves *at, block_work *work) {
   if (p->rank_one) {
     block_rank_one(p, at, &at->half[0], 1, work);
-    lanes()->rank_one_block(&work->rank_one, work->block.values);
+    ON_LANES(rank_one_block)(&work->rank_one, work->block.values);
     return;
   }
   block_evaluate(p, at, work);
   if (runs_in_lanes(p, work)) {
-    lanes()->run_routine(p, &p->whole, work, work->block.values);
+    ON_LANES(run_routine)(p, &p->whole, work, work->block.values);
   }
   for (int lane = 0; !runs_in_lanes(p, work) && lane < work->wanted_lanes; ++lane) {
     block_load_lane(p, work, lane);

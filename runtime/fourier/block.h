@@ -2,8 +2,8 @@
 #ifndef SAMA_FOURIER_BLOCK_H
 #define SAMA_FOURIER_BLOCK_H
 
+#include "fourier/loops.h"
 #include "fourier/single.h"
-#include "lanes/routines.h"
 
 enum {
   LARGEST_LANE_POWER = 32,  /* rows, for which powers estimate the radius */

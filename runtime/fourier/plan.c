@@ -13,7 +13,8 @@ static double find_period(const sama_kernel *kernel, plan_kind kind, int first, 
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
     const bool smoothed = !solved || index + 1 < count;
     int own[3];
-    level_period(kernel_level(kernel, first + index), smoothed, smoothed && kind != PLAN_SYSTEM, own);
+    level_period(kernel_level(kernel, first + index), smoothed && kind != PLAN_SWEEPS, smoothed && kind != PLAN_SYSTEM,
+                 own);
     rows = kernel_level(kernel, first)->system->rows->count;
     for (int axis = 0; axis < 3; ++axis) {
       widths[index][axis] =
@@ -113,7 +114,7 @@ sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsig
               .flags = flags,
               .first_level = level,
               .level_count = all_levels ? m->level_count : 1,
-              .sweeps = kind == PLAN_SMOOTHING ? smoothing_sweeps(m) : method_sweeps(m)};
+              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m) : method_sweeps(m)};
   const sama_status status = find_harmonics(p, trouble);
   if (status != SAMA_OK) {
     return status;

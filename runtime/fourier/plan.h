@@ -8,6 +8,7 @@
 typedef enum plan_kind {
   PLAN_CYCLE,     /* the error operator T */
   PLAN_SMOOTHING, /* the sweeps alone, and then the ideal coarse-grid filter */
+  PLAN_SWEEPS,    /* the same without the filter, on the harmonics of their own period */
   PLAN_JACOBI,    /* D^-1 K of a level, by its spare sweep */
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */

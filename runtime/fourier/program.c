@@ -254,6 +254,7 @@ void program_write(plan *p) {
     cycle(&w, 0, p->method->cycle, &error);
     break;
   case PLAN_SMOOTHING:
+  case PLAN_SWEEPS:
     for (int k = 0; k < p->sweeps; ++k) {
       sweep_once(&w, 0, k, &error);
     }

@@ -40,6 +40,9 @@ SAMA_API void sama_destroy(sama_problem *problem);
  * which is valid until the next call. */
 SAMA_API const char *sama_message(const sama_problem *problem);
 
+/* The number of axes in space; 0 for a problem that could not be made. */
+SAMA_API int sama_dim(const sama_problem *problem);
+
 /* Sets an option under its command-line name, without the dashes, to one value: ("lambda", "2^-4"),
  * ("time", "bdf2"). Options that shape the kernel, such as "smoother", are fixed when it is generated.
  * "cells" is the solver's grid; that of `sama analyze --cells` is "analysis-cells". */
@@ -54,6 +57,11 @@ SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name,
 /* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "ellipticity" or "condition". *value is infinite
  * where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
+
+/* The cycle's error operator, within the first time step, at `count` frequencies of three numbers each. *rows receives
+ * the size of a block, also with a count of 0, and `blocks` the complex entries of each as pairs, in row order. Row
+ * h * n + k is unknown k of harmonic h, with x fastest; several stages of a step follow each other. */
+SAMA_API sama_status sama_block(sama_problem *problem, const double *theta, int count, double *blocks, int *rows);
 
 /* Runs the solver for `count` cycles from a seeded random error, and stores the factor by which each cycle
  * reduces the error's 2-norm in history[0 .. count - 1]. */

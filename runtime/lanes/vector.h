@@ -1,9 +1,9 @@
-/* Vector types for the files in this folder, which are compiled once for each instruction set.
+/* Vector types for the files in the folders `lanes`, which are compiled once for each instruction set.
  * The SAMA_LANES values of a sama_lanes are PARTS vectors of the processor's own width. */
 #ifndef SAMA_LANES_VECTOR_H
 #define SAMA_LANES_VECTOR_H
 
-#include "lanes/routines.h"
+#include "lanes/dispatch.h"
 
 #ifdef __AVX__
 #include <immintrin.h>
@@ -116,8 +116,5 @@ SPECIALIZED cvec add_product(cvec sum, cvec x, cvec y, bool real) {
   }
   return (cvec){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
 }
-
-#define DECLARE(name) __typeof__(*(lane_routines){0}.name) OWN(name); /* NOLINT(*-macro-parentheses) */
-LANE_ROUTINES(DECLARE)
 
 #endif

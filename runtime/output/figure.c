@@ -1,241 +1,256 @@
 #include "output/figure.h"
 
 #include "base/numeric.h"
-#include "output/escape.h"
 
-#include <string.h>
+enum {
+  LEFT = 76,
+  RIGHT = 22,
+  TOP = 66,
+  BOTTOM = 58,
+  HEIGHT = 280,
+  WIDE = 392,
+  BAR = 104,
+  LINE = 24,
+  FONT = 16,
+  GREY = 0xcccccc
+};
 
-enum { LEFT = 66, RIGHT = 22, TOP = 58, BOTTOM = 50, HEIGHT = 280, WIDE = 400, BAR = 92, LEGEND_LINE = 20, ACROSS = 3 };
+const double dash_patterns[DASH_PATTERNS][5] = {{0}, {8, 4}, {2, 3}, {10, 3, 2, 3}};
 
-/* The palette of Okabe and Ito, with dashes and shapes that also tell curves apart in grey. */
-static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"};
-static const char *const dashes[] = {"none", "7 3", "2 2.5", "9 3 2 3"};
-static const char *const shapes[] = {"m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "m-3.2-3.2h6.4v6.4h-6.4z",
-                                     "m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z"};
-static const char *const star = "m0-9l2.6 5.8 6.4.6-4.8 4.3 1.4 6.3-5.6-3.3-5.6 3.3 1.4-6.3-4.8-4.3 6.4-.6z";
+static const lettering CENTRED = {FONT, 0.5, false, false}, UPRIGHT = {FONT, 0.5, true, false},
+                       FROM_LEFT = {FONT, 0, false, false};
+static const ink THIN = {BLACK, 1, 0, NO_COLOUR}, FAINT = {0xe3e3e3, 1, 0, NO_COLOUR};
 
-/* Points along the viridis colour map. */
-static const unsigned char ramp[][3] = {{68, 1, 84},    {71, 45, 123}, {59, 82, 139},  {44, 114, 142}, {33, 145, 140},
-                                        {40, 174, 128}, {94, 201, 98}, {173, 220, 48}, {253, 231, 37}};
+/* The palette of Okabe and Ito. */
+int figure_colour(int index) {
+  static const int colours[] = {0x0072b2, 0xd55e00, 0x009e73, 0x000000, 0xcc79a7, 0xe69f00, 0x56b4e9};
+  return colours[index % 7];
+}
+
+/* Viridis, which also rises steadily in grey. */
+static int heat_colour(double share) {
+  static const unsigned char ramp[][3] = {{68, 1, 84},    {71, 45, 123}, {59, 82, 139},  {44, 114, 142}, {33, 145, 140},
+                                          {40, 174, 128}, {94, 201, 98}, {173, 220, 48}, {253, 231, 37}};
+  const double place = 7.9999 * fmax(0, fmin(1, share));
+  const int k = (int)place;
+  int colour = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    colour = 256 * colour + (int)(ramp[k][channel] + (place - k) * (ramp[k + 1][channel] - ramp[k][channel]));
+  }
+  return share <= 1 + 1e-9 ? colour : GREY;
+}
 
 typedef struct frame {
-  FILE *out;
+  canvas *canvas;
   const panel *p;
   double left, top, width;
 } frame;
 
-static double x_of(const frame *f, double x) { return f->left + f->width * axis_share(&f->p->x, x); }
-static double y_of(const frame *f, double y) {
-  return f->top + HEIGHT * (1 - fmax(0, fmin(1, axis_share(&f->p->y, y))));
+static spot spot_of(const frame *f, double x, double y) {
+  return (spot){f->left + f->width * axis_share(&f->p->x, x),
+                f->top + HEIGHT * (1 - fmax(0, fmin(1, axis_share(&f->p->y, y))))};
 }
 
-static void write_text(FILE *out, double x, double y, const char *attributes, const char *text) {
-  fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-  write_xml_text(out, text ? text : "");
-  fputs("</text>\n", out);
+static void draw_line(canvas *c, spot from, double right, double down, ink how) {
+  c->path(c, (spot[]){from, {from.x + right, from.y + down}}, 2, how);
 }
 
-static void write_tick_label(FILE *out, double x, double y, const char *anchor, const char *label) {
-  fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">", x, y, anchor);
-  const bool numeric = strspn(label, "0123456789.e+-^/\u03c0") == strlen(label);
-  for (const char *at = numeric ? label : ""; *at; ++at) {
-    fputs(*at == '-' ? "\u2212" : *at == '^' ? "<tspan dy=\"-6\" font-size=\"10\">" : (char[]){*at, 0}, out);
+static void draw_label(canvas *c, double x, double y, lettering how, const char *label) {
+  if (label && label[0]) {
+    c->text(c, (spot){x, y}, how, label);
   }
-  write_xml_text(out, numeric ? "" : label);
-  fputs(numeric && strchr(label, '^') ? "</tspan></text>\n" : "</text>\n", out);
 }
 
-static void write_upright(FILE *out, double x, double y, const char *text) {
-  char attributes[96];
-  snprintf(attributes, sizeof attributes, "text-anchor=\"middle\" transform=\"rotate(-90 %.1f %.1f)\"", x, y);
-  write_text(out, x, y, attributes, text);
+/* A polygon with its corners on two circles in turn, the first one up; `turn` is in steps between them. */
+static void draw_shape(canvas *c, spot centre, int corners, double outer, double inner, double turn, ink how) {
+  spot spots[12];
+  for (int k = 0; k < corners; ++k) {
+    const double angle = 2 * M_PI * (k + turn) / corners, radius = k % 2 ? inner : outer;
+    spots[k] = (spot){centre.x + radius * sin(angle), centre.y - radius * cos(angle)};
+  }
+  c->path(c, spots, corners, how);
 }
 
-static void write_axes(const frame *f) {
+static void draw_star(canvas *c, spot at) { draw_shape(c, at, 10, 10, 4.4, 0, (ink){BLACK, 1.3, 0, WHITE}); }
+
+/* What stands for a single value of a curve. */
+static void draw_marker(canvas *c, spot at, curve_style style, int index) {
+  if (style == STYLE_DOTS) {
+    c->path(c, &at, 1, (ink){figure_colour(index), 3, 0, NO_COLOUR});
+    return;
+  }
+  const double radius = index % 3 ? 4.8 : 3.8;
+  draw_shape(c, at, index % 3 ? 4 : 12, radius, radius, index % 3 == 1 ? 0.5 : 0,
+             (ink){figure_colour(index), 1.5, 0, WHITE});
+}
+
+static ink line_ink(int index) { return (ink){figure_colour(index), 2.2, index % DASH_PATTERNS, NO_COLOUR}; }
+
+static void draw_axes(const frame *f) {
   const panel *p = f->p;
-  const double bottom = f->top + HEIGHT;
+  canvas *c = f->canvas;
+  const double bottom = f->top + HEIGHT, right = f->left + f->width, middle = f->left + f->width / 2;
   for (const tick *t = p->x.ticks; t < p->x.ticks + p->x.tick_count; ++t) {
-    fprintf(f->out, "<path d=\"M%.1f %.1fv%d\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fv4\" stroke=\"#000\"/>\n",
-            x_of(f, t->at), f->top, p->heat ? 0 : HEIGHT, x_of(f, t->at), bottom);
-    write_tick_label(f->out, x_of(f, t->at), bottom + 21, "middle", t->label);
+    const spot at = {spot_of(f, t->at, p->y.low).x, bottom};
+    draw_line(c, at, 0, p->heat ? 0 : -HEIGHT, FAINT);
+    draw_line(c, at, 0, 4, THIN);
+    draw_label(c, at.x, bottom + 24, CENTRED, t->label);
   }
   for (const tick *t = p->y.ticks; t < p->y.ticks + p->y.tick_count; ++t) {
-    fprintf(f->out, "<path d=\"M%.1f %.1fh%.1f\" stroke=\"#e3e3e3\"/><path d=\"M%.1f %.1fh-4\" stroke=\"#000\"/>\n",
-            f->left, y_of(f, t->at), p->heat ? 0 : f->width, f->left, y_of(f, t->at));
-    write_tick_label(f->out, f->left - 8, y_of(f, t->at) + 4.5, "end", t->label);
+    const spot at = {f->left, spot_of(f, p->x.low, t->at).y};
+    draw_line(c, at, p->heat ? 0 : f->width, 0, FAINT);
+    draw_line(c, at, -4, 0, THIN);
+    draw_label(c, f->left - 8, at.y + 5.5, (lettering){FONT, 1, false, false}, t->label);
   }
-  fprintf(f->out, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%d\" fill=\"none\" stroke=\"#000\"/>\n", f->left,
-          f->top, f->width, HEIGHT);
-  write_text(f->out, f->left + f->width / 2, bottom + 42, "text-anchor=\"middle\"", p->x.label);
-  write_upright(f->out, f->left - 50, f->top + HEIGHT / 2.0, p->y.label);
-  write_text(f->out, f->left + f->width / 2, f->top - 12, "text-anchor=\"middle\"", p->title);
+  c->path(c, (spot[]){{f->left, f->top}, {right, f->top}, {right, bottom}, {f->left, bottom}, {f->left, f->top}}, 5,
+          THIN);
+  draw_label(c, middle, bottom + 48, CENTRED, p->x.label);
+  draw_label(c, f->left - 59, f->top + HEIGHT / 2.0, UPRIGHT, p->y.label);
+  draw_label(c, middle, f->top - 14, CENTRED, p->title);
 }
 
-/* A share that is not finite is drawn in grey. */
-static void write_patch(FILE *out, double x, double y, double width, double height, double share) {
-  const double place = 7.9999 * fmax(0, fmin(1, share));
-  const int k = (int)place;
-  fprintf(out, "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"#", x, y, width + 0.05,
-          height + 0.05);
-  for (int channel = 0; channel < 3; ++channel) {
-    fprintf(out, "%02x",
-            isfinite(share) ? (unsigned)(ramp[k][channel] + (place - k) * (ramp[k + 1][channel] - ramp[k][channel]))
-                            : 0xccU);
-  }
-  fputs("\"/>\n", out);
-}
-
-static void write_heat(const frame *f, const plot_axis *scale) {
+/* Returns whether any value is off the scale. */
+static bool draw_heat(const frame *f, const plot_axis *scale) {
   const panel *p = f->p;
-  const double width = f->width / p->columns, height = (double)HEIGHT / p->rows;
-  fputs("<g shape-rendering=\"crispEdges\">\n", f->out);
+  const spot size = {f->width / p->columns, (double)HEIGHT / p->rows};
+  bool off = false;
   for (int k = 0; k < p->columns * p->rows; ++k) {
-    const int row = k / p->columns;
-    write_patch(f->out, f->left + k % p->columns * width, f->top + HEIGHT - (row + 1) * height, width, height,
-                axis_share(scale, p->heat[k]));
+    const int row = k / p->columns, colour = heat_colour(axis_share(scale, p->heat[k]));
+    f->canvas->box(f->canvas, (spot){f->left + k % p->columns * size.x, f->top + HEIGHT - (row + 1) * size.y}, size,
+                   colour);
+    off = off || colour == GREY;
   }
-  fputs("</g>\n", f->out);
+  return off;
 }
 
-static void write_colour_bar(FILE *out, double left, const plot_axis *scale, bool grey) {
-  fputs("<g shape-rendering=\"crispEdges\">\n", out);
+static void draw_colour_bar(canvas *c, spot corner, const plot_axis *scale, bool off) {
   for (int k = 0; k < HEIGHT / 4; ++k) {
-    write_patch(out, left, TOP + HEIGHT - 4 * (k + 1), 14, 4, (k + 0.5) * 4 / HEIGHT);
+    c->box(c, (spot){corner.x, corner.y + HEIGHT - 4 * (k + 1)}, (spot){14, 4}, heat_colour((k + 0.5) * 4 / HEIGHT));
   }
-  fputs("</g>\n", out);
   for (const tick *t = scale->ticks; t < scale->ticks + scale->tick_count; ++t) {
-    write_tick_label(out, left + 19, TOP + HEIGHT * (1 - axis_share(scale, t->at)) + 4.5, "start", t->label);
+    draw_label(c, corner.x + 19, corner.y + HEIGHT * (1 - axis_share(scale, t->at)) + 5.5, FROM_LEFT, t->label);
   }
-  write_upright(out, left + BAR - 18, TOP + HEIGHT / 2.0, scale->label);
-  if (grey) {
-    write_patch(out, left, TOP - 18, 14, 12, INFINITY);
-    write_text(out, left + 19, TOP - 8, "", "off scale");
+  draw_label(c, corner.x + BAR - 16, corner.y + HEIGHT / 2.0, UPRIGHT, scale->label);
+  if (off) {
+    c->box(c, (spot){corner.x, corner.y - 26}, (spot){14, 14}, GREY);
+    draw_label(c, corner.x + 19, corner.y - 14, FROM_LEFT, "off scale");
   }
-}
-
-static void open_path(FILE *out, curve_style style, int index) {
-  const char *colour = colours[index % 7];
-  fprintf(
-      out,
-      "<path fill=\"%s\" stroke=\"%s\" stroke-width=\"%s\" stroke-dasharray=\"%s\" stroke-linejoin=\"round\"%s d=\"",
-      style == STYLE_MARKERS ? "#fff" : "none", colour,
-      style == STYLE_DOTS   ? "2.6"
-      : style == STYLE_LINE ? "1.9"
-                            : "1.4",
-      dashes[style == STYLE_LINE ? index % 4 : 0], style == STYLE_DOTS ? " stroke-linecap=\"round\"" : "");
 }
 
 /* A value past the top of the axis breaks the line, and gets an arrow there. */
-static void write_curve(const frame *f, const curve *c, int index) {
+static void draw_curve(const frame *f, const curve *c, int index) {
+  enum { MOST_SPOTS = 256 };
   const double ceiling = f->p->y.high + 1e-9 * fabs(f->p->y.high);
-  open_path(f->out, c->style, index);
-  bool joined = false;
-  for (int k = 0; k < c->count; ++k) {
-    const bool shown = c->y[k] <= ceiling;
-    if (shown) {
-      const bool alone = !joined && !(k + 1 < c->count && c->y[k + 1] <= ceiling);
-      fprintf(f->out, "%c%.1f %.1f%s", joined && c->style == STYLE_LINE ? 'L' : 'M', x_of(f, c->x[k]), y_of(f, c->y[k]),
-              c->style == STYLE_DOTS               ? "h0"
-              : c->style == STYLE_MARKERS || alone ? shapes[index % 3]
-                                                   : "");
+  spot run[MOST_SPOTS];
+  for (int k = 0, count = 0; k < c->count; ++k) {
+    const spot at = spot_of(f, c->x[k], c->y[k]);
+    const bool goes_on = c->style == STYLE_LINE && k + 1 < c->count && c->y[k + 1] <= ceiling;
+    if (c->y[k] > ceiling) {
+      draw_shape(f->canvas, (spot){at.x, f->top + 6}, 3, 5, 5, 0,
+                 (ink){figure_colour(index), 0.5, 0, figure_colour(index)});
+    } else if (!isnan(c->y[k]) && count == 0 && !goes_on) {
+      draw_marker(f->canvas, at, c->style, index);
+    } else if (!isnan(c->y[k])) {
+      run[count++] = at;
     }
-    joined = shown;
-  }
-  fputs("\"/>\n", f->out);
-  for (int k = 0; k < c->count; ++k) {
-    if (c->y[k] > ceiling) { /* it is infinite, or too large to show */
-      fprintf(f->out, "<path fill=\"%s\" d=\"M%.1f %.1fl4 8h-8z\"/>\n", colours[index % 7], x_of(f, c->x[k]), f->top);
+    if (count == MOST_SPOTS || (count > 0 && !goes_on)) {
+      f->canvas->path(f->canvas, run, count, line_ink(index));
+      run[0] = at;
+      count = goes_on;
     }
   }
 }
 
-static void write_star(FILE *out, double x, double y) {
-  fprintf(out, "<path fill=\"#fff\" stroke=\"#000\" stroke-width=\"1.3\" d=\"M%.1f %.1f%s\"/>\n", x, y, star);
-}
-
-/* Returns the height that it takes; without a stream it only measures. */
-static int write_legend(FILE *out, const figure *f, double top, double width) {
+/* Returns the height that it takes; without a canvas it only measures. */
+static double draw_legend(canvas *c, const figure *f, spot corner, double width) {
   const panel *first = &f->panels[0];
   const char *mark = NULL;
   for (int k = 0; k < f->panel_count; ++k) {
     mark = f->panels[k].mark ? f->panels[k].mark : mark;
   }
-  double x = LEFT;
+  double x = 0;
   int lines = 0;
   for (int k = 0; k <= first->curve_count; ++k) {
     const char *label = k < first->curve_count ? first->curves[k].label : mark;
-    const double length = label ? 56 + 6.6 * (double)strlen(label) : 0;
+    const double length = label ? 54 + FONT * label_width(label) : 0;
     const bool fresh = label && (lines == 0 || x + length > width);
-    x = fresh ? LEFT : x;
+    x = fresh ? 24 : x;
     lines += fresh;
-    const double y = top + LEGEND_LINE * lines - 6;
-    if (out && label && k == first->curve_count) {
-      write_star(out, x + 14, y);
-    } else if (out && label) {
-      const curve_style style = first->curves[k].style;
-      open_path(out, style, k);
-      fprintf(out, "M%.1f %.1f%s\"/>\n", x + (style == STYLE_LINE ? 0 : 14), y,
-              style == STYLE_LINE   ? "h28"
-              : style == STYLE_DOTS ? "h0"
-                                    : shapes[k % 3]);
-    }
-    if (out && label) {
-      write_text(out, x + 34, y + 4.5, "", label);
-    }
+    const spot at = {corner.x + x + 15, corner.y + LINE * lines - 8};
     x += length;
+    if (!c || !label) {
+      continue;
+    }
+    if (k == first->curve_count) {
+      draw_star(c, at);
+    } else if (first->curves[k].style == STYLE_LINE) {
+      draw_line(c, (spot){at.x - 15, at.y}, 30, 0, line_ink(k));
+    } else {
+      draw_marker(c, at, first->curves[k].style, k);
+    }
+    draw_label(c, at.x + 21, at.y + 5.5, FROM_LEFT, label);
   }
-  return LEGEND_LINE * lines + 10;
+  return LINE * lines + 10;
 }
 
-/* `grey` says whether any value is not finite. */
-static plot_axis heat_scale(const figure *f, bool *grey) {
+plot_axis figure_scale(const figure *f) {
   double low = INFINITY, high = -INFINITY;
   for (const panel *p = f->panels; p < f->panels + f->panel_count; ++p) {
     for (int k = 0; p->heat && k < p->columns * p->rows; ++k) {
-      *grey = *grey || !isfinite(p->heat[k]);
       low = isfinite(p->heat[k]) ? fmin(low, p->heat[k]) : low;
       high = isfinite(p->heat[k]) ? fmax(high, p->heat[k]) : high;
     }
   }
-  /* Divergent values would squeeze all the others into one colour. */
-  return low > 0 && high > 5 && high > 50 * low ? axis_logarithmic(f->heat_label, low, high)
-                                                : axis_linear(f->heat_label, low, high, false);
+  return axis_of_values(f->heat_label, low, high, !f->no_factors, false);
 }
 
-void figure_write(FILE *out, const figure *f) {
-  const int across = min_int(f->panel_count, f->panel_count == 4 ? 2 : ACROSS),
-            down = (f->panel_count + across - 1) / across;
-  const int inner = f->panels[0].square ? HEIGHT : WIDE, column = LEFT + inner + RIGHT,
-            row = TOP - 20 + HEIGHT + BOTTOM;
-  const int width =
-      max_int(across * column + (f->panels[f->panel_count - 1].heat ? BAR : 0), (int)(8.2 * (double)strlen(f->title)));
-  const int height = 20 + down * row + write_legend(NULL, f, 0, width);
-  bool grey = false;
-  const plot_axis scale = heat_scale(f, &grey);
-  fprintf(out,
-          "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" role=\"img\" "
-          "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>",
-          width, height, width, height);
-  write_xml_text(out, f->title);
-  fprintf(out, "</title>\n<rect width=\"%d\" height=\"%d\" fill=\"#fff\"/>\n", width, height);
-  write_text(out, width / 2.0, 22, "text-anchor=\"middle\" font-size=\"15\"", f->title);
+static int panels_across(const figure *f) { return min_int(f->panel_count, 2); }
+static double column_width(const figure *f) { return LEFT + (f->panels[0].square ? HEIGHT : WIDE) + RIGHT; }
+static double panels_height(const figure *f) {
+  const int down = (f->panel_count + 1) / 2;
+  return 30 + down * (TOP - 30 + HEIGHT + BOTTOM);
+}
+
+spot figure_size(const figure *f) {
+  const double width = fmax(panels_across(f) * column_width(f) + (f->panels[f->panel_count - 1].heat ? BAR : 0),
+                            ceil((FONT + 1) * label_width(f->title)));
+  return (spot){width, panels_height(f) + draw_legend(NULL, f, (spot){0, 0}, width)};
+}
+
+void figure_draw(canvas *c, const figure *f, spot corner) {
+  const double width = figure_size(f).x;
+  const plot_axis scale = figure_scale(f);
+  bool off = false;
+  draw_label(c, corner.x + width / 2, corner.y + 22, (lettering){FONT + 1, 0.5, false, false}, f->title);
   for (int k = 0; k < f->panel_count; ++k) {
-    const int line = k / across;
-    const frame place = {out, &f->panels[k], LEFT + k % across * column, TOP + line * row, inner};
-    if (place.p->heat) {
-      write_heat(&place, &scale);
-    }
-    write_axes(&place);
-    for (int c = 0; c < place.p->curve_count; ++c) {
-      write_curve(&place, &place.p->curves[c], c);
+    const int line = k / 2;
+    const frame place = {c, &f->panels[k], corner.x + LEFT + k % 2 * column_width(f),
+                         corner.y + TOP + line * (TOP - 30 + HEIGHT + BOTTOM), column_width(f) - LEFT - RIGHT};
+    off = (place.p->heat && draw_heat(&place, &scale)) || off;
+    draw_axes(&place);
+    for (int index = 0; index < place.p->curve_count; ++index) {
+      draw_curve(&place, &place.p->curves[index], index);
     }
     if (place.p->mark) {
-      write_star(out, x_of(&place, place.p->mark_x), y_of(&place, place.p->mark_y));
+      draw_star(c, spot_of(&place, place.p->mark_x, place.p->mark_y));
     }
   }
   if (f->panels[f->panel_count - 1].heat) {
-    write_colour_bar(out, across * column, &scale, grey);
+    draw_colour_bar(c, (spot){corner.x + panels_across(f) * column_width(f), corner.y + TOP}, &scale, off);
   }
-  write_legend(out, f, 20 + down * row, width);
-  fputs("</svg>\n", out);
+  draw_legend(c, f, (spot){corner.x, corner.y + panels_height(f)}, width);
+}
+
+sama_status figure_write(FILE *out, const figure *f, figure_format format, report *trouble) {
+  if (format == FIGURE_PGFPLOTS) {
+    figure_write_pgfplots(out, f);
+    return SAMA_OK;
+  }
+  canvas c = format == FIGURE_SVG ? svg_open(out, figure_size(f), f->title)
+                                  : cairo_open(out, figure_size(f), format == FIGURE_PNG);
+  figure_draw(&c, f, (spot){0, 0});
+  if (format == FIGURE_SVG) {
+    svg_close(&c);
+  }
+  return format == FIGURE_SVG ? SAMA_OK : cairo_close(&c, trouble);
 }

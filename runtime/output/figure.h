@@ -1,10 +1,9 @@
-/* Figures as SVG: panels side by side, each with curves or a heat map. */
+/* Figures: panels side by side, each with curves or a heat map. */
 #ifndef SAMA_OUTPUT_FIGURE_H
 #define SAMA_OUTPUT_FIGURE_H
 
+#include "output/canvas.h"
 #include "output/ticks.h"
-
-#include <stdio.h>
 
 enum { MOST_CURVES = 16, MOST_PANELS = 6 };
 
@@ -34,11 +33,22 @@ typedef struct panel {
 /* The panels share the first one's legend, and one colour scale. */
 typedef struct figure {
   const char *title, *heat_label;
+  bool no_factors; /* its values are counts or ratios, for which 1 is no limit */
   int panel_count;
   panel panels[MOST_PANELS];
 } figure;
 
-/* An <svg> element, which is also a whole file. */
-void figure_write(FILE *out, const figure *f);
+typedef enum figure_format { FIGURE_SVG, FIGURE_PDF, FIGURE_PNG, FIGURE_PGFPLOTS } figure_format;
+
+sama_status figure_write(FILE *out, const figure *f, figure_format format, report *trouble);
+
+/* The same on a canvas that holds more. */
+spot figure_size(const figure *f);
+void figure_draw(canvas *c, const figure *f, spot corner);
+
+/* What pgfplots.c shares. */
+int figure_colour(int index);
+plot_axis figure_scale(const figure *f);
+void figure_write_pgfplots(FILE *out, const figure *f);
 
 #endif

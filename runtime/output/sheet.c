@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "base/values.h"
 #include "output/escape.h"
+#include "output/label.h"
 
 #include <string.h>
 
@@ -125,19 +126,61 @@ static void write_json_row(FILE *out, const sheet *s, int row) {
   fputc('}', out);
 }
 
+static void write_latex_cell(FILE *out, const column *c, const datum *value) {
+  char buffer[96], label[LABEL_SIZE];
+  const char *text = cell_text(c, value, buffer);
+  if (value->list && !value->text) {
+    for (int k = 0; k < value->count; ++k) {
+      fprintf(out, "%s%.4f%s", k ? ", " : "$(", fabs(value->list[k]) < 5e-5 ? 0 : value->list[k],
+              k + 1 < value->count ? "" : ")$");
+    }
+  } else {
+    label_write_tex(out, value->text ? text : label_of_number(text, label));
+  }
+}
+
+static void write_latex_line(FILE *out, const sheet *s, int row) {
+  if (row < 0) {
+    fputs("\\begin{tabular}{", out);
+    for (int index = 0; index < s->column_count; ++index) {
+      fputs(!column_is_shown(&s->columns[index]) ? "" : sheet_cell(s, 0, index)->text ? "l" : "r", out);
+    }
+    fputs("}\n\\hline\n", out);
+  }
+  for (int index = 0, shown = 0; index < s->column_count; ++index) {
+    char label[LABEL_SIZE];
+    if (!column_is_shown(&s->columns[index])) {
+      continue;
+    }
+    fputs(shown++ ? " & " : "", out);
+    if (row < 0) {
+      label_write_tex(out, label_of_name(s->columns[index].name, label));
+    } else {
+      write_latex_cell(out, &s->columns[index], sheet_cell(s, row, index));
+    }
+  }
+  fputs(row < 0 ? " \\\\\n\\hline\n" : " \\\\\n", out);
+}
+
 void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row) {
   if (format == FORMAT_JSON) {
     write_json_row(out, s, row);
-    return;
   }
-  for (int line = row == 0 ? -1 : row; line <= row; ++line) {
-    (format == FORMAT_CSV ? write_csv_line : write_table_line)(out, s, line);
+  for (int line = row == 0 ? -1 : row; format != FORMAT_JSON && line <= row; ++line) {
+    (format == FORMAT_CSV     ? write_csv_line
+     : format == FORMAT_LATEX ? write_latex_line
+                              : write_table_line)(out, s, line);
+  }
+  if (row + 1 == s->row_count) {
+    sheet_write_end(out, s, format);
   }
 }
 
 void sheet_write_end(FILE *out, const sheet *s, sheet_format format) {
   if (format == FORMAT_JSON) {
     fputs("\n  ]\n}\n", out);
+  } else if (format == FORMAT_LATEX) {
+    fputs("\\hline\n\\end{tabular}\n", out);
   } else if (format == FORMAT_TABLE && s->legend[0]) {
     fprintf(out, "\n%s\n", s->legend);
   }

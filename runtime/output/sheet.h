@@ -1,4 +1,4 @@
-/* Results in rows and columns, and their three formats. */
+/* Results in rows and columns, and their formats. */
 #ifndef SAMA_OUTPUT_SHEET_H
 #define SAMA_OUTPUT_SHEET_H
 
@@ -34,7 +34,7 @@ typedef struct column {
   int width;   /* at least */
 } column;
 
-typedef enum sheet_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sheet_format;
+typedef enum sheet_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_LATEX } sheet_format;
 
 typedef struct sheet {
   const char *command;
@@ -58,10 +58,10 @@ static inline bool column_is_shown(const column *c) { return c->role != COLUMN_F
 /* A cell as a table shows it. */
 const char *cell_text(const column *c, const datum *value, char text[96]);
 
-/* Row 0 brings the head with it. */
+/* Row 0 brings the head with it, and the last row the end. */
 void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row);
 
-/* Ends a sheet of which at least one row was written. */
+/* Ends a sheet early, after at least one row. */
 void sheet_write_end(FILE *out, const sheet *s, sheet_format format);
 
 #endif

@@ -6,8 +6,9 @@
 void axis_add_tick(plot_axis *axis, double at, const char *label) {
   if (axis->tick_count < MOST_TICKS) {
     tick *added = &axis->ticks[axis->tick_count++];
+    char printed[LABEL_SIZE];
     added->at = at;
-    snprintf(added->label, sizeof added->label, "%s", label);
+    snprintf(added->label, sizeof added->label, "%.47s", label_of_number(label, printed));
   }
 }
 
@@ -17,7 +18,7 @@ plot_axis axis_linear(const char *label, double low, double high, bool widen) {
     high = isfinite(high) ? high + margin : 1;
     low = low == 0 || !isfinite(low) ? 0 : low - margin;
   }
-  const double rough = (high - low) / 6, unit = pow(10, floor(log10(rough)));
+  const double rough = (high - low) / 5.5, unit = pow(10, floor(log10(rough)));
   const double step = unit * (rough > 5 * unit ? 10 : rough > 2 * unit ? 5 : rough > unit ? 2 : 1);
   plot_axis axis = {.label = label,
                     .low = widen ? step * floor(low / step + 1e-9) : low,
@@ -46,6 +47,15 @@ plot_axis axis_logarithmic(const char *label, double low, double high) {
     }
   }
   return axis;
+}
+
+plot_axis axis_of_values(const char *label, double low, double high, bool factors, bool from_zero) {
+  if (factors && low < 1 && high > 1.5) {
+    return axis_linear(label, from_zero ? 0 : low, 1.5, false);
+  }
+  return low > 0 && high > 5 && high > 50 * low
+             ? axis_logarithmic(label, fmax(low, 1e-3), high)
+             : axis_linear(label, from_zero ? 0 : low, from_zero ? 1.02 * high : high, from_zero);
 }
 
 plot_axis axis_of_angles(const char *label, double reach) {

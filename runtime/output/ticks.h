@@ -2,13 +2,13 @@
 #ifndef SAMA_OUTPUT_TICKS_H
 #define SAMA_OUTPUT_TICKS_H
 
-#include <stdbool.h>
+#include "output/label.h"
 
 enum { MOST_TICKS = 16 };
 
 typedef struct tick {
   double at;
-  char label[40]; /* what follows a ^ is raised */
+  char label[48];
 } tick;
 
 typedef struct plot_axis {
@@ -24,6 +24,10 @@ plot_axis axis_linear(const char *label, double low, double high, bool widen);
 
 /* With ticks at powers of 2 if both ends are such, and else of 10. */
 plot_axis axis_logarithmic(const char *label, double low, double high);
+
+/* For results, as curves from 0 or as colours. Among `factors`, those that diverge lie past the end, where they cannot
+ * flatten the others. A wide range is logarithmic. */
+plot_axis axis_of_values(const char *label, double low, double high, bool factors, bool from_zero);
 
 /* From -reach to reach, where reach is pi over a whole number. */
 plot_axis axis_of_angles(const char *label, double reach);

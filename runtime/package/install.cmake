@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 set(package "${CMAKE_CURRENT_LIST_DIR}")
 set(destination "${CMAKE_INSTALL_LIBDIR}/cmake/sama")
 
-install(TARGETS sama_program sama_library sama_main EXPORT samaTargets)
+install(TARGETS sama_program sama_library sama_main sama_job EXPORT samaTargets)
 install(EXPORT samaTargets NAMESPACE sama:: DESTINATION "${destination}")
 export(EXPORT samaTargets NAMESPACE sama:: FILE "${PROJECT_BINARY_DIR}/samaTargets.cmake")
 write_basic_package_version_file(samaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
@@ -13,15 +13,22 @@ install(FILES "${package}/samaConfig.cmake" "${package}/analyzer.cmake" "${PROJE
         DESTINATION "${destination}")
 
 file(RELATIVE_PATH pc_to_prefix "/${CMAKE_INSTALL_LIBDIR}/pkgconfig" /)
-foreach(pc_name sama sama-main)
+foreach(pc_name sama sama-main sama-job)
   configure_file("${package}/sama.pc.in" ${pc_name}.pc @ONLY)
   install(FILES "${PROJECT_BINARY_DIR}/${pc_name}.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 endforeach()
 
-install(FILES runtime/include/sama.h TYPE INCLUDE)
-install(FILES "${PROJECT_BINARY_DIR}/gen/sama.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
-install(FILES "${PROJECT_BINARY_DIR}/gen/sama.bash" RENAME sama
+install(FILES runtime/include/sama.h runtime/include/sama_job.h TYPE INCLUDE)
+install(FILES "${PROJECT_BINARY_DIR}/runtime/sama.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES "${PROJECT_BINARY_DIR}/runtime/sama.bash" RENAME sama
         DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
+# The module is plain Python beside a link to libsama-job, so nothing here needs Python.
+set(SAMA_PYTHON_DESTINATION lib/python3/dist-packages CACHE STRING "Where the Python module goes, under the prefix")
+file(RELATIVE_PATH to_library "/${SAMA_PYTHON_DESTINATION}/sama" "/${CMAKE_INSTALL_LIBDIR}/libsama-job.so.1")
+file(CREATE_LINK "${to_library}" "${PROJECT_BINARY_DIR}/runtime/libsama-job.so" SYMBOLIC)
+install(DIRECTORY runtime/python/sama DESTINATION "${SAMA_PYTHON_DESTINATION}" PATTERN __pycache__ EXCLUDE)
+install(FILES "${PROJECT_BINARY_DIR}/runtime/libsama-job.so" DESTINATION "${SAMA_PYTHON_DESTINATION}/sama")
+
 # The program holds its own copy of the stencils; these are for reading.
 install(DIRECTORY stencils DESTINATION "${CMAKE_INSTALL_DATADIR}/sama")
 install(FILES README.md TYPE DOC)
@@ -38,5 +45,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION math)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc | clang | c-compiler, binutils") # kernels are compiled at run time
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, pkgconf, bash-completion")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, pkgconf, bash-completion, python3-numpy, python3-scipy")
 include(CPack)

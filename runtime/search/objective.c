@@ -15,9 +15,14 @@ typedef struct evaluation {
 
 static void evaluate_batch(void *context, int64_t item, int thread) {
   const evaluation *e = context;
-  const int first = (int)item * e->batch;
-  e->function(objective_work(e->goal, thread), e->points + first, min_int(e->batch, e->count - first),
-              e->values + first);
+  const int first = (int)item * e->batch, count = min_int(e->batch, e->count - first);
+  if (!team_is_stopped()) {
+    e->function(objective_work(e->goal, thread), e->points + first, count, e->values + first);
+    return;
+  }
+  for (int k = first; k < first + count; ++k) { /* a singular point ends any search */
+    e->values[k] = INFINITY;
+  }
 }
 
 void objective_values(const objective *goal, objective_function *function, const point *points, int count,
@@ -30,7 +35,7 @@ void objective_values(const objective *goal, objective_function *function, const
 
 double objective_value(const objective *goal, objective_function *function, point where) {
   double value = 0;
-  function(goal->works, &where, 1, &value);
+  evaluate_batch(&(evaluation){goal, function, &where, &value, 1, 1}, 0, 0);
   return value;
 }
 

@@ -181,7 +181,7 @@ typedef struct contest {
 static void compete(void *context, int64_t item, int thread) {
   contest *c = context;
   const int64_t task = item * c->stride;
-  if (c->stride < c->first_stride && item % THINNING == 0) {
+  if ((c->stride < c->first_stride && item % THINNING == 0) || team_is_stopped()) {
     return;
   }
   const grid *g = &c->grid;

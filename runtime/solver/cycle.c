@@ -1,5 +1,5 @@
 /* The cycle: smooth, restrict the residual, correct from the next grid, smooth again. */
-#include "lanes/routines.h"
+#include "solver/loops.h"
 #include "solver/multigrid.h"
 
 #include <cblas.h>
@@ -24,7 +24,7 @@ static void solve(multigrid *mg, const grid_factor *factor, double *x, double we
   }
   direct_solve(factor->direct, x);
   if (u) {
-    lanes()->convolve(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
+    ON_LANES(convolve)(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
   }
 }
 

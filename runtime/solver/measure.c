@@ -1,3 +1,4 @@
+#include "base/team.h"
 #include "solver/solver.h"
 
 static void scale(double *u, ptrdiff_t size, double factor) {
@@ -24,7 +25,8 @@ void solver_measure(multigrid *mg, int count, double *history, report *notes) {
   null_space_project(&mg->null, finest->u);
   double norm = multigrid_norm(mg, finest->u);
   for (int k = 0; k < count; ++k) {
-    if (norm > 0 && isfinite(norm)) { /* the error is all there is, so rescaling it changes no factor */
+    if (norm > 0 && isfinite(norm) &&
+        !team_is_stopped()) { /* the error is all there is, so rescaling it changes no factor */
       scale(finest->u, finest->size, 1 / norm);
       multigrid_cycle(mg);
       norm = multigrid_norm(mg, finest->u);

@@ -1,7 +1,7 @@
 #include "solver/product.h"
 
 #include "base/team.h"
-#include "lanes/routines.h"
+#include "solver/loops.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -42,8 +42,9 @@ void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int c
   }
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
   const tap_row *own = grid_row(g, cell, row);
-  lanes()->sum_taps(in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count,
-                    cells * line, work->mass, work->stiffness);
+  ON_LANES(sum_taps)
+  (in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count, cells * line, work->mass,
+   work->stiffness);
 }
 
 typedef struct product {
@@ -59,7 +60,6 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
   const grid_operator *g = p->g;
   const int y = (int)(item % g->cells[1]), z = (int)(item / g->cells[1]);
   row_work *work = &p->works[thread];
-  const lane_routines *routines = lanes();
   const int line = series_line(p->series), longest = grid_is_scalar(g) ? max_int(1, RUN_VALUES / line) : 1;
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
   for (int cell[3] = {0, y, z}, run = 1; cell[0] < g->cells[0]; cell[0] += run) {
@@ -75,10 +75,10 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
       if (interior) {
         grid_sum_interior(g, cell, row, run, p->in, work);
       } else {
-        routines->sum_taps(p->in, work->taps, count, line, work->mass, work->stiffness);
+        ON_LANES(sum_taps)(p->in, work->taps, count, line, work->mass, work->stiffness);
       }
-      routines->convolve(p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight,
-                         p->out + at);
+      ON_LANES(convolve)
+      (p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
     }
   }
 }

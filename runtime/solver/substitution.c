@@ -1,7 +1,7 @@
 #include "solver/substitution.h"
 
 #include "base/team.h"
-#include "lanes/routines.h"
+#include "solver/loops.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -98,7 +98,6 @@ substitution substitution_start(const grid_operator *g, domain *d) {
 
 typedef struct job {
   const substitution *s;
-  const lane_routines *routines;
   double *x, *u; /* a sweep has no x */
   const double *f;
   double weight;
@@ -106,16 +105,16 @@ typedef struct job {
 } job;
 
 /* work->right = base - (a row of g) * in; `base` may be NULL. */
-static void subtract_row(const job *j, const grid_operator *g, const int cell[3], int row, bool interior,
-                         const double *in, const double *base, row_work *work) {
+static void subtract_row(const grid_operator *g, const int cell[3], int row, bool interior, const double *in,
+                         const double *base, row_work *work) {
   const time_series *series = grid_series(g);
   if (interior) {
     grid_sum_interior(g, cell, row, 1, in, work);
   } else {
-    j->routines->sum_taps(in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass,
-                          work->stiffness);
+    ON_LANES(sum_taps)
+    (in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass, work->stiffness);
   }
-  j->routines->convolve(series, 1, work->mass, work->stiffness, base, -1, work->right);
+  ON_LANES(convolve)(series, 1, work->mass, work->stiffness, base, -1, work->right);
 }
 
 /* Each unknown waits for the one before, which leaves the processor no room to look ahead by itself.
@@ -150,17 +149,17 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   double *x = j->x ? j->x + at : work->mass;
   if (!j->x) {
     prefetch(j, at, line);
-    subtract_row(j, g->system, cell, row, interior, j->u, j->f ? j->f + at : NULL, work);
+    subtract_row(g->system, cell, row, interior, j->u, j->f ? j->f + at : NULL, work);
   } else {
     memcpy(work->right, x, sizeof *x * (size_t)line);
   }
   if (j->x && own->count > 1) { /* with the line itself cleared, the sums are those over its neighbours */
     memset(x, 0, sizeof *x * (size_t)line);
-    subtract_row(j, g, cell, row, interior, j->x, work->right, work);
+    subtract_row(g, cell, row, interior, j->x, work->right, work);
   }
   double *u = j->u ? j->u + at : NULL;
   if (series->stages == 1 && mass == own->centre_mass && stiffness == own->centre_stiffness) {
-    j->routines->solve_line(&j->s->inverses[own - g->rows], line, work->right, x, j->weight, u);
+    ON_LANES(solve_line)(&j->s->inverses[own - g->rows], line, work->right, x, j->weight, u);
     return;
   }
   series_solve(series, mass, stiffness, work->right, x);
@@ -178,8 +177,8 @@ static void sweep_run(const job *j, const int cell[3], int count, row_work *work
   for (ptrdiff_t at = cell_index(cell, g->cells) * line; count > 0; --count, at += line * j->s->direction) {
     prefetch(j, at, series->steps);
     grid_sum_unrolled(system, j->u + at, 1, work);
-    j->routines->convolve(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
-    j->routines->solve_line(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
+    ON_LANES(convolve)(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
+    ON_LANES(solve_line)(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
   }
 }
 
@@ -259,7 +258,7 @@ static void run(job *j) {
 }
 
 void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works) {
-  run(&(job){s, lanes(), x, u, NULL, weight, works});
+  run(&(job){s, x, u, NULL, weight, works});
 }
 
 bool substitution_can_sweep(const substitution *s, double weight) {
@@ -267,5 +266,5 @@ bool substitution_can_sweep(const substitution *s, double weight) {
 }
 
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {
-  run(&(job){s, lanes(), NULL, u, f, s->sor_weight, works});
+  run(&(job){s, NULL, u, f, s->sor_weight, works});
 }

@@ -1,7 +1,7 @@
 /* The analysis against the paper's dense (2^d M)-square matrices. */
 #include "analysis/horizon.h"
-#include "analysis/radius.h"
 #include "eigen/toeplitz.h"
+#include "studies/radius.h"
 #include "support/check.h"
 #include "support/paper.h"
 
@@ -13,7 +13,7 @@ static void check_structure(int dim, const point *theta) {
   method m;
   study s;
   report trouble;
-  assert_int_equal(analysis_method(&m, &problem, 2, &trouble), SAMA_OK);
+  assert_int_equal(method_complete(&m, &problem, 2, &trouble), SAMA_OK);
   assert_int_equal(radius_open(&s, &m, PLAN_CYCLE, 0, 0, &trouble), SAMA_OK);
   study_work *work = study_thread(&s, 0);
   study_aim(work, theta, 1);
@@ -46,7 +46,7 @@ static void check_rate(int dim, const char *scheme, double lambda, int steps, in
   method m;
   study s;
   report trouble;
-  assert_int_equal(analysis_method(&m, &problem, 2, &trouble), SAMA_OK);
+  assert_int_equal(method_complete(&m, &problem, 2, &trouble), SAMA_OK);
   assert_int_equal(horizon_open(&s, &m, k, 0, &trouble), SAMA_OK);
   for (int which = 0; which < (steps > 64 ? 1 : 2); ++which) {
     const double dense =

@@ -1,6 +1,6 @@
 /* Each main kernel's share of the core's peak arithmetic. */
-#include "analysis/radius.h"
 #include "benchmark/benchmark.h"
+#include "studies/radius.h"
 
 #include <string.h>
 
@@ -23,7 +23,7 @@ static void polynomial_screen(const void *context) {
   const bench *b = context;
   unsigned char doubts[MOST_RANK_ONE_BATCHES];
   for (int k = 0; k < CALLS; ++k) {
-    lanes()->rank_one_screen(&b->work->blocks.rank_one, b->work->blocks.most_batches, 0.5, doubts);
+    ON_LANES(rank_one_screen)(&b->work->blocks.rank_one, b->work->blocks.most_batches, 0.5, doubts);
   }
 }
 
@@ -33,7 +33,7 @@ static void squarings(const void *context) {
   double logs[SAMA_LANES];
   for (int k = 0; k < CALLS; ++k) {
     memcpy(block->values, b->saved, sizeof *b->saved * (size_t)(block->rows * block->rows));
-    lanes()->raise_to(block, 16, logs);
+    ON_LANES(raise_to)(block, 16, logs);
   }
 }
 
@@ -48,7 +48,7 @@ static void measure_kernels(const char *line, double peak) {
   method m;
   report trouble;
   bench *b = keep(1, sizeof *b);
-  analysis_method(&m, &problem, analysis_levels(&problem), &trouble);
+  method_complete(&m, &problem, analysis_levels(&problem), &trouble);
   radius_open(&b->study, &m, PLAN_CYCLE, 0, 0, &trouble);
   b->work = study_thread(&b->study, 0);
   study_aim(b->work, &where, 1);

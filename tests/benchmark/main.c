@@ -68,7 +68,7 @@ int main(int count, char **words) {
                   {"process", bench_process}, {"horizon", bench_horizon}, {"solver", bench_solver}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
-  printf("Lanes: %s. Cores: %d.\n", lanes()->name, team_cores());
+  printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
     bool wanted = count == 1;

@@ -56,6 +56,9 @@ void bench_process(void) {
   const double baseline = 4096 * baseline_seconds(problem_of("analyze fe3d --lambda 1"));
   print_ratio("`sama analyze fe3d --compute rho`, cached", seconds_to_run("sama analyze fe3d --compute rho") / baseline,
               "times the baseline for one lambda at `--samples 16`", 1, false);
+  const run_result python = run(text("python3 -B '%s/tests/benchmark/python_call.py' '%s'", SAMA_ROOT, SAMA_PROGRAM));
+  print_ratio("`analyze` on a loaded fe2d from Python", python.status ? NAN : strtod(python.out, NULL),
+              "times the C job", 1.2, false);
   const double empty = empty_program_seconds();
   print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty,
               "times compiling and linking an empty program", 15, false);

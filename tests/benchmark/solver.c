@@ -1,6 +1,6 @@
 /* The solver's V(1,1) cycle against a copy of its array. */
-#include "api/solver_run.h"
 #include "benchmark/benchmark.h"
+#include "solver/run.h"
 
 #include <stdlib.h>
 #include <string.h>

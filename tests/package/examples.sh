@@ -7,8 +7,7 @@
 . tests/package/common
 
 quietly cmake --install "$build" --prefix "$work/prefix"
-command -v python3 >/dev/null || echo 'python3() { echo "python3 is missing, so its example is left out"; }' >"$work/setup"
-touch "$work/setup"
+echo "python3() { PYTHONPATH='$work/prefix/lib/python3/dist-packages' '$python' \"\$@\"; }" >"$work/setup"
 blocks=0
 for page in README.md docs/*.md; do
   folder=$work/$(basename "$page" .md)

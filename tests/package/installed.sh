@@ -7,7 +7,7 @@ quietly cmake -S "$work/source" -B "$work/source/build" -DSAMA_TESTS=OFF
 quietly cmake --build "$work/source/build" --parallel "$jobs"
 quietly cmake --install "$work/source/build" --prefix "$work/first"
 quietly cpack --config "$work/source/build/CPackConfig.cmake"
-for dependency in liblua5.4 liblapacke libopenblas libfftw3 libklu libnlopt c-compiler; do
+for dependency in liblua5.4 liblapacke libopenblas libfftw3 libklu libnlopt libcairo c-compiler; do
   expect $dependency dpkg-deb --field "$work"/source/build/sama_*.deb Depends
 done
 quietly dpkg-deb --extract "$work"/source/build/sama_*.deb "$work/deb"
@@ -18,6 +18,7 @@ cp -R tests/package/outside "$work/outside"
 cd "$work"
 
 expect 0.028079 deb/usr/bin/sama analyze fe2d --lambda 1
+PYTHONPATH=deb/usr/lib/python3/dist-packages expect 0.02807 "$python" -c 'import sama; print(sama.load("fe2d").analyze(lambda_=1))'
 SAMA_CACHE=$work/cache expect 0.028079 "$prefix/bin/sama" analyze fe2d --lambda 1
 expect 'post\-smoother' cat "$prefix/share/man/man1/sama.1"
 # shellcheck disable=SC2016 # the inner shell expands these
@@ -30,6 +31,7 @@ library=$(find "$prefix" -name libsama.so)
 if nm -D --undefined-only "$library" | grep -E ' (_?exit|abort|puts|putchar|(__)?f?printf(_chk)?|fputs|fwrite|perror|std(out|err))(@|$)'; then
   die "the library can print or exit"
 fi
+if ldd "$library" "$(find "$prefix" -name libsama-main.so)" | grep lua; then die "the runtime needs Lua"; fi
 if nm -D --defined-only "$library" | grep ' T ' | grep -v ' sama_'; then die "the library exports more than its header"; fi
 
 quietly cmake -S outside -B outside/build -DCMAKE_PREFIX_PATH="$prefix"

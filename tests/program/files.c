@@ -137,16 +137,16 @@ TEST(names_stay_text) {
 
 TEST(each_kind_of_plot_is_well_formed) {
   const char *const plots[][2] = {
-      {"analyze fd1d", "\u03bb = \u03c4 / h\u00b2"},
+      {"analyze fd1d", "\u03bb = \u03c4 / h2"},
       {"analyze fd1d --omega 0.5:0.25:1.5 --compute rho", "\u03c9"},
-      {"analyze fd1d --time steady", "the worst frequency: rho = 0.1336"},
+      {"analyze fd1d --time steady", "the worst frequency: \u03c1 = 0.1336"},
       {"analyze fd3d --time steady", "\u03b8z ="},
       {"analyze helmholtz2d --set damping=0,0.5,1", "damping"},
       {"analyze fd1d --time steady --smoother gs,jacobi", "jacobi"},
       {"measure fd1d fe1d --lambda 1,4", "mean (measured)"},
       {"measure fd1d --lambda 1", "cycle"},
-      {"tune fd1d --time steady --smoother jacobi --vary omega=0.3:1.3", "the best: rho = 0.1111"},
-      {"tune fd1d --time steady --vary omega1=0.5:1.5 --vary omega2=0.5:1.5", "omega2"}};
+      {"tune fd1d --time steady --smoother jacobi --vary omega=0.3:1.3", "the best: \u03c1 = 0.1111"},
+      {"tune fd1d --time steady --vary omega1=0.5:1.5 --vary omega2=0.5:1.5", "\u03c92"}};
   const char *path = text("%s/plot.svg", scratch_folder());
   for (int k = 0; k < COUNT(plots); ++k) {
     output_of(text("sama %s --plot %s", plots[k][0], path));
@@ -159,8 +159,11 @@ TEST(each_kind_of_plot_is_well_formed) {
 TEST(the_report_is_one_page) {
   const char *path = text("%s/report.html", scratch_folder());
   output_of(text("sama report fe2d --lambda 2^-4,1 --cells 16 -o %s", path));
-  const char *const parts[] = {"cycles</b> reduce any error by 1e-08",
-                               "frequency that limits it",
+  const char *const parts[] = {"cycles reduce any error by 1e-08",
+                               "lambda = 2^-4: of the 2 cases",
+                               "The smoother limits convergence",
+                               "typical (predicted)",
+                               "I \u2212 w F K",
                                "mean (measured)",
                                "the worst frequency",
                                "eigenvalues",
@@ -171,6 +174,35 @@ TEST(the_report_is_one_page) {
     expect_text(file_text(path), parts[k]);
   }
   assert_true(!strstr(file_text(path), "src=") && !strstr(file_text(path), "href="));
+}
+
+/* The same problem with three methods, whose troubles are known from any textbook. */
+TEST(the_verdict_finds_the_cause_and_a_remedy) {
+  const char *const cases[][3] = {
+      {"anisotropic2d", "smoother limits convergence, for errors that vary along x", "zebra-y does best"},
+      {"convection-upwind2d --steady --set eps=1e-6 --smoother gs-symmetric", "coarse grid limits convergence",
+       "does best"},
+      {"fd1d --steady --smoother red-black", "limits convergence", "None of the"}};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *page = output_of(text("sama report %s --cells 16 -o /dev/stdout", cases[k][0]));
+    expect_text(page, cases[k][1]);
+    expect_text(page, cases[k][2]);
+  }
+}
+
+TEST(figures_and_tables_for_a_paper) {
+  const char *line = "sama analyze fd1d --lambda 2^-2:2^2 --compute rho,rate_2", *folder = scratch_folder();
+  output_of(text("%s -o %s/a.pdf --plot %s/a.png", line, folder, folder));
+  expect_text(output_of(text("pdftotext %s/a.pdf -", folder)), "\u03bb = \u03c4 / h");
+  expect_text(output_of(text("pdfinfo %s/a.pdf", folder)), "245 x");
+  expect_text(output_of(text("file %s/a.png", folder)), "PNG image data, 1470 x");
+  output_of(text("%s -o %s/a.tex", line, folder));
+  expect_text(file_text(text("%s/a.tex", folder)), text("(1,%.9g)", predict("fd1d --lambda 1", "rho")));
+  const char *table = output_of(text("%s --format latex", line));
+  expect_text(table, "\\ensuremath{\\rho} & rate\\textsubscript{2}");
+  expect_text(table, text("2\\textsuperscript{0} & %.6f &", predict("fd1d --lambda 1", "rho")));
+  output_of(text("sama report fd1d --steady -o %s/report.pdf", folder));
+  expect_text(output_of(text("pdftotext %s/report.pdf -", folder)), "cycles reduce any error");
 }
 
 TEST(an_output_is_replaced_only_when_the_new_one_is_whole) {
@@ -197,6 +229,8 @@ int main(void) {
                                      cmocka_unit_test(names_stay_text),
                                      cmocka_unit_test(each_kind_of_plot_is_well_formed),
                                      cmocka_unit_test(the_report_is_one_page),
+                                     cmocka_unit_test(the_verdict_finds_the_cause_and_a_remedy),
+                                     cmocka_unit_test(figures_and_tables_for_a_paper),
                                      cmocka_unit_test(an_output_is_replaced_only_when_the_new_one_is_whole)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

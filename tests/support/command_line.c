@@ -1,7 +1,8 @@
 #include "support/command_line.h"
 
-#include "cli/cases.h"
+#include "cli/words.h"
 #include "host/host.h"
+#include "jobs/cases.h"
 
 #include <fcntl.h>
 #include <ftw.h>
@@ -74,9 +75,8 @@ maximum find_with(const sama_problem *problem, const char *name, unsigned flags)
   quantity wanted;
   maximum found = {0};
   report trouble = {""};
-  require(quantity_read(name, &wanted, &trouble) == SAMA_OK &&
-              analysis_method(&m, problem, analysis_levels(problem), &trouble) == SAMA_OK &&
-              analysis_find(&m, &wanted, flags, &found, &trouble) == SAMA_OK,
+  require(quantity_read(name, &wanted, &trouble) == SAMA_OK && algorithm_method(&m, problem, &trouble) == SAMA_OK &&
+              algorithm_find(&m, &wanted, flags, &found, &trouble) == SAMA_OK,
           problem->kernel->name, trouble.text);
   method_free(&m);
   return found;

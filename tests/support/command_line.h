@@ -3,7 +3,7 @@
 #ifndef SAMA_TESTS_COMMAND_LINE_H
 #define SAMA_TESTS_COMMAND_LINE_H
 
-#include "analysis/analysis.h"
+#include "algorithms/algorithm.h"
 #include "output/file.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))

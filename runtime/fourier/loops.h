@@ -1,0 +1,44 @@
+/* What fourier/lanes has. */
+#ifndef SAMA_FOURIER_LOOPS_H
+#define SAMA_FOURIER_LOOPS_H
+
+#include "fourier/plan.h"
+#include "lanes/dispatch.h"
+
+struct block_work;
+
+/* What a kernel's rank-one functions gave for some batches. */
+typedef struct rank_one_values {
+  int harmonics, kinds;
+  double weight; /* of the correction */
+  const sama_lanes *correction;
+  const sama_lanes *const *sweeps; /* for each kind of sweep */
+  const int (*counts)[2];          /* how often it runs before and after the correction */
+} rank_one_values;
+
+/* A square matrix in row order, with room for two more of its size. */
+typedef struct lane_matrix {
+  int rows;
+  bool real;
+  sama_lanes *values, *spare;
+} lane_matrix;
+
+/* The values of a plan's matrices at the given waves, and from them what a routine makes. */
+LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
+LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
+
+/* The symbol of an operator, summed from its entries. */
+LANE_FUNCTION(void, sum_symbol, const symbol_matrix *matrix, const sama_waves *at, sama_lanes *slots);
+
+/* A set bit of `doubts[batch]` marks a lane whose spectral radius may reach `limit`. A radius that rounding leaves in
+ * doubt is NaN. */
+LANE_FUNCTION(void, rank_one_block, const rank_one_values *from, sama_lanes *block);
+LANE_FUNCTION(void, rank_one_screen, const rank_one_values *from, int batches, double limit, unsigned char *doubts);
+LANE_FUNCTION(void, rank_one_radius, const rank_one_values *from, double *radii);
+
+/* These overwrite the matrix. The power is exp(log_scales) times what is left in its place. */
+LANE_FUNCTION(unsigned, power_screen, const lane_matrix *matrix, double limit);
+LANE_FUNCTION(void, power_radius, const lane_matrix *matrix, double *radii);
+LANE_FUNCTION(void, raise_to, const lane_matrix *matrix, int exponent, double *log_scales);
+
+#endif

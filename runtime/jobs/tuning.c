@@ -1,0 +1,206 @@
+#include "jobs/tuning.h"
+
+#include "analysis/caveats.h"
+#include "base/team.h"
+#include "jobs/idle.h"
+#include "search/minimize.h"
+
+#include <pthread.h>
+#include <string.h>
+#include <strings.h>
+
+static sama_status set_varied(const varied *v, double value, sama_problem *problem) {
+  return v->option == OPTION_SET ? problem_set_parameter(problem, v->name, value)
+                                 : problem_set_number(problem, v->option, value);
+}
+
+static sama_status read_varied(tuning *t, const char *text, varied *v, report *trouble) {
+  char *name = pool_text(&t->cases.memory, text, strlen(text));
+  if (!name) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  char *high = name;
+  *v = (varied){.name = strsep(&high, "="), .option = OPTION_SET};
+  const char *low = strsep(&high, ":");
+  if (!high || !read_number(low, &v->low) || !read_number(high, &v->high) || !(v->low < v->high)) {
+    return BAD_INPUT(trouble, "--vary takes NAME=LOW:HIGH with LOW below HIGH, as in omega=0.5:1.5; not '%s'", text);
+  }
+  sama_problem problem;
+  cases_problem(&t->cases, 0, &problem);
+  v->name = kernel_spelling(problem.kernel, name);
+  if (kernel_parameter(problem.kernel, name) < 0 && !setting_find(problem.kernel->file_options, name)) {
+    const sama_status status = option_find(name, FOR_TUNE, &v->option, trouble);
+    if (status != SAMA_OK || options[v->option].kind > KIND_POSITIVE) {
+      return status != SAMA_OK
+                 ? status
+                 : BAD_INPUT(trouble, "--%s is not continuous and cannot be varied; give it a list", name);
+    }
+    v->name = options[v->option].name;
+  }
+  for (const case_axis *axis = t->cases.axes; axis < t->cases.axes + t->cases.axis_count; ++axis) {
+    if (axis->option == v->option && strcasecmp(axis->name, v->name) == 0) {
+      return BAD_INPUT(trouble, "'%s' is both varied and given a value", v->name);
+    }
+  }
+  const bool valid = set_varied(v, v->low, &problem) == SAMA_OK && set_varied(v, v->high, &problem) == SAMA_OK;
+  *trouble = problem.message;
+  return valid ? SAMA_OK : SAMA_BAD_INPUT;
+}
+
+bool axis_is_ranked(const case_axis *axis) {
+  return axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
+         axis->option == OPTION_POST_SMOOTHER;
+}
+
+static sama_status find_contenders(tuning *t, report *trouble) {
+  case_list *c = &t->cases;
+  t->contender_count = 1;
+  for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    t->contender_count *= axis_is_ranked(axis) ? axis->values.count : 1;
+  }
+  t->contenders = TAKE(&c->memory, contender, t->contender_count);
+  int *cases = TAKE(&c->memory, int, c->count);
+  if (c->memory.failed) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  for (int index = 0; index < c->count; ++index) {
+    int which = 0;
+    for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+      which = axis_is_ranked(axis) ? which * axis->values.count + axis_index(axis, index) : which;
+    }
+    contender *own = &t->contenders[which];
+    own->cases = cases + (ptrdiff_t)which * (c->count / t->contender_count);
+    own->cases[own->case_count++] = index;
+  }
+  return SAMA_OK;
+}
+
+sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble) {
+  *t = (tuning){0};
+  sama_status status =
+      quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
+  if (status == SAMA_OK && quantity_is_list(&t->wanted)) {
+    return BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name);
+  }
+  status = status == SAMA_OK ? cases_make(&t->cases, a, g, trouble) : status;
+  for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
+    status = option_counts_sweeps(arguments_varied_option(a, k))
+                 ? SAMA_OK
+                 : read_varied(t, a->varies[k], &t->varied[t->varied_count++], trouble);
+  }
+  status = status == SAMA_OK ? find_contenders(t, trouble) : status;
+  if (status == SAMA_OK) {
+    idle_note(&t->cases, &t->wanted, 1);
+  }
+  return status == SAMA_OK && t->varied_count == 0 && t->contender_count == 1
+             ? BAD_INPUT(trouble, "tune needs something to choose: --vary omega=0.5:1.5, or a list after --smoother")
+             : status;
+}
+
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+                        report *notes) {
+  sama_problem problem;
+  sama_status status = cases_problem(&t->cases, index, &problem);
+  for (int k = 0; status == SAMA_OK && k < t->varied_count; ++k) {
+    status = set_varied(&t->varied[k], x[k], &problem);
+  }
+  problem.values[OPTION_THREADS] = threads > 0 ? threads : problem.values[OPTION_THREADS];
+  *notes = problem.message;
+  method m = {0};
+  maximum found = {.value = INFINITY};
+  status = status == SAMA_OK ? algorithm_method(&m, &problem, notes) : status;
+  status = status == SAMA_OK ? (work ? algorithm_find : algorithm_of(&problem)->value)(&m, &t->wanted, 0, &found, notes)
+                             : status;
+  double radius = 0;
+  *value = status == SAMA_OK ? fmax(found.value, caveats_origin_floor(&m, &t->wanted, &radius)) : INFINITY;
+  if (work && status == SAMA_OK) {
+    const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
+    *work =
+        t->wanted.kind != MU
+            ? method_work(&m)
+            : (m.levels[0].sweep_counts[0] * smoothers[0]->work + m.levels[0].sweep_counts[1] * smoothers[1]->work) /
+                  method_sweeps(&m);
+  }
+  method_free(&m);
+  return status;
+}
+
+typedef struct comparison {
+  const tuning *t;
+  const int *cases;
+  const double *x;
+  int threads, worst_case;
+  double worst;
+  pthread_mutex_t lock;
+} comparison;
+
+static void compare_case(void *context, int64_t item, int thread) {
+  (void)thread;
+  comparison *c = context;
+  report ignored;
+  double value = 0;
+  if (!team_is_stopped()) {
+    tuning_case(c->t, c->cases[item], c->x, c->threads > 1 ? 1 : 0, &value, NULL, &ignored);
+  }
+  pthread_mutex_lock(&c->lock);
+  if (value > c->worst || (value == c->worst && c->cases[item] < c->worst_case)) {
+    c->worst = value;
+    c->worst_case = c->cases[item];
+  }
+  pthread_mutex_unlock(&c->lock);
+}
+
+double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case) {
+  sama_problem first;
+  cases_problem(&t->cases, cases[0], &first);
+  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), 0, -1, PTHREAD_MUTEX_INITIALIZER};
+  team_share(c.threads, count, compare_case, &c);
+  *worst_case = c.worst_case;
+  return c.worst;
+}
+
+enum { MOST_ACTIVE = 32 };
+
+typedef struct active_set {
+  const tuning *t;
+  int count, cases[MOST_ACTIVE];
+} active_set;
+
+static double worst_of_active(const double *x, void *context) {
+  const active_set *active = context;
+  int ignored = 0;
+  return tuning_worst(active->t, active->cases, active->count, x, &ignored);
+}
+
+/* Few cases decide a minimax. So this optimizes over some, adds the one that is then worst, and repeats until
+ * that is among them. */
+sama_status tuning_optimize(const tuning *t, contender *c, report *trouble) {
+  double low[MOST_VARIED], high[MOST_VARIED], x[MOST_VARIED], bound = -1;
+  for (int k = 0; k < t->varied_count; ++k) {
+    low[k] = t->varied[k].low;
+    high[k] = t->varied[k].high;
+    c->x[k] = x[k] = low[k] + 0.47 * (high[k] - low[k]); /* off the middle, which may be a singular 0 */
+  }
+  sama_status status = tuning_case(t, c->cases[0], x, 0, &c->value, &c->work, trouble);
+  c->value = INFINITY;
+  for (active_set active = {.t = t}; status == SAMA_OK;) {
+    int worst_case = 0;
+    const double value = tuning_worst(t, c->cases, c->case_count, x, &worst_case);
+    if (value <= c->value) {
+      c->value = value;
+      c->worst_case = worst_case;
+      memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
+    }
+    if (value <= bound * (1 + 1e-5) || active.count == MOST_ACTIVE || t->varied_count == 0) {
+      break;
+    }
+    active.cases[active.count++] = worst_case;
+    status =
+        minimize(worst_of_active, &active, t->varied_count, low, high, x, &bound) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  }
+  if (status == SAMA_OK) {
+    status = tuning_case(t, c->worst_case, c->x, 0, &c->value, &c->work, trouble);
+    tell(t->cases.arguments->listener, "note", status == SAMA_OK ? trouble->text : "");
+  }
+  return status;
+}

@@ -1,0 +1,47 @@
+/* The worst case of a quantity over some cases, as a function of the varied values. */
+#ifndef SAMA_JOBS_TUNING_H
+#define SAMA_JOBS_TUNING_H
+
+#include "algorithms/algorithm.h"
+#include "jobs/names.h"
+
+typedef struct varied {
+  const char *name;
+  option_id option; /* OPTION_SET for a parameter */
+  double low, high;
+} varied;
+
+/* One entry of the ranking: a smoother or a file, with the cases that belong to it. */
+typedef struct contender {
+  int case_count, *cases;
+  double x[MOST_VARIED];
+  double value, work;
+  int worst_case;
+} contender;
+
+typedef struct tuning {
+  case_list cases;
+  quantity wanted;
+  int varied_count;
+  varied varied[MOST_VARIED];
+  int contender_count;
+  contender *contenders;
+} tuning;
+
+/* Free the cases also after a failure. */
+sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble);
+
+/* Whether an axis tells contenders apart; over all others the worst case counts. */
+bool axis_is_ranked(const case_axis *axis);
+
+/* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+                        report *notes);
+
+/* The largest value over some cases, and which has it. A case that cannot be computed counts as infinite. */
+double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);
+
+/* Finds the contender's best values. */
+sama_status tuning_optimize(const tuning *t, contender *c, report *trouble);
+
+#endif

@@ -1,0 +1,81 @@
+"""A stencil file and the commands on it."""
+
+import os
+from typing import Any, Optional
+
+from ._library import InputError, Job
+from ._options import merged, pairs
+from ._results import Path, Report, Rows, Symbols
+from ._weights import file_of
+
+_SHAPING = ("set", "smoother", "post_smoother", "coarse", "coarsen", "restriction", "prolongation", "algorithm")
+
+
+class Problem:
+    """A discretization, from the text of a stencil file or from its keys, whose stencils may be NumPy arrays.
+
+    The methods take the options of the command line as keywords, such as `lambda_` or `post_smoother`. A list sweeps;
+    `set` and `vary` take a dict.
+    """
+
+    def __init__(self, text: Optional[str] = None, **keys: Any) -> None:
+        if (text is None) == (not keys) or not isinstance(text, (str, type(None))):
+            raise InputError("Problem takes the text of a stencil file, or else keys, as in Problem(stiffness=array)")
+        self.file = "problem"
+        self.text: Optional[str] = file_of(keys) if text is None else text
+        self.options: dict[str, Any] = {}
+
+    def _job(self, command: str, options: dict[str, Any]) -> Job:
+        return Job(command, self.file, self.text, pairs(merged(self.options, options)))
+
+    def analyze(self, **options: Any) -> Rows:
+        """Predicts convergence factors."""
+        return Rows(self._job("analyze", options).run())
+
+    def measure(self, **options: Any) -> Rows:
+        """Runs the real solver, beside the prediction."""
+        return Rows(self._job("measure", options).run())
+
+    def tune(self, **options: Any) -> Rows:
+        """Finds the best values, as with vary={"omega": (0.5, 1.5)}, or ranks smoothers; the best row is the first."""
+        return Rows(self._job("tune", options).run())
+
+    def report(self, **options: Any) -> Report:
+        """The verdict, with figures."""
+        return Report(self._job("report", options).run())
+
+    def symbols(self) -> Symbols:
+        """The closed-form symbols."""
+        def shown(form: str) -> str:
+            options = {name: value for name, value in self.options.items() if name in _SHAPING}
+            return Job("show", self.file, self.text, pairs({**options, "format": form})).run().render(form).decode()
+
+        symbols = Symbols(shown("text"))
+        symbols.latex = shown("latex")
+        return symbols
+
+    def block(self, theta: Any, **options: Any) -> Any:
+        """The cycle's error operator within the first time step, as an array of shape theta.shape[:-1] + (n, n).
+
+        In 1D, theta needs no last axis. Each option takes one value, and lambda is 1 unless it is given.
+        """
+        for name, values in pairs(merged(self.options, options)):
+            if "," in (values or ""):
+                raise InputError(f"block takes one value for '{name}', not a list")
+        return self._job("analyze", options).blocks(theta)
+
+    def _repr_latex_(self) -> str:
+        return self.symbols()._repr_latex_()
+
+    def __repr__(self) -> str:
+        return f"sama.load({self.file!r})" if self.text is None else f"sama.Problem({self.text!r})"
+
+
+def load(file: Path, **options: Any) -> Problem:
+    """A stencil file, by its path or a bundled name, with options for all its commands. Each reads it anew."""
+    problem, path = Problem(""), os.fspath(file)
+    problem.text, problem.options = None, options
+    problem.file = os.path.abspath(path) if os.path.isfile(path) else path
+    if not os.path.isfile(path) and f"\n  {path} " not in Job("list", None, None, ()).run().render("text").decode():
+        problem.symbols()  # which says what is wrong with the name, if anything is
+    return problem

@@ -1,0 +1,17 @@
+/* What solver/lanes has: the work on time lines. */
+#ifndef SAMA_SOLVER_LOOPS_H
+#define SAMA_SOLVER_LOOPS_H
+
+#include "lanes/dispatch.h"
+#include "solver/grid_operator.h"
+
+LANE_FUNCTION(void, sum_taps, const double *u, const tap *taps, int count, ptrdiff_t length, double *mass,
+              double *stiffness);
+LANE_FUNCTION(void, convolve, const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
+              const double *base, double weight, double *out);
+
+/* Then u += weight * x, unless u is NULL. */
+LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const double *right, double *x, double weight,
+              double *u);
+
+#endif

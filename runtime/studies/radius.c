@@ -1,0 +1,217 @@
+#include "studies/radius.h"
+
+#include "search/supremum.h"
+
+#include <string.h>
+
+static double spectral_radius(study_work *work, int lane) {
+  if (!study_eigenvalues(work, lane)) {
+    return INFINITY;
+  }
+  double largest = 0;
+  for (int k = 0; k < work->dense.rows; ++k) {
+    largest = fmax(largest, norm2(work->dense.values[k]));
+  }
+  return sqrt(largest);
+}
+
+/* The filter leaves the diagonal of S without its first entry. */
+static void largest_high_entry(const rank_one_values *from, double *values) {
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    double largest = 0;
+    for (int j = 1; j < from->harmonics; ++j) {
+      double product = 1;
+      for (int kind = 0; kind < from->kinds; ++kind) {
+        for (int count = from->counts[kind][0] + from->counts[kind][1]; count > 0; --count) {
+          product *= norm2(lanes_get(&from->sweeps[kind][j], lane));
+        }
+      }
+      largest = product > largest || isnan(product) ? product : largest;
+    }
+    values[lane] = sqrt(largest);
+  }
+}
+
+typedef struct filtered {
+  study_work *work;
+  bool low[SAMA_MAX_BLOCK]; /* for each harmonic */
+} filtered;
+
+static void apply_filtered(void *context, const cdouble *in, cdouble *out) {
+  const filtered *own = context;
+  const plan *p = &own->work->study->plan;
+  single_apply(&own->work->blocks.single, in, out);
+  for (int row = 0, each = p->rows / volume(p->harmonics[0]); p->kind == PLAN_SMOOTHING && row < p->rows; ++row) {
+    out[row] = own->low[row / each] ? 0 : out[row];
+  }
+}
+
+/* Large blocks are only applied, unless that does not settle their radius. */
+static void iterate_radii(study_work *work, int count, double *values) {
+  const plan *p = &work->study->plan;
+  filtered cycle = {.work = work};
+  int unsettled = 0;
+  block_evaluate(p, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
+      cycle.low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
+    }
+    block_load_lane(p, &work->blocks, lane);
+    values[lane] = work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle);
+    unsettled += isnan(values[lane]) != 0;
+  }
+  if (unsettled) {
+    block_build(p, &work->at, &work->blocks);
+  }
+  for (int lane = 0; lane < count; ++lane) {
+    values[lane] = isnan(values[lane]) ? spectral_radius(work, lane) : values[lane];
+  }
+}
+
+static void estimate_radii(study_work *work, int count, double *values) {
+  const plan *p = &work->study->plan;
+  if (p->rows > LARGEST_LANE_POWER) {
+    iterate_radii(work, count, values);
+    return;
+  }
+  if (!p->rank_one) {
+    block_build(p, &work->at, &work->blocks);
+    ON_LANES(power_radius)(&work->blocks.block, values);
+    return;
+  }
+  block_rank_one(p, &work->at, &work->at.half[0], 1, &work->blocks);
+  if (p->kind == PLAN_SMOOTHING) {
+    largest_high_entry(&work->blocks.rank_one, values);
+    return;
+  }
+  ON_LANES(rank_one_radius)(&work->blocks.rank_one, values);
+  bool certain = true;
+  for (int lane = 0; lane < count; ++lane) {
+    certain = certain && !isnan(values[lane]);
+  }
+  if (!certain) {
+    double radii[SAMA_LANES];
+    ON_LANES(rank_one_block)(&work->blocks.rank_one, work->blocks.block.values);
+    ON_LANES(power_radius)(&work->blocks.block, radii);
+    for (int lane = 0; lane < count; ++lane) {
+      values[lane] = isnan(values[lane]) ? radii[lane] : values[lane];
+    }
+  }
+}
+
+static void estimate(void *work, const point *points, int count, double *values) {
+  study_over_stages(work, points, count, values, estimate_radii);
+}
+
+static unsigned screen_block(study_work *work, const sama_lanes *x, double limit) {
+  work->at.half[0] = *x;
+  int count = 1;
+  while (count < SAMA_LANES && x->im[count] != x->im[count - 1]) { /* until the row has ended */
+    ++count;
+  }
+  work->blocks.wanted_lanes = count;
+  block_build(&work->study->plan, &work->at, &work->blocks);
+  work->blocks.wanted_lanes = SAMA_LANES;
+  const int rows = work->blocks.block.rows;
+  if (rows <= LARGEST_LANE_POWER ||
+      (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->study->self_adjoint)) {
+    return ON_LANES(power_screen)(&work->blocks.block, limit);
+  }
+  unsigned doubts = 0;
+  for (int lane = 0; lane < count; ++lane) {
+    study_unpack(work, lane);
+    const bool doubtful =
+        (work->study->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
+    doubts |= (unsigned)doubtful << (unsigned)lane;
+  }
+  return doubts;
+}
+
+static void screen(void *own, const frequency_row *row, double limit, unsigned char *doubts) {
+  study_work *work = own;
+  const plan *p = &work->study->plan;
+  const int most = p->rank_one ? work->blocks.most_batches : 1;
+  lanes_fill(&work->at.half[1], half_wave(row->y));
+  lanes_fill(&work->at.half[2], half_wave(row->z));
+  memset(doubts, 0, (size_t)row->batches);
+  for (int stage = 0; stage < p->method->time.stages; ++stage) {
+    study_set_time(work, NULL, 0, stage);
+    for (int first = 0; first < row->batches; first += most) {
+      const int batches = min_int(most, row->batches - first);
+      unsigned char found[MOST_RANK_ONE_BATCHES] = {0xff};
+      if (p->rank_one) {
+        block_rank_one(p, &work->at, row->x + first, batches, &work->blocks);
+        ON_LANES(rank_one_screen)(&work->blocks.rank_one, batches, limit, found);
+      }
+      for (int k = 0; k < batches; ++k) { /* powers also settle the close roots that the polynomial cannot */
+        doubts[first + k] |= (unsigned char)(found[k] ? found[k] & screen_block(work, row->x + first + k, limit) : 0);
+      }
+    }
+  }
+}
+
+sama_status radius_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+  const sama_status status = study_open(s, m, kind, level, flags, spectral_radius, 0, trouble);
+  if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
+    s->goal.screen = screen;
+    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER ||
+                               (s->plan.rows >= FEWEST_SINGLE_ROWS && study_thread(s, 0)->blocks.single.plan)
+                           ? estimate
+                           : NULL;
+    s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
+  }
+  return status;
+}
+
+/* The search along the circle at one frequency. */
+typedef struct circle_work {
+  study_work *work;
+  point theta;
+} circle_work;
+
+static double circle_reach(const study *s) {
+  return asinh(1e6 * fmax(method_lambda(s->plan.method), 1) / s->circle_scale);
+}
+
+static void along_circle(void *own, const point *points, int count, double *values) {
+  const circle_work *circle = own;
+  point moved[SAMA_LANES];
+  for (int k = 0; k < count; ++k) {
+    moved[k] = circle->theta;
+    moved[k].at[EXTRA] = points[k].at[0];
+  }
+  study_decide(circle->work, moved, count, values);
+}
+
+static void over_circle(void *own, const point *points, int count, double *values) {
+  study_work *work = own;
+  for (int k = 0; k < count; ++k) {
+    circle_work circle = {work, points[k]};
+    const objective goal = {.dim = 1,
+                            .reach = {circle_reach(work->study)},
+                            .cost = CHEAP,
+                            .threads = 1,
+                            .works = (char *)&circle,
+                            .decide = along_circle};
+    maximum found;
+    values[k] = search_supremum(&goal, &found) ? found.value : INFINITY;
+  }
+}
+
+sama_status radius_open_circle(study *s, const method *m, unsigned flags, report *trouble) {
+  const sama_status status = radius_open(s, m, PLAN_CYCLE, 0, flags, trouble);
+  /* What matters is a / b against h^-2, from the square of the smallest theta to far above 1. With
+   * tan(angle / 2) = circle_scale sinh(x), equal steps in x are equal factors in it. */
+  s->goal.hole = fmax(s->goal.hole, 1e-4);
+  s->circle_scale = 1e-9 * fmin(method_lambda(m), 1);
+  s->self_adjoint = false;
+  s->goal.screen = NULL;
+  if (m->frequencies.kind != ALL_FREQUENCIES) {
+    s->goal.decide = over_circle;
+    s->goal.estimate = NULL;
+    s->goal.cost = COSTLY;
+  } else {
+    s->goal.reach[EXTRA] = circle_reach(s);
+  }
+  return status;
+}
