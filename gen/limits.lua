@@ -7,6 +7,7 @@ return {
   degree = 32, -- of an element
   parameters = 32, -- as SAMA_MAX_PARAMETERS
   steps = 64, -- of one sweep
+  stages = 8, -- as LARGEST_TABLEAU
   levels = 24,
   analyzed_levels = 4, -- as MOST_ANALYZED_LEVELS
   imports = 64,

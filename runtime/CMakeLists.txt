@@ -15,7 +15,7 @@ function(sama_objects target)
 endfunction()
 
 # The layers, as docs/architecture.md has them.
-sama_objects(sama_core base lanes time settings fourier eigen search studies analysis solver algorithms api)
+sama_objects(sama_core base lanes time settings fourier eigen search studies parallel solver analysis timelines algorithms api)
 sama_objects(sama_jobs output jobs drawing commands)
 sama_objects(sama_cli cli)
 target_link_libraries(sama_jobs PRIVATE sama_cairo)

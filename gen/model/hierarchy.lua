@@ -28,6 +28,7 @@ local hierarchy = {}
 ---@class Hierarchy
 ---@field problem Problem
 ---@field levels Level[]
+---@field coarsens_time boolean
 ---@field repeats boolean the last level stands for all coarser ones
 ---@field choices table<string, string> the options that the generator has fixed
 
@@ -40,6 +41,8 @@ hierarchy.DEFAULTS = {
   restriction = false,
   prolongation = false,
 }
+
+local IN_TIME_DEFAULTS = { smoother = "exact", coarsen = "1" }
 
 local COARSE_ALIASES = { rap = "galerkin", gca = "galerkin", rediscretized = "direct", dca = "direct" }
 
@@ -186,24 +189,67 @@ local function check_block(level, coarsenings, place)
   end
 end
 
----@param owner Problem
----@param options table<string, string> from the command line
----@param depth integer how many grids must be described
----@return Hierarchy
-function hierarchy.build(owner, options, depth)
-  local result = { problem = owner, levels = {}, repeats = false, choices = {} }
-  ---@param name string
-  ---@return table?
-  local function choose(name)
-    local default = hierarchy.DEFAULTS[name]
+--- What chooses an option: the command line, the file's method, or the default. A method that is written for one
+--- algorithm says nothing about another.
+---@param result Hierarchy
+---@param options table<string, string>
+---@return fun(name: string): table?
+local function chooser(result, options)
+  local method = result.problem.method
+  local own = method.algorithm and method.algorithm.value:lower():gsub("_", "-"):match("[^,]*") or "waveform"
+  local algorithm = options.algorithm and options.algorithm:lower():gsub("_", "-") or own
+  result.coarsens_time = algorithm ~= "waveform"
+  return function(name)
+    local default = result.coarsens_time and IN_TIME_DEFAULTS[name] or hierarchy.DEFAULTS[name]
     local choice = options[name] and { value = options[name], typed = true }
-      or owner.method[name]
+      or algorithm == own and method[name]
       or default and { value = default, is_default = true }
       or nil
     local alias = choice and name == "coarse" and COARSE_ALIASES[choice.value:lower()]
     result.choices[name] = result.choices[name] or alias or choice and choice.value:lower()
     return choice
   end
+end
+
+--- The smoothers before and after the correction. Where time is coarsened, "exact" solves each step's system.
+---@param method Hierarchy
+---@param choose fun(name: string): table?
+---@param system Operator
+---@param grids Discretization[]
+---@return Smoother[]
+local function smoothers_of(method, choose, system, grids)
+  ---@param choice table
+  ---@return Smoother
+  local function named(choice)
+    local solve = { weight = symbols.omega, factors = { { operator = system, inverse = true } } }
+    return method.coarsens_time and choice.value:lower() == "exact" and { name = "exact", work = 1, steps = { solve } }
+      or catalogue.smoother(choice, system, grids)
+  end
+  local pre, post = named(choose("smoother")), choose("post-smoother")
+  return { pre, post and post.value:lower() ~= pre.name and named(post) or pre }
+end
+
+--- All levels have the finest grid, where only time is coarsened.
+---@param result Hierarchy
+---@param choose fun(name: string): table?
+---@return Hierarchy
+local function on_one_grid(result, choose)
+  local grid = result.problem.finest
+  local system, same = system_of(grid), operator.identity(grid.cells)
+  system.splits, result.repeats = true, true
+  result.choices.scale, result.choices.coarsen = scaling.text(grid.scale), "1"
+  result.levels[1] = { cells = grid.cells, system = system, scale = grid.scale, factors = operator.UNIT, restriction = same,
+    prolongation = operator.identity(grid.cells), smoothers = smoothers_of(result, choose, system, { grid }) }
+  return result
+end
+
+---@param owner Problem
+---@param options table<string, string> from the command line
+---@param depth integer how many grids must be described
+---@return Hierarchy
+function hierarchy.build(owner, options, depth)
+  local result = { problem = owner, levels = {}, repeats = false, choices = {} }
+  local choose = chooser(result, options)
   local coarse_rule = choose("coarse")
   if result.choices.coarse ~= "direct" and result.choices.coarse ~= "galerkin" then
     fail.at(
@@ -212,6 +258,9 @@ function hierarchy.build(owner, options, depth)
       coarse_rule.value,
       fail.method_hint(coarse_rule.value, { "direct", "galerkin" })
     )
+  end
+  if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
+    return on_one_grid(result, choose)
   end
   local grid, system, grids = owner.finest, system_of(owner.finest), {}
   for index = 1, depth do
@@ -226,7 +275,7 @@ function hierarchy.build(owner, options, depth)
     if index == 1 then
       check_block(
         level,
-        (options.solver or grid.coarse) and 1 or depth - 1,
+        (options.solver or grid.coarse or result.coarsens_time) and 1 or depth - 1,
         grid.place(grid.fields.unknowns and "unknowns" or "stiffness")
       )
       result.choices.scale = scaling.text(grid.scale)
@@ -237,9 +286,7 @@ function hierarchy.build(owner, options, depth)
       return candidate.cells == grid.cells and (candidate.fields.restriction or candidate.fields.prolongation)
     end)
     add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, owner)
-    local pre, post = catalogue.smoother(choose("smoother"), system, grids), choose("post-smoother")
-    level.smoothers =
-      { pre, post and post.value:lower() ~= pre.name and catalogue.smoother(post, system, grids) or pre }
+    level.smoothers = smoothers_of(result, choose, system, grids)
     if result.choices.coarse == "galerkin" then
       system = galerkin(level)
     else

@@ -16,6 +16,7 @@ local slips = require("model.slips")
 local source = require("load.source")
 local space = require("model.space")
 local stencil = require("model.stencil")
+local tableau = require("model.tableau")
 
 local problem = {}
 
@@ -35,6 +36,7 @@ local problem = {}
 ---@class Problem
 ---@field source Source
 ---@field dim integer
+---@field tableau number[][]? the rows of A, and then b
 ---@field finest Discretization
 ---@field method table<string, { value: string, place: string }> defaults under the options' names
 ---@field notes string[]
@@ -52,7 +54,7 @@ local GRID_KEYS = {
   "smoothers",
   "patches",
 }
-local FILE_KEYS = list.extend({ "dim", "method", "expect" }, GRID_KEYS)
+local FILE_KEYS = list.extend({ "dim", "method", "expect", "tableau" }, GRID_KEYS)
 
 ---@param fields table
 ---@param keys string[]
@@ -236,6 +238,7 @@ function problem.read(loaded)
     local at = place("method", key)
     result.method[problem.option_name(key)] = { value = problem.option_text(fields.method[key], at, key), place = at }
   end
+  result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil
   result.finest = discretization(fields, place, result, nil, 1)
   return result
 end

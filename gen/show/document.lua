@@ -125,8 +125,8 @@ local function smoother_parts(method)
   end
   return shown,
     (
-      "Each step of the smoother %s adds a weight w times F applied to the residual, so its symbol is I \u{2212} w F K, with "
-      .. "K = a B + b A, where a and b come from the time scheme. F is %s%s."
+      "Each step of the smoother %s adds a weight w times F applied to the residual, so its symbol is "
+      .. "I \u{2212} w F K, with K = a B + b A, where a and b come from the time scheme. F is %s%s."
     ):format(own.name, table.concat(steps, ", then "), #own.steps > 4 and ", and so on" or "")
 end
 

@@ -5,8 +5,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* In the order of the words of --algorithm. */
-static const algorithm *const table[] = {&waveform_relaxation};
+static const algorithm *const table[] = {
+    [ALGORITHM_WAVEFORM] = &waveform_relaxation,
+    [ALGORITHM_PARAREAL] = &coarsening_in_time,
+    [ALGORITHM_MGRIT] = &coarsening_in_time,
+    [ALGORITHM_SPACE_TIME] = &coarsening_in_time,
+};
 
 const algorithm *algorithm_of(const sama_problem *problem) { return table[problem_integer(problem, OPTION_ALGORITHM)]; }
 

@@ -3,7 +3,7 @@
 #define SAMA_ALGORITHMS_ALGORITHM_H
 
 #include "analysis/analysis.h"
-#include "solver/layout.h"
+#include "solver/solver.h"
 
 typedef struct algorithm {
   /* The grids in space that the kernel must describe. */
@@ -14,19 +14,25 @@ typedef struct algorithm {
   sama_status (*predicted)(sama_problem *problem, bool measured, int *grids, report *trouble);
   /* Refuses a quantity that has no meaning, with the reason. */
   sama_status (*admits)(const method *m, const quantity *wanted, report *trouble);
+  /* Or NULL. Adds what is wrong with the method, whatever the quantity. */
+  void (*warn)(const method *m, report *warnings);
   /* `flags` are those of a study, and 0 for the fast path. */
   sama_status (*value)(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
   /* Adds the notes on a value that take work of their own. */
   void (*caveats)(const method *m, const quantity *wanted, const maximum *result, report *notes);
+  /* Of a cycle: in products with K, or where time is coarsened in runs of sequential stepping. */
+  double (*work)(const method *m);
   sama_status (*map)(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
   /* The error operator at z = 0, in row order, at each of `count` frequencies with three components. */
   int (*block_rows)(const method *m);
   sama_status (*blocks)(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
   /* The solver's factors, and the grids that it ran on. */
   sama_status (*measure)(const sama_problem *problem, int count, double *history, layout *used, report *notes);
+  /* As sama_solve. */
+  sama_status (*solve)(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble);
 } algorithm;
 
-extern const algorithm waveform_relaxation;
+extern const algorithm waveform_relaxation, coarsening_in_time;
 
 const algorithm *algorithm_of(const sama_problem *problem);
 

@@ -4,7 +4,7 @@
 #include "solver/run.h"
 
 static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
-  *count = analysis_levels(problem);
+  *count = problem_levels(problem);
   if (!measured) {
     return *count <= MOST_ANALYZED_LEVELS
                ? SAMA_OK
@@ -18,7 +18,7 @@ static sama_status grids(const sama_problem *problem, bool measured, int *count,
 }
 
 static sama_status fits(const sama_problem *problem, bool measured, report *trouble) {
-  const int levels = analysis_levels(problem);
+  const int levels = problem_levels(problem);
   const bool analyzed = !measured && kernel_level(problem->kernel, levels - 1);
   const frequency_set frequencies = problem_frequencies(problem);
   int period[3] = {1, 1, 1};
@@ -32,7 +32,7 @@ static sama_status fits(const sama_problem *problem, bool measured, report *trou
 }
 
 static sama_status predicted(sama_problem *problem, bool measured, int *levels, report *trouble) {
-  *levels = analysis_levels(problem);
+  *levels = problem_levels(problem);
   if (!measured) {
     return SAMA_OK;
   }
@@ -64,5 +64,27 @@ static sama_status measure(const sama_problem *problem, int count, double *histo
   return status;
 }
 
-const algorithm waveform_relaxation = {grids,        fits,         predicted,  analysis_admits, analysis_value,
-                                       caveats_note, analysis_map, block_rows, analysis_blocks, measure};
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
+                         report *trouble) {
+  solver_run run;
+  sama_status status = solver_run_start(&run, problem, true, trouble);
+  const int start_steps = run.method.time.start_steps;
+  if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
+    sama_problem starter = *problem;
+    double *start =
+        TAKE(&run.multigrid.domain.memory, double, run.multigrid.levels[0].size / run.method.time.steps * start_steps);
+    starter.values[OPTION_STEPS] = start_steps;
+    status = start ? time_choose("radau3", problem->kernel, &starter.time, trouble) : OUT_OF_MEMORY(trouble);
+    status = status == SAMA_OK ? solve(&starter, data, start, cycles, trouble) : status;
+    data.start = start;
+  }
+  if (status == SAMA_OK) {
+    status = solver_solve(&run.multigrid, &data, problem_value(problem, OPTION_TOLERANCE), solution, cycles, trouble);
+  }
+  solver_run_finish(&run);
+  return status;
+}
+
+const algorithm waveform_relaxation = {.grids = grids, .fits = fits, .predicted = predicted, .admits = analysis_admits,
+    .value = analysis_value, .caveats = caveats_note, .work = method_work, .map = analysis_map, .block_rows = block_rows,
+    .blocks = analysis_blocks, .measure = measure, .solve = solve};

@@ -1,5 +1,6 @@
 #include "analysis/analysis.h"
 
+#include "analysis/cycles.h"
 #include "analysis/poles.h"
 #include "analysis/ratios.h"
 #include "analysis/typical.h"
@@ -10,7 +11,7 @@
 #include <string.h>
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
-  static const char *const names[] = {"mu",          "rho",       "rho_long", "rate_10",     "typical_10", "cycles",
+  static const char *const names[] = {"mu",          "rho",       "rho_long", "rate_10",     "typical_10", "cycles", "speedup",
                                       "ellipticity", "condition", "history",  "eigenvalues", NULL};
   for (int kind = RATE; kind <= TYPICAL; ++kind) {
     const size_t stem = strcspn(names[kind], "1");
@@ -32,16 +33,15 @@ sama_status quantity_read(const char *text, quantity *result, report *trouble) {
   return status;
 }
 
-int analysis_levels(const sama_problem *problem) {
-  return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
-}
-
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
   const sama_level *fine = m->levels[0].shape;
   report why;
   if ((wanted->kind == MU || wanted->kind == ELLIPTICITY) && volume(fine->coarsen) == 1) {
     return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high",
                      wanted->name);
+  }
+  if (wanted->kind == SPEEDUP) {
+    return BAD_INPUT(trouble, "speedup is for --algorithm parareal, mgrit or space-time");
   }
   if (wanted->kind == MU && method_sweeps(m) == 0) {
     return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");
@@ -114,7 +114,8 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   study s;
   status = horizon_open(&s, m, wanted->exponent, flags, notes);
   if (status == SAMA_OK && wanted->kind == CYCLES) {
-    status = horizon_cycles(&s, &rho, problem_value(m->problem, OPTION_TOLERANCE), result, notes);
+    *result = (maximum){INFINITY, rho.where, rho.growth};
+    status = rho.value >= 1 ? SAMA_OK : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE), MOST_CYCLES, result, notes);
   } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
     status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {

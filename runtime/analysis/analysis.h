@@ -12,6 +12,7 @@ typedef enum quantity_kind {
   RATE,
   TYPICAL,
   CYCLES,
+  SPEEDUP,
   ELLIPTICITY,
   CONDITION,
   HISTORY,
@@ -28,9 +29,6 @@ static inline bool quantity_is_factor(const quantity *q) { return q->kind <= TYP
 static inline bool quantity_is_list(const quantity *q) { return q->kind >= HISTORY; }
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble);
-
-/* The grids that the analysis of a problem has. */
-int analysis_levels(const sama_problem *problem);
 
 /* Refuses a quantity that has no meaning for a method or is past a limit, with the reason. */
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble);

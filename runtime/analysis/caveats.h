@@ -8,7 +8,10 @@
  * *radius. Both are 0 where that says nothing. */
 double caveats_origin_floor(const method *m, const quantity *wanted, double *radius);
 
-/* Adds the notes on a result. */
+/* Says why a result is infinite; `singular` names what a cycle solves with. */
+void caveats_note_growth(const method *m, const quantity *wanted, const maximum *result, const char *singular, report *notes);
+
+/* Adds all notes on a result of waveform relaxation. */
 void caveats_note(const method *m, const quantity *wanted, const maximum *result, report *notes);
 
 #endif

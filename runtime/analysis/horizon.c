@@ -2,7 +2,6 @@
 
 #include "analysis/poles.h"
 #include "analysis/power_series.h"
-#include "base/team.h"
 #include "eigen/toeplitz.h"
 
 static const double ACCURACY = 2e-7; /* of a rate, relative */
@@ -15,7 +14,7 @@ struct horizon_work {
 };
 
 /* The coefficients of T^k at one frequency, to a relative `tolerance`; false where it is singular. */
-static bool expand(study_work *work, const point *where, double tolerance) {
+static bool expand(study_work *work, int exponent, const point *where, double tolerance) {
   struct horizon_work *own = work->horizon;
   study_aim(work, where, 1);
   own->doubt = 0;
@@ -24,14 +23,13 @@ static bool expand(study_work *work, const point *where, double tolerance) {
     work->study->poles->goal.decide(own->poles, where, 1, &instability);
   }
   return !isinf(instability) &&
-         power_series_find(&own->series, work, work->study->exponent, tolerance / 8, -log(fmax(1, instability)));
+         power_series_find(&own->series, work, exponent, tolerance / 8, -log(fmax(1, instability)));
 }
 
 /* Coefficient m stands steps - m times in the Toeplitz matrix. */
-double horizon_typical_rate(study_work *work, const point *where) {
+double horizon_typical_rate(study_work *work, int exponent, const point *where) {
   const power_series *series = &work->horizon->series;
-  const int exponent = work->study->exponent;
-  if (!expand(work, where, fmin(ACCURACY * exponent, 1e-3))) {
+  if (!expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3))) {
     return INFINITY;
   }
   double squares = 0;
@@ -49,7 +47,7 @@ static double rate_at(study_work *work, const point *where, double accuracy) {
   const power_series *series = &own->series;
   const int exponent = work->study->exponent;
   const double tolerance = fmin(accuracy * exponent, 1e-3); /* of the norm */
-  if (!expand(work, where, tolerance)) {
+  if (!expand(work, exponent, where, tolerance)) {
     return INFINITY;
   }
   if (isinf(series->log_scale)) {
@@ -107,7 +105,7 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
     struct horizon_work *own = study_thread(s, thread)->horizon = TAKE(&s->memory, struct horizon_work, 1);
     if (own) {
       own->poles = s->poles ? study_thread(s->poles, thread) : NULL;
-      power_series_start(&own->series, rows, m->time.steps, &s->memory);
+      power_series_start(&own->series, rows, m->time.stages, m->time.steps, &s->memory);
       toeplitz_start(&own->matrix, rows, m->time.steps, &s->memory);
     }
   }
@@ -129,24 +127,21 @@ void horizon_close(study *s) {
 }
 
 /* The p for which T^k grows as theta^-p over two decades along one direction; 0 if it does not. */
-static double order_along(study *s, const point *direction, int exponent) {
+static double order_along(const study *s, const point *direction, int exponent) {
   double logs[3];
-  const int own = s->exponent;
-  s->exponent = exponent;
   for (int decade = 0; decade < 3; ++decade) {
     point where = *direction;
     for (int axis = 0; axis < s->goal.dim; ++axis) {
       where.at[axis] *= s->goal.hole * pow(10, 1 - decade);
     }
-    logs[decade] = exponent * log10(horizon_typical_rate(study_thread(s, 0), &where));
+    logs[decade] = exponent * log10(horizon_typical_rate(study_thread(s, 0), exponent, &where));
   }
-  s->exponent = own;
   const double outer = logs[1] - logs[0], inner = logs[2] - logs[1];
   return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
 }
 
 /* The k-th root hides such growth from the search. One cycle is tried first, where rounding cannot pass for it. */
-double horizon_order_at_origin(study *s, bool any_direction) {
+double horizon_order_at_origin(const study *s, bool any_direction) {
   static const point directions[] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
   double order = 0;
   for (int k = 0; k <= (any_direction && s->goal.dim > 1 ? s->goal.dim : 0); ++k) {
@@ -159,7 +154,7 @@ double horizon_order_at_origin(study *s, bool any_direction) {
   return order;
 }
 
-sama_status horizon_maximum(study *s, maximum *result, report *notes) {
+sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
   if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && horizon_order_at_origin(s, true) > 0) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
@@ -173,54 +168,4 @@ sama_status horizon_maximum(study *s, maximum *result, report *notes) {
     }
   }
   return status;
-}
-
-static bool is_enough(study *s, int cycles, const point *where, double tolerance) {
-  s->exponent = cycles;
-  return cycles * log(rate_at(study_thread(s, 0), where, ACCURACY)) <= log(tolerance);
-}
-
-/* The cycles that one frequency needs, given that `too_few` are not enough; 0 if there is no such number. */
-static int cycles_at(study *s, int too_few, const point *where, double tolerance) {
-  int enough = too_few + 1;
-  for (int stride = 1; !is_enough(s, enough, where, tolerance); stride *= 2) {
-    if (enough == MOST_CYCLES || team_is_stopped()) {
-      return 0;
-    }
-    too_few = enough;
-    enough = min_int(enough + stride, MOST_CYCLES);
-  }
-  while (enough - too_few > 1) {
-    const int middle = too_few + (enough - too_few) / 2;
-    *(is_enough(s, middle, where, tolerance) ? &enough : &too_few) = middle;
-  }
-  return enough;
-}
-
-/* The worst frequency moves with k, so this alternates between the two until they agree. */
-sama_status horizon_cycles(study *s, const maximum *rho, double tolerance, maximum *result, report *notes) {
-  *result = *rho;
-  if (rho->value >= 1) {
-    result->value = INFINITY;
-    return SAMA_OK;
-  }
-  for (int cycles = 0;;) {
-    cycles = cycles_at(s, cycles, &result->where, tolerance);
-    if (cycles == 0) {
-      report_note(notes, "more than %d cycles are needed", MOST_CYCLES);
-      result->value = INFINITY;
-      return SAMA_OK;
-    }
-    s->exponent = cycles;
-    maximum worst;
-    const sama_status status = horizon_maximum(s, &worst, notes);
-    if (status != SAMA_OK || cycles * log(worst.value) <= log(tolerance)) {
-      result->value = cycles;
-      return status;
-    }
-    *result = worst;
-    if (worst.growth != BOUNDED) {
-      return SAMA_OK;
-    }
-  }
 }

@@ -14,15 +14,12 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
 void horizon_close(study *s);
 
 /* The 2k-th root of the squared Frobenius norm of T^k at one frequency, over its size. */
-double horizon_typical_rate(study_work *work, const point *where);
+double horizon_typical_rate(study_work *work, int exponent, const point *where);
 
 /* The p > 0 for which the norm of T^k grows as theta^-p towards 0, or else 0; in a general direction, or in any. */
-double horizon_order_at_origin(study *s, bool any_direction);
+double horizon_order_at_origin(const study *s, bool any_direction);
 
 /* The study's maximum, with a note if rounding leaves it in doubt. */
-sama_status horizon_maximum(study *s, maximum *result, report *notes);
-
-/* The least number of cycles that reduces every error by `tolerance`, given the cycle's spectral radius. */
-sama_status horizon_cycles(study *s, const maximum *rho, double tolerance, maximum *result, report *notes);
+sama_status horizon_maximum(const study *s, maximum *result, report *notes);
 
 #endif

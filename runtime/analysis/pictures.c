@@ -51,6 +51,7 @@ sama_status analysis_blocks(const method *m, const double *theta, int count, cdo
   anywhere.frequencies.kind = ONE_FREQUENCY;
   study s;
   const sama_status status = study_open(&s, &anywhere, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
+  time_at(&m->time, time_first_point(&m->time), &s.first_step);
   const int n = s.plan.rows, stages = m->time.stages, rows = n * stages;
   for (int k = 0; status == SAMA_OK && k < count * stages; ++k) {
     const double *own = &theta[3 * (k / stages)];
@@ -122,10 +123,7 @@ sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *c
   const sama_status status = study_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
   *count = 0;
   for (int k = 1; status == SAMA_OK && k * s.plan.rows <= room; ++k) {
-    point where = {{0}};
-    for (int axis = 0; axis < s.goal.dim; ++axis) { /* an additive recurrence with irrational steps */
-      where.at[axis] = s.goal.reach[axis] * (2 * fmod(k * sqrt(axis == 0 ? 2 : axis == 1 ? 3 : 7), 1) - 1);
-    }
+    const point where = objective_scattered(&s.goal, k);
     study_work *work = study_thread(&s, 0);
     build_at(work, &where, k % m->time.stages);
     for (int row = study_eigenvalues(work, 0) ? 0 : s.plan.rows; row < s.plan.rows; ++row) {

@@ -10,13 +10,17 @@ static const double FIRST_ALIASING = 1e-13; /* r^length at the first try */
 static int circle_points(int steps) { return steps == 1 ? 1 : transform_length(max_int(FEWEST_POINTS, 4 * steps)); }
 
 double power_series_bytes(int rows, int steps) {
-  return circle_points(steps) * (1.5 * sizeof(cdouble) * rows * rows + sizeof(time_pairs) + 64);
+  return circle_points(steps) * (1.5 * sizeof(cdouble) * rows * rows + 1024);
 }
 
-void power_series_start(power_series *s, int rows, int steps, pool *memory) {
+/* Each has room for the projectors of the stages that there are. */
+static time_pairs *pairs_at(const power_series *s, int j) { return (time_pairs *)(s->pairs + (size_t)j * s->pair_size); }
+
+void power_series_start(power_series *s, int rows, int stages, int steps, pool *memory) {
   const int length = circle_points(steps);
   *s = (power_series){.rows = rows, .steps = steps, .length = length, .stride = length + PADDING, .log_radius = NAN};
-  s->pairs = TAKE(memory, time_pairs, length);
+  s->pair_size = offsetof(time_pairs, projectors) + sizeof(cdouble) * STAGE_ENTRIES * (size_t)stages;
+  s->pairs = TAKE(memory, char, s->pair_size * (size_t)length + sizeof(time_pairs));
   s->weights = TAKE(memory, double, steps);
   s->samples = TAKE(memory, cdouble, s->stride * rows * rows);
   s->line = TAKE(memory, cdouble, length);
@@ -36,7 +40,7 @@ static void choose_circle(power_series *s, const time_rule *rule, double log_rad
   }
   s->log_radius = log_radius;
   for (int j = 0; j < s->length; ++j) {
-    time_at(rule, s->steps == 1 ? AT_ZERO : CMPLX(log_radius, 2 * M_PI * (j + 0.5) / s->length), &s->pairs[j]);
+    time_at(rule, s->steps == 1 ? time_first_point(rule) : CMPLX(log_radius, 2 * M_PI * (j + 0.5) / s->length), pairs_at(s, j));
   }
   for (int m = 0; m < s->steps; ++m) {
     s->weights[m] = exp(log_radius * (s->steps - 1 - m));
@@ -52,7 +56,7 @@ static void add_stage(power_series *s, const lane_matrix *block, int lane, int j
   for (int row = 0; row < s->rows; ++row) {
     for (int column = 0; column < s->rows; ++column) {
       cdouble *sample = &s->samples[(row * s->rows + column) * s->stride + j];
-      const cdouble share = s->pairs[j].projectors[stage][row / n * stages + column / n] * add;
+      const cdouble share = pairs_at(s, j)->projectors[stage][row / n * stages + column / n] * add;
       *sample = (stage == 0 ? 0 : keep * *sample) + share * lanes_get(&block->values[row % n * n + column % n], lane);
     }
   }
@@ -63,7 +67,7 @@ static void sample_batch(power_series *s, study_work *work, int exponent, int fi
   const int count = min_int(SAMA_LANES, s->length - first), stages = s->rows / block->rows;
   for (int stage = 0; stage < stages; ++stage) {
     for (int lane = 0; lane < SAMA_LANES; ++lane) {
-      const time_pairs *pairs = &s->pairs[first + min_int(lane, count - 1)];
+      const time_pairs *pairs = pairs_at(s, first + min_int(lane, count - 1));
       lanes_set(&work->at.a, lane, pairs->a[stage]);
       lanes_set(&work->at.b, lane, pairs->b);
     }

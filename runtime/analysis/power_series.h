@@ -16,7 +16,8 @@ typedef struct power_series {
   ptrdiff_t stride; /* between the entries' series */
   fftw_plan transform;
   double log_radius; /* that `pairs` and `weights` are for */
-  time_pairs *pairs;
+  char *pairs; /* the time_pairs at each point */
+  size_t pair_size;
   double *weights;
   cdouble *samples; /* on the circle */
   cdouble *line;
@@ -31,7 +32,7 @@ typedef struct power_series {
 double power_series_bytes(int rows, int steps);
 
 /* Running out of memory shows in the pool. Finish it in any case. */
-void power_series_start(power_series *s, int rows, int steps, pool *memory);
+void power_series_start(power_series *s, int rows, int stages, int steps, pool *memory);
 void power_series_finish(power_series *s);
 
 /* At the frequency in all lanes of work->at, where T has no pole in |z| < exp(log_reach) <= 1.

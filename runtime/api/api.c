@@ -1,6 +1,5 @@
 /* The functions of sama.h. */
 #include "algorithms/algorithm.h"
-#include "solver/run.h"
 
 #include <stdlib.h>
 
@@ -60,6 +59,9 @@ sama_status sama_analyze(sama_problem *problem, const char *name, double *value,
   maximum found = {.value = NAN};
   status = algorithm_method(&m, problem, &problem->message);
   status = status == SAMA_OK ? algorithm_find(&m, &wanted, 0, &found, &problem->message) : status;
+  if (status == SAMA_OK && algorithm_of(problem)->warn) {
+    algorithm_of(problem)->warn(&m, &problem->message);
+  }
   method_free(&m);
   *value = found.value;
   for (int axis = 0; theta && axis < 3; ++axis) {
@@ -90,42 +92,25 @@ sama_status sama_measure(sama_problem *problem, int count, double *history) {
 }
 
 sama_status sama_solution_size(sama_problem *problem, size_t *size) {
-  layout l;
-  const sama_status status = ready(problem, size) ? layout_find(&l, problem, false, &problem->message) : SAMA_BAD_INPUT;
+  if (!ready(problem, size)) {
+    return SAMA_BAD_INPUT;
+  }
+  sama_problem fitted = *problem;
+  int grids = 0;
+  const sama_status status = algorithm_of(problem)->predicted(&fitted, true, &grids, &problem->message);
   if (status != SAMA_OK) {
     return status;
   }
-  const double values = pow(l.cells[0][0], problem->kernel->dim) * problem->kernel->levels[0].system->rows->count *
+  const double values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) * problem->kernel->levels[0].system->rows->count *
                         (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
   *size = values < 0x1p50 ? (size_t)values : 0;
   return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
 }
 
-static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
-                         report *trouble) {
-  solver_run run;
-  sama_status status = solver_run_start(&run, problem, true, trouble);
-  const int start_steps = run.method.time.start_steps;
-  if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
-    sama_problem starter = *problem;
-    double *start =
-        TAKE(&run.multigrid.domain.memory, double, run.multigrid.levels[0].size / run.method.time.steps * start_steps);
-    starter.values[OPTION_STEPS] = start_steps;
-    status = start ? time_choose("radau3", &starter.time, trouble) : OUT_OF_MEMORY(trouble);
-    status = status == SAMA_OK ? solve(&starter, data, start, cycles, trouble) : status;
-    data.start = start;
-  }
-  if (status == SAMA_OK) {
-    status = solver_solve(&run.multigrid, &data, problem_value(problem, OPTION_TOLERANCE), solution, cycles, trouble);
-  }
-  solver_run_finish(&run);
-  return status;
-}
-
 sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
                        double *solution, int *cycles) {
   int done = 0;
-  const sama_status status = ready(problem, solution) ? solve(problem, (solver_data){source, initial, context, NULL},
+  const sama_status status = ready(problem, solution) ? algorithm_of(problem)->solve(problem, (solver_data){source, initial, context, NULL},
                                                               solution, &done, &problem->message)
                                                       : SAMA_BAD_INPUT;
   if (cycles) {

@@ -1,5 +1,7 @@
 #include "drawing/case.h"
 
+#include "timelines/timelines.h"
+
 enum { SPECTRUM_POINTS = 2400, CIRCLE_POINTS = 121 };
 
 static sama_status add_slice(survey *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
@@ -49,7 +51,11 @@ static sama_status add_slices(survey *s, const method *m, const quantity *shown,
 
 quantity draw_mapped(const survey *s, int which) {
   const quantity *q = &s->quantities[which];
-  return q->kind == MU || q->kind == RATE ? *q : (quantity){RHO, 0, "rho"};
+  sama_problem first;
+  cases_problem(&s->cases, 0, &first);
+  return q->kind == MU || q->kind == RATE ? *q
+         : !problem_coarsens_time(&first) ? (quantity){RHO, 0, "rho"}
+         : q->kind == RHO_LONG            ? *q : (quantity){RATE, 1, "rate_1"};
 }
 
 static void mark_frequency(const method *m, const maximum *worst, const char *label, figure *f) {
@@ -125,6 +131,42 @@ sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
                          .curve_count = isfinite(rho) ? 2 : 1,
                          .curves = {{"eigenvalues", STYLE_DOTS, count, x, y},
                                     {"\u03c1", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
+  return status;
+}
+
+sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
+  enum { SIDE = 48, EIGENVALUE_POINTS = 600 };
+  pool *memory = &s->cases.memory;
+  cdouble *values = TAKE(memory, cdouble, EIGENVALUE_POINTS);
+  point *places = TAKE(memory, point, SIDE * SIDE);
+  double *heat = TAKE(memory, double, SIDE * SIDE), *x = TAKE(memory, double, 2 * EIGENVALUE_POINTS), reach = 0;
+  sama_problem problem;
+  method m;
+  int count = 0;
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  status = status == SAMA_OK && memory->failed ? OUT_OF_MEMORY(trouble) : status;
+  status = status == SAMA_OK ? timelines_spectrum(&m, EIGENVALUE_POINTS, values, &count, trouble) : status;
+  for (int k = 0; k < count; ++k) {
+    reach = fmax(reach, fmax(-creal(values[k]) / 2, fabs(cimag(values[k]))));
+  }
+  reach = fmin(fmax(1.1 * reach, 0.5), 8); /* further out, little changes */
+  const int side = status == SAMA_OK && algorithm_of(&problem)->block_rows(&m) > 8 ? SIDE / 2 : SIDE;
+  int shown = 0;
+  for (int k = 0; k < count; ++k) {
+    x[shown] = creal(values[k]);
+    x[EIGENVALUE_POINTS + shown] = cimag(values[k]);
+    shown += fabs(creal(values[k]) + reach * 11 / 12) <= reach && fabs(cimag(values[k])) <= reach;
+  }
+  for (int k = 0; status == SAMA_OK && k < side * side; ++k) {
+    const int line = k / side;
+    places[k] = (point){{reach * ((2.0 * (k % side) + 1) / side - 23.0 / 12), reach * ((2.0 * line + 1) / side - 1)}};
+  }
+  status = status == SAMA_OK ? timelines_plane(&m, places, side * side, heat, trouble) : status;
+  method_free(&m);
+  *f = (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
+  f->panels[0] = (panel){.x = axis_linear("real part of \u03c4 times the eigenvalue", -reach * 23 / 12, reach / 12, false),
+                         .y = axis_linear("imaginary part", -reach, reach, false), .square = true, .heat = heat, .columns = side, .rows = side,
+                         .curve_count = 2, .curves = {{0}, {"the problem's spectrum", STYLE_DOTS, shown, x, x ? x + EIGENVALUE_POINTS : NULL}}};
   return status;
 }
 

@@ -17,6 +17,9 @@ sama_status draw_smoother(survey *s, int row, const maximum *roughest, figure *f
 /* The eigenvalues of the cycle. */
 sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble);
 
+/* Where time is coarsened: the factor over the plane of tau times the eigenvalue, with the problem's spectrum on it. */
+sama_status draw_plane(survey *s, int row, figure *f, report *trouble);
+
 /* The solver's error cycle by cycle, between the predicted worst and typical ones. */
 sama_status draw_history(survey *s, int row, figure *f, report *trouble);
 

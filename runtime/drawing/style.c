@@ -30,9 +30,11 @@ const char *draw_title(case_list *c, int row) {
   if (all || !is_swept(c, AXIS_OF_FILES)) {
     report_set(&title, "%.60s, ", problem.kernel->name);
   }
-  report_set(&title, "%s%.40s ", title.text,
-             all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
-  if (all || !(is_swept(c, OPTION_PRE) || is_swept(c, OPTION_POST))) {
+  const bool in_time = problem_coarsens_time(&problem);
+  report_set(&title, in_time ? "%s%.40s" : "%s%.40s ", title.text,
+             in_time ? (all || !is_swept(c, OPTION_ALGORITHM) ? problem_word(&problem, OPTION_ALGORITHM) : "algorithms")
+             : all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
+  if (!in_time && (all || !(is_swept(c, OPTION_PRE) || is_swept(c, OPTION_POST)))) {
     report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE),
                problem_integer(&problem, OPTION_POST));
   }

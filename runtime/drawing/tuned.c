@@ -6,6 +6,11 @@ enum { CURVE_POINTS = 49, MAP_POINTS = 20 };
 
 static const char *contender_name(tuning *t, const contender *c) {
   const sama_kernel *kernel = t->cases.kernels[c->cases[0]];
+  sama_problem problem;
+  if (t->in_time && cases_problem(&t->cases, c->cases[0], &problem) == SAMA_OK) {
+    return pool_format(&t->cases.memory, "%d" RAISED("%d") " %s", problem_integer(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 1,
+                       problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME ? "" : cases_relaxation(&t->cases, &problem));
+  }
   const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
   const bool files = t->cases.arguments->file_count > 1, mixed = smoothers[0] != smoothers[1];
   return pool_format(&t->cases.memory, "%s%s%s%s%s", files ? kernel->name : "", files ? " " : "", smoothers[0]->name,
@@ -67,23 +72,23 @@ static void draw_sections(tuning *t, figure *f) {
     p->curves[p->curve_count++] =
         (curve){contender_name(t, c), STYLE_LINE, x ? CURVE_POINTS : 0, x, x ? x + CURVE_POINTS : NULL};
     p->mark_x = t->contenders[0].x[which];
-    p->mark_y = t->contenders[0].value;
+    p->mark_y = tuning_shown(t, t->contenders[0].value);
   }
   draw_fit_values(f, f->heat_label);
 }
 
 static void draw_ranking(tuning *t, figure *f) {
-  const int count = min_int(t->contender_count, MOST_TICKS);
+  const int count = min_int(t->contender_count, 6);
   double *x = TAKE(&t->cases.memory, double, 2 * count);
   panel *p = &f->panels[f->panel_count++];
   p->x = axis_of_cells("by rank", count);
   for (int k = 0; x && k < count; ++k) {
     x[k] = k;
-    x[count + k] = t->contenders[k].value;
+    x[count + k] = tuning_shown(t, t->contenders[k].value);
     axis_add_tick(&p->x, k, contender_name(t, &t->contenders[k]));
   }
   p->curves[p->curve_count++] = (curve){f->heat_label, STYLE_MARKERS, x ? count : 0, x, x ? x + count : NULL};
-  p->mark_y = t->contenders[0].value;
+  p->mark_y = tuning_shown(t, t->contenders[0].value);
   draw_fit_values(f, f->heat_label);
 }
 
@@ -91,9 +96,9 @@ sama_status draw_tuning(tuning *t, figure *f, report *trouble) {
   *f = (figure){.title = draw_title(&t->cases, -1),
                 .heat_label = draw_symbol(&t->cases, t->wanted.name),
                 .no_factors = !quantity_is_factor(&t->wanted)};
-  (t->varied_count == 0 ? draw_ranking : t->varied_count == 2 ? draw_map : draw_sections)(t, f);
+  (t->varied_count == 0 || t->wanted.kind == SPEEDUP ? draw_ranking : t->varied_count == 2 ? draw_map : draw_sections)(t, f);
   for (int k = 0; k < f->panel_count; ++k) {
-    f->panels[k].mark = pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, t->contenders[0].value);
+    f->panels[k].mark = pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, tuning_shown(t, t->contenders[0].value));
   }
   return t->cases.memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -2,10 +2,9 @@
 
 #include "eigen/loops.h"
 
-#include <lapacke.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 6, PEAKS = 4, GAIN_ITERATIONS = 3, FEWEST_STEPS_FOR_PEAKS = 16 };
+enum { PEAKS = 4, GAIN_ITERATIONS = 3, FEWEST_STEPS_FOR_PEAKS = 16 };
 
 void toeplitz_start(toeplitz *t, int rows, int steps, pool *memory) {
   const int length = transform_length(2 * steps - 1);
@@ -17,12 +16,8 @@ void toeplitz_start(toeplitz *t, int rows, int steps, pool *memory) {
                   .signal = TAKE(memory, cdouble, vector),
                   .in = TAKE(memory, cdouble, vector),
                   .out = TAKE(memory, cdouble, vector),
-                  .now = TAKE(memory, cdouble, rows * steps),
-                  .before = TAKE(memory, cdouble, rows * steps),
-                  .diagonal = TAKE(memory, double, MOST_ITERATIONS),
-                  .beside = TAKE(memory, double, MOST_ITERATIONS),
-                  .scratch = TAKE(memory, double, 2 * MOST_ITERATIONS),
                   .gains = TAKE(memory, double, length)};
+  lanczos_start(&t->lanczos, rows * steps, memory);
   if (!memory->failed) {
     t->forward = transform_plan(length, rows, FFTW_FORWARD, t->signal, t->in);
     t->backward = transform_plan(length, rows, FFTW_BACKWARD, t->out, t->signal);
@@ -122,7 +117,7 @@ static void add_peak(toeplitz *t, const peak *p, double weight) {
   cdouble wave = weight, arch = arch_turn;
   for (int m = 0; m < t->steps; ++m, wave *= turn, arch *= arch_turn) {
     for (int row = 0; row < t->rows; ++row) {
-      t->now[row * t->steps + m] += cimag(arch) * wave * row_of(t, t->in, row)[p->bin];
+      t->lanczos.now[row * t->steps + m] += cimag(arch) * wave * row_of(t, t->in, row)[p->bin];
     }
   }
 }
@@ -133,8 +128,7 @@ static void add_peak(toeplitz *t, const peak *p, double weight) {
 static double start_vector(toeplitz *t) {
   const double noise = 1.0 / t->steps;
   for (int k = 0; k < t->rows * t->steps; ++k) {
-    t->now[k] = noise * CMPLX(uniform(3, (uint64_t)k) - 0.5, uniform(4, (uint64_t)k) - 0.5);
-    t->before[k] = 0;
+    t->lanczos.now[k] = noise * CMPLX(uniform(3, (uint64_t)k) - 0.5, uniform(4, (uint64_t)k) - 0.5);
   }
   if (t->steps < FEWEST_STEPS_FOR_PEAKS) {
     return INFINITY;
@@ -153,94 +147,18 @@ static double start_vector(toeplitz *t) {
   return contested || top.loss > 1e-3 * top.height ? top.height : INFINITY;
 }
 
-typedef struct ritz {
-  double value, gap, residual;
-} ritz;
-
-static ritz leading_ritz(toeplitz *t, int count) {
-  double *values = t->scratch, *beside = t->scratch + MOST_ITERATIONS;
-  memcpy(values, t->diagonal, sizeof *values * (size_t)count);
-  memcpy(beside, t->beside, sizeof *beside * (size_t)count);
-  if (LAPACKE_dsterf_work(count, values, beside) != 0) {
-    return (ritz){NAN, NAN, NAN};
-  }
-  /* The eigenvector, from its last entry back, which is the direction in which it grows. */
-  const double value = values[count - 1];
-  double entry = 1, later = 0, squares = 1;
-  for (int k = count - 1; k > 0 && squares < 1e40; --k) {
-    const double earlier = ((value - t->diagonal[k]) * entry - t->beside[k] * later) / t->beside[k - 1];
-    later = entry;
-    entry = earlier;
-    squares += entry * entry;
-  }
-  return (ritz){value, count > 1 ? value - values[count - 2] : 0, t->beside[count - 1] / sqrt(squares)};
-}
-
-/* One step on C^H C. `now` comes in with the length `size`, and leaves as the next vector with its own. */
-static void lanczos_step(toeplitz *t, int index, double size) {
-  const int count = t->rows * t->steps;
-  const double scale = 1 / size;
+static void apply_gram(void *context, const cdouble *in, cdouble *out) {
+  toeplitz *t = context;
   for (int row = 0; row < t->rows; ++row) {
-    cdouble *now = &t->now[row * t->steps], *signal = row_of(t, t->signal, row);
-    for (int m = 0; m < t->steps; ++m) {
-      signal[m] = now[m] *= scale;
-    }
+    memcpy(row_of(t, t->signal, row), &in[row * t->steps], sizeof *in * (size_t)t->steps);
   }
   multiply(t, false);
-  double diagonal = 0, squares = 0;
-  for (int row = 0; row < t->rows; ++row) {
-    const cdouble *signal = row_of(t, t->signal, row);
-#pragma omp simd reduction(+ : diagonal)
-    for (int m = 0; m < t->steps; ++m) {
-      diagonal += norm2(signal[m]);
-    }
-  }
   multiply(t, true);
   for (int row = 0; row < t->rows; ++row) {
-    const cdouble *now = &t->now[row * t->steps], *signal = row_of(t, t->signal, row);
-    cdouble *next = &t->before[row * t->steps];
-    for (int m = 0; m < t->steps; ++m) {
-      next[m] = signal[m] - diagonal * now[m] - size * next[m];
-    }
+    memcpy(&out[row * t->steps], row_of(t, t->signal, row), sizeof *out * (size_t)t->steps);
   }
-  cdouble *next = t->before;
-#pragma omp simd reduction(+ : squares)
-  for (int k = 0; k < count; ++k) {
-    squares += norm2(next[k]);
-  }
-  t->before = t->now;
-  t->now = next;
-  t->diagonal[index] = diagonal;
-  t->beside[index] = sqrt(squares);
 }
 
 double toeplitz_norm(toeplitz *t, double tolerance, bool *settled) {
-  const double ceiling = start_vector(t);
-  double size = 0, earlier = 0, largest = 0;
-  for (int k = 0; k < t->rows * t->steps; ++k) {
-    size += norm2(t->now[k]);
-  }
-  size = sqrt(size);
-  for (int count = 1, earlier_count = 0, check = FIRST_CHECK;; ++count) {
-    lanczos_step(t, count - 1, size);
-    size = t->beside[count - 1];
-    largest = fmax(largest, t->diagonal[count - 1]);
-    const bool exhausted = !(size > 1e-9 * largest);
-    if (count < check && !exhausted && count < MOST_ITERATIONS) {
-      continue;
-    }
-    /* The error is about residual^2 / gap. The Ritz values see no gap inside the crowd, where the k-th value
-     * lies k^2 times as far below the ceiling as the first. At worst the error falls as 1 / count. */
-    const ritz top = leading_ritz(t, count);
-    const double allowed = tolerance * top.value, gap = fmax(fmin(top.gap, 3 * fabs(ceiling - top.value)), allowed);
-    const double to_come = (top.value - earlier) * earlier_count / (count - earlier_count);
-    *settled =
-        exhausted || (earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2);
-    if (*settled || count == MOST_ITERATIONS || isnan(top.value)) {
-      return sqrt(top.value);
-    }
-    earlier = top.value;
-    earlier_count = count;
-    check += max_int(2, count / 4);
-  }
+  return lanczos_norm(&t->lanczos, apply_gram, t, start_vector(t), tolerance, settled);
 }

@@ -2,7 +2,7 @@
 #ifndef SAMA_EIGEN_TOEPLITZ_H
 #define SAMA_EIGEN_TOEPLITZ_H
 
-#include "base/pool.h"
+#include "eigen/lanczos.h"
 #include "eigen/transform.h"
 
 typedef struct toeplitz {
@@ -11,8 +11,8 @@ typedef struct toeplitz {
   fftw_plan forward, backward;
   cdouble *spectrum;          /* entry (i, j) of the blocks, transformed, starts at (i * rows + j) * length */
   cdouble *signal, *in, *out; /* rows * length each */
-  cdouble *now, *before;      /* the Lanczos vectors, rows * steps each */
-  double *diagonal, *beside, *scratch, *gains;
+  lanczos lanczos;
+  double *gains;
 } toeplitz;
 
 /* Running out of memory shows in the pool. Finish it in any case. */

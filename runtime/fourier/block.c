@@ -7,10 +7,10 @@ enum { RANK_ONE_VALUES = 128 /* harmonics times batches in one call, so that the
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
   /* A plan of poles builds no block, and keeps a second set of values there. */
-  const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : entries;
+  const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
-  work->block.spare = TAKE(memory, sama_lanes, powers || p->rows <= LARGEST_LANE_SCREEN ? 2 * entries : 0);
+  work->block.spare = TAKE(memory, sama_lanes, p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? 2 * entries : 0);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
@@ -105,7 +105,7 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
   if (p->kind == PLAN_SMOOTHING) {
     filter(p, at, work->block.values);
   } else if (p->kind == PLAN_CYCLE && work->at_origin) {
-    origin_project(p, at, work);
+    origin_project(p, at, work->values, work->block.values);
   }
 }
 

@@ -45,19 +45,6 @@ void block_build(const plan *p, const sama_waves *at, block_work *work);
 /* The block of one lane, in row order. */
 void block_to_dense(const block_work *work, int lane, cdouble *dense);
 
-static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
-  to->re[lane] = creal(value);
-  to->im[lane] = cimag(value);
-}
-
-static inline void lanes_fill(sama_lanes *to, cdouble value) {
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    lanes_set(to, lane, value);
-  }
-}
-
-static inline cdouble lanes_get(const sama_lanes *from, int lane) { return CMPLX(from->re[lane], from->im[lane]); }
-
 /* exp(i theta / 2) */
 static inline cdouble half_wave(double theta) { return theta == 0 ? 1 : CMPLX(cos(theta / 2), sin(theta / 2)); }
 

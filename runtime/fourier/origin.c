@@ -127,7 +127,7 @@ static void remove_share(const cdouble *unit, cdouble *vector, int rows, int str
   }
 }
 
-static void project_lane(const plan *p, const sama_waves *at, block_work *work, int lane) {
+static void project_lane(const plan *p, const sama_waves *at, const sama_lanes *values, sama_lanes *result, int lane) {
   const symbol_matrix *system = &p->matrices[0]; /* a cycle starts with a residual */
   const int n = p->rows;
   decomposition d = {0};
@@ -140,7 +140,7 @@ static void project_lane(const plan *p, const sama_waves *at, block_work *work, 
     if (part->row_count != part->column_count) { /* it is singular at every frequency */
       continue;
     }
-    solved = decompose(&d, part, work->values + system->first_value + part->first_value, lane);
+    solved = decompose(&d, part, values + system->first_value + part->first_value, lane);
     for (int k = d.n - 1; solved && k >= 0 && d.values[k] <= NULL_VALUE; --k, ++count) {
       cdouble *unit = &units[count * n];
       double squares = 0;
@@ -159,23 +159,25 @@ static void project_lane(const plan *p, const sama_waves *at, block_work *work, 
     }
   }
   if (solved) {
-    block_to_dense(work, lane, block);
+    for (int k = 0; k < p->rows * p->rows; ++k) {
+      block[k] = lanes_get(&result[k], lane);
+    }
   }
   for (int k = 0; solved && k < count * n; ++k) {
     remove_share(&units[k / n * n], &block[k % n], n, n);
   }
   for (int k = 0; k < n * n; ++k) {
-    lanes_set(&work->block.values[k], lane, solved ? block[k] : NAN);
+    lanes_set(&result[k], lane, solved ? block[k] : NAN);
   }
   pool_free(&d.memory);
 }
 
-void origin_project(const plan *p, const sama_waves *at, block_work *work) {
+void origin_project(const plan *p, const sama_waves *at, const sama_lanes *values, sama_lanes *result) {
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     if (repeats(at, lane)) {
-      copy_lane(work->block.values, p->rows * p->rows, lane);
+      copy_lane(result, p->rows * p->rows, lane);
     } else {
-      project_lane(p, at, work, lane);
+      project_lane(p, at, values, result, lane);
     }
   }
 }

@@ -3,7 +3,7 @@
 #ifndef SAMA_FOURIER_ORIGIN_H
 #define SAMA_FOURIER_ORIGIN_H
 
-#include "fourier/block.h"
+#include "fourier/plan.h"
 
 /* Whether every lane is at the origin. */
 bool origin_holds(const plan *p, const sama_waves *at);
@@ -15,6 +15,6 @@ void origin_invert(const symbol_matrix *matrix, const sama_waves *at, sama_lanes
 bool origin_is_singular(const symbol_matrix *matrix, const sama_waves *at, const sama_lanes *values);
 
 /* Takes the null space of the finest system out of the columns of a cycle's block. */
-void origin_project(const plan *p, const sama_waves *at, block_work *work);
+void origin_project(const plan *p, const sama_waves *at, const sama_lanes *values, sama_lanes *result);
 
 #endif

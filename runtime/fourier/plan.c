@@ -1,13 +1,13 @@
 #include "fourier/plan.h"
 
-#include "fourier/program.h"
+#include <string.h>
 
 enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR;
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
@@ -54,7 +54,11 @@ static sama_status find_harmonics(plan *p, report *trouble) {
     return BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d", MOST_ANALYZED_LEVELS, p->level_count);
   }
   int period[3];
-  const double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
+  double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
+  if (p->kind == PLAN_PIECES) {
+    memcpy(period, p->method->period, sizeof period);
+    rows = volume(period) * kernel_level(kernel, p->first_level)->system->rows->count;
+  }
   const sama_status status = plan_admits_rows(rows, trouble);
   if (status != SAMA_OK) {
     return status;
@@ -107,14 +111,14 @@ static void gather_sweep_kinds(plan *p) {
   }
 }
 
-sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
   const bool all_levels = kind == PLAN_CYCLE || kind == PLAN_POLES;
   *p = (plan){.method = m,
               .kind = kind,
               .flags = flags,
               .first_level = level,
-              .level_count = all_levels ? m->level_count : 1,
-              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m) : method_sweeps(m)};
+              .level_count = all_levels ? m->level_count : flags & PLAN_COARSENED ? 2 : 1,
+              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m) : level_sweeps(&m->levels[level])};
   const sama_status status = find_harmonics(p, trouble);
   if (status != SAMA_OK) {
     return status;
@@ -122,8 +126,6 @@ sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsig
   if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || (kind == PLAN_CYCLE && m->level_count == 2))) {
     p->rank_one = m->kernel->rank_one;
     gather_sweep_kinds(p);
-  } else {
-    program_write(p);
   }
   return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -13,13 +13,18 @@ typedef enum plan_kind {
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
   PLAN_OPERATOR,  /* K itself on those */
+  PLAN_PIECES, /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
   PLAN_POLES      /* no block: the matrices that a cycle inverts, not inverted */
 } plan_kind;
 
 /* The plain ways, which the fast ones are checked against. */
 enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any generated symbol */ };
 
-enum { PLAN_ORIGIN = 16 /* it may be asked for theta = 0 itself: see origin.h */ };
+enum {
+  PLAN_ORIGIN = 16,    /* it may be asked for theta = 0 itself: see origin.h */
+  PLAN_COARSENED = 32, /* the restriction and the prolongation are its second and third matrix */
+  PLAN_SMOOTHED = 64   /* what each sweep makes of a residual is a formed matrix */
+};
 
 enum {
   PANEL = 4 /* columns of the block that are built together */,
@@ -70,14 +75,15 @@ typedef struct plan {
   instruction *instructions;
   int register_rows;
   routine whole; /* makes the block */
+  int sweep_matrices[2 * MOST_SWEEPS]; /* the formed matrix of each sweep on the first grid, or 0 */
   int formed_count;
   routine *formed; /* sweeps of the first grid that keep the harmonics apart are multiplied out once */
   int value_count, most_slots, largest_inverse, largest_component;
   pool memory;
 } plan;
 
-/* `level` matters for the kinds that speak of one. Free the plan also after a failure. */
-sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
+/* All but the instructions, which program.h adds. */
+sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
 
 void plan_free(plan *p);
 

@@ -14,7 +14,6 @@ typedef struct writer {
   int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
   int temporaries[2];
   int start;                   /* of the routine that is being written */
-  int formed[2 * MOST_SWEEPS]; /* the matrix of each sweep on the first grid, or 0 */
 } writer;
 
 static const method_level *level_of(const writer *w, int level) {
@@ -37,7 +36,7 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   for (int k = 0; k < p->matrix_count; ++k) {
     const symbol_matrix *known = &p->matrices[k];
     if (!known->is_product && known->op == wanted.op && known->c == wanted.c && known->level == wanted.level &&
-        known->inverse == wanted.inverse) {
+        known->inverse == wanted.inverse && known->fold == wanted.fold) {
       return k;
     }
   }
@@ -128,14 +127,20 @@ static int residual(writer *w, int level, const level_state *state) {
                                  : emit(w, w->temporaries[0], state->f, -1, system_of(w, level, false), state->u);
 }
 
+static int emit_scaled(writer *w, int target, double weight, int source, int rows) {
+  plan *p = w->p;
+  p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
+  if (!p->memory.failed) {
+    p->instructions[p->instruction_count++] = (instruction){NO_MATRIX, target, source, NO_REGISTER, weight, rows};
+  }
+  return target;
+}
+
 /* Steps that start from u and the right side omega f + (1 - omega) K u move u by omega times as much. */
 static int weighted_right_side(writer *w, int level, double omega, const level_state *state) {
-  plan *p = w->p;
   const int target = w->right_sides[level] + (w->right_sides[level] - w->homes[level]) / 2;
-  p->instructions = grown(p, p->instructions, p->instruction_count, &w->instruction_room, sizeof *p->instructions);
-  if (state->f != NO_REGISTER && !p->memory.failed) {
-    p->instructions[p->instruction_count++] =
-        (instruction){NO_MATRIX, target, state->f, NO_REGISTER, omega, target - w->right_sides[level]};
+  if (state->f != NO_REGISTER) {
+    emit_scaled(w, target, omega, state->f, target - w->right_sides[level]);
   }
   return state->u == NO_REGISTER ? target
                                  : emit(w, target, state->f == NO_REGISTER ? NO_REGISTER : target, 1 - omega,
@@ -162,8 +167,8 @@ static void relax(writer *w, int level, const sweep *s, level_state *state) {
 
 /* Sweep `index` of a level. */
 static void sweep_once(writer *w, int level, int index, level_state *state) {
-  if (level == 0 && w->formed[index]) {
-    state->u = emit_known(w, state->home, NO_REGISTER, 1, w->formed[index], state->u);
+  if (level == 0 && w->p->sweep_matrices[index]) {
+    state->u = emit_known(w, state->home, NO_REGISTER, 1, w->p->sweep_matrices[index], state->u);
   } else {
     relax(w, level, &level_of(w, level)->sweeps[index], state);
   }
@@ -172,26 +177,30 @@ static void sweep_once(writer *w, int level, int index, level_state *state) {
 static void form_sweeps(writer *w) {
   plan *p = w->p;
   const method_level *finest = level_of(w, 0);
-  const int size = finest->shape->system->rows->count, harmonics = volume(p->harmonics[0]);
+  const bool pieces = p->kind == PLAN_PIECES;
+  const int harmonics = pieces ? 1 : volume(p->harmonics[0]), size = p->rows / harmonics;
   int period[3];
   level_period(finest->shape, false, true, period);
   p->formed = TAKE(&p->memory, routine, p->sweeps);
-  for (int k = 0; size > 1 && harmonics > 1 && volume(period) == 1 && k < p->sweeps && !p->memory.failed; ++k) {
+  for (int k = 0; (pieces || (size > 1 && harmonics > 1 && volume(period) == 1)) && k < p->sweeps && !p->memory.failed; ++k) {
     const sweep *s = &finest->sweeps[k];
     for (int other = 0; other < k; ++other) {
       const bool same = finest->sweeps[other].smoother == s->smoother && finest->sweeps[other].omega == s->omega;
-      w->formed[k] = same ? w->formed[other] : w->formed[k];
+      w->p->sweep_matrices[k] = same ? w->p->sweep_matrices[other] : w->p->sweep_matrices[k];
     }
-    if (w->formed[k]) {
+    if (w->p->sweep_matrices[k]) {
       continue;
     }
     level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
+    if (pieces) { /* from u = 0, with the identity as the right side */
+      error = (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, p->rows)};
+    }
     relax(w, 0, s, &error);
     p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof *p->matrices);
     if (!p->memory.failed &&
         matrix_of_blocks(&p->matrices[p->matrix_count], harmonics, size, p->value_count, &p->memory)) {
-      w->formed[k] = p->matrix_count++;
-      p->formed[p->formed_count++] = (routine){w->start, p->instruction_count, error.u, size, w->formed[k]};
+      w->p->sweep_matrices[k] = p->matrix_count++;
+      p->formed[p->formed_count++] = (routine){w->start, p->instruction_count, error.u, size, w->p->sweep_matrices[k]};
       p->value_count += p->rows * size;
       p->largest_component = max_int(p->largest_component, size);
       w->start = p->instruction_count;
@@ -239,7 +248,19 @@ static void assign_registers(writer *w) {
   p->register_rows += 2 * widest;
 }
 
-void program_write(plan *p) {
+static void add_pieces(writer *w) {
+  const sama_level *shape = level_of(w, 0)->shape;
+  matrix_index(w, system_of(w, 0, false));
+  if (w->p->flags & PLAN_COARSENED) {
+    matrix_index(w, (symbol_matrix){.op = shape->restriction, .fold = FOLD_ROWS});
+    matrix_index(w, (symbol_matrix){.op = shape->prolongation, .fold = FOLD_COLUMNS});
+  }
+  if (w->p->flags & PLAN_SMOOTHED) {
+    form_sweeps(w);
+  }
+}
+
+static void write_program(plan *p) {
   writer w = {.p = p};
   p->real = true;
   assign_registers(&w);
@@ -264,6 +285,9 @@ void program_write(plan *p) {
         (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
     relax(&w, 0, &sweeps[level_sweeps(level_of(&w, 0))], &error);
     break;
+  case PLAN_PIECES:
+    add_pieces(&w);
+    break;
   case PLAN_SYSTEM:
   case PLAN_OPERATOR:
   case PLAN_INVERSE:
@@ -271,4 +295,12 @@ void program_write(plan *p) {
     break;
   }
   p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX};
+}
+
+sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+  const sama_status status = plan_start(p, m, kind, level, flags, trouble);
+  if (status == SAMA_OK && !p->rank_one) {
+    write_program(p);
+  }
+  return status == SAMA_OK && p->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }

@@ -4,8 +4,7 @@
 
 #include "fourier/plan.h"
 
-/* Fills in the matrices and instructions. Register 0 starts as the identity. Running out of memory shows in
- * the plan's pool. */
-void program_write(plan *p);
+/* `level` matters for the kinds that speak of one. Free the plan also after a failure. */
+sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
 
 #endif

@@ -54,7 +54,7 @@ SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, 
 /* Sets a param() of the stencil file. */
 SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
 
-/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "ellipticity" or "condition". *value is infinite
+/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition". *value is infinite
  * where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
 
@@ -74,7 +74,7 @@ typedef double sama_function(const double *x, double t, int unknown, void *conte
 SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
 
 /* Solves B u' + A u = B source with u(0) = initial on the unit interval, square or cube, until the residual
- * has fallen by the option "tolerance". A steady problem solves A u = source and ignores `initial`.
+ * has fallen by the option "tolerance"; where time is coarsened, until a cycle's change has. A steady problem solves A u = source and ignores `initial`.
  * Either function may be NULL for zero. The weights must be real.
  *
  * The caller's array receives unknown k of cell (x, y, z) after step n + 1 at
@@ -248,6 +248,9 @@ struct sama_kernel {
   /* From version 2: */
   int prefers_periodic; /* fixing the unknowns on a boundary is no natural condition for them */
   int order;            /* of the differential operator, or 0 if it is not known */
+  int coarsens_time;    /* its coarsening and its smoother were chosen for such an algorithm */
+  int stages;
+  const double *tableau; /* or NULL: the rows of Butcher's A, and then b */
 };
 
 #ifdef __cplusplus

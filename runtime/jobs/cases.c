@@ -13,7 +13,7 @@ static void settle_letter_case(case_list *c, case_axis *axis) {
   for (int k = 0; k < axis->values.count; ++k) {
     char *word = pool_text(&c->memory, axis->values.texts[k], strlen(axis->values.texts[k]));
     for (char *letter = word; letter && *letter; ++letter) {
-      *letter = (char)(axis->option == OPTION_CYCLE ? toupper : tolower)((unsigned char)*letter);
+      *letter = (char)(axis->option == OPTION_CYCLE || axis->option == OPTION_RELAX ? toupper : tolower)((unsigned char)*letter);
     }
     axis->values.texts[k] = word ? word : axis->values.texts[k];
   }
@@ -92,7 +92,7 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
   }
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
     const option_id id = arguments_varied_option(a, k);
-    if (id != OPTION_COUNT && option_counts_sweeps(id)) {
+    if (id != OPTION_COUNT && option_is_counted(id)) {
       status = a->given[id] ? BAD_INPUT(trouble, "'%s' is both varied and given a value", options[id].name)
                             : add_axis(c, id, options[id].name, strchr(a->varies[k], '=') + 1, trouble);
       c->axes[max_int(0, c->axis_count - 1)].varied = true;
@@ -111,11 +111,35 @@ static bool any_time_dependent(case_list *c, const sama_problem *first) {
   return !time_is_steady(&first->time) || (schemes && schemes->values.count > 1);
 }
 
+/* What tune chooses among for a speedup, unless it is given: divisors of the steps, as many levels as those allow, and
+ * the two usual relaxations. */
+static sama_status add_choices_in_time(case_list *c, const sama_problem *first, report *trouble) {
+  const int steps = problem_integer(first, OPTION_STEPS), chosen = problem_integer(first, OPTION_ALGORITHM);
+  const int largest = chosen == ALGORITHM_SPACE_TIME ? 4 : steps / 2;
+  const char *factors = "";
+  for (int factor = 2, last = 1; factor <= largest; ++factor) {
+    if (steps % factor == 0 && 2 * factor >= 3 * last) {
+      factors = pool_format(&c->memory, "%s,%d", factors, last = factor);
+    }
+  }
+  const bool deep = chosen != ALGORITHM_PARAREAL && first->values[OPTION_COARSEN] == 0;
+  const char *const lists[] = {[OPTION_TIME_COARSEN] = factors[0] ? factors + 1 : NULL,
+                               [OPTION_RELAX] = chosen == ALGORITHM_MGRIT ? "F,FCF" : NULL,
+                               [OPTION_LEVELS] = deep ? pool_format(&c->memory, "2:%d", max_int(2, (int)log2(steps))) : NULL};
+  sama_status status = SAMA_OK;
+  for (int id = 0; status == SAMA_OK && id <= OPTION_LEVELS; ++id) {
+    status = lists[id] && !find_axis(c, (option_id)id) ? add_axis(c, (option_id)id, options[id].name, lists[id], trouble) : status;
+  }
+  return status;
+}
+
 /* The lists among the first file's defaults, and the range of lambda. */
 static sama_status add_default_axes(case_list *c, const sama_problem *first, report *trouble) {
   const arguments *a = c->arguments;
-  bool step_chosen =
-      a->given[OPTION_LAMBDA] || a->given[OPTION_TAU] || arguments_vary(a, "lambda") || arguments_vary(a, "tau");
+  bool step_chosen = false;
+  for (int id = 0; option_is_step((option_id)id); ++id) {
+    step_chosen = step_chosen || a->given[id] || (arguments_vary(a, options[id].name) && kernel_parameter(first->kernel, options[id].name) < 0);
+  }
   const bool timed = any_time_dependent(c, first);
   if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
     tell(c->arguments->listener, "note",
@@ -124,13 +148,14 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
   if (a->given[OPTION_SAMPLING] && !problem_has(first, OPTION_SAMPLES)) {
     tell(c->arguments->listener, "note", "--sampling has no effect without --samples");
   }
-  sama_status status = SAMA_OK;
+  sama_status status = a->command->bit == FOR_TUNE && problem_coarsens_time(first) && problem_has(first, OPTION_PROCESSORS) && !a->given[OPTION_MINIMIZE]
+      ? add_choices_in_time(c, first, trouble) : SAMA_OK;
   for (const sama_setting *setting = first->kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
     option_id id = OPTION_COUNT;
     status = option_find(setting->name, 0, &id, trouble);
-    const bool is_step = id == OPTION_LAMBDA || id == OPTION_TAU;
+    const bool is_step = option_is_step(id);
     const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
-    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) &&
+    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) && problem_follows_file(first, id) &&
         (is_step ? timed && !step_chosen : is_list)) {
       status = add_axis(c, id, options[id].name, setting->value, trouble);
       step_chosen = step_chosen || is_step;
@@ -171,7 +196,7 @@ request cases_request(const case_list *c, int index, const char *command) {
       const bool parameter =
           c->kernels[0] && c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0;
       request_add(&r, true, axis->name, parameter ? axis->values.texts[0] : value);
-    } else if (options[axis->option].kind == KIND_SHAPE) {
+    } else if (options[axis->option].kind == KIND_SHAPE || axis->option == OPTION_ALGORITHM) {
       request_add(&r, false, axis->name, value);
     }
   }
@@ -192,8 +217,12 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
   status = status == SAMA_OK && threads ? problem_set(problem, OPTION_THREADS, threads) : status;
   const char *theta = c->arguments->given[OPTION_THETA]; /* its commas part components */
   status = status == SAMA_OK && theta ? problem_set(problem, OPTION_THETA, theta) : status;
-  for (const case_axis *axis = c->axes; status == SAMA_OK && axis < c->axes + c->axis_count; ++axis) {
+  for (int k = 0; status == SAMA_OK && k < 2 * c->axis_count; ++k) { /* the algorithm first */
+    const case_axis *axis = &c->axes[k % c->axis_count];
     const int at = axis_index(axis, index);
+    if ((axis->option == OPTION_ALGORITHM) != (k < c->axis_count)) {
+      continue;
+    }
     if (axis->option == OPTION_SET) {
       status = set_name(c, axis, at, problem);
     } else if (axis->option != AXIS_OF_FILES &&
@@ -209,7 +238,7 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   const case_axis *typed = find_axis(c, OPTION_LEVELS);
   if (uses_solver(c)) {
     request_add(&r, false, "solver", "yes");
-  } else if (typed && typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
+  } else if (typed && !c->arguments->given[OPTION_ALGORITHM] && typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
     request_add(&r, false, "levels",
                 typed->values.texts[axis_index(typed, index)]); /* a block too large shows sooner */
   }
@@ -248,7 +277,7 @@ static sama_status check_values(const case_list *c, report *trouble) {
     const bool is_input = axis->option == OPTION_SET
                               ? c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0
                               : !of_files && options[axis->option].kind != KIND_SHAPE;
-    kernels *= is_input && (axis->option != OPTION_LEVELS || uses_solver(c)) ? 1 : axis->values.count;
+    kernels *= is_input && (axis->option != OPTION_LEVELS || uses_solver(c) || problem_coarsens_time(&problem)) ? 1 : axis->values.count;
     for (int k = 0; status == SAMA_OK && numeric && k < axis->values.count; ++k) {
       status = problem_set_number(&problem, axis->option, axis->values.numbers[k]);
     }
@@ -274,7 +303,8 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   status = status == SAMA_OK ? check_values(c, trouble) : status;
   for (int index = 0; status == SAMA_OK && index < c->count; ++index) {
     status = load_case(c, index, &problem, trouble);
-    status = status == SAMA_OK ? algorithm_of(&problem)->fits(&problem, uses_solver(c), trouble) : status;
+    const bool is_choice = status == SAMA_OK && a->command->bit == FOR_TUNE && problem_coarsens_time(&problem); /* tune passes over it */
+    status = status == SAMA_OK && !is_choice ? algorithm_of(&problem)->fits(&problem, uses_solver(c), trouble) : status;
   }
   return status == SAMA_OK && c->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }

@@ -32,13 +32,44 @@ static bool same_weights(const sama_problem *a, const sama_problem *b, int level
   return same;
 }
 
+static const char *reason_in_time(const sama_problem *problem, option_id id, const purpose *p) {
+  const bool space_time = problem_integer(problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
+  if (!space_time && (option_counts_sweeps(id) || id == OPTION_SMOOTHER || id == OPTION_POST_SMOOTHER || id == OPTION_POST_OMEGA)) {
+    return "on Parareal and MGRIT, which solve each step and relax as --relax says";
+  }
+  switch (id) {
+  case OPTION_RELAX:
+    return space_time ? "on space-time multigrid, which takes --pre and --post" : NULL;
+  case OPTION_OMEGA:
+    return !space_time && problem_integer(problem, OPTION_RELAX) == 0 ? "without a C-relaxation" : NULL;
+  case OPTION_CYCLE:
+    return problem_levels(problem) == 2 ? "on two levels; add --levels 3" : NULL;
+  case OPTION_COARSE:
+  case OPTION_RESTRICTION:
+  case OPTION_PROLONGATION:
+    return problem->values[OPTION_COARSEN] == 0 ? "while the grid in space is kept; add --coarsen 2" : NULL;
+  case OPTION_STEPS:
+    return p->measured || (p->kinds & ~(1U << RHO | 1U << RHO_LONG)) ? NULL : "on these quantities; it has one on rate_K and cycles";
+  case OPTION_MESSAGE_COST:
+    return problem_has(problem, OPTION_PROCESSORS) ? NULL : "without --processors";
+  default:
+    return NULL;
+  }
+}
+
 /* Why an option has no effect in one case; NULL if it has one. */
 static const char *reason(const sama_problem *problem, option_id id, const char *name, const purpose *p) {
+  if (problem_coarsens_time(problem)) {
+    return reason_in_time(problem, id, p);
+  }
+  if (id >= OPTION_TIME_COARSEN && id <= OPTION_MESSAGE_COST) {
+    return "on waveform relaxation; choose --algorithm parareal, mgrit or space-time";
+  }
   const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
   const int pre = problem_integer(problem, OPTION_PRE), post = problem_integer(problem, OPTION_POST);
   const bool has_cycle = p->measured || (p->kinds & ~(1U << MU | 1U << ELLIPTICITY));
   const bool has_steps = p->measured || (p->kinds & (1U << RATE | 1U << TYPICAL | 1U << CYCLES | 1U << HISTORY));
-  layout l = {.level_count = analysis_levels(problem)};
+  layout l = {.level_count = problem_levels(problem)};
   report ignored;
   if (p->measured && layout_find(&l, problem, false, &ignored) != SAMA_OK) {
     return NULL;

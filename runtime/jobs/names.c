@@ -63,7 +63,7 @@ static bool has_powers_of_two(const case_axis *axis) {
 }
 
 column axis_column(case_list *cases, const case_axis *axis) {
-  const bool always = axis->option == OPTION_LAMBDA || axis->option == OPTION_TAU;
+  const bool always = option_is_step(axis->option);
   column c = {.name = header_of(cases, axis->name, axis->option == OPTION_SET),
               .role = always || axis->values.count > 1 ? COLUMN_INPUT : COLUMN_FIXED,
               .powers = has_powers_of_two(axis),
@@ -108,8 +108,15 @@ static void add_setting(case_list *c, sheet *s, const char *name, bool of_file, 
 
 static bool is_in_effect(const sama_problem *problem, option_id id) {
   const bool steady = time_is_steady(&problem->time);
+  const int algorithm_used = problem_integer(problem, OPTION_ALGORITHM);
   switch (id) {
+  case OPTION_TIME_COARSEN:
+    return algorithm_used != ALGORITHM_WAVEFORM;
+  case OPTION_PRE:
+  case OPTION_POST:
+    return algorithm_used == ALGORITHM_WAVEFORM || algorithm_used == ALGORITHM_SPACE_TIME;
   case OPTION_LAMBDA:
+  case OPTION_CFL:
   case OPTION_TAU:
     return !steady && problem_has(problem, id);
   case OPTION_STEPS:
@@ -118,6 +125,8 @@ static bool is_in_effect(const sama_problem *problem, option_id id) {
   case OPTION_SAMPLING:
     return problem_has(problem, OPTION_SAMPLES);
   case OPTION_ALGORITHM:
+  case OPTION_PROCESSORS:
+  case OPTION_MESSAGE_COST:
   case OPTION_TOLERANCE:
   case OPTION_START:
     return problem_has(problem, id);
@@ -126,11 +135,20 @@ static bool is_in_effect(const sama_problem *problem, option_id id) {
   }
 }
 
+const char *cases_relaxation(case_list *c, const sama_problem *problem) {
+  const char *text = "F";
+  for (int k = 0; k < problem_integer(problem, OPTION_RELAX); ++k) {
+    text = pool_format(&c->memory, "%sCF", text);
+  }
+  return text;
+}
+
 void cases_describe(case_list *c, sheet *s) {
   sama_problem problem;
   cases_problem(c, 0, &problem);
   const sama_kernel *kernel = problem.kernel;
   const unsigned command = c->arguments->command->bit;
+  const bool in_time = problem_coarsens_time(&problem), reduces = in_time && !is_in_effect(&problem, OPTION_PRE);
   char scheme[48];
   time_describe(&problem.time, scheme);
   s->command = c->arguments->command->name;
@@ -138,10 +156,19 @@ void cases_describe(case_list *c, sheet *s) {
   add_setting(c, s, "dim", false, (datum){.number = kernel->dim});
   add_setting(c, s, "time", false, (datum){.text = pool_text(&c->memory, scheme, strlen(scheme))});
   for (const sama_setting *choice = kernel->choices; choice->name; ++choice) {
-    add_setting(c, s, choice->name, false, (datum){.text = choice->value});
+    const bool coarsen = strcmp(choice->name, "coarsen") == 0, smoother = strcmp(choice->name, "smoother") == 0;
+    const bool unused = in_time && problem.values[smoother ? OPTION_SMOOTHER : OPTION_COARSEN] == 0 && (coarsen || smoother);
+    if (!(smoother && reduces)) {
+      add_setting(c, s, choice->name, false, (datum){.text = !unused ? choice->value : coarsen ? "1" : "exact"});
+    }
   }
-  if (!(command & (FOR_MEASURE | FOR_REPORT))) {
-    problem.values[OPTION_LEVELS] = analysis_levels(&problem);
+  if (reduces) {
+    add_setting(c, s, "relax", false, (datum){.text = cases_relaxation(c, &problem)});
+    time_describe(problem_coarse_time(&problem), scheme);
+    add_setting(c, s, "coarse-time", false, (datum){.text = pool_format(&c->memory, "%s", scheme)});
+  }
+  if (in_time || !(command & (FOR_MEASURE | FOR_REPORT))) {
+    problem.values[OPTION_LEVELS] = problem_levels(&problem);
   }
   for (int id = 0; id < OPTION_COUNT; ++id) {
     if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id) &&

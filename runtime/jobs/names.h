@@ -14,6 +14,9 @@ const char *header_of(case_list *c, const char *name, bool of_file);
 /* "lambda = 2^-4, omega = 0.8": the values that tell one case from the others, but for the axes in `skipped`. */
 const char *cases_label(case_list *c, int index, const case_axis *skipped[2]);
 
+/* "FCF" */
+const char *cases_relaxation(case_list *c, const sama_problem *problem);
+
 /* Fills in the settings that all cases share. */
 void cases_describe(case_list *c, sheet *s);
 

@@ -1,5 +1,7 @@
 #include "jobs/ranking.h"
 
+#include "jobs/speedups.h"
+
 #include <stdlib.h>
 
 static double per_work(const contender *c) { return pow(c->value, 1 / c->work); }
@@ -25,7 +27,7 @@ static int fill_row(tuning *t, sheet *s, int row) {
   const case_axis *end = t->cases.axes + t->cases.axis_count;
   int index = 0;
   for (const case_axis *axis = t->cases.axes; axis < end; ++axis) {
-    if (axis_is_ranked(axis)) {
+    if (axis_is_ranked(t, axis)) {
       add(s, row, &index, axis_column(&t->cases, axis), axis_cell(axis, c->worst_case));
     }
   }
@@ -34,13 +36,13 @@ static int fill_row(tuning *t, sheet *s, int row) {
     add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT}, (datum){.number = c->x[k]});
   }
   add(s, row, &index, (column){.name = t->wanted.name, .role = COLUMN_PREDICTED, .whole = t->wanted.kind == CYCLES},
-      (datum){.number = c->value});
+      (datum){.number = tuning_shown(t, c->value)});
   add(s, row, &index, (column){.name = "work", .role = COLUMN_INPUT}, (datum){.number = c->work});
   if (quantity_is_factor(&t->wanted)) {
     add(s, row, &index, (column){.name = "per_work", .role = COLUMN_PREDICTED}, (datum){.number = per_work(c)});
   }
   for (const case_axis *axis = t->cases.axes; axis < end; ++axis) {
-    if (!axis_is_ranked(axis)) {
+    if (!axis_is_ranked(t, axis)) {
       add(s, row, &index, axis_column(&t->cases, axis), axis_cell(axis, c->worst_case));
     }
   }
@@ -53,7 +55,7 @@ static void note_bounds(tuning *t, const contender *c) {
     if (fmin(c->x[k] - v->low, v->high - c->x[k]) < 1e-5 * (v->high - v->low)) {
       tell(t->cases.arguments->listener, "note",
            pool_format(&t->cases.memory, "the best %s for %s is at an end of its range; a wider range may do better",
-                       v->name, t->cases.kernels[c->cases[0]]->levels[0].smoothers[0]->name));
+                       v->name, t->in_time ? "a choice" : t->cases.kernels[c->cases[0]]->levels[0].smoothers[0]->name));
     }
   }
 }
@@ -67,7 +69,7 @@ static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) 
   }
   *s = (sheet){.cells = cells, .notes = notes, .row_count = t->contender_count};
   cases_describe(&t->cases, s);
-  snprintf(s->legend, sizeof s->legend, "work counts products with K in one %s%s%s",
+  snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s", t->in_time ? "runs of sequential stepping" : "products with K",
            t->wanted.kind == MU ? "sweep" : "cycle",
            quantity_is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
            t->contenders[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
@@ -85,7 +87,10 @@ sama_status ranking_run(tuning *t, const sheet **result, report *trouble) {
   const listener *l = t->cases.arguments->listener;
   sama_status status = SAMA_OK;
   tell_task(l, "tuning", t->contender_count);
-  for (int k = 0; status == SAMA_OK && k < t->contender_count; ++k) {
+  if (t->wanted.kind == SPEEDUP) {
+    status = speedups_find(t, trouble);
+  }
+  for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->contender_count; ++k) {
     status = tuning_optimize(t, &t->contenders[k], trouble);
     tell_part_done(l);
   }

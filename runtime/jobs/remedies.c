@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { SCALAR = 1, SYSTEM = 2, ANY = 3, LARGEST_BLOCK = 64 /* beyond which trying takes too long */ };
+enum { SCALAR = 1, SYSTEM = 2, ANY = 3, IN_TIME = 4, LARGEST_BLOCK = 64 /* beyond which trying takes too long */ };
 
 typedef struct candidate {
   const char *value;
@@ -26,6 +26,13 @@ static const candidate candidates[] = {
     {"vanka-gs", OPTION_SMOOTHER, SYSTEM, 2, 2},
     {"galerkin", OPTION_COARSE, ANY, 1, 3},
     {"cubic", OPTION_PROLONGATION, SCALAR, 1, 3},
+    {"F", OPTION_RELAX, IN_TIME, 1, 3},
+    {"FCF", OPTION_RELAX, IN_TIME, 1, 3},
+    {"2", OPTION_LEVELS, IN_TIME, 1, 3},
+    {"F", OPTION_CYCLE, IN_TIME, 1, 3},
+    {"be", OPTION_COARSE_TIME, IN_TIME, 1, 3},
+    {"sdirk2", OPTION_COARSE_TIME, IN_TIME, 1, 3},
+    {"1", OPTION_COARSEN, IN_TIME, 1, 3},
 };
 
 /* The arguments that analyze just this case. */
@@ -43,7 +50,7 @@ static arguments arguments_of_case(survey *s, int row, const method *m) {
   }
   a.given[OPTION_THREADS] = c->arguments->given[OPTION_THREADS];
   a.given[OPTION_H] = pool_format(&c->memory, "%.17g", problem_value(m->problem, OPTION_H));
-  a.given[OPTION_LEVELS] = pool_format(&c->memory, "%d", m->level_count);
+  a.given[OPTION_LEVELS] = pool_format(&c->memory, "%d", problem_coarsens_time(m->problem) ? problem_levels(m->problem) : m->level_count);
   return a;
 }
 
@@ -64,7 +71,7 @@ static remedy try_one(survey *s, arguments a, const candidate *change, const qua
                      algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
                      algorithm_of(&problem)->value(&m, wanted, 0, &found, &ignored) == SAMA_OK;
   const remedy result = {0, pool_format(&s->cases.memory, "--%s %s", options[change->option].name, change->value),
-                         known ? found.value : NAN, known ? method_work(&m) : NAN};
+                         known ? found.value : NAN, known ? algorithm_of(&problem)->work(&m) : NAN};
   method_free(&m);
   cases_free(&cases);
   return result;
@@ -72,7 +79,7 @@ static remedy try_one(survey *s, arguments a, const candidate *change, const qua
 
 remedy remedies_try(survey *s, int row, const method *m, const quantity *wanted, remedy now) {
   const arguments a = arguments_of_case(s, row, m);
-  const int kind = m->levels[0].shape->system->rows->count == 1 ? SCALAR : SYSTEM, dim = m->kernel->dim;
+  const int kind = problem_coarsens_time(m->problem) ? IN_TIME : m->levels[0].shape->system->rows->count == 1 ? SCALAR : SYSTEM, dim = m->kernel->dim;
   double to_beat = fmin(pow(now.value, 1 / now.work), 1) - 0.005;
   int tried = 0;
   for (size_t k = 0; k < sizeof candidates / sizeof *candidates; ++k) {

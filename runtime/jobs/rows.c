@@ -57,6 +57,7 @@ static sama_status predict_list(survey *s, const method *m, quantity_kind kind, 
 static sama_status predict(survey *s, int row, int threads, report *notes) {
   sama_problem problem;
   int levels = 0;
+  double cycles = NAN;
   method m = {0};
   sama_status status = survey_predicted_problem(s, row, &problem, &levels, notes);
   problem.values[OPTION_THREADS] = threads;
@@ -65,6 +66,8 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
     report own = {""};
     maximum found = {0};
     datum *cell = sheet_cell(&s->sheet, row, s->first_quantity + k);
+    const bool counted = s->quantities[k].kind == SPEEDUP && !isnan(cycles);
+    m.known_cycles = counted ? cycles : 0;
     status = quantity_is_list(&s->quantities[k]) ? predict_list(s, &m, s->quantities[k].kind, cell, &own)
                                                  : algorithm_find(&m, &s->quantities[k], 0, &found, &own);
     if (status == SAMA_BAD_INPUT && s->optional[k]) {
@@ -77,12 +80,13 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
       report_note(notes, "%s", own.text);
     }
     cell->number = found.value;
+    cycles = s->quantities[k].kind == CYCLES ? found.value : cycles;
     s->worst[row] = k == survey_leading(s) ? found.where : s->worst[row];
   }
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
   put(s, row, "interval_max", (datum){.number = m.levels[0].interval[1]});
-  put(s, row, "predicted_levels", (datum){.number = levels});
+  put(s, row, "predicted_levels", (datum){.number = problem_coarsens_time(&problem) ? problem_levels(&problem) : levels});
   method_free(&m);
   return status;
 }

@@ -41,6 +41,36 @@ sama_status survey_method(const survey *s, int index, sama_problem *problem, met
   return status == SAMA_OK ? method_complete(m, problem, levels, trouble) : status;
 }
 
+/* rho says nothing where an iteration ends after finitely many cycles. The others are left out where they would take
+ * long: rho_long has an eigenproblem at each of many z, and a rate runs over all steps. */
+static sama_status add_defaults_in_time(survey *s, report *trouble) {
+  double long_effort = 0, rate_effort = 0;
+  sama_problem problem;
+  for (int index = 0; index < s->cases.count; ++index) {
+    method m;
+    const sama_status status = survey_method(s, index, &problem, &m, trouble);
+    const double block = status == SAMA_OK ? algorithm_of(&problem)->block_rows(&m) : 0, steps = problem_value(&problem, OPTION_STEPS);
+    const double rows = fmax(1, block / pow(problem_value(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 2));
+    method_free(&m);
+    if (status != SAMA_OK) {
+      return status;
+    }
+    long_effort += pow(problem.kernel->dim, 2) * pow(block, 2);
+    rate_effort += pow(problem.kernel->dim, 2) * steps * rows * rows * fmin(block / rows, 8);
+  }
+  const bool long_affordable = long_effort <= 1100, rate_affordable = rate_effort <= 1e5;
+  add_quantity(s, long_affordable ? "rho_long" : "rate_1", true, trouble);
+  if (rate_affordable) {
+    add_quantity(s, "rate_1", true, trouble);
+  }
+  if (rate_effort <= 2e4 && !s->measured) {
+    add_quantity(s, "cycles", true, trouble);
+  } else if (!s->measured) {
+    tell(s->cases.arguments->listener, "note", "--compute rho_long,rate_1,cycles gives more, which takes long here");
+  }
+  return SAMA_OK;
+}
+
 static sama_status add_default_quantities(survey *s, report *trouble) {
   bool timed = false, coarsened = false, noise = false;
   double effort = 0;
@@ -94,14 +124,18 @@ static sama_status choose_quantities(survey *s, report *trouble) {
   const sama_setting *from_file = setting_find(s->cases.kernels[0]->defaults, "compute");
   const char *text = a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE] : from_file ? from_file->value : NULL;
   value_list names = {0};
-  sama_status status =
-      text ? read_values(&s->cases.memory, text, false, &names, trouble) : add_default_quantities(s, trouble);
+  sama_problem first;
+  cases_problem(&s->cases, 0, &first);
+  sama_status status = text ? read_values(&s->cases.memory, text, false, &names, trouble)
+                       : problem_coarsens_time(&first) ? add_defaults_in_time(s, trouble) : add_default_quantities(s, trouble);
   for (int k = 0; status == SAMA_OK && k < names.count; ++k) {
     status = add_quantity(s, names.texts[k], false, trouble);
   }
   report_locate(trouble, status != SAMA_OK && from_file && !a->given[OPTION_COMPUTE] ? from_file->place : NULL);
   const bool tolerance = a->given[OPTION_TOLERANCE] || setting_find(s->cases.kernels[0]->defaults, "tolerance");
   status = status == SAMA_OK && tolerance ? add_quantity(s, "cycles", false, trouble) : status;
+  const bool parallel = problem_has(&first, OPTION_PROCESSORS) && problem_coarsens_time(&first);
+  status = status == SAMA_OK && parallel ? add_quantity(s, "speedup", false, trouble) : status;
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
   status = status == SAMA_OK && a->given[OPTION_THETA] ? add_quantity(s, "eigenvalues", false, trouble) : status;
@@ -120,8 +154,16 @@ static sama_status admit_quantities(survey *s, report *trouble) {
     status = survey_predicted_problem(s, index, &problem, &levels, trouble);
     status = status == SAMA_OK ? method_settle(&m, &problem, levels, trouble) : status;
     for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
-      status = s->optional[k] ? SAMA_OK : algorithm_of(&problem)->admits(&m, &s->quantities[k], trouble);
+      status = s->optional[k] && !problem_coarsens_time(&problem) ? SAMA_OK : algorithm_of(&problem)->admits(&m, &s->quantities[k], trouble);
     }
+    report warning = {""};
+    if (status == SAMA_OK && algorithm_of(&problem)->warn) {
+      algorithm_of(&problem)->warn(&m, &warning);
+    }
+    if (warning.text[0] && s->cases.count > 1) {
+      report_locate(&warning, cases_label(&s->cases, index, NULL));
+    }
+    tell(s->cases.arguments->listener, "warning", warning.text);
     method_free(&m);
     const char *label = status == SAMA_OK ? "" : cases_label(&s->cases, index, NULL);
     report_locate(trouble, label[0] ? label : NULL);
@@ -152,6 +194,7 @@ static int common_predicted_levels(const survey *s) {
     report later; /* each row reports its own */
     int levels = 0;
     survey_predicted_problem(s, index, &problem, &levels, &later);
+    levels = problem_coarsens_time(&problem) ? problem_levels(&problem) : levels;
     if (index > 0 && levels != common) {
       return 0;
     }
@@ -180,6 +223,9 @@ static void write_legend(survey *s, int predicted_levels) {
   if (rate) {
     report_set(&legend, "%s%s%s is the worst mean reduction a cycle over the first %d.", legend.text,
                has_rho ? "rho is only the limit after very many cycles; " : "", rate->name, rate->exponent);
+  }
+  if (s->quantities[0].kind == RHO_LONG && rate) {
+    report_set(&legend, "%s\nrho_long is the factor on an endless time interval.", legend.text);
   }
   if (typical) {
     report_set(&legend, "%s%s%s is the mean reduction a cycle of white noise over the first %d.", legend.text,

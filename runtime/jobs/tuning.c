@@ -47,8 +47,9 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
   return valid ? SAMA_OK : SAMA_BAD_INPUT;
 }
 
-bool axis_is_ranked(const case_axis *axis) {
-  return axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
+bool axis_is_ranked(const tuning *t, const case_axis *axis) {
+  const bool shapes_cycle = (axis->option >= OPTION_ALGORITHM && axis->option <= OPTION_COARSE_TIME) || axis->option == OPTION_LEVELS || axis->option == OPTION_CYCLE;
+  return (t->in_time && shapes_cycle && axis->values.count > 1) || axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
          axis->option == OPTION_POST_SMOOTHER;
 }
 
@@ -56,7 +57,7 @@ static sama_status find_contenders(tuning *t, report *trouble) {
   case_list *c = &t->cases;
   t->contender_count = 1;
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
-    t->contender_count *= axis_is_ranked(axis) ? axis->values.count : 1;
+    t->contender_count *= axis_is_ranked(t, axis) ? axis->values.count : 1;
   }
   t->contenders = TAKE(&c->memory, contender, t->contender_count);
   int *cases = TAKE(&c->memory, int, c->count);
@@ -66,7 +67,7 @@ static sama_status find_contenders(tuning *t, report *trouble) {
   for (int index = 0; index < c->count; ++index) {
     int which = 0;
     for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
-      which = axis_is_ranked(axis) ? which * axis->values.count + axis_index(axis, index) : which;
+      which = axis_is_ranked(t, axis) ? which * axis->values.count + axis_index(axis, index) : which;
     }
     contender *own = &t->contenders[which];
     own->cases = cases + (ptrdiff_t)which * (c->count / t->contender_count);
@@ -75,20 +76,63 @@ static sama_status find_contenders(tuning *t, report *trouble) {
   return SAMA_OK;
 }
 
+static sama_status choose_goal(tuning *t, report *trouble) {
+  const char *low = t->cases.arguments->given[OPTION_MINIMIZE], *high = t->cases.arguments->given[OPTION_MAXIMIZE];
+  sama_problem first;
+  cases_problem(&t->cases, 0, &first);
+  t->in_time = problem_coarsens_time(&first);
+  const char *usual = !t->in_time ? "rho" : problem_has(&first, OPTION_PROCESSORS) ? "speedup" : "rho_long";
+  const sama_status status = quantity_read(low ? low : high ? high : usual, &t->wanted, trouble);
+  if (status == SAMA_OK && (t->wanted.kind == SPEEDUP ? low : high)) {
+    return BAD_INPUT(trouble, "speedup is for --maximize, and any other quantity for --minimize");
+  }
+  return status == SAMA_OK && quantity_is_list(&t->wanted) ? BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name) : status;
+}
+
+/* Passes over the choices that cannot run, such as levels that do not divide the steps, unless none can. */
+static sama_status keep_possible(tuning *t, report *trouble) {
+  int kept = 0;
+  sama_status status = SAMA_OK;
+  for (int k = t->contender_count - 1; k >= 0; --k) {
+    sama_problem problem;
+    method m;
+    cases_problem(&t->cases, t->contenders[k].cases[0], &problem);
+    status = algorithm_method(&m, &problem, trouble);
+    status = status == SAMA_OK ? algorithm_of(&problem)->admits(&m, &t->wanted, trouble) : status;
+    method_free(&m);
+    t->contenders[t->contender_count - 1 - kept] = t->contenders[k];
+    kept += status == SAMA_OK;
+  }
+  t->contenders += t->contender_count - kept;
+  t->contender_count = kept;
+  return kept > 0 ? SAMA_OK : status;
+}
+
+/* For a speedup, the weight is varied unless it is given. */
+static void vary_weight(tuning *t) {
+  sama_problem first;
+  cases_problem(&t->cases, 0, &first);
+  const int algorithm_used = problem_integer(&first, OPTION_ALGORITHM);
+  const bool reduces = algorithm_used == ALGORITHM_MGRIT;
+  if (t->varied_count == 0 && !t->cases.arguments->given[OPTION_OMEGA] && algorithm_used != ALGORITHM_PARAREAL) {
+    t->varied[t->varied_count++] = (varied){"omega", OPTION_OMEGA, reduces ? 0.8 : 0.3, reduces ? 1.6 : 1.1};
+  }
+}
+
 sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble) {
   *t = (tuning){0};
-  sama_status status =
-      quantity_read(a->given[OPTION_MINIMIZE] ? a->given[OPTION_MINIMIZE] : "rho", &t->wanted, trouble);
-  if (status == SAMA_OK && quantity_is_list(&t->wanted)) {
-    return BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name);
-  }
-  status = status == SAMA_OK ? cases_make(&t->cases, a, g, trouble) : status;
+  sama_status status = cases_make(&t->cases, a, g, trouble);
+  status = status == SAMA_OK ? choose_goal(t, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
-    status = option_counts_sweeps(arguments_varied_option(a, k))
+    status = option_is_counted(arguments_varied_option(a, k))
                  ? SAMA_OK
                  : read_varied(t, a->varies[k], &t->varied[t->varied_count++], trouble);
   }
   status = status == SAMA_OK ? find_contenders(t, trouble) : status;
+  status = status == SAMA_OK && (t->in_time || t->wanted.kind == SPEEDUP) ? keep_possible(t, trouble) : status;
+  if (status == SAMA_OK && t->wanted.kind == SPEEDUP) {
+    vary_weight(t);
+  }
   if (status == SAMA_OK) {
     idle_note(&t->cases, &t->wanted, 1);
   }
@@ -109,15 +153,20 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   method m = {0};
   maximum found = {.value = INFINITY};
   status = status == SAMA_OK ? algorithm_method(&m, &problem, notes) : status;
+  m.most_cycles = t->most_cycles;
   status = status == SAMA_OK ? (work ? algorithm_find : algorithm_of(&problem)->value)(&m, &t->wanted, 0, &found, notes)
                              : status;
   double radius = 0;
+  found.value = t->wanted.kind == SPEEDUP ? 1 / found.value : found.value;
   *value = status == SAMA_OK ? fmax(found.value, caveats_origin_floor(&m, &t->wanted, &radius)) : INFINITY;
+  if (work && status == SAMA_OK && algorithm_of(&problem)->warn) {
+    algorithm_of(&problem)->warn(&m, notes);
+  }
   if (work && status == SAMA_OK) {
     const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
     *work =
         t->wanted.kind != MU
-            ? method_work(&m)
+            ? algorithm_of(&problem)->work(&m)
             : (m.levels[0].sweep_counts[0] * smoothers[0]->work + m.levels[0].sweep_counts[1] * smoothers[1]->work) /
                   method_sweeps(&m);
   }

@@ -21,7 +21,9 @@ typedef struct contender {
 
 typedef struct tuning {
   case_list cases;
-  quantity wanted;
+  quantity wanted; /* a speedup is held as its reciprocal, which is to be small too */
+  bool in_time;
+  int most_cycles; /* as in a method */
   int varied_count;
   varied varied[MOST_VARIED];
   int contender_count;
@@ -32,7 +34,7 @@ typedef struct tuning {
 sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble);
 
 /* Whether an axis tells contenders apart; over all others the worst case counts. */
-bool axis_is_ranked(const case_axis *axis);
+bool axis_is_ranked(const tuning *t, const case_axis *axis);
 
 /* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
 sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
@@ -40,6 +42,8 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
 
 /* The largest value over some cases, and which has it. A case that cannot be computed counts as infinite. */
 double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);
+
+static inline double tuning_shown(const tuning *t, double value) { return t->wanted.kind == SPEEDUP ? 1 / value : value; }
 
 /* Finds the contender's best values. */
 sama_status tuning_optimize(const tuning *t, contender *c, report *trouble);

@@ -39,6 +39,15 @@ double objective_value(const objective *goal, objective_function *function, poin
   return value;
 }
 
+/* An additive recurrence with irrational steps. */
+point objective_scattered(const objective *goal, int index) {
+  point where = {{0}};
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    where.at[axis] = goal->reach[axis] * (2 * fmod(index * sqrt(axis == 0 ? 2 : axis == 1 ? 3 : 7), 1) - 1);
+  }
+  return where;
+}
+
 bool objective_needs(const objective *goal, const point *where) {
   for (int axis = 0; axis < goal->dim; ++axis) {
     if ((goal->halved[axis] && where->at[axis] < 0) || (goal->ordered[axis] && where->at[axis] > where->at[axis + 1])) {

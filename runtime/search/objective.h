@@ -37,6 +37,7 @@ typedef struct objective {
   bool halved[3];            /* by symmetry, theta[axis] >= 0 is enough */
   bool ordered[3];           /* and so is theta[axis] <= theta[axis + 1] */
   cost cost;
+  double tolerance; /* or 0: a looser one than a search would aim for */
   int threads;
   char *works; /* one for each thread */
   size_t work_size;
@@ -67,6 +68,9 @@ double objective_value(const objective *goal, objective_function *function, poin
 static inline objective_function *objective_quickest(const objective *goal) {
   return goal->estimate ? goal->estimate : goal->decide;
 }
+
+/* Point number `index` of a sequence that fills the box evenly. */
+point objective_scattered(const objective *goal, int index);
 
 /* Whether a point lies in the part of the box that symmetry leaves. */
 bool objective_needs(const objective *goal, const point *where);

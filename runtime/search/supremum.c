@@ -171,11 +171,11 @@ static maximum decided(const search *s, const foothold *top) {
 
 /* A second climb from the top with a fresh simplex, since one can collapse short of the summit. */
 static foothold climb_twice(const search *s, const foothold *starts, int count) {
-  foothold top = climb(s->goal, s->function, starts, count, s->effort->tolerance);
+  foothold top = climb(s->goal, s->function, starts, count, fmax(s->effort->tolerance, s->goal->tolerance));
   for (int k = 0; k < COORDINATES; ++k) {
     top.steps[k] /= 8;
   }
-  return s->goal->cost == COSTLY ? top : climb(s->goal, s->function, &top, 1, s->effort->tolerance);
+  return s->goal->cost == COSTLY || s->goal->tolerance > 0 ? top : climb(s->goal, s->function, &top, 1, s->effort->tolerance);
 }
 
 /* Screens a finer grid against the result, and climbs from any sample that beats it. */

@@ -17,6 +17,7 @@ enum {
 typedef enum option_id {
   OPTION_LAMBDA,
   OPTION_TAU,
+  OPTION_CFL,
   OPTION_H,
   OPTION_HX,
   OPTION_HY,
@@ -25,6 +26,11 @@ typedef enum option_id {
   OPTION_STEPS,
   OPTION_SET,
   OPTION_ALGORITHM,
+  OPTION_TIME_COARSEN,
+  OPTION_RELAX,
+  OPTION_COARSE_TIME,
+  OPTION_PROCESSORS,
+  OPTION_MESSAGE_COST,
   OPTION_SMOOTHER,
   OPTION_POST_SMOOTHER,
   OPTION_PRE,
@@ -59,6 +65,7 @@ typedef enum option_id {
   OPTION_START,
   OPTION_VARY,
   OPTION_MINIMIZE,
+  OPTION_MAXIMIZE,
   OPTION_FORMAT,
   OPTION_PLOT,
   OPTION_OUTPUT,
@@ -73,6 +80,7 @@ typedef enum option_kind {
   KIND_INTEGER,
   KIND_WORD,   /* one of `words`; its value is the index */
   KIND_SCHEME, /* a time scheme */
+  KIND_RELAX, /* F, FCF, ..; its value counts the Cs */
   KIND_POINT,  /* a frequency */
   KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
   KIND_PROGRAM /* read by the command line alone */
@@ -90,7 +98,8 @@ enum {
   FOR_LIST = 128
 };
 
-/* The words of --cycle, --sampling, --boundary and --start, in order. */
+/* The words of --algorithm, --cycle, --sampling, --boundary and --start, in order. */
+enum { ALGORITHM_WAVEFORM, ALGORITHM_PARAREAL, ALGORITHM_MGRIT, ALGORITHM_SPACE_TIME };
 typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F } cycle_kind;
 enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
 enum { BOUNDARY_DIRICHLET, BOUNDARY_PERIODIC };
@@ -112,9 +121,14 @@ extern const option_spec options[OPTION_COUNT];
 
 static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
 
+static inline bool option_is_step(option_id id) { return id <= OPTION_CFL; }
+
 static inline bool option_counts_sweeps(option_id id) {
   return id == OPTION_PRE || id == OPTION_POST || (id >= OPTION_PRE_LEVEL1 && id < OPTION_OMEGA_LEVEL1);
 }
+
+/* Whether tune varies it by trying each whole number. */
+static inline bool option_is_counted(option_id id) { return option_counts_sweeps(id) || id == OPTION_TIME_COARSEN || id == OPTION_LEVELS; }
 
 /* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */
 bool same_name(const char *typed, size_t length, const char *name);

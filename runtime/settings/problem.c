@@ -7,6 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
+enum { BY_DEFAULT, BY_FILE, BY_USER };
+
 int kernel_parameter(const sama_kernel *kernel, const char *name) {
   for (int k = 0; k < kernel->parameter_count; ++k) {
     if (strcasecmp(kernel->parameters[k].name, name) == 0) {
@@ -36,6 +38,46 @@ int problem_threads(const sama_problem *problem) {
   return max_int(1, blas_threads_that_fit(wanted));
 }
 
+double problem_step_scale(const sama_problem *problem) {
+  const double h = problem_value(problem, OPTION_H);
+  return problem_has(problem, OPTION_TAU)   ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
+         : problem_has(problem, OPTION_CFL) ? time_scale(&problem->time, problem_value(problem, OPTION_CFL) * h)
+                                            : problem_value(problem, OPTION_LAMBDA) * h * h;
+}
+
+bool problem_follows_file(const sama_problem *problem, option_id id) {
+  const sama_setting *own = setting_find(problem->kernel->defaults, "algorithm");
+  const char *written_for = own ? own->value : "waveform";
+  return !(id == OPTION_RELAX || (id >= OPTION_SMOOTHER && id <= OPTION_CYCLE)) ||
+         same_name(written_for, strcspn(written_for, ","), problem_word(problem, OPTION_ALGORITHM));
+}
+
+/* Gives the options that nobody has set the defaults of the algorithm. */
+static void adopt_algorithm(sama_problem *problem) {
+  const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
+  const bool space_time = algorithm == ALGORITHM_SPACE_TIME;
+  for (int id = 0; id < OPTION_COUNT; ++id) {
+    if (problem->origins[id] == BY_FILE && !problem_follows_file(problem, (option_id)id)) {
+      problem->origins[id] = BY_DEFAULT;
+      problem->values[id] = NAN;
+    }
+  }
+  const struct {
+    option_id id;
+    double value;
+  } defaults[] = {{OPTION_CYCLE, problem_coarsens_time(problem) ? CYCLE_V : NAN},
+                  {OPTION_RELAX, algorithm == ALGORITHM_PARAREAL ? 0 : NAN},
+                  {OPTION_OMEGA, space_time && problem->values[OPTION_SMOOTHER] == 0 ? 0.5 : NAN}};
+  for (int k = 0; k < 3; ++k) {
+    problem->values[defaults[k].id] = problem->origins[defaults[k].id] == BY_DEFAULT ? defaults[k].value : problem->values[defaults[k].id];
+  }
+  const sama_kernel *kernel = problem->kernel;
+  if (problem->origins[OPTION_TIME] == BY_DEFAULT) {
+    const char *scheme = !kernel->has_mass ? "steady" : space_time ? "be" : kernel->version >= 2 && kernel->tableau ? "tableau" : "cn";
+    time_choose(scheme, kernel, &problem->time, &problem->message);
+  }
+}
+
 sama_status problem_set_number(sama_problem *problem, option_id id, double value) {
   const option_spec *spec = &options[id];
   if (!option_is_numeric(id)) {
@@ -52,9 +94,10 @@ sama_status problem_set_number(sama_problem *problem, option_id id, double value
                                                    : "number",
                      low, high, given);
   }
-  if (id == OPTION_LAMBDA || id == OPTION_TAU) {
-    problem->values[OPTION_LAMBDA] = problem->values[OPTION_TAU] = NAN;
+  if (option_is_step(id)) {
+    problem->values[OPTION_LAMBDA] = problem->values[OPTION_TAU] = problem->values[OPTION_CFL] = NAN;
   }
+  problem->origins[id] = BY_USER;
   problem->values[id] = value;
   return SAMA_OK;
 }
@@ -99,16 +142,22 @@ static bool same_factors(const char *typed, const sama_kernel *kernel) {
 
 static sama_status confirm_shape(sama_problem *problem, option_id id, const char *text) {
   const sama_setting *fixed = setting_find(problem->kernel->choices, options[id].name);
+  const bool plain = (id == OPTION_COARSEN && !text[strspn(text, "1xX")]) || (id == OPTION_SMOOTHER && strcasecmp(text, "exact") == 0);
   if ((fixed && strcasecmp(fixed->value, text) == 0) || (id == OPTION_COARSEN && same_factors(text, problem->kernel))) {
+    problem->values[id] = !plain;
+    return SAMA_OK;
+  }
+  if (plain && problem_coarsens_time(problem)) { /* any kernel has what these need */
+    problem->values[id] = 0;
     return SAMA_OK;
   }
   return BAD_INPUT(&problem->message, "--%s is fixed in this kernel%s%s; generate another with --%s %s",
                    options[id].name, fixed ? " as " : "", fixed ? fixed->value : "", options[id].name, text);
 }
 
-static sama_status set_time(sama_problem *problem, const char *text) {
+static sama_status set_time(sama_problem *problem, option_id id, const char *text) {
   time_choice choice;
-  const sama_status status = time_choose(text, &choice, &problem->message);
+  const sama_status status = time_choose(text, problem->kernel, &choice, &problem->message);
   if (status != SAMA_OK) {
     return status;
   }
@@ -116,8 +165,19 @@ static sama_status set_time(sama_problem *problem, const char *text) {
     return BAD_INPUT(&problem->message, "--time %s needs a mass, and %s has none: it is a steady problem", text,
                      problem->kernel->name);
   }
-  problem->time = choice;
+  *(id == OPTION_TIME ? &problem->time : &problem->coarse_time) = choice;
+  problem->values[id] = 1;
   return SAMA_OK;
+}
+
+static sama_status set_relaxation(sama_problem *problem, const char *text) {
+  const size_t length = strlen(text), count = length / 2;
+  bool valid = length % 2 == 1 && count <= MOST_SWEEPS;
+  for (size_t k = 0; k < length; ++k) {
+    valid = valid && strchr(k % 2 ? "Cc" : "Ff", text[k]);
+  }
+  problem->values[OPTION_RELAX] = valid ? (double)count : problem->values[OPTION_RELAX];
+  return valid ? SAMA_OK : BAD_INPUT(&problem->message, "--relax is F, FCF, FCFCF and so on, not '%.40s'", text);
 }
 
 static sama_status set_theta(sama_problem *problem, const char *text) {
@@ -140,7 +200,7 @@ static sama_status set_theta(sama_problem *problem, const char *text) {
   return status;
 }
 
-sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
+static sama_status set_from_text(sama_problem *problem, option_id id, const char *text) {
   const option_spec *spec = &options[id];
   double number = 0;
   int index = 0;
@@ -151,7 +211,9 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
     return status;
   }
   case KIND_SCHEME:
-    return set_time(problem, text);
+    return set_time(problem, id, text);
+  case KIND_RELAX:
+    return set_relaxation(problem, text);
   case KIND_POINT:
     return set_theta(problem, text);
   case KIND_SHAPE:
@@ -163,6 +225,15 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
                ? problem_set_number(problem, id, number)
                : BAD_INPUT(&problem->message, "--%s takes one number, not '%s'", spec->name, text);
   }
+}
+
+sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
+  const sama_status status = set_from_text(problem, id, text);
+  problem->origins[id] = status == SAMA_OK ? BY_USER : problem->origins[id];
+  if (status == SAMA_OK && (id == OPTION_ALGORITHM || id == OPTION_SMOOTHER)) {
+    adopt_algorithm(problem);
+  }
+  return status;
 }
 
 static sama_status apply_default(sama_problem *problem, const sama_setting *setting) {
@@ -177,6 +248,7 @@ static sama_status apply_default(sama_problem *problem, const sama_setting *sett
   for (int k = list.count - 1; status == SAMA_OK && k >= 0; --k) {
     status = problem_set(problem, id, list.texts[k]);
   }
+  problem->origins[id] = BY_FILE;
   pool_free(&memory);
   return status;
 }
@@ -194,7 +266,12 @@ sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
   for (int k = 0; k < kernel->parameter_count; ++k) {
     problem->parameters[k] = kernel->parameters[k].value;
   }
-  sama_status status = set_time(problem, kernel->has_mass ? "cn" : "steady");
+  const bool in_time = kernel->version >= 2 && kernel->coarsens_time;
+  const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
+  problem->values[OPTION_COARSEN] = in_time && (volume(kernel->levels[0].coarsen) > 1 || !kernel->repeats);
+  problem->values[OPTION_SMOOTHER] = in_time && (strcmp(smoothers[0]->name, "exact") != 0 || smoothers[1] != smoothers[0]);
+  adopt_algorithm(problem);
+  sama_status status = SAMA_OK;
   for (const sama_setting *setting = kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
     status = apply_default(problem, setting);
     report_locate(&problem->message, status == SAMA_OK ? NULL : setting->place);

@@ -10,8 +10,9 @@
 
 struct sama_problem {
   const sama_kernel *kernel;
-  double values[OPTION_COUNT]; /* NaN where nothing was set */
-  time_choice time;
+  double values[OPTION_COUNT]; /* NaN where nothing was set; of --coarsen and --smoother, 1 if time uses the kernel's */
+  unsigned char origins[OPTION_COUNT]; /* who set each */
+  time_choice time, coarse_time;
   double theta[3];
   double parameters[SAMA_MAX_PARAMETERS];
   report message;
@@ -32,6 +33,23 @@ static inline double problem_value(const sama_problem *problem, option_id id) {
 }
 
 static inline int problem_integer(const sama_problem *problem, option_id id) { return (int)problem_value(problem, id); }
+
+static inline const char *problem_word(const sama_problem *problem, option_id id) { return options[id].words[problem_integer(problem, id)]; }
+
+static inline bool problem_coarsens_time(const sama_problem *problem) { return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM; }
+
+/* Those of the analysis; the solver of waveform relaxation takes as many as fit, unless they are set. */
+static inline int problem_levels(const sama_problem *problem) { return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2; }
+
+static inline const time_choice *problem_coarse_time(const sama_problem *problem) {
+  return problem_has(problem, OPTION_COARSE_TIME) ? &problem->coarse_time : &problem->time;
+}
+
+/* tau, or for a fractional scheme its power. */
+double problem_step_scale(const sama_problem *problem);
+
+/* Whether an option in the file's `method` is in force: its cycle is for its own algorithm alone. */
+bool problem_follows_file(const sama_problem *problem, option_id id);
 
 int problem_threads(const sama_problem *problem);
 

@@ -28,7 +28,7 @@ static void solve(multigrid *mg, const grid_factor *factor, double *x, double we
   }
 }
 
-static void relax(multigrid *mg, int level, const sweep *s) {
+void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   grid_level *own = &mg->levels[level];
   double *u = own->u, *f = own->f;
   if (smoother_is_weighted_whole(
@@ -70,7 +70,7 @@ static void cycle(multigrid *mg, int level, cycle_kind kind) {
     return;
   }
   for (int k = 0; k < own->method->sweep_counts[0]; ++k) {
-    relax(mg, level, &own->method->sweeps[k]);
+    multigrid_relax(mg, level, &own->method->sweeps[k]);
   }
   multiply(mg, own->restriction, multigrid_residual(mg, level), NULL, 1, next->f);
   memset(next->u, 0, sizeof *next->u * (size_t)next->size);
@@ -81,7 +81,7 @@ static void cycle(multigrid *mg, int level, cycle_kind kind) {
   }
   multiply(mg, own->prolongation, next->u, own->u, m->correction, own->u);
   for (int k = own->method->sweep_counts[0]; k < level_sweeps(own->method); ++k) {
-    relax(mg, level, &own->method->sweeps[k]);
+    multigrid_relax(mg, level, &own->method->sweeps[k]);
   }
 }
 

@@ -207,6 +207,19 @@ void direct_finish(direct *s) {
   }
 }
 
+void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness) {
+  const sparse_rows *rows = &s->space;
+  for (int point = 0; point < s->points; ++point) {
+    double sums[2] = {0, 0};
+    for (int k = rows->starts[point]; k < rows->starts[point + 1]; ++k) {
+      sums[0] += rows->mass[k] * x[rows->columns[k] * stride];
+      sums[1] += rows->stiffness[k] * x[rows->columns[k] * stride];
+    }
+    mass[point] = sums[0];
+    stiffness[point] = sums[1];
+  }
+}
+
 /* Moves what the earlier steps contribute to the right side. */
 static void subtract_history(direct *s, const double *x, int step) {
   const time_series *series = grid_series(s->g);

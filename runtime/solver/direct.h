@@ -14,6 +14,9 @@ sama_status direct_admits(const sama_operator *op, double cells, int copies, rep
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble);
 void direct_finish(direct *s);
 
+/* The mass and the stiffness times a vector in space whose values lie `stride` apart. */
+void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness);
+
 /* x = g^-1 x; where g has a null space, the solution that has no part in it. */
 void direct_solve(direct *s, double *x);
 

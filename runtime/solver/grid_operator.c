@@ -137,6 +137,16 @@ bool domain_holds(const domain *d, const sama_space *space, const int cells[3], 
   return true;
 }
 
+bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown) {
+  int cell[3];
+  unflatten((int)(point / g->row_count), g->cells, cell);
+  *unknown = (int)(point % g->row_count);
+  for (int axis = 0; axis < 3; ++axis) {
+    x[axis] = (cell[axis] + g->op->rows->unknowns[*unknown / g->domain->parts].position[axis]) / g->cells[axis];
+  }
+  return domain_holds(g->domain, g->op->rows, g->cells, cell, *unknown);
+}
+
 /* Brings a source into the domain; returns the sign that it comes with, or 0 if it is gone. */
 static double fold(const grid_operator *g, int column, int source[3], bool *mirrored) {
   double sign = 1;

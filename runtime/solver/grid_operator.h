@@ -87,6 +87,9 @@ static inline ptrdiff_t cell_count(const int cells[3]) { return (ptrdiff_t)cells
 /* Whether an unknown of a cell lies inside the domain. */
 bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown);
 
+/* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
+bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
+
 /* The taps of any row, with their distances from the start of the source vector; returns how many there are,
  * or -1 for a row on the boundary. `taps` needs room for most_taps. */
 int grid_gather(const grid_operator *g, const int cell[3], int row, tap *taps);

@@ -76,6 +76,9 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
                 .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
   while (l->level_count < wanted && coarsen(l, kernel, extend)) {
   }
+  if (wanted == 1 && !fits(kernel->levels, l->cells[0], l->periodic, false)) {
+    return BAD_INPUT(trouble, "the period of the weights must divide the %d cells of a periodic grid", cells);
+  }
   if (l->level_count >= (problem_has(problem, OPTION_LEVELS) ? wanted : 2)) {
     return SAMA_OK;
   }

@@ -45,6 +45,8 @@ void multigrid_finish(multigrid *mg);
 /* The operator of a level as the method uses it. NULL if it does not. */
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse);
 
+void multigrid_relax(multigrid *mg, int level, const sweep *s);
+
 /* One cycle on the finest level's u, which then loses its part in the null space. */
 void multigrid_cycle(multigrid *mg);
 

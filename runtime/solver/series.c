@@ -53,21 +53,34 @@ void series_at_step(const time_series *series, int first_term, int step, const d
   }
 }
 
-/* The inverse of the first term, by its cofactors; a smaller matrix is padded with the identity. */
+/* The inverse of the first term, by Gauss-Jordan elimination with row exchanges. */
 static void invert_first_term(const time_series *series, double mass, double stiffness,
                               double inverse[MOST_STAGES][MOST_STAGES]) {
-  double m[MOST_STAGES][MOST_STAGES] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, determinant = 0;
-  for (int k = 0; k < series->stages * series->stages; ++k) {
-    m[k / series->stages][k % series->stages] = series->a[k] * mass + series->b[k] * stiffness;
+  const int n = series->stages;
+  double m[MOST_STAGES][2 * MOST_STAGES] = {{0}};
+  for (int k = 0; k < n * n; ++k) {
+    m[k / n][k % n] = series->a[k] * mass + series->b[k] * stiffness;
+    m[k / n][n + k % n] = k / n == k % n;
   }
-  for (int k = 0; k < STAGE_ENTRIES; ++k) {
-    const int i = k / 3, j = k % 3;
-    inverse[j][i] = m[(i + 1) % 3][(j + 1) % 3] * m[(i + 2) % 3][(j + 2) % 3] -
-                    m[(i + 1) % 3][(j + 2) % 3] * m[(i + 2) % 3][(j + 1) % 3];
-    determinant += i == 0 ? m[0][j] * inverse[j][0] : 0;
+  for (int k = 0; k < n; ++k) {
+    int pivot = k;
+    for (int i = k + 1; i < n; ++i) {
+      pivot = fabs(m[i][k]) > fabs(m[pivot][k]) ? i : pivot;
+    }
+    const double scale = 1 / m[pivot][k];
+    for (int j = k; j < 2 * n; ++j) {
+      const double entry = m[pivot][j] * scale;
+      m[pivot][j] = m[k][j];
+      m[k][j] = entry;
+    }
+    for (int i = 0; i < n; ++i) {
+      for (int j = i == k ? -1 : 2 * n - 1; j >= k; --j) {
+        m[i][j] -= m[i][k] * m[k][j];
+      }
+    }
   }
-  for (int k = 0; k < STAGE_ENTRIES; ++k) {
-    inverse[k / 3][k % 3] /= determinant;
+  for (int k = 0; k < n * n; ++k) {
+    inverse[k / n][k % n] = m[k / n][n + k % n];
   }
 }
 

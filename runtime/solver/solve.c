@@ -5,23 +5,10 @@
 
 enum { MOST_CYCLES = 1000, PATIENCE = 100 /* cycles without a new least residual */ };
 
-/* Where an unknown lies; false on the boundary. */
-static bool locate(const multigrid *mg, ptrdiff_t point, double x[3], int *unknown) {
-  const grid_level *finest = &mg->levels[0];
-  const sama_space *space = finest->system->g.op->rows;
-  int cell[3];
-  unflatten((int)(point / space->count), finest->cells, cell);
-  *unknown = (int)(point % space->count);
-  for (int axis = 0; axis < 3; ++axis) {
-    x[axis] = (cell[axis] + space->unknowns[*unknown].position[axis]) / finest->cells[axis];
-  }
-  return domain_holds(&mg->domain, space, finest->cells, cell, *unknown);
-}
-
 static double initial_at(const multigrid *mg, const solver_data *data, ptrdiff_t point) {
   double x[3];
   int unknown = 0;
-  const bool wanted = data->initial && !time_is_steady(&mg->method->time.choice) && locate(mg, point, x, &unknown);
+  const bool wanted = data->initial && !time_is_steady(&mg->method->time.choice) && grid_locate(&mg->levels[0].system->g, point, x, &unknown);
   return wanted ? data->initial(x, 0, unknown, data->context) : 0;
 }
 
@@ -30,7 +17,7 @@ static void weighted_source(const multigrid *mg, const solver_data *data, ptrdif
   const time_rule *rule = &mg->method->time;
   double x[3], a[STAGE_ENTRIES], now[STAGE_ENTRIES], before[STAGE_ENTRIES];
   int unknown = 0;
-  const bool inside = data->source && locate(mg, point, x, &unknown);
+  const bool inside = data->source && grid_locate(&mg->levels[0].system->g, point, x, &unknown);
   const double tau = time_is_steady(&rule->choice) ? 0 : rule->tau;
   time_term(rule, 0, a, now);
   time_term(rule, 1, a, before);
@@ -86,6 +73,13 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
                          report *trouble) {
   if (mg->domain.parts > 1) {
     return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", mg->method->kernel->name);
+  }
+  const time_choice *scheme = &mg->method->time.choice;
+  const int stages = scheme->stages;
+  for (int k = 0; scheme->tableau && k < stages; ++k) {
+    if (fabs(scheme->tableau[(stages - 1) * stages + k] - scheme->tableau[stages * stages + k]) > 1e-12) {
+      return BAD_INPUT(trouble, "with waveform relaxation, sama_solve needs a scheme whose last stage is its result, such as radau2");
+    }
   }
   const sama_status status = build_right_side(mg, data, trouble);
   if (status != SAMA_OK) {

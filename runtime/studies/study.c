@@ -1,5 +1,6 @@
 #include "studies/study.h"
 
+#include "fourier/program.h"
 #include "search/supremum.h"
 
 /* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
@@ -154,7 +155,7 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
   if (status != SAMA_OK) {
     return status;
   }
-  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE;
+  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_PIECES;
   const int order = m->kernel->version >= 2 ? max_int(2, m->kernel->order) : 2;
   s->goal = (objective){.dim = m->kernel->dim,
                         .periodic = singular_origin,

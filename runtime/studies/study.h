@@ -24,6 +24,7 @@ typedef struct study_work {
   dense_work dense;
   arnoldi_work arnoldi;
   struct horizon_work *horizon;
+  struct line_work *lines;
 } study_work;
 
 /* The objective's value from the block of one lane. */
@@ -39,6 +40,7 @@ struct study {
   bool self_adjoint;
   study *poles; /* of the same cycle, for a rate */
   int exponent; /* the k of rate_k */
+  double accuracy; /* of a rate, where it can be chosen */
   double unit;  /* that a reduction may measure in */
   pool memory;
 };

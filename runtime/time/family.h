@@ -1,10 +1,30 @@
-/* What a family of time schemes provides. All three functions are for a time step of 1. */
+/* A time scheme, and what its family provides. All three functions are for a time step of 1. */
 #ifndef SAMA_TIME_FAMILY_H
 #define SAMA_TIME_FAMILY_H
 
-#include "time/scheme.h"
+#include "base/numeric.h"
 
-enum { HIGHEST_DIFFERENCE = 5 };
+#include <stdbool.h>
+
+enum {
+  MOST_STAGES = 5, /* of a series */
+  STAGE_ENTRIES = MOST_STAGES * MOST_STAGES,
+  LARGEST_TABLEAU = 8,
+  HIGHEST_DIFFERENCE = 5
+};
+
+typedef struct time_choice {
+  const struct time_scheme *scheme;
+  double argument;
+  int stages;
+  const double *tableau; /* or NULL: the rows of Butcher's A, and then b */
+} time_choice;
+
+/* The pairs (a, b) at one z, after diagonalizing the stages. */
+typedef struct time_pairs {
+  cdouble a[MOST_STAGES], b;
+  cdouble projectors[MOST_STAGES][STAGE_ENTRIES]; /* a(z) is the sum of a[k] projectors[k]; no others are written */
+} time_pairs;
 
 typedef struct time_family {
   void (*term)(const time_choice *choice, int term, double *a, double *b);
@@ -13,17 +33,18 @@ typedef struct time_family {
 } time_family;
 
 typedef struct time_scheme {
-  const char *name; /* it ends with a colon if an argument follows */
-  const time_family *family;
+  const char *name;          /* it ends with a colon if an argument follows */
+  const time_family *family; /* NULL for the exponential */
   int stages;
   int differences; /* the highest power of 1 - z; -1 for an endless series */
   double weight;   /* of the new step in b, unless the argument gives it */
+  const double *tableau;
 } time_scheme;
 
-extern const time_family multistep_family, radau_family, l1_family;
+extern const time_family multistep_family, runge_kutta_family, l1_family;
 
-/* The stage times of Radau IIA. */
-void radau_nodes(int stages, double *nodes);
+/* Whether a tableau has a series: its A is regular, and not too large. */
+bool runge_kutta_has_series(const time_choice *choice);
 
 /* 1 - z, without cancellation near z = 1. */
 static inline cdouble backward_difference(cdouble log_z) {

@@ -1,28 +1,53 @@
+#include "time/scheme.h"
+
 #include "base/values.h"
-#include "time/family.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
+#define ROOT3 1.7320508075688772935
+#define ROOT6 2.4494897427831780982
+#define GAMMA2 0.29289321881345247560 /* 1 - 1 / sqrt 2 */
+#define GAMMA3 0.43586652150845899942 /* the middle root of x^3 - 3 x^2 + 3 x / 2 - 1 / 6 */
+#define SDIRK3_WEIGHTS -(6 * GAMMA3 * GAMMA3 - 16 * GAMMA3 + 1) / 4, (6 * GAMMA3 * GAMMA3 - 20 * GAMMA3 + 5) / 4, GAMMA3
+#define RADAU3_WEIGHTS (16 - ROOT6) / 36, (16 + ROOT6) / 36, 1.0 / 9
+
 /* clang-format off */
+static const double radau2[] = {5.0 / 12, -1.0 / 12,   0.75, 0.25,   0.75, 0.25};
+static const double radau3[] = {(88 - 7 * ROOT6) / 360, (296 - 169 * ROOT6) / 1800, (-2 + 3 * ROOT6) / 225,
+                                (296 + 169 * ROOT6) / 1800, (88 + 7 * ROOT6) / 360, (-2 - 3 * ROOT6) / 225,
+                                RADAU3_WEIGHTS,   RADAU3_WEIGHTS};
+static const double sdirk2[] = {GAMMA2, 0,   1 - GAMMA2, GAMMA2,   1 - GAMMA2, GAMMA2};
+static const double sdirk3[] = {GAMMA3, 0, 0,   (1 - GAMMA3) / 2, GAMMA3, 0,   SDIRK3_WEIGHTS,   SDIRK3_WEIGHTS};
+static const double gauss2[] = {0.25, 0.25 - ROOT3 / 6,   0.25 + ROOT3 / 6, 0.25,   0.5, 0.5};
+static const double rk4[] = {0, 0, 0, 0,   0.5, 0, 0, 0,   0, 0.5, 0, 0,   0, 0, 1, 0,   1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+
 static const time_scheme schemes[] = {
-    {"steady", &multistep_family, 1,  0, 1},
-    {"cn",     &multistep_family, 1,  1, 0.5},
-    {"be",     &multistep_family, 1,  1, 1},
-    {"theta:", &multistep_family, 1,  1, 0},
-    {"bdf2",   &multistep_family, 1,  2, 1},
-    {"bdf3",   &multistep_family, 1,  3, 1},
-    {"bdf4",   &multistep_family, 1,  4, 1},
-    {"bdf5",   &multistep_family, 1,  5, 1},
-    {"radau2", &radau_family,     2,  1, 1},
-    {"radau3", &radau_family,     3,  1, 1},
-    {"l1:",    &l1_family,        1, -1, 1},
+    {"steady",  &multistep_family,   1,  0, 1,   NULL},
+    {"cn",      &multistep_family,   1,  1, 0.5, NULL},
+    {"be",      &multistep_family,   1,  1, 1,   NULL},
+    {"fe",      &multistep_family,   1,  1, 0,   NULL},
+    {"theta:",  &multistep_family,   1,  1, 0,   NULL},
+    {"bdf2",    &multistep_family,   1,  2, 1,   NULL},
+    {"bdf3",    &multistep_family,   1,  3, 1,   NULL},
+    {"bdf4",    &multistep_family,   1,  4, 1,   NULL},
+    {"bdf5",    &multistep_family,   1,  5, 1,   NULL},
+    {"radau2",  &runge_kutta_family, 2,  1, 1,   radau2},
+    {"radau3",  &runge_kutta_family, 3,  1, 1,   radau3},
+    {"sdirk2",  &runge_kutta_family, 2,  1, 1,   sdirk2},
+    {"sdirk3",  &runge_kutta_family, 3,  1, 1,   sdirk3},
+    {"gauss2",  &runge_kutta_family, 2,  1, 1,   gauss2},
+    {"rk4",     &runge_kutta_family, 4,  1, 0,   rk4},
+    {"tableau", &runge_kutta_family, 0,  1, 0,   NULL}, /* the file's */
+    {"exact",   NULL,                1,  1, 1,   NULL},
+    {"l1:",     &l1_family,          1, -1, 1,   NULL},
 };
 
 static const char *const aliases[][2] = {
     {"bdf1", "be"}, {"backward-euler", "be"}, {"implicit-euler", "be"}, {"radau1", "be"}, {"crank-nicolson", "cn"},
-    {"trapezoidal", "cn"}, {"stationary", "steady"}, {NULL, NULL},
+    {"trapezoidal", "cn"}, {"stationary", "steady"}, {"forward-euler", "fe"}, {"explicit-euler", "fe"},
+    {NULL, NULL},
 };
 /* clang-format on */
 
@@ -32,7 +57,7 @@ static bool is_fractional(const time_choice *choice) { return choice->scheme->di
 
 const char *time_scheme_name(int index) { return index < SCHEME_COUNT ? schemes[index].name : NULL; }
 
-sama_status time_choose(const char *text, time_choice *choice, report *trouble) {
+sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice *choice, report *trouble) {
   for (int k = 0; aliases[k][0]; ++k) {
     text = strcasecmp(text, aliases[k][0]) == 0 ? aliases[k][1] : text;
   }
@@ -43,7 +68,14 @@ sama_status time_choose(const char *text, time_choice *choice, report *trouble) 
     if (strcspn(names[k], ":") != length || strncasecmp(text, names[k], length) != 0) {
       continue;
     }
-    *choice = (time_choice){&schemes[k], schemes[k].weight};
+    *choice = (time_choice){&schemes[k], schemes[k].weight, schemes[k].stages, schemes[k].tableau};
+    if (choice->stages == 0 && (kernel->version < 2 || !kernel->tableau)) {
+      return BAD_INPUT(trouble, "%s has no tableau; give it one, as in tableau = { A = { { 1 / 2 } }, b = { 1 } }", kernel->name);
+    }
+    if (choice->stages == 0) {
+      choice->stages = kernel->stages;
+      choice->tableau = kernel->tableau;
+    }
     if (!names[k][length]) {
       return text[length] ? BAD_INPUT(trouble, "the time scheme '%s' takes no argument", names[k]) : SAMA_OK;
     }
@@ -70,20 +102,41 @@ void time_describe(const time_choice *choice, char text[48]) {
 
 bool time_is_steady(const time_choice *choice) { return choice->scheme->differences == 0; }
 
+bool time_is_galerkin(const time_choice *choice) {
+  return choice->tableau == radau2 || choice->tableau == radau3 ||
+         (choice->scheme->family == &multistep_family && time_is_one_step(choice) && choice->argument == 1);
+}
+
+bool time_may_be_unstable(const time_choice *choice) { return choice->argument < 0.5; }
+
+bool time_has_series(const time_choice *choice) {
+  return !time_is_exponential(choice) && (!choice->tableau || runge_kutta_has_series(choice));
+}
+
+int time_tableau(const time_choice *choice, double *tableau) {
+  const double theta[] = {choice->argument, 1}; /* for a linear problem, this takes the same step */
+  memcpy(tableau, choice->tableau ? choice->tableau : theta, sizeof *tableau * (size_t)(choice->stages * (choice->stages + 1)));
+  return time_is_exponential(choice) ? 0 : choice->stages;
+}
+
 double time_scale(const time_choice *choice, double tau) {
   return is_fractional(choice) ? pow(tau, choice->argument) : tau;
 }
 
 void time_rule_start(time_rule *rule, const time_choice *choice, double scale, int steps) {
+  const time_choice plain = {&schemes[2], 1, 1, NULL};
+  choice = time_has_series(choice) ? choice : &plain;
   const time_scheme *scheme = choice->scheme;
   *rule = (time_rule){.choice = *choice,
                       .steps = time_is_steady(choice) ? 1 : steps,
-                      .stages = scheme->stages,
+                      .stages = choice->stages,
                       .start_steps = min_int(steps, max_int(0, scheme->differences - 1)),
                       .scale = scale,
                       .tau = is_fractional(choice) ? pow(scale, 1 / choice->argument) : scale};
   rule->terms = is_fractional(choice) ? steps : min_int(rule->steps, scheme->differences + 1);
-  radau_nodes(rule->stages, rule->nodes);
+  for (int k = 0; k < rule->stages * rule->stages; ++k) {
+    rule->nodes[k / rule->stages] += choice->tableau ? choice->tableau[k] : 1;
+  }
   time_pairs first;
   time_at(rule, AT_ZERO, &first);
   for (int stage = 0; stage < rule->stages; ++stage) {
@@ -104,6 +157,16 @@ void time_at(const time_rule *rule, cdouble log_z, time_pairs *pairs) {
   for (int stage = 0; stage < rule->stages; ++stage) {
     pairs->a[stage] /= rule->scale;
   }
+}
+
+cdouble time_first_point(const time_rule *rule) {
+  time_pairs first;
+  time_at(rule, AT_ZERO, &first);
+  double squares = 0;
+  for (int k = 0; k < rule->stages * rule->stages * rule->stages; ++k) {
+    squares += norm2(first.projectors[k % rule->stages][k / rule->stages]);
+  }
+  return squares < 1e10 ? AT_ZERO : CMPLX(log(1e-9), 1);
 }
 
 double time_instability(const time_rule *rule, cdouble ratio) {

@@ -3,17 +3,8 @@
 #ifndef SAMA_TIME_SCHEME_H
 #define SAMA_TIME_SCHEME_H
 
-#include "base/numeric.h"
 #include "base/report.h"
-
-#include <stdbool.h>
-
-enum { MOST_STAGES = 3, STAGE_ENTRIES = MOST_STAGES * MOST_STAGES };
-
-typedef struct time_choice {
-  const struct time_scheme *scheme;
-  double argument;
-} time_choice;
+#include "time/family.h"
 
 typedef struct time_rule {
   time_choice choice;
@@ -26,15 +17,10 @@ typedef struct time_rule {
   double nodes[MOST_STAGES];
 } time_rule;
 
-/* The pairs (a, b) at one z, after diagonalizing the stages. */
-typedef struct time_pairs {
-  cdouble a[MOST_STAGES], b;
-  cdouble projectors[MOST_STAGES][STAGE_ENTRIES]; /* a(z) is the sum of a[k] projectors[k] */
-} time_pairs;
-
 #define AT_ZERO CMPLX(-INFINITY, 0) /* log z for z = 0 */
 
-sama_status time_choose(const char *text, time_choice *choice, report *trouble);
+/* The kernel has the tableau of its file, if that has one. */
+sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice *choice, report *trouble);
 
 /* The names of the schemes in turn, with ':' after those that take an argument; NULL past the last. */
 const char *time_scheme_name(int index);
@@ -43,6 +29,21 @@ const char *time_scheme_name(int index);
 void time_describe(const time_choice *choice, char text[48]);
 
 bool time_is_steady(const time_choice *choice);
+
+static inline bool time_is_exponential(const time_choice *choice) { return !choice->scheme->family; }
+static inline bool time_is_one_step(const time_choice *choice) { return choice->scheme->differences == 1; }
+
+/* Whether it is Radau IIA, which is discontinuous Galerkin in time; backward Euler is the first of those. */
+bool time_is_galerkin(const time_choice *choice);
+
+/* Whether it is not known to be A-stable. */
+bool time_may_be_unstable(const time_choice *choice);
+
+/* Whether it has the series a and b. A rule of any other has those of backward Euler. */
+bool time_has_series(const time_choice *choice);
+
+/* The rows of Butcher's A, and then b, for a one-step scheme. Returns the stages; 0 for the exponential. */
+int time_tableau(const time_choice *choice, double *tableau);
 
 /* lambda h^2 for a time step tau. */
 double time_scale(const time_choice *choice, double tau);
@@ -54,6 +55,9 @@ void time_term(const time_rule *rule, int term, double *a, double *b);
 
 /* The series at z = exp(log_z), in the closed unit disc. */
 void time_at(const time_rule *rule, cdouble log_z, time_pairs *pairs);
+
+/* The log z at which the projectors give the first term. A repeated eigenvalue of the stages has none at z = 0. */
+cdouble time_first_point(const time_rule *rule);
 
 /* 1 / |z| for the smallest z at which a(z) / b(z) is `ratio`, if that lies inside the unit disc; else at most 1. */
 double time_instability(const time_rule *rule, cdouble ratio);

@@ -8,7 +8,7 @@ static void check_line(const char *line, uint64_t seed) {
   method m;
   report trouble;
   double difference = 1;
-  assert_int_equal(method_complete(&m, &problem, analysis_levels(&problem), &trouble), SAMA_OK);
+  assert_int_equal(method_complete(&m, &problem, problem_levels(&problem), &trouble), SAMA_OK);
   assert_int_equal(verify_generated(&m, seed, &difference, &trouble), SAMA_OK);
   expect_near(difference, 0, 1e-10, text("the blocks of %s", line));
   const bool has_mu = analysis_admits(&m, &(quantity){MU, 0, "mu"}, &trouble) == SAMA_OK;

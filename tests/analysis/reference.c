@@ -22,9 +22,10 @@ TEST(methods) { check_table("methods", 29, 2e-4); }
 TEST(typical) { check_table("typical", 4, 2e-4); }
 TEST(cells) { check_table("cells", 11, 2e-3); }
 TEST(elements) { check_table("elements", 20, 2e-4); }
+TEST(in_time) { check_table("time", 34, 2e-4); }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(core),    cmocka_unit_test(horizon), cmocka_unit_test(methods),
-                                     cmocka_unit_test(typical), cmocka_unit_test(cells),   cmocka_unit_test(elements)};
+                                     cmocka_unit_test(typical), cmocka_unit_test(cells),   cmocka_unit_test(elements), cmocka_unit_test(in_time)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -102,7 +102,7 @@ TEST(each_scheme_knows_where_its_poles_lie) {
     time_rule rule;
     time_pairs pairs;
     report trouble;
-    assert_int_equal(time_choose(schemes[k % 10], &choice, &trouble), SAMA_OK);
+    assert_int_equal(time_choose(schemes[k % 10], NULL, &choice, &trouble), SAMA_OK);
     time_rule_start(&rule, &choice, 0.3, 8);
     const double radius = 0.01 + 0.98 * uniform(1, k);
     time_at(&rule, CMPLX(log(radius), 6.28 * uniform(2, k)), &pairs);

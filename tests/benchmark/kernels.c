@@ -48,7 +48,7 @@ static void measure_kernels(const char *line, double peak) {
   method m;
   report trouble;
   bench *b = keep(1, sizeof *b);
-  method_complete(&m, &problem, analysis_levels(&problem), &trouble);
+  method_complete(&m, &problem, problem_levels(&problem), &trouble);
   radius_open(&b->study, &m, PLAN_CYCLE, 0, 0, &trouble);
   b->work = study_thread(&b->study, 0);
   study_aim(b->work, &where, 1);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 double baseline_seconds(sama_problem problem) {
-  const double rows = plan_cycle_rows(problem.kernel, analysis_levels(&problem));
+  const double rows = plan_cycle_rows(problem.kernel, problem_levels(&problem));
   const int dim = problem.kernel->dim, samples = rows > 16 ? 8 : dim == 3 ? 16 : rows > 8 ? 32 : 64;
   problem.values[OPTION_SAMPLES] = samples;
   problem.values[OPTION_THREADS] = 1;

@@ -1,0 +1,22 @@
+/* The 2-norm of a matrix C, by Lanczos on C^H C. */
+#ifndef SAMA_EIGEN_LANCZOS_H
+#define SAMA_EIGEN_LANCZOS_H
+
+#include "eigen/arnoldi.h"
+
+#include <stdbool.h>
+
+typedef struct lanczos {
+  int size;
+  cdouble *now, *before, *image; /* `now` holds the start, of any length */
+  double *diagonal, *beside, *scratch;
+} lanczos;
+
+/* Running out of memory shows in the pool. */
+void lanczos_start(lanczos *l, int size, pool *memory);
+
+/* The norm, with its square right to a relative `tolerance`; *settled says whether that was reached. `gram` applies
+ * C^H C. If its leading eigenvalues crowd together, `ceiling` is the value that they lie under; else it is infinite. */
+double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling, double tolerance, bool *settled);
+
+#endif

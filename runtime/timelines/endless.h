@@ -1,0 +1,29 @@
+/* The cycle's symbol in time, at one frequency in space: a matrix on the errors within one step of the coarsest level. */
+#ifndef SAMA_TIMELINES_ENDLESS_H
+#define SAMA_TIMELINES_ENDLESS_H
+
+#include "timelines/player.h"
+
+typedef struct endless {
+  player player;
+  dense_work dense;
+  arnoldi_work arnoldi;
+  cdouble *poles;
+  double inset; /* of the circle in z from |z| = 1 */
+} endless;
+
+/* The tape is one period long. Running out of memory shows in the pool. */
+void endless_start(endless *e, const tape *t, pieces *own, pool *memory);
+
+/* The symbol at z, in row order. */
+void endless_symbol(endless *e, cdouble z, cdouble *block);
+
+double endless_radius(endless *e, cdouble z);
+
+/* The spectral radius of one level's step, whose eigenvalues go to e->poles. */
+double endless_growth(endless *e, int level);
+
+/* The supremum of the radius round the circle; infinite if the coarsest step amplifies. */
+double endless_long_radius(endless *e);
+
+#endif

@@ -1,0 +1,47 @@
+/* The operators of a tape on the harmonics of one frequency, as dense matrices in row order.
+ * Row r * stages + k is stage k of row r of the space's block. */
+#ifndef SAMA_TIMELINES_PIECES_H
+#define SAMA_TIMELINES_PIECES_H
+
+#include "parallel/tape.h"
+#include "studies/study.h"
+
+typedef struct piece {
+  int rows, columns;
+  cdouble *values; /* NULL until a stroke asks for it */
+} piece;
+
+typedef struct piece_level {
+  block_work blocks;
+  int space_rows;
+  cdouble *mass, *stiffness, *transfers[2]; /* in space alone */
+  piece *pieces[PROLONG + 1];               /* of each operator, by index */
+  int counts[PROLONG + 1];
+} piece_level;
+
+typedef struct pieces {
+  const ladder *ladder;
+  const plan *plans; /* of each level; NULL for the model problem */
+  piece_level levels[MOST_LEVELS];
+  cdouble *matrix, *right, *spare;
+  int *pivots;
+} pieces;
+
+/* Makes the plans of a ladder's levels, all on one period. Free them also after a failure. */
+sama_status pieces_plan(ladder *l, plan *plans, report *trouble);
+
+/* The rows of the finest level's block in space. */
+double pieces_space_rows(const ladder *l);
+
+/* Running out of memory shows in the pool. */
+void pieces_start(pieces *p, const tape *t, const plan *plans, pool *memory);
+
+/* Fills them all; false where a step is singular. Without plans, the point is tau times the eigenvalue of u' = x u. */
+bool pieces_evaluate(pieces *p, const point *where);
+
+static inline int pieces_rows(const pieces *p, int level) { return p->levels[level].space_rows * p->ladder->stages; }
+
+/* right = matrix^-1 right, both in row order; NaN if it is singular. */
+void pieces_solve(pieces *p, int n, int columns);
+
+#endif
