@@ -182,9 +182,15 @@ void team_run(int threads, team_task *task, void *context) {
 
 void team_set_watch(team_watch *watch) { current_watch = watch; }
 
+void team_report(double share) {
+  if (current_watch && !helping) {
+    atomic_store_explicit(&current_watch->share, (float)share, memory_order_relaxed);
+  }
+}
+
 bool team_is_stopped(void) {
   team_watch *watch = current_watch;
-  if (watch && !helping && !watch->stopped) {
+  if (watch && watch->asks_to_stop && !helping && !watch->stopped) {
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
     const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;

@@ -24,16 +24,20 @@ void team_share(int threads, int64_t count, team_item *work, void *context);
 /* The same in equal consecutive parts. */
 void team_divide(int threads, int64_t count, team_item *work, void *context);
 
-/* A way to end long work early. Only the thread that set it calls `asks_to_stop`, some 20 times a second. */
+/* A way to follow long work, and to end it early. Only the thread that set it calls `asks_to_stop`, unless that is
+ * NULL, some 20 times a second. */
 typedef struct team_watch {
   int (*asks_to_stop)(void *context);
   void *context;
   double next_call;
   atomic_bool stopped;
+  _Atomic float share; /* of the search or the run that is going on */
 } team_watch;
 
 /* For this thread and its helpers; NULL ends it. */
 void team_set_watch(team_watch *watch);
+
+void team_report(double share);
 
 /* Once this is true, work may give any result, as long as it ends soon. */
 bool team_is_stopped(void);

@@ -1,9 +1,11 @@
 #include "cli/console.h"
 
 #include "base/pool.h"
+#include "base/team.h"
 #include "output/escape.h"
 
 #include <fcntl.h>
+#include <math.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
@@ -23,6 +25,9 @@ static struct {
   sigset_t signals, old_mask;
   const char *task;
   int parts, done;
+  int ticks, task_tick, share_tick; /* now; when the task began; when the share last fell back */
+  float last_share;
+  team_watch watch;
   const sheet *open_sheet;
   sheet_format format;
   pool memory;
@@ -52,12 +57,24 @@ static void end_sheet(void) {
   console.mid_line = false;
 }
 
-static void show_progress(int seconds) {
+/* The time left follows from the parts that are done, and before any is, from the search or the run that is going on.
+ */
+static void show_progress(int ticks) {
   acquire();
-  console.showing = console.task && !console.mid_line;
+  const float share = console.watch.share;
+  console.share_tick = share < console.last_share || share == 0 ? ticks : console.share_tick;
+  console.last_share = share;
+  console.ticks = ticks;
+  console.showing = console.task && !console.mid_line && ticks >= TICKS_A_SECOND;
   if (console.showing) {
-    fprintf(stderr, console.parts > 1 ? "%s, %d s: %d of %d" : "%s, %d s", console.task, seconds, console.done,
-            console.parts);
+    fprintf(stderr, console.parts > 1 ? "%s, %d s: %d of %d" : "%s, %d s", console.task, ticks / TICKS_A_SECOND,
+            console.done, console.parts);
+  }
+  const bool by_parts = console.done > 0 && console.parts > 1;
+  const double done = by_parts ? (double)console.done / console.parts : share;
+  const double spent = (double)(ticks - (by_parts ? console.task_tick : console.share_tick)) / TICKS_A_SECOND;
+  if (console.showing && done > 0 && done < 1 && spent >= 0.6) {
+    fprintf(stderr, ", about %.0f s left%s", ceil(spent * (1 - done) / done), by_parts ? "" : " in this step");
   }
   release();
 }
@@ -82,8 +99,8 @@ static void *watch(void *unused) {
       raise(caught);
       _exit(128 + caught);
     }
-    if (terminal && ticks >= TICKS_A_SECOND) {
-      show_progress(ticks / TICKS_A_SECOND);
+    if (terminal) {
+      show_progress(ticks);
     }
   }
 }
@@ -94,6 +111,7 @@ void console_open(void) {
       open("/dev/null", O_RDONLY);
     }
   }
+  team_set_watch(&console.watch);
   sigemptyset(&console.signals);
   sigaddset(&console.signals, SIGINT);
   sigaddset(&console.signals, SIGTERM);
@@ -119,6 +137,7 @@ static void start_task(const char *what, int parts) {
   console.task = what;
   console.parts = parts;
   console.done = 0;
+  console.task_tick = console.ticks;
   release();
 }
 
@@ -190,6 +209,7 @@ bool console_close(const char *error) {
     pthread_join(console.watcher, NULL);
     pthread_sigmask(SIG_SETMASK, &console.old_mask, NULL);
   }
+  team_set_watch(NULL);
   sem_destroy(&console.started);
   console.said_count = 0;
   pool_free(&console.memory);

@@ -8,8 +8,11 @@ static const char *contender_name(tuning *t, const contender *c) {
   const sama_kernel *kernel = t->cases.kernels[c->cases[0]];
   sama_problem problem;
   if (t->in_time && cases_problem(&t->cases, c->cases[0], &problem) == SAMA_OK) {
-    return pool_format(&t->cases.memory, "%d" RAISED("%d") " %s", problem_integer(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 1,
-                       problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME ? "" : cases_relaxation(&t->cases, &problem));
+    return pool_format(&t->cases.memory, "%d" RAISED("%d") " %s", problem_integer(&problem, OPTION_TIME_COARSEN),
+                       problem_levels(&problem) - 1,
+                       problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME
+                           ? ""
+                           : cases_relaxation(&t->cases, &problem));
   }
   const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
   const bool files = t->cases.arguments->file_count > 1, mixed = smoothers[0] != smoothers[1];
@@ -27,7 +30,7 @@ static double value_near(const tuning *t, const contender *c, int first, int cou
   }
   int ignored = 0;
   tell_part_done(t->cases.arguments->listener);
-  return tuning_worst(t, c->cases, c->case_count, x, &ignored);
+  return tuning_worst(t, c->cases, c->case_count, x, &ignored).value;
 }
 
 static plot_axis range_of(tuning *t, const varied *v) {
@@ -96,9 +99,12 @@ sama_status draw_tuning(tuning *t, figure *f, report *trouble) {
   *f = (figure){.title = draw_title(&t->cases, -1),
                 .heat_label = draw_symbol(&t->cases, t->wanted.name),
                 .no_factors = !quantity_is_factor(&t->wanted)};
-  (t->varied_count == 0 || t->wanted.kind == SPEEDUP ? draw_ranking : t->varied_count == 2 ? draw_map : draw_sections)(t, f);
+  (t->varied_count == 0 || t->wanted.kind == SPEEDUP ? draw_ranking
+   : t->varied_count == 2                            ? draw_map
+                                                     : draw_sections)(t, f);
   for (int k = 0; k < f->panel_count; ++k) {
-    f->panels[k].mark = pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, tuning_shown(t, t->contenders[0].value));
+    f->panels[k].mark =
+        pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, tuning_shown(t, t->contenders[0].value));
   }
   return t->cases.memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

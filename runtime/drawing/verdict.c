@@ -79,16 +79,19 @@ static const char *diagnose(pool *memory, const method *m, const maximum *rho, v
 /* Smooth errors are those on which only the coarse steps act. */
 static const char *judge_in_time(pool *memory, method *m, const maximum *worst, double cycles) {
   const double length = sqrt(pow(worst->where.at[0], 2) + pow(worst->where.at[1], 2) + pow(worst->where.at[2], 2));
-  const char *cause = pool_format(memory, m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
-                                  ? "The relaxation and the coarse grid in space limit convergence, for %s."
-                                  : "How well a coarse step matches the fine ones limits convergence, for %s.",
+  const char *cause = pool_format(memory,
+                                  m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
+                                      ? "The relaxation and the coarse grid in space limit convergence, for %s."
+                                      : "How well a coarse step matches the fine ones limits convergence, for %s.",
                                   describe_wave(memory, &worst->where, m->kernel->dim));
   maximum gain = {0};
   report ignored = {""};
   m->known_cycles = cycles;
-  return algorithm_of(m->problem)->value(m, &(quantity){SPEEDUP, 0, "speedup"}, 0, &gain, &ignored) != SAMA_OK ? cause
-         : pool_format(memory, "%s On %d processors the speedup is %.3g%s.", cause, problem_integer(m->problem, OPTION_PROCESSORS), gain.value,
-                       gain.value > 1 ? "" : ", so sequential stepping is faster");
+  return algorithm_of(m->problem)->value(m, &(quantity){SPEEDUP, 0, "speedup"}, 0, &gain, &ignored) != SAMA_OK
+             ? cause
+             : pool_format(memory, "%s On %d processors the speedup is %.3g%s.", cause,
+                           problem_integer(m->problem, OPTION_PROCESSORS), gain.value,
+                           gain.value > 1 ? "" : ", so sequential stepping is faster");
 }
 
 static const char *advise(survey *s, const method *m, int row, const quantity *factor, double value) {
@@ -123,7 +126,8 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
   sama_problem problem;
   cases_problem(&s->cases, v->row, &problem);
   const bool in_time = problem_coarsens_time(&problem);
-  const quantity shown = draw_mapped(s, telling_quantity(s)), factor = in_time ? draw_mapped(s, survey_leading(s)) : (quantity){RHO, 0, "rho"};
+  const quantity shown = draw_mapped(s, telling_quantity(s)),
+                 factor = in_time ? draw_mapped(s, survey_leading(s)) : (quantity){RHO, 0, "rho"};
   method m;
   maximum rho = {0}, cycles = {0}, worst = {0};
   report notes = {""};
@@ -138,21 +142,24 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
         !label[0] ? ""
                   : pool_format(memory, "That, and all that follows, is for %s: of the %d cases it has the largest %s.",
                                 label, s->sheet.row_count, symbol);
-    v->paragraphs[1] = pool_format(
-        memory,
-        "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
-        "cycle, on average over %d cycles.",
-        in_time ? problem_levels(&problem) : m.level_count,
- !in_time ? "grids, the factor after very many cycles" : factor.kind == RATE ? "levels, the worst factor" : "levels, the factor on an endless interval", draw_symbol(&s->cases, factor.name), rho.value,
-        sheet_cell(&s->sheet, v->row, sheet_find(&s->sheet, "mean"))->number,
-        problem_integer(&problem, OPTION_ITERATIONS));
+    v->paragraphs[1] = pool_format(memory,
+                                   "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
+                                   "cycle, on average over %d cycles.",
+                                   in_time ? problem_levels(&problem) : m.level_count,
+                                   !in_time              ? "grids, the factor after very many cycles"
+                                   : factor.kind == RATE ? "levels, the worst factor"
+                                                         : "levels, the factor on an endless interval",
+                                   draw_symbol(&s->cases, factor.name), rho.value,
+                                   sheet_cell(&s->sheet, v->row, sheet_find(&s->sheet, "mean"))->number,
+                                   problem_integer(&problem, OPTION_ITERATIONS));
     v->paragraphs[2] = pool_format(
         memory, "The worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
         components(memory, &worst.where, m.kernel->dim, M_PI, "\u03c0"), symbol, worst.value);
     v->paragraphs[3] = in_time ? judge_in_time(memory, &m, &worst, cycles.value) : diagnose(memory, &m, &rho, v);
-    v->paragraphs[4] = shown.kind == RATE && algorithm_of(&problem)->block_rows(&m) <= 4 /* where rates are quick */
-                           ? advise(s, &m, v->row, &shown, worst.value)
-                           : advise(s, &m, v->row, &factor, rho.value);
+    v->paragraphs[4] =
+        !in_time && shown.kind == RATE && algorithm_of(&problem)->block_rows(&m) <= 4 /* where rates are quick */
+            ? advise(s, &m, v->row, &shown, worst.value)
+            : advise(s, &m, v->row, &factor, rho.value);
     v->notes =
         notes.text[0] || !s->sheet.notes[v->row] ? pool_format(memory, "%s", notes.text) : s->sheet.notes[v->row];
   }

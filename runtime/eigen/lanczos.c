@@ -3,11 +3,23 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 6 };
+enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 6, FEWEST_FOR_BISECTION = 60 };
+
+/* Without reorthogonalization it may take more than `size`. */
+static int most_iterations(int size) { return min_int(MOST_ITERATIONS, 4 * size + 60); }
 
 void lanczos_start(lanczos *l, int size, pool *memory) {
-  *l = (lanczos){size, TAKE(memory, cdouble, size), TAKE(memory, cdouble, size), TAKE(memory, cdouble, size),
-                 TAKE(memory, double, MOST_ITERATIONS), TAKE(memory, double, MOST_ITERATIONS), TAKE(memory, double, 2 * MOST_ITERATIONS)};
+  const int most = most_iterations(size);
+  *l = (lanczos){size,
+                 TAKE(memory, cdouble, size),
+                 TAKE(memory, cdouble, size),
+                 TAKE(memory, cdouble, size),
+                 TAKE(memory, double, most),
+                 TAKE(memory, double, most),
+                 TAKE(memory, double, 5 * most),
+                 TAKE(memory, int, 5 * most),
+                 0,
+                 1};
 }
 
 typedef struct ritz {
@@ -15,14 +27,22 @@ typedef struct ritz {
 } ritz;
 
 static ritz leading_ritz(lanczos *l, int count) {
-  double *values = l->scratch, *beside = l->scratch + MOST_ITERATIONS;
-  memcpy(values, l->diagonal, sizeof *values * (size_t)count);
-  memcpy(beside, l->beside, sizeof *beside * (size_t)count);
-  if (LAPACKE_dsterf_work(count, values, beside) != 0) {
+  double *values = l->scratch, *work = l->scratch + count;
+  int found = count, blocks = 0;
+  if (count <= FEWEST_FOR_BISECTION) {
+    memcpy(values, l->diagonal, sizeof *values * (size_t)count);
+    memcpy(work, l->beside, sizeof *work * (size_t)count);
+  }
+  if (count <= FEWEST_FOR_BISECTION
+          ? LAPACKE_dsterf_work(count, values, work) != 0
+          : LAPACKE_dstebz_work('I', 'E', count, 0, 0, count - 1, count, 1e-13 * l->diagonal[0], l->diagonal, l->beside,
+                                &found, &blocks, values, l->indices, l->indices + count, work,
+                                l->indices + 2 * count) != 0 ||
+                found < 2) {
     return (ritz){NAN, NAN, NAN};
   }
   /* The eigenvector, from its last entry back, which is the direction in which it grows. */
-  const double value = values[count - 1];
+  const double value = values[found - 1];
   double entry = 1, later = 0, squares = 1;
   for (int k = count - 1; k > 0 && squares < 1e40; --k) {
     const double earlier = ((value - l->diagonal[k]) * entry - l->beside[k] * later) / l->beside[k - 1];
@@ -30,7 +50,7 @@ static ritz leading_ritz(lanczos *l, int count) {
     entry = earlier;
     squares += entry * entry;
   }
-  return (ritz){value, count > 1 ? value - values[count - 2] : 0, l->beside[count - 1] / sqrt(squares)};
+  return (ritz){value, count > 1 ? value - values[found - 2] : 0, l->beside[count - 1] / sqrt(squares)};
 }
 
 /* `now` comes in with the length `size`, and leaves as the next vector with its own. */
@@ -70,7 +90,7 @@ double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling,
     size = l->beside[count - 1];
     largest = fmax(largest, l->diagonal[count - 1]);
     const bool exhausted = !(size > 1e-9 * largest);
-    if (count < check && !exhausted && count < MOST_ITERATIONS) {
+    if (count < check && !exhausted && count < most_iterations(l->size)) {
       continue;
     }
     /* The error is about residual^2 / gap. The Ritz values see no gap inside the crowd, where the k-th value
@@ -80,7 +100,11 @@ double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling,
     const double to_come = (top.value - earlier) * earlier_count / (count - earlier_count);
     *settled =
         exhausted || (earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2);
-    if (*settled || count == MOST_ITERATIONS || isnan(top.value)) {
+    /* By Kuczynski and Wozniakowski (1992), the chance that the norm still reaches the limit is then below 1e-5. */
+    const double shortfall = l->limit > 0 ? 1 - top.value / (l->limit * l->limit) : 0;
+    const bool hopeless =
+        shortfall > 0 && sqrt(shortfall) * (2 * count - 1) > log(1.65e5 * sqrt(l->size) / l->randomness);
+    if (*settled || hopeless || count == most_iterations(l->size) || isnan(top.value)) {
       return top.value < 0 ? 0 : sqrt(top.value);
     }
     earlier = top.value;

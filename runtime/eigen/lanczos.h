@@ -10,6 +10,9 @@ typedef struct lanczos {
   int size;
   cdouble *now, *before, *image; /* `now` holds the start, of any length */
   double *diagonal, *beside, *scratch;
+  int *indices;
+  double limit;      /* or 0: a norm that is clearly below this may come out as any value below it */
+  double randomness; /* the share of the start's length that is random */
 } lanczos;
 
 /* Running out of memory shows in the pool. */

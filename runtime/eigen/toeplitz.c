@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { PEAKS = 4, GAIN_ITERATIONS = 3, FEWEST_STEPS_FOR_PEAKS = 16 };
+enum { PEAKS = 4, FEWEST_STEPS_FOR_PEAKS = 16 };
 
 void toeplitz_start(toeplitz *t, int rows, int steps, pool *memory) {
   const int length = transform_length(2 * steps - 1);
@@ -12,6 +12,7 @@ void toeplitz_start(toeplitz *t, int rows, int steps, pool *memory) {
   *t = (toeplitz){.rows = rows,
                   .steps = steps,
                   .length = length,
+                  .gain_iterations = 3,
                   .spectrum = TAKE(memory, cdouble, vector * (size_t)rows),
                   .signal = TAKE(memory, cdouble, vector),
                   .in = TAKE(memory, cdouble, vector),
@@ -65,7 +66,7 @@ static void find_gains(toeplitz *t) {
       row_of(t, t->in, row)[j] = start;
     }
   }
-  for (int iteration = 0; iteration < GAIN_ITERATIONS; ++iteration) {
+  for (int iteration = 0; iteration < t->gain_iterations; ++iteration) {
     ON_LANES(multiply_spectra)(t->rows, t->length, t->spectrum, false, t->in, t->out);
     ON_LANES(multiply_spectra)(t->rows, t->length, t->spectrum, true, t->out, t->in);
     for (int j = 0; j < t->length; ++j) {
@@ -133,6 +134,7 @@ static double start_vector(toeplitz *t) {
   if (t->steps < FEWEST_STEPS_FOR_PEAKS) {
     return INFINITY;
   }
+  t->lanczos.randomness = 1.0 / t->steps;
   find_gains(t);
   peak top = {0};
   bool contested = false;

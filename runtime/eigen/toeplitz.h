@@ -6,8 +6,9 @@
 #include "eigen/transform.h"
 
 typedef struct toeplitz {
-  int rows, steps; /* the size of a block, and how many there are along a side */
-  int length;      /* of the circulant that holds it */
+  int rows, steps;     /* the size of a block, and how many there are along a side */
+  int length;          /* of the circulant that holds it */
+  int gain_iterations; /* of the power method at each frequency, for the start */
   fftw_plan forward, backward;
   cdouble *spectrum;          /* entry (i, j) of the blocks, transformed, starts at (i * rows + j) * length */
   cdouble *signal, *in, *out; /* rows * length each */

@@ -1,5 +1,6 @@
 #include "jobs/ranking.h"
 
+#include "jobs/minimax.h"
 #include "jobs/speedups.h"
 
 #include <stdlib.h>
@@ -69,8 +70,8 @@ static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) 
   }
   *s = (sheet){.cells = cells, .notes = notes, .row_count = t->contender_count};
   cases_describe(&t->cases, s);
-  snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s", t->in_time ? "runs of sequential stepping" : "products with K",
-           t->wanted.kind == MU ? "sweep" : "cycle",
+  snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s",
+           t->in_time ? "runs of sequential stepping" : "products with K", t->wanted.kind == MU ? "sweep" : "cycle",
            quantity_is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
            t->contenders[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
   sama_status status = SAMA_OK;
@@ -91,7 +92,7 @@ sama_status ranking_run(tuning *t, const sheet **result, report *trouble) {
     status = speedups_find(t, trouble);
   }
   for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->contender_count; ++k) {
-    status = tuning_optimize(t, &t->contenders[k], trouble);
+    status = minimax_find(t, &t->contenders[k], trouble);
     tell_part_done(l);
   }
   if (status != SAMA_OK) {

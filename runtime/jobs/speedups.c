@@ -24,12 +24,14 @@ static sama_status start(const tuning *t, contender *c, bool *weighted, report *
   cases_problem(&t->cases, c->cases[0], &problem);
   for (int k = 0; k < t->varied_count; ++k) {
     const varied *v = &t->varied[k];
-    const double own = v->option == OPTION_SET ? problem.parameters[kernel_parameter(problem.kernel, v->name)] : problem_value(&problem, v->option);
+    const double own = v->option == OPTION_SET ? problem.parameters[kernel_parameter(problem.kernel, v->name)]
+                                               : problem_value(&problem, v->option);
     c->x[k] = own >= v->low && own <= v->high ? own : (v->low + v->high) / 2;
   }
   const sama_status status = algorithm_method(&m, &problem, trouble);
   c->work = status == SAMA_OK ? algorithm_of(&problem)->work(&m) : NAN;
-  *weighted = problem_integer(&problem, OPTION_RELAX) > 0 || problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
+  *weighted = problem_integer(&problem, OPTION_RELAX) > 0 ||
+              problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
   method_free(&m);
   return status;
 }
@@ -37,7 +39,7 @@ static sama_status start(const tuning *t, contender *c, bool *weighted, report *
 /* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
 static double time_at_most(tuning *t, contender *c, const double *x, double enough, int *worst_case) {
   t->most_cycles = (int)fmin(enough / c->work, 1e6);
-  const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case) : INFINITY;
+  const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
   t->most_cycles = 0;
   return value;
 }
@@ -73,7 +75,8 @@ sama_status speedups_find(tuning *t, report *trouble) {
     }
   }
   qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);
-  for (int k = 0, scanned = 0; status == SAMA_OK && k < count && scanned < SCANNED_CONTENDERS && isfinite(t->contenders[k].value); ++k) {
+  for (int k = 0, scanned = 0;
+       status == SAMA_OK && k < count && scanned < SCANNED_CONTENDERS && isfinite(t->contenders[k].value); ++k) {
     status = start(t, &t->contenders[k], &weighted, trouble);
     scan(t, &t->contenders[k], weighted);
     scanned += weighted;
@@ -85,10 +88,16 @@ sama_status speedups_find(tuning *t, report *trouble) {
   }
   pool *memory = &t->cases.memory;
   if (status == SAMA_OK && best >= 1 && !team_is_stopped()) {
-    tell(l, "note", isinf(best) ? "nothing beats sequential stepping: no choice converges within the cycles that are counted"
-         : pool_format(memory, "nothing beats sequential stepping: the best choice takes %.3g times as long", best));
+    tell(
+        l, "note",
+        isinf(best)
+            ? "nothing beats sequential stepping: no choice converges within the cycles that are counted"
+            : pool_format(memory, "nothing beats sequential stepping: the best choice takes %.3g times as long", best));
   }
-  tell(l, "note", t->contender_count == count ? ""
-       : pool_format(memory, "%d of the %d choices are left out, which are not half as fast as the best", count - t->contender_count, count));
+  tell(l, "note",
+       t->contender_count == count
+           ? ""
+           : pool_format(memory, "%d of the %d choices are left out, which are not half as fast as the best",
+                         count - t->contender_count, count));
   return status;
 }

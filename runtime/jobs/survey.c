@@ -45,12 +45,14 @@ sama_status survey_method(const survey *s, int index, sama_problem *problem, met
  * long: rho_long has an eigenproblem at each of many z, and a rate runs over all steps. */
 static sama_status add_defaults_in_time(survey *s, report *trouble) {
   double long_effort = 0, rate_effort = 0;
-  sama_problem problem;
+  sama_problem problem = {0};
   for (int index = 0; index < s->cases.count; ++index) {
     method m;
     const sama_status status = survey_method(s, index, &problem, &m, trouble);
-    const double block = status == SAMA_OK ? algorithm_of(&problem)->block_rows(&m) : 0, steps = problem_value(&problem, OPTION_STEPS);
-    const double rows = fmax(1, block / pow(problem_value(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 2));
+    const double block = status == SAMA_OK ? algorithm_of(&problem)->block_rows(&m) : 0,
+                 steps = problem_value(&problem, OPTION_STEPS);
+    const double rows =
+        fmax(1, block / pow(problem_value(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 2));
     method_free(&m);
     if (status != SAMA_OK) {
       return status;
@@ -63,7 +65,7 @@ static sama_status add_defaults_in_time(survey *s, report *trouble) {
   if (rate_affordable) {
     add_quantity(s, "rate_1", true, trouble);
   }
-  if (rate_effort <= 2e4 && !s->measured) {
+  if (problem_has(&problem, OPTION_PROCESSORS) || (rate_effort <= 2e4 && !s->measured)) {
     add_quantity(s, "cycles", true, trouble);
   } else if (!s->measured) {
     tell(s->cases.arguments->listener, "note", "--compute rho_long,rate_1,cycles gives more, which takes long here");
@@ -124,10 +126,14 @@ static sama_status choose_quantities(survey *s, report *trouble) {
   const sama_setting *from_file = setting_find(s->cases.kernels[0]->defaults, "compute");
   const char *text = a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE] : from_file ? from_file->value : NULL;
   value_list names = {0};
-  sama_problem first;
-  cases_problem(&s->cases, 0, &first);
-  sama_status status = text ? read_values(&s->cases.memory, text, false, &names, trouble)
-                       : problem_coarsens_time(&first) ? add_defaults_in_time(s, trouble) : add_default_quantities(s, trouble);
+  sama_problem first; /* that coarsens time, if any does */
+  for (int index = 0; cases_problem(&s->cases, index, &first) == SAMA_OK && !problem_coarsens_time(&first) &&
+                      a->given[OPTION_ALGORITHM] && index + 1 < s->cases.count;) {
+    ++index;
+  }
+  sama_status status = text                            ? read_values(&s->cases.memory, text, false, &names, trouble)
+                       : problem_coarsens_time(&first) ? add_defaults_in_time(s, trouble)
+                                                       : add_default_quantities(s, trouble);
   for (int k = 0; status == SAMA_OK && k < names.count; ++k) {
     status = add_quantity(s, names.texts[k], false, trouble);
   }
@@ -154,7 +160,9 @@ static sama_status admit_quantities(survey *s, report *trouble) {
     status = survey_predicted_problem(s, index, &problem, &levels, trouble);
     status = status == SAMA_OK ? method_settle(&m, &problem, levels, trouble) : status;
     for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
-      status = s->optional[k] && !problem_coarsens_time(&problem) ? SAMA_OK : algorithm_of(&problem)->admits(&m, &s->quantities[k], trouble);
+      status = s->optional[k] && !problem_coarsens_time(&problem)
+                   ? SAMA_OK
+                   : algorithm_of(&problem)->admits(&m, &s->quantities[k], trouble);
     }
     report warning = {""};
     if (status == SAMA_OK && algorithm_of(&problem)->warn) {
@@ -221,8 +229,11 @@ static void write_legend(survey *s, int predicted_levels) {
                grids, rate ? "\n" : "");
   }
   if (rate) {
-    report_set(&legend, "%s%s%s is the worst mean reduction a cycle over the first %d.", legend.text,
-               has_rho ? "rho is only the limit after very many cycles; " : "", rate->name, rate->exponent);
+    report_set(&legend,
+               rate->exponent == 1 ? "%s%s%s is the worst reduction in one cycle."
+                                   : "%s%s%s is the worst mean reduction a cycle over the first %d.",
+               legend.text, has_rho ? "rho is only the limit after very many cycles; " : "", rate->name,
+               rate->exponent);
   }
   if (s->quantities[0].kind == RHO_LONG && rate) {
     report_set(&legend, "%s\nrho_long is the factor on an endless time interval.", legend.text);

@@ -3,7 +3,6 @@
 #include "analysis/caveats.h"
 #include "base/team.h"
 #include "jobs/idle.h"
-#include "search/minimize.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -48,9 +47,10 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
 }
 
 bool axis_is_ranked(const tuning *t, const case_axis *axis) {
-  const bool shapes_cycle = (axis->option >= OPTION_ALGORITHM && axis->option <= OPTION_COARSE_TIME) || axis->option == OPTION_LEVELS || axis->option == OPTION_CYCLE;
-  return (t->in_time && shapes_cycle && axis->values.count > 1) || axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
-         axis->option == OPTION_POST_SMOOTHER;
+  const bool shapes_cycle = (axis->option >= OPTION_ALGORITHM && axis->option <= OPTION_COARSE_TIME) ||
+                            axis->option == OPTION_LEVELS || axis->option == OPTION_CYCLE;
+  return (t->in_time && shapes_cycle && axis->values.count > 1) || axis->varied || axis->option == AXIS_OF_FILES ||
+         axis->option == OPTION_SMOOTHER || axis->option == OPTION_POST_SMOOTHER;
 }
 
 static sama_status find_contenders(tuning *t, report *trouble) {
@@ -86,7 +86,9 @@ static sama_status choose_goal(tuning *t, report *trouble) {
   if (status == SAMA_OK && (t->wanted.kind == SPEEDUP ? low : high)) {
     return BAD_INPUT(trouble, "speedup is for --maximize, and any other quantity for --minimize");
   }
-  return status == SAMA_OK && quantity_is_list(&t->wanted) ? BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name) : status;
+  return status == SAMA_OK && quantity_is_list(&t->wanted)
+             ? BAD_INPUT(trouble, "%s is a list, and --minimize needs one number", t->wanted.name)
+             : status;
 }
 
 /* Passes over the choices that cannot run, such as levels that do not divide the steps, unless none can. */
@@ -141,13 +143,18 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
              : status;
 }
 
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+sama_status tuning_problem(const tuning *t, int index, const double *x, sama_problem *problem) {
+  sama_status status = cases_problem(&t->cases, index, problem);
+  for (int k = 0; status == SAMA_OK && k < t->varied_count; ++k) {
+    status = set_varied(&t->varied[k], x[k], problem);
+  }
+  return status;
+}
+
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, maximum *result, double *work,
                         report *notes) {
   sama_problem problem;
-  sama_status status = cases_problem(&t->cases, index, &problem);
-  for (int k = 0; status == SAMA_OK && k < t->varied_count; ++k) {
-    status = set_varied(&t->varied[k], x[k], &problem);
-  }
+  sama_status status = tuning_problem(t, index, x, &problem);
   problem.values[OPTION_THREADS] = threads > 0 ? threads : problem.values[OPTION_THREADS];
   *notes = problem.message;
   method m = {0};
@@ -158,7 +165,8 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
                              : status;
   double radius = 0;
   found.value = t->wanted.kind == SPEEDUP ? 1 / found.value : found.value;
-  *value = status == SAMA_OK ? fmax(found.value, caveats_origin_floor(&m, &t->wanted, &radius)) : INFINITY;
+  const double at_origin = status == SAMA_OK ? caveats_origin_floor(&m, &t->wanted, &radius) : INFINITY;
+  *result = found.value >= at_origin ? found : (maximum){.value = at_origin};
   if (work && status == SAMA_OK && algorithm_of(&problem)->warn) {
     algorithm_of(&problem)->warn(&m, notes);
   }
@@ -179,7 +187,7 @@ typedef struct comparison {
   const int *cases;
   const double *x;
   int threads, worst_case;
-  double worst;
+  maximum worst;
   pthread_mutex_t lock;
 } comparison;
 
@@ -187,69 +195,23 @@ static void compare_case(void *context, int64_t item, int thread) {
   (void)thread;
   comparison *c = context;
   report ignored;
-  double value = 0;
+  maximum found = {0};
   if (!team_is_stopped()) {
-    tuning_case(c->t, c->cases[item], c->x, c->threads > 1 ? 1 : 0, &value, NULL, &ignored);
+    tuning_case(c->t, c->cases[item], c->x, c->threads > 1 ? 1 : 0, &found, NULL, &ignored);
   }
   pthread_mutex_lock(&c->lock);
-  if (value > c->worst || (value == c->worst && c->cases[item] < c->worst_case)) {
-    c->worst = value;
+  if (found.value > c->worst.value || (found.value == c->worst.value && c->cases[item] < c->worst_case)) {
+    c->worst = found;
     c->worst_case = c->cases[item];
   }
   pthread_mutex_unlock(&c->lock);
 }
 
-double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case) {
+maximum tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case) {
   sama_problem first;
   cases_problem(&t->cases, cases[0], &first);
-  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), 0, -1, PTHREAD_MUTEX_INITIALIZER};
+  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), 0, {.value = -1}, PTHREAD_MUTEX_INITIALIZER};
   team_share(c.threads, count, compare_case, &c);
   *worst_case = c.worst_case;
   return c.worst;
-}
-
-enum { MOST_ACTIVE = 32 };
-
-typedef struct active_set {
-  const tuning *t;
-  int count, cases[MOST_ACTIVE];
-} active_set;
-
-static double worst_of_active(const double *x, void *context) {
-  const active_set *active = context;
-  int ignored = 0;
-  return tuning_worst(active->t, active->cases, active->count, x, &ignored);
-}
-
-/* Few cases decide a minimax. So this optimizes over some, adds the one that is then worst, and repeats until
- * that is among them. */
-sama_status tuning_optimize(const tuning *t, contender *c, report *trouble) {
-  double low[MOST_VARIED], high[MOST_VARIED], x[MOST_VARIED], bound = -1;
-  for (int k = 0; k < t->varied_count; ++k) {
-    low[k] = t->varied[k].low;
-    high[k] = t->varied[k].high;
-    c->x[k] = x[k] = low[k] + 0.47 * (high[k] - low[k]); /* off the middle, which may be a singular 0 */
-  }
-  sama_status status = tuning_case(t, c->cases[0], x, 0, &c->value, &c->work, trouble);
-  c->value = INFINITY;
-  for (active_set active = {.t = t}; status == SAMA_OK;) {
-    int worst_case = 0;
-    const double value = tuning_worst(t, c->cases, c->case_count, x, &worst_case);
-    if (value <= c->value) {
-      c->value = value;
-      c->worst_case = worst_case;
-      memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
-    }
-    if (value <= bound * (1 + 1e-5) || active.count == MOST_ACTIVE || t->varied_count == 0) {
-      break;
-    }
-    active.cases[active.count++] = worst_case;
-    status =
-        minimize(worst_of_active, &active, t->varied_count, low, high, x, &bound) ? SAMA_OK : OUT_OF_MEMORY(trouble);
-  }
-  if (status == SAMA_OK) {
-    status = tuning_case(t, c->worst_case, c->x, 0, &c->value, &c->work, trouble);
-    tell(t->cases.arguments->listener, "note", status == SAMA_OK ? trouble->text : "");
-  }
-  return status;
 }

@@ -37,15 +37,17 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 bool axis_is_ranked(const tuning *t, const case_axis *axis);
 
 /* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, double *value, double *work,
+sama_status tuning_case(const tuning *t, int index, const double *x, int threads, maximum *result, double *work,
                         report *notes);
 
 /* The largest value over some cases, and which has it. A case that cannot be computed counts as infinite. */
-double tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);
+maximum tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);
 
-static inline double tuning_shown(const tuning *t, double value) { return t->wanted.kind == SPEEDUP ? 1 / value : value; }
+static inline double tuning_shown(const tuning *t, double value) {
+  return t->wanted.kind == SPEEDUP ? 1 / value : value;
+}
 
-/* Finds the contender's best values. */
-sama_status tuning_optimize(const tuning *t, contender *c, report *trouble);
+/* A case with the varied values in it. */
+sama_status tuning_problem(const tuning *t, int index, const double *x, sama_problem *problem);
 
 #endif

@@ -1,6 +1,7 @@
 #include "search/mean.h"
 
 #include "base/numeric.h"
+#include "base/team.h"
 
 enum { CHUNK = 512 };
 
@@ -59,6 +60,7 @@ maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool wit
     s.count += s.weights[s.count] > 0;
     if (s.count == CHUNK || origin) {
       add_chunk(goal, power, &s);
+      team_report((index[2] + (index[1] + (double)index[0] / grid->count[0]) / grid->count[1]) / grid->count[2]);
     }
     for (int axis = 0; ++index[axis] == grid->count[axis] && axis < 2; ++axis) {
       index[axis] = 0;

@@ -43,6 +43,7 @@ typedef struct objective {
   size_t work_size;
   objective_function *decide;   /* the value that is reported */
   objective_function *estimate; /* or NULL: nearly the same, and quicker */
+  double roughness;             /* or 0: a bound on its relative error that is above 1e-4 */
   /* Or NULL. Clears a bit of doubts[batch] only if the value in that lane is below `limit`. */
   void (*screen)(void *work, const frequency_row *row, double limit, unsigned char *doubts);
 } objective;

@@ -128,7 +128,7 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
     }
     for (int k = 0; k < count; ++k) {
       points[kept] = points[k];
-      kept += !(values[k] < top * (1 - 1e-4));
+      kept += !(values[k] < top * (1 - fmax(1e-4, g->goal->roughness)));
     }
     count = kept;
   }
@@ -172,7 +172,7 @@ static void run_task(const grid *g, void *work, int first_x, int64_t first_row, 
 
 typedef struct contest {
   grid grid;
-  int64_t rows, best_task;
+  int64_t rows, tasks, best_task;
   int across, first_stride, stride; /* a round has the multiples of `stride` that the one before it left */
   maximum start, best;
   pthread_mutex_t lock;
@@ -184,6 +184,7 @@ static void compete(void *context, int64_t item, int thread) {
   if ((c->stride < c->first_stride && item % THINNING == 0) || team_is_stopped()) {
     return;
   }
+  team_report(c->stride == 1 ? (double)task / (double)c->tasks : 0);
   const grid *g = &c->grid;
   const int64_t first_row = task / c->across * g->task_rows;
   maximum own = c->start;
@@ -213,7 +214,7 @@ maximum search_samples(const objective *goal, const sample_grid *samples, const 
   c.rows = (int64_t)(g->last[1] - g->first[1] + 1) * (g->last[2] - g->first[2] + 1);
   c.across = (g->last[0] - g->first[0]) / (g->task_batches * SAMA_LANES) + 1;
   g->task_rows *= quick && c.rows * c.across > 8192 ? 4 : 1;
-  const int64_t tasks = c.across * ((c.rows + g->task_rows - 1) / g->task_rows);
+  const int64_t tasks = c.tasks = c.across * ((c.rows + g->task_rows - 1) / g->task_rows);
   c.first_stride = quick || !goal->screen || tasks < FIRST_STRIDE ? 1 : FIRST_STRIDE;
   for (c.stride = c.first_stride; c.stride > 0; c.stride /= THINNING, c.start = c.best) {
     team_share(goal->threads, (tasks + c.stride - 1) / c.stride, compete, &c);

@@ -1,6 +1,7 @@
 #include "search/simplex.h"
 
 #include "base/numeric.h"
+#include "base/team.h"
 
 enum { MOST_ROUNDS = 700 };
 
@@ -150,6 +151,7 @@ foothold climb(const objective *goal, objective_function *function, const footho
       }
     }
     objective_values(goal, function, points, active, values);
+    team_report(1 - 0.7 * exp(-round / (15.0 * goal->dim))); /* a climb takes some 30 rounds for each axis */
     for (int k = 0; k < active; ++k) {
       if (values[k] > best.value) {
         best = asking[k]->start;

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/pool.h"
+#include "base/team.h"
 #include "search/samples.h"
 #include "search/simplex.h"
 
@@ -175,7 +176,8 @@ static foothold climb_twice(const search *s, const foothold *starts, int count) 
   for (int k = 0; k < COORDINATES; ++k) {
     top.steps[k] /= 8;
   }
-  return s->goal->cost == COSTLY || s->goal->tolerance > 0 ? top : climb(s->goal, s->function, &top, 1, s->effort->tolerance);
+  return s->goal->cost == COSTLY || s->goal->tolerance > 0 ? top
+                                                           : climb(s->goal, s->function, &top, 1, s->effort->tolerance);
 }
 
 /* Screens a finer grid against the result, and climbs from any sample that beats it. */
@@ -235,6 +237,7 @@ void search_check_pole(const objective *goal, maximum *found) {
 
 bool search_supremum(const objective *goal, maximum *result) {
   search s = {.goal = goal, .effort = &efforts[goal->cost], .function = objective_quickest(goal)};
+  team_report(0);
   bool found = find_starts(&s);
   while (found) {
     const foothold top = climb_twice(&s, s.starts, s.count);

@@ -1,5 +1,6 @@
 #include "solver/direct.h"
 
+#include "solver/band.h"
 #include "solver/null_space.h"
 
 #include <klu.h>
@@ -20,6 +21,7 @@ struct direct {
   sparse_rows space;
   null_space null;
   double *right, *history[2];
+  band band; /* in place of KLU, if it has a factorization */
   klu_common common;
   klu_symbolic *symbolic;
   klu_numeric *numeric;
@@ -94,6 +96,14 @@ static void assemble_step(const direct *s, sparse_rows *step) {
   }
 }
 
+static void solve_step(direct *s, double *x) {
+  if (s->band.upper) {
+    band_solve(&s->band, x);
+  } else {
+    klu_tsolve(s->symbolic, s->numeric, s->size, 1, x, &s->common);
+  }
+}
+
 /* Whether a solve with a random right side leaves only rounding in each row's residual. */
 static bool is_stable(direct *s, const sparse_rows *step) {
   double *x = s->right, *right = s->history[0], largest = 0;
@@ -104,7 +114,7 @@ static bool is_stable(direct *s, const sparse_rows *step) {
     }
     x[row] = right[row];
   }
-  klu_tsolve(s->symbolic, s->numeric, s->size, 1, x, &s->common);
+  solve_step(s, x);
   for (int row = 0; row < s->size; ++row) {
     largest = fmax(largest, fabs(x[row]));
   }
@@ -122,7 +132,7 @@ static bool is_stable(direct *s, const sparse_rows *step) {
 
 /* KLU reads the rows as columns, so it factors the transpose. Its default pivots keep the factors sparse;
  * where those are not stable, it is asked again for the largest ones. */
-static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
+static sama_status factor(direct *s, sparse_rows *step, pool *memory, report *trouble) {
   bool singular = false;
   for (int careful = 0; careful < 2; ++careful) {
     direct_finish(s);
@@ -135,6 +145,13 @@ static sama_status factor(direct *s, sparse_rows *step, report *trouble) {
       return BAD_INPUT(trouble,
                        "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
                        s->size, bytes / 0x1p30);
+    }
+    if (!careful && s->g->role == ROLE_SMOOTHER && bytes > 1e6) {
+      s->band = band_factor(s->size, step->starts, step->columns, step->mass, bytes / 3, memory);
+      if (s->band.upper && is_stable(s, step)) {
+        return SAMA_OK;
+      }
+      s->band.upper = NULL;
     }
     s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
     if (!s->numeric && s->common.status != KLU_SINGULAR) {
@@ -194,7 +211,7 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   if (status == SAMA_OK) {
     assemble_space(s, taps);
     assemble_step(s, &step);
-    status = factor(s, &step, trouble);
+    status = factor(s, &step, &d->memory, trouble);
   }
   pool_free(&scratch);
   return status;
@@ -250,7 +267,7 @@ void direct_solve(direct *s, double *x) {
     if (step > 0 && series->terms > 1) {
       subtract_history(s, x, step);
     }
-    klu_tsolve(s->symbolic, s->numeric, s->size, 1, s->right, &s->common);
+    solve_step(s, s->right);
     for (int row = 0; row < unknowns; ++row) {
       now[row / stages * line + row % stages] = s->right[row];
     }

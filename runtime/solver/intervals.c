@@ -10,7 +10,9 @@ enum { MOST_CYCLES = 1000, FEWEST_VALUES_FOR_THREADS = 256 };
 
 sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend, report *trouble) {
   sama_problem in_space = *problem;
-  in_space.values[OPTION_LEVELS] = problem->values[OPTION_COARSEN] > 0 ? problem_levels(problem) : problem->values[OPTION_SMOOTHER] > 0 ? 2 : 1;
+  in_space.values[OPTION_LEVELS] = problem->values[OPTION_COARSEN] > 0    ? problem_levels(problem)
+                                   : problem->values[OPTION_SMOOTHER] > 0 ? 2
+                                                                          : 1;
   return layout_find(l, &in_space, extend, trouble);
 }
 
@@ -18,7 +20,7 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, bool
   *s = (interval_solver){.problem = *problem};
   sama_status status = intervals_layout(&s->layout, problem, false, trouble);
   problem_fit_to_layout(&s->problem, &s->layout);
-  s->problem.values[OPTION_THREADS] = 1; /* for each step */
+  s->problem.values[OPTION_THREADS] = 1;               /* for each step */
   for (int axis = 0; right_side && axis < 3; ++axis) { /* a source is given on the unit domain */
     s->problem.values[OPTION_HX + axis] = NAN;
   }
@@ -33,10 +35,11 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, bool
   const sama_operator *system = problem->kernel->levels[0].system;
   const double cells = (double)cell_count(s->layout.cells[0]), parts = problem->kernel->real ? 1 : 2;
   const double bytes = sizeof(double) * 5 * cells * system->rows->count * parts * s->ladder.stages * s->ladder.steps;
-  return bytes > 0.9 * memory_available()
-             ? BAD_INPUT(trouble, "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available; use fewer cells or steps",
-                         bytes / 0x1p30, memory_available() / 0x1p30)
-             : direct_admits(system, cells, problem->time.stages * (int)parts, trouble);
+  return bytes > 0.9 * memory_available() ? BAD_INPUT(trouble,
+                                                      "the solver needs %.1f GiB of memory for this problem, and %.1f "
+                                                      "GiB are available; use fewer cells or steps",
+                                                      bytes / 0x1p30, memory_available() / 0x1p30)
+                                          : direct_admits(system, cells, problem->time.stages * (int)parts, trouble);
 }
 
 sama_status intervals_admit(const sama_problem *problem, report *trouble) {
@@ -46,7 +49,9 @@ sama_status intervals_admit(const sama_problem *problem, report *trouble) {
   return status;
 }
 
-static stepper *stepper_of(const interval_solver *s, int thread, int level) { return &s->steppers[thread * s->ladder.level_count + level]; }
+static stepper *stepper_of(const interval_solver *s, int thread, int level) {
+  return &s->steppers[thread * s->ladder.level_count + level];
+}
 
 static int size_of(const interval_solver *s, int line) { return stepper_of(s, 0, line / LINES_A_LEVEL)->size; }
 
@@ -87,7 +92,8 @@ typedef struct playing {
 static void play_point(void *context, int64_t index, int thread) {
   const interval_solver *s = ((playing *)context)->solver;
   const stroke *own = ((playing *)context)->stroke;
-  const double *x = stepper_apply(stepper_of(s, thread, own->level), own->what, own->index, point_of(s, own->source, index));
+  const double *x =
+      stepper_apply(stepper_of(s, thread, own->level), own->what, own->index, point_of(s, own->source, index));
   double *y = point_of(s, own->target, index);
   const double keep = own->keep, weight = own->weight;
   const int size = size_of(s, own->target.line);
@@ -99,7 +105,8 @@ static void play_point(void *context, int64_t index, int thread) {
 
 static void play(interval_solver *s, int first, int end) {
   for (const stroke *own = s->tape.strokes + first; own < s->tape.strokes + end && !team_is_stopped(); ++own) {
-    const bool shared = !own->in_turn && (own->what > COPY || own->count * (double)size_of(s, own->target.line) > FEWEST_VALUES_FOR_THREADS);
+    const bool shared = !own->in_turn && (own->what > COPY || own->count * (double)size_of(s, own->target.line) >
+                                                                  FEWEST_VALUES_FOR_THREADS);
     team_divide(shared ? s->threads : 1, own->count, play_point, &(playing){s, own});
     long busiest = 0;
     for (int thread = 0; thread < s->threads; ++thread) {
@@ -149,6 +156,7 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
         report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
       }
     }
+    team_report((k + 1.0) / count);
     history[k] = isnan(norm) ? INFINITY : norm;
   }
   if (!isfinite(norm)) {
@@ -168,7 +176,9 @@ static void build_right_side(interval_solver *s, const solver_data *data) {
       for (int j = 0; j < n; ++j) {
         node += own->tableau[k % n * n + j];
       }
-      own->stage_values[k] = locate(s, k / n, x, &unknown) ? data->source(x, (step + node) * s->ladder.rungs[0].tau, unknown, data->context) : 0;
+      own->stage_values[k] = locate(s, k / n, x, &unknown)
+                                 ? data->source(x, (step + node) * s->ladder.rungs[0].tau, unknown, data->context)
+                                 : 0;
     }
     memcpy(point_of(s, right, step), stepper_source(own), sizeof(double) * (size_t)own->size);
   }
@@ -178,7 +188,8 @@ static void build_right_side(interval_solver *s, const solver_data *data) {
     int unknown = 0;
     start[k] = locate(s, k / s->ladder.stages, x, &unknown) ? data->initial(x, 0, unknown, data->context) : 0;
   }
-  cblas_daxpy(own->size, s->ladder.space_time ? -1 : 1, stepper_apply(own, s->ladder.space_time ? EARLIER_STEP : STEP, 0, start), 1, point_of(s, right, 0), 1);
+  cblas_daxpy(own->size, s->ladder.space_time ? -1 : 1,
+              stepper_apply(own, s->ladder.space_time ? EARLIER_STEP : STEP, 0, start), 1, point_of(s, right, 0), 1);
   memset(start, 0, sizeof *start * (size_t)own->size);
 }
 
@@ -196,7 +207,8 @@ static double hand_over(const interval_solver *s, double *solution) {
   return sqrt(squares);
 }
 
-sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles, report *trouble) {
+sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
+                            report *trouble) {
   if (!s->problem.kernel->real) {
     return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", s->problem.kernel->name);
   }
@@ -209,6 +221,8 @@ sama_status intervals_solve(interval_solver *s, const solver_data *data, double 
     change = hand_over(s, solution);
     first = *cycles ? first : change;
   }
-  return change <= tolerance * first && isfinite(first) ? SAMA_OK
-             : REPORT(trouble, SAMA_FAILED, "after %d cycles the change has fallen by %.3g, not by the tolerance %.3g", *cycles, change / first, tolerance);
+  return change <= tolerance * first && isfinite(first)
+             ? SAMA_OK
+             : REPORT(trouble, SAMA_FAILED, "after %d cycles the change has fallen by %.3g, not by the tolerance %.3g",
+                      *cycles, change / first, tolerance);
 }

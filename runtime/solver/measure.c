@@ -31,6 +31,7 @@ void solver_measure(multigrid *mg, int count, double *history, report *notes) {
       multigrid_cycle(mg);
       norm = multigrid_norm(mg, finest->u);
     }
+    team_report((k + 1.0) / count);
     history[k] = isnan(norm) ? INFINITY : norm;
   }
   if (!mg->domain.periodic && kernel_prefers_periodic(mg->method->kernel)) {

@@ -9,7 +9,7 @@ typedef struct line_work {
   pieces pieces;
   line_powers powers; /* of a finite interval, */
   endless endless;    /* or else of an endless one */
-  bool unsettled;
+  double unsettled;   /* the largest rate for which Lanczos ran out of iterations */
 } line_work;
 
 typedef struct inquiry {

@@ -36,11 +36,13 @@ void player_set_z(player *p, cdouble z) {
 
 static run_of_points run_of(const player *p, span where, int count, bool backwards) {
   const ptrdiff_t n = rows_of(p, where.line), stride = n * where.stride;
-  return (run_of_points){p->lines[where.line] + n * where.first + (backwards ? (count - 1) * stride : 0), backwards ? -stride : stride};
+  return (run_of_points){p->lines[where.line] + n * where.first + (backwards ? (count - 1) * stride : 0),
+                         backwards ? -stride : stride};
 }
 
 /* y = keep y + weight M x at each point, with the adjoint of M if asked. Without a matrix it is the identity. */
-static void multiply(const piece *m, bool adjoint, int size, const stroke *s, double keep, run_of_points y, run_of_points x) {
+static void multiply(const piece *m, bool adjoint, int size, const stroke *s, double keep, run_of_points y,
+                     run_of_points x) {
   const int from = !m->values ? size : adjoint ? m->rows : m->columns;
   if (!m->values || size * from < 36) {
     ON_LANES(multiply_points)(m->values, adjoint, size, from, s->count, s->in_turn, keep, s->weight, y, x);
@@ -48,11 +50,12 @@ static void multiply(const piece *m, bool adjoint, int size, const stroke *s, do
   }
   const cdouble weight = s->weight, kept = keep;
   for (int k = 0; (s->in_turn || adjoint) && k < s->count; ++k) {
-    cblas_zgemv(CblasRowMajor, adjoint ? CblasConjTrans : CblasNoTrans, m->rows, m->columns, &weight, m->values, m->columns,
-                x.first + k * x.stride, 1, &kept, y.first + k * y.stride, 1);
+    cblas_zgemv(CblasRowMajor, adjoint ? CblasConjTrans : CblasNoTrans, m->rows, m->columns, &weight, m->values,
+                m->columns, x.first + k * x.stride, 1, &kept, y.first + k * y.stride, 1);
   }
   if (!s->in_turn && !adjoint) {
-    cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasTrans, s->count, size, from, &weight, x.first, (int)x.stride, m->values, from, &kept, y.first, (int)y.stride);
+    cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasTrans, s->count, size, from, &weight, x.first, (int)x.stride,
+                m->values, from, &kept, y.first, (int)y.stride);
   }
 }
 
@@ -91,16 +94,16 @@ void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
   const int n = rows_of(p, 0);
   const run_of_points errors = run_of(p, t->errors, t->error_count, false);
   memset(p->all, 0, sizeof *p->all * p->values);
-  for (int k = 0; k < t->error_count; ++k) {
-    for (int row = 0; row < n; ++row) {
+  for (int row = 0; row < n; ++row) {
+    for (int k = 0; k < t->error_count; ++k) {
       errors.first[k * errors.stride + row] = in[k * n + row];
     }
   }
   for (int k = 0; k < t->cycle_end; ++k) {
     play(p, &t->strokes[adjoint ? t->cycle_end - 1 - k : k], adjoint);
   }
-  for (int k = 0; k < t->error_count; ++k) {
-    for (int row = 0; row < n; ++row) {
+  for (int row = 0; row < n; ++row) {
+    for (int k = 0; k < t->error_count; ++k) {
       out[k * n + row] = errors.first[k * errors.stride + row];
     }
   }

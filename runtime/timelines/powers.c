@@ -20,6 +20,7 @@ void line_powers_start(line_powers *w, const tape *t, pieces *own, pool *memory)
       w->ones[k] = 1;
     }
     toeplitz_start(&w->matrix, w->block, w->blocks, memory);
+    w->matrix.gain_iterations = w->block == 1 ? 1 : 10;
   }
 }
 
@@ -58,7 +59,8 @@ double line_powers_typical(line_powers *w, int exponent) {
       const int left = w->blocks - k / w->block;
       squares += left * norm2(w->column[k]);
     }
-    sum = logs > top ? sum * exp(2 * (top - logs)) + squares : sum + (isfinite(logs) ? squares * exp(2 * (logs - top)) : 0);
+    sum = logs > top ? sum * exp(2 * (top - logs)) + squares
+                     : sum + (isfinite(logs) ? squares * exp(2 * (logs - top)) : 0);
     top = fmax(top, logs);
   }
   return isinf(top) ? exp(top) : exp((top + log(sum / w->player.size) / 2) / exponent);
@@ -85,6 +87,7 @@ static double toeplitz_rate(line_powers *w, int exponent, double tolerance, bool
   for (int row = 0; row < n; ++row) {
     toeplitz_set_row(&w->matrix, row, &w->responses[row * size], w->blocks, w->ones);
   }
+  w->matrix.lanczos.limit = exp(exponent * log(w->limit) - top);
   return exp((top + log(toeplitz_norm(&w->matrix, tolerance, settled))) / exponent);
 }
 
@@ -98,7 +101,8 @@ static void apply_gram(void *context, const cdouble *in, cdouble *out) {
 
 double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled) {
   *settled = true;
-  if (w->responses && (w->block <= 8 * exponent || w->blocks > 2 * w->block)) {
+  const bool rough = w->limit > 0 || tolerance > 1e-2; /* too few iterations to pay for a good start */
+  if (w->responses && (w->block <= 8 * exponent || (w->blocks > w->block && !rough))) {
     return toeplitz_rate(w, exponent, tolerance, settled);
   }
   for (int k = 0; k < w->player.size; ++k) {
@@ -107,5 +111,8 @@ double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *se
   const double logs = raise_column(w, exponent);
   w->exponent = exponent;
   w->gain = exp(logs / exponent); /* keeps the powers within the range of a double */
-  return isinf(logs) ? w->gain : w->gain * pow(lanczos_norm(&w->lanczos, apply_gram, w, INFINITY, tolerance, settled), 1.0 / exponent);
+  w->lanczos.limit = pow(w->limit / w->gain, exponent);
+  return isinf(logs)
+             ? w->gain
+             : w->gain * pow(lanczos_norm(&w->lanczos, apply_gram, w, INFINITY, tolerance, settled), 1.0 / exponent);
 }

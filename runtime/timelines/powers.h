@@ -7,13 +7,14 @@
 
 typedef struct line_powers {
   player player;
-  int block, blocks; /* the size of one, and their number */
+  int block, blocks;           /* the size of one, and their number */
   cdouble *column, *responses; /* the last only where the block is small, as is `matrix` */
   double *log_scales, *ones;
   toeplitz matrix;
   lanczos lanczos;
   int exponent;
   double gain;
+  double limit; /* or 0: a rate that is clearly below this may come out as any value below it */
 } line_powers;
 
 /* Running out of memory shows in the pool. Finish it in any case. */

@@ -8,6 +8,7 @@
 
 static const double SAMPLED_ACCURACY = 2e-7, SEARCHED_ACCURACY = 5e-6; /* of a rate, relative */
 static const double COUNTING_TOLERANCE = 4e-3;                         /* of the squared norm, for cycles */
+static const double ROUGH_TOLERANCE = 0.05;
 static const point GENERAL = {{0.83, 0.57, 0.31}};
 
 /* At the origin itself a constraint leaves its multiplier free; a frequency beside it stands in. */
@@ -16,8 +17,10 @@ static line_work *aimed(study_work *work, const point *where) {
   const double hole = work->study->goal.hole;
   const int dim = work->study->goal.dim;
   return pieces_evaluate(&own->pieces, where) ||
-                 (point_is_origin(where) && pieces_evaluate(&own->pieces, &(point){{hole, dim > 1 ? hole : 0, dim > 2 ? hole : 0}}))
-             ? own : NULL;
+                 (point_is_origin(where) &&
+                  pieces_evaluate(&own->pieces, &(point){{hole, dim > 1 ? hole : 0, dim > 2 ? hole : 0}}))
+             ? own
+             : NULL;
 }
 
 static void decide_rates(void *context, const point *points, int count, double *values) {
@@ -25,10 +28,39 @@ static void decide_rates(void *context, const point *points, int count, double *
   for (int k = 0; k < count; ++k) {
     line_work *own = aimed(context, &points[k]);
     bool settled = true;
-    values[k] = own ? line_powers_rate(&own->powers, s->exponent, fmin(2 * s->accuracy * s->exponent, COUNTING_TOLERANCE), &settled) : INFINITY;
+    values[k] = own ? line_powers_rate(&own->powers, s->exponent,
+                                       fmin(2 * s->accuracy * s->exponent, COUNTING_TOLERANCE), &settled)
+                    : INFINITY;
     values[k] = isnan(values[k]) ? INFINITY : values[k];
-    ((line_work *)((study_work *)context)->lines)->unsettled = !settled;
+    if (!settled && own->powers.limit == 0) {
+      own->unsettled = fmax(own->unsettled, values[k]);
+    }
   }
+}
+
+static void estimate_rates(void *context, const point *points, int count, double *values) {
+  for (int k = 0; k < count; ++k) {
+    line_work *own = aimed(context, &points[k]);
+    bool settled = true;
+    values[k] =
+        own ? line_powers_rate(&own->powers, ((study_work *)context)->study->exponent, ROUGH_TOLERANCE, &settled)
+            : INFINITY;
+  }
+}
+
+static void screen_rates(void *context, const frequency_row *row, double limit, unsigned char *doubts) {
+  line_powers *powers = &((study_work *)context)->lines->powers;
+  powers->limit = limit;
+  for (int batch = 0; batch < row->batches; ++batch) {
+    const sama_lanes *x = &row->x[batch];
+    doubts[batch] = 0;
+    for (unsigned lane = 0; lane < SAMA_LANES && (lane == 0 || x->im[lane] != x->im[lane - 1]); ++lane) {
+      double value = 0;
+      decide_rates(context, &(point){{2 * atan2(x->im[lane], x->re[lane]), row->y, row->z}}, 1, &value);
+      doubts[batch] |= (unsigned char)((unsigned)!(value < limit) << lane);
+    }
+  }
+  powers->limit = 0;
 }
 
 static void decide_typical(void *context, const point *points, int count, double *values) {
@@ -111,8 +143,10 @@ sama_status timelines_admits(const method *m, const quantity *wanted, report *tr
   status = status == SAMA_OK && needs_steps(wanted) ? ladder_admits_steps(m->problem, trouble) : status;
   status = status == SAMA_OK ? plan_admits_rows(pieces_space_rows(&l) * l.stages, trouble) : status;
   if (status == SAMA_OK && !needs_steps(wanted) && inquiry_block_rows(&l) > SAMA_MAX_BLOCK) {
-    status = BAD_INPUT(trouble, "%s needs a block of %.0f rows for these levels, and the limit is %d; rate_K and cycles have no such limit",
-                       wanted->name, inquiry_block_rows(&l), SAMA_MAX_BLOCK);
+    status = BAD_INPUT(
+        trouble,
+        "%s needs a block of %.0f rows for these levels, and the limit is %d; rate_K and cycles have no such limit",
+        wanted->name, inquiry_block_rows(&l), SAMA_MAX_BLOCK);
   }
   ladder_free(&l);
   return status == SAMA_OK ? admits_steps(m, trouble) : status;
@@ -124,22 +158,32 @@ static sama_status open_for(inquiry *q, const method *m, const quantity *wanted,
   q->study.exponent = max_int(1, wanted->exponent);
   q->study.accuracy = counts ? 1 : m->frequencies.kind == ALL_FREQUENCIES ? SEARCHED_ACCURACY : SAMPLED_ACCURACY;
   q->study.goal.tolerance = counts ? 1e-3 : 0;
-  q->study.goal.decide = wanted->kind == RHO ? decide_radii : wanted->kind == RHO_LONG ? decide_long_radii : decide_rates;
+  q->study.goal.decide = wanted->kind == RHO        ? decide_radii
+                         : wanted->kind == RHO_LONG ? decide_long_radii
+                                                    : decide_rates;
+  if (wanted->kind == RATE && m->frequencies.kind != ALL_FREQUENCIES && !(flags & STUDY_UNSCREENED)) {
+    q->study.goal.screen = screen_rates;
+    q->study.goal.estimate = estimate_rates;
+    q->study.goal.roughness = 2 * ROUGH_TOLERANCE;
+  }
   return status;
 }
 
 /* A supremum that still depends on the length of the interval has no bound. */
 static void check_long_radius(inquiry *q, maximum *result, report *notes) {
   line_work *own = inquiry_thread(q, 0);
-  const bool unstable = aimed(study_thread(&q->study, 0), &result->where) && endless_growth(&own->endless, q->ladder.level_count - 1) > 1 + 1e-7;
+  const bool unstable = aimed(study_thread(&q->study, 0), &result->where) &&
+                        endless_growth(&own->endless, q->ladder.level_count - 1) > 1 + 1e-7;
   own->endless.inset *= 30;
   const double shorter = objective_value(&q->study.goal, decide_long_radii, result->where);
   if (unstable || result->growth == GROWS_AT_ORIGIN || (result->value > 1e-2 && shorter < 0.95 * result->value)) {
     char where[96];
     write_frequency(where, result->where.at, q->study.goal.dim);
-    report_note(notes, unstable ? "rho_long is infinite: the coarsest step amplifies theta = %s"
-                                : "rho_long is infinite: near theta = %s the coarsest step hardly damps its own error, so the "
-                                  "factor grows with the number of steps", where);
+    report_note(notes,
+                unstable ? "rho_long is infinite: the coarsest step amplifies theta = %s"
+                         : "rho_long is infinite: near theta = %s the coarsest step hardly damps its own error, so the "
+                           "factor grows with the number of steps",
+                where);
     *result = (maximum){INFINITY, result->where, BOUNDED};
   }
 }
@@ -148,8 +192,17 @@ static sama_status count_cycles(inquiry *q, const method *m, maximum *result, re
   q->study.exponent = 2;
   const sama_status status = study_maximum(&q->study, result, notes);
   const int most = m->most_cycles > 0 ? min_int(m->most_cycles, MOST_TIME_CYCLES) : MOST_TIME_CYCLES;
-  return status != SAMA_OK || isinf(result->value) ? status
+  return status != SAMA_OK || isinf(result->value)
+             ? status
              : cycles_count(&q->study, study_maximum, problem_value(m->problem, OPTION_TOLERANCE), most, result, notes);
+}
+
+static bool doubts_remain(const inquiry *q, double rate) {
+  bool doubts = false;
+  for (int thread = 0; thread < q->study.goal.threads; ++thread) {
+    doubts = doubts || inquiry_thread(q, thread)->unsettled > rate * (1 - 1e-4);
+  }
+  return doubts;
 }
 
 sama_status timelines_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
@@ -158,7 +211,8 @@ sama_status timelines_value(const method *m, const quantity *wanted, unsigned fl
   sama_status status = timelines_admits(m, wanted, notes);
   status = status == SAMA_OK ? open_for(&q, m, wanted, flags, notes) : status;
   if (status == SAMA_OK && wanted->kind == TYPICAL) {
-    const double each = 40 * inquiry_block_rows(&q.ladder) * inquiry_thread(&q, 0)->powers.player.size * wanted->exponent;
+    const double each =
+        40 * inquiry_block_rows(&q.ladder) * inquiry_thread(&q, 0)->powers.player.size * wanted->exponent;
     status = typical_mean(&q.study, decide_typical, fmax(each, 4e4), result, notes);
   } else if (status == SAMA_OK && (wanted->kind == CYCLES || wanted->kind == SPEEDUP)) {
     result->value = m->known_cycles;
@@ -169,8 +223,7 @@ sama_status timelines_value(const method *m, const quantity *wanted, unsigned fl
   }
   if (status == SAMA_OK && wanted->kind == RHO_LONG) {
     check_long_radius(&q, result, notes);
-  } else if (status == SAMA_OK && wanted->kind == RATE && isfinite(objective_value(&q.study.goal, decide_rates, result->where)) &&
-             inquiry_thread(&q, 0)->unsettled) {
+  } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
     report_note(notes, "%s has not settled, and may be too low in its fourth digit", wanted->name);
   }
   inquiry_close(&q);
@@ -181,6 +234,7 @@ sama_status timelines_map(const method *m, const quantity *wanted, frequency_map
   inquiry q;
   sama_status status = open_for(&q, m, wanted, 0, trouble);
   q.study.accuracy = 1e-3;
+  q.study.goal.estimate = NULL;
   status = status == SAMA_OK ? map_fill(&q.study.goal, map, trouble) : status;
   inquiry_close(&q);
   return status;
@@ -241,8 +295,10 @@ void timelines_warn(const method *m, report *notes) {
     if (factor > 1 + 1e-7) {
       char name[48];
       time_describe(&r->problem.time, name);
-      report_note(notes, "%s is unstable on level %d of %d, where the finest is 1: a step multiplies some errors by %.4g; use %s",
-                  name, level + 1, l.level_count, factor, level ? "--coarse-time be, or a smaller step" : "a smaller step");
+      report_note(
+          notes,
+          "%s is unstable on level %d of %d, where the finest is 1: a step multiplies some errors by %.4g; use %s",
+          name, level + 1, l.level_count, factor, level ? "--coarse-time be, or a smaller step" : "a smaller step");
       break;
     }
   }

@@ -95,20 +95,20 @@ TEST(rates_with_a_pole_in_the_disc) {
 }
 
 TEST(each_scheme_knows_where_its_poles_lie) {
-  const char *const schemes[] = {"cn",     "theta:0.2", "be",     "bdf2",   "bdf5",
-                                 "radau2", "radau3",    "l1:0.1", "l1:0.5", "l1:0.95"};
+  const char *const schemes[] = {"cn",     "theta:0.2", "be",      "bdf2",   "bdf5",   "radau2", "radau3",
+                                 "l1:0.1", "l1:0.5",    "l1:0.95", "sdirk2", "sdirk3", "gauss2"};
   for (uint64_t k = 0; k < 1000; ++k) {
     time_choice choice;
     time_rule rule;
     time_pairs pairs;
     report trouble;
-    assert_int_equal(time_choose(schemes[k % 10], NULL, &choice, &trouble), SAMA_OK);
+    assert_int_equal(time_choose(schemes[k % 13], NULL, &choice, &trouble), SAMA_OK);
     time_rule_start(&rule, &choice, 0.3, 8);
     const double radius = 0.01 + 0.98 * uniform(1, k);
     time_at(&rule, CMPLX(log(radius), 6.28 * uniform(2, k)), &pairs);
     /* BDF has several z for one ratio, and the smallest counts. */
     expect_within(radius * time_instability(&rule, pairs.a[0] / pairs.b), 1 - 1e-6,
-                  schemes[k % 10][1] == 'd' ? 1e3 : 1 + 1e-6, schemes[k % 10]);
+                  schemes[k % 13][0] == 'b' ? 1e3 : 1 + 1e-6, schemes[k % 13]);
   }
 }
 

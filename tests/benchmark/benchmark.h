@@ -37,5 +37,8 @@ void bench_kernels(void);
 void bench_process(void);
 void bench_horizon(void);
 void bench_solver(void);
+void bench_in_time(void);
+void bench_release(void);
+void bench_defaults(void);
 
 #endif

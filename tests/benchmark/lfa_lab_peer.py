@@ -7,8 +7,8 @@ import time
 import numpy
 
 numpy.int = int  # LFA Lab still uses this alias
-import lfa_lab
-import lfa_lab.util
+import lfa_lab  # noqa: E402
+import lfa_lab.util  # noqa: E402
 
 start_grid = lfa_lab.util.ShiftedGrid.__init__
 lfa_lab.util.ShiftedGrid.__init__ = lambda self, shift, shape: start_grid(
@@ -32,7 +32,8 @@ K = system(fine, 1)
 sweep = lfa_lab.gs_lex(K)
 correction = lfa_lab.coarse_grid_correction(
     operator=K, coarse_operator=system(coarse, 2),
-    interpolation=lfa_lab.gallery.ml_interpolation(fine, coarse), restriction=lfa_lab.gallery.fw_restriction(fine, coarse))
+    interpolation=lfa_lab.gallery.ml_interpolation(fine, coarse),
+    restriction=lfa_lab.gallery.fw_restriction(fine, coarse))
 cycle = sweep * correction * sweep
 
 best = math.inf

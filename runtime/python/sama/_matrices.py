@@ -47,7 +47,7 @@ def _stencil(matrix: Any, grid: tuple[int, ...], name: str) -> Formula:
 
 
 def from_matrix(matrix: Any, grid: Sequence[int], mass: Optional[Any] = None, **keys: Any) -> Problem:
-    """The problem with the interior stencil of a sparse matrix, whose unknowns are `u.ravel()` for a `u` of shape `grid`.
+    """The problem with the interior stencil of a sparse matrix, on `u.ravel()` for a `u` of shape `grid`.
 
     The last axis is x. The keys are those of a stencil file. The numbers hold for one mesh width, so with a `mass` the
     coarse operator is Galerkin's, and the step is best given as `tau`.

@@ -8,7 +8,8 @@ SPECIALIZED pair add_scaled(pair sum, cdouble factor, pair x) {
   return sum + creal(factor) * x + (pair){-cimag(factor), cimag(factor)} * (pair){x[1], x[0]};
 }
 
-SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int count, double keep, run_of_points y, run_of_points x) {
+SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int count, double keep, run_of_points y,
+                                run_of_points x) {
   pair *to = (pair *)y.first;
   const pair *source = (const pair *)x.first;
   for (int k = 0; k < count; ++k, to += y.stride, source += x.stride) {
@@ -27,10 +28,15 @@ static void march(cdouble factor, int count, run_of_points y, run_of_points x) {
   pair *to = (pair *)y.first, last = *(const pair *)x.first;
   for (int k = 0; k < count; ++k, to += y.stride) {
     *to = last = add_scaled(*to, factor, last);
+    if (k % 16 == 15 &&
+        fabs(last[0]) + fabs(last[1]) < 1e-250) { /* a decay would linger among the slow subnormal numbers */
+      last = (pair){0, 0};
+    }
   }
 }
 
-void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep, double weight, run_of_points y, run_of_points x) {
+void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep,
+                          double weight, run_of_points y, run_of_points x) {
   for (int row = 0; !matrix && row < size; ++row) {
     pair *to = (pair *)y.first + row;
     const pair *source = (const pair *)x.first + row;

@@ -1,0 +1,95 @@
+/* Whole commands with cached kernels: against version 1, and the slowest defaults on the bundled files. */
+#include "benchmark/benchmark.h"
+
+#include <glob.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char STOKES[] =
+    "local L, one, d = import('fd3d').stiffness, stencil { 1 }, stencil { -1, 1 } / h\n"
+    "local dx, dy, dz, linear = tensor(d, one, one), tensor(one, d, one), tensor(one, one, d), import 'linear'\n"
+    "return { dim = 3, stiffness = blocks { { L, 0, 0, dx }, { 0, L, 0, dy }, { 0, 0, L, dz }, { -dx, -dy, -dz, 0 } "
+    "},\n"
+    "unknowns = { { 'u', at = 'face-x' }, { 'v', at = 'face-y' }, { 'w', at = 'face-z' }, { 'p', at = 'centre' } },\n"
+    "prolongation = { u = linear, v = linear, w = linear, p = import 'constant' }, method = { smoother = 'cell' },\n"
+    "patches = { cell = { { 'u', 0, 0.5, 0.5 }, { 'u', 1, 0.5, 0.5 }, { 'v', 0.5, 0, 0.5 }, { 'v', 0.5, 1, 0.5 },\n"
+    "{ 'w', 0.5, 0.5, 0 }, { 'w', 0.5, 0.5, 1 }, { 'p', 0.5, 0.5, 0.5 } } } }\n";
+
+/* After a short run that fills the cache. */
+static double seconds_once(const char *program, const char *line) {
+  run(text("%s %s --samples 2%s", program, line,
+           strstr(line, "measure") == line || strstr(line, "report") == line ? " --iterations 1" : ""));
+  const double before = now();
+  return run(text("%s %s", program, line)).status == 0 ? now() - before : NAN;
+}
+
+/* NULL where the history is not there. */
+static const char *build_release(void) {
+  const char *folder = text("%s/release", scratch_folder());
+  return run(text(
+                 "sh -c 'mkdir \"$1\" && git -C \"$0\" archive 0ffa7cb | tar -xC \"$1\" && cd \"$1\" && cmake -B build "
+                 "-DSAMA_TESTS=OFF && cmake --build build --parallel 4 --target sama_program' '%s' '%s'",
+                 SAMA_ROOT, folder))
+                     .status == 0
+             ? text("%s/build/sama", folder)
+             : NULL;
+}
+
+void bench_release(void) {
+  const struct {
+    const char *line;
+    double target;
+  } cases[] = {{"analyze fe3d", 10},
+               {"analyze stokes2d", 10},
+               {"analyze fe3d --levels 4 --lambda 1 --compute rho", 20},
+               {"tune stokes3d.lua --vary omega=0.4:1.2", 10},
+               {"analyze fd2d --time steady --coarsen 4 --smoother block-red-black:8x8 --compute rho", 10},
+               {"measure fe3d --smoother ilu --lambda 1", 8}};
+  const char *release = build_release(), *stokes = scratch_file("stokes3d.lua", STOKES);
+  puts(release ? "| command | ratio | target |\n| --- | --- | --- |" : "Version 1 could not be built from git.");
+  for (int k = 0; release && k < COUNT(cases); ++k) {
+    const char *line =
+        strstr(cases[k].line, "stokes3d") ? text("tune %s %s", stokes, strstr(cases[k].line, "--")) : cases[k].line;
+    const double seconds = seconds_once("sama", line);
+    print_ratio(text("`%s`", cases[k].line), seconds_once(release, line) / seconds,
+                text("times as fast, in %.1f s", seconds), cases[k].target, true);
+  }
+}
+
+typedef struct timing {
+  double seconds;
+  const char *line;
+} timing;
+
+static int slowest_first(const void *a, const void *b) {
+  return (((const timing *)a)->seconds < ((const timing *)b)->seconds) -
+         (((const timing *)a)->seconds > ((const timing *)b)->seconds);
+}
+
+/* A command that a file refuses is left out, and one that takes over 20 s is stopped. */
+void bench_defaults(void) {
+  const char *const commands_run[][2] = {
+      {"analyze", ""}, {"analyze", " --algorithm mgrit"}, {"analyze", " --algorithm space-time"},
+      {"measure", ""}, {"tune", " --vary omega=0.5:1.5"}, {"report", " -o /dev/null"}};
+  glob_t files;
+  glob(SAMA_ROOT "/stencils/*.lua", 0, NULL, &files);
+  timing *all = keep(files.gl_pathc * COUNT(commands_run), sizeof *all);
+  int count = 0;
+  for (size_t k = 0; k < files.gl_pathc * COUNT(commands_run); ++k) {
+    const char *name = strrchr(files.gl_pathv[k / COUNT(commands_run)], '/') + 1,
+               *const *command = commands_run[k % COUNT(commands_run)];
+    const char *line = text("%s %.*s%s", command[0], (int)strlen(name) - 4, name, command[1]);
+    run(text("sama %s --samples 2 --lambda 1", line));
+    const double before = now();
+    const int status = run(text("timeout 20 '%s' %s", SAMA_PROGRAM, line)).status;
+    all[count] = (timing){now() - before, line};
+    count += status == 0 || status == 124;
+  }
+  globfree(&files);
+  qsort(all, (size_t)count, sizeof *all, slowest_first);
+  const double unit = seconds_once("sama", "analyze fe3d");
+  puts("| command | times `analyze fe3d` |\n| --- | --- |");
+  for (int k = 0; k < count && k < 10; ++k) {
+    printf("| `%s` | %s%.1f |\n", all[k].line, all[k].seconds >= 20 ? "over " : "", all[k].seconds / unit);
+  }
+}

@@ -1,0 +1,82 @@
+/* MGRIT's analysis against dense matrices and as the interval grows, and the memory of both solvers. */
+#include "benchmark/benchmark.h"
+#include "support/dense.h"
+#include "timelines/inquiry.h"
+
+#include <stdlib.h>
+
+static sama_problem with_steps(int steps, const char *frequencies) {
+  return problem_of(text("analyze fd1d --algorithm mgrit --time be --lambda 1 --levels 6 --threads 1 --steps %d %s",
+                         steps, frequencies));
+}
+
+static double bytes_for(const sama_problem *problem) {
+  method m;
+  inquiry q = {0};
+  report trouble;
+  const bool open =
+      algorithm_method(&m, problem, &trouble) == SAMA_OK && inquiry_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK;
+  const double bytes = open ? (double)q.study.memory.bytes : NAN;
+  inquiry_close(&q);
+  method_free(&m);
+  return bytes;
+}
+
+/* The cheapest dense way: the cycle on each unit vector, and LAPACK's singular values. */
+static double dense_rate(const sama_problem *problem, double theta) {
+  method m;
+  inquiry q = {0};
+  report trouble;
+  double rate = NAN;
+  if (algorithm_method(&m, problem, &trouble) == SAMA_OK && inquiry_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK) {
+    line_work *own = inquiry_thread(&q, 0);
+    const matrix t = identity(own->powers.player.size);
+    pieces_evaluate(&own->pieces, &(point){{theta}});
+    for (int k = 0; k < t.rows; ++k) {
+      player_apply(&own->powers.player, false, &AT(t, k, 0), &AT(t, k, 0));
+    }
+    rate = two_norm(t);
+  }
+  inquiry_close(&q);
+  method_free(&m);
+  free_matrices();
+  return rate;
+}
+
+static double solver_doubles(const char *algorithm_name) {
+  const char *line = "sama measure fd2d --algorithm %s --time be --lambda 1 --levels 6 --iterations 1 --compute rho "
+                     "--cells 32 --steps %d";
+  run(text(line, algorithm_name, 32));
+  const long larger = run(text(line, algorithm_name, 8192)).peak_kibibytes,
+             smaller = run(text(line, algorithm_name, 4096)).peak_kibibytes;
+  return 128.0 * (double)(larger - smaller) / (4096.0 * 32 * 32);
+}
+
+void bench_in_time(void) {
+  const sama_problem small = with_steps(512, "--samples 16"), shorter = with_steps(1024, "--samples 16"),
+                     longer = with_steps(10240, "--samples 16");
+  const double before = now();
+  double rate = 0;
+  for (int k = 0; k < 8; ++k) {
+    rate = fmax(rate, dense_rate(&small, M_PI * (k + 0.5) / 8));
+  }
+  const double dense_seconds = now() - before;
+  if (!(fabs(rate - find_with(&small, "rate_1", 0).value) < 1e-6)) {
+    fputs("the dense rate is not sama's\n", stderr);
+    exit(1);
+  }
+  puts("| case, for fd1d with MGRIT on 6 levels | ratio | target |\n| --- | --- | --- |");
+  print_ratio("rate_1 at 512 steps and 16 samples", dense_seconds / seconds_to_find(&small, "rate_1", 0),
+              "times as fast as the dense operator and an SVD", 100, true);
+  print_ratio("rate_1 at 10240 steps", seconds_to_find(&longer, "rate_1", 0) / seconds_to_find(&shorter, "rate_1", 0),
+              "times as long as at 1024", 15, false);
+  const char *const single[] = {"--theta 0.2", "--theta 1"};
+  for (int k = 0; k < 2; ++k) {
+    const sama_problem one = with_steps(1024, single[k]), ten = with_steps(10240, single[k]);
+    print_ratio(text("the same at `%s` alone", single[k]),
+                seconds_to_find(&ten, "rate_1", 0) / seconds_to_find(&one, "rate_1", 0), "times", 15, false);
+  }
+  print_ratio("its memory", bytes_for(&longer) / bytes_for(&shorter), "times that at 1024", 15, false);
+  print_ratio("the solver's memory, on fd2d", solver_doubles("mgrit"), "doubles an unknown", 6, false);
+  print_ratio("that of space-time multigrid", solver_doubles("space-time"), "doubles an unknown", 6, false);
+}

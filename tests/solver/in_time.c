@@ -1,0 +1,140 @@
+/* The solver that coarsens time, against XBraid, sequential stepping, the analysis and the cost model. */
+#include "parallel/cost.h"
+#include "solver/intervals.h"
+#include "support/check.h"
+
+static const double *measure(const char *line, int count) {
+  sama_problem problem = problem_of(text("measure %s", line));
+  double *history = keep((size_t)count, sizeof *history);
+  EXPECT(sama_measure(&problem, count, history) == SAMA_OK, "%s: %s", line, sama_message(&problem));
+  return history;
+}
+
+/* XBraid's ratio of residuals at the 20th cycle. */
+TEST(the_figures_of_xbraid) {
+  const struct {
+    const char *line;
+    double ratio;
+  } rows[] = {{"fd1d --lambda 1", 0.0512},
+              {"fd1d --lambda 1 --levels 6 --relax F", 0.4428},
+              {"fd1d --lambda 1 --levels 6", 0.1109},
+              {"advection1d --boundary periodic --relax F", 0.3014},
+              {"advection1d --boundary periodic --levels 6", 0.8014},
+              {"advection1d --boundary periodic --levels 6 --relax F", 1.2139}};
+  for (int k = 0; k < COUNT(rows); ++k) {
+    const double *history = measure(text("%s --algorithm mgrit --time be --cells 64 --steps 4096", rows[k].line), 20);
+    expect_near(history[19], rows[k].ratio, 0.05 * rows[k].ratio + 0.005, rows[k].line);
+  }
+}
+
+/* On a periodic grid, white noise follows the typical history. */
+TEST(each_algorithm_converges_as_predicted) {
+  const char *const lines[] = {
+      "fe1d --algorithm parareal --time sdirk3 --coarse-time be --time-coarsen 4",
+      "fe2d --algorithm mgrit --levels 4 --cycle F --time radau2 --omega 1.2",
+      "fe2d --algorithm mgrit --coarsen 2 --levels 3 --time be",
+      "wave1d --algorithm mgrit --levels 3 --cycle W --time gauss2 --coarse-time be",
+      "dg2d --set degree=1 --algorithm mgrit --time sdirk2",
+      "taylor-hood2d --algorithm parareal --time be",
+      "fe1d --algorithm space-time --levels 3",
+      "fe2d --algorithm space-time --coarsen 2 --smoother gs --time radau2",
+      "fd1d --algorithm space-time --time-coarsen 4 --time radau3 --smoother red-black --omega 0.7",
+      "pk2d --algorithm space-time --coarsen 2 --smoother chebyshev:star --pre 2"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    const int cells = strstr(lines[k], "1d") ? 512 : 8;
+    const char *line = text("%s --lambda 1 --steps 128 --cells %d", lines[k], cells);
+    const double *history = measure(text("%s --boundary periodic --start noise", line), 3);
+    const double typical = predict(text("%s --h 1/%d", line, cells), "typical_3");
+    expect_near(cbrt(history[0] * history[1] * history[2]), typical, 0.04 * typical, line);
+  }
+}
+
+static double source(const double *x, double t, int unknown, void *context) {
+  (void)unknown, (void)context;
+  return sin(M_PI * x[0]) * (t > 0 ? cos(9 * t) : 1);
+}
+
+/* sin(pi x) is an eigenvector, so each step is one of u' = -lambda u + cos(9 t), here by the scheme's own formulas. */
+static double sequential_step(const char *scheme, double lambda, double u, double t, double tau) {
+  if (!strcmp(scheme, "be")) {
+    return (u + tau * cos(9 * (t + tau))) / (1 + tau * lambda);
+  }
+  const double g = 1 - sqrt(0.5), x = tau * lambda;
+  if (!strcmp(scheme, "sdirk2")) {
+    const double first = (cos(9 * (t + g * tau)) - lambda * u) / (1 + g * x);
+    return (u + (1 - g) * tau * first + g * tau * cos(9 * (t + tau))) / (1 + g * x);
+  }
+  const double f = tau * cos(9 * (t + tau / 3)), last = tau * cos(9 * (t + tau)); /* Radau IIA, by Cramer's rule */
+  return ((1 + 5 * x / 12) * (u + 3 * f / 4 + last / 4) - 3 * x / 4 * (u + 5 * f / 12 - last / 12)) /
+         (1 + 2 * x / 3 + x * x / 6);
+}
+
+TEST(each_algorithm_agrees_with_sequential_stepping) {
+  enum { CELLS = 16, STEPS = 64 };
+  const char *const methods[][2] = {{"sdirk2", "parareal --time-coarsen 4 --coarse-time be"},
+                                    {"be", "mgrit --levels 4 --cycle F"},
+                                    {"radau2", "mgrit --coarsen 2 --levels 3"},
+                                    {"be", "space-time --levels 3 --smoother gs --coarsen 2"},
+                                    {"radau2", "space-time"},
+                                    {"sdirk2", "waveform"}};
+  const double tau = 0.01, lambda = pow(2 * CELLS * sin(M_PI / CELLS / 2), 2);
+  for (int k = 0; k < COUNT(methods); ++k) {
+    const char *line = text("measure fd1d --cells 16 --steps 64 --tau 0.01 --tolerance 1e-12 --time %s --algorithm %s",
+                            methods[k][0], methods[k][1]);
+    sama_problem problem = problem_of(line);
+    double solution[CELLS][STEPS], u = 1;
+    EXPECT(sama_solve(&problem, source, source, NULL, solution[0], NULL) == SAMA_OK, "%s: %s", line,
+           sama_message(&problem));
+    for (int step = 0; step < STEPS; ++step) {
+      u = sequential_step(methods[k][0], lambda, u, step * tau, tau);
+      expect_near(solution[CELLS / 2][step], u, 1e-9, line);
+      expect_near(solution[CELLS / 4][step], u * sqrt(0.5), 1e-9, line);
+    }
+  }
+}
+
+TEST(the_cost_model_counts_the_solvers_steps) {
+  for (uint64_t seed = 0; seed < 36; ++seed) {
+    const int threads = 1 + (int)(5 * uniform(seed, 0)), factor = 2 + (int)(seed % 2),
+              levels = 2 + (int)(4 * uniform(seed, 1));
+    const char *line = text("measure fd1d --lambda 1 --time be --cells 4 --algorithm %s --time-coarsen %d --levels %d "
+                            "--cycle %c --steps %.0f --threads %d",
+                            seed % 4 == 3 ? "space-time --pre 2"
+                            : seed % 5    ? "mgrit"
+                                          : "mgrit --relax F",
+                            factor, levels, "VFW"[seed % 3], 7 * pow(factor, levels - 1), threads);
+    const sama_problem problem = problem_of(line);
+    interval_solver s;
+    report notes = {""};
+    double factors[1], steps[MOST_LEVELS];
+    assert_int_equal(intervals_start(&s, &problem, false, &notes), SAMA_OK);
+    intervals_measure(&s, 1, factors, &notes);
+    cost_count(&s.ladder, threads, steps);
+    for (int level = 0; level < levels; ++level) {
+      expect_near(s.path[level], steps[level], 0, line);
+    }
+    intervals_finish(&s);
+    expect_near(measure(text("%.*s", (int)(strstr(line, " --threads") - line) - 8, line + 8), 1)[0], factors[0], 0,
+                line);
+  }
+}
+
+TEST(the_new_schemes_serve_waveform_relaxation) {
+  const char *const schemes[] = {"sdirk2", "sdirk3", "gauss2"};
+  for (int k = 0; k < 2 * COUNT(schemes); ++k) {
+    const char *line =
+        text("fe2d --lambda 1 --levels 2 --cells 32 --time %s --steps %d", schemes[k / 2], k % 2 ? 12 : 1);
+    const double *history = measure(text("%s --boundary periodic --start noise", line), 2);
+    const double typical = predict(text("%s --h 1/32", line), "typical_2");
+    expect_near(sqrt(history[0] * history[1]), typical, 0.04 * typical, line);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_xbraid),
+                                     cmocka_unit_test(each_algorithm_converges_as_predicted),
+                                     cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
+                                     cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
+                                     cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
