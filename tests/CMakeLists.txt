@@ -32,9 +32,9 @@ endforeach()
 
 # The same source with narrower vectors, and with the other compiler.
 foreach(name analysis_fast_paths analysis_reference solver_solutions)
-  sama_add_test(${name}_generic LABEL variant COMMAND ${name} ENVIRONMENT SAMA_ISA=generic SAMA_CFLAGS=)
+  sama_add_test(${name}_generic LABEL extended COMMAND ${name} ENVIRONMENT SAMA_ISA=generic SAMA_CFLAGS=)
 endforeach()
-sama_add_test(analysis_fast_paths_avx2_clang LABEL variant COMMAND analysis_fast_paths
+sama_add_test(analysis_fast_paths_avx2_clang LABEL extended COMMAND analysis_fast_paths
               ENVIRONMENT SAMA_ISA=avx2 SAMA_CC=clang)
 
 file(GLOB lua_tests CONFIGURE_DEPENDS generator/*_test.lua)
@@ -47,7 +47,11 @@ endforeach()
 file(GLOB script_tests CONFIGURE_DEPENDS package/*.sh)
 foreach(source IN LISTS script_tests)
   get_filename_component(name "${source}" NAME_WE)
-  sama_add_test(package_${name} LABEL script COMMAND "${source}" "${PROJECT_BINARY_DIR}")
+  set(label script)
+  if(name MATCHES "^(fetched|installed|wheel)$") # these build the whole project again
+    set(label extended)
+  endif()
+  sama_add_test(package_${name} LABEL ${label} COMMAND "${source}" "${PROJECT_BINARY_DIR}")
 endforeach()
 
 file(GLOB benchmark CONFIGURE_DEPENDS benchmark/*.c)

@@ -168,9 +168,10 @@ function kernel.emit(method, proven, stencils)
   fields.dim, fields.has_mass = text.integer(problem.dim), text.integer(problem.finest.mass ~= nil)
   fields.coarsens_time = text.integer(method.coarsens_time)
   fields.stages = text.integer(problem.tableau and #problem.tableau - 1 or 0)
-  fields.tableau = problem.tableau and ("(const double[]){\n%s    }"):format(table.concat(list.map(problem.tableau, function(row)
+  local stages = list.map(problem.tableau or {}, function(row)
     return ("       " .. (" %.17g,"):rep(#row) .. "\n"):format(table.unpack(row))
-  end))) or "NULL"
+  end)
+  fields.tableau = problem.tableau and "(const double[]){\n" .. table.concat(stages) .. "    }" or "NULL"
   fields.order = text.integer(problem.finest.order)
   fields.prefers_periodic = text.integer(space.prefers_periodic(problem.finest.cells))
   fields.level_count, fields.repeats = text.integer(#method.levels), text.integer(method.repeats)

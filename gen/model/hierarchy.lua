@@ -222,8 +222,8 @@ local function smoothers_of(method, choose, system, grids)
   ---@return Smoother
   local function named(choice)
     local solve = { weight = symbols.omega, factors = { { operator = system, inverse = true } } }
-    return method.coarsens_time and choice.value:lower() == "exact" and { name = "exact", work = 1, steps = { solve } }
-      or catalogue.smoother(choice, system, grids)
+    local is_exact = method.coarsens_time and choice.value:lower() == "exact"
+    return is_exact and { name = "exact", work = 1, steps = { solve } } or catalogue.smoother(choice, system, grids)
   end
   local pre, post = named(choose("smoother")), choose("post-smoother")
   return { pre, post and post.value:lower() ~= pre.name and named(post) or pre }
@@ -238,8 +238,15 @@ local function on_one_grid(result, choose)
   local system, same = system_of(grid), operator.identity(grid.cells)
   system.splits, result.repeats = true, true
   result.choices.scale, result.choices.coarsen = scaling.text(grid.scale), "1"
-  result.levels[1] = { cells = grid.cells, system = system, scale = grid.scale, factors = operator.UNIT, restriction = same,
-    prolongation = operator.identity(grid.cells), smoothers = smoothers_of(result, choose, system, { grid }) }
+  result.levels[1] = {
+    cells = grid.cells,
+    system = system,
+    scale = grid.scale,
+    factors = operator.UNIT,
+    restriction = same,
+    prolongation = operator.identity(grid.cells),
+    smoothers = smoothers_of(result, choose, system, { grid }),
+  }
   return result
 end
 

@@ -19,7 +19,7 @@ local function read_row(row, stages, name)
   local values = list.map(list.repeated(0, stages), function(_, index)
     local value = row[index] or 0
     if type(value) ~= "number" or value - value ~= 0 then
-      fail.here("entry %d of %s of the tableau must be a plain finite number; use option() in place of param()", index, name)
+      fail.here("entry %d of %s of the tableau must be a finite number; use option(), not param()", index, name)
     end
     sum = sum + value
     return value
@@ -34,7 +34,10 @@ function tableau.read(value)
   local given = type(value) == "table" and not getmetatable(value) and value or {}
   local A, stages = given.A or given.a, type(given.b) == "table" and not getmetatable(given.b) and #given.b or 0
   if type(A) ~= "table" or getmetatable(A) or stages < 1 or #A ~= stages or stages > limits.stages then
-    fail.here("a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with a row of A for each of 1 to %d weights", limits.stages)
+    fail.here(
+      "a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with 1 to %d stages, and a row of A for each",
+      limits.stages
+    )
   end
   local nodes = given.c and read_row(given.c, stages, "c")
   local rows = list.map(A, function(row, index)
@@ -46,7 +49,7 @@ function tableau.read(value)
   end)
   local weights, sum = read_row(given.b, stages, "b")
   if math.abs(sum - 1) > 1e-6 then
-    notes.warn(fail.place(), "the weights of the tableau sum to %.8g and not to 1, so the scheme is not consistent", sum)
+    notes.warn(fail.place(), "the weights of the tableau sum to %.8g and not to 1, so it is not consistent", sum)
   end
   return list.extend(rows, { weights })
 end
