@@ -55,7 +55,8 @@ static sama_status measure(const sama_problem *problem, int count, double *histo
   return status;
 }
 
-static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble) {
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
+                         report *trouble) {
   interval_solver s;
   sama_status status = intervals_start(&s, problem, true, trouble);
   status = status == SAMA_OK ? intervals_solve(&s, &data, solution, cycles, trouble) : status;
@@ -63,6 +64,16 @@ static sama_status solve(const sama_problem *problem, solver_data data, double *
   return status;
 }
 
-const algorithm coarsening_in_time = {.grids = grids, .fits = fits, .predicted = predicted, .admits = timelines_admits,
-    .warn = timelines_warn, .value = timelines_value, .caveats = caveats, .work = work, .map = timelines_map,
-    .block_rows = timelines_block_rows, .blocks = timelines_blocks, .measure = measure, .solve = solve};
+const algorithm coarsening_in_time = {.grids = grids,
+                                      .fits = fits,
+                                      .predicted = predicted,
+                                      .admits = timelines_admits,
+                                      .warn = timelines_warn,
+                                      .value = timelines_value,
+                                      .caveats = caveats,
+                                      .work = work,
+                                      .map = timelines_map,
+                                      .block_rows = timelines_block_rows,
+                                      .blocks = timelines_blocks,
+                                      .measure = measure,
+                                      .solve = solve};

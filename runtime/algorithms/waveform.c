@@ -85,6 +85,15 @@ static sama_status solve(const sama_problem *problem, solver_data data, double *
   return status;
 }
 
-const algorithm waveform_relaxation = {.grids = grids, .fits = fits, .predicted = predicted, .admits = analysis_admits,
-    .value = analysis_value, .caveats = caveats_note, .work = method_work, .map = analysis_map, .block_rows = block_rows,
-    .blocks = analysis_blocks, .measure = measure, .solve = solve};
+const algorithm waveform_relaxation = {.grids = grids,
+                                       .fits = fits,
+                                       .predicted = predicted,
+                                       .admits = analysis_admits,
+                                       .value = analysis_value,
+                                       .caveats = caveats_note,
+                                       .work = method_work,
+                                       .map = analysis_map,
+                                       .block_rows = block_rows,
+                                       .blocks = analysis_blocks,
+                                       .measure = measure,
+                                       .solve = solve};

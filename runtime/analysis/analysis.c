@@ -11,8 +11,8 @@
 #include <string.h>
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
-  static const char *const names[] = {"mu",          "rho",       "rho_long", "rate_10",     "typical_10", "cycles", "speedup",
-                                      "ellipticity", "condition", "history",  "eigenvalues", NULL};
+  static const char *const names[] = {"mu",      "rho",         "rho_long",  "rate_10", "typical_10",  "cycles",
+                                      "speedup", "ellipticity", "condition", "history", "eigenvalues", NULL};
   for (int kind = RATE; kind <= TYPICAL; ++kind) {
     const size_t stem = strcspn(names[kind], "1");
     *result = (quantity){.kind = (quantity_kind)kind};
@@ -115,7 +115,9 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   status = horizon_open(&s, m, wanted->exponent, flags, notes);
   if (status == SAMA_OK && wanted->kind == CYCLES) {
     *result = (maximum){INFINITY, rho.where, rho.growth};
-    status = rho.value >= 1 ? SAMA_OK : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE), MOST_CYCLES, result, notes);
+    status = rho.value >= 1 ? SAMA_OK
+                            : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE),
+                                           MOST_CYCLES, result, notes);
   } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
     status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {

@@ -9,7 +9,8 @@ static const double AFFORDABLE = 3e8; /* frequencies * steps * rows^3, for a fig
 double caveats_origin_floor(const method *m, const quantity *wanted, double *radius) {
   const quantity_kind kind = wanted->kind;
   *radius = 0;
-  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) || !(kind == RHO || kind == RHO_LONG || kind == RATE || kind == CYCLES)) {
+  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) ||
+      !(kind == RHO || kind == RHO_LONG || kind == RATE || kind == CYCLES)) {
     return 0;
   }
   method at_origin = *m;
@@ -49,12 +50,13 @@ static void note_grid_at_hand(const method *m, const quantity *wanted, report *n
   }
 }
 
-void caveats_note_growth(const method *m, const quantity *wanted, const maximum *result, const char *singular, report *notes) {
+void caveats_note_growth(const method *m, const quantity *wanted, const maximum *result, const char *singular,
+                         report *notes) {
   if (result->growth == SINGULAR) {
     char where[96];
     write_frequency(where, result->where.at, m->kernel->dim);
-    report_note(notes, "%s is infinite: the %s is singular at theta = %s or a harmonic of it", wanted->name,
-                singular, where);
+    report_note(notes, "%s is infinite: the %s is singular at theta = %s or a harmonic of it", wanted->name, singular,
+                where);
   } else if (result->growth == GROWS_AT_ORIGIN) {
     report_note(notes,
                 "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "

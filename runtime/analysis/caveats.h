@@ -9,7 +9,8 @@
 double caveats_origin_floor(const method *m, const quantity *wanted, double *radius);
 
 /* Says why a result is infinite; `singular` names what a cycle solves with. */
-void caveats_note_growth(const method *m, const quantity *wanted, const maximum *result, const char *singular, report *notes);
+void caveats_note_growth(const method *m, const quantity *wanted, const maximum *result, const char *singular,
+                         report *notes);
 
 /* Adds all notes on a result of waveform relaxation. */
 void caveats_note(const method *m, const quantity *wanted, const maximum *result, report *notes);

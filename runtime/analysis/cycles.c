@@ -25,7 +25,8 @@ static int cycles_at(study *s, int too_few, int most, const point *where, double
 }
 
 /* The worst frequency moves with k, so this alternates between the two until they agree. */
-sama_status cycles_count(study *s, worst_finder *find_worst, double tolerance, int most, maximum *result, report *notes) {
+sama_status cycles_count(study *s, worst_finder *find_worst, double tolerance, int most, maximum *result,
+                         report *notes) {
   for (int cycles = 0;;) {
     cycles = cycles_at(s, cycles, most, &result->where, tolerance);
     if (cycles == 0) {

@@ -8,6 +8,7 @@ typedef sama_status worst_finder(const study *s, maximum *result, report *notes)
 
 /* The study's objective is rate_k for its exponent k. `result` comes in with a frequency to start from, and leaves
  * with the count, which is infinite past `most`. */
-sama_status cycles_count(study *s, worst_finder *find_worst, double tolerance, int most, maximum *result, report *notes);
+sama_status cycles_count(study *s, worst_finder *find_worst, double tolerance, int most, maximum *result,
+                         report *notes);
 
 #endif

@@ -14,13 +14,15 @@ double power_series_bytes(int rows, int steps) {
 }
 
 /* Each has room for the projectors of the stages that there are. */
-static time_pairs *pairs_at(const power_series *s, int j) { return (time_pairs *)(s->pairs + (size_t)j * s->pair_size); }
+static time_pairs *pairs_at(const power_series *s, int j) {
+  return (time_pairs *)(s->pairs + (size_t)j * s->pair_size);
+}
 
 void power_series_start(power_series *s, int rows, int stages, int steps, pool *memory) {
   const int length = circle_points(steps);
   *s = (power_series){.rows = rows, .steps = steps, .length = length, .stride = length + PADDING, .log_radius = NAN};
   s->pair_size = offsetof(time_pairs, projectors) + sizeof(cdouble) * STAGE_ENTRIES * (size_t)stages;
-  s->pairs = TAKE(memory, char, s->pair_size * (size_t)length + sizeof(time_pairs));
+  s->pairs = TAKE(memory, char, s->pair_size *(size_t)length + sizeof(time_pairs));
   s->weights = TAKE(memory, double, steps);
   s->samples = TAKE(memory, cdouble, s->stride * rows * rows);
   s->line = TAKE(memory, cdouble, length);
@@ -40,7 +42,8 @@ static void choose_circle(power_series *s, const time_rule *rule, double log_rad
   }
   s->log_radius = log_radius;
   for (int j = 0; j < s->length; ++j) {
-    time_at(rule, s->steps == 1 ? time_first_point(rule) : CMPLX(log_radius, 2 * M_PI * (j + 0.5) / s->length), pairs_at(s, j));
+    time_at(rule, s->steps == 1 ? time_first_point(rule) : CMPLX(log_radius, 2 * M_PI * (j + 0.5) / s->length),
+            pairs_at(s, j));
   }
   for (int m = 0; m < s->steps; ++m) {
     s->weights[m] = exp(log_radius * (s->steps - 1 - m));

@@ -16,7 +16,7 @@ typedef struct power_series {
   ptrdiff_t stride; /* between the entries' series */
   fftw_plan transform;
   double log_radius; /* that `pairs` and `weights` are for */
-  char *pairs; /* the time_pairs at each point */
+  char *pairs;       /* the time_pairs at each point */
   size_t pair_size;
   double *weights;
   cdouble *samples; /* on the circle */

@@ -101,7 +101,8 @@ sama_status sama_solution_size(sama_problem *problem, size_t *size) {
   if (status != SAMA_OK) {
     return status;
   }
-  const double values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) * problem->kernel->levels[0].system->rows->count *
+  const double values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) *
+                        problem->kernel->levels[0].system->rows->count *
                         (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
   *size = values < 0x1p50 ? (size_t)values : 0;
   return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
@@ -110,9 +111,10 @@ sama_status sama_solution_size(sama_problem *problem, size_t *size) {
 sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
                        double *solution, int *cycles) {
   int done = 0;
-  const sama_status status = ready(problem, solution) ? algorithm_of(problem)->solve(problem, (solver_data){source, initial, context, NULL},
-                                                              solution, &done, &problem->message)
-                                                      : SAMA_BAD_INPUT;
+  const sama_status status = ready(problem, solution)
+                                 ? algorithm_of(problem)->solve(problem, (solver_data){source, initial, context, NULL},
+                                                                solution, &done, &problem->message)
+                                 : SAMA_BAD_INPUT;
   if (cycles) {
     *cycles = done;
   }

@@ -25,8 +25,8 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   sama_problem problem;
   cases_problem(c, index, &problem);
   problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, problem_levels(&problem)) > 64 ? 2
-                                   : problem.kernel->dim == 3                                      ? 6
-                                                                                                   : 12;
+                                   : problem.kernel->dim == 3                                     ? 6
+                                                                                                  : 12;
   problem.values[OPTION_THETA] = NAN;
   method m;
   double difference = 0;

@@ -55,7 +55,8 @@ quantity draw_mapped(const survey *s, int which) {
   cases_problem(&s->cases, 0, &first);
   return q->kind == MU || q->kind == RATE ? *q
          : !problem_coarsens_time(&first) ? (quantity){RHO, 0, "rho"}
-         : q->kind == RHO_LONG            ? *q : (quantity){RATE, 1, "rate_1"};
+         : q->kind == RHO_LONG            ? *q
+                                          : (quantity){RATE, 1, "rate_1"};
 }
 
 static void mark_frequency(const method *m, const maximum *worst, const char *label, figure *f) {
@@ -139,7 +140,7 @@ sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
   pool *memory = &s->cases.memory;
   cdouble *values = TAKE(memory, cdouble, EIGENVALUE_POINTS);
   point *places = TAKE(memory, point, SIDE * SIDE);
-  double *heat = TAKE(memory, double, SIDE * SIDE), *x = TAKE(memory, double, 2 * EIGENVALUE_POINTS), reach = 0;
+  double *heat = TAKE(memory, double, SIDE *SIDE), *x = TAKE(memory, double, 2 * EIGENVALUE_POINTS), reach = 0;
   sama_problem problem;
   method m;
   int count = 0;
@@ -163,10 +164,17 @@ sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
   }
   status = status == SAMA_OK ? timelines_plane(&m, places, side * side, heat, trouble) : status;
   method_free(&m);
-  *f = (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
-  f->panels[0] = (panel){.x = axis_linear("real part of \u03c4 times the eigenvalue", -reach * 23 / 12, reach / 12, false),
-                         .y = axis_linear("imaginary part", -reach, reach, false), .square = true, .heat = heat, .columns = side, .rows = side,
-                         .curve_count = 2, .curves = {{0}, {"the problem's spectrum", STYLE_DOTS, shown, x, x ? x + EIGENVALUE_POINTS : NULL}}};
+  *f =
+      (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
+  f->panels[0] =
+      (panel){.x = axis_linear("real part of \u03c4 times the eigenvalue", -reach * 23 / 12, reach / 12, false),
+              .y = axis_linear("imaginary part", -reach, reach, false),
+              .square = true,
+              .heat = heat,
+              .columns = side,
+              .rows = side,
+              .curve_count = 2,
+              .curves = {{0}, {"the problem's spectrum", STYLE_DOTS, shown, x, x ? x + EIGENVALUE_POINTS : NULL}}};
   return status;
 }
 

@@ -89,9 +89,13 @@ static sama_status gather(survey *s, content *c, report *trouble) {
   sama_problem problem;
   cases_problem(&s->cases, v->row, &problem);
   if (status == SAMA_OK && problem_coarsens_time(&problem)) {
-    return draw_plane(s, v->row, add_exhibit(c, NULL,
-        "The factor on an endless interval for a single mode, with exact solves and no coarsening in space. The dots are this "
-        "problem's modes, as far as they are in view; the method converges where they avoid the bright and the grey parts."), trouble);
+    return draw_plane(s, v->row,
+                      add_exhibit(c, NULL,
+                                  "The factor on an endless interval for a single mode, with exact solves and no "
+                                  "coarsening in space. The dots are this "
+                                  "problem's modes, as far as they are in view; the method converges where they avoid "
+                                  "the bright and the grey parts."),
+                      trouble);
   }
   if (status == SAMA_OK && problem_integer(&problem, OPTION_PRE) + problem_integer(&problem, OPTION_POST) > 0) {
     status = draw_smoother(s, v->row, isnan(v->roughest.value) ? NULL : &v->roughest,

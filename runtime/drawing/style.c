@@ -33,7 +33,8 @@ const char *draw_title(case_list *c, int row) {
   const bool in_time = problem_coarsens_time(&problem);
   report_set(&title, in_time ? "%s%.40s" : "%s%.40s ", title.text,
              in_time ? (all || !is_swept(c, OPTION_ALGORITHM) ? problem_word(&problem, OPTION_ALGORITHM) : "algorithms")
-             : all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name : "sweeps");
+             : all || !is_swept(c, OPTION_SMOOTHER) ? problem.kernel->levels[0].smoothers[0]->name
+                                                    : "sweeps");
   if (!in_time && (all || !(is_swept(c, OPTION_PRE) || is_swept(c, OPTION_POST)))) {
     report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE),
                problem_integer(&problem, OPTION_POST));

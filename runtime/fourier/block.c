@@ -10,7 +10,8 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
-  work->block.spare = TAKE(memory, sama_lanes, p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? 2 * entries : 0);
+  work->block.spare =
+      TAKE(memory, sama_lanes, p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? 2 * entries : 0);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));

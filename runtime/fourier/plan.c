@@ -7,7 +7,8 @@ enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
+  const bool solved =
+      kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
@@ -117,8 +118,11 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
               .kind = kind,
               .flags = flags,
               .first_level = level,
-              .level_count = all_levels ? m->level_count : flags & PLAN_COARSENED ? 2 : 1,
-              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m) : level_sweeps(&m->levels[level])};
+              .level_count = all_levels               ? m->level_count
+                             : flags & PLAN_COARSENED ? 2
+                                                      : 1,
+              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m)
+                                                                      : level_sweeps(&m->levels[level])};
   const sama_status status = find_harmonics(p, trouble);
   if (status != SAMA_OK) {
     return status;

@@ -13,7 +13,7 @@ typedef enum plan_kind {
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
   PLAN_OPERATOR,  /* K itself on those */
-  PLAN_PIECES, /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
+  PLAN_PIECES,    /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
   PLAN_POLES      /* no block: the matrices that a cycle inverts, not inverted */
 } plan_kind;
 
@@ -74,7 +74,7 @@ typedef struct plan {
   symbol_matrix *matrices;
   instruction *instructions;
   int register_rows;
-  routine whole; /* makes the block */
+  routine whole;                       /* makes the block */
   int sweep_matrices[2 * MOST_SWEEPS]; /* the formed matrix of each sweep on the first grid, or 0 */
   int formed_count;
   routine *formed; /* sweeps of the first grid that keep the harmonics apart are multiplied out once */

@@ -13,7 +13,7 @@ typedef struct writer {
   int matrix_room, instruction_room;
   int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
   int temporaries[2];
-  int start;                   /* of the routine that is being written */
+  int start; /* of the routine that is being written */
 } writer;
 
 static const method_level *level_of(const writer *w, int level) {
@@ -182,7 +182,8 @@ static void form_sweeps(writer *w) {
   int period[3];
   level_period(finest->shape, false, true, period);
   p->formed = TAKE(&p->memory, routine, p->sweeps);
-  for (int k = 0; (pieces || (size > 1 && harmonics > 1 && volume(period) == 1)) && k < p->sweeps && !p->memory.failed; ++k) {
+  for (int k = 0; (pieces || (size > 1 && harmonics > 1 && volume(period) == 1)) && k < p->sweeps && !p->memory.failed;
+       ++k) {
     const sweep *s = &finest->sweeps[k];
     for (int other = 0; other < k; ++other) {
       const bool same = finest->sweeps[other].smoother == s->smoother && finest->sweeps[other].omega == s->omega;

@@ -54,8 +54,9 @@ SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, 
 /* Sets a param() of the stencil file. */
 SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
 
-/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition". *value is infinite
- * where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
+/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition". *value is
+ * infinite where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides
+ * it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
 
 /* The cycle's error operator, within the first time step, at `count` frequencies of three numbers each. *rows receives
@@ -74,7 +75,8 @@ typedef double sama_function(const double *x, double t, int unknown, void *conte
 SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
 
 /* Solves B u' + A u = B source with u(0) = initial on the unit interval, square or cube, until the residual
- * has fallen by the option "tolerance"; where time is coarsened, until a cycle's change has. A steady problem solves A u = source and ignores `initial`.
+ * has fallen by the option "tolerance", or where time is coarsened the change of a cycle.
+ * A steady problem solves A u = source and ignores `initial`.
  * Either function may be NULL for zero. The weights must be real.
  *
  * The caller's array receives unknown k of cell (x, y, z) after step n + 1 at

@@ -56,8 +56,11 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
   if (!!a->given[OPTION_SAMPLES] + !!a->given[OPTION_ANALYSIS_CELLS] + !!a->given[OPTION_THETA] > 1) {
     return BAD_INPUT(trouble, "--samples, --cells and --theta each choose the frequencies; give one of them");
   }
-  const option_id other = a->given[OPTION_LAMBDA] ? OPTION_LAMBDA : OPTION_TAU, last = a->given[OPTION_CFL] ? OPTION_CFL : OPTION_TAU;
-  return other != last && a->given[other] && a->given[last] ? BAD_INPUT(trouble, "give --%s or --%s, not both", options[other].name, options[last].name) : SAMA_OK;
+  const option_id other = a->given[OPTION_LAMBDA] ? OPTION_LAMBDA : OPTION_TAU,
+                  last = a->given[OPTION_CFL] ? OPTION_CFL : OPTION_TAU;
+  return other != last && a->given[other] && a->given[last]
+             ? BAD_INPUT(trouble, "give --%s or --%s, not both", options[other].name, options[last].name)
+             : SAMA_OK;
 }
 
 option_id arguments_varied_option(const arguments *a, int index) {

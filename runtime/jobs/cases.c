@@ -13,7 +13,8 @@ static void settle_letter_case(case_list *c, case_axis *axis) {
   for (int k = 0; k < axis->values.count; ++k) {
     char *word = pool_text(&c->memory, axis->values.texts[k], strlen(axis->values.texts[k]));
     for (char *letter = word; letter && *letter; ++letter) {
-      *letter = (char)(axis->option == OPTION_CYCLE || axis->option == OPTION_RELAX ? toupper : tolower)((unsigned char)*letter);
+      *letter = (char)(axis->option == OPTION_CYCLE || axis->option == OPTION_RELAX ? toupper
+                                                                                    : tolower)((unsigned char)*letter);
     }
     axis->values.texts[k] = word ? word : axis->values.texts[k];
   }
@@ -125,10 +126,13 @@ static sama_status add_choices_in_time(case_list *c, const sama_problem *first, 
   const bool deep = chosen != ALGORITHM_PARAREAL && first->values[OPTION_COARSEN] == 0;
   const char *const lists[] = {[OPTION_TIME_COARSEN] = factors[0] ? factors + 1 : NULL,
                                [OPTION_RELAX] = chosen == ALGORITHM_MGRIT ? "F,FCF" : NULL,
-                               [OPTION_LEVELS] = deep ? pool_format(&c->memory, "2:%d", max_int(2, (int)log2(steps))) : NULL};
+                               [OPTION_LEVELS] =
+                                   deep ? pool_format(&c->memory, "2:%d", max_int(2, (int)log2(steps))) : NULL};
   sama_status status = SAMA_OK;
   for (int id = 0; status == SAMA_OK && id <= OPTION_LEVELS; ++id) {
-    status = lists[id] && !find_axis(c, (option_id)id) ? add_axis(c, (option_id)id, options[id].name, lists[id], trouble) : status;
+    status = lists[id] && !find_axis(c, (option_id)id)
+                 ? add_axis(c, (option_id)id, options[id].name, lists[id], trouble)
+                 : status;
   }
   return status;
 }
@@ -138,7 +142,8 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
   const arguments *a = c->arguments;
   bool step_chosen = false;
   for (int id = 0; option_is_step((option_id)id); ++id) {
-    step_chosen = step_chosen || a->given[id] || (arguments_vary(a, options[id].name) && kernel_parameter(first->kernel, options[id].name) < 0);
+    step_chosen = step_chosen || a->given[id] ||
+                  (arguments_vary(a, options[id].name) && kernel_parameter(first->kernel, options[id].name) < 0);
   }
   const bool timed = any_time_dependent(c, first);
   if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
@@ -148,15 +153,17 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
   if (a->given[OPTION_SAMPLING] && !problem_has(first, OPTION_SAMPLES)) {
     tell(c->arguments->listener, "note", "--sampling has no effect without --samples");
   }
-  sama_status status = a->command->bit == FOR_TUNE && problem_coarsens_time(first) && problem_has(first, OPTION_PROCESSORS) && !a->given[OPTION_MINIMIZE]
-      ? add_choices_in_time(c, first, trouble) : SAMA_OK;
+  sama_status status = a->command->bit == FOR_TUNE && problem_coarsens_time(first) &&
+                               problem_has(first, OPTION_PROCESSORS) && !a->given[OPTION_MINIMIZE]
+                           ? add_choices_in_time(c, first, trouble)
+                           : SAMA_OK;
   for (const sama_setting *setting = first->kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
     option_id id = OPTION_COUNT;
     status = option_find(setting->name, 0, &id, trouble);
     const bool is_step = option_is_step(id);
     const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
-    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) && problem_follows_file(first, id) &&
-        (is_step ? timed && !step_chosen : is_list)) {
+    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) &&
+        problem_follows_file(first, id) && (is_step ? timed && !step_chosen : is_list)) {
       status = add_axis(c, id, options[id].name, setting->value, trouble);
       step_chosen = step_chosen || is_step;
     }
@@ -238,7 +245,8 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   const case_axis *typed = find_axis(c, OPTION_LEVELS);
   if (uses_solver(c)) {
     request_add(&r, false, "solver", "yes");
-  } else if (typed && !c->arguments->given[OPTION_ALGORITHM] && typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
+  } else if (typed && !c->arguments->given[OPTION_ALGORITHM] &&
+             typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
     request_add(&r, false, "levels",
                 typed->values.texts[axis_index(typed, index)]); /* a block too large shows sooner */
   }
@@ -277,7 +285,9 @@ static sama_status check_values(const case_list *c, report *trouble) {
     const bool is_input = axis->option == OPTION_SET
                               ? c->arguments->file_count == 1 && kernel_parameter(c->kernels[0], axis->name) >= 0
                               : !of_files && options[axis->option].kind != KIND_SHAPE;
-    kernels *= is_input && (axis->option != OPTION_LEVELS || uses_solver(c) || problem_coarsens_time(&problem)) ? 1 : axis->values.count;
+    kernels *= is_input && (axis->option != OPTION_LEVELS || uses_solver(c) || problem_coarsens_time(&problem))
+                   ? 1
+                   : axis->values.count;
     for (int k = 0; status == SAMA_OK && numeric && k < axis->values.count; ++k) {
       status = problem_set_number(&problem, axis->option, axis->values.numbers[k]);
     }
@@ -303,7 +313,8 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   status = status == SAMA_OK ? check_values(c, trouble) : status;
   for (int index = 0; status == SAMA_OK && index < c->count; ++index) {
     status = load_case(c, index, &problem, trouble);
-    const bool is_choice = status == SAMA_OK && a->command->bit == FOR_TUNE && problem_coarsens_time(&problem); /* tune passes over it */
+    const bool is_choice =
+        status == SAMA_OK && a->command->bit == FOR_TUNE && problem_coarsens_time(&problem); /* tune passes over it */
     status = status == SAMA_OK && !is_choice ? algorithm_of(&problem)->fits(&problem, uses_solver(c), trouble) : status;
   }
   return status == SAMA_OK && c->memory.failed ? OUT_OF_MEMORY(trouble) : status;

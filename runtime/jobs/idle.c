@@ -34,7 +34,8 @@ static bool same_weights(const sama_problem *a, const sama_problem *b, int level
 
 static const char *reason_in_time(const sama_problem *problem, option_id id, const purpose *p) {
   const bool space_time = problem_integer(problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
-  if (!space_time && (option_counts_sweeps(id) || id == OPTION_SMOOTHER || id == OPTION_POST_SMOOTHER || id == OPTION_POST_OMEGA)) {
+  if (!space_time &&
+      (option_counts_sweeps(id) || id == OPTION_SMOOTHER || id == OPTION_POST_SMOOTHER || id == OPTION_POST_OMEGA)) {
     return "on Parareal and MGRIT, which solve each step and relax as --relax says";
   }
   switch (id) {
@@ -49,7 +50,9 @@ static const char *reason_in_time(const sama_problem *problem, option_id id, con
   case OPTION_PROLONGATION:
     return problem->values[OPTION_COARSEN] == 0 ? "while the grid in space is kept; add --coarsen 2" : NULL;
   case OPTION_STEPS:
-    return p->measured || (p->kinds & ~(1U << RHO | 1U << RHO_LONG)) ? NULL : "on these quantities; it has one on rate_K and cycles";
+    return p->measured || (p->kinds & ~(1U << RHO | 1U << RHO_LONG))
+               ? NULL
+               : "on these quantities; it has one on rate_K and cycles";
   case OPTION_MESSAGE_COST:
     return problem_has(problem, OPTION_PROCESSORS) ? NULL : "without --processors";
   default:

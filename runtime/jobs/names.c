@@ -157,7 +157,8 @@ void cases_describe(case_list *c, sheet *s) {
   add_setting(c, s, "time", false, (datum){.text = pool_text(&c->memory, scheme, strlen(scheme))});
   for (const sama_setting *choice = kernel->choices; choice->name; ++choice) {
     const bool coarsen = strcmp(choice->name, "coarsen") == 0, smoother = strcmp(choice->name, "smoother") == 0;
-    const bool unused = in_time && problem.values[smoother ? OPTION_SMOOTHER : OPTION_COARSEN] == 0 && (coarsen || smoother);
+    const bool unused =
+        in_time && problem.values[smoother ? OPTION_SMOOTHER : OPTION_COARSEN] == 0 && (coarsen || smoother);
     if (!(smoother && reduces)) {
       add_setting(c, s, choice->name, false, (datum){.text = !unused ? choice->value : coarsen ? "1" : "exact"});
     }

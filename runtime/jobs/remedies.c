@@ -50,7 +50,8 @@ static arguments arguments_of_case(survey *s, int row, const method *m) {
   }
   a.given[OPTION_THREADS] = c->arguments->given[OPTION_THREADS];
   a.given[OPTION_H] = pool_format(&c->memory, "%.17g", problem_value(m->problem, OPTION_H));
-  a.given[OPTION_LEVELS] = pool_format(&c->memory, "%d", problem_coarsens_time(m->problem) ? problem_levels(m->problem) : m->level_count);
+  a.given[OPTION_LEVELS] =
+      pool_format(&c->memory, "%d", problem_coarsens_time(m->problem) ? problem_levels(m->problem) : m->level_count);
   return a;
 }
 
@@ -79,7 +80,10 @@ static remedy try_one(survey *s, arguments a, const candidate *change, const qua
 
 remedy remedies_try(survey *s, int row, const method *m, const quantity *wanted, remedy now) {
   const arguments a = arguments_of_case(s, row, m);
-  const int kind = problem_coarsens_time(m->problem) ? IN_TIME : m->levels[0].shape->system->rows->count == 1 ? SCALAR : SYSTEM, dim = m->kernel->dim;
+  const int kind = problem_coarsens_time(m->problem)              ? IN_TIME
+                   : m->levels[0].shape->system->rows->count == 1 ? SCALAR
+                                                                  : SYSTEM,
+            dim = m->kernel->dim;
   double to_beat = fmin(pow(now.value, 1 / now.work), 1) - 0.005;
   int tried = 0;
   for (size_t k = 0; k < sizeof candidates / sizeof *candidates; ++k) {

@@ -86,7 +86,8 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
   put(s, row, "interval_max", (datum){.number = m.levels[0].interval[1]});
-  put(s, row, "predicted_levels", (datum){.number = problem_coarsens_time(&problem) ? problem_levels(&problem) : levels});
+  put(s, row, "predicted_levels",
+      (datum){.number = problem_coarsens_time(&problem) ? problem_levels(&problem) : levels});
   method_free(&m);
   return status;
 }

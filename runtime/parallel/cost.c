@@ -7,7 +7,8 @@ double cost_count(const ladder *l, int processors, double steps[MOST_LEVELS]) {
     const double sweeps = level_sweeps(rung_grid(&l->rungs[level]));
     const double f_relaxations = first_visits + visits * (l->relaxations + (level > 0));
     steps[level] = l->space_time ? visits * sweeps * ceil(points / processors)
-                                 : (f_relaxations * (l->factor - 1) + visits * (l->relaxations + 1)) * ceil(points / l->factor / processors);
+                                 : (f_relaxations * (l->factor - 1) + visits * (l->relaxations + 1)) *
+                                       ceil(points / l->factor / processors);
     messages += l->space_time ? visits * (sweeps + 1) : f_relaxations;
     points /= l->factor;
     first_visits = visits;
@@ -29,7 +30,8 @@ static double step_cost(const rung *r) {
 
 double cost_of_cycle(const ladder *l) {
   double steps[MOST_LEVELS];
-  double total = problem_value(l->problem, OPTION_MESSAGE_COST) * cost_count(l, problem_integer(l->problem, OPTION_PROCESSORS), steps);
+  double total = problem_value(l->problem, OPTION_MESSAGE_COST) *
+                 cost_count(l, problem_integer(l->problem, OPTION_PROCESSORS), steps);
   for (int level = 0; level < l->level_count; ++level) {
     total += steps[level] * step_cost(&l->rungs[level]) / step_cost(l->rungs);
   }

@@ -17,30 +17,39 @@ sama_status ladder_admits_steps(const sama_problem *problem, report *trouble) {
   if (most > 1) {
     snprintf(fewer, sizeof fewer, ", or at most --levels %d", most);
   }
-  return most >= levels ? SAMA_OK
-                        : BAD_INPUT(trouble, "%d levels that coarsen time by %d need a multiple of %.0f steps, not %d; use --steps %.0f%s",
-                                    levels, factor, period, steps, period * ceil(steps / period), fewer);
+  return most >= levels
+             ? SAMA_OK
+             : BAD_INPUT(trouble,
+                         "%d levels that coarsen time by %d need a multiple of %.0f steps, not %d; use --steps %.0f%s",
+                         levels, factor, period, steps, period * ceil(steps / period), fewer);
 }
 
-static sama_status admits_schemes(const ladder *l, const time_choice *fine, const time_choice *coarse, report *trouble) {
+static sama_status admits_schemes(const ladder *l, const time_choice *fine, const time_choice *coarse,
+                                  report *trouble) {
   const char *algorithm = problem_word(l->problem, OPTION_ALGORITHM);
   char name[48];
   for (const time_choice *own = fine; own; own = own == fine && coarse != fine ? coarse : NULL) {
     time_describe(own, name);
     if (time_is_steady(own)) {
       return BAD_INPUT(trouble, "%s coarsens in time, and %s", algorithm,
-                       l->problem->kernel->has_mass ? "a steady problem has none; use a scheme such as --time be" : "the file has no mass");
+                       l->problem->kernel->has_mass ? "a steady problem has none; use a scheme such as --time be"
+                                                    : "the file has no mass");
     }
     if (l->space_time && !time_is_galerkin(own)) {
-      return BAD_INPUT(trouble, "space-time multigrid has no transfers in time for %s; use be, radau2 or radau3, or --algorithm mgrit", name);
+      return BAD_INPUT(
+          trouble,
+          "space-time multigrid has no transfers in time for %s; use be, radau2 or radau3, or --algorithm mgrit", name);
     }
     if (!time_is_one_step(own)) {
-      return BAD_INPUT(trouble, "%s needs a one-step scheme, and %s looks further back; use be, cn, sdirk2, sdirk3, radau2 or "
-                       "another Runge-Kutta scheme, or --algorithm waveform", algorithm, name);
+      return BAD_INPUT(trouble,
+                       "%s needs a one-step scheme, and %s looks further back; use be, cn, sdirk2, sdirk3, radau2 or "
+                       "another Runge-Kutta scheme, or --algorithm waveform",
+                       algorithm, name);
     }
   }
   return l->space_time && fine->stages != coarse->stages
-             ? BAD_INPUT(trouble, "space-time multigrid has one scheme on all levels; leave out --coarse-time") : SAMA_OK;
+             ? BAD_INPUT(trouble, "space-time multigrid has one scheme on all levels; leave out --coarse-time")
+             : SAMA_OK;
 }
 
 static sama_status settle_rung(ladder *l, int level, double tau, report *trouble) {
@@ -53,11 +62,13 @@ static sama_status settle_rung(ladder *l, int level, double tau, report *trouble
   r->weight = isnan(own_weight) ? problem_value(l->problem, OPTION_OMEGA) : own_weight;
   problem_set_number(&r->problem, OPTION_TAU, r->tau = tau);
   r->problem.values[OPTION_STEPS] = 1;
-  for (int first = OPTION_PRE_LEVEL1; first < OPTION_INTERVAL_MIN; first += OWN_LEVELS) { /* they count levels in time */
+  for (int first = OPTION_PRE_LEVEL1; first < OPTION_INTERVAL_MIN;
+       first += OWN_LEVELS) { /* they count levels in time */
     const double own = level < OWN_LEVELS ? l->problem->values[first + level] : NAN;
     r->problem.values[first + min_int(r->grid, OWN_LEVELS - 1)] = own;
   }
-  return (l->smooths && !last ? method_complete : method_settle)(&r->method, &r->problem, r->grid + (last && l->coarsens ? 1 : 2), trouble);
+  return (l->smooths && !last ? method_complete : method_settle)(&r->method, &r->problem,
+                                                                 r->grid + (last && l->coarsens ? 1 : 2), trouble);
 }
 
 sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble) {
@@ -76,12 +87,15 @@ sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble)
     return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
   }
   if (pow(l->factor, l->level_count - 1) > options[OPTION_STEPS].high) {
-    return BAD_INPUT(trouble, "%d levels that coarsen time by %d span more than the limit of %.0f steps; use at most --levels %.0f",
-                     l->level_count, l->factor, options[OPTION_STEPS].high, 1 + floor(log(options[OPTION_STEPS].high + 1) / log(l->factor)));
+    return BAD_INPUT(
+        trouble, "%d levels that coarsen time by %d span more than the limit of %.0f steps; use at most --levels %.0f",
+        l->level_count, l->factor, options[OPTION_STEPS].high,
+        1 + floor(log(options[OPTION_STEPS].high + 1) / log(l->factor)));
   }
   l->period = (int)lround(pow(l->factor, l->level_count - 1));
   l->rungs = TAKE(&l->memory, rung, l->level_count);
-  sama_status status = l->rungs ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
+  sama_status status =
+      l->rungs ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
     status = settle_rung(l, level, problem_step_scale(problem) * pow(l->factor, level), trouble);
   }
@@ -104,7 +118,9 @@ void ladder_transfer(const ladder *l, int index, bool restriction, double *matri
     for (int k = 0; k < s; ++k) {
       double value = 1;
       for (int other = 0; other < s; ++other) {
-        value *= other == k ? 1 : ((index + rule->nodes[i]) / l->factor - rule->nodes[other]) / (rule->nodes[k] - rule->nodes[other]);
+        value *= other == k ? 1
+                            : ((index + rule->nodes[i]) / l->factor - rule->nodes[other]) /
+                                  (rule->nodes[k] - rule->nodes[other]);
       }
       const double ratio = s > 1 ? rule->choice.tableau[s * s + i] / rule->choice.tableau[s * s + k] : 1;
       matrix[restriction ? k * s + i : i * s + k] = value * (restriction && l->space_time ? ratio / l->factor : 1);

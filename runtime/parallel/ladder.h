@@ -14,13 +14,13 @@ typedef struct rung {
 
 typedef struct ladder {
   const sama_problem *problem;
-  bool space_time;   /* and not MGRIT */
-  bool coarsens;     /* in space too */
-  bool smooths;      /* a sweep relaxes each step's system, and does not solve it */
+  bool space_time; /* and not MGRIT */
+  bool coarsens;   /* in space too */
+  bool smooths;    /* a sweep relaxes each step's system, and does not solve it */
   int level_count, factor, steps;
-  int period;        /* the steps in one of the coarsest level */
-  int relaxations;   /* how often CF follows the first F */
-  int stages;        /* that a point in time holds */
+  int period;      /* the steps in one of the coarsest level */
+  int relaxations; /* how often CF follows the first F */
+  int stages;      /* that a point in time holds */
   cycle_kind cycle;
   rung *rungs;
   pool memory;

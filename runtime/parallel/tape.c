@@ -9,9 +9,12 @@ static span each(const tape *t, int level, int kind, int place) {
   return (span){level * LINES_A_LEVEL + kind, place, t->ladder->factor};
 }
 
-static int steps_of(const tape *t, int level) { return level == 0 ? t->steps : steps_of(t, level - 1) / t->ladder->factor; }
+static int steps_of(const tape *t, int level) {
+  return level == 0 ? t->steps : steps_of(t, level - 1) / t->ladder->factor;
+}
 
-static stroke *add(tape *t, span target, double keep, double weight, point_operator what, int level, span source, int count) {
+static stroke *add(tape *t, span target, double keep, double weight, point_operator what, int level, span source,
+                   int count) {
   static _Thread_local stroke lost;
   if (t->count == t->room) {
     stroke *larger = TAKE(t->memory, stroke, 2 * t->room + 32);
@@ -68,7 +71,7 @@ static void reduce(tape *t, int level, cycle_kind kind, bool again) {
   const int count = steps_of(t, level + 1);
   const double omega = l->rungs[level].weight;
   const span u = each(t, level, LINE_U, l->factor), coarse = all_of(level + 1, LINE_RIGHT),
-               residual = l->coarsens ? all_of(level, LINE_RESIDUAL) : coarse;
+             residual = l->coarsens ? all_of(level, LINE_RESIDUAL) : coarse;
   for (int k = again; k <= l->relaxations; ++k) {
     if (k > 0) {
       add_step(t, u, 1 - omega, omega, level, l->factor);
@@ -81,7 +84,8 @@ static void reduce(tape *t, int level, cycle_kind kind, bool again) {
     add(t, coarse, 0, ladder_restriction_scale(l, level), RESTRICT, level, residual, count);
   }
   descend(t, level, kind);
-  add(t, u, 1, l->rungs[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U), count);
+  add(t, u, 1, l->rungs[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
+      count);
   t->cycle_end = t->count;
   relax_f(t, level);
 }
@@ -100,8 +104,9 @@ static void add_sweeps(tape *t, int level, int first, int end) {
   const bool smooths = t->ladder->smooths;
   for (int k = first; k < end; ++k) {
     add_residual(t, level);
-    add(t, all_of(level, LINE_U), 1, smooths ? 1 : rung_grid(&t->ladder->rungs[level])->sweeps[k].omega, smooths ? SWEEP : SOLVE,
-        level, all_of(level, LINE_RESIDUAL), steps_of(t, level))->index = smooths ? k : 0;
+    add(t, all_of(level, LINE_U), 1, smooths ? 1 : rung_grid(&t->ladder->rungs[level])->sweeps[k].omega,
+        smooths ? SWEEP : SOLVE, level, all_of(level, LINE_RESIDUAL), steps_of(t, level))
+        ->index = smooths ? k : 0;
   }
 }
 
@@ -112,11 +117,14 @@ static void smooth_and_correct(tape *t, int level, cycle_kind kind) {
   add_sweeps(t, level, 0, grid->sweep_counts[0]);
   add_residual(t, level);
   for (int k = 0; k < l->factor; ++k) {
-    add(t, all_of(level + 1, LINE_RIGHT), k > 0, 1, RESTRICT, level, each(t, level, LINE_RESIDUAL, k + 1), count)->index = l->stages > 1 ? k : 0;
+    add(t, all_of(level + 1, LINE_RIGHT), k > 0, 1, RESTRICT, level, each(t, level, LINE_RESIDUAL, k + 1), count)
+        ->index = l->stages > 1 ? k : 0;
   }
   descend(t, level, kind);
   for (int k = 0; k < l->factor; ++k) {
-    add(t, each(t, level, LINE_U, k + 1), 1, l->rungs[level].method.correction, PROLONG, level, all_of(level + 1, LINE_U), count)->index = l->stages > 1 ? k : 0;
+    add(t, each(t, level, LINE_U, k + 1), 1, l->rungs[level].method.correction, PROLONG, level,
+        all_of(level + 1, LINE_U), count)
+        ->index = l->stages > 1 ? k : 0;
   }
   add_sweeps(t, level, grid->sweep_counts[0], level_sweeps(grid));
   t->cycle_end = t->count;

@@ -6,7 +6,17 @@
 #include "parallel/ladder.h"
 
 /* What acts on one point in time. A level of space-time multigrid solves OWN u_n + EARLIER u_(n-1) = f_n. */
-typedef enum point_operator { NOTHING, COPY, STEP, OWN_STEP, EARLIER_STEP, SOLVE, SWEEP, RESTRICT, PROLONG } point_operator;
+typedef enum point_operator {
+  NOTHING,
+  COPY,
+  STEP,
+  OWN_STEP,
+  EARLIER_STEP,
+  SOLVE,
+  SWEEP,
+  RESTRICT,
+  PROLONG
+} point_operator;
 
 /* Each level has these lines, with the points 0 to its steps; point 0 is always zero. */
 enum { LINE_U, LINE_RIGHT, LINE_RESIDUAL, LINES_A_LEVEL };
@@ -35,7 +45,7 @@ typedef struct tape {
   int cycle_end; /* the strokes from here on fill in the finest F-points */
   stroke *strokes;
   int lengths[MOST_LEVELS * LINES_A_LEVEL]; /* in points, with point 0; 0 for a line that is not used */
-  span errors;                            /* on which the cycle acts */
+  span errors;                              /* on which the cycle acts */
   int error_count;
   pool *memory;
 } tape;

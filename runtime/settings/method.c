@@ -71,7 +71,8 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
   for (int s = 0; status == SAMA_OK && s < smoother->step_count; ++s) {
     for (int f = 0; f < smoother->steps[s].factor_count; ++f) {
       const sama_factor *factor = &smoother->steps[s].factors[f];
-      if (factor->inverse && factor->op != m->levels[level].shape->system && lacks_diagonal(m, factor->op, sweeps[index].c)) {
+      if (factor->inverse && factor->op != m->levels[level].shape->system &&
+          lacks_diagonal(m, factor->op, sweeps[index].c)) {
         return BAD_INPUT(trouble,
                          "%s: the smoother '%s' would divide by a zero diagonal on grid %d with these settings",
                          m->kernel->name, smoother->name, level + 1);
@@ -210,8 +211,10 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
     return BAD_INPUT(trouble, "this kernel is for coarsening in time; choose such an --algorithm, or generate another");
   }
   if (!problem_coarsens_time(problem) && !time_has_series(&problem->time)) {
-    return BAD_INPUT(trouble, "waveform relaxation cannot take the scheme '%s': it needs at most %d stages, all implicit; use "
-                     "another, such as sdirk3, or --algorithm mgrit", problem->time.scheme->name, MOST_STAGES);
+    return BAD_INPUT(trouble,
+                     "waveform relaxation cannot take the scheme '%s': it needs at most %d stages, all implicit; use "
+                     "another, such as sdirk3, or --algorithm mgrit",
+                     problem->time.scheme->name, MOST_STAGES);
   }
   time_rule_start(&m->time, &problem->time, problem_step_scale(problem), problem_integer(problem, OPTION_STEPS));
   sama_status status = SAMA_OK;

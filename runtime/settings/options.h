@@ -80,7 +80,7 @@ typedef enum option_kind {
   KIND_INTEGER,
   KIND_WORD,   /* one of `words`; its value is the index */
   KIND_SCHEME, /* a time scheme */
-  KIND_RELAX, /* F, FCF, ..; its value counts the Cs */
+  KIND_RELAX,  /* F, FCF, ..; its value counts the Cs */
   KIND_POINT,  /* a frequency */
   KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
   KIND_PROGRAM /* read by the command line alone */
@@ -128,7 +128,9 @@ static inline bool option_counts_sweeps(option_id id) {
 }
 
 /* Whether tune varies it by trying each whole number. */
-static inline bool option_is_counted(option_id id) { return option_counts_sweeps(id) || id == OPTION_TIME_COARSEN || id == OPTION_LEVELS; }
+static inline bool option_is_counted(option_id id) {
+  return option_counts_sweeps(id) || id == OPTION_TIME_COARSEN || id == OPTION_LEVELS;
+}
 
 /* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */
 bool same_name(const char *typed, size_t length, const char *name);

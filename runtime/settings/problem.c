@@ -69,11 +69,15 @@ static void adopt_algorithm(sama_problem *problem) {
                   {OPTION_RELAX, algorithm == ALGORITHM_PARAREAL ? 0 : NAN},
                   {OPTION_OMEGA, space_time && problem->values[OPTION_SMOOTHER] == 0 ? 0.5 : NAN}};
   for (int k = 0; k < 3; ++k) {
-    problem->values[defaults[k].id] = problem->origins[defaults[k].id] == BY_DEFAULT ? defaults[k].value : problem->values[defaults[k].id];
+    problem->values[defaults[k].id] =
+        problem->origins[defaults[k].id] == BY_DEFAULT ? defaults[k].value : problem->values[defaults[k].id];
   }
   const sama_kernel *kernel = problem->kernel;
   if (problem->origins[OPTION_TIME] == BY_DEFAULT) {
-    const char *scheme = !kernel->has_mass ? "steady" : space_time ? "be" : kernel->version >= 2 && kernel->tableau ? "tableau" : "cn";
+    const char *scheme = !kernel->has_mass                         ? "steady"
+                         : space_time                              ? "be"
+                         : kernel->version >= 2 && kernel->tableau ? "tableau"
+                                                                   : "cn";
     time_choose(scheme, kernel, &problem->time, &problem->message);
   }
 }
@@ -142,7 +146,8 @@ static bool same_factors(const char *typed, const sama_kernel *kernel) {
 
 static sama_status confirm_shape(sama_problem *problem, option_id id, const char *text) {
   const sama_setting *fixed = setting_find(problem->kernel->choices, options[id].name);
-  const bool plain = (id == OPTION_COARSEN && !text[strspn(text, "1xX")]) || (id == OPTION_SMOOTHER && strcasecmp(text, "exact") == 0);
+  const bool plain =
+      (id == OPTION_COARSEN && !text[strspn(text, "1xX")]) || (id == OPTION_SMOOTHER && strcasecmp(text, "exact") == 0);
   if ((fixed && strcasecmp(fixed->value, text) == 0) || (id == OPTION_COARSEN && same_factors(text, problem->kernel))) {
     problem->values[id] = !plain;
     return SAMA_OK;
@@ -269,7 +274,8 @@ sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
   const bool in_time = kernel->version >= 2 && kernel->coarsens_time;
   const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
   problem->values[OPTION_COARSEN] = in_time && (volume(kernel->levels[0].coarsen) > 1 || !kernel->repeats);
-  problem->values[OPTION_SMOOTHER] = in_time && (strcmp(smoothers[0]->name, "exact") != 0 || smoothers[1] != smoothers[0]);
+  problem->values[OPTION_SMOOTHER] =
+      in_time && (strcmp(smoothers[0]->name, "exact") != 0 || smoothers[1] != smoothers[0]);
   adopt_algorithm(problem);
   sama_status status = SAMA_OK;
   for (const sama_setting *setting = kernel->defaults; status == SAMA_OK && setting->name; ++setting) {

@@ -34,12 +34,18 @@ static inline double problem_value(const sama_problem *problem, option_id id) {
 
 static inline int problem_integer(const sama_problem *problem, option_id id) { return (int)problem_value(problem, id); }
 
-static inline const char *problem_word(const sama_problem *problem, option_id id) { return options[id].words[problem_integer(problem, id)]; }
+static inline const char *problem_word(const sama_problem *problem, option_id id) {
+  return options[id].words[problem_integer(problem, id)];
+}
 
-static inline bool problem_coarsens_time(const sama_problem *problem) { return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM; }
+static inline bool problem_coarsens_time(const sama_problem *problem) {
+  return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM;
+}
 
 /* Those of the analysis; the solver of waveform relaxation takes as many as fit, unless they are set. */
-static inline int problem_levels(const sama_problem *problem) { return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2; }
+static inline int problem_levels(const sama_problem *problem) {
+  return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+}
 
 static inline const time_choice *problem_coarse_time(const sama_problem *problem) {
   return problem_has(problem, OPTION_COARSE_TIME) ? &problem->coarse_time : &problem->time;

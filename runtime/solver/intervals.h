@@ -31,6 +31,7 @@ void intervals_finish(interval_solver *s);
 void intervals_measure(interval_solver *s, int count, double *history, report *notes);
 
 /* As solver_solve. The tolerance is on what a cycle changes, against what the first did. */
-sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles, report *trouble);
+sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
+                            report *trouble);
 
 #endif

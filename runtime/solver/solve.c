@@ -8,7 +8,8 @@ enum { MOST_CYCLES = 1000, PATIENCE = 100 /* cycles without a new least residual
 static double initial_at(const multigrid *mg, const solver_data *data, ptrdiff_t point) {
   double x[3];
   int unknown = 0;
-  const bool wanted = data->initial && !time_is_steady(&mg->method->time.choice) && grid_locate(&mg->levels[0].system->g, point, x, &unknown);
+  const bool wanted = data->initial && !time_is_steady(&mg->method->time.choice) &&
+                      grid_locate(&mg->levels[0].system->g, point, x, &unknown);
   return wanted ? data->initial(x, 0, unknown, data->context) : 0;
 }
 
@@ -78,7 +79,9 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
   const int stages = scheme->stages;
   for (int k = 0; scheme->tableau && k < stages; ++k) {
     if (fabs(scheme->tableau[(stages - 1) * stages + k] - scheme->tableau[stages * stages + k]) > 1e-12) {
-      return BAD_INPUT(trouble, "with waveform relaxation, sama_solve needs a scheme whose last stage is its result, such as radau2");
+      return BAD_INPUT(
+          trouble,
+          "with waveform relaxation, sama_solve needs a scheme whose last stage is its result, such as radau2");
     }
   }
   const sama_status status = build_right_side(mg, data, trouble);

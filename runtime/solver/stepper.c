@@ -24,7 +24,8 @@ static sama_status start_system(stepper *s, const layout *grids, report *trouble
     d->timed.b[k] = s->ladder->space_time ? s->series.b[k] : r->tau * s->tableau[k];
   }
   const method_level *grid = rung_grid(r);
-  grid_operator_start(&s->system, d, grid->shape->system, grid->c, ROLE_SYSTEM, grids->cells[r->grid], grid->shape->coarsen, NULL);
+  grid_operator_start(&s->system, d, grid->shape->system, grid->c, ROLE_SYSTEM, grids->cells[r->grid],
+                      grid->shape->coarsen, NULL);
   return d->memory.failed ? OUT_OF_MEMORY(trouble) : direct_start(&s->direct, &s->system, d, trouble);
 }
 
@@ -32,8 +33,9 @@ static void start_transfers(stepper *s, const layout *grids) {
   const rung *r = &s->ladder->rungs[s->level];
   const method_level *grid = rung_grid(r);
   for (int k = 0; k < 2; ++k) {
-    grid_operator_start(&s->transfers[k], &s->point_domain, k ? grid->shape->prolongation : grid->shape->restriction, grid->c,
-                        k ? ROLE_PROLONGATION : ROLE_RESTRICTION, grids->cells[r->grid], grid->shape->coarsen, NULL);
+    grid_operator_start(&s->transfers[k], &s->point_domain, k ? grid->shape->prolongation : grid->shape->restriction,
+                        grid->c, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, grids->cells[r->grid], grid->shape->coarsen,
+                        NULL);
   }
   s->works = row_works_take(&s->point_domain, max_int(s->transfers[0].most_taps, s->transfers[1].most_taps));
   s->coarse_size = (int)cell_count(s->transfers[0].cells) * s->transfers[0].row_count * s->ladder->stages;

@@ -38,10 +38,10 @@ struct study {
   reduction *reduce;
   double circle_scale; /* not 0: the extra coordinate runs round |z| = 1 */
   bool self_adjoint;
-  study *poles; /* of the same cycle, for a rate */
-  int exponent; /* the k of rate_k */
+  study *poles;    /* of the same cycle, for a rate */
+  int exponent;    /* the k of rate_k */
   double accuracy; /* of a rate, where it can be chosen */
-  double unit;  /* that a reduction may measure in */
+  double unit;     /* that a reduction may measure in */
   pool memory;
 };
 

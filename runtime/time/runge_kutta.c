@@ -63,7 +63,8 @@ static void at(const time_choice *choice, cdouble log_z, time_pairs *pairs) {
   stage_form form;
   find_form(choice, &form);
   cdouble z = 1 - backward_difference(log_z), matrix[STAGE_ENTRIES], left[STAGE_ENTRIES], right[STAGE_ENTRIES];
-  z *= s > 1 && cabs(1 - form.r * z) < 1e-5 ? 1 - 1e-5 : 1; /* there a is singular and b is 0; their ratio has a limit */
+  z *=
+      s > 1 && cabs(1 - form.r * z) < 1e-5 ? 1 - 1e-5 : 1; /* there a is singular and b is 0; their ratio has a limit */
   pairs->b = 1 - form.r * z;
   for (int k = 0; k < s * s; ++k) {
     matrix[k] = form.w[k] + z * earlier(&form, s, k);

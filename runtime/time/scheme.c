@@ -70,7 +70,8 @@ sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice
     }
     *choice = (time_choice){&schemes[k], schemes[k].weight, schemes[k].stages, schemes[k].tableau};
     if (choice->stages == 0 && (kernel->version < 2 || !kernel->tableau)) {
-      return BAD_INPUT(trouble, "%s has no tableau; give it one, as in tableau = { A = { { 1 / 2 } }, b = { 1 } }", kernel->name);
+      return BAD_INPUT(trouble, "%s has no tableau; give it one, as in tableau = { A = { { 1 / 2 } }, b = { 1 } }",
+                       kernel->name);
     }
     if (choice->stages == 0) {
       choice->stages = kernel->stages;
@@ -115,7 +116,8 @@ bool time_has_series(const time_choice *choice) {
 
 int time_tableau(const time_choice *choice, double *tableau) {
   const double theta[] = {choice->argument, 1}; /* for a linear problem, this takes the same step */
-  memcpy(tableau, choice->tableau ? choice->tableau : theta, sizeof *tableau * (size_t)(choice->stages * (choice->stages + 1)));
+  memcpy(tableau, choice->tableau ? choice->tableau : theta,
+         sizeof *tableau * (size_t)(choice->stages * (choice->stages + 1)));
   return time_is_exponential(choice) ? 0 : choice->stages;
 }
 

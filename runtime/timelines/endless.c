@@ -52,7 +52,8 @@ static void apply(void *own, const cdouble *in, cdouble *out) { player_apply(own
 /* At z = 0 the symbol is often nilpotent, which only the dense method sees exactly. */
 double endless_radius(endless *e, cdouble z) {
   player_set_z(&e->player, z);
-  const double radius = e->player.size >= FEWEST_ARNOLDI_ROWS && z != 0 ? arnoldi_radius(&e->arnoldi, apply, &e->player) : NAN;
+  const double radius =
+      e->player.size >= FEWEST_ARNOLDI_ROWS && z != 0 ? arnoldi_radius(&e->arnoldi, apply, &e->player) : NAN;
   if (!isnan(radius)) {
     return radius;
   }
@@ -68,7 +69,9 @@ double endless_growth(endless *e, int level) {
   return factor;
 }
 
-static double radius_at(endless *e, double angle) { return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle))); }
+static double radius_at(endless *e, double angle) {
+  return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
+}
 
 static int ascending(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
@@ -108,7 +111,9 @@ static double refine(endless *e, double x[3], double y[3]) {
     const double left = x[1] - x[0], right = x[2] - x[1], p = left * (y[1] - y[2]), q = right * (y[1] - y[0]);
     double step = (right * q - left * p) / (2 * (p + q));
     const double wider = right > left ? right : -left;
-    step = round % 2 || !(fabs(step) > 0.01 * fabs(wider)) ? copysign(fmin(0.38 * fabs(wider), 2 * fmin(left, right) + 0.05 * fabs(wider)), wider) : step;
+    step = round % 2 || !(fabs(step) > 0.01 * fabs(wider))
+               ? copysign(fmin(0.38 * fabs(wider), 2 * fmin(left, right) + 0.05 * fabs(wider)), wider)
+               : step;
     const double value = radius_at(e, x[1] + step), middle = x[1];
     const int side = (step > 0) == (value > y[1]) ? 0 : 2;
     x[side] = value > y[1] ? middle : middle + step;
@@ -139,7 +144,9 @@ double endless_long_radius(endless *e) {
       break;
     }
     const int before = (top + count - 1) % count, after = (top + 1) % count;
-    best = fmax(best, refine(e, (double[]){angles[before] - (top ? 0 : 2 * M_PI), angles[top], angles[after] + (after ? 0 : 2 * M_PI)},
+    best = fmax(best, refine(e,
+                             (double[]){angles[before] - (top ? 0 : 2 * M_PI), angles[top],
+                                        angles[after] + (after ? 0 : 2 * M_PI)},
                              (double[]){values[before], values[top], values[after]}));
   }
   return best;

@@ -1,4 +1,5 @@
-/* The cycle's symbol in time, at one frequency in space: a matrix on the errors within one step of the coarsest level. */
+/* The cycle's symbol in time, at one frequency in space: a matrix on the errors within one step of the coarsest level.
+ */
 #ifndef SAMA_TIMELINES_ENDLESS_H
 #define SAMA_TIMELINES_ENDLESS_H
 

@@ -20,7 +20,8 @@ sama_status inquiry_open(inquiry *q, const method *m, inquiry_kind kind, unsigne
   const double values = kind == OF_STEPS ? rows * l->steps * (12 + (block <= 32 ? 3 * block : 0)) : 5 * block * block;
   l->rungs[0].method.frequencies = m->frequencies;
   l->rungs[0].method.threads = m->threads;
-  status = study_open(s, &l->rungs[0].method, PLAN_PIECES, 0, flags & STUDY_UNSYMMETRIC, NULL, sizeof(cdouble) * values, trouble);
+  status = study_open(s, &l->rungs[0].method, PLAN_PIECES, 0, flags & STUDY_UNSYMMETRIC, NULL, sizeof(cdouble) * values,
+                      trouble);
   if (status != SAMA_OK) {
     s->goal.threads = 0;
     return status;

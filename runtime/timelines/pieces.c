@@ -38,8 +38,9 @@ sama_status pieces_plan(ladder *l, plan *plans, report *trouble) {
     rung *r = &l->rungs[level];
     const bool last = level + 1 == l->level_count;
     memcpy(r->method.period, period, sizeof period);
-    status = plan_make(&plans[level], &r->method, PLAN_PIECES, r->grid,
-                       (l->coarsens && !last ? PLAN_COARSENED : 0U) | (l->smooths && !last ? PLAN_SMOOTHED : 0U), trouble);
+    status =
+        plan_make(&plans[level], &r->method, PLAN_PIECES, r->grid,
+                  (l->coarsens && !last ? PLAN_COARSENED : 0U) | (l->smooths && !last ? PLAN_SMOOTHED : 0U), trouble);
     for (int axis = 0; l->coarsens && !last && axis < 3; ++axis) {
       period[axis] /= rung_grid(r)->shape->coarsen[axis];
     }
@@ -72,7 +73,9 @@ void pieces_start(pieces *p, const tape *t, const plan *plans, pool *memory) {
     own->transfers[0] = TAKE(memory, cdouble, l->coarsens ? n * n : 0);
     own->transfers[1] = TAKE(memory, cdouble, l->coarsens ? n * n : 0);
     for (int what = 0; what <= PROLONG; ++what) {
-      own->counts[what] = what == SWEEP ? level_sweeps(rung_grid(&l->rungs[level])) : what > SWEEP && l->stages > 1 ? l->factor : 1;
+      own->counts[what] = what == SWEEP                   ? level_sweeps(rung_grid(&l->rungs[level]))
+                          : what > SWEEP && l->stages > 1 ? l->factor
+                                                          : 1;
       own->pieces[what] = TAKE(memory, piece, own->counts[what]);
     }
   }
@@ -94,15 +97,17 @@ void pieces_solve(pieces *p, int n, int columns) {
   for (int k = 0; k < n * columns; ++k) {
     p->spare[k % columns * n + k / columns] = p->right[k];
   }
-  const bool regular = LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, p->matrix, n, p->pivots) == 0 &&
-                       LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', n, columns, p->matrix, n, p->pivots, p->spare, n) == 0;
+  const bool regular =
+      LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, p->matrix, n, p->pivots) == 0 &&
+      LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', n, columns, p->matrix, n, p->pivots, p->spare, n) == 0;
   for (int k = 0; k < n * columns; ++k) {
     p->right[k] = regular ? p->spare[k % columns * n + k / columns] : NAN;
   }
 }
 
 /* out += weight * space x stages, where `space` is rows x columns, or the identity if it is NULL. */
-static void add_product(cdouble *out, cdouble weight, const cdouble *space, int rows, int columns, const double *stages, int s) {
+static void add_product(cdouble *out, cdouble weight, const cdouble *space, int rows, int columns, const double *stages,
+                        int s) {
   for (int i = 0; i < rows; ++i) {
     for (int j = 0; j < columns; ++j) {
       const cdouble entry = weight * (space ? space[i * columns + j] : i == j);
@@ -200,7 +205,8 @@ static void fill(pieces *p, int level, point_operator what, int index, const tim
     gather_sweep(p, level, index, pairs, out->values);
   } else if (what > SWEEP) {
     ladder_transfer(l, index, what == RESTRICT, stages);
-    add_product(cleared(out->values, n * out->columns), l->coarsens ? p->plans[level].matrices[1 + (what == PROLONG)].scale : 1,
+    add_product(cleared(out->values, n * out->columns),
+                l->coarsens ? p->plans[level].matrices[1 + (what == PROLONG)].scale : 1,
                 l->coarsens ? own->transfers[what == PROLONG] : NULL, n / s, out->columns / s, stages, s);
   } else {
     system_term(own, rule, what == EARLIER_STEP, 1, out->values);

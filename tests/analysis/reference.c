@@ -26,6 +26,7 @@ TEST(in_time) { check_table("time", 34, 2e-4); }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(core),    cmocka_unit_test(horizon), cmocka_unit_test(methods),
-                                     cmocka_unit_test(typical), cmocka_unit_test(cells),   cmocka_unit_test(elements), cmocka_unit_test(in_time)};
+                                     cmocka_unit_test(typical), cmocka_unit_test(cells),   cmocka_unit_test(elements),
+                                     cmocka_unit_test(in_time)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

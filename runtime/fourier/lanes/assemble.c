@@ -1,6 +1,6 @@
 /* Runs a plan: symbols at each harmonic, inverses, and the products that make the block. */
-#include "fourier/loops.h"
 #include "fourier/block.h"
+#include "fourier/loops.h"
 #include "fourier/origin.h"
 #include "lanes/vector.h"
 
