@@ -137,7 +137,7 @@ static int drawn_columns(const survey *s, int *indices) {
 }
 
 static void draw_curves(survey *s, arrangement *a, figure *f) {
-  int indices[MOST_QUANTITIES + 3], count = drawn_columns(s, indices);
+  int indices[MOST_QUANTITIES + 3] = {0}, count = drawn_columns(s, indices);
   const bool apart = count > 1 && a->groups <= MOST_PANELS;
   if (!apart && count > 1) {
     indices[0] = s->first_quantity + survey_leading(s);

@@ -86,7 +86,7 @@ static void invert_first_term(const time_series *series, double mass, double sti
 
 void series_solve(const time_series *series, double mass, double stiffness, double *right, double *x) {
   const int stages = series->stages;
-  double inverse[MOST_STAGES][MOST_STAGES];
+  double inverse[MOST_STAGES][MOST_STAGES] = {{0}};
   invert_first_term(series, mass, stiffness, inverse);
   for (int step = 0; step < series->steps; ++step, right += stages) {
     double from_a[MOST_STAGES], from_b[MOST_STAGES];

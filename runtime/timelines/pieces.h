@@ -20,9 +20,9 @@ typedef struct piece_level {
 } piece_level;
 
 typedef struct pieces {
+  piece_level levels[MOST_LEVELS];
   const ladder *ladder;
   const plan *plans; /* of each level; NULL for the model problem */
-  piece_level levels[MOST_LEVELS];
   cdouble *matrix, *right, *spare;
   int *pivots;
 } pieces;
