@@ -6,7 +6,7 @@ return {
   unknowns = { { "p", at = "node" }, { "v", at = "centre" } },
   mass = identity,
   stiffness = blocks { { 0, derivative }, { derivative, 0 } },
-  method = { time = "be", cfl = 1, boundary = "periodic" },
+  method = { algorithm = "mgrit", time = "be", cfl = 1, boundary = "periodic" },
   expect = {
     -- At theta = pi the eigenvalues are 2i and -2i.
     { algorithm = "parareal", theta = pi, rho_long = 0.4 / sqrt(17) * 2 / (1 - 1 / sqrt(17)) },

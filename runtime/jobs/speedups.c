@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { SCANNED_CONTENDERS = 3, SCAN_POINTS = 9 };
+enum { SCANNED_CONTENDERS = 3, SCAN_POINTS = 9, FEW_CYCLES = 30 };
 
 static int cheapest_first(const void *a, const void *b) {
   const contender *x = a, *y = b;
@@ -38,7 +38,7 @@ static sama_status start(const tuning *t, contender *c, bool *weighted, report *
 
 /* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
 static double time_at_most(tuning *t, contender *c, const double *x, double enough, int *worst_case) {
-  t->most_cycles = (int)fmin(enough / c->work, 1e6);
+  t->most_cycles = (int)fmin(enough / c->work + 1e-9, 1e6);
   const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
   t->most_cycles = 0;
   return value;
@@ -66,12 +66,16 @@ sama_status speedups_find(tuning *t, report *trouble) {
   }
   qsort(t->contenders, (size_t)count, sizeof *t->contenders, cheapest_first);
   double best = INFINITY;
-  for (int round = 0; round < 2 && isinf(best); ++round) { /* counts of a few cycles are quick to rule out */
+  tell_task(l, "tuning", 2 * count);
+  for (int round = 0; round < 2; ++round) { /* those that need few cycles first, to set a bound for the others */
     for (contender *c = t->contenders; status == SAMA_OK && c < t->contenders + count; ++c) {
-      c->worst_case = c->cases[0];
-      c->value = time_at_most(t, c, c->x, fmin(2 * best, round ? INFINITY : 30 * c->work), &c->worst_case);
+      const double few = FEW_CYCLES * c->work;
+      if (round == 0 || (isinf(c->value) && 2 * best > few)) {
+        c->worst_case = c->cases[0];
+        c->value = time_at_most(t, c, c->x, fmin(2 * best, round ? INFINITY : few), &c->worst_case);
+      }
       best = fmin(best, c->value);
-      tell_part_done(round ? NULL : l);
+      tell_part_done(l);
     }
   }
   qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);

@@ -219,9 +219,11 @@ static void write_legend(survey *s, int predicted_levels) {
     typical = !typical && q->kind == TYPICAL ? q : typical;
     has_rho = has_rho || q->kind == RHO;
   }
+  sama_problem first;
+  cases_problem(&s->cases, 0, &first);
   char grids[32] = "";
   if (predicted_levels > 0) {
-    snprintf(grids, sizeof grids, ", for %d grids", predicted_levels);
+    snprintf(grids, sizeof grids, ", for %d %s", predicted_levels, problem_coarsens_time(&first) ? "levels" : "grids");
   }
   report legend = {""};
   if (s->measured) {

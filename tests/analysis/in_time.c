@@ -191,21 +191,27 @@ TEST(what_cannot_work_is_told_what_would) {
   assert_true(isinf(predict("wave1d --algorithm parareal --time cn", "rho_long")));
 }
 
-TEST(tune_finds_the_best_speedup) {
-  const char *problem = "fd1d --algorithm mgrit --time be --lambda 1 --steps 128 --processors 128 --tolerance 1e-4";
-  const char *tuned = output_of(text("sama tune %s --omega 1 --json", problem));
+static void expect_best_speedup(const char *algorithm_name, int largest_factor, double omega) {
+  const char *problem =
+      text("fd1d --algorithm %s --time be --lambda 1 --steps 128 --processors 128 --tolerance 1e-6 --omega %g",
+           algorithm_name, omega);
   double best = 0;
-  for (int factor = 2; factor <= 64; factor *= 2) {
+  for (int factor = 2; factor <= largest_factor; factor *= 2) {
     for (int levels = 2, period = factor; period <= 128; ++levels, period *= factor) {
-      for (int k = 0; k < 2; ++k) {
+      for (int k = omega != 1; k < 2; ++k) {
+        const char *relaxation = omega != 1 ? "" : k ? "--relax FCF" : "--relax F";
         best = fmax(
-            best, predict(text("%s --time-coarsen %d --levels %d --relax %s", problem, factor, levels, k ? "FCF" : "F"),
-                          "speedup"));
+            best, predict(text("%s --time-coarsen %d --levels %d %s", problem, factor, levels, relaxation), "speedup"));
       }
     }
   }
-  expect_within(best, 1, 128, "the best of all");
-  expect_near(json_number(tuned, "speedup"), best, 1e-9, "the tuned speedup");
+  expect_within(best, 0.05, 128, "the best of all");
+  expect_near(json_number(output_of(text("sama tune %s --json", problem)), "speedup"), best, 1e-9, problem);
+}
+
+TEST(tune_finds_the_best_speedup) {
+  expect_best_speedup("mgrit", 64, 1);
+  expect_best_speedup("space-time", 4, 0.5); /* whose best choice takes many cheap cycles */
   expect_text(run("sama tune advection1d --algorithm mgrit --steps 64 --processors 4").err,
               "nothing beats sequential stepping");
 }
