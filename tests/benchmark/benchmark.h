@@ -39,6 +39,5 @@ void bench_horizon(void);
 void bench_solver(void);
 void bench_in_time(void);
 void bench_release(void);
-void bench_defaults(void);
 
 #endif

@@ -1,8 +1,6 @@
-/* Whole commands with cached kernels: against version 1, and the slowest defaults on the bundled files. */
+/* Whole commands with cached kernels, against version 1. */
 #include "benchmark/benchmark.h"
 
-#include <glob.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char STOKES[] =
@@ -17,8 +15,7 @@ static const char STOKES[] =
 
 /* After a short run that fills the cache. */
 static double seconds_once(const char *program, const char *line) {
-  run(text("%s %s --samples 2%s", program, line,
-           strstr(line, "measure") == line || strstr(line, "report") == line ? " --iterations 1" : ""));
+  run(text("%s %s --samples 2%s", program, line, strstr(line, "measure") == line ? " --iterations 1" : ""));
   const double before = now();
   return run(text("%s %s", program, line)).status == 0 ? now() - before : NAN;
 }
@@ -53,43 +50,5 @@ void bench_release(void) {
     const double seconds = seconds_once("sama", line);
     print_ratio(text("`%s`", cases[k].line), seconds_once(release, line) / seconds,
                 text("times as fast, in %.1f s", seconds), cases[k].target, true);
-  }
-}
-
-typedef struct timing {
-  double seconds;
-  const char *line;
-} timing;
-
-static int slowest_first(const void *a, const void *b) {
-  return (((const timing *)a)->seconds < ((const timing *)b)->seconds) -
-         (((const timing *)a)->seconds > ((const timing *)b)->seconds);
-}
-
-/* A command that a file refuses is left out, and one that takes over 20 s is stopped. */
-void bench_defaults(void) {
-  const char *const commands_run[][2] = {
-      {"analyze", ""}, {"analyze", " --algorithm mgrit"}, {"analyze", " --algorithm space-time"},
-      {"measure", ""}, {"tune", " --vary omega=0.5:1.5"}, {"report", " -o /dev/null"}};
-  glob_t files;
-  glob(SAMA_ROOT "/stencils/*.lua", 0, NULL, &files);
-  timing *all = keep(files.gl_pathc * COUNT(commands_run), sizeof *all);
-  int count = 0;
-  for (size_t k = 0; k < files.gl_pathc * COUNT(commands_run); ++k) {
-    const char *name = strrchr(files.gl_pathv[k / COUNT(commands_run)], '/') + 1,
-               *const *command = commands_run[k % COUNT(commands_run)];
-    const char *line = text("%s %.*s%s", command[0], (int)strlen(name) - 4, name, command[1]);
-    run(text("sama %s --samples 2 --lambda 1", line));
-    const double before = now();
-    const int status = run(text("timeout 20 '%s' %s", SAMA_PROGRAM, line)).status;
-    all[count] = (timing){now() - before, line};
-    count += status == 0 || status == 124;
-  }
-  globfree(&files);
-  qsort(all, (size_t)count, sizeof *all, slowest_first);
-  const double unit = seconds_once("sama", "analyze fe3d");
-  puts("| command | times `analyze fe3d` |\n| --- | --- |");
-  for (int k = 0; k < count && k < 10; ++k) {
-    printf("| `%s` | %s%.1f |\n", all[k].line, all[k].seconds >= 20 ? "over " : "", all[k].seconds / unit);
   }
 }

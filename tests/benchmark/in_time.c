@@ -1,5 +1,6 @@
 /* MGRIT's analysis against dense matrices and as the interval grows, and the memory of both solvers. */
 #include "benchmark/benchmark.h"
+#include "solver/intervals.h"
 #include "support/dense.h"
 #include "timelines/inquiry.h"
 
@@ -44,12 +45,16 @@ static double dense_rate(const sama_problem *problem, double theta) {
 }
 
 static double solver_doubles(const char *algorithm_name) {
-  const char *line = "sama measure fd2d --algorithm %s --time be --lambda 1 --levels 6 --iterations 1 --compute rho "
-                     "--cells 32 --steps %d";
-  run(text(line, algorithm_name, 32));
-  const long larger = run(text(line, algorithm_name, 8192)).peak_kibibytes,
-             smaller = run(text(line, algorithm_name, 4096)).peak_kibibytes;
-  return 128.0 * (double)(larger - smaller) / (4096.0 * 32 * 32);
+  const sama_problem problem = problem_of(
+      text("measure fd2d --algorithm %s --time be --lambda 1 --levels 6 --cells 32 --steps 4096", algorithm_name));
+  interval_solver s;
+  report trouble;
+  double total = intervals_start(&s, &problem, true, &trouble) == SAMA_OK ? (double)s.memory.bytes : NAN;
+  for (int k = 0; !isnan(total) && k < s.threads * s.ladder.level_count; ++k) {
+    total += (double)(s.steppers[k].system_domain.memory.bytes + s.steppers[k].point_domain.memory.bytes);
+  }
+  intervals_finish(&s);
+  return total / sizeof(double) / (4096.0 * 32 * 32);
 }
 
 void bench_in_time(void) {

@@ -64,15 +64,15 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen},   {"forms", bench_forms},     {"kernels", bench_kernels},
-                  {"process", bench_process}, {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},    {"release", bench_release}, {"defaults", bench_defaults}};
+  } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process},
+                  {"forms", bench_forms},   {"horizon", bench_horizon}, {"solver", bench_solver},
+                  {"time", bench_in_time},  {"release", bench_release}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
-    bool wanted = count == 1 && k + 2 < COUNT(sections); /* the last two take long */
+    bool wanted = count == 1 && k + 1 < COUNT(sections); /* the last takes long */
     for (int word = 1; word < count; ++word) {
       wanted = wanted || strcmp(words[word], sections[k].name) == 0;
     }
@@ -83,7 +83,7 @@ int main(int count, char **words) {
     }
   }
   if (ran < count - 1) {
-    fputs("the sections are screen, forms, kernels, process, horizon, solver, time, release and defaults\n", stderr);
+    fputs("the sections are screen, kernels, process, forms, horizon, solver, time and release\n", stderr);
   }
   return ran < count - 1 ? 2 : 0;
 }
