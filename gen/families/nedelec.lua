@@ -15,11 +15,7 @@ local nedelec = { lowest = 1, lowest_dim = 2, mapping = "covariant", continuous 
 function nedelec.box(choice)
   local along, across =
     line.nodal(quadrature.gauss_nodes(choice.degree), false), line.nodal(choice.nodes(choice.degree), true)
-  return list.map(list.repeated(true, choice.mesh.dim), function(_, component)
-    local lines = list.repeated(across, choice.mesh.dim)
-    lines[component] = along
-    return lines
-  end)
+  return line.components(along, across, choice.mesh.dim)
 end
 
 --- Whitney's l_i grad l_j - l_j grad l_i, times the monomials without a coordinate before i.

@@ -15,11 +15,7 @@ local raviart_thomas = { lowest = 1, mapping = "contravariant", continuous = tru
 function raviart_thomas.box(choice)
   local along, across =
     line.nodal(choice.nodes(choice.degree), true), line.nodal(quadrature.gauss_nodes(choice.degree), false)
-  return list.map(list.repeated(true, choice.mesh.dim), function(_, component)
-    local lines = list.repeated(across, choice.mesh.dim)
-    lines[component] = along
-    return lines
-  end)
+  return line.components(along, across, choice.mesh.dim)
 end
 
 --- x - vertex k, times the monomials of one degree less; for the first vertex, those without its coordinate.

@@ -43,6 +43,20 @@ function line.nodal(nodes, continuous)
   }
 end
 
+--- The lines of each component of a vector: one along the component's own axis, another on every other axis.
+---@param along Line
+---@param across Line
+---@param dim integer
+---@return Line[][]
+function line.components(along, across, dim)
+  local components = {}
+  for component = 1, dim do
+    components[component] = list.repeated(across, dim)
+    components[component][component] = along
+  end
+  return components
+end
+
 --- The unknowns of a line's cell.
 ---@type fun(of: Line): Space
 line.space = list.memoized(function(of)
