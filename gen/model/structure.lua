@@ -97,12 +97,15 @@ function structure.prove(method)
   for _, level in ipairs(method.levels) do
     list.extend(items, structure.operators(level))
   end
+  local views = list.extend({ false }, symmetry.views(method.levels[1].system.rows))
   ---@param move fun(point: number[]): number[]
   ---@param weigh fun(weight: Poly): Poly
   ---@return boolean
   local function all_invariant(move, weigh)
-    return list.all(items, function(item)
-      return symmetry.keeps(item, move, weigh)
+    return not list.all(views, function(view)
+      return not list.all(items, function(item)
+        return symmetry.keeps(item, move, weigh, view or nil)
+      end)
     end)
   end
   local proven = { hermitian = list.all(method.levels, hermitian) }

@@ -3,10 +3,12 @@ local list = require("list")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local products = require("model.products")
+local space = require("model.space")
 
 local symmetry = {}
 
 ---@alias Motion fun(point: number[]): number[] linear
+---@alias View fun(cells: Space): Space the same unknowns, with a guess at what they are
 
 --- What an unknown is, and where it lies in its cell or patch, to eight decimals.
 ---@param kind string
@@ -103,10 +105,12 @@ end
 ---@param item table from structure.operators
 ---@param move Motion
 ---@param weigh fun(weight: Poly): Poly
+---@param view View?
 ---@return boolean
-function symmetry.keeps(item, move, weigh)
+function symmetry.keeps(item, move, weigh, view)
   local op = item.operator
-  local rows, columns = images(op.rows, move), images(op.columns, move)
+  local rows, columns =
+    images(view and view(op.rows) or op.rows, move), images(view and view(op.columns) or op.columns, move)
   ---@param size integer[]
   ---@return boolean
   local function keeps(size)
@@ -117,7 +121,8 @@ function symmetry.keeps(item, move, weigh)
   if not (rows and columns and keeps(op.period) and keeps(item.row_width) and keeps(item.column_width)) then
     return false
   elseif operator.is_large(op) then
-    return not (op.rows.unknowns[1].axis or op.columns.unknowns[1].axis) and products_invariant(item, move, weigh)
+    return not (view or op.rows.unknowns[1].axis or op.columns.unknowns[1].axis)
+      and products_invariant(item, move, weigh)
   end
   local image = list.memoized(weigh)
   local alike = list.map({ 1, -1 }, function(sign)
@@ -136,6 +141,49 @@ function symmetry.keeps(item, move, weigh)
       operator.weight(op, cell, row.index, column.index, offset)
     )
   end)
+end
+
+--- Takes some fields for the components of a vector. Cells that may stand for each other in a product are read alike.
+---@param axes table<string, integer> for each of those fields
+---@return View
+local function vector_view(axes)
+  local seen = {}
+  return function(cells)
+    local known = list.find(seen, function(other)
+      return space.same(other, cells)
+    end)
+    if known then
+      return known
+    end
+    seen[#seen + 1] = {
+      dim = cells.dim,
+      unknowns = list.map(cells.unknowns, function(unknown)
+        local field, copy = unknown.field:match("^([^#]*)(.*)$")
+        return axes[field] and setmetatable({ axis = axes[field], group = "#" .. copy }, { __index = unknown })
+          or unknown
+      end),
+    }
+    return seen[#seen]
+  end
+end
+
+--- A stencil file does not say which fields make up a vector. The first and the last few are worth a try.
+---@param cells Space
+---@return View[]
+function symmetry.views(cells)
+  local fields, views = space.fields(cells), {}
+  local spare = #fields - cells.dim
+  if spare < 0 or cells.dim == 1 or cells.unknowns[1].axis or cells.unknowns[#cells.unknowns].axis then
+    return views
+  end
+  for skipped = 0, spare, math.max(spare, 1) do
+    local axes = {}
+    for axis = 1, cells.dim do
+      axes[fields[skipped + axis].name] = axis
+    end
+    views[#views + 1] = vector_view(axes)
+  end
+  return views
 end
 
 return symmetry

@@ -74,9 +74,22 @@ static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, 
   return status;
 }
 
+static sama_status find_rho(const method *m, unsigned flags, maximum *result, report *notes) {
+  maximum *known = m->frequencies.kind == ALL_FREQUENCIES && flags == 0 ? m->known_rho : NULL;
+  if (known && !isnan(known->value)) {
+    *result = *known;
+    return SAMA_OK;
+  }
+  const sama_status status = find_radius(m, PLAN_CYCLE, flags, result, notes);
+  if (known && status == SAMA_OK) {
+    *known = *result;
+  }
+  return status;
+}
+
 /* The spectral radius is subharmonic in z, so without a pole in the disc its supremum is on the circle. */
 static sama_status find_long_radius(const method *m, unsigned flags, maximum *result, report *notes) {
-  sama_status status = find_radius(m, PLAN_CYCLE, flags, result, notes);
+  sama_status status = find_rho(m, flags, result, notes);
   if (status != SAMA_OK || time_is_steady(&m->time.choice) || isinf(result->value)) {
     return status;
   }
@@ -105,7 +118,7 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   maximum rho = {0};
   sama_status status = SAMA_OK;
   if (wanted->kind == CYCLES || m->frequencies.kind == ALL_FREQUENCIES) {
-    status = find_radius(m, PLAN_CYCLE, flags, &rho, notes);
+    status = find_rho(m, flags, &rho, notes);
   }
   if (status != SAMA_OK || isinf(rho.value)) {
     *result = rho;
@@ -123,7 +136,9 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   } else if (status == SAMA_OK) {
     status = horizon_maximum(&s, result, notes);
     /* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
-    const double there = rho.value > 0 ? objective_value(&s.goal, s.goal.decide, rho.where) : 0;
+    const bool beaten =
+        rho.value > 0 && objective_value(&s.goal, s.goal.estimate, rho.where) > result->value * (1 + 1e-6);
+    const double there = beaten ? objective_value(&s.goal, s.goal.decide, rho.where) : 0;
     *result = there > result->value ? (maximum){there, rho.where, BOUNDED} : *result;
   }
   horizon_close(&s);
@@ -135,7 +150,7 @@ static sama_status find(const method *m, const quantity *wanted, unsigned flags,
   case MU:
     return find_radius(m, PLAN_SMOOTHING, flags, result, notes);
   case RHO:
-    return find_radius(m, PLAN_CYCLE, flags, result, notes);
+    return find_rho(m, flags, result, notes);
   case RHO_LONG:
     return find_long_radius(m, flags, result, notes);
   case ELLIPTICITY:

@@ -2,15 +2,20 @@
 
 #include "analysis/poles.h"
 #include "analysis/power_series.h"
+#include "analysis/quick_rate.h"
 #include "eigen/toeplitz.h"
 
-static const double ACCURACY = 2e-7; /* of a rate, relative */
+enum { DIRECTIONS = SAMA_LANES / 2 };
+
+static const double ACCURACY = 2e-7, SEARCH_ACCURACY = 5e-6; /* of a rate, relative */
 
 struct horizon_work {
   study_work *poles; /* NULL for a single step */
   power_series series;
   toeplitz matrix;
-  double doubt; /* of the last rate, absolute */
+  quick_rate *quick;   /* or NULL */
+  double doubt;        /* of the last rate, absolute */
+  double doubted_rate; /* the largest that was decided with a doubt worth a note */
 };
 
 /* The coefficients of T^k at one frequency, to a relative `tolerance`; false where it is singular. */
@@ -20,7 +25,7 @@ static bool expand(study_work *work, int exponent, const point *where, double to
   own->doubt = 0;
   double instability = 0;
   if (own->poles) {
-    work->study->poles->goal.decide(own->poles, where, 1, &instability);
+    poles_inside(own->poles, where, 1, &instability);
   }
   return !isinf(instability) &&
          power_series_find(&own->series, work, exponent, tolerance / 8, -log(fmax(1, instability)));
@@ -42,11 +47,13 @@ double horizon_typical_rate(study_work *work, int exponent, const point *where) 
   return isinf(series->log_scale) ? 0 : isnan(rate) ? INFINITY : rate;
 }
 
-static double rate_at(study_work *work, const point *where, double accuracy) {
+static double norm_tolerance(const study *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
+
+static double rate_at(study_work *work, const point *where, double accuracy, double leader) {
   struct horizon_work *own = work->horizon;
   const power_series *series = &own->series;
   const int exponent = work->study->exponent;
-  const double tolerance = fmin(accuracy * exponent, 1e-3); /* of the norm */
+  const double tolerance = norm_tolerance(work->study, accuracy);
   if (!expand(work, exponent, where, tolerance)) {
     return INFINITY;
   }
@@ -58,6 +65,7 @@ static double rate_at(study_work *work, const point *where, double accuracy) {
                      series->weights);
   }
   bool settled = false;
+  own->matrix.lanczos.bar = exp(exponent * log(leader) - series->log_scale);
   const double norm = toeplitz_norm(&own->matrix, 2 * tolerance, &settled),
                rate = exp((series->log_scale + log(norm)) / exponent);
   own->doubt = series->error > 0.5 ? rate : rate * (series->error + (settled ? 0 : 1e-4)) / exponent;
@@ -65,14 +73,26 @@ static double rate_at(study_work *work, const point *where, double accuracy) {
 }
 
 static void decide(void *work, const point *points, int count, double *values) {
+  struct horizon_work *own = ((study_work *)work)->horizon;
   for (int k = 0; k < count; ++k) {
-    values[k] = rate_at(work, &points[k], ACCURACY);
+    values[k] = rate_at(work, &points[k], ACCURACY, 0);
+    own->doubted_rate = own->doubt > 1e-6 * fmax(1, values[k]) ? fmax(own->doubted_rate, values[k]) : own->doubted_rate;
   }
 }
 
-static void estimate(void *work, const point *points, int count, double *values) {
+static void estimate(void *context, const point *points, int count, double *values) {
+  study_work *work = context;
+  const struct horizon_work *own = work->horizon;
+  const double leader = work->study->leader;
+  if (own->quick) {
+    poles_inside(own->poles, points, count, values);
+  }
   for (int k = 0; k < count; ++k) {
-    values[k] = rate_at(work, &points[k], 25 * ACCURACY);
+    study_aim(work, &points[k], 1);
+    values[k] = own->quick && values[k] <= 1
+                    ? quick_rate_find(own->quick, work, norm_tolerance(work->study, SEARCH_ACCURACY), leader)
+                    : NAN;
+    values[k] = isnan(values[k]) ? rate_at(work, &points[k], SEARCH_ACCURACY, leader) : values[k];
   }
 }
 
@@ -99,6 +119,7 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
   s->exponent = exponent;
   s->goal.decide = decide;
   s->goal.estimate = estimate;
+  s->goal.leader = (flags & STUDY_UNSCREENED) || m->frequencies.kind != ALL_FREQUENCIES ? NULL : &s->leader;
   s->goal.cost = rows * rows * m->time.steps <= 1 << 14 ? MODERATE : COSTLY;
   s->goal.hole = fmax(s->goal.hole, 1e-5);
   for (int thread = 0; thread < s->goal.threads; ++thread) {
@@ -107,6 +128,10 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
       own->poles = s->poles ? study_thread(s->poles, thread) : NULL;
       power_series_start(&own->series, rows, m->time.stages, m->time.steps, &s->memory);
       toeplitz_start(&own->matrix, rows, m->time.steps, &s->memory);
+      own->quick = s->goal.leader && quick_rate_suits(&m->time) ? TAKE(&s->memory, quick_rate, 1) : NULL;
+    }
+    if (own && own->quick) {
+      quick_rate_start(own->quick, rows, &m->time, &s->memory);
     }
   }
   return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
@@ -118,6 +143,9 @@ void horizon_close(study *s) {
     if (own) {
       power_series_finish(&own->series);
       toeplitz_finish(&own->matrix);
+    }
+    if (own && own->quick) {
+      quick_rate_finish(own->quick);
     }
   }
   if (s->poles) {
@@ -140,18 +168,67 @@ static double order_along(const study *s, const point *direction, int exponent) 
   return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
 }
 
+static point direction_of(const study *s, int index) {
+  static const point directions[DIRECTIONS] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+  point direction = directions[index <= s->goal.dim ? index : 0];
+  for (int axis = s->goal.dim; axis < 3; ++axis) {
+    direction.at[axis] = 0;
+  }
+  return direction;
+}
+
+/* Without a pole in the disc, the series of T grows only if its value at a general point near the circle does. */
+static bool may_grow_at_origin(const study *s) {
+  study_work *work = study_thread(s, 0);
+  const time_rule *rule = &s->plan.method->time;
+  point points[SAMA_LANES];
+  double instability[SAMA_LANES], squares[SAMA_LANES] = {0};
+  if (!work->horizon->quick) {
+    return true;
+  }
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    points[lane] = direction_of(s, lane % DIRECTIONS);
+    for (int axis = 0; axis < 3; ++axis) {
+      points[lane].at[axis] *= s->goal.hole * (lane < DIRECTIONS ? 10 : 1);
+    }
+  }
+  poles_inside(work->horizon->poles, points, SAMA_LANES, instability);
+  time_pairs pairs;
+  time_at(rule, CMPLX(-1.0 / rule->steps, 0.7), &pairs);
+  study_aim(work, points, SAMA_LANES);
+  lanes_fill(&work->at.a, pairs.a[0]);
+  lanes_fill(&work->at.b, pairs.b);
+  block_build(&s->plan, &work->at, &work->blocks);
+  bool doubtful = false;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    for (int k = 0; k < s->plan.rows * s->plan.rows; ++k) {
+      squares[lane] += norm2(lanes_get(&work->blocks.block.values[k], lane));
+    }
+    doubtful = doubtful || instability[lane] > 1 || !(squares[lane] <= 1.001 * squares[lane % DIRECTIONS]);
+  }
+  return doubtful;
+}
+
 /* The k-th root hides such growth from the search. One cycle is tried first, where rounding cannot pass for it. */
 double horizon_order_at_origin(const study *s, bool any_direction) {
-  static const point directions[] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
   double order = 0;
-  for (int k = 0; k <= (any_direction && s->goal.dim > 1 ? s->goal.dim : 0); ++k) {
-    point direction = directions[k];
-    for (int axis = s->goal.dim; axis < 3; ++axis) {
-      direction.at[axis] = 0;
-    }
+  for (int k = may_grow_at_origin(s) ? (any_direction && s->goal.dim > 1 ? s->goal.dim : 0) : -1; k >= 0; --k) {
+    const point direction = direction_of(s, k);
     order = fmax(order, order_along(s, &direction, 1) > 0 ? order_along(s, &direction, s->exponent) : 0);
   }
   return order;
+}
+
+/* All threads start from the circle that suits one general frequency. */
+static void choose_first_circle(const study *s) {
+  quick_rate *first = study_thread(s, 0)->horizon->quick;
+  if (first) {
+    objective_set_leader(&s->goal, 0);
+    objective_value(&s->goal, estimate, objective_scattered(&s->goal, 1));
+  }
+  for (int thread = 0; first && thread < s->goal.threads; ++thread) {
+    study_thread(s, thread)->horizon->quick->first_circle = first->last_circle;
+  }
 }
 
 sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
@@ -159,10 +236,15 @@ sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
+  choose_first_circle(s);
   const sama_status status = study_maximum(s, result, notes);
-  if (status == SAMA_OK && result->growth == BOUNDED) {
+  double doubted = -1;
+  for (int thread = 0; thread < s->goal.threads; ++thread) {
+    doubted = fmax(doubted, study_thread(s, thread)->horizon->doubted_rate);
+  }
+  if (status == SAMA_OK && result->growth == BOUNDED && doubted >= result->value) {
     study_work *work = study_thread(s, 0);
-    rate_at(work, &result->where, ACCURACY);
+    rate_at(work, &result->where, ACCURACY, 0);
     if (work->horizon->doubt > 1e-6 * fmax(1, result->value)) {
       report_note(notes, "rounding leaves rate_%d uncertain by %.1g", s->exponent, work->horizon->doubt);
     }

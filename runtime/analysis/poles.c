@@ -80,6 +80,7 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
     s.goal.decide = inverse_ratio;
     s.goal.cost = COSTLY;
     s.goal.threads = 1;
+    s.goal.in_lanes = s.plan.largest_inverse < FEWEST_SINGLE_ROWS;
     s.goal.hole = fmax(s.goal.hole, 1e-4);
     status = study_supremum(&s, &pole, notes);
   }
@@ -116,8 +117,16 @@ static double component_instability(study_work *work, int first, int n, const sa
   return largest;
 }
 
-static void instability(void *own, const point *points, int count, double *values) {
-  study_work *work = own;
+/* The lanes in which a component may have a pole inside the disc. For a scheme that is A-stable it has none if the
+ * Cayley transform of its pencil has no eigenvalue outside the circle, but for a margin that the steps cannot show. */
+static unsigned doubtful_lanes(study_work *work, int first, int n) {
+  const time_rule *rule = &work->study->plan.method->time;
+  const lane_matrix cayley = {n, false, work->blocks.block.spare, work->blocks.block.spare + n * n};
+  ON_LANES(cayley_transform)(&work->blocks.block.values[first], &work->blocks.values[first], rule->shift, &cayley);
+  return ON_LANES(power_screen)(&cayley, 1 + 0.01 / rule->steps);
+}
+
+static void find_instability(study_work *work, const point *points, int count, bool screened, double *values) {
   const plan *p = &work->study->plan;
   sama_lanes *mass = work->blocks.block.values;
   study_aim(work, points, count);
@@ -127,16 +136,28 @@ static void instability(void *own, const point *points, int count, double *value
     lanes_fill(&work->at.b, part == 1);
     ON_LANES(evaluate_matrices)(p, &work->at, &work->blocks);
   }
-  for (int lane = 0; lane < count; ++lane) {
-    values[lane] = 0;
-    for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-      for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
-        const component *part = &matrix->components[k];
-        values[lane] = fmax(values[lane], component_instability(work, matrix->first_value + part->first_value,
-                                                                part->row_count, mass, lane));
+  memset(values, 0, sizeof *values * (size_t)count);
+  for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+    for (int k = 0; matrix->inverse && matrix->op->timed && k < matrix->component_count; ++k) {
+      const int first = matrix->first_value + matrix->components[k].first_value, n = matrix->components[k].row_count;
+      const unsigned doubts = screened && n > 1 && n <= LARGEST_LANE_POWER ? doubtful_lanes(work, first, n) : ~0U;
+      for (int lane = 0; lane < count; ++lane) {
+        if (doubts >> (unsigned)lane & 1U) {
+          values[lane] = fmax(values[lane], component_instability(work, first, n, mass, lane));
+        }
       }
     }
   }
+}
+
+static void instability(void *work, const point *points, int count, double *values) {
+  find_instability(work, points, count, false, values);
+}
+
+void poles_inside(study_work *work, const point *points, int count, double *values) {
+  const study *s = work->study;
+  find_instability(work, points, count,
+                   !(s->flags & STUDY_UNSCREENED) && !time_may_be_unstable(&s->plan.method->time.choice), values);
 }
 
 sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble) {

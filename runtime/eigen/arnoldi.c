@@ -4,9 +4,9 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { FIRST_LOOK = 12, MOST_STEPS = 200 };
+enum { FIRST_LOOK = 6, MOST_STEPS = 200, POWER = 4, WARMING = 3 /* products with that power */ };
 
-static const double TOLERANCE = 1e-6, RIVAL = 0.9; /* a Ritz value this near the largest may yet pass it */
+static const double TOLERANCE = 4e-6, RIVAL = 0.7; /* a Ritz value this near the largest may yet pass it */
 static const cdouble ONE = 1, ZERO = 0, MINUS_ONE = -1;
 
 void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
@@ -17,6 +17,7 @@ void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
                          .hessenberg = TAKE(memory, cdouble, (m + 1) * m),
                          .copy = TAKE(memory, cdouble, (m + 1) * m),
                          .ritz = TAKE(memory, cdouble, m),
+                         .between = TAKE(memory, cdouble, rows),
                          .scratch = TAKE(memory, cdouble, 16 * m)};
 }
 
@@ -57,7 +58,7 @@ static double residual(arnoldi_work *work, int m, cdouble value) {
 }
 
 /* The largest Ritz value of m steps, or NaN while it or a rival has not settled. */
-static double settled_radius(arnoldi_work *work, int m) {
+static double settled_radius(arnoldi_work *work, int m, double leader) {
   const int stride = work->most_steps + 1;
   memcpy(work->copy, work->hessenberg, sizeof *work->copy * (size_t)(stride * m));
   if (LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', m, 1, m, work->copy, stride, work->ritz, NULL, 1, work->scratch,
@@ -68,31 +69,53 @@ static double settled_radius(arnoldi_work *work, int m) {
   for (int k = 0; k < m; ++k) {
     radius = fmax(radius, cabs(work->ritz[k]));
   }
+  const double allowed = fmax(TOLERANCE * radius, fmin(leader - radius, radius) / 100);
   for (int k = 0; k < m; ++k) {
     const double size = cabs(work->ritz[k]);
-    if (size >= RIVAL * radius && !(size + residual(work, m, work->ritz[k]) <= radius * (1 + TOLERANCE) + 1e-13)) {
+    if (size >= RIVAL * radius && !(size + residual(work, m, work->ritz[k]) <= radius + allowed)) {
       return NAN;
     }
   }
   return radius;
 }
 
-double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context) {
+/* out = (the map / unit)^POWER in */
+static void apply_power(arnoldi_work *work, linear_map *apply, void *context, double unit, const cdouble *in,
+                        cdouble *out) {
+  for (int k = 0; k < POWER / 2; ++k, in = out) {
+    apply(context, in, work->between);
+    apply(context, work->between, out);
+  }
+  cblas_zdscal(work->rows, pow(unit, -POWER), out, 1);
+}
+
+/* It runs on a power of the map, whose largest eigenvalues stand further apart: products are cheaper than the
+ * eigenvalues of a long Hessenberg matrix. The power method gives the start, and a unit. */
+double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader) {
   const int n = work->rows;
   for (int k = 0; k < n; ++k) {
     work->basis[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
   }
-  cblas_zdscal(n, 1 / cblas_dznrm2(n, work->basis, 1), work->basis, 1);
+  double unit = 1;
+  for (int k = 0; k < WARMING; ++k) {
+    apply_power(work, apply, context, 1, work->basis, work->basis);
+    const double length = cblas_dznrm2(n, work->basis, 1);
+    if (!(length > 1e-40 && length < INFINITY)) {
+      return NAN;
+    }
+    cblas_zdscal(n, 1 / length, work->basis, 1);
+    unit = pow(length, 1.0 / POWER);
+  }
   for (int m = 1, look = FIRST_LOOK; m <= work->most_steps; ++m) {
-    apply(context, &work->basis[(m - 1) * n], &work->basis[m * n]);
+    apply_power(work, apply, context, unit, &work->basis[(m - 1) * n], &work->basis[m * n]);
     const double left = orthonormalize(work, m);
     if (!isfinite(left)) {
       return NAN;
     }
-    if (m == look || m == work->most_steps || left < 1e-13) {
-      const double radius = settled_radius(work, m);
-      if (!isnan(radius) || left < 1e-13) {
-        return radius;
+    if (m == look || m == work->most_steps || left < 1e-11) {
+      const double radius = settled_radius(work, m, pow(leader / unit, POWER));
+      if (!isnan(radius) || left < 1e-11) {
+        return unit * pow(radius, 1.0 / POWER);
       }
       look += look / 2;
     }

@@ -10,14 +10,14 @@ typedef void linear_map(void *context, const cdouble *in, cdouble *out);
 
 typedef struct arnoldi_work {
   int rows, most_steps;
-  cdouble *basis, *hessenberg, *copy, *ritz, *scratch;
+  cdouble *basis, *hessenberg, *copy, *ritz, *between, *scratch;
 } arnoldi_work;
 
 /* Running out of memory shows in the pool. */
 void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory);
 
 /* NaN unless the residuals show the outermost eigenvalue to about six digits, before a dense method would be cheaper.
- */
-double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context);
+ * Far below `leader`, two digits do. */
+double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader);
 
 #endif

@@ -8,4 +8,15 @@
 LANE_FUNCTION(void, multiply_spectra, int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in,
               cdouble *out);
 
+/* The same for matrices in row order that each hold SAMA_LANES frequencies. */
+LANE_FUNCTION(void, multiply_batches, int rows, int length, const sama_lanes *matrices, bool adjoint, const cdouble *in,
+              cdouble *out);
+
+/* out = factor * in, and times `by` entry by entry unless that is NULL. */
+LANE_FUNCTION(void, scale_values, int count, const double *by, double factor, const double *in, double *out);
+
+/* next = image - d now - beside next, with d = now^H image, which it returns. *length is that of the result. */
+LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdouble *now, double beside, cdouble *next,
+              double *length);
+
 #endif

@@ -10,15 +10,18 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
-  work->block.spare =
-      TAKE(memory, sama_lanes, p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? 2 * entries : 0);
+  const int squared = p->kind == PLAN_POLES                      ? min_int(p->largest_inverse, LARGEST_LANE_POWER)
+                      : p->kind == PLAN_PIECES                   ? 0
+                      : powers || p->rows <= LARGEST_LANE_SCREEN ? p->rows
+                                                                 : 0;
+  work->block.spare = TAKE(memory, sama_lanes, 2 * (size_t)squared * (size_t)squared);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
-    if (max_int(p->rows, p->largest_component) >= FEWEST_SINGLE_ROWS && !(p->flags & PLAN_SUMMED)) {
+    if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) && !(p->flags & PLAN_SUMMED)) {
       single_work_start(&work->single, p, memory);
     }
     return;

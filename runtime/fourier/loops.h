@@ -27,6 +27,13 @@ typedef struct lane_matrix {
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
 
+/* In place, with room for `rows` pivots. */
+LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
+
+/* out = (shift B + A)^-1 (shift B - A) */
+LANE_FUNCTION(void, cayley_transform, const sama_lanes *mass, const sama_lanes *stiffness, double shift,
+              const lane_matrix *out);
+
 /* The symbol of an operator, summed from its entries. */
 LANE_FUNCTION(void, sum_symbol, const symbol_matrix *matrix, const sama_waves *at, sama_lanes *slots);
 
@@ -36,9 +43,10 @@ LANE_FUNCTION(void, rank_one_block, const rank_one_values *from, sama_lanes *blo
 LANE_FUNCTION(void, rank_one_screen, const rank_one_values *from, int batches, double limit, unsigned char *doubts);
 LANE_FUNCTION(void, rank_one_radius, const rank_one_values *from, double *radii);
 
-/* These overwrite the matrix. The power is exp(log_scales) times what is left in its place. */
+/* These overwrite the matrix. A radius far below `leader` is only rough. The power is exp(log_scales) times what is
+ * left in its place. */
 LANE_FUNCTION(unsigned, power_screen, const lane_matrix *matrix, double limit);
-LANE_FUNCTION(void, power_radius, const lane_matrix *matrix, double *radii);
+LANE_FUNCTION(void, power_radius, const lane_matrix *matrix, double leader, double *radii);
 LANE_FUNCTION(void, raise_to, const lane_matrix *matrix, int exponent, double *log_scales);
 
 #endif

@@ -62,6 +62,8 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
   sama_status status = survey_predicted_problem(s, row, &problem, &levels, notes);
   problem.values[OPTION_THREADS] = threads;
   status = status == SAMA_OK ? method_complete(&m, &problem, levels, notes) : status;
+  maximum rho = {.value = NAN};
+  m.known_rho = &rho;
   for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
     report own = {""};
     maximum found = {0};

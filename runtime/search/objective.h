@@ -34,9 +34,12 @@ typedef struct objective {
   double reach[COORDINATES]; /* the box is |at[k]| <= reach[k]; 0 for a coordinate that is not in use */
   bool periodic;             /* in theta */
   double hole;               /* theta = 0 is left out, and its limit is taken at this distance; 0 if it is not */
-  bool halved[3];            /* by symmetry, theta[axis] >= 0 is enough */
-  bool ordered[3];           /* and so is theta[axis] <= theta[axis + 1] */
+  bool mirrored[3];          /* the sign of theta[axis] changes nothing */
+  bool reversible;           /* nor does that of all coordinates together */
+  bool halved[3];            /* so theta[axis] >= 0 is enough */
+  bool ordered[3];           /* theta[axis] and theta[axis + 1] can be exchanged, so the first may be the smaller */
   cost cost;
+  bool in_lanes;    /* the quickest function takes no longer for SAMA_LANES points than for one */
   double tolerance; /* or 0: a looser one than a search would aim for */
   int threads;
   char *works; /* one for each thread */
@@ -44,6 +47,8 @@ typedef struct objective {
   objective_function *decide;   /* the value that is reported */
   objective_function *estimate; /* or NULL: nearly the same, and quicker */
   double roughness;             /* or 0: a bound on its relative error that is above 1e-4 */
+  /* Or NULL. A search keeps a value here that it has reached, and the estimate may be rough far below that. */
+  double *leader;
   /* Or NULL. Clears a bit of doubts[batch] only if the value in that lane is below `limit`. */
   void (*screen)(void *work, const frequency_row *row, double limit, unsigned char *doubts);
 } objective;
@@ -68,6 +73,12 @@ double objective_value(const objective *goal, objective_function *function, poin
 
 static inline objective_function *objective_quickest(const objective *goal) {
   return goal->estimate ? goal->estimate : goal->decide;
+}
+
+static inline void objective_set_leader(const objective *goal, double value) {
+  if (goal->leader) {
+    *goal->leader = value;
+  }
 }
 
 /* Point number `index` of a sequence that fills the box evenly. */

@@ -206,6 +206,7 @@ maximum search_samples(const objective *goal, const sample_grid *samples, const 
                .best_task = -1,
                .lock = PTHREAD_MUTEX_INITIALIZER};
   grid *g = &c.grid;
+  objective_set_leader(goal, 0);
   for (int axis = 0; axis < goal->dim; ++axis) {
     g->first[axis] = goal->halved[axis] ? (samples->count[axis] - samples->vertex[axis]) / 2 : 0;
     g->last[axis] = samples->count[axis] - 1;

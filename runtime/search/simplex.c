@@ -131,6 +131,39 @@ static bool advance(climber *c, double value) {
   }
 }
 
+/* The trial point, and while there is room those that may follow it, the likeliest first. Returns their number. */
+static int propose(const climber *c, int room, point *points) {
+  static const double moves[] = {1, -0.5, 2, 0.5};
+  const int count = min_int(room, c->phase == BUILD ? c->dim + 1 - c->unknown : c->phase == REFLECT ? 4 : 1);
+  points[0] = c->trial;
+  for (int k = 1; k < count; ++k) {
+    points[k] = c->phase == BUILD ? c->vertices[c->unknown + k].where : along(c, moves[k]);
+  }
+  return count;
+}
+
+static bool same_point(const point *a, const point *b) {
+  return a->at[0] == b->at[0] && a->at[1] == b->at[1] && a->at[2] == b->at[2] && a->at[EXTRA] == b->at[EXTRA];
+}
+
+/* Goes on for as long as its trial point is among those that it proposed. */
+static void take_values(climber *c, const point *points, const double *values, int count, double tolerance,
+                        foothold *best) {
+  for (int k = 0; k < count && c->phase != DONE; ++k) {
+    if (!same_point(&points[k], &c->trial)) {
+      continue;
+    }
+    if (values[k] > best->value) {
+      *best = c->start;
+      best->where = c->trial;
+      best->value = values[k];
+    }
+    if (advance(c, values[k])) {
+      next_iteration(c, tolerance, best->value);
+    }
+  }
+}
+
 foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count,
                double tolerance) {
   climber climbers[MOST_CLIMBS];
@@ -140,27 +173,23 @@ foothold climb(const objective *goal, objective_function *function, const footho
     best = starts[k].value > best.value ? starts[k] : best;
   }
   for (int round = 0, active = count; round < MOST_ROUNDS && active > 0 && !isinf(best.value); ++round) {
-    climber *asking[MOST_CLIMBS];
-    point points[MOST_CLIMBS];
-    double values[MOST_CLIMBS];
-    active = 0;
-    for (climber *c = climbers; c < climbers + count; ++c) {
-      if (c->phase != DONE) {
-        asking[active] = c;
-        points[active++] = search_point(goal, c->trial);
-      }
+    const int room = goal->in_lanes && function == objective_quickest(goal) ? SAMA_LANES / active : 1;
+    point proposed[SAMA_LANES], points[SAMA_LANES];
+    double values[SAMA_LANES];
+    int firsts[MOST_CLIMBS + 1] = {0};
+    for (int k = 0; k < count; ++k) {
+      firsts[k + 1] = firsts[k] + (climbers[k].phase == DONE ? 0 : propose(&climbers[k], room, &proposed[firsts[k]]));
     }
-    objective_values(goal, function, points, active, values);
+    for (int k = 0; k < firsts[count]; ++k) {
+      points[k] = search_point(goal, proposed[k]);
+    }
+    objective_set_leader(goal, best.value);
+    objective_values(goal, function, points, firsts[count], values);
     team_report(1 - 0.7 * exp(-round / (15.0 * goal->dim))); /* a climb takes some 30 rounds for each axis */
-    for (int k = 0; k < active; ++k) {
-      if (values[k] > best.value) {
-        best = asking[k]->start;
-        best.where = asking[k]->trial;
-        best.value = values[k];
-      }
-      if (advance(asking[k], values[k])) {
-        next_iteration(asking[k], tolerance, best.value);
-      }
+    active = 0;
+    for (int k = 0; k < count; ++k) {
+      take_values(&climbers[k], &proposed[firsts[k]], &values[firsts[k]], firsts[k + 1] - firsts[k], tolerance, &best);
+      active += climbers[k].phase != DONE;
     }
   }
   return best;

@@ -3,14 +3,14 @@
 #include "base/numeric.h"
 #include "base/pool.h"
 #include "base/team.h"
+#include "search/lattice.h"
 #include "search/samples.h"
-#include "search/simplex.h"
 
 typedef struct effort {
   int intervals[3]; /* of the lattice along each axis, by dimension */
   int extra_intervals;
   int shell_intervals;
-  double shell_ratio;
+  double shell_ratio; /* the largest from one to the next */
   int climbs;
   double tolerance;
   int check_samples[3]; /* of the screened pass that looks for what the lattice missed */
@@ -22,79 +22,23 @@ static const effort efforts[] = {
     [COSTLY] = {{32, 12, 6}, 32, 2, 24, 4, 1e-5, {0, 0, 0}},
 };
 
-typedef struct lattice {
-  int nodes[COORDINATES];
-  double reach[COORDINATES];
-  int count;
-  double *values; /* -1 where none is needed */
-} lattice;
+enum { MOST_SHELLS = 16 };
+
+static const double FIRST_SHELL_RATIO = 2.5, NOISE = 1e-5; /* of an estimate, relative */
 
 typedef struct search {
   const objective *goal;
   const effort *effort;
   objective_function *function;
   pool memory;
+  double leader; /* the largest value at a node so far */
   int count;
   foothold starts[MOST_CLIMBS]; /* the best first */
 } search;
 
-static void lattice_index(const lattice *l, int flat, int index[COORDINATES]) {
-  for (int k = 0; k < COORDINATES; ++k) {
-    index[k] = flat % l->nodes[k];
-    flat /= l->nodes[k];
-  }
-}
-
-static foothold lattice_node(const lattice *l, int flat) {
-  foothold node = {.value = l->values[flat]};
-  int index[COORDINATES];
-  lattice_index(l, flat, index);
-  for (int k = 0; k < COORDINATES; ++k) {
-    node.steps[k] = l->nodes[k] > 1 ? l->reach[k] / (l->nodes[k] - 1) : 0; /* half of the spacing */
-    node.where.at[k] = node.steps[k] * (2 * index[k] + 1 - l->nodes[k]);
-  }
-  return node;
-}
-
 static bool evaluate_lattice(search *s, lattice *l, int intervals, double scale) {
-  const objective *goal = s->goal;
-  l->count = 1;
-  for (int k = 0; k < COORDINATES; ++k) {
-    l->nodes[k] = goal->reach[k] > 0 ? 1 + (k == EXTRA ? s->effort->extra_intervals : intervals) : 1;
-    l->reach[k] = goal->reach[k] * (k == EXTRA ? 1 : scale);
-    l->count *= l->nodes[k];
-  }
-  l->values = TAKE(&s->memory, double, l->count);
-  point *points = TAKE(&s->memory, point, l->count);
-  double *values = TAKE(&s->memory, double, l->count);
-  if (s->memory.failed) {
-    return false;
-  }
-  int needed = 0;
-  for (int flat = 0; flat < l->count; ++flat) {
-    const point node = lattice_node(l, flat).where;
-    l->values[flat] = objective_needs(goal, &node) && !(point_is_origin(&node) && goal->hole > 0) ? 0 : -1;
-    if (l->values[flat] == 0) {
-      points[needed++] = search_point(goal, node);
-    }
-  }
-  objective_values(goal, s->function, points, needed, values);
-  for (int flat = 0; flat < l->count; ++flat) {
-    l->values[flat] = l->values[flat] == 0 ? *values++ : -1;
-  }
-  return true;
-}
-
-static bool is_local_maximum(const lattice *l, int flat) {
-  int index[COORDINATES];
-  lattice_index(l, flat, index);
-  for (int k = 0, stride = 1; k < COORDINATES; stride *= l->nodes[k++]) {
-    if ((index[k] > 0 && l->values[flat - stride] > l->values[flat]) ||
-        (index[k] + 1 < l->nodes[k] && l->values[flat + stride] > l->values[flat])) {
-      return false;
-    }
-  }
-  return l->values[flat] >= 0;
+  return lattice_start(l, s->goal, intervals, s->effort->extra_intervals, scale, &s->memory) &&
+         lattice_evaluate(l, s->goal, s->function, &s->leader, &s->memory);
 }
 
 /* Keeps the best `room` starts. One whose value is within `alike` of a kept one is taken for its image. */
@@ -113,50 +57,78 @@ static void offer(search *s, foothold start, int room, double alike) {
   }
 }
 
-static foothold best_node(const lattice *l) {
-  int best = 0;
-  for (int flat = 1; flat < l->count; ++flat) {
-    best = l->values[flat] > l->values[best] ? flat : best;
-  }
-  return lattice_node(l, best);
-}
-
 /* The limit at the origin depends on the direction, and a large time step or a weak coupling sets further scales
- * near it. Of the lattices that shrink towards it, the last one and the best one each give a start. */
-static bool add_starts_near_origin(search *s) {
+ * near it. So lattices shrink towards it. */
+typedef struct shells {
+  int count;
+  lattice lattices[MOST_SHELLS]; /* the outermost first */
+} shells;
+
+static bool evaluate_shells(search *s, shells *near) {
   const double last = 4 * s->goal->hole / s->goal->reach[0];
-  foothold inner = {.value = -1}, best = inner;
-  for (double scale = 2.0 / s->effort->intervals[s->goal->dim - 1]; scale > last;) {
-    scale = fmax(last, scale / (inner.value < 0 ? 2 : s->effort->shell_ratio));
-    lattice l;
-    if (!evaluate_lattice(s, &l, s->effort->shell_intervals, scale)) {
+  double scale = 1.0 / s->effort->intervals[s->goal->dim - 1], ratio = FIRST_SHELL_RATIO;
+  near->count = 0;
+  for (bool innermost = s->goal->hole == 0; !innermost; ratio = fmin(1.4 * ratio, s->effort->shell_ratio)) {
+    innermost = scale < 2 * last || near->count + 1 == MOST_SHELLS;
+    if (!evaluate_lattice(s, &near->lattices[near->count++], s->effort->shell_intervals, innermost ? last : scale)) {
       return false;
     }
-    inner = best_node(&l);
-    best = inner.value > best.value ? inner : best;
+    scale /= ratio;
   }
-  if (best.value > inner.value * (1 + 1e-4)) {
+  return true;
+}
+
+/* Whether the values rise from a node all the way to the origin, so that a climb would only follow them. */
+static bool is_below_origin(const lattice *l, int flat, const shells *near) {
+  double highest = l->values[flat];
+  for (int k = 0; k < near->count; ++k) {
+    const double value = lattice_value_towards(l, flat, &near->lattices[k]);
+    if (value * (1 + NOISE) < highest) {
+      return false;
+    }
+    highest = fmax(highest, value);
+  }
+  return near->count > 0;
+}
+
+static void add_starts_near_origin(search *s, const shells *near) {
+  const lattice *inner = &near->lattices[near->count - 1];
+  const foothold limit = lattice_best(inner);
+  foothold best = limit;
+  for (const lattice *shell = near->lattices; shell < inner; ++shell) {
+    const foothold top = lattice_best(shell);
+    best = top.value > best.value ? top : best;
+  }
+  if (best.value > limit.value * (1 + NOISE)) {
     offer(s, best, s->effort->climbs, 0);
   }
-  offer(s, inner, min_int(MOST_CLIMBS, s->effort->climbs + 1), 0);
-  return true;
+  const int room = min_int(MOST_CLIMBS, s->effort->climbs + 1);
+  offer(s, limit, room, 0);
+  for (int flat = 0; flat < inner->count && s->count < room; ++flat) {
+    if (lattice_is_summit(inner, flat)) {
+      offer(s, lattice_node(inner, flat), room, 1e-4);
+    }
+  }
 }
 
 static bool find_starts(search *s) {
   const objective *goal = s->goal;
   const int intervals = s->effort->intervals[goal->dim - 1];
   lattice l;
-  if (!evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
+  shells near;
+  s->count = 0;
+  s->leader = 0;
+  if (!evaluate_shells(s, &near) ||
+      !evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
     return false;
   }
-  s->count = 0;
   for (int flat = 0; flat < l.count; ++flat) {
-    if (is_local_maximum(&l, flat)) {
+    if (lattice_is_summit(&l, flat) && !is_below_origin(&l, flat, &near)) {
       offer(s, lattice_node(&l, flat), s->effort->climbs - (goal->hole > 0 && goal->cost == CHEAP ? 2 : 0), 1e-6);
     }
   }
-  if (goal->hole > 0 && !add_starts_near_origin(s)) {
-    return false;
+  if (near.count > 0) {
+    add_starts_near_origin(s, &near);
   }
   while (goal->cost == COSTLY && s->starts[s->count - 1].value < 0.75 * s->starts[0].value) {
     --s->count;
@@ -203,21 +175,22 @@ static void look_again(const search *s, maximum *result) {
   }
 }
 
-static double value_at_multiple(const objective *goal, point where, double factor) {
+static double value_at_multiple(const objective *goal, objective_function *function, point where, double factor) {
   for (int axis = 0; axis < goal->dim; ++axis) {
     where.at[axis] *= factor;
   }
-  return objective_value(goal, goal->decide, where);
+  return objective_value(goal, function, where);
 }
 
 /* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
-static void check_origin(const objective *goal, maximum *found) {
+static void check_origin(const search *s, maximum *found) {
+  const objective *goal = s->goal;
   const double distance = fmax(fabs(found->where.at[0]), fmax(fabs(found->where.at[1]), fabs(found->where.at[2])));
   if (distance > 8 * goal->hole || found->value < 1e-3) {
     return;
   }
-  const double outer = found->value / value_at_multiple(goal, found->where, 10);
-  if (outer > 1.01 && value_at_multiple(goal, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
+  const double outer = found->value / value_at_multiple(goal, s->function, found->where, 10);
+  if (outer > 1.01 && value_at_multiple(goal, goal->decide, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
     *found = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
   }
 }
@@ -245,7 +218,7 @@ bool search_supremum(const objective *goal, maximum *result) {
     if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) ||
         top.value > 1e6) {
       look_again(&s, result);
-      check_origin(goal, result);
+      check_origin(&s, result);
       search_check_pole(goal, result);
       break;
     }

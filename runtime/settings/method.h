@@ -39,9 +39,10 @@ typedef struct method {
   cycle_kind cycle;
   double correction;
   frequency_set frequencies;
-  int period[3];       /* or 0: the cells of its grid that a plan of pieces must span */
-  int most_cycles;     /* or 0: past so many, a count is of no interest */
-  double known_cycles; /* or 0: the count, if it has been found */
+  int period[3];             /* or 0: the cells of its grid that a plan of pieces must span */
+  int most_cycles;           /* or 0: past so many, a count is of no interest */
+  double known_cycles;       /* or 0: the count, if it has been found */
+  struct maximum *known_rho; /* or NULL: where rho is kept once it is found; its value is NaN before */
   int threads;
   int blas_token; /* not 0 once it is settled */
   pool memory;

@@ -57,7 +57,8 @@ static void iterate_radii(study_work *work, int count, double *values) {
       cycle.low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
     }
     block_load_lane(p, &work->blocks, lane);
-    values[lane] = work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle);
+    values[lane] =
+        work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle, work->study->leader);
     unsettled += isnan(values[lane]) != 0;
   }
   if (unsettled) {
@@ -76,7 +77,7 @@ static void estimate_radii(study_work *work, int count, double *values) {
   }
   if (!p->rank_one) {
     block_build(p, &work->at, &work->blocks);
-    ON_LANES(power_radius)(&work->blocks.block, values);
+    ON_LANES(power_radius)(&work->blocks.block, work->study->leader, values);
     return;
   }
   block_rank_one(p, &work->at, &work->at.half[0], 1, &work->blocks);
@@ -92,7 +93,7 @@ static void estimate_radii(study_work *work, int count, double *values) {
   if (!certain) {
     double radii[SAMA_LANES];
     ON_LANES(rank_one_block)(&work->blocks.rank_one, work->blocks.block.values);
-    ON_LANES(power_radius)(&work->blocks.block, radii);
+    ON_LANES(power_radius)(&work->blocks.block, work->study->leader, radii);
     for (int lane = 0; lane < count; ++lane) {
       values[lane] = isnan(values[lane]) ? radii[lane] : values[lane];
     }
@@ -154,10 +155,9 @@ sama_status radius_open(study *s, const method *m, plan_kind kind, int level, un
   const sama_status status = study_open(s, m, kind, level, flags, spectral_radius, 0, trouble);
   if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
     s->goal.screen = screen;
-    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER ||
-                               (s->plan.rows >= FEWEST_SINGLE_ROWS && study_thread(s, 0)->blocks.single.plan)
-                           ? estimate
-                           : NULL;
+    s->goal.leader = &s->leader;
+    s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER;
+    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER || study_thread(s, 0)->blocks.single.plan ? estimate : NULL;
     s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
   }
   return status;
@@ -209,6 +209,7 @@ sama_status radius_open_circle(study *s, const method *m, unsigned flags, report
   if (m->frequencies.kind != ALL_FREQUENCIES) {
     s->goal.decide = over_circle;
     s->goal.estimate = NULL;
+    s->goal.in_lanes = false;
     s->goal.cost = COSTLY;
   } else {
     s->goal.reach[EXTRA] = circle_reach(s);

@@ -37,8 +37,9 @@ static void use_symmetry(study *s) {
   const method *m = s->plan.method;
   const sama_inputs *inputs = &m->levels[0].inputs;
   const double widths[3] = {inputs->hx, inputs->hy, inputs->hz};
-  bool reversible = m->kernel->real;
+  bool reversible = s->goal.reversible = m->kernel->real;
   for (int axis = m->kernel->dim - 1; axis >= 0; --axis) {
+    s->goal.mirrored[axis] = m->kernel->mirror[axis];
     s->goal.halved[axis] = m->kernel->mirror[axis] || reversible;
     reversible = reversible && m->kernel->mirror[axis];
     s->goal.ordered[axis] = axis < 2 && m->kernel->exchange[axis] && widths[axis] == widths[axis + 1];

@@ -41,6 +41,7 @@ struct study {
   study *poles;    /* of the same cycle, for a rate */
   int exponent;    /* the k of rate_k */
   double accuracy; /* of a rate, where it can be chosen */
+  double leader;   /* see objective */
   double unit;     /* that a reduction may measure in */
   pool memory;
 };

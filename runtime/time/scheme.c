@@ -108,7 +108,9 @@ bool time_is_galerkin(const time_choice *choice) {
          (choice->scheme->family == &multistep_family && time_is_one_step(choice) && choice->argument == 1);
 }
 
-bool time_may_be_unstable(const time_choice *choice) { return choice->argument < 0.5; }
+bool time_may_be_unstable(const time_choice *choice) {
+  return choice->argument < 0.5 || choice->scheme->differences > 2;
+}
 
 bool time_has_series(const time_choice *choice) {
   return !time_is_exponential(choice) && (!choice->tableau || runge_kutta_has_series(choice));

@@ -53,7 +53,7 @@ static void apply(void *own, const cdouble *in, cdouble *out) { player_apply(own
 double endless_radius(endless *e, cdouble z) {
   player_set_z(&e->player, z);
   const double radius =
-      e->player.size >= FEWEST_ARNOLDI_ROWS && z != 0 ? arnoldi_radius(&e->arnoldi, apply, &e->player) : NAN;
+      e->player.size >= FEWEST_ARNOLDI_ROWS && z != 0 ? arnoldi_radius(&e->arnoldi, apply, &e->player, 0) : NAN;
   if (!isnan(radius)) {
     return radius;
   }

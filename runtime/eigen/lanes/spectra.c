@@ -2,6 +2,8 @@
 #include "eigen/loops.h"
 #include "lanes/vector.h"
 
+enum { MOST_ROWS = 4 };
+
 static const double ODD[SAMA_LANES] = {0, 1, 0, 1, 0, 1, 0, 1};
 
 /* Exchanges the real and imaginary part of each number. */
@@ -30,6 +32,69 @@ void OWN(multiply_spectra)(int rows, int length, const cdouble *matrix, bool adj
       const vec re = adjoint ? straight + swapped(straight) : straight - swapped(straight);
       const vec im = adjoint ? swapped(crossed) - crossed : crossed + swapped(crossed);
       store((double *)out + i * span + n, pick(load(ODD) > 0, im, re));
+    }
+  }
+}
+
+SPECIALIZED cvec parted(const cdouble *from) {
+  const vec x = load((const double *)from), y = load((const double *)from + WIDTH);
+#if WIDTH == 8
+  return (cvec){{x[0], x[2], x[4], x[6], y[0], y[2], y[4], y[6]}, {x[1], x[3], x[5], x[7], y[1], y[3], y[5], y[7]}};
+#elif WIDTH == 4
+  return (cvec){{x[0], x[2], y[0], y[2]}, {x[1], x[3], y[1], y[3]}};
+#else
+  return (cvec){{x[0], y[0]}, {x[1], y[1]}};
+#endif
+}
+
+SPECIALIZED void store_woven(cdouble *to, cvec value) {
+  const vec x = value.re, y = value.im;
+#if WIDTH == 8
+  const vec low = {x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3]},
+            high = {x[4], y[4], x[5], y[5], x[6], y[6], x[7], y[7]};
+#elif WIDTH == 4
+  const vec low = {x[0], y[0], x[1], y[1]}, high = {x[2], y[2], x[3], y[3]};
+#else
+  const vec low = {x[0], y[0]}, high = {x[1], y[1]};
+#endif
+  store((double *)to, low);
+  store((double *)to + WIDTH, high);
+}
+
+/* `count` rows of one product. */
+SPECIALIZED void multiply_rows(const sama_lanes *matrix, int rows, int first, int count, int length, int lane,
+                               bool adjoint, const cdouble *in, cdouble *out) {
+  cvec sums[MOST_ROWS] = {{{0}, {0}}};
+  for (int j = 0; j < rows; ++j) {
+    const cvec x = parted(&in[j * length]);
+    UNROLLED for (int i = 0; i < count; ++i) {
+      const cvec entry = get(&matrix[adjoint ? j * rows + first + i : (first + i) * rows + j], lane);
+      sums[i] = add_product(sums[i], adjoint ? conjugate(entry) : entry, x, false);
+    }
+  }
+  UNROLLED for (int i = 0; i < count; ++i) { store_woven(&out[(first + i) * length], sums[i]); }
+}
+
+SPECIALIZED void multiply_batch(const sama_lanes *matrix, int rows, int length, bool adjoint, const cdouble *in,
+                                cdouble *out) {
+  FOR_EACH_PART (lane) {
+    int first = 0;
+    for (; first + MOST_ROWS <= rows; first += MOST_ROWS) {
+      multiply_rows(matrix, rows, first, MOST_ROWS, length, lane, adjoint, in + lane, out + lane);
+    }
+    for (; first < rows; ++first) {
+      multiply_rows(matrix, rows, first, 1, length, lane, adjoint, in + lane, out + lane);
+    }
+  }
+}
+
+void OWN(multiply_batches)(int rows, int length, const sama_lanes *matrices, bool adjoint, const cdouble *in,
+                           cdouble *out) {
+  for (int first = 0; first < length; first += SAMA_LANES, matrices += rows * rows) {
+    if (adjoint) {
+      multiply_batch(matrices, rows, length, true, in + first, out + first);
+    } else {
+      multiply_batch(matrices, rows, length, false, in + first, out + first);
     }
   }
 }

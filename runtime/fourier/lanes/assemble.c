@@ -6,59 +6,6 @@
 
 #include <string.h>
 
-static void exchange(sama_lanes *x, sama_lanes *y, mask where, int lane) {
-  const cvec first = get(x, lane), second = get(y, lane);
-  put(x, lane, choose(where, second, first));
-  put(y, lane, choose(where, first, second));
-}
-
-/* Brings the largest entry of column k to the diagonal, and returns the row that each lane took it from. */
-static vec pivot(sama_lanes *m, int n, int k, int lane) {
-  vec largest = size(get(&m[k * n + k], lane)), chosen = splat(k);
-  for (int i = k + 1; i < n; ++i) {
-    const vec candidate = size(get(&m[i * n + k], lane));
-    chosen = pick(candidate > largest, splat(i), chosen);
-    largest = larger(candidate, largest);
-  }
-  for (int i = k + 1; i < n; ++i) {
-    const mask where = chosen == splat(i);
-    for (int j = bits(where) ? 0 : n; j < n; ++j) {
-      exchange(&m[k * n + j], &m[i * n + j], where, lane);
-    }
-  }
-  return chosen;
-}
-
-/* Gauss-Jordan elimination in place, with each lane's own row exchanges. */
-static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
-  for (int k = 0; k < n; ++k) {
-    store(pivots[k].re + lane, pivot(m, n, k, lane));
-    sama_lanes *row = &m[k * n];
-    const cvec scale = reciprocal(get(&row[k], lane));
-    put(&row[k], lane, constant(1, 0));
-    for (int j = 0; j < n; ++j) {
-      put(&row[j], lane, times(get(&row[j], lane), scale));
-    }
-    for (sama_lanes *other = m; other < m + n * n; other += n) {
-      if (other != row) {
-        const cvec factor = negated(get(&other[k], lane));
-        put(&other[k], lane, constant(0, 0));
-        for (int j = 0; j < n; ++j) {
-          put(&other[j], lane, add_product(get(&other[j], lane), factor, get(&row[j], lane), false));
-        }
-      }
-    }
-  }
-  for (int k = n - 1; k >= 0; --k) {
-    for (int j = k + 1; j < n; ++j) {
-      const mask where = load(pivots[k].re + lane) == splat(j);
-      for (int i = bits(where) ? 0 : n; i < n; ++i) {
-        exchange(&m[i * n + k], &m[i * n + j], where, lane);
-      }
-    }
-  }
-}
-
 static void invert_components(const symbol_matrix *matrix, block_work *work) {
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
     sama_lanes *values = &work->values[matrix->first_value + part->first_value];
@@ -68,12 +15,12 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
       }
       continue;
     }
+    if (part->row_count > 1) {
+      OWN(invert_matrix)(values, part->row_count, work->pivots);
+      continue;
+    }
     FOR_EACH_PART (lane) {
-      if (part->row_count == 1) {
-        put(values, lane, reciprocal(get(values, lane)));
-      } else {
-        invert(values, part->row_count, work->pivots, lane);
-      }
+      put(values, lane, reciprocal(get(values, lane)));
     }
   }
 }

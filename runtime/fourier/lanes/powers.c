@@ -2,9 +2,16 @@
 #include "fourier/loops.h"
 #include "lanes/vector.h"
 
-enum { SCREEN_SQUARINGS = 28, RADIUS_SQUARINGS = 26, TILE_ROWS = WIDTH == 8 ? 2 : 1, TILE_COLUMNS = 4 };
+enum {
+  SCREEN_SQUARINGS = 28,
+  FEWEST_SQUARINGS = 4,
+  RADIUS_SQUARINGS = 26,
+  TILE_ROWS = WIDTH == 8 ? 2 : 1,
+  TILE_COLUMNS = 4
+};
 
-static const double TINY = 1e-200; /* a squared norm below this counts as zero */
+static const double TINY = 1e-200;   /* a squared norm below this counts as zero */
+static const double SETTLED = 1e-10; /* the change in a radius; two eigenvalues d apart change it by about 2^k d^2 */
 
 /* One tile of out = scale * x y; returns the sum of its squares. */
 SPECIALIZED vec tile(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, int n, int rows, int columns, vec scale,
@@ -89,19 +96,35 @@ unsigned OWN(power_screen)(const lane_matrix *matrix, double limit) {
   return ~inside & ((1U << (unsigned)SAMA_LANES) - 1);
 }
 
-void OWN(power_radius)(const lane_matrix *matrix, double *radii) {
+/* `later` stands in for all squares after the last. */
+static vec nested_root(const vec *squares, int last, vec later) {
+  vec nested = root(squares[last] * later);
+  for (int k = last - 1; k >= 0; --k) {
+    nested = root(squares[k] * nested);
+  }
+  return nested;
+}
+
+/* With A_0 = T and A_(k+1) = A_k^2 / |A_k|^2, the radius is the product of |A_k|^(2^-k). These norms are at most 1,
+ * and tend to a limit. */
+void OWN(power_radius)(const lane_matrix *matrix, double leader, double *radii) {
   FOR_EACH_PART (lane) {
     sama_lanes *buffers[2] = {matrix->values, matrix->spare};
-    vec squares[RADIUS_SQUARINGS + 1] = {squared_norm(matrix, lane)};
-    for (int k = 0; k < RADIUS_SQUARINGS; ++k) {
+    vec squares[RADIUS_SQUARINGS + 1] = {squared_norm(matrix, lane)}, radius = splat(0), change = splat(INFINITY);
+    mask settled = splat(0) > 0;
+    for (int k = 0; k < RADIUS_SQUARINGS && bits(~settled); ++k) {
       squares[k + 1] =
           product(matrix, buffers[k % 2], buffers[k % 2], buffers[1 - k % 2], guarded_reciprocal(squares[k]), lane);
+      if (k + 1 >= FEWEST_SQUARINGS) {
+        const vec next = nested_root(squares, k + 1, squares[k + 1]), step = absolute(next - radius);
+        const vec bound = leader > 0 ? nested_root(squares, k + 1, splat(1)) : next;
+        const vec allowed = larger(SETTLED * next, (leader - bound) / 300);
+        radius = pick(settled, radius, next);
+        settled |= ~(step > allowed) & ~(change > 30 * allowed);
+        change = step;
+      }
     }
-    vec nested = splat(1);
-    for (int k = RADIUS_SQUARINGS; k >= 0; --k) {
-      nested = root(squares[k] * nested);
-    }
-    store(radii + lane, nested);
+    store(radii + lane, radius);
   }
 }
 

@@ -1,0 +1,33 @@
+/* The values of an objective at the nodes of its box, or of a smaller one about the origin. */
+#ifndef SAMA_SEARCH_LATTICE_H
+#define SAMA_SEARCH_LATTICE_H
+
+#include "base/pool.h"
+#include "search/simplex.h"
+
+typedef struct lattice {
+  int nodes[COORDINATES]; /* odd numbers, so that the origin is one */
+  double reach[COORDINATES];
+  bool wraps; /* opposite faces are the same frequencies */
+  int count;
+  int *originals; /* the node that is evaluated in the place of each; -1 in the hole */
+  double *values; /* -1 in the hole */
+} lattice;
+
+/* The box is shrunk by `scale` in theta. False if memory runs out. */
+bool lattice_start(lattice *l, const objective *goal, int intervals, int extra_intervals, double scale, pool *memory);
+
+/* Raises *leader to the largest value. False if memory runs out. */
+bool lattice_evaluate(lattice *l, const objective *goal, objective_function *function, double *leader, pool *memory);
+
+foothold lattice_node(const lattice *l, int flat);
+
+foothold lattice_best(const lattice *l);
+
+/* Whether a node is an original that no neighbour along an axis beats. */
+bool lattice_is_summit(const lattice *l, int flat);
+
+/* For a neighbour of the origin, the value on the face of another lattice in its direction; else -1. */
+double lattice_value_towards(const lattice *l, int flat, const lattice *other);
+
+#endif
