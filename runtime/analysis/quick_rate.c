@@ -4,7 +4,7 @@
 
 enum { FEWEST_STEPS = 4, MOST_STEPS = 128 };
 
-static const double ALIASING[CIRCLES] = {1e-7, 3e-9, 3e-11, 1e-13, 1e-18}; /* r^length */
+static const double ALIASING[CIRCLES] = {1e-3, 1e-5, 1e-7, 3e-9, 3e-11, 1e-13, 1e-18}; /* r^length */
 static const double ROUNDING = 2e-15, SAFETY = 4;
 
 bool quick_rate_suits(const time_rule *rule) {
@@ -37,7 +37,7 @@ void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memo
   start_family(&q->families[0], rows, rule, rule->steps, memory);
   start_family(&q->families[1], rows, rule, 2 * rule->steps, memory);
   q->log_scales = TAKE(memory, double, q->families[1].matrix.length);
-  q->first_circle = q->last_circle = 1;
+  q->first_circle = q->last_circle = 3;
 }
 
 void quick_rate_finish(quick_rate *q) {

@@ -6,7 +6,7 @@
 #include "eigen/circulant.h"
 #include "studies/study.h"
 
-enum { CIRCLES = 5 };
+enum { CIRCLES = 7 };
 
 /* The circles with one number of points. */
 typedef struct circle_family {

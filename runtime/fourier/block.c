@@ -2,7 +2,17 @@
 
 #include "fourier/origin.h"
 
+#include <string.h>
+
 enum { RANK_ONE_VALUES = 128 /* harmonics times batches in one call, so that they stay in the first cache */ };
+
+/* The rows of the largest matrix that may be squared on lanes. */
+static int squared_rows(const plan *p, bool powers) {
+  if (p->kind == PLAN_POLES || p->part_rows) {
+    return p->part_rows ? p->part_rows : min_int(p->largest_inverse, LARGEST_LANE_POWER);
+  }
+  return p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
+}
 
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
@@ -10,11 +20,8 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
-  const int squared = p->kind == PLAN_POLES                      ? min_int(p->largest_inverse, LARGEST_LANE_POWER)
-                      : p->kind == PLAN_PIECES                   ? 0
-                      : powers || p->rows <= LARGEST_LANE_SCREEN ? p->rows
-                                                                 : 0;
-  work->block.spare = TAKE(memory, sama_lanes, 2 * (size_t)squared * (size_t)squared);
+  const size_t squared = (size_t)squared_rows(p, powers);
+  work->block.spare = TAKE(memory, sama_lanes, 2 * squared * squared);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
@@ -111,6 +118,16 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
   } else if (p->kind == PLAN_CYCLE && work->at_origin) {
     origin_project(p, at, work->values, work->block.values);
   }
+}
+
+lane_matrix block_part(const plan *p, const block_work *work, int index) {
+  const int n = p->part_rows;
+  const lane_matrix part = {n, work->block.real, work->block.spare, work->block.spare + n * n};
+  for (int row = 0; row < n; ++row) {
+    memcpy(&part.values[row * n], &work->block.values[(index * n + row) * p->rows + index * n],
+           sizeof *part.values * (size_t)n);
+  }
+  return part;
 }
 
 void block_to_dense(const block_work *work, int lane, cdouble *dense) {

@@ -6,7 +6,6 @@
 #include "fourier/single.h"
 
 enum {
-  LARGEST_LANE_POWER = 32,  /* rows, for which powers estimate the radius */
   LARGEST_LANE_SCREEN = 64, /* larger matrices are squared by the BLAS */
   MOST_RANK_ONE_BATCHES = 32
 };
@@ -41,6 +40,9 @@ void block_load_lane(const plan *p, block_work *work, int lane);
 
 /* Fills work->block. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);
+
+/* A copy of one of the small blocks of a plan that has them, in the spare room of work->block. */
+lane_matrix block_part(const plan *p, const block_work *work, int index);
 
 /* The block of one lane, in row order. */
 void block_to_dense(const block_work *work, int lane, cdouble *dense);

@@ -10,6 +10,7 @@ struct block_work;
 /* What a kernel's rank-one functions gave for some batches. */
 typedef struct rank_one_values {
   int harmonics, kinds;
+  bool bounded;  /* the screen tries a short bound first */
   double weight; /* of the correction */
   const sama_lanes *correction;
   const sama_lanes *const *sweeps; /* for each kind of sweep */

@@ -26,6 +26,8 @@ enum {
   PLAN_SMOOTHED = 64   /* what each sweep makes of a residual is a formed matrix */
 };
 
+enum { LARGEST_LANE_POWER = 32 /* rows, for which powers estimate the radius */ };
+
 enum {
   PANEL = 4 /* columns of the block that are built together */,
   NO_REGISTER = -1,
@@ -61,6 +63,7 @@ typedef struct plan {
   int widths[MOST_ANALYZED_LEVELS][3];     /* of a level's cells, in cells of the first */
   cdouble *turns[MOST_ANALYZED_LEVELS][3]; /* exp(i pi k / harmonics) */
   int rows;                                /* of the block */
+  int part_rows;                           /* or 0: the block is made of small ones of this size, along its diagonal */
   int sweeps;                              /* that a smoothing plan runs */
   bool real;                               /* wherever a and b are */
   bool cancels;                            /* the block loses accuracy near theta = 0 */

@@ -182,6 +182,9 @@ static void form_sweeps(writer *w) {
   int period[3];
   level_period(finest->shape, false, true, period);
   p->formed = TAKE(&p->memory, routine, p->sweeps);
+  if (p->kind == PLAN_SMOOTHING && harmonics > 1 && volume(period) == 1 && size <= LARGEST_LANE_POWER) {
+    p->part_rows = size;
+  }
   for (int k = 0; (pieces || (size > 1 && harmonics > 1 && volume(period) == 1)) && k < p->sweeps && !p->memory.failed;
        ++k) {
     const sweep *s = &finest->sweeps[k];

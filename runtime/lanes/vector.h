@@ -46,7 +46,25 @@ SPECIALIZED vec load(const double *from) { return *(const vec *)from; }
 SPECIALIZED void store(double *to, vec x) { *(vec *)to = x; }
 SPECIALIZED vec pick(mask where, vec yes, vec no) { return (vec)(((mask)yes & where) | ((mask)no & ~where)); }
 SPECIALIZED vec absolute(vec x) { return (vec)((mask)x & ~(mask)splat(-0.0)); }
-SPECIALIZED vec larger(vec x, vec y) { return pick(x > y, x, y); }
+
+/* y if either is NaN. */
+SPECIALIZED vec larger(vec x, vec y) {
+#if WIDTH == 8
+  return (vec)_mm512_max_pd((__m512d)x, (__m512d)y);
+#elif WIDTH == 4
+  return (vec)_mm256_max_pd((__m256d)x, (__m256d)y);
+#else
+  return pick(x > y, x, y);
+#endif
+}
+
+/* gcc would read it from memory again for each product. */
+SPECIALIZED vec loaded_once(vec x) {
+#if WIDTH == 8
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
 
 SPECIALIZED vec root(vec x) {
   for (int k = 0; k < WIDTH; ++k) {

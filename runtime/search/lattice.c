@@ -141,6 +141,14 @@ foothold lattice_best(const lattice *l) {
   return lattice_node(l, l->originals[best]);
 }
 
+double lattice_least(const lattice *l) {
+  double least = INFINITY;
+  for (int flat = 0; flat < l->count; ++flat) {
+    least = l->values[flat] >= 0 && l->values[flat] < least ? l->values[flat] : least;
+  }
+  return least;
+}
+
 bool lattice_is_summit(const lattice *l, int flat) {
   if (l->originals[flat] != flat) {
     return false;
@@ -156,15 +164,4 @@ bool lattice_is_summit(const lattice *l, int flat) {
     }
   }
   return true;
-}
-
-double lattice_value_towards(const lattice *l, int flat, const lattice *other) {
-  place p = place_of(l, flat);
-  if (abs(p.at[0]) + abs(p.at[1]) + abs(p.at[2]) != 1) {
-    return -1;
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    p.at[axis] *= other->nodes[axis] / 2;
-  }
-  return other->values[flat_of(other, &p)];
 }

@@ -23,11 +23,9 @@ bool lattice_evaluate(lattice *l, const objective *goal, objective_function *fun
 foothold lattice_node(const lattice *l, int flat);
 
 foothold lattice_best(const lattice *l);
+double lattice_least(const lattice *l);
 
 /* Whether a node is an original that no neighbour along an axis beats. */
 bool lattice_is_summit(const lattice *l, int flat);
-
-/* For a neighbour of the origin, the value on the face of another lattice in its direction; else -1. */
-double lattice_value_towards(const lattice *l, int flat, const lattice *other);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef SAMA_SEARCH_OBJECTIVE_H
 #define SAMA_SEARCH_OBJECTIVE_H
 
+#include <math.h>
 #include <sama.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -14,6 +15,11 @@ typedef struct point {
 
 static inline bool point_is_origin(const point *where) {
   return where->at[0] == 0 && where->at[1] == 0 && where->at[2] == 0;
+}
+
+/* From the origin, along the axis on which it is furthest. */
+static inline double point_distance(const point *where) {
+  return fmax(fabs(where->at[0]), fmax(fabs(where->at[1]), fabs(where->at[2])));
 }
 
 /* Frequencies that differ in x alone. */

@@ -38,7 +38,7 @@ point search_point(const objective *goal, point free) {
 }
 
 static void begin(climber *c, const foothold *start) {
-  *c = (climber){.start = *start, .phase = BUILD, .unknown = 1, .vertices = {{start->where, start->value}}};
+  *c = (climber){.start = *start, .unknown = 1, .vertices = {{start->where, start->value}}};
   for (int k = 0; k < COORDINATES; ++k) {
     if (start->steps[k] > 0) {
       c->vertices[++c->dim].where = start->where;
@@ -46,6 +46,7 @@ static void begin(climber *c, const foothold *start) {
     }
   }
   c->trial = c->vertices[1].where;
+  c->phase = c->dim > 0 ? BUILD : DONE;
 }
 
 /* The point at `t` on the line from the worst vertex (-1) through the centroid of the others (0). */
@@ -84,8 +85,10 @@ static void next_iteration(climber *c, double tolerance, double leader) {
   }
   const double best = c->vertices[0].value, spread = best - c->vertices[c->dim].value, size = extent(c);
   const bool hopeless = best + 30 * spread < leader;
-  c->phase =
-      isinf(best) || size < 1e-13 || (size < 0.1 && (spread <= tolerance * (best + 1e-4) || hopeless)) ? DONE : REFLECT;
+  const bool covered = best < leader && point_distance(&c->vertices[0].where) < c->start.covered;
+  c->phase = isinf(best) || covered || size < 1e-13 || (size < 0.1 && (spread <= tolerance * (best + 1e-4) || hopeless))
+                 ? DONE
+                 : REFLECT;
   c->trial = along(c, 1);
 }
 

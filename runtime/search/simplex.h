@@ -11,6 +11,7 @@ typedef struct foothold {
   point where;
   double value;
   double steps[COORDINATES]; /* the first simplex; 0 for a coordinate that is not in use */
+  double covered;            /* or 0: this near the origin, a climb that does not lead is left to others */
 } foothold;
 
 /* The point of the box that the search's coordinates stand for. */

@@ -78,29 +78,25 @@ static bool evaluate_shells(search *s, shells *near) {
   return true;
 }
 
-/* Whether the values rise from a node all the way to the origin, so that a climb would only follow them. */
-static bool is_below_origin(const lattice *l, int flat, const shells *near) {
-  double highest = l->values[flat];
-  for (int k = 0; k < near->count; ++k) {
-    const double value = lattice_value_towards(l, flat, &near->lattices[k]);
-    if (value * (1 + NOISE) < highest) {
-      return false;
-    }
-    highest = fmax(highest, value);
-  }
-  return near->count > 0;
-}
-
+/* Where no shell beats the limit, the climb from there speaks for all that slide towards the origin. A limit that is
+ * the same in all directions needs no climb at all. */
 static void add_starts_near_origin(search *s, const shells *near) {
   const lattice *inner = &near->lattices[near->count - 1];
-  const foothold limit = lattice_best(inner);
-  foothold best = limit;
+  foothold limit = lattice_best(inner), best = limit;
   for (const lattice *shell = near->lattices; shell < inner; ++shell) {
     const foothold top = lattice_best(shell);
     best = top.value > best.value ? top : best;
   }
-  if (best.value > limit.value * (1 + NOISE)) {
+  const bool highest = best.value <= limit.value * (1 + NOISE);
+  for (int k = 0; highest && near->count > 1 && k < s->count; ++k) {
+    s->starts[k].covered = near->lattices[1].reach[0];
+  }
+  if (!highest) {
     offer(s, best, s->effort->climbs, 0);
+  }
+  const bool level = lattice_least(inner) * (1 + NOISE / 4) >= limit.value;
+  for (int k = 0; level && k < COORDINATES; ++k) {
+    limit.steps[k] = 0;
   }
   const int room = min_int(MOST_CLIMBS, s->effort->climbs + 1);
   offer(s, limit, room, 0);
@@ -123,7 +119,7 @@ static bool find_starts(search *s) {
     return false;
   }
   for (int flat = 0; flat < l.count; ++flat) {
-    if (lattice_is_summit(&l, flat) && !is_below_origin(&l, flat, &near)) {
+    if (lattice_is_summit(&l, flat)) {
       offer(s, lattice_node(&l, flat), s->effort->climbs - (goal->hole > 0 && goal->cost == CHEAP ? 2 : 0), 1e-6);
     }
   }
@@ -185,8 +181,7 @@ static double value_at_multiple(const objective *goal, objective_function *funct
 /* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
 static void check_origin(const search *s, maximum *found) {
   const objective *goal = s->goal;
-  const double distance = fmax(fabs(found->where.at[0]), fmax(fabs(found->where.at[1]), fabs(found->where.at[2])));
-  if (distance > 8 * goal->hole || found->value < 1e-3) {
+  if (point_distance(&found->where) > 8 * goal->hole || found->value < 1e-3) {
     return;
   }
   const double outer = found->value / value_at_multiple(goal, s->function, found->where, 10);

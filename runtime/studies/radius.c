@@ -69,8 +69,25 @@ static void iterate_radii(study_work *work, int count, double *values) {
   }
 }
 
+static void estimate_parts(study_work *work, double *values) {
+  const plan *p = &work->study->plan;
+  block_build(p, &work->at, &work->blocks);
+  for (int index = 0; index < p->rows / p->part_rows; ++index) {
+    const lane_matrix part = block_part(p, &work->blocks, index);
+    double radii[SAMA_LANES];
+    ON_LANES(power_radius)(&part, work->study->leader, radii);
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      values[lane] = index == 0 || radii[lane] > values[lane] || isnan(radii[lane]) ? radii[lane] : values[lane];
+    }
+  }
+}
+
 static void estimate_radii(study_work *work, int count, double *values) {
   const plan *p = &work->study->plan;
+  if (p->part_rows) {
+    estimate_parts(work, values);
+    return;
+  }
   if (p->rows > LARGEST_LANE_POWER) {
     iterate_radii(work, count, values);
     return;
@@ -113,12 +130,19 @@ static unsigned screen_block(study_work *work, const sama_lanes *x, double limit
   work->blocks.wanted_lanes = count;
   block_build(&work->study->plan, &work->at, &work->blocks);
   work->blocks.wanted_lanes = SAMA_LANES;
-  const int rows = work->blocks.block.rows;
+  const int rows = work->blocks.block.rows, part_rows = work->study->plan.part_rows;
+  unsigned doubts = 0;
+  if (part_rows) {
+    for (int index = 0; index < rows / part_rows; ++index) {
+      const lane_matrix part = block_part(&work->study->plan, &work->blocks, index);
+      doubts |= ON_LANES(power_screen)(&part, limit);
+    }
+    return doubts;
+  }
   if (rows <= LARGEST_LANE_POWER ||
       (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->study->self_adjoint)) {
     return ON_LANES(power_screen)(&work->blocks.block, limit);
   }
-  unsigned doubts = 0;
   for (int lane = 0; lane < count; ++lane) {
     study_unpack(work, lane);
     const bool doubtful =
@@ -156,7 +180,7 @@ sama_status radius_open(study *s, const method *m, plan_kind kind, int level, un
   if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
     s->goal.screen = screen;
     s->goal.leader = &s->leader;
-    s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER;
+    s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER || (s->plan.part_rows && s->plan.rows <= LARGEST_LANE_SCREEN);
     s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER || study_thread(s, 0)->blocks.single.plan ? estimate : NULL;
     s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
   }

@@ -139,6 +139,7 @@ static sama_status start_threads(study *s, double extra_bytes, report *trouble) 
     study_work *work = study_thread(s, thread);
     work->study = s;
     block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
+    work->blocks.rank_one.bounded = !(s->flags & STUDY_UNBOUNDED);
     dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
     work->dense.rows = p->rows;
     arnoldi_work_start(&work->arnoldi, work->blocks.single.plan ? p->rows : 0, &s->memory);

@@ -49,7 +49,7 @@ static void measure_kernels(const char *line, double peak) {
   report trouble;
   bench *b = keep(1, sizeof *b);
   method_complete(&m, &problem, problem_levels(&problem), &trouble);
-  radius_open(&b->study, &m, PLAN_CYCLE, 0, 0, &trouble);
+  radius_open(&b->study, &m, PLAN_CYCLE, 0, STUDY_UNBOUNDED, &trouble);
   b->work = study_thread(&b->study, 0);
   study_aim(b->work, &where, 1);
   study_set_time(b->work, &where, 1, 0);

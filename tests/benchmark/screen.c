@@ -31,16 +31,17 @@ static double peer_seconds(sama_problem problem) {
 static double row(const char *name, const char *line, double target, bool with_peer, double reference) {
   const sama_problem problem = problem_of(text("analyze %s --threads 1", line));
   const double frequencies = pow(problem.values[OPTION_SAMPLES], problem.kernel->dim);
-  double baseline = INFINITY, kernel = INFINITY, whole = INFINITY;
-  for (int round = 0; round < 3; ++round) { /* in turns, so that a busy spell of the machine hits all three */
+  double baseline = INFINITY, kernel = INFINITY, symmetric = INFINITY, whole = INFINITY;
+  for (int round = 0; round < 3; ++round) { /* in turns, so that a busy spell of the machine hits all */
     baseline = fmin(baseline, baseline_seconds(problem));
-    kernel = fmin(kernel, seconds_to_find(&problem, "rho", STUDY_UNSYMMETRIC) / frequencies);
+    kernel = fmin(kernel, seconds_to_find(&problem, "rho", STUDY_UNSYMMETRIC | STUDY_UNBOUNDED) / frequencies);
+    symmetric = fmin(symmetric, seconds_to_find(&problem, "rho", STUDY_UNBOUNDED) / frequencies);
     whole = fmin(whole, seconds_to_find(&problem, "rho", 0) / frequencies);
   }
   const double peer = with_peer ? peer_seconds(problem) : NAN;
   const bool met = reference > 0 ? whole <= target * reference : baseline / whole >= target && !(peer / whole < 2000);
-  printf("| %s | %.2f | %.1f | %.0f | %.1f | %.0f | %s | %s%s |\n", name ? name : text("`%s`", line), 1e6 * baseline,
-         1e9 * kernel, baseline / kernel, kernel / whole, baseline / whole,
+  printf("| %s | %.2f | %.1f | %.0f | %.1f | %.1f | %.0f | %s | %s%s |\n", name ? name : text("`%s`", line),
+         1e6 * baseline, 1e9 * kernel, baseline / kernel, kernel / symmetric, symmetric / whole, baseline / whole,
          isnan(peer) ? "" : text("%.0f", peer / whole),
          reference > 0 ? text("within %g times of lambda = 1: %.2f", target, whole / reference)
                        : text(with_peer ? "%g; 2000" : "%g", target),
@@ -56,9 +57,10 @@ void bench_screen(void) {
       "local fe = import 'fe3d'\nreturn { dim = 3, mass = fe.mass, scale = h^3,\n"
       "  stiffness = fe.stiffness + h * offsets { { 0, 0, 0, 0.6 }, { -1, 0, 0, -0.3 }, { 0, 1, 0, -0.2 }, { 1, 0, -1, "
       "-0.1 } } }"};
-  puts("| case | baseline, us | sama without symmetry, ns | kernel: times the baseline | symmetry saves | in all: "
+  puts("| case | baseline, us | the kernel, ns | kernel: times the baseline | symmetry saves | the bound saves | in "
+       "all: "
        "times the baseline | times LFA Lab | target |\n"
-       "| --- | --- | --- | --- | --- | --- | --- | --- |");
+       "| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
   for (int dim = 2; dim <= 3; ++dim) {
     const char *samples = dim == 2 ? "--samples 2048" : "--samples 128";
     const double reference = row(NULL, text("fe%dd --lambda 1 %s", dim, samples), 500, true, 0);
@@ -70,7 +72,7 @@ void bench_screen(void) {
   }
   row(NULL, "fd2d --time steady --smoother red-black --samples 1024", 100, false, 0);
   row(NULL, "fd3d --time steady --smoother red-black --samples 96", 100, false, 0);
-  row(NULL, "fe2d --lambda 1 --levels 3 --cycle V --samples 256", 20, false, 0);
+  row(NULL, "fe2d --lambda 1 --levels 3 --cycle V --samples 256", 200, false, 0);
   row(NULL, "biharmonic2d --samples 512", 20, false, 0);
   row(NULL, "qp2d --time steady --set degree=4 --samples 256", 20, false, 0);
   row(NULL, "qp2d --time steady --set degree=4 --set coarse_degree=4 --smoother jacobi --omega 0.8 --samples 64", 20,

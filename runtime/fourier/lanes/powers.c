@@ -7,7 +7,8 @@ enum {
   FEWEST_SQUARINGS = 4,
   RADIUS_SQUARINGS = 26,
   TILE_ROWS = WIDTH == 8 ? 2 : 1,
-  TILE_COLUMNS = 4
+  TILE_COLUMNS = 4,
+  MOST_PACKED_ROWS = WIDTH == 8 ? 48 : 64 /* whose panel fits the first cache */
 };
 
 static const double TINY = 1e-200;   /* a squared norm below this counts as zero */
@@ -55,6 +56,55 @@ SPECIALIZED vec tiled_product(const sama_lanes *x, const sama_lanes *y, sama_lan
   return squares;
 }
 
+/* An entry with the sum of its parts, for a complex product from three real ones. */
+typedef struct triple {
+  vec parts[3];
+} triple;
+
+SPECIALIZED triple tripled(cvec x) { return (triple){{x.re, x.im, x.re + x.im}}; }
+
+/* The same for complex columns of y that have been packed. */
+SPECIALIZED vec packed_tile(const sama_lanes *x, const triple *y, sama_lanes *out, int n, vec scale, int lane) {
+  triple sums[TILE_ROWS][TILE_COLUMNS] = {{{{{0}}}}};
+  for (int k = 0; k < n; ++k) {
+    UNROLLED for (int part = 0; part < 3; ++part) {
+      vec left[TILE_ROWS];
+      UNROLLED for (int i = 0; i < TILE_ROWS; ++i) { left[i] = tripled(get(&x[i * n + k], lane)).parts[part]; }
+      UNROLLED for (int j = 0; j < TILE_COLUMNS; ++j) {
+        const vec right = loaded_once(y[k * TILE_COLUMNS + j].parts[part]);
+        UNROLLED for (int i = 0; i < TILE_ROWS; ++i) { sums[i][j].parts[part] += left[i] * right; }
+      }
+    }
+  }
+  vec squares = splat(0);
+  UNROLLED for (int i = 0; i < TILE_ROWS; ++i) {
+    UNROLLED for (int j = 0; j < TILE_COLUMNS; ++j) {
+      const vec *s = sums[i][j].parts;
+      const cvec entry = scaled((cvec){s[0] - s[1], s[2] - s[0] - s[1]}, scale);
+      put(&out[i * n + j], lane, entry);
+      squares += square(entry);
+    }
+  }
+  return squares;
+}
+
+/* For a multiple of TILE_COLUMNS rows. Packing also keeps a column off a single cache set. */
+static vec packed_product(const sama_lanes *x, const sama_lanes *y, sama_lanes *out, int n, vec scale, int lane) {
+  _Alignas(64) triple panel[MOST_PACKED_ROWS * TILE_COLUMNS];
+  vec squares = splat(0);
+  for (int j = 0; j < n; j += TILE_COLUMNS) {
+    for (int k = 0; k < n; ++k) {
+      UNROLLED for (int column = 0; column < TILE_COLUMNS; ++column) {
+        panel[k * TILE_COLUMNS + column] = tripled(get(&y[k * n + j + column], lane));
+      }
+    }
+    for (int i = 0; i < n; i += TILE_ROWS) {
+      squares += packed_tile(&x[i * n], panel, &out[i * n + j], n, scale, lane);
+    }
+  }
+  return squares;
+}
+
 /* out = scale * x y; returns its squared Frobenius norm. */
 static vec product(const lane_matrix *shape, const sama_lanes *x, const sama_lanes *y, sama_lanes *out, vec scale,
                    int lane) {
@@ -64,9 +114,10 @@ static vec product(const lane_matrix *shape, const sama_lanes *x, const sama_lan
            : n == 8 ? tiled_product(x, y, out, 8, scale, lane, true)
                     : tiled_product(x, y, out, n, scale, lane, true);
   }
-  return n == 4   ? tiled_product(x, y, out, 4, scale, lane, false)
-         : n == 8 ? tiled_product(x, y, out, 8, scale, lane, false)
-                  : tiled_product(x, y, out, n, scale, lane, false);
+  if (n >= 8 && n <= MOST_PACKED_ROWS && n % TILE_COLUMNS == 0) {
+    return packed_product(x, y, out, n, scale, lane);
+  }
+  return n == 4 ? tiled_product(x, y, out, 4, scale, lane, false) : tiled_product(x, y, out, n, scale, lane, false);
 }
 
 static vec squared_norm(const lane_matrix *matrix, int lane) {

@@ -3,7 +3,7 @@
 #include "fourier/loops.h"
 #include "lanes/vector.h"
 
-enum { MOST_HARMONICS = 64, HALVINGS = 30 };
+enum { MOST_HARMONICS = 64, HALVINGS = 30, SKIPPED_BATCHES = 4 };
 
 /* A bound on the rounding in the polynomial, relative to the size of its terms. */
 static const double ROUNDING = 2e-14;
@@ -86,10 +86,41 @@ SPECIALIZED vec schur_cohn(cvec *a, int n) {
   return margin;
 }
 
+/* At least the modulus, and at most 8.3% more. */
+SPECIALIZED vec octagon(cvec x) { return 0.58579 * larger(absolute(x.re), absolute(x.im)) + 0.41422 * size(x); }
+
+/* A test in O(n) that most frequencies pass. With c = u d, the roots are those of
+ *   x - d_0 + sum of c_j + sum over j > 0 of c_j (d_j - d_0) / (x - d_j),
+ * and none lies outside the circle if the d_j lie inside and the rest cannot make up for x there. */
+SPECIALIZED mask dominated(const rank_one_values *from, int n, int batch, int lane, double limit) {
+  const sama_lanes *p = &from->correction[2 * n * batch], *q = p + n;
+  cvec d[MOST_HARMONICS];
+  UNROLLED for (int j = 0; j < n; ++j) { d[j] = constant(1 / limit, 0); }
+  apply_sweeps(from, n, batch, lane, 0, 1, d);
+  cvec trace = times(times(get(&p[0], lane), get(&q[0], lane)), d[0]);
+  vec above = splat(0), below = splat(1), widest = splat(0); /* the last sum, as a fraction */
+  UNROLLED for (int j = 1; j < n; ++j) {
+    const cvec c = times(times(get(&p[j], lane), get(&q[j], lane)), d[j]);
+    const vec modulus = octagon(d[j]);
+    trace = plus(trace, c);
+    above = above * (1 - modulus) + below * octagon(times(c, plus(d[j], negated(d[0]))));
+    below *= 1 - modulus;
+    widest = larger(modulus, widest);
+  }
+  const vec slack = 1 - octagon(plus(d[0], scaled(trace, splat(-from->weight)))) - 1e-9 * (1 + size(d[0]));
+  return (widest < 1) & (fabs(from->weight) * above < slack * below);
+}
+
+/* Neighbours are alike, so after a batch that the short test leaves open, a few more go without it. */
 SPECIALIZED void screen(const rank_one_values *from, int n, int batches, double limit, unsigned char *doubts) {
-  for (int batch = 0; batch < batches; ++batch) {
+  for (int batch = 0, next_try = from->bounded ? 0 : batches; batch < batches; ++batch) {
     unsigned inside = 0;
     FOR_EACH_PART (lane) {
+      if (batch >= next_try && !bits(~dominated(from, n, batch, lane, limit))) {
+        inside |= ((1U << (unsigned)WIDTH) - 1) << (unsigned)lane;
+        continue;
+      }
+      next_try = batch >= next_try ? batch + SKIPPED_BATCHES : next_try;
       cvec a[MOST_HARMONICS];
       const vec terms = polynomial(from, n, batch, lane, splat(limit), a).terms;
       inside |= bits(schur_cohn(a, n) > ROUNDING * terms) << (unsigned)lane;
