@@ -1,7 +1,8 @@
 #include "solver/direct.h"
 
-#include "solver/band.h"
+#include "solver/loops.h"
 #include "solver/null_space.h"
+#include "solver/planes.h"
 
 #include <klu.h>
 #include <limits.h>
@@ -21,7 +22,9 @@ struct direct {
   sparse_rows space;
   null_space null;
   double *right, *history[2];
-  band band; /* in place of KLU, if it has a factorization */
+  planes planes;    /* in place of KLU, if it has a factorization */
+  diagonals before; /* what the step before contributes, if no other does and this has values */
+  double *last;     /* its solution, with room for that */
   klu_common common;
   klu_symbolic *symbolic;
   klu_numeric *numeric;
@@ -32,8 +35,8 @@ static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_we
                        TAKE(memory, double, two_weights ? entries : 0)};
 }
 
-/* A row on the boundary is left empty. */
-static void assemble_space(direct *s, tap *taps) {
+/* A row on the boundary is left empty. `places` keeps where each column last stood, from 1. */
+static void assemble_space(direct *s, tap *taps, int *places) {
   const grid_operator *g = s->g;
   sparse_rows *rows = &s->space;
   int end = 0;
@@ -43,11 +46,8 @@ static void assemble_space(direct *s, tap *taps) {
     const int count = grid_gather(g, cell, point % g->row_count, taps);
     for (const tap *t = taps; t < taps + max_int(count, 0); ++t) {
       const int column = (int)(t->distance / series_line(&g->domain->timed));
-      int k = rows->starts[point];
-      while (k < end && rows->columns[k] != column) {
-        ++k;
-      }
-      end = max_int(end, k + 1);
+      places[column] = places[column] > rows->starts[point] ? places[column] : ++end;
+      const int k = places[column] - 1;
       rows->columns[k] = column;
       rows->mass[k] += t->mass;
       rows->stiffness[k] += t->stiffness;
@@ -97,8 +97,8 @@ static void assemble_step(const direct *s, sparse_rows *step) {
 }
 
 static void solve_step(direct *s, double *x) {
-  if (s->band.upper) {
-    band_solve(&s->band, x);
+  if (s->planes.inverses) {
+    planes_solve(&s->planes, x);
   } else {
     klu_tsolve(s->symbolic, s->numeric, s->size, 1, x, &s->common);
   }
@@ -146,12 +146,12 @@ static sama_status factor(direct *s, sparse_rows *step, pool *memory, report *tr
                        "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
                        s->size, bytes / 0x1p30);
     }
-    if (!careful && s->g->role == ROLE_SMOOTHER && bytes > 1e6) {
-      s->band = band_factor(s->size, step->starts, step->columns, step->mass, bytes / 3, memory);
-      if (s->band.upper && is_stable(s, step)) {
+    if (!careful && s->g->role == ROLE_SMOOTHER && bytes > 1e5) {
+      s->planes = planes_factor(&(sparse_matrix){s->size, step->starts, step->columns, step->mass}, bytes / 6, memory);
+      if (s->planes.inverses && is_stable(s, step)) {
         return SAMA_OK;
       }
-      s->band.upper = NULL;
+      s->planes.inverses = NULL;
     }
     s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
     if (!s->numeric && s->common.status != KLU_SINGULAR) {
@@ -184,6 +184,20 @@ sama_status direct_admits(const sama_operator *op, double cells, int copies, rep
                         trouble);
 }
 
+/* For a scheme of one step and one stage, the usual case. */
+static void prepare_step_before(direct *s, pool *scratch, pool *memory) {
+  const time_series *series = grid_series(s->g);
+  const int entries = s->space.starts[s->points];
+  double *values = series->terms == 2 && s->size == s->points ? TAKE(scratch, double, entries) : NULL;
+  for (int k = 0; values && k < entries; ++k) {
+    values[k] = series->a[1] * s->space.mass[k] + series->b[1] * s->space.stiffness[k];
+  }
+  if (values) {
+    s->before = diagonals_of(&(sparse_matrix){s->size, s->space.starts, s->space.columns, values}, s->size, 0, memory);
+    s->last = TAKE(memory, double, s->size + 2 * (ptrdiff_t)s->before.reach);
+  }
+}
+
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
@@ -207,11 +221,16 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   pool scratch = {0};
   sparse_rows step = rows_take(&scratch, s->size, (size_t)entries, false);
   tap *taps = TAKE(&scratch, tap, g->most_taps);
+  int *places = TAKE(&scratch, int, s->points);
   status = scratch.failed || d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
   if (status == SAMA_OK) {
-    assemble_space(s, taps);
+    assemble_space(s, taps, places);
     assemble_step(s, &step);
     status = factor(s, &step, &d->memory, trouble);
+  }
+  if (status == SAMA_OK) {
+    prepare_step_before(s, &scratch, &d->memory);
+    status = d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
   }
   pool_free(&scratch);
   return status;
@@ -261,15 +280,25 @@ void direct_solve(direct *s, double *x) {
   const ptrdiff_t line = series_line(series);
   for (int step = 0; step < series->steps; ++step) {
     double *now = &x[step * stages];
-    for (int row = 0; row < s->size; ++row) {
-      s->right[row] = row < unknowns ? now[row / stages * line + row % stages] : 0;
+    for (int stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t point = 0; point < s->points; ++point) {
+        s->right[point * stages + stage] = now[point * line + stage];
+      }
     }
-    if (step > 0 && series->terms > 1) {
+    memset(s->right + unknowns, 0, sizeof *x * (size_t)(s->size - unknowns));
+    if (step > 0 && s->before.values) {
+      ON_LANES(subtract_diagonals)(&s->before, 0, s->size, s->last + s->before.reach, s->right);
+    } else if (step > 0 && series->terms > 1) {
       subtract_history(s, x, step);
     }
     solve_step(s, s->right);
-    for (int row = 0; row < unknowns; ++row) {
-      now[row / stages * line + row % stages] = s->right[row];
+    if (s->before.values) {
+      memcpy(s->last + s->before.reach, s->right, sizeof *x * (size_t)s->size);
+    }
+    for (int stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t point = 0; point < s->points; ++point) {
+        now[point * line + stage] = s->right[point * stages + stage];
+      }
     }
   }
 }

@@ -3,6 +3,7 @@
 #define SAMA_SOLVER_LOOPS_H
 
 #include "lanes/dispatch.h"
+#include "solver/diagonals.h"
 #include "solver/grid_operator.h"
 
 LANE_FUNCTION(void, sum_taps, const double *u, const tap *taps, int count, ptrdiff_t length, double *mass,
@@ -13,5 +14,8 @@ LANE_FUNCTION(void, convolve, const time_series *series, ptrdiff_t lines, const 
 /* Then u += weight * x, unless u is NULL. */
 LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const double *right, double *x, double weight,
               double *u);
+
+/* out -= `count` rows of the matrix, from `first` on, times x. */
+LANE_FUNCTION(void, subtract_diagonals, const diagonals *d, int first, int count, const double *x, double *out);
 
 #endif
