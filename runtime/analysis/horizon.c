@@ -88,9 +88,8 @@ static void estimate(void *context, const point *points, int count, double *valu
     poles_inside(own->poles, points, count, values);
   }
   for (int k = 0; k < count; ++k) {
-    study_aim(work, &points[k], 1);
     values[k] = own->quick && values[k] <= 1
-                    ? quick_rate_find(own->quick, work, norm_tolerance(work->study, SEARCH_ACCURACY), leader)
+                    ? quick_rate_find(own->quick, work, &points[k], norm_tolerance(work->study, SEARCH_ACCURACY))
                     : NAN;
     values[k] = isnan(values[k]) ? rate_at(work, &points[k], SEARCH_ACCURACY, leader) : values[k];
   }
@@ -219,24 +218,14 @@ double horizon_order_at_origin(const study *s, bool any_direction) {
   return order;
 }
 
-/* All threads start from the circle that suits one general frequency. */
-static void choose_first_circle(const study *s) {
-  quick_rate *first = study_thread(s, 0)->horizon->quick;
-  if (first) {
-    objective_set_leader(&s->goal, 0);
-    objective_value(&s->goal, estimate, objective_scattered(&s->goal, 1));
-  }
-  for (int thread = 0; first && thread < s->goal.threads; ++thread) {
-    study_thread(s, thread)->horizon->quick->first_circle = first->last_circle;
-  }
-}
-
 sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
   if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && horizon_order_at_origin(s, true) > 0) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
-  choose_first_circle(s);
+  for (int thread = 0; thread < s->goal.threads && study_thread(s, thread)->horizon->quick; ++thread) {
+    quick_rate_prepare(study_thread(s, thread)->horizon->quick, study_thread(s, thread));
+  }
   const sama_status status = study_maximum(s, result, notes);
   double doubted = -1;
   for (int thread = 0; thread < s->goal.threads; ++thread) {

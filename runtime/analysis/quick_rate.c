@@ -1,165 +1,121 @@
 #include "analysis/quick_rate.h"
 
-#include "eigen/loops.h"
-
 enum { FEWEST_STEPS = 4, MOST_STEPS = 128 };
 
-static const double ALIASING[CIRCLES] = {1e-3, 1e-5, 1e-7, 3e-9, 3e-11, 1e-13, 1e-18}; /* r^length */
-static const double ROUNDING = 2e-15, SAFETY = 4;
+static const double ROUNDING = 2e-15; /* of a block in which nothing cancels */
+static const double NEAR_ORIGIN = 0.05;
+static const double SAFETY = 4; /* the probe sees one column of the error */
 
 bool quick_rate_suits(const time_rule *rule) {
   return rule->stages == 1 && rule->steps >= FEWEST_STEPS && rule->steps <= MOST_STEPS;
 }
 
-static void multiply(void *context, bool adjoint, const cdouble *in, cdouble *out) {
-  const circle_family *f = context;
-  ON_LANES(multiply_batches)(f->matrix.rows, f->matrix.length, f->powers, adjoint, in, out);
-}
-
-static void start_family(circle_family *f, int rows, const time_rule *rule, int least_length, pool *memory) {
-  circulant_start(&f->matrix, rows, rule->steps, least_length, multiply, f, memory);
-  const int length = f->matrix.length;
-  f->circle = -1;
-  f->powers = TAKE(memory, sama_lanes, length / SAMA_LANES * rows * rows);
-  for (int circle = 0; circle < CIRCLES; ++circle) {
-    f->log_radii[circle] = log(ALIASING[circle]) / length;
-    sama_lanes *times = f->times[circle] = TAKE(memory, sama_lanes, 2 * length / SAMA_LANES);
-    for (int j = 0; times && j < length; ++j) {
-      time_pairs pairs;
-      time_at(rule, circulant_point(&f->matrix, f->log_radii[circle], j), &pairs);
-      lanes_set(&times[j / SAMA_LANES * 2], j % SAMA_LANES, pairs.a[0]);
-      lanes_set(&times[j / SAMA_LANES * 2 + 1], j % SAMA_LANES, pairs.b);
-    }
-  }
-}
-
 void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memory) {
-  start_family(&q->families[0], rows, rule, rule->steps, memory);
-  start_family(&q->families[1], rows, rule, 2 * rule->steps, memory);
-  q->log_scales = TAKE(memory, double, q->families[1].matrix.length);
-  q->first_circle = q->last_circle = 3;
+  circles_start(&q->families[0], rows, rule, rule->steps, memory);
+  circles_start(&q->families[1], rows, rule, 2 * rule->steps, memory);
+  q->signs = TAKE(memory, double, rows);
+  q->first_circle = CIRCLES / 2;
 }
 
 void quick_rate_finish(quick_rate *q) {
-  circulant_finish(&q->families[0].matrix);
-  circulant_finish(&q->families[1].matrix);
-}
-
-/* Returns the logarithm of the factor that all powers are divided by. */
-static double share_scale(circle_family *f, const double *log_scales) {
-  const int entries = f->matrix.rows * f->matrix.rows;
-  double top = log_scales[0];
-  for (int j = 1; j < f->matrix.length; ++j) {
-    top = log_scales[j] > top ? log_scales[j] : top;
-  }
-  for (int j = 0; j < f->matrix.length; ++j) {
-    const double scale = log_scales[j] == top ? 1 : exp(log_scales[j] - top);
-    for (int k = 0; scale != 1 && k < entries; ++k) {
-      sama_lanes *entry = &f->powers[j / SAMA_LANES * entries + k];
-      lanes_set(entry, j % SAMA_LANES, scale * lanes_get(entry, j % SAMA_LANES));
-    }
-  }
-  return top;
-}
-
-static void build_batch(study_work *work, const sama_lanes times[2], sama_lanes *out) {
-  sama_lanes *const own = work->blocks.block.values;
-  work->at.a = times[0];
-  work->at.b = times[1];
-  work->blocks.block.values = out;
-  block_build(&work->study->plan, &work->at, &work->blocks);
-  work->blocks.block.values = own;
-}
-
-static double raise_on_circle(quick_rate *q, circle_family *f, study_work *work, int circle) {
-  if (f->circle != circle) {
-    circulant_set_radius(&f->matrix, f->log_radii[f->circle = circle]);
-  }
-  for (int batch = 0; batch < f->matrix.length / SAMA_LANES; ++batch) {
-    sama_lanes *power = &f->powers[batch * f->matrix.rows * f->matrix.rows];
-    build_batch(work, &f->times[circle][2 * batch], power);
-    lane_matrix block = work->blocks.block;
-    block.values = power;
-    ON_LANES(raise_to)(&block, work->study->exponent, &q->log_scales[batch * SAMA_LANES]);
-  }
-  return share_scale(f, q->log_scales);
-}
-
-/* The relative rounding error of the block. Only a / b matters to it, so a common factor changes just the rounding. */
-static double measure_rounding(const circle_family *f, study_work *work) {
-  sama_lanes times[2];
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    for (int part = 0; part < 2; ++part) {
-      lanes_set(&times[part], lane, (1 + 0.137 * lane) * lanes_get(&f->times[0][part], 1));
-    }
-  }
-  const lane_matrix *block = &work->blocks.block;
-  build_batch(work, times, block->values);
-  double squares = 1e-300, errors = 0;
-  for (const sama_lanes *entry = block->values; entry < block->values + block->rows * block->rows; ++entry) {
-    squares += norm2(lanes_get(entry, 0));
-    for (int lane = 1; lane < SAMA_LANES; ++lane) {
-      errors += norm2(lanes_get(entry, lane) - lanes_get(entry, 0));
-    }
-  }
-  return sqrt(errors / squares / (2 * SAMA_LANES));
+  circles_finish(&q->families[0]);
+  circles_finish(&q->families[1]);
 }
 
 typedef struct attempt {
   int family, circle;
   double rounding; /* of the block; 0 until it is measured */
   circulant_probe seen;
-  double allowed; /* of either error */
+  double allowed; /* error */
 } attempt;
 
-static double rounding_error(const attempt *a) { return a->seen.magnification * (ROUNDING + a->rounding); }
+/* The error to expect on any circle, from what an attempt has seen on its own. */
+static double expected_error(const quick_rate *q, const attempt *a, int family, int circle) {
+  const circles *own = &q->families[a->family], *other = &q->families[family];
+  const double from = own->log_radii[a->circle], to = other->log_radii[circle];
+  return SAFETY * fmax(a->seen.magnification * (ROUNDING + a->rounding) * exp(own->matrix.steps * (from - to)),
+                       a->seen.aliasing * exp(other->matrix.length * to - own->matrix.length * from));
+}
 
-static double try_circle(quick_rate *q, study_work *work, attempt *a, double tolerance, double leader) {
-  circle_family *f = &q->families[a->family];
+static int best_circle(const quick_rate *q, const attempt *a, int family) {
+  int best = 0;
+  for (int circle = 1; circle < CIRCLES; ++circle) {
+    best = expected_error(q, a, family, circle) < expected_error(q, a, family, best) ? circle : best;
+  }
+  return best;
+}
+
+static bool is_accurate(const attempt *a) {
+  return SAFETY * a->seen.aliasing <= a->allowed &&
+         SAFETY * a->seen.magnification * (ROUNDING + a->rounding) <= a->allowed;
+}
+
+void quick_rate_prepare(quick_rate *q, study_work *work) {
+  circles *own = &q->families[0];
+  own->signs = q->families[1].signs = circles_find_signs(own, work, q->signs) ? q->signs : NULL;
+  const point general = objective_scattered(&work->study->goal, 1);
+  attempt a = {.circle = CIRCLES / 2};
+  circles_raise(own, work, &general, a.circle);
+  a.seen = circulant_try(&own->matrix);
+  a.rounding = work->study->plan.cancels ? circles_rounding(own, work) : 0;
+  q->first_circle = max_int(CIRCLES / 2, best_circle(q, &a, 0));
+}
+
+static double try_circle(quick_rate *q, study_work *work, const point *where, attempt *a, double tolerance) {
+  circles *own = &q->families[a->family];
   const int exponent = work->study->exponent;
-  const double log_scale = raise_on_circle(q, f, work, a->circle), bar = exp(exponent * log(leader) - log_scale);
-  a->seen = circulant_try(&f->matrix);
-  a->allowed = lanczos_slack(a->seen.size, bar, tolerance) / SAFETY;
-  if (!(a->seen.aliasing <= a->allowed && rounding_error(a) <= a->allowed)) {
+  const double log_scale = circles_raise(own, work, where, a->circle);
+  const double bar = exp(exponent * log(work->study->leader) - log_scale);
+  a->seen = circulant_try(&own->matrix);
+  a->allowed = lanczos_slack(a->seen.size, bar, tolerance);
+  if (!is_accurate(a)) {
     return NAN;
   }
   bool settled = false;
-  f->matrix.lanczos.bar = bar;
-  const double norm = circulant_norm(&f->matrix, 2 * tolerance, &settled);
-  a->allowed = lanczos_slack(norm, bar, tolerance) / SAFETY;
+  const double norm = circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
+  a->allowed = lanczos_slack(norm, bar, tolerance);
   if (work->study->plan.cancels && a->rounding == 0 && norm > bar / 2) { /* further down, noise would do no harm */
-    a->rounding = measure_rounding(f, work);
+    a->rounding = circles_rounding(own, work);
   }
-  return settled && a->seen.aliasing <= a->allowed && rounding_error(a) <= a->allowed
-             ? exp((log_scale + log(norm)) / exponent)
-             : NAN;
+  return settled && is_accurate(a) ? exp((log_scale + log(norm)) / exponent) : NAN;
 }
 
-/* Moves on to a circle on which both errors should be small enough; false if there is none. */
+/* Moves on to a circle on which the error should be small enough; false if there is none. */
 static bool choose_again(const quick_rate *q, attempt *a) {
-  const double log_radius = q->families[a->family].log_radii[a->circle], steps = q->families[0].matrix.steps;
   if (a->seen.aliasing > 1) { /* the series still grows, and that hides its rounding */
     return ++a->circle < CIRCLES;
   }
   for (int family = a->family; family < 2; ++family) {
-    for (int circle = 0; circle < CIRCLES; ++circle) {
-      const double magnified = exp(steps * (log_radius - q->families[family].log_radii[circle]));
-      if ((family != a->family || circle != a->circle) && rounding_error(a) * magnified <= a->allowed &&
-          a->seen.aliasing * ALIASING[circle] / ALIASING[a->circle] <= a->allowed) {
-        a->family = family;
-        a->circle = circle;
-        return true;
-      }
+    const int circle = best_circle(q, a, family);
+    if ((family != a->family || circle != a->circle) && expected_error(q, a, family, circle) <= a->allowed) {
+      a->family = family;
+      a->circle = circle;
+      return true;
     }
   }
   return false;
 }
 
-double quick_rate_find(quick_rate *q, study_work *work, double tolerance, double leader) {
+/* Near the origin a block that cancels may be too blurred for M points. Then the smallest circle of 2 M that its
+ * rounding allows goes first. */
+static attempt first_attempt(const quick_rate *q, study_work *work, const point *where, double tolerance) {
   attempt a = {.circle = q->first_circle};
+  if (work->study->plan.cancels && point_distance(where) < NEAR_ORIGIN) {
+    study_aim(work, where, 1);
+    a.rounding = circles_rounding(&q->families[0], work);
+  }
+  const double steps = q->families[0].matrix.steps, allowed = log(tolerance / (2 * SAFETY * a.rounding));
+  a.family = -steps * q->families[0].log_radii[a.circle] > allowed;
+  while (a.family == 1 && a.circle > 0 && -steps * q->families[1].log_radii[a.circle] > allowed) {
+    --a.circle;
+  }
+  return a;
+}
+
+double quick_rate_find(quick_rate *q, study_work *work, const point *where, double tolerance) {
+  attempt a = first_attempt(q, work, where, tolerance);
   for (int tries = 0; tries < CIRCLES; ++tries) {
-    const double rate = try_circle(q, work, &a, tolerance, leader);
-    q->last_circle = a.family == 0 ? a.circle : q->first_circle;
+    const double rate = try_circle(q, work, where, &a, tolerance);
     if (!isnan(rate) || !choose_again(q, &a)) {
       return rate;
     }

@@ -41,7 +41,7 @@ void circulant_start(circulant *c, int rows, int steps, int least_length, symbol
       c->probe[row * length + j] = impulse;
     }
     for (int m = 0; m < steps; ++m) {
-      c->start[row * steps + m] = start_value(row, m, steps);
+      c->start[row * steps + m] = start_value(row, m, steps) * cexp(CMPLX(0, -M_PI * m / length));
     }
   }
   c->forward = transform_plan(length, rows, FFTW_FORWARD, c->signal, c->in);
@@ -64,7 +64,7 @@ void circulant_set_radius(circulant *c, double log_radius) {
 }
 
 cdouble circulant_point(const circulant *c, double log_radius, int j) {
-  return CMPLX(log_radius, -2 * M_PI * j / c->length);
+  return CMPLX(log_radius, -2 * M_PI * (j + 0.5) / c->length);
 }
 
 static double squares_at(const circulant *c, int first, int end) {
@@ -125,8 +125,8 @@ static void apply_gram(void *context, const cdouble *in, cdouble *out) {
   scale_rows(c, c->damping, 1, c->signal, c->length, out, c->steps);
 }
 
-double circulant_norm(circulant *c, double tolerance, bool *settled) {
+double circulant_norm(circulant *c, double bar, double tolerance, bool *settled) {
   memcpy(c->lanczos.now, c->start, sizeof *c->start * (size_t)c->lanczos.size);
-  c->lanczos.bar /= c->unit;
+  c->lanczos.bar = bar / c->unit;
   return c->unit * lanczos_norm(&c->lanczos, apply_gram, c, INFINITY, tolerance, settled);
 }

@@ -34,7 +34,7 @@ void circulant_finish(circulant *c);
 /* Chooses the circle. */
 void circulant_set_radius(circulant *c, double log_radius);
 
-/* log z of point j. */
+/* log z of point j. They lie between the roots of unity, which turns each step by a phase and changes no norm. */
 cdouble circulant_point(const circulant *c, double log_radius, int j);
 
 /* What the response to an impulse shows. */
@@ -46,7 +46,7 @@ typedef struct circulant_probe {
 
 circulant_probe circulant_try(circulant *c);
 
-/* After circulant_try. The norm, with its square right to a relative `tolerance`. */
-double circulant_norm(circulant *c, double tolerance, bool *settled);
+/* After circulant_try. The norm, with its square right to a relative `tolerance`; `bar` is that of Lanczos. */
+double circulant_norm(circulant *c, double bar, double tolerance, bool *settled);
 
 #endif

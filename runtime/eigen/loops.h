@@ -12,6 +12,9 @@ LANE_FUNCTION(void, multiply_spectra, int rows, int length, const cdouble *matri
 LANE_FUNCTION(void, multiply_batches, int rows, int length, const sama_lanes *matrices, bool adjoint, const cdouble *in,
               cdouble *out);
 
+/* to = U conj(from) U^H with the lanes in reverse order; `turns` is the diagonal of U. */
+LANE_FUNCTION(void, mirror_matrices, int rows, const cdouble *turns, const sama_lanes *from, sama_lanes *to);
+
 /* out = factor * in, and times `by` entry by entry unless that is NULL. */
 LANE_FUNCTION(void, scale_values, int count, const double *by, double factor, const double *in, double *out);
 

@@ -1,4 +1,4 @@
-/* The product with a block circulant matrix, after the transform. Real and imaginary parts alternate. */
+/* The product with a block circulant matrix, after the transform. In a vector, real and imaginary parts alternate. */
 #include "eigen/loops.h"
 #include "lanes/vector.h"
 
@@ -95,6 +95,28 @@ void OWN(multiply_batches)(int rows, int length, const sama_lanes *matrices, boo
       multiply_batch(matrices, rows, length, true, in + first, out + first);
     } else {
       multiply_batch(matrices, rows, length, false, in + first, out + first);
+    }
+  }
+}
+
+SPECIALIZED vec reversed(vec x) {
+#if WIDTH == 8
+  return (vec){x[7], x[6], x[5], x[4], x[3], x[2], x[1], x[0]};
+#elif WIDTH == 4
+  return (vec){x[3], x[2], x[1], x[0]};
+#else
+  return swapped(x);
+#endif
+}
+
+void OWN(mirror_matrices)(int rows, const cdouble *turns, const sama_lanes *from, sama_lanes *to) {
+  for (int i = 0; i < rows; ++i) {
+    for (int j = 0; j < rows; ++j, ++from, ++to) {
+      const cdouble turn = turns[i] * conj(turns[j]);
+      FOR_EACH_PART (lane) {
+        const cvec entry = get(from, SAMA_LANES - WIDTH - lane);
+        put(to, lane, times((cvec){reversed(entry.re), -reversed(entry.im)}, constant(creal(turn), cimag(turn))));
+      }
     }
   }
 }
