@@ -30,13 +30,10 @@ void circles_start(circles *c, int rows, const time_rule *rule, int least_points
 
 void circles_finish(circles *c) { circulant_finish(&c->matrix); }
 
-static void build_batch(study_work *work, const sama_lanes times[2], sama_lanes *out) {
-  sama_lanes *const own = work->blocks.block.values;
+static void build_batch(study_work *work, const sama_lanes times[2]) {
   work->at.a = times[0];
   work->at.b = times[1];
-  work->blocks.block.values = out;
   block_build(&work->study->plan, &work->at, &work->blocks);
-  work->blocks.block.values = own;
 }
 
 /* The diagonal of U. A reflection takes an unknown in the middle of a cell or a face into the next cell. */
@@ -73,7 +70,7 @@ bool circles_find_signs(circles *c, study_work *work, double *signs) {
     }
   }
   study_aim(work, points, SAMA_LANES);
-  build_batch(work, times, work->blocks.block.values);
+  build_batch(work, times);
   find_turns(c, &work->study->plan, NULL, points);
   for (int row = 0; row < n; ++row) {
     const cdouble product = lanes_get(&block[row * n], 0) * lanes_get(&block[row * n], 1);
@@ -132,11 +129,10 @@ double circles_raise(circles *c, study_work *work, const point *where, int circl
       mirror_batch(c, batch, opposite);
       continue;
     }
-    lane_matrix power = work->blocks.block;
-    power.values = &c->powers[batch * power.rows * power.rows];
-    power.real = false;
-    build_batch(work, &c->times[circle][2 * batch], power.values);
-    ON_LANES(raise_to)(&power, work->study->exponent, &c->log_scales[batch * SAMA_LANES]);
+    work->at.a = c->times[circle][2 * batch];
+    work->at.b = c->times[circle][2 * batch + 1];
+    block_raise(&work->study->plan, &work->at, &work->blocks, work->study->exponent,
+                &c->powers[batch * c->matrix.rows * c->matrix.rows], &c->log_scales[batch * SAMA_LANES]);
   }
   return share_scale(c);
 }
@@ -150,7 +146,7 @@ double circles_rounding(const circles *c, study_work *work) {
     }
   }
   const lane_matrix *block = &work->blocks.block;
-  build_batch(work, times, block->values);
+  build_batch(work, times);
   double squares = 1e-300, errors = 0;
   for (const sama_lanes *entry = block->values; entry < block->values + block->rows * block->rows; ++entry) {
     squares += norm2(lanes_get(entry, 0));

@@ -223,9 +223,6 @@ sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
-  for (int thread = 0; thread < s->goal.threads && study_thread(s, thread)->horizon->quick; ++thread) {
-    quick_rate_prepare(study_thread(s, thread)->horizon->quick, study_thread(s, thread));
-  }
   const sama_status status = study_maximum(s, result, notes);
   double doubted = -1;
   for (int thread = 0; thread < s->goal.threads; ++thread) {

@@ -3,8 +3,9 @@
 enum { FEWEST_STEPS = 4, MOST_STEPS = 128 };
 
 static const double ROUNDING = 2e-15; /* of a block in which nothing cancels */
-static const double NEAR_ORIGIN = 0.05;
-static const double SAFETY = 4; /* the probe sees one column of the error */
+static const double NEAR_ORIGIN = 0.3;
+static const double SPREAD = 30; /* of the rounding away from the origin */
+static const double SAFETY = 4;  /* the probe sees one column of the error */
 
 bool quick_rate_suits(const time_rule *rule) {
   return rule->stages == 1 && rule->steps >= FEWEST_STEPS && rule->steps <= MOST_STEPS;
@@ -14,20 +15,12 @@ void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memo
   circles_start(&q->families[0], rows, rule, rule->steps, memory);
   circles_start(&q->families[1], rows, rule, 2 * rule->steps, memory);
   q->signs = TAKE(memory, double, rows);
-  q->first_circle = CIRCLES / 2;
 }
 
 void quick_rate_finish(quick_rate *q) {
   circles_finish(&q->families[0]);
   circles_finish(&q->families[1]);
 }
-
-typedef struct attempt {
-  int family, circle;
-  double rounding; /* of the block; 0 until it is measured */
-  circulant_probe seen;
-  double allowed; /* error */
-} attempt;
 
 /* The error to expect on any circle, from what an attempt has seen on its own. */
 static double expected_error(const quick_rate *q, const attempt *a, int family, int circle) {
@@ -50,15 +43,27 @@ static bool is_accurate(const attempt *a) {
          SAFETY * a->seen.magnification * (ROUNDING + a->rounding) <= a->allowed;
 }
 
-void quick_rate_prepare(quick_rate *q, study_work *work) {
+/* At fixed frequencies, so that all threads learn alike. */
+static void take_samples(quick_rate *q, study_work *work) {
+  q->exponent = work->study->exponent;
   circles *own = &q->families[0];
   own->signs = q->families[1].signs = circles_find_signs(own, work, q->signs) ? q->signs : NULL;
-  const point general = objective_scattered(&work->study->goal, 1);
-  attempt a = {.circle = CIRCLES / 2};
-  circles_raise(own, work, &general, a.circle);
-  a.seen = circulant_try(&own->matrix);
-  a.rounding = work->study->plan.cancels ? circles_rounding(own, work) : 0;
-  q->first_circle = max_int(CIRCLES / 2, best_circle(q, &a, 0));
+  const bool cancels = work->study->plan.cancels;
+  point where = objective_scattered(&work->study->goal, 1);
+  for (attempt *a = q->samples; a < q->samples + 2; ++a) {
+    *a = (attempt){.circle = CIRCLES / 2, .measured = !cancels};
+    circles_raise(own, work, &where, a->circle);
+    a->seen = circulant_try(&own->matrix);
+    a->rounding = cancels ? SPREAD * circles_rounding(own, work) : 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      where.at[axis] *= NEAR_ORIGIN / 10;
+    }
+  }
+}
+
+static void measure_rounding(const quick_rate *q, study_work *work, attempt *a) {
+  a->rounding = circles_rounding(&q->families[0], work);
+  a->measured = true;
 }
 
 static double try_circle(quick_rate *q, study_work *work, const point *where, attempt *a, double tolerance) {
@@ -68,14 +73,17 @@ static double try_circle(quick_rate *q, study_work *work, const point *where, at
   const double bar = exp(exponent * log(work->study->leader) - log_scale);
   a->seen = circulant_try(&own->matrix);
   a->allowed = lanczos_slack(a->seen.size, bar, tolerance);
+  if (!is_accurate(a) && !a->measured) {
+    measure_rounding(q, work, a);
+  }
   if (!is_accurate(a)) {
     return NAN;
   }
   bool settled = false;
   const double norm = circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
   a->allowed = lanczos_slack(norm, bar, tolerance);
-  if (work->study->plan.cancels && a->rounding == 0 && norm > bar / 2) { /* further down, noise would do no harm */
-    a->rounding = circles_rounding(own, work);
+  if (!is_accurate(a) && !a->measured) {
+    measure_rounding(q, work, a);
   }
   return settled && is_accurate(a) ? exp((log_scale + log(norm)) / exponent) : NAN;
 }
@@ -96,23 +104,30 @@ static bool choose_again(const quick_rate *q, attempt *a) {
   return false;
 }
 
-/* Near the origin a block that cancels may be too blurred for M points. Then the smallest circle of 2 M that its
- * rounding allows goes first. */
+/* The circle that would suit the nearer sample, with the rounding that there is here. A block that cancels is blurred
+ * near the origin, and may need 2 M points. */
 static attempt first_attempt(const quick_rate *q, study_work *work, const point *where, double tolerance) {
-  attempt a = {.circle = q->first_circle};
-  if (work->study->plan.cancels && point_distance(where) < NEAR_ORIGIN) {
+  const bool near = point_distance(where) < NEAR_ORIGIN;
+  attempt a = q->samples[near];
+  if (near && !a.measured) {
     study_aim(work, where, 1);
-    a.rounding = circles_rounding(&q->families[0], work);
+    measure_rounding(q, work, &a);
   }
-  const double steps = q->families[0].matrix.steps, allowed = log(tolerance / (2 * SAFETY * a.rounding));
-  a.family = -steps * q->families[0].log_radii[a.circle] > allowed;
-  while (a.family == 1 && a.circle > 0 && -steps * q->families[1].log_radii[a.circle] > allowed) {
-    --a.circle;
+  const int usual = max_int(work->study->plan.cancels ? CIRCLES / 2 - 1 : CIRCLES / 2, best_circle(q, &a, 0));
+  if (!near || a.seen.aliasing > 1 || expected_error(q, &a, 0, usual) <= tolerance) {
+    a.circle = usual;
+    return a;
   }
+  const int family = expected_error(q, &a, 0, best_circle(q, &a, 0)) > tolerance;
+  a.circle = best_circle(q, &a, family);
+  a.family = family;
   return a;
 }
 
 double quick_rate_find(quick_rate *q, study_work *work, const point *where, double tolerance) {
+  if (q->exponent != work->study->exponent) {
+    take_samples(q, work);
+  }
   attempt a = first_attempt(q, work, where, tolerance);
   for (int tries = 0; tries < CIRCLES; ++tries) {
     const double rate = try_circle(q, work, where, &a, tolerance);

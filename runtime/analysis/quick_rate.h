@@ -5,10 +5,19 @@
 
 #include "analysis/circles.h"
 
+typedef struct attempt {
+  int family, circle;
+  double rounding; /* of the block */
+  bool measured;   /* or else that is a guess */
+  circulant_probe seen;
+  double allowed; /* error */
+} attempt;
+
 typedef struct quick_rate {
   circles families[2]; /* of M points, and of 2 M for blocks that rounding has blurred */
   double *signs;
-  int first_circle; /* to try */
+  int exponent;       /* of the samples */
+  attempt samples[2]; /* at a general frequency, and at one near the origin */
 } quick_rate;
 
 /* It takes one stage, and few enough steps for Lanczos to do without a start from the unit circle. */
@@ -17,9 +26,6 @@ bool quick_rate_suits(const time_rule *rule);
 /* Running out of memory shows in the pool. Finish it in any case. */
 void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memory);
 void quick_rate_finish(quick_rate *q);
-
-/* Learns from general frequencies what suits the study's exponent. Threads learn alike. */
-void quick_rate_prepare(quick_rate *q, study_work *work);
 
 /* At a frequency where T has no pole in the unit disc. The norm of T^k is right to a relative `tolerance`, or less
  * where the rate is far below the study's leader. NaN if no circle gives that. */

@@ -98,18 +98,6 @@ circulant_probe circulant_try(circulant *c) {
                            scale * tail * fmax(last, pow(fall, 2.0 * c->steps / c->length))};
 }
 
-static void scale_rows(const circulant *c, const double *by, double factor, const cdouble *from, int from_stride,
-                       cdouble *to, int to_stride) {
-  for (int row = 0; row < c->rows; ++row) {
-    ON_LANES(scale_values)
-    (2 * min_int(from_stride, to_stride), by, factor, (const double *)&from[row * from_stride],
-     (double *)&to[row * to_stride]);
-    if (to_stride > from_stride) {
-      memset(&to[row * to_stride + from_stride], 0, sizeof *to * (size_t)(to_stride - from_stride));
-    }
-  }
-}
-
 static void multiply(circulant *c, bool adjoint) {
   fftw_execute(c->forward);
   c->product(c->context, adjoint, c->in, c->out);
@@ -118,11 +106,11 @@ static void multiply(circulant *c, bool adjoint) {
 
 static void apply_gram(void *context, const cdouble *in, cdouble *out) {
   circulant *c = context;
-  scale_rows(c, c->damping, 1 / c->unit, in, c->steps, c->signal, c->length);
+  ON_LANES(scale_rows)(c->rows, c->damping, 1 / c->unit, in, c->steps, c->signal, c->length);
   multiply(c, false);
-  scale_rows(c, c->undamping, 1 / c->unit, c->signal, c->length, c->signal, c->length);
+  ON_LANES(scale_rows)(c->rows, c->undamping, 1 / c->unit, c->signal, c->length, c->signal, c->length);
   multiply(c, true);
-  scale_rows(c, c->damping, 1, c->signal, c->length, out, c->steps);
+  ON_LANES(scale_rows)(c->rows, c->damping, 1, c->signal, c->length, out, c->steps);
 }
 
 double circulant_norm(circulant *c, double bar, double tolerance, bool *settled) {

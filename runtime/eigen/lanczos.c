@@ -73,7 +73,7 @@ static ritz leading_ritz(const lanczos *l, int count) {
 /* `now` comes in with the length `size`, and leaves as the next vector with its own. */
 static void lanczos_step(lanczos *l, linear_map *gram, void *context, int index, double size) {
   cdouble *next = l->before;
-  ON_LANES(scale_values)(2 * l->size, NULL, 1 / size, (double *)l->now, (double *)l->now);
+  ON_LANES(scale_rows)(1, NULL, 1 / size, l->now, l->size, l->now, l->size);
   gram(context, l->now, l->image);
   l->diagonal[index] = ON_LANES(orthogonalize)(l->size, l->image, l->now, size, next, &l->beside[index]);
   l->before = l->now;

@@ -21,12 +21,14 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
   const size_t squared = (size_t)squared_rows(p, powers);
-  work->block.spare = TAKE(memory, sama_lanes, 2 * squared * squared);
+  work->block.spare = TAKE(memory, sama_lanes, (p->part_rows ? 3 : 2) * squared * squared);
   if (!p->rank_one) {
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
+    work->live_rows = TAKE(memory, bool, p->register_rows);
+    work->whole_registers = TAKE(memory, bool, p->register_rows);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
     if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) && !(p->flags & PLAN_SUMMED)) {
       single_work_start(&work->single, p, memory);
@@ -118,6 +120,22 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
   } else if (p->kind == PLAN_CYCLE && work->at_origin) {
     origin_project(p, at, work->values, work->block.values);
   }
+}
+
+void block_raise(const plan *p, const sama_waves *at, block_work *work, int exponent, sama_lanes *out,
+                 double *log_scales) {
+  if (p->rank_one) {
+    block_rank_one(p, at, &at->half[0], 1, work);
+    memset(log_scales, 0, sizeof *log_scales * SAMA_LANES);
+    if (ON_LANES(rank_one_power)(&work->rank_one, exponent, out)) {
+      return;
+    }
+  }
+  sama_lanes *const own = work->block.values;
+  work->block.values = out;
+  block_build(p, at, work);
+  ON_LANES(raise_to)(&work->block, exponent, log_scales);
+  work->block.values = own;
 }
 
 lane_matrix block_part(const plan *p, const block_work *work, int index) {

@@ -15,9 +15,10 @@ typedef struct block_work {
   lane_matrix block;          /* the result */
   /* For a general plan: */
   sama_lanes *values, *slots, *registers, *pivots;
-  sama_waves *waves;  /* of each harmonic */
-  single_work single; /* if its plan is not NULL */
-  int wanted_lanes;   /* large matrices are left undone in the others */
+  bool *live_rows, *whole_registers; /* see lanes/routines.c */
+  sama_waves *waves;                 /* of each harmonic */
+  single_work single;                /* if its plan is not NULL */
+  int wanted_lanes;                  /* large matrices are left undone in the others */
   /* For a rank-one plan: */
   rank_one_values rank_one;
   sama_lanes *correction, **sweeps;
@@ -40,6 +41,10 @@ void block_load_lane(const plan *p, block_work *work, int lane);
 
 /* Fills work->block. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);
+
+/* exp(log_scales) out = the block to a power. It needs the room for powers. */
+void block_raise(const plan *p, const sama_waves *at, block_work *work, int exponent, sama_lanes *out,
+                 double *log_scales);
 
 /* A copy of one of the small blocks of a plan that has them, in the spare room of work->block. */
 lane_matrix block_part(const plan *p, const block_work *work, int index);

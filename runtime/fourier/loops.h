@@ -38,11 +38,17 @@ LANE_FUNCTION(void, cayley_transform, const sama_lanes *mass, const sama_lanes *
 /* The symbol of an operator, summed from its entries. */
 LANE_FUNCTION(void, sum_symbol, const symbol_matrix *matrix, const sama_waves *at, sama_lanes *slots);
 
+/* The block of the first batch. Its power in O(k n^2) fails if that would be slow or lose digits. */
+LANE_FUNCTION(void, rank_one_block, const rank_one_values *from, sama_lanes *block);
+LANE_FUNCTION(bool, rank_one_power, const rank_one_values *from, int exponent, sama_lanes *block);
+
 /* A set bit of `doubts[batch]` marks a lane whose spectral radius may reach `limit`. A radius that rounding leaves in
  * doubt is NaN. */
-LANE_FUNCTION(void, rank_one_block, const rank_one_values *from, sama_lanes *block);
 LANE_FUNCTION(void, rank_one_screen, const rank_one_values *from, int batches, double limit, unsigned char *doubts);
 LANE_FUNCTION(void, rank_one_radius, const rank_one_values *from, double *radii);
+
+/* A quicker and weaker power_screen for a multiple of four rows, which keeps the matrix. */
+LANE_FUNCTION(unsigned, short_screen, const lane_matrix *matrix, double limit);
 
 /* These overwrite the matrix. A radius far below `leader` is only rough. The power is exp(log_scales) times what is
  * left in its place. */

@@ -40,7 +40,7 @@ typedef struct symbol_matrix {
   } * row_runs; /* the rows in the order of their values */
   bool diagonal;
   bool constant; /* in theta */
-  /* A product has the pattern of the matrix `left`, whose columns the diagonal matrix `right` scales. */
+  /* A product has the pattern of the matrix `left`, since `right` is diagonal or both are full. */
   bool is_product;
   int left, right;
   bool is_formed; /* by a routine of the plan, and not from an operator */

@@ -88,7 +88,7 @@ static sama_status find_harmonics(plan *p, report *trouble) {
 static int smoothing_sweeps(const method *m) {
   const sweep *sweeps = m->levels[0].sweeps;
   for (int k = 1; k < method_sweeps(m); ++k) {
-    if (sweeps[k].smoother != sweeps[0].smoother || sweeps[k].omega != sweeps[0].omega) {
+    if (!sweeps_match(&sweeps[k], &sweeps[0])) {
       return method_sweeps(m);
     }
   }

@@ -83,14 +83,25 @@ static int product_index(writer *w, int left, int right) {
   return p->matrix_count++;
 }
 
-/* A diagonal matrix that only feeds the next product scales that one's columns instead, once for all panels. */
-static void absorb_diagonal(writer *w, instruction *next) {
+static bool is_full(const symbol_matrix *matrix) {
+  return matrix->value_count == matrix->rows * matrix->columns && !matrix->is_formed;
+}
+
+/* Whether the product has the pattern of `left`, and costs less than `right` does on all panels. */
+static bool absorbs(const symbol_matrix *left, const symbol_matrix *right) {
+  return right->diagonal ||
+         (is_full(left) && is_full(right) && right->rows == right->columns && right->rows % PANEL == 0 &&
+          2 * left->rows <= right->rows && right->rows <= LARGEST_LANE_POWER);
+}
+
+/* A matrix that only feeds the next product is multiplied into that one's matrix instead, once for all panels. */
+static void absorb_last(writer *w, instruction *next) {
   plan *p = w->p;
   const instruction *last = p->instruction_count > w->start ? &p->instructions[p->instruction_count - 1] : NULL;
   const bool passing =
       last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
   if (passing && last->target == next->source && last->base == NO_REGISTER && last->matrix != NO_MATRIX &&
-      p->matrices[last->matrix].diagonal) {
+      absorbs(&p->matrices[next->matrix], &p->matrices[last->matrix])) {
     --p->instruction_count;
     next->matrix = product_index(w, next->matrix, last->matrix);
     next->weight *= last->weight;
@@ -106,7 +117,7 @@ static int emit_known(writer *w, int target, int base, double weight, int index,
     return target;
   }
   instruction next = {index, target, source, base, weight * p->matrices[index].scale, p->matrices[index].rows};
-  absorb_diagonal(w, &next);
+  absorb_last(w, &next);
   if (next.source == target) {
     next.target = target >= w->temporaries[0] ? w->temporaries[1] : target + p->matrices[index].rows;
   }
@@ -174,6 +185,10 @@ static void sweep_once(writer *w, int level, int index, level_state *state) {
   }
 }
 
+static bool is_repeated(const method_level *level, int sweeps) {
+  return sweeps > 1 && sweeps_match(&level->sweeps[0], &level->sweeps[sweeps - 1]);
+}
+
 static void form_sweeps(writer *w) {
   plan *p = w->p;
   const method_level *finest = level_of(w, 0);
@@ -185,12 +200,12 @@ static void form_sweeps(writer *w) {
   if (p->kind == PLAN_SMOOTHING && harmonics > 1 && volume(period) == 1 && size <= LARGEST_LANE_POWER) {
     p->part_rows = size;
   }
-  for (int k = 0; (pieces || (size > 1 && harmonics > 1 && volume(period) == 1)) && k < p->sweeps && !p->memory.failed;
-       ++k) {
+  const bool saves = harmonics > 1 ? size > 1 || (p->kind == PLAN_CYCLE && harmonics > PANEL)
+                                   : size <= LARGEST_LANE_POWER && is_repeated(finest, p->sweeps);
+  for (int k = 0; (pieces || (saves && volume(period) == 1)) && k < p->sweeps && !p->memory.failed; ++k) {
     const sweep *s = &finest->sweeps[k];
     for (int other = 0; other < k; ++other) {
-      const bool same = finest->sweeps[other].smoother == s->smoother && finest->sweeps[other].omega == s->omega;
-      w->p->sweep_matrices[k] = same ? w->p->sweep_matrices[other] : w->p->sweep_matrices[k];
+      p->sweep_matrices[k] = sweeps_match(&finest->sweeps[other], s) ? p->sweep_matrices[other] : p->sweep_matrices[k];
     }
     if (w->p->sweep_matrices[k]) {
       continue;

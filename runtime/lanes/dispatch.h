@@ -10,6 +10,8 @@
 /* The best that this processor has, unless the environment variable SAMA_ISA asks for less. */
 extern enum instruction_set { ISA_GENERIC, ISA_AVX2, ISA_AVX512 } lanes_in_use;
 
+enum { ALL_LANES = (1U << (unsigned)SAMA_LANES) - 1 /* as bits */ };
+
 const char *lanes_name(void);
 
 /* Declares all copies of a function. Its source defines OWN(name), and a caller writes ON_LANES(name)(...). */

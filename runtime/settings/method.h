@@ -11,6 +11,10 @@ typedef struct sweep {
   const double *c; /* sweeps that are alike share it */
 } sweep;
 
+static inline bool sweeps_match(const sweep *a, const sweep *b) {
+  return a->smoother == b->smoother && a->omega == b->omega;
+}
+
 typedef struct method_level {
   const sama_level *shape;
   sama_inputs inputs;

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { FEWEST_SHORT_ROWS = 12 };
+
 static double spectral_radius(study_work *work, int lane) {
   if (!study_eigenvalues(work, lane)) {
     return INFINITY;
@@ -121,6 +123,13 @@ static void estimate(void *work, const point *points, int count, double *values)
   study_over_stages(work, points, count, values, estimate_radii);
 }
 
+static unsigned screen_lanes(const study_work *work, const lane_matrix *block, double limit) {
+  const bool shortened = block->rows >= FEWEST_SHORT_ROWS && block->rows % 4 == 0 && !block->real &&
+                         !(work->study->flags & STUDY_UNBOUNDED);
+  const unsigned doubts = shortened ? ON_LANES(short_screen)(block, limit) : ALL_LANES;
+  return doubts ? doubts & ON_LANES(power_screen)(block, limit) : 0;
+}
+
 static unsigned screen_block(study_work *work, const sama_lanes *x, double limit) {
   work->at.half[0] = *x;
   int count = 1;
@@ -135,13 +144,13 @@ static unsigned screen_block(study_work *work, const sama_lanes *x, double limit
   if (part_rows) {
     for (int index = 0; index < rows / part_rows; ++index) {
       const lane_matrix part = block_part(&work->study->plan, &work->blocks, index);
-      doubts |= ON_LANES(power_screen)(&part, limit);
+      doubts |= screen_lanes(work, &part, limit);
     }
     return doubts;
   }
   if (rows <= LARGEST_LANE_POWER ||
       (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->study->self_adjoint)) {
-    return ON_LANES(power_screen)(&work->blocks.block, limit);
+    return screen_lanes(work, &work->blocks.block, limit);
   }
   for (int lane = 0; lane < count; ++lane) {
     study_unpack(work, lane);

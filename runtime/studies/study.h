@@ -11,7 +11,7 @@
 enum {
   STUDY_UNSCREENED = 4,
   STUDY_UNSYMMETRIC = 8,
-  STUDY_UNBOUNDED = 128, /* the screen goes without its short bound */
+  STUDY_UNBOUNDED = 128, /* the screen goes without its first, cheaper test */
   STUDY_PLAIN = PLAN_GENERAL | PLAN_SUMMED | STUDY_UNSCREENED | STUDY_UNSYMMETRIC
 };
 

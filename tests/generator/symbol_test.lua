@@ -92,6 +92,9 @@ function tests.only_true_symmetries_are_proven()
   equal(proven("convection-central2d", { smoother = "jacobi" }), "real")
   equal(proven("helmholtz2d", { smoother = "jacobi" }), "x xy y")
   equal(proven("cell-centred2d", { smoother = "jacobi" }), "real x xy y")
+  equal(proven("stokes2d", { smoother = "vanka" }), "hermitian real x xy y") -- u and v as a vector
+  equal(proven("elasticity2d", { smoother = "jacobi" }), "adjoint hermitian real x xy y")
+  equal(proven("elasticity2d", { smoother = "line-x" }), "hermitian real x")
   equal(
     proven("qp2d", { smoother = "chebyshev" }, { degree = "5", coarse_degree = "5" }),
     "adjoint hermitian real x xy y"

@@ -2,7 +2,7 @@
 #include "eigen/loops.h"
 #include "lanes/vector.h"
 
-enum { MOST_ROWS = 4 };
+enum { MOST_ROWS = WIDTH == 8 ? 8 : 4 };
 
 static const double ODD[SAMA_LANES] = {0, 1, 0, 1, 0, 1, 0, 1};
 
@@ -68,7 +68,8 @@ SPECIALIZED void multiply_rows(const sama_lanes *matrix, int rows, int first, in
   for (int j = 0; j < rows; ++j) {
     const cvec x = parted(&in[j * length]);
     UNROLLED for (int i = 0; i < count; ++i) {
-      const cvec entry = get(&matrix[adjoint ? j * rows + first + i : (first + i) * rows + j], lane);
+      const cvec stored = get(&matrix[adjoint ? j * rows + first + i : (first + i) * rows + j], lane);
+      const cvec entry = {loaded_once(stored.re), loaded_once(stored.im)};
       sums[i] = add_product(sums[i], adjoint ? conjugate(entry) : entry, x, false);
     }
   }
@@ -82,6 +83,9 @@ SPECIALIZED void multiply_batch(const sama_lanes *matrix, int rows, int length, 
     for (; first + MOST_ROWS <= rows; first += MOST_ROWS) {
       multiply_rows(matrix, rows, first, MOST_ROWS, length, lane, adjoint, in + lane, out + lane);
     }
+    for (; first + 4 <= rows; first += 4) {
+      multiply_rows(matrix, rows, first, 4, length, lane, adjoint, in + lane, out + lane);
+    }
     for (; first < rows; ++first) {
       multiply_rows(matrix, rows, first, 1, length, lane, adjoint, in + lane, out + lane);
     }
@@ -90,12 +94,11 @@ SPECIALIZED void multiply_batch(const sama_lanes *matrix, int rows, int length, 
 
 void OWN(multiply_batches)(int rows, int length, const sama_lanes *matrices, bool adjoint, const cdouble *in,
                            cdouble *out) {
-  for (int first = 0; first < length; first += SAMA_LANES, matrices += rows * rows) {
-    if (adjoint) {
-      multiply_batch(matrices, rows, length, true, in + first, out + first);
-    } else {
-      multiply_batch(matrices, rows, length, false, in + first, out + first);
-    }
+  for (int first = 0; !adjoint && first < length; first += SAMA_LANES) {
+    multiply_batch(&matrices[first / SAMA_LANES * rows * rows], rows, length, false, in + first, out + first);
+  }
+  for (int first = length - SAMA_LANES; adjoint && first >= 0; first -= SAMA_LANES) { /* the last are in the cache */
+    multiply_batch(&matrices[first / SAMA_LANES * rows * rows], rows, length, true, in + first, out + first);
   }
 }
 

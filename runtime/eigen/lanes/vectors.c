@@ -2,13 +2,22 @@
 #include "eigen/loops.h"
 #include "lanes/vector.h"
 
-void OWN(scale_values)(int count, const double *by, double factor, const double *in, double *out) {
-  int k = 0;
-  for (; k + WIDTH <= count; k += WIDTH) {
-    store(out + k, load(in + k) * (factor * (by ? load(by + k) : splat(1))));
-  }
-  for (; k < count; ++k) {
-    out[k] = in[k] * (by ? by[k] * factor : factor);
+void OWN(scale_rows)(int rows, const double *by, double factor, const cdouble *in, int in_length, cdouble *out,
+                     int out_length) {
+  const int count = 2 * min_int(in_length, out_length);
+  for (int row = 0; row < rows; ++row, in += in_length, out += out_length) {
+    const double *from = (const double *)in;
+    double *to = (double *)out;
+    int k = 0;
+    for (; k + WIDTH <= count; k += WIDTH) {
+      store(to + k, load(from + k) * (factor * (by ? load(by + k) : splat(1))));
+    }
+    for (; k < count; ++k) {
+      to[k] = from[k] * (by ? by[k] * factor : factor);
+    }
+    for (; k < 2 * out_length; ++k) {
+      to[k] = 0;
+    }
   }
 }
 

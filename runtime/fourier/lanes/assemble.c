@@ -1,4 +1,4 @@
-/* Runs a plan: symbols at each harmonic, inverses, and the products that make the block. */
+/* The matrices of a plan: symbols at each harmonic, and inverses. */
 #include "fourier/block.h"
 #include "fourier/loops.h"
 #include "fourier/origin.h"
@@ -27,14 +27,28 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
 
 static bool is_due(const symbol_matrix *matrix, const block_work *work) { return !(matrix->constant && work->settled); }
 
-static void scale_columns(const plan *p, const symbol_matrix *product, sama_lanes *values) {
+static void multiply_matrices(const plan *p, const symbol_matrix *product, sama_lanes *values) {
   const sama_lanes *left = &values[p->matrices[product->left].first_value],
                    *right = &values[p->matrices[product->right].first_value];
   sama_lanes *out = &values[product->first_value];
   const int *columns = product->value_columns;
-  for (int k = 0, count = product->value_count; k < count; ++k) {
+  const int n = product->columns;
+  const bool diagonal = p->matrices[product->right].diagonal;
+  for (int k = 0, count = product->value_count; diagonal && k < count; ++k) {
     FOR_EACH_PART (lane) {
       put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane)));
+    }
+  }
+  for (int k = 0, count = product->value_count; !diagonal && k < count; k += PANEL) {
+    const sama_lanes *row = &left[k - columns[k]], *column = &right[columns[k]];
+    FOR_EACH_PART (lane) {
+      cvec sums[PANEL] = {{{0}, {0}}};
+      for (int j = 0; j < n; ++j) {
+        UNROLLED for (int i = 0; i < PANEL; ++i) {
+          sums[i] = add_product(sums[i], get(&row[j], lane), get(&column[j * n + i], lane), false);
+        }
+      }
+      UNROLLED for (int i = 0; i < PANEL; ++i) { put(&out[k + i], lane, sums[i]); }
     }
   }
 }
@@ -112,7 +126,7 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   }
   for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
     if (matrix->is_product && is_due(matrix, work)) {
-      scale_columns(p, matrix, work->values);
+      multiply_matrices(p, matrix, work->values);
     } else if (matrix->inverse && is_due(matrix, work) && p->kind != PLAN_POLES) {
       if (work->at_origin && !matrix->constant) {
         origin_invert(matrix, at, work->values);
@@ -122,66 +136,4 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
     }
   }
   work->settled = true;
-}
-
-SPECIALIZED void execute(const instruction *order, const symbol_matrix *matrix, block_work *work, int lane, bool real) {
-  const sama_lanes *source = &work->registers[order->source * PANEL];
-  const sama_lanes *base = order->base == NO_REGISTER ? NULL : &work->registers[order->base * PANEL];
-  sama_lanes *target = &work->registers[order->target * PANEL];
-  const vec weight = splat(order->weight);
-  const sama_lanes *value = &work->values[matrix->first_value];
-  const int *column = matrix->value_columns;
-  for (const struct matrix_row *run = matrix->row_runs, *end = run + matrix->rows; run < end; ++run) {
-    const int row = run->row * PANEL;
-    cvec sums[PANEL];
-    UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = base ? get(&base[row + k], lane) : constant(0, 0); }
-    for (const int *last = column + run->count; column < last; ++column, ++value) {
-      const cvec entry = scaled(get(value, lane), weight);
-      const sama_lanes *from = &source[*column * PANEL];
-      UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = add_product(sums[k], entry, get(&from[k], lane), real); }
-    }
-    UNROLLED for (int k = 0; k < PANEL; ++k) { put_known(&target[row + k], lane, sums[k], real); }
-  }
-}
-
-SPECIALIZED void run_panel(const plan *p, const routine *r, block_work *work, sama_lanes *out, int first, int lane,
-                           bool real) {
-  const int rows = p->rows, size = r->size, width = min_int(PANEL, size - first);
-  sama_lanes *start = work->registers;
-  for (int k = 0; k < rows * PANEL; ++k) {
-    put_known(&start[k], lane, constant(0, 0), real);
-  }
-  for (int row = first; row < rows; row += size) {
-    for (int k = 0; k < width; ++k) {
-      store(start[(row + k) * PANEL + k].re + lane, splat(1));
-    }
-  }
-  for (const instruction *order = p->instructions + r->first; order < p->instructions + r->end; ++order) {
-    for (int k = 0; order->matrix == NO_MATRIX && k < order->rows * PANEL; ++k) {
-      const cvec entry = get(&start[order->source * PANEL + k], lane);
-      put_known(&start[order->target * PANEL + k], lane, scaled(entry, splat(order->weight)), real);
-    }
-    if (order->matrix != NO_MATRIX) {
-      execute(order, &p->matrices[order->matrix], work, lane, real);
-    }
-  }
-  const sama_lanes *result = &work->registers[r->result * PANEL];
-  for (int row = 0; row < rows; ++row) {
-    for (int k = 0; k < width; ++k) {
-      const cvec entry = get(&result[row * PANEL + k], lane);
-      put(&out[row * size + first + k], lane, (cvec){entry.re, real ? splat(0) : entry.im});
-    }
-  }
-}
-
-void OWN(run_routine)(const plan *p, const routine *r, block_work *work, sama_lanes *out) {
-  for (int first = 0; first < r->size; first += PANEL) {
-    FOR_EACH_PART (lane) {
-      if (work->block.real) {
-        run_panel(p, r, work, out, first, lane, true);
-      } else {
-        run_panel(p, r, work, out, first, lane, false);
-      }
-    }
-  }
 }

@@ -2,6 +2,8 @@
 #include "fourier/loops.h"
 #include "lanes/vector.h"
 
+enum { ROWS_AT_ONCE = 3 };
+
 static void exchange(sama_lanes *x, sama_lanes *y, mask where, int lane) {
   const cvec first = get(x, lane), second = get(y, lane);
   put(x, lane, choose(where, second, first));
@@ -25,6 +27,21 @@ static vec pivot(sama_lanes *m, int n, int k, int lane) {
   return chosen;
 }
 
+/* Takes from `count` rows the multiple of the pivot row that clears their column k. */
+SPECIALIZED void eliminate(sama_lanes *rows, int count, const sama_lanes *pivot_row, int n, int k, int lane) {
+  cvec factors[ROWS_AT_ONCE];
+  UNROLLED for (int i = 0; i < count; ++i) {
+    factors[i] = negated(get(&rows[i * n + k], lane));
+    put(&rows[i * n + k], lane, constant(0, 0));
+  }
+  for (int j = 0; j < n; ++j) {
+    const cvec entry = get(&pivot_row[j], lane);
+    UNROLLED for (int i = 0; i < count; ++i) {
+      put(&rows[i * n + j], lane, add_product(get(&rows[i * n + j], lane), factors[i], entry, false));
+    }
+  }
+}
+
 /* Gauss-Jordan elimination in place, with each lane's own row exchanges. */
 static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
   for (int k = 0; k < n; ++k) {
@@ -35,13 +52,12 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
     for (int j = 0; j < n; ++j) {
       put(&row[j], lane, times(get(&row[j], lane), scale));
     }
-    for (sama_lanes *other = m; other < m + n * n; other += n) {
-      if (other != row) {
-        const cvec factor = negated(get(&other[k], lane));
-        put(&other[k], lane, constant(0, 0));
-        for (int j = 0; j < n; ++j) {
-          put(&other[j], lane, add_product(get(&other[j], lane), factor, get(&row[j], lane), false));
-        }
+    for (int i = 0; i < n; ++i) {
+      if (n > 4 * ROWS_AT_ONCE && i + ROWS_AT_ONCE <= (i < k ? k : n) && i != k) {
+        eliminate(&m[i * n], ROWS_AT_ONCE, row, n, k, lane);
+        i += ROWS_AT_ONCE - 1;
+      } else if (i != k) {
+        eliminate(&m[i * n], 1, row, n, k, lane);
       }
     }
   }

@@ -144,7 +144,7 @@ unsigned OWN(power_screen)(const lane_matrix *matrix, double limit) {
     }
     inside |= bits(passed) << (unsigned)lane;
   }
-  return ~inside & ((1U << (unsigned)SAMA_LANES) - 1);
+  return ALL_LANES & ~inside;
 }
 
 /* `later` stands in for all squares after the last. */

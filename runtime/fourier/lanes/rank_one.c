@@ -1,43 +1,11 @@
 /* Eigenvalues of T = S_post (I - w p q^T) S_pre. With d the diagonal of S_pre S_post and u = w p q, they are the
  * roots of  prod (x - d_j) + sum of u_j d_j prod over i != j of (x - d_i),  which the Schur-Cohn test locates. */
-#include "fourier/loops.h"
-#include "lanes/vector.h"
+#include "fourier/lanes/sweeps.h"
 
-enum { MOST_HARMONICS = 64, HALVINGS = 30, SKIPPED_BATCHES = 4 };
+enum { HALVINGS = 30, SKIPPED_BATCHES = 4 };
 
 /* A bound on the rounding in the polynomial, relative to the size of its terms. */
 static const double ROUNDING = 2e-14;
-
-/* Multiplies `product` by the sweeps on the sides first to last. */
-SPECIALIZED void apply_sweeps(const rank_one_values *from, int n, int batch, int lane, int first, int last,
-                              cvec *product) {
-  for (int kind = 0; kind < from->kinds; ++kind) {
-    const sama_lanes *factor = &from->sweeps[kind][batch * n];
-    for (int count = from->counts[kind][first] + (last > first ? from->counts[kind][last] : 0); count > 0; --count) {
-      UNROLLED for (int j = 0; j < n; ++j) { product[j] = times(product[j], get(&factor[j], lane)); }
-    }
-  }
-}
-
-void OWN(rank_one_block)(const rank_one_values *from, sama_lanes *block) {
-  const int n = from->harmonics;
-  FOR_EACH_PART (lane) {
-    cvec before[MOST_HARMONICS], after[MOST_HARMONICS];
-    for (int j = 0; j < n; ++j) {
-      before[j] = after[j] = constant(1, 0);
-    }
-    apply_sweeps(from, n, 0, lane, 0, 0, before);
-    apply_sweeps(from, n, 0, lane, 1, 1, after);
-    for (int j = 0; j < n; ++j) {
-      const cvec right = scaled(times(get(&from->correction[n + j], lane), before[j]), splat(-from->weight));
-      for (int i = 0; i < n; ++i) {
-        const cvec entry =
-            add_product(i == j ? before[j] : constant(0, 0), get(&from->correction[i], lane), right, false);
-        put(&block[i * n + j], lane, times(after[i], entry));
-      }
-    }
-  }
-}
 
 typedef struct polynomial_bounds {
   vec terms; /* of the sum of the sizes of the terms in all coefficients */

@@ -40,7 +40,8 @@ void OWN(sum_symbol)(const symbol_matrix *matrix, const sama_waves *at, sama_lan
           kept[key] = offset[axis] ? times(kept[key], waves[axis][FARTHEST + offset[axis]]) : kept[key];
         }
       }
-      sum = plus(sum, entry->imaginary ? times(kept[key], constant(0, weight)) : scaled(kept[key], splat(weight)));
+      const cvec wave = entry->imaginary ? (cvec){-kept[key].im, kept[key].re} : kept[key];
+      sum = plus(sum, scaled(wave, splat(weight)));
       if (k + 1 < op->entry_count && entry[1].cell == entry->cell &&
           matrix->entry_slots[k + 1] == matrix->entry_slots[k]) {
         continue;
