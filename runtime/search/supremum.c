@@ -22,9 +22,9 @@ static const effort efforts[] = {
     [COSTLY] = {{32, 12, 6}, 32, 2, 24, 4, 1e-5, {0, 0, 0}},
 };
 
-enum { MOST_SHELLS = 16 };
+enum { MOST_SHELLS = 16, RAY_POINTS = 6 };
 
-static const double FIRST_SHELL_RATIO = 2.5, NOISE = 1e-5; /* of an estimate, relative */
+static const double FIRST_SHELL_RATIO = 2.5, RAY_RATIO = 1.5, NOISE = 1e-5; /* of an estimate, relative */
 
 typedef struct search {
   const objective *goal;
@@ -78,6 +78,28 @@ static bool evaluate_shells(search *s, shells *near) {
   return true;
 }
 
+/* Looks for a peak between the outer shells, on the ray from the best node of the first to the origin. */
+static void add_starts_on_ray(search *s, const lattice *outer) {
+  foothold nodes[RAY_POINTS];
+  point points[RAY_POINTS];
+  double values[RAY_POINTS];
+  for (int k = 0; k < RAY_POINTS; ++k) {
+    nodes[k] = lattice_best(outer);
+    for (int axis = 0; axis < s->goal->dim; ++axis) {
+      nodes[k].where.at[axis] *= pow(RAY_RATIO, 1 - k);
+      nodes[k].steps[axis] *= pow(RAY_RATIO, -1 - k);
+    }
+    points[k] = search_point(s->goal, nodes[k].where);
+  }
+  objective_values(s->goal, s->function, points, RAY_POINTS, values);
+  for (int k = 1; k + 1 < RAY_POINTS; ++k) {
+    nodes[k].value = values[k];
+    if (values[k] > fmax(values[k - 1], values[k + 1]) * (1 + NOISE)) {
+      offer(s, nodes[k], min_int(MOST_CLIMBS, s->effort->climbs + 1), 0);
+    }
+  }
+}
+
 /* Where no shell beats the limit, the climb from there speaks for all that slide towards the origin. A limit that is
  * the same in all directions needs no climb at all. */
 static void add_starts_near_origin(search *s, const shells *near) {
@@ -91,7 +113,9 @@ static void add_starts_near_origin(search *s, const shells *near) {
   for (int k = 0; highest && near->count > 1 && k < s->count; ++k) {
     s->starts[k].covered = near->lattices[1].reach[0];
   }
-  if (!highest) {
+  if (highest) {
+    add_starts_on_ray(s, near->lattices);
+  } else {
     offer(s, best, s->effort->climbs, 0);
   }
   const bool level = lattice_least(inner) * (1 + NOISE / 4) >= limit.value;

@@ -51,13 +51,15 @@ TEST(suprema_agree_with_the_plain_search) {
   }
 }
 
-/* The values are those of the plain search. */
+/* The values are those of a search that follows every climb to its end. */
 TEST(narrow_peaks_near_the_origin_are_found) {
   expect_near(predict("fe2d --omega 1.03 --time theta:0.6 --lambda 0.000938", "rate_10"), 0.3364005, 1e-5, "fe2d");
   expect_near(predict("fe3d --smoother jacobi --omega 1.04 --time bdf2 --lambda 14.7 --steps 20", "rate_20"), 0.3186176,
               1e-5, "bdf2");
   expect_near(predict("fe3d --smoother jacobi --omega 1.23 --time theta:0.6 --lambda 4.78", "rate_10"), 0.7212088, 1e-5,
               "theta");
+  expect_near(predict("fe3d --smoother jacobi --omega 1 --time be --lambda 24.7 --steps 8", "rate_20"), 0.2534216, 1e-5,
+              "between shells");
   expect_near(predict("maxwell3d --omega 1.03 --time theta:0.6 --lambda 1160", "rho"), 0.094107, 1e-5, "maxwell3d");
 }
 
