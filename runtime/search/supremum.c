@@ -24,7 +24,7 @@ static const effort efforts[] = {
 
 enum { MOST_SHELLS = 16, RAY_POINTS = 6 };
 
-static const double FIRST_SHELL_RATIO = 2.5, RAY_RATIO = 1.5, NOISE = 1e-5; /* of an estimate, relative */
+static const double FIRST_SHELL_RATIO = 2.5, RAY_RATIO = 1.5, STEEP = 10, NOISE = 1e-5; /* of an estimate, relative */
 
 typedef struct search {
   const objective *goal;
@@ -131,6 +131,37 @@ static void add_starts_near_origin(search *s, const shells *near) {
   }
 }
 
+static double value_at_multiple(const objective *goal, objective_function *function, point where, double factor) {
+  for (int axis = 0; axis < goal->dim; ++axis) {
+    where.at[axis] *= factor;
+  }
+  return objective_value(goal, function, where);
+}
+
+/* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
+static void check_origin(const search *s, maximum *found, double least_factor) {
+  const objective *goal = s->goal;
+  if (point_distance(&found->where) > 8 * goal->hole || found->value < 1e-3) {
+    return;
+  }
+  const double outer = found->value / value_at_multiple(goal, s->function, found->where, 10);
+  if (outer > least_factor &&
+      value_at_multiple(goal, goal->decide, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
+    *found = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
+  }
+}
+
+/* Growth that is steep needs no further search. */
+static bool soars_at_origin(const search *s, const shells *near) {
+  const foothold limit = lattice_best(&near->lattices[near->count - 1]);
+  maximum found = {.value = limit.value, .where = search_point(s->goal, limit.where)};
+  if (isfinite(limit.value) && limit.value > STEEP * fmax(1, lattice_best(near->lattices).value)) {
+    check_origin(s, &found, sqrt(STEEP));
+  }
+  return found.growth == GROWS_AT_ORIGIN;
+}
+
+/* Leaves no start if the objective soars. */
 static bool find_starts(search *s) {
   const objective *goal = s->goal;
   const int intervals = s->effort->intervals[goal->dim - 1];
@@ -138,8 +169,11 @@ static bool find_starts(search *s) {
   shells near;
   s->count = 0;
   s->leader = 0;
-  if (!evaluate_shells(s, &near) ||
-      !evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
+  const bool evaluated = evaluate_shells(s, &near);
+  if (!evaluated || (near.count > 0 && soars_at_origin(s, &near))) {
+    return evaluated;
+  }
+  if (!evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
     return false;
   }
   for (int flat = 0; flat < l.count; ++flat) {
@@ -195,25 +229,6 @@ static void look_again(const search *s, maximum *result) {
   }
 }
 
-static double value_at_multiple(const objective *goal, objective_function *function, point where, double factor) {
-  for (int axis = 0; axis < goal->dim; ++axis) {
-    where.at[axis] *= factor;
-  }
-  return objective_value(goal, function, where);
-}
-
-/* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
-static void check_origin(const search *s, maximum *found) {
-  const objective *goal = s->goal;
-  if (point_distance(&found->where) > 8 * goal->hole || found->value < 1e-3) {
-    return;
-  }
-  const double outer = found->value / value_at_multiple(goal, s->function, found->where, 10);
-  if (outer > 1.01 && value_at_multiple(goal, goal->decide, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
-    *found = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
-  }
-}
-
 void search_check_pole(const objective *goal, maximum *found) {
   if (found->value > 1e3 && found->growth == BOUNDED) {
     point near = found->where;
@@ -231,19 +246,20 @@ bool search_supremum(const objective *goal, maximum *result) {
   search s = {.goal = goal, .effort = &efforts[goal->cost], .function = objective_quickest(goal)};
   team_report(0);
   bool found = find_starts(&s);
-  while (found) {
+  while (found && s.count > 0) {
     const foothold top = climb_twice(&s, s.starts, s.count);
     *result = decided(&s, &top);
     if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) ||
         top.value > 1e6) {
       look_again(&s, result);
-      check_origin(&s, result);
+      check_origin(&s, result, 1.01);
       search_check_pole(goal, result);
       break;
     }
     s.function = goal->decide; /* the estimate misled the search */
     found = find_starts(&s);
   }
+  *result = found && s.count == 0 ? (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN} : *result;
   pool_free(&s.memory);
   return found;
 }

@@ -1,5 +1,6 @@
 #include "solver/direct.h"
 
+#include "solver/boundary.h"
 #include "solver/loops.h"
 #include "solver/null_space.h"
 #include "solver/planes.h"
@@ -43,9 +44,9 @@ static void assemble_space(direct *s, tap *taps, int *places) {
   for (int point = 0; point < s->points; ++point) {
     int cell[3];
     unflatten(point / g->row_count, g->cells, cell);
-    const int count = grid_gather(g, cell, point % g->row_count, taps);
-    for (const tap *t = taps; t < taps + max_int(count, 0); ++t) {
-      const int column = (int)(t->distance / series_line(&g->domain->timed));
+    const tap_row own = boundary_row(g, cell, point % g->row_count, taps);
+    for (const tap *t = own.taps; own.count > 0 && t < own.taps + own.count; ++t) {
+      const int column = (int)((grid_base(g, cell) + t->distance) / series_line(&g->domain->timed));
       places[column] = places[column] > rows->starts[point] ? places[column] : ++end;
       const int k = places[column] - 1;
       rows->columns[k] = column;

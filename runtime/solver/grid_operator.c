@@ -124,10 +124,6 @@ void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, c
   }
 }
 
-static bool axis_holds(double position, int cell, int cells) {
-  return cell >= 0 && cell < cells && cell + position > 1e-9 && cell + position < cells - 1e-9;
-}
-
 bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown) {
   for (int axis = 0; !d->periodic && axis < d->dim; ++axis) {
     if (!axis_holds(space->unknowns[unknown / d->parts].position[axis], cell[axis], cells[axis])) {
@@ -145,53 +141,4 @@ bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unkn
     x[axis] = (cell[axis] + g->op->rows->unknowns[*unknown / g->domain->parts].position[axis]) / g->cells[axis];
   }
   return domain_holds(g->domain, g->op->rows, g->cells, cell, *unknown);
-}
-
-/* Brings a source into the domain; returns the sign that it comes with, or 0 if it is gone. */
-static double fold(const grid_operator *g, int column, int source[3], bool *mirrored) {
-  double sign = 1;
-  for (int axis = 0; axis < min_int(g->domain->dim, 3); ++axis) {
-    const double position = g->op->columns->unknowns[column / g->domain->parts].position[axis];
-    const int cells = g->source_cells[axis];
-    if (g->domain->periodic) {
-      source[axis] = modulo(source[axis], cells);
-    } else if (!axis_holds(position, source[axis], cells)) {
-      const int half_cells = modulo(2 * source[axis] + (position == 0.5), 4 * cells);
-      if (g->role == ROLE_SMOOTHER || (position != 0 && position != 0.5) || half_cells % (2 * cells) == 0) {
-        return 0;
-      }
-      source[axis] = (half_cells < 2 * cells ? half_cells : 4 * cells - half_cells) / 2;
-      sign *= half_cells < 2 * cells ? 1 : -1;
-      *mirrored = true;
-    }
-  }
-  return sign;
-}
-
-/* With `pattern`, only the mirrored taps that land where that row has one. */
-static int gather_from(const grid_operator *g, const int cell[3], int row, const tap_row *pattern, tap *taps) {
-  const tap_row *own = grid_row(g, cell, row);
-  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
-  int count = 0;
-  for (const tap *t = own->taps; t < own->taps + own->count; ++t) {
-    int source[3] = {base[0] + t->offset[0], base[1] + t->offset[1], base[2] + t->offset[2]};
-    bool mirrored = false;
-    const double sign = fold(g, t->column, source, &mirrored);
-    const int landing[3] = {source[0] - cell[0], source[1] - cell[1], source[2] - cell[2]};
-    if (sign != 0 && (!pattern || (mirrored && find_tap(pattern, t->column, landing)))) {
-      taps[count++] = (tap){.distance = (cell_index(source, g->source_cells) * g->column_count + t->column) *
-                                        series_line(&g->domain->timed),
-                            .mass = sign * t->mass,
-                            .stiffness = sign * t->stiffness};
-    }
-  }
-  return count;
-}
-
-int grid_gather(const grid_operator *g, const int cell[3], int row, tap *taps) {
-  if (!domain_holds(g->domain, g->op->rows, g->cells, cell, row)) {
-    return -1;
-  }
-  const int count = gather_from(g, cell, row, NULL, taps);
-  return count + (g->system ? gather_from(g->system, cell, row, grid_row(g, cell, row), taps + count) : 0);
 }

@@ -49,6 +49,8 @@ typedef struct grid_operator {
   tap_row *rows;        /* by cell of the period, then by unknown */
   int first[3], end[3]; /* the rows in these cells meet no boundary */
   int most_taps;
+  int kinds[3];       /* of cells along each axis, and */
+  tap_row *kept_rows; /* or NULL: see boundary.h */
 } grid_operator;
 
 /* `cells` is the operator's own level, and `coarsen` leads to the next. Running out of memory shows in the domain's
@@ -84,14 +86,20 @@ static inline ptrdiff_t cell_index(const int cell[3], const int cells[3]) {
 
 static inline ptrdiff_t cell_count(const int cells[3]) { return (ptrdiff_t)cells[0] * cells[1] * cells[2]; }
 
+/* Where the distances of a cell's taps are counted from. */
+static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
+  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
+  return cell_index(base, g->source_cells) * g->column_count * series_line(&g->domain->timed);
+}
+
+static inline bool axis_holds(double position, int cell, int cells) {
+  return cell >= 0 && cell < cells && cell + position > 1e-9 && cell + position < cells - 1e-9;
+}
+
 /* Whether an unknown of a cell lies inside the domain. */
 bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown);
 
 /* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
-
-/* The taps of any row, with their distances from the start of the source vector; returns how many there are,
- * or -1 for a row on the boundary. `taps` needs room for most_taps. */
-int grid_gather(const grid_operator *g, const int cell[3], int row, tap *taps);
 
 #endif

@@ -18,4 +18,14 @@ LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const do
 /* out -= `count` rows of the matrix, from `first` on, times x. */
 LANE_FUNCTION(void, subtract_diagonals, const diagonals *d, int first, int count, const double *x, double *out);
 
+/* x_m = G_0 r_m + G_1 x_(m-1) + .., where the G_j stand side by side with columns of `padded` values. */
+typedef struct recurrence {
+  int size, padded, terms, steps;
+  int stride;              /* from one step to the next */
+  const ptrdiff_t *places; /* of the first step's values */
+} recurrence;
+
+/* x holds r at first. The ring has room for terms + 1 columns. */
+LANE_FUNCTION(void, run_recurrence, const recurrence *r, const double *matrices, double *x, double *ring);
+
 #endif

@@ -2,6 +2,8 @@
 
 #include <lapacke.h>
 
+enum { TIMES_AT_ONCE = 64 };
+
 /* The mass above the stiffness, on vectors of the period, each scaled to its largest weight. */
 static void fill_stack(const grid_operator *g, bool transposed, int size, double *stack) {
   double largest[2] = {1e-300, 1e-300};
@@ -66,19 +68,26 @@ int null_space_place(const null_space *n, ptrdiff_t point) {
   return flatten(cell, n->g->period) * n->g->row_count + (int)(point % n->g->row_count);
 }
 
+static void add_multiple(int count, double factor, const double *x, double *y) {
+  for (int k = 0; factor != 0 && k < count; ++k) {
+    y[k] += factor * x[k];
+  }
+}
+
 void null_space_project(const null_space *n, double *u) {
   const ptrdiff_t points = n->count ? cell_count(n->g->cells) * n->g->row_count : 0;
   for (int k = 0; k < n->count; ++k) {
     const double *vector = &n->right[k * n->size];
     const int line = series_line(&n->g->domain->timed);
-    for (int time = 0; time < line; ++time) {
-      double share = 0;
+    for (int first = 0; first < line; first += TIMES_AT_ONCE) {
+      const int times = min_int(TIMES_AT_ONCE, line - first);
+      double shares[TIMES_AT_ONCE] = {0};
       for (ptrdiff_t point = 0; point < points; ++point) {
-        share += vector[null_space_place(n, point)] * u[point * line + time];
+        add_multiple(times, vector[null_space_place(n, point)], &u[point * line + first], shares);
       }
-      share *= (double)n->size / (double)points;
       for (ptrdiff_t point = 0; point < points; ++point) {
-        u[point * line + time] -= share * vector[null_space_place(n, point)];
+        add_multiple(times, -vector[null_space_place(n, point)] * n->size / (double)points, shares,
+                     &u[point * line + first]);
       }
     }
   }

@@ -1,6 +1,7 @@
 #include "solver/product.h"
 
 #include "base/team.h"
+#include "solver/boundary.h"
 #include "solver/loops.h"
 
 #include <string.h>
@@ -40,11 +41,9 @@ void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int c
     grid_sum_unrolled(g, in + cell_index(cell, g->cells) * line, cells, work);
     return;
   }
-  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
   const tap_row *own = grid_row(g, cell, row);
   ON_LANES(sum_taps)
-  (in + cell_index(base, g->source_cells) * g->column_count * line, own->taps, own->count, cells * line, work->mass,
-   work->stiffness);
+  (in + grid_base(g, cell), own->taps, own->count, cells * line, work->mass, work->stiffness);
 }
 
 typedef struct product {
@@ -67,15 +66,15 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
     run = interior ? min_int(longest, g->end[0] - cell[0]) : 1;
     for (int row = 0; row < g->row_count; ++row) {
       const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
-      const int count = interior ? 0 : grid_gather(g, cell, row, work->taps);
-      if (count < 0) {
+      const tap_row outer = interior ? (tap_row){0} : boundary_row(g, cell, row, work->taps);
+      if (outer.count < 0) {
         memset(p->out + at, 0, sizeof *p->out * (size_t)line);
         continue;
       }
       if (interior) {
         grid_sum_interior(g, cell, row, run, p->in, work);
       } else {
-        ON_LANES(sum_taps)(p->in, work->taps, count, line, work->mass, work->stiffness);
+        ON_LANES(sum_taps)(p->in + grid_base(g, cell), outer.taps, outer.count, line, work->mass, work->stiffness);
       }
       ON_LANES(convolve)
       (p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);

@@ -1,4 +1,5 @@
 /* Lays the method's operators on the grids. */
+#include "solver/boundary.h"
 #include "solver/multigrid.h"
 
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {
@@ -7,6 +8,16 @@ grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operato
     factor = factor->older;
   }
   return factor;
+}
+
+static sama_status prepare_solve(grid_factor *factor, domain *d, report *trouble) {
+  null_space null;
+  const sama_status status = null_space_find(&null, &factor->g, d, trouble);
+  factor->torus = status == SAMA_OK ? torus_start(&null, d) : NULL;
+  if (status != SAMA_OK || d->memory.failed) {
+    return status != SAMA_OK ? status : OUT_OF_MEMORY(trouble);
+  }
+  return factor->torus ? SAMA_OK : direct_start(&factor->direct, &factor->g, d, trouble);
 }
 
 static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role,
@@ -23,15 +34,16 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   level->factors = factor;
   grid_operator_start(&factor->g, &mg->domain, wanted.op, c, role, level->cells, level->method->shape->coarsen,
                       level->system ? &level->system->g : NULL);
+  if (!mg->domain.memory.failed) {
+    boundary_keep(&factor->g, &mg->domain.memory);
+  }
   if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {
     factor->substitution = substitution_start(&factor->g, &mg->domain);
   }
   if (mg->domain.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  return wanted.inverse && !factor->substitution.direction
-             ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble)
-             : SAMA_OK;
+  return wanted.inverse && !factor->substitution.direction ? prepare_solve(factor, &mg->domain, trouble) : SAMA_OK;
 }
 
 static sama_status add_operators(multigrid *mg, int index, report *trouble) {
@@ -172,6 +184,7 @@ sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, boo
 void multigrid_finish(multigrid *mg) {
   for (int index = 0; index < mg->layout.level_count; ++index) {
     for (grid_factor *factor = mg->levels[index].factors; factor; factor = factor->older) {
+      torus_finish(factor->torus);
       direct_finish(factor->direct);
     }
   }

@@ -1,6 +1,7 @@
 #include "solver/substitution.h"
 
 #include "base/team.h"
+#include "solver/boundary.h"
 #include "solver/loops.h"
 
 #include <sched.h>
@@ -111,8 +112,9 @@ static void subtract_row(const grid_operator *g, const int cell[3], int row, boo
   if (interior) {
     grid_sum_interior(g, cell, row, 1, in, work);
   } else {
+    const tap_row outer = boundary_row(g, cell, row, work->taps);
     ON_LANES(sum_taps)
-    (in, work->taps, grid_gather(g, cell, row, work->taps), series_line(series), work->mass, work->stiffness);
+    (in + grid_base(g, cell), outer.taps, outer.count, series_line(series), work->mass, work->stiffness);
   }
   ON_LANES(convolve)(series, 1, work->mass, work->stiffness, base, -1, work->right);
 }
@@ -136,15 +138,12 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   const grid_operator *g = j->s->g;
   const time_series *series = grid_series(g);
   const tap_row *own = grid_row(g, cell, row);
-  const int line = series_line(series), count = interior ? 0 : grid_gather(g, cell, row, work->taps);
+  const int line = series_line(series);
+  const tap_row here = interior ? *own : boundary_row(g, cell, row, work->taps);
   const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
-  double mass = interior ? own->centre_mass : 0, stiffness = interior ? own->centre_stiffness : 0;
-  if (count < 0) {
+  const double mass = here.centre_mass, stiffness = here.centre_stiffness;
+  if (here.count < 0) {
     return;
-  }
-  for (const tap *t = work->taps; t < work->taps + count; ++t) {
-    mass += t->distance == at ? t->mass : 0;
-    stiffness += t->distance == at ? t->stiffness : 0;
   }
   double *x = j->x ? j->x + at : work->mass;
   if (!j->x) {

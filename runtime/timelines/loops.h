@@ -4,6 +4,8 @@
 
 #include "lanes/dispatch.h"
 
+enum { LARGEST_POINT = 32 /* rows or columns of a matrix here */ };
+
 typedef struct run_of_points {
   cdouble *first;
   ptrdiff_t stride;

@@ -44,7 +44,7 @@ static run_of_points run_of(const player *p, span where, int count, bool backwar
 static void multiply(const piece *m, bool adjoint, int size, const stroke *s, double keep, run_of_points y,
                      run_of_points x) {
   const int from = !m->values ? size : adjoint ? m->rows : m->columns;
-  if (!m->values || size * from < 36) {
+  if (!m->values || (max_int(size, from) <= LARGEST_POINT && (s->count > 2 || size * from < 36))) {
     ON_LANES(multiply_points)(m->values, adjoint, size, from, s->count, s->in_turn, keep, s->weight, y, x);
     return;
   }

@@ -73,6 +73,7 @@ TEST(singular_frequencies_are_reported) {
 
 TEST(growth_towards_the_origin_is_reported) {
   expect_infinite("fd2d --time steady --restriction injection --prolongation linear", "rate_2", "as theta goes to 0");
+  expect_infinite("taylor-hood2d --algorithm space-time --lambda 1", "rate_1", "as theta goes to 0");
 }
 
 int main(void) {

@@ -1,6 +1,8 @@
 #include "lanes/vector.h"
 #include "timelines/loops.h"
 
+enum { SMALL_ENTRIES = 9 };
+
 /* A complex number as one short vector. */
 typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
 
@@ -19,6 +21,38 @@ SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int 
         sum = add_scaled(sum, entries[i * from + j], source[j]);
       }
       to[i] = sum;
+    }
+  }
+}
+
+/* A vector holds several rows of a column, and `turned` has the columns times i. */
+static void multiply_medium(const cdouble *matrix, bool adjoint, int size, int from, int count, double keep,
+                            double weight, run_of_points y, run_of_points x) {
+  enum { ROOM = 2 * LARGEST_POINT + 2 * WIDTH };
+  _Alignas(64) double columns[LARGEST_POINT][ROOM], turned[LARGEST_POINT][ROOM], sums[ROOM];
+  const int length = (2 * size + 2 * WIDTH - 1) / (2 * WIDTH) * (2 * WIDTH);
+  for (int j = 0; j < from; ++j) {
+    for (int i = 0; 2 * i < length; ++i) {
+      const cdouble entry = i >= size ? 0 : weight * (adjoint ? conj(matrix[j * size + i]) : matrix[i * from + j]);
+      *(pair *)&columns[j][2 * i] = (pair){creal(entry), cimag(entry)};
+      *(pair *)&turned[j][2 * i] = (pair){-cimag(entry), creal(entry)};
+    }
+  }
+  for (int k = 0; k < count; ++k) {
+    const double *source = (const double *)(x.first + k * x.stride);
+    for (int at = 0; at < length; at += 2 * WIDTH) {
+      vec parts[4] = {{0}};
+      for (int j = 0; j < from; ++j) {
+        UNROLLED for (int part = 0; part < 4; ++part) {
+          parts[part] += load(&(part < 2 ? columns : turned)[j][at + part % 2 * WIDTH]) * source[2 * j + part / 2];
+        }
+      }
+      store(&sums[at], parts[0] + parts[2]);
+      store(&sums[at + WIDTH], parts[1] + parts[3]);
+    }
+    pair *to = (pair *)(y.first + k * y.stride);
+    for (int i = 0; i < size; ++i) {
+      to[i] = keep * to[i] + *(const pair *)&sums[2 * i];
     }
   }
 }
@@ -47,7 +81,11 @@ void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int fro
   if (!matrix) {
     return;
   }
-  cdouble entries[36];
+  if (size * from > SMALL_ENTRIES) {
+    multiply_medium(matrix, adjoint, size, from, count, keep, weight, y, x);
+    return;
+  }
+  cdouble entries[SMALL_ENTRIES];
   for (int k = 0; k < size * from; ++k) {
     entries[k] = weight * (adjoint ? conj(matrix[k % from * size + k / from]) : matrix[k]);
   }
