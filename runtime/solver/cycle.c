@@ -18,15 +18,11 @@ double *multigrid_residual(multigrid *mg, int level) {
 
 /* x = factor^-1 x, and then u += weight * x unless u is NULL. */
 static void solve(multigrid *mg, const grid_factor *factor, double *x, double weight, double *u) {
-  if (factor->substitution.direction) {
+  if (!factor->direct) {
     substitution_solve(&factor->substitution, x, weight, u, mg->works);
     return;
   }
-  if (factor->torus) {
-    torus_solve(factor->torus, x);
-  } else {
-    direct_solve(factor->direct, x);
-  }
+  direct_solve(factor->direct, x);
   if (u) {
     ON_LANES(convolve)(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
   }

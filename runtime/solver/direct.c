@@ -3,13 +3,11 @@
 #include "solver/boundary.h"
 #include "solver/loops.h"
 #include "solver/null_space.h"
-#include "solver/planes.h"
+#include "solver/sparse_lu.h"
+#include "solver/torus.h"
 
-#include <klu.h>
 #include <limits.h>
 #include <string.h>
-
-static const double BACKWARD_ERROR = 1e-10;
 
 /* Rows with their columns and one or two weights. */
 typedef struct sparse_rows {
@@ -23,12 +21,10 @@ struct direct {
   sparse_rows space;
   null_space null;
   double *right, *history[2];
-  planes planes;    /* in place of KLU, if it has a factorization */
+  torus *torus; /* or else: */
+  sparse_lu lu;
   diagonals before; /* what the step before contributes, if no other does and this has values */
   double *last;     /* its solution, with room for that */
-  klu_common common;
-  klu_symbolic *symbolic;
-  klu_numeric *numeric;
 };
 
 static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
@@ -37,11 +33,16 @@ static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_we
 }
 
 /* A row on the boundary is left empty. `places` keeps where each column last stood, from 1. */
-static void assemble_space(direct *s, tap *taps, int *places) {
+static void assemble_space(direct *s, pool *memory) {
   const grid_operator *g = s->g;
+  pool scratch = {0};
+  tap *taps = TAKE(&scratch, tap, g->most_taps);
+  int *places = TAKE(&scratch, int, s->points);
+  s->space = rows_take(memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
+  memory->failed = memory->failed || scratch.failed;
   sparse_rows *rows = &s->space;
   int end = 0;
-  for (int point = 0; point < s->points; ++point) {
+  for (int point = 0; !memory->failed && point < s->points; ++point) {
     int cell[3];
     unflatten(point / g->row_count, g->cells, cell);
     const tap_row own = boundary_row(g, cell, point % g->row_count, taps);
@@ -55,6 +56,7 @@ static void assemble_space(direct *s, tap *taps, int *places) {
     }
     rows->starts[point + 1] = end;
   }
+  pool_free(&scratch);
 }
 
 /* The diagonal goes first, since KLU pivots on the first free entry of each row for as long as it can. */
@@ -97,74 +99,25 @@ static void assemble_step(const direct *s, sparse_rows *step) {
   }
 }
 
-static void solve_step(direct *s, double *x) {
-  if (s->planes.inverses) {
-    planes_solve(&s->planes, x);
-  } else {
-    klu_tsolve(s->symbolic, s->numeric, s->size, 1, x, &s->common);
+static sama_status factor(direct *s, const sparse_rows *step, pool *memory, report *trouble) {
+  double bytes = 0;
+  const lu_outcome outcome =
+      sparse_lu_factor(&s->lu, &(sparse_matrix){s->size, step->starts, step->columns, step->mass},
+                       s->g->role == ROLE_SMOOTHER, &bytes, memory);
+  switch (outcome) {
+  case LU_DONE:
+    return SAMA_OK;
+  case LU_OUT_OF_MEMORY:
+    return OUT_OF_MEMORY(trouble);
+  case LU_TOO_LARGE:
+    return BAD_INPUT(trouble,
+                     "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+                     s->size, bytes / 0x1p30);
+  default:
+    return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
+                     grid_name(s->g), outcome == LU_SINGULAR ? "is singular" : "cannot be solved accurately",
+                     s->g->cells[0]);
   }
-}
-
-/* Whether a solve with a random right side leaves only rounding in each row's residual. */
-static bool is_stable(direct *s, const sparse_rows *step) {
-  double *x = s->right, *right = s->history[0], largest = 0;
-  for (int row = 0; row < s->size; ++row) {
-    right[row] = 0;
-    for (int k = step->starts[row]; k < step->starts[row + 1]; ++k) {
-      right[row] += step->mass[k] * (uniform(1, (uint64_t)step->columns[k]) - 0.5);
-    }
-    x[row] = right[row];
-  }
-  solve_step(s, x);
-  for (int row = 0; row < s->size; ++row) {
-    largest = fmax(largest, fabs(x[row]));
-  }
-  bool stable = isfinite(largest);
-  for (int row = 0; stable && row < s->size; ++row) {
-    double residual = right[row], size = 0;
-    for (int k = step->starts[row]; k < step->starts[row + 1]; ++k) {
-      residual -= step->mass[k] * x[step->columns[k]];
-      size += fabs(step->mass[k]) * largest;
-    }
-    stable = fabs(residual) <= BACKWARD_ERROR * size;
-  }
-  return stable;
-}
-
-/* KLU reads the rows as columns, so it factors the transpose. Its default pivots keep the factors sparse;
- * where those are not stable, it is asked again for the largest ones. */
-static sama_status factor(direct *s, sparse_rows *step, pool *memory, report *trouble) {
-  bool singular = false;
-  for (int careful = 0; careful < 2; ++careful) {
-    direct_finish(s);
-    klu_defaults(&s->common);
-    s->common.btf = !careful;
-    s->common.tol = careful ? 0.5 : s->common.tol;
-    s->symbolic = klu_analyze(s->size, step->starts, step->columns, &s->common);
-    const double bytes = s->symbolic ? 12 * (s->symbolic->lnz + s->symbolic->unz) : 0;
-    if (bytes > memory_available() / 2 || bytes / 12 > INT_MAX) {
-      return BAD_INPUT(trouble,
-                       "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
-                       s->size, bytes / 0x1p30);
-    }
-    if (!careful && s->g->role == ROLE_SMOOTHER && bytes > 1e5) {
-      s->planes = planes_factor(&(sparse_matrix){s->size, step->starts, step->columns, step->mass}, bytes / 6, memory);
-      if (s->planes.inverses && is_stable(s, step)) {
-        return SAMA_OK;
-      }
-      s->planes.inverses = NULL;
-    }
-    s->numeric = s->symbolic ? klu_factor(step->starts, step->columns, step->mass, s->symbolic, &s->common) : NULL;
-    if (!s->numeric && s->common.status != KLU_SINGULAR) {
-      return OUT_OF_MEMORY(trouble);
-    }
-    singular = !s->numeric || (klu_rcond(s->symbolic, s->numeric, &s->common) && s->common.rcond < 1e-15);
-    if (!singular && is_stable(s, step)) {
-      return SAMA_OK;
-    }
-  }
-  return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
-                   grid_name(s->g), singular ? "is singular" : "cannot be solved accurately", s->g->cells[0]);
 }
 
 static sama_status admits_entries(double unknowns, double entries, report *trouble) {
@@ -199,6 +152,25 @@ static void prepare_step_before(direct *s, pool *scratch, pool *memory) {
   }
 }
 
+static sama_status start_steps(direct *s, size_t entries, pool *memory, report *trouble) {
+  s->right = TAKE(memory, double, s->size);
+  s->history[0] = TAKE(memory, double, s->size);
+  s->history[1] = TAKE(memory, double, s->size);
+  pool scratch = {0};
+  sparse_rows step = rows_take(&scratch, s->size, entries, false);
+  sama_status status = scratch.failed || memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  if (status == SAMA_OK) {
+    assemble_step(s, &step);
+    status = factor(s, &step, memory, trouble);
+  }
+  if (status == SAMA_OK) {
+    prepare_step_before(s, &scratch, memory);
+    status = memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  }
+  pool_free(&scratch);
+  return status;
+}
+
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
@@ -215,32 +187,19 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   }
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;
-  s->space = rows_take(&d->memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
-  s->right = TAKE(&d->memory, double, s->size);
-  s->history[0] = TAKE(&d->memory, double, s->size);
-  s->history[1] = TAKE(&d->memory, double, s->size);
-  pool scratch = {0};
-  sparse_rows step = rows_take(&scratch, s->size, (size_t)entries, false);
-  tap *taps = TAKE(&scratch, tap, g->most_taps);
-  int *places = TAKE(&scratch, int, s->points);
-  status = scratch.failed || d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
-  if (status == SAMA_OK) {
-    assemble_space(s, taps, places);
-    assemble_step(s, &step);
-    status = factor(s, &step, &d->memory, trouble);
+  s->torus = torus_start(&s->null, d);
+  if (!s->torus || g->role == ROLE_SYSTEM) {
+    assemble_space(s, &d->memory);
   }
-  if (status == SAMA_OK) {
-    prepare_step_before(s, &scratch, &d->memory);
-    status = d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
-  }
-  pool_free(&scratch);
-  return status;
+  return d->memory.failed ? OUT_OF_MEMORY(trouble)
+         : s->torus       ? SAMA_OK
+                          : start_steps(s, (size_t)entries, &d->memory, trouble);
 }
 
 void direct_finish(direct *s) {
   if (s) {
-    klu_free_numeric(&s->numeric, &s->common);
-    klu_free_symbolic(&s->symbolic, &s->common);
+    torus_finish(s->torus);
+    sparse_lu_finish(&s->lu);
   }
 }
 
@@ -276,6 +235,10 @@ static void subtract_history(direct *s, const double *x, int step) {
 }
 
 void direct_solve(direct *s, double *x) {
+  if (s->torus) {
+    torus_solve(s->torus, x);
+    return;
+  }
   const time_series *series = grid_series(s->g);
   const int stages = series->stages, unknowns = s->points * stages;
   const ptrdiff_t line = series_line(series);
@@ -292,7 +255,7 @@ void direct_solve(direct *s, double *x) {
     } else if (step > 0 && series->terms > 1) {
       subtract_history(s, x, step);
     }
-    solve_step(s, s->right);
+    sparse_lu_solve(&s->lu, s->right);
     if (s->before.values) {
       memcpy(s->last + s->before.reach, s->right, sizeof *x * (size_t)s->size);
     }

@@ -1,5 +1,5 @@
-/* Solves exactly with any square operator: a sparse LU of one time step, then step after step.
- * KLU finds the blocks of line, plane and patch smoothers by itself. */
+/* Solves exactly with any square operator: as torus.h does, or else by a sparse LU of one time step, and step after
+ * step. */
 #ifndef SAMA_SOLVER_DIRECT_H
 #define SAMA_SOLVER_DIRECT_H
 
@@ -14,7 +14,7 @@ sama_status direct_admits(const sama_operator *op, double cells, int copies, rep
 sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble);
 void direct_finish(direct *s);
 
-/* The mass and the stiffness times a vector in space whose values lie `stride` apart. */
+/* For a system: the mass and the stiffness times a vector in space whose values lie `stride` apart. */
 void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness);
 
 /* x = g^-1 x; where g has a null space, the solution that has no part in it. */

@@ -7,14 +7,12 @@
 #include "solver/layout.h"
 #include "solver/null_space.h"
 #include "solver/substitution.h"
-#include "solver/torus.h"
 
 /* An operator on a grid, with a way to solve with it if the method does. */
 typedef struct grid_factor {
   grid_operator g;
   bool inverse;
   substitution substitution;
-  torus *torus;
   direct *direct;
   struct grid_factor *older;
 } grid_factor;

@@ -10,16 +10,6 @@ grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operato
   return factor;
 }
 
-static sama_status prepare_solve(grid_factor *factor, domain *d, report *trouble) {
-  null_space null;
-  const sama_status status = null_space_find(&null, &factor->g, d, trouble);
-  factor->torus = status == SAMA_OK ? torus_start(&null, d) : NULL;
-  if (status != SAMA_OK || d->memory.failed) {
-    return status != SAMA_OK ? status : OUT_OF_MEMORY(trouble);
-  }
-  return factor->torus ? SAMA_OK : direct_start(&factor->direct, &factor->g, d, trouble);
-}
-
 static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role,
                               report *trouble) {
   grid_level *level = &mg->levels[index];
@@ -43,7 +33,9 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   if (mg->domain.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  return wanted.inverse && !factor->substitution.direction ? prepare_solve(factor, &mg->domain, trouble) : SAMA_OK;
+  return wanted.inverse && !factor->substitution.direction
+             ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble)
+             : SAMA_OK;
 }
 
 static sama_status add_operators(multigrid *mg, int index, report *trouble) {
@@ -184,7 +176,6 @@ sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, boo
 void multigrid_finish(multigrid *mg) {
   for (int index = 0; index < mg->layout.level_count; ++index) {
     for (grid_factor *factor = mg->levels[index].factors; factor; factor = factor->older) {
-      torus_finish(factor->torus);
       direct_finish(factor->direct);
     }
   }

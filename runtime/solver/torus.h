@@ -12,7 +12,7 @@ typedef struct torus torus;
 torus *torus_start(const null_space *null, domain *d);
 void torus_finish(torus *t);
 
-/* As direct_solve. */
+/* x = g^-1 x, without a part in the null space. */
 void torus_solve(torus *t, double *x);
 
 #endif

@@ -1,5 +1,4 @@
 /* What large problems are sped up by, against the plain ways. */
-#include "solver/planes.h"
 #include "studies/radius.h"
 #include "support/check.h"
 
@@ -36,36 +35,6 @@ TEST(estimates_of_large_blocks_agree_with_dense_eigenvalues) {
   }
 }
 
-/* Random 9-point stencils, every other one symmetric, on grids whose first column is a boundary. */
-TEST(planes_solve_or_stand_back) {
-  for (uint64_t seed = 0; seed < 20; ++seed) {
-    const int width = 3 + (int)(60 * uniform(seed, 20)), size = width * (2 + (int)(40 * uniform(seed, 21)));
-    const sparse_matrix m = {size, keep((size_t)size + 1, sizeof(int)), keep(9 * (size_t)size, sizeof(int)),
-                             keep(9 * (size_t)size, sizeof(double))};
-    double *x = keep((size_t)size, sizeof *x);
-    for (int row = 0, used = 0; row < size; m.starts[++row] = used) {
-      for (int k = 0; k < 9; ++k) {
-        const int along = row % width + k % 3 - 1, column = row + (k / 3 - 1) * width + k % 3 - 1;
-        if (k == 4 || (row % width > 0 && along > 0 && along < width && column >= 0 && column < size)) {
-          m.columns[used] = column;
-          m.values[used] = k != 4 ? -uniform(seed, (uint64_t)(seed % 2 ? k : abs(k - 4))) : row % width > 0 ? 9 : 1;
-          x[row] += m.values[used++] * sin(column);
-        }
-      }
-    }
-    pool memory = {0};
-    assert_null(planes_factor(&m, size / 2.0, &memory).inverses);
-    const planes p = planes_factor(&m, 1e9, &memory);
-    assert_non_null(p.inverses);
-    assert_int_equal(p.symmetric, seed % 2 == 0);
-    planes_solve(&p, x);
-    for (int row = 0; row < size; ++row) {
-      expect_near(x[row], sin(row), 1e-12, "an unknown");
-    }
-    pool_free(&memory);
-  }
-}
-
 TEST(tuning_on_active_frequencies_finds_the_least_supremum) {
   const char *const lines[] = {"taylor-hood2d --steady --set mesh=squares", "pk2d --steady --smoother star-sum"};
   for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
@@ -80,7 +49,6 @@ TEST(tuning_on_active_frequencies_finds_the_least_supremum) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(estimates_of_large_blocks_agree_with_dense_eigenvalues),
-                                     cmocka_unit_test(planes_solve_or_stand_back),
                                      cmocka_unit_test(tuning_on_active_frequencies_finds_the_least_supremum)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
