@@ -16,6 +16,9 @@ double seconds_of(action *act, const void *context);
 double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags);
 double seconds_to_run(const char *line);
 
+/* A command of version 1, which is built from git; NaN where the history is not there. */
+double release_seconds(const char *line);
+
 /* The baseline's time for one frequency: summed symbols, the block, and LAPACKE_zgeev. */
 double baseline_seconds(sama_problem problem);
 
@@ -39,5 +42,6 @@ void bench_horizon(void);
 void bench_solver(void);
 void bench_in_time(void);
 void bench_release(void);
+void bench_slowest(void);
 
 #endif

@@ -2,6 +2,7 @@
 #include "benchmark/benchmark.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static const char STOKES[] =
     "local L, one, d = import('fd3d').stiffness, stencil { 1 }, stencil { -1, 1 } / h\n"
@@ -13,24 +14,29 @@ static const char STOKES[] =
     "patches = { cell = { { 'u', 0, 0.5, 0.5 }, { 'u', 1, 0.5, 0.5 }, { 'v', 0.5, 0, 0.5 }, { 'v', 0.5, 1, 0.5 },\n"
     "{ 'w', 0.5, 0.5, 0 }, { 'w', 0.5, 0.5, 1 }, { 'p', 0.5, 0.5, 0.5 } } } }\n";
 
-/* After a short run that fills the cache. */
-static double seconds_once(const char *program, const char *line) {
+/* The least of some runs within three seconds, after a short one that fills the cache. */
+static double seconds_cached(const char *program, const char *line) {
   run(text("%s %s --samples 2%s", program, line, strstr(line, "measure") == line ? " --iterations 1" : ""));
-  const double before = now();
-  return run(text("%s %s", program, line)).status == 0 ? now() - before : NAN;
+  double least = INFINITY;
+  for (const double start = now(); now() - start < 3;) {
+    const double before = now();
+    least = run(text("%s %s", program, line)).status == 0 ? fmin(least, now() - before) : NAN;
+  }
+  return least;
 }
 
 /* NULL where the history is not there. */
-static const char *build_release(void) {
-  const char *folder = text("%s/release", scratch_folder());
-  return run(text(
-                 "sh -c 'mkdir \"$1\" && git -C \"$0\" archive 0ffa7cb | tar -xC \"$1\" && cd \"$1\" && cmake -B build "
-                 "-DSAMA_TESTS=OFF && cmake --build build --parallel 4 --target sama_program' '%s' '%s'",
-                 SAMA_ROOT, folder))
-                     .status == 0
-             ? text("%s/build/sama", folder)
-             : NULL;
+static const char *release_program(void) {
+  const char *folder = text("%s/release", scratch_folder()), *program = text("%s/build/sama", folder);
+  if (access(folder, F_OK) != 0) {
+    run(text("sh -c 'mkdir \"$1\" && git -C \"$0\" archive 0ffa7cb | tar -xC \"$1\" && cd \"$1\" && cmake -B build "
+             "-DSAMA_TESTS=OFF && cmake --build build --parallel 4 --target sama_program' '%s' '%s'",
+             SAMA_ROOT, folder));
+  }
+  return access(program, X_OK) == 0 ? program : NULL;
 }
+
+double release_seconds(const char *line) { return release_program() ? seconds_cached(release_program(), line) : NAN; }
 
 void bench_release(void) {
   const struct {
@@ -42,13 +48,13 @@ void bench_release(void) {
                {"tune stokes3d.lua --vary omega=0.4:1.2", 10},
                {"analyze fd2d --time steady --coarsen 4 --smoother block-red-black:8x8 --compute rho", 10},
                {"measure fe3d --smoother ilu --lambda 1", 8}};
-  const char *release = build_release(), *stokes = scratch_file("stokes3d.lua", STOKES);
+  const char *release = release_program(), *stokes = scratch_file("stokes3d.lua", STOKES);
   puts(release ? "| command | ratio | target |\n| --- | --- | --- |" : "Version 1 could not be built from git.");
   for (int k = 0; release && k < COUNT(cases); ++k) {
     const char *line =
         strstr(cases[k].line, "stokes3d") ? text("tune %s %s", stokes, strstr(cases[k].line, "--")) : cases[k].line;
-    const double seconds = seconds_once("sama", line);
-    print_ratio(text("`%s`", cases[k].line), seconds_once(release, line) / seconds,
-                text("times as fast, in %.1f s", seconds), cases[k].target, true);
+    const double seconds = seconds_cached("sama", line);
+    print_ratio(text("`%s`", cases[k].line), release_seconds(line) / seconds, text("times as fast, in %.2f s", seconds),
+                cases[k].target, true);
   }
 }

@@ -71,7 +71,7 @@ static void measure_kernels(const char *line, double peak) {
                       sizeof *b->saved * (size_t)(n * n));
     const bool real = b->work->blocks.block.real;
     print_kernel(line, text("squaring a %s block of %d rows", real ? "real" : "complex", n),
-                 (real ? 2.0 : 8.0) * n * n * n, seconds_of(squarings, b) / (4.0 * CALLS * SAMA_LANES), peak);
+                 (real ? 2.0 : 6.0) * n * n * n, seconds_of(squarings, b) / (4.0 * CALLS * SAMA_LANES), peak);
   }
   study_close(&b->study);
   method_free(&m);

@@ -66,13 +66,13 @@ int main(int count, char **words) {
     void (*run)(void);
   } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process},
                   {"forms", bench_forms},   {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},  {"release", bench_release}};
+                  {"time", bench_in_time},  {"release", bench_release}, {"slowest", bench_slowest}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
-    bool wanted = count == 1 && k + 1 < COUNT(sections); /* the last takes long */
+    bool wanted = count == 1 && k + 2 < COUNT(sections); /* the last two take long */
     for (int word = 1; word < count; ++word) {
       wanted = wanted || strcmp(words[word], sections[k].name) == 0;
     }
@@ -83,7 +83,7 @@ int main(int count, char **words) {
     }
   }
   if (ran < count - 1) {
-    fputs("the sections are screen, kernels, process, forms, horizon, solver, time and release\n", stderr);
+    fputs("the sections are screen, kernels, process, forms, horizon, solver, time, release and slowest\n", stderr);
   }
   return ran < count - 1 ? 2 : 0;
 }

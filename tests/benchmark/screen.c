@@ -57,10 +57,8 @@ void bench_screen(void) {
       "local fe = import 'fe3d'\nreturn { dim = 3, mass = fe.mass, scale = h^3,\n"
       "  stiffness = fe.stiffness + h * offsets { { 0, 0, 0, 0.6 }, { -1, 0, 0, -0.3 }, { 0, 1, 0, -0.2 }, { 1, 0, -1, "
       "-0.1 } } }"};
-  puts("| case | baseline, us | the kernel, ns | kernel: times the baseline | symmetry saves | the bound saves | in "
-       "all: "
-       "times the baseline | times LFA Lab | target |\n"
-       "| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
+  puts("| case | baseline, us | kernel, ns | kernel: times the baseline | symmetry saves | the first test saves |"
+       " in all | times LFA Lab | target |\n| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
   for (int dim = 2; dim <= 3; ++dim) {
     const char *samples = dim == 2 ? "--samples 2048" : "--samples 128";
     const double reference = row(NULL, text("fe%dd --lambda 1 %s", dim, samples), 500, true, 0);
