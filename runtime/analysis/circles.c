@@ -1,19 +1,17 @@
 #include "analysis/circles.h"
 
-#include "eigen/loops.h"
-
 static const double ALIASING[CIRCLES] = {1e-3, 1e-5, 1e-7, 3e-9, 3e-11, 1e-13, 1e-18}; /* r^points */
 
 static void multiply(void *context, bool adjoint, const cdouble *in, cdouble *out) {
   const circles *c = context;
-  ON_LANES(multiply_batches)(c->matrix.rows, c->matrix.length, c->powers, adjoint, in, out);
+  ON_LANES(multiply_batches)(&c->powers, adjoint, in, out);
 }
 
 void circles_start(circles *c, int rows, const time_rule *rule, int least_points, pool *memory) {
   circulant_start(&c->matrix, rows, rule->steps, least_points, multiply, c, memory);
   const int length = c->matrix.length;
   c->current = -1;
-  c->powers = TAKE(memory, sama_lanes, length / SAMA_LANES * rows * rows);
+  c->powers = (circle_matrices){rows, length, false, TAKE(memory, sama_lanes, length / SAMA_LANES * rows * rows)};
   c->turns = TAKE(memory, cdouble, rows);
   c->log_scales = TAKE(memory, double, length);
   for (int circle = 0; circle < CIRCLES; ++circle) {
@@ -36,20 +34,20 @@ static void build_batch(study_work *work, const sama_lanes times[2]) {
   block_build(&work->study->plan, &work->at, &work->blocks);
 }
 
-/* The diagonal of U. A reflection takes an unknown in the middle of a cell or a face into the next cell. */
+/* The diagonal of W. A reflection takes an unknown in the middle of a cell or a face into the next cell. */
 static void find_turns(circles *c, const plan *p, const double *signs, const point *where) {
   const sama_space *cell = p->method->levels[0].shape->system->rows;
   for (int k = 0; k < cell->count; ++k) {
     const double *position = cell->unknowns[k].position;
     const cdouble turn =
-        half_wave(4 * (where->at[0] * position[0] + where->at[1] * position[1] + where->at[2] * position[2]));
+        half_wave(2 * (where->at[0] * position[0] + where->at[1] * position[1] + where->at[2] * position[2]));
     for (int row = k; row < p->rows; row += cell->count) {
-      c->turns[row] = signs ? signs[row] * turn : turn;
+      c->turns[row] = signs && signs[row] < 0 ? I * turn : turn;
     }
   }
 }
 
-/* The symmetries prove that there is a unitary U; a few general points show whether it is this diagonal one. The first
+/* The symmetries prove that there is a unitary W; a few general points show whether it is this diagonal one. The first
  * column gives the signs. */
 bool circles_find_signs(circles *c, study_work *work, double *signs) {
   const int n = c->matrix.rows;
@@ -74,15 +72,16 @@ bool circles_find_signs(circles *c, study_work *work, double *signs) {
   find_turns(c, &work->study->plan, NULL, points);
   for (int row = 0; row < n; ++row) {
     const cdouble product = lanes_get(&block[row * n], 0) * lanes_get(&block[row * n], 1);
-    signs[row] = creal(product * conj(c->turns[row]) * c->turns[0]) < 0 ? -1 : 1;
+    const cdouble turn = conj(c->turns[row]) * c->turns[0];
+    signs[row] = creal(product * turn * turn) < 0 ? -1 : 1;
   }
   for (int lane = 0; lane < SAMA_LANES; lane += 2) {
     find_turns(c, &work->study->plan, signs, &points[lane]);
     double squares = 0, errors = 0;
     for (int k = 0; k < n * n; ++k) {
-      const cdouble image = c->turns[k / n] * conj(lanes_get(&block[k], lane) * c->turns[k % n]);
+      const cdouble turn = conj(c->turns[k / n]) * c->turns[k % n], image = conj(turn * lanes_get(&block[k], lane));
       squares += norm2(image);
-      errors += norm2(lanes_get(&block[k], lane + 1) - image);
+      errors += norm2(turn * lanes_get(&block[k], lane + 1) - image);
     }
     if (!(errors <= 1e-22 * squares)) {
       return false;
@@ -91,25 +90,16 @@ bool circles_find_signs(circles *c, study_work *work, double *signs) {
   return true;
 }
 
-/* Point j is the conjugate of the j-th from the end. */
-static void mirror_batch(circles *c, int batch, int source) {
-  const int n = c->matrix.rows;
-  ON_LANES(mirror_matrices)(n, c->turns, &c->powers[source * n * n], &c->powers[batch * n * n]);
-  for (int j = batch * SAMA_LANES; j < (batch + 1) * SAMA_LANES; ++j) {
-    c->log_scales[j] = c->log_scales[c->matrix.length - 1 - j];
-  }
-}
-
 static double share_scale(circles *c) {
-  const int entries = c->matrix.rows * c->matrix.rows;
+  const int entries = c->matrix.rows * c->matrix.rows, points = circle_batches(&c->powers) * SAMA_LANES;
   double top = c->log_scales[0];
-  for (int j = 1; j < c->matrix.length; ++j) {
+  for (int j = 1; j < points; ++j) {
     top = c->log_scales[j] > top ? c->log_scales[j] : top;
   }
-  for (int j = 0; j < c->matrix.length; ++j) {
+  for (int j = 0; j < points; ++j) {
     const double scale = c->log_scales[j] == top ? 1 : exp(c->log_scales[j] - top);
     for (int k = 0; scale != 1 && k < entries; ++k) {
-      sama_lanes *entry = &c->powers[j / SAMA_LANES * entries + k];
+      sama_lanes *entry = &c->powers.values[j / SAMA_LANES * entries + k];
       lanes_set(entry, j % SAMA_LANES, scale * lanes_get(entry, j % SAMA_LANES));
     }
   }
@@ -118,21 +108,19 @@ static double share_scale(circles *c) {
 
 double circles_raise(circles *c, study_work *work, const point *where, int circle) {
   study_aim(work, where, 1);
-  if (c->signs) {
-    find_turns(c, &work->study->plan, c->signs, where);
-  }
+  c->powers.real = c->signs;
   if (c->current != circle) {
     circulant_set_radius(&c->matrix, c->log_radii[c->current = circle]);
   }
-  for (int batch = 0, opposite = c->matrix.length / SAMA_LANES - 1; opposite >= 0; ++batch, --opposite) {
-    if (c->signs && opposite < batch) {
-      mirror_batch(c, batch, opposite);
-      continue;
-    }
+  for (int batch = 0; batch < circle_batches(&c->powers); ++batch) {
     work->at.a = c->times[circle][2 * batch];
     work->at.b = c->times[circle][2 * batch + 1];
     block_raise(&work->study->plan, &work->at, &work->blocks, work->study->exponent,
-                &c->powers[batch * c->matrix.rows * c->matrix.rows], &c->log_scales[batch * SAMA_LANES]);
+                &c->powers.values[batch * c->matrix.rows * c->matrix.rows], &c->log_scales[batch * SAMA_LANES]);
+  }
+  if (c->signs) {
+    find_turns(c, &work->study->plan, c->signs, where);
+    ON_LANES(turn_batches)(&c->powers, c->turns);
   }
   return share_scale(c);
 }

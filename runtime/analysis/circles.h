@@ -3,6 +3,7 @@
 #define SAMA_ANALYSIS_CIRCLES_H
 
 #include "eigen/circulant.h"
+#include "eigen/loops.h"
 #include "studies/study.h"
 
 enum { CIRCLES = 7 };
@@ -13,18 +14,18 @@ typedef struct circles {
   double log_radii[CIRCLES];
   sama_lanes *times[CIRCLES]; /* a and b for each batch of points */
   int current;                /* that the matrix is set for */
-  sama_lanes *powers;         /* T^k for each batch */
+  circle_matrices powers;     /* T^k */
   double *log_scales;         /* of each point */
-  /* Half of the points do if T(conj z) = U conj(T(z)) U^H, with a diagonal U: */
-  const double *signs; /* U at theta = 0; NULL if there is none */
-  cdouble *turns;      /* U at the frequency */
+  /* Half of the points do if W^H T W has real coefficients, for a diagonal unitary W: */
+  const double *signs; /* W^2 at theta = 0; NULL if there is none */
+  cdouble *turns;      /* W at the frequency */
 } circles;
 
 /* Running out of memory shows in the pool. Finish them in any case. */
 void circles_start(circles *c, int rows, const time_rule *rule, int least_points, pool *memory);
 void circles_finish(circles *c);
 
-/* Looks for U, which a real method has if it looks the same from both sides. */
+/* Looks for W, which a real method has if it looks the same from both sides. */
 bool circles_find_signs(circles *c, study_work *work, double *signs);
 
 /* Sets the matrix to T^k at a frequency. Returns the logarithm of a factor that it lacks. */

@@ -8,12 +8,22 @@
 LANE_FUNCTION(void, multiply_spectra, int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in,
               cdouble *out);
 
-/* The same for matrices in row order that each hold SAMA_LANES frequencies. */
-LANE_FUNCTION(void, multiply_batches, int rows, int length, const sama_lanes *matrices, bool adjoint, const cdouble *in,
-              cdouble *out);
+/* A matrix at each point of a circle: in row order, for batches of SAMA_LANES points. */
+typedef struct circle_matrices {
+  int rows, length;
+  bool real; /* the j-th from the end is the conjugate of matrix j, and only the first half is stored */
+  sama_lanes *values;
+} circle_matrices;
 
-/* to = U conj(from) U^H with the lanes in reverse order; `turns` is the diagonal of U. */
-LANE_FUNCTION(void, mirror_matrices, int rows, const cdouble *turns, const sama_lanes *from, sama_lanes *to);
+static inline int circle_batches(const circle_matrices *m) {
+  return m->real ? (m->length / SAMA_LANES + 1) / 2 : m->length / SAMA_LANES;
+}
+
+/* As multiply_spectra. */
+LANE_FUNCTION(void, multiply_batches, const circle_matrices *m, bool adjoint, const cdouble *in, cdouble *out);
+
+/* Turns each M into W^H M W, where W has the diagonal `turns`. */
+LANE_FUNCTION(void, turn_batches, const circle_matrices *m, const cdouble *turns);
 
 /* out = factor * in, with each row cut or filled up with zeros. Unless `by` is NULL, it also scales each real and
  * imaginary part of a row. */
