@@ -22,12 +22,14 @@ void quick_rate_finish(quick_rate *q) {
   circles_finish(&q->families[1]);
 }
 
-/* The error to expect on any circle, from what an attempt has seen on its own. */
+/* The error to expect on any circle, from what an attempt has seen on its own. A tail that is lost in the
+ * noise is taken not to grow. */
 static double expected_error(const quick_rate *q, const attempt *a, int family, int circle) {
   const circles *own = &q->families[a->family], *other = &q->families[family];
   const double from = own->log_radii[a->circle], to = other->log_radii[circle];
-  return SAFETY * fmax(a->seen.magnification * (ROUNDING + a->rounding) * exp(own->matrix.steps * (from - to)),
-                       a->seen.aliasing * exp(other->matrix.length * to - own->matrix.length * from));
+  const double noise = a->seen.magnification * (ROUNDING + a->rounding), damping = exp(own->matrix.length * from);
+  const double tail = a->seen.aliasing > SAFETY * noise ? a->seen.aliasing : fmin(a->seen.aliasing, damping);
+  return SAFETY * fmax(noise * exp(own->matrix.steps * (from - to)), tail / damping * exp(other->matrix.length * to));
 }
 
 static int best_circle(const quick_rate *q, const attempt *a, int family) {
