@@ -27,8 +27,6 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
-    work->live_rows = TAKE(memory, bool, p->register_rows);
-    work->whole_registers = TAKE(memory, bool, p->register_rows);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
     if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) && !(p->flags & PLAN_SUMMED)) {
       single_work_start(&work->single, p, memory);

@@ -15,10 +15,9 @@ typedef struct block_work {
   lane_matrix block;          /* the result */
   /* For a general plan: */
   sama_lanes *values, *slots, *registers, *pivots;
-  bool *live_rows, *whole_registers; /* see lanes/routines.c */
-  sama_waves *waves;                 /* of each harmonic */
-  single_work single;                /* if its plan is not NULL */
-  int wanted_lanes;                  /* large matrices are left undone in the others */
+  sama_waves *waves;  /* of each harmonic */
+  single_work single; /* if its plan is not NULL */
+  int wanted_lanes;   /* large matrices are left undone in the others */
   /* For a rank-one plan: */
   rank_one_values rank_one;
   sama_lanes *correction, **sweeps;

@@ -41,11 +41,27 @@ typedef struct instruction {
   int rows;
 } instruction;
 
+/* target = base + weight * the sum of the next `count` terms, for single rows. */
+typedef struct script_row {
+  int target, base, count;
+  double weight;
+} script_row;
+
+typedef struct script_term {
+  int value, source;
+} script_term;
+
+typedef struct script_panel {
+  const script_row *first, *result; /* the last rows are all those of the result, and count from its first */
+  const script_term *terms;
+} script_panel;
+
 /* Instructions that make a matrix from the identity. It is block diagonal with blocks of `size` rows, so that many
  * columns are enough: each holds one of every block. */
 typedef struct routine {
   int first, end, result, size;
-  int matrix; /* that receives a formed sweep */
+  int matrix;                 /* that receives a formed sweep */
+  const script_panel *script; /* or NULL: see script.h */
 } routine;
 
 /* Sweeps with the same smoother and weight. */

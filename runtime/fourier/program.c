@@ -1,5 +1,7 @@
 #include "fourier/program.h"
 
+#include "fourier/script.h"
+
 #include <string.h>
 
 /* The registers of a level; each is NO_REGISTER while its value is zero. */
@@ -219,7 +221,8 @@ static void form_sweeps(writer *w) {
     if (!p->memory.failed &&
         matrix_of_blocks(&p->matrices[p->matrix_count], harmonics, size, p->value_count, &p->memory)) {
       w->p->sweep_matrices[k] = p->matrix_count++;
-      p->formed[p->formed_count++] = (routine){w->start, p->instruction_count, error.u, size, w->p->sweep_matrices[k]};
+      p->formed[p->formed_count++] =
+          (routine){w->start, p->instruction_count, error.u, size, w->p->sweep_matrices[k], NULL};
       p->value_count += p->rows * size;
       p->largest_component = max_int(p->largest_component, size);
       w->start = p->instruction_count;
@@ -313,7 +316,11 @@ static void write_program(plan *p) {
     error.u = emit(&w, w.temporaries[0], NO_REGISTER, 1, system_of(&w, 0, p->kind == PLAN_INVERSE), 0);
     break;
   }
-  p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX};
+  p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX, NULL};
+  for (int k = 0; k <= p->formed_count && !p->memory.failed && !(p->flags & PLAN_SUMMED) && p->kind != PLAN_POLES;
+       ++k) {
+    script_write(p, k < p->formed_count ? &p->formed[k] : &p->whole);
+  }
 }
 
 sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {

@@ -1,116 +1,119 @@
-/* Runs the products that make a block, on a panel of its columns at a time. A panel of the identity is mostly zero, and
- * stays so until a transfer mixes the harmonics; rows that are known to be zero are neither read nor written. */
+/* Runs the products that make a block, on a panel of its columns at a time. */
 #include "fourier/block.h"
-#include "fourier/loops.h"
 #include "lanes/vector.h"
-
-#include <string.h>
 
 typedef struct panel {
   sama_lanes *registers;
   const sama_lanes *values;
-  bool *whole; /* at the first row of a register: no row of it is known to be zero */
-  bool *live;  /* otherwise: the row is not */
   int lane;
+  bool real;
 } panel;
 
-/* Writes rows `stride` apart. Unless it is `sparse`, the source and the base are whole. */
-SPECIALIZED void execute(const instruction *order, const symbol_matrix *matrix, const panel *p, sama_lanes *target,
-                         int stride, bool real, bool sparse) {
-  const int lane = p->lane;
-  const sama_lanes *source = &p->registers[order->source * PANEL];
-  const sama_lanes *base = order->base == NO_REGISTER ? NULL : &p->registers[order->base * PANEL];
-  const vec weight = splat(order->weight);
-  const sama_lanes *value = &p->values[matrix->first_value];
+/* `base` may be NULL for zero. */
+SPECIALIZED void start_sums(panel p, const sama_lanes *base, cvec *sums) {
+  UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = base ? get(&base[k], p.lane) : constant(0, 0); }
+}
+
+SPECIALIZED void add_term(panel p, int value, double weight, int source, cvec *sums) {
+  const cvec entry = scaled(get(&p.values[value], p.lane), splat(weight));
+  const sama_lanes *from = p.registers + (ptrdiff_t)source * PANEL;
+  UNROLLED for (int k = 0; k < PANEL; ++k) {
+    const cvec x = get(&from[k], p.lane);
+    sums[k] = add_product(sums[k], entry, p.real ? x : (cvec){loaded_once(x.re), loaded_once(x.im)}, p.real);
+  }
+}
+
+SPECIALIZED void put_sums(panel p, const cvec *sums, sama_lanes *target) {
+  UNROLLED for (int k = 0; k < PANEL; ++k) { put_known(&target[k], p.lane, sums[k], p.real); }
+}
+
+/* The first `width` columns, with their imaginary parts. */
+SPECIALIZED void put_result(panel p, const cvec *sums, int width, sama_lanes *out) {
+  UNROLLED for (int k = 0; k < PANEL; ++k) {
+    if (k < width) {
+      put(&out[k], p.lane, (cvec){sums[k].re, p.real ? splat(0) : sums[k].im});
+    }
+  }
+}
+
+SPECIALIZED void execute(panel p, instruction order, const symbol_matrix *matrix) {
   const int *column = matrix->value_columns;
-  const bool *live = &p->live[order->source], all_live = !sparse || p->whole[order->source];
-  const bool *live_base = base && !p->whole[order->base] ? &p->live[order->base] : NULL;
-  bool *live_target = &p->live[order->target], whole = true;
+  int value = matrix->first_value;
   for (const struct matrix_row *run = matrix->row_runs, *end = run + matrix->rows; run < end; ++run) {
     const int row = run->row;
-    bool filled = base && (!sparse || !live_base || live_base[row]);
     cvec sums[PANEL];
-    UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = filled ? get(&base[row * PANEL + k], lane) : constant(0, 0); }
+    start_sums(p, order.base == NO_REGISTER ? NULL : &p.registers[(order.base + row) * PANEL], sums);
     for (const int *last = column + run->count; column < last; ++column, ++value) {
-      if (all_live || live[*column]) {
-        const cvec entry = scaled(get(value, lane), weight);
-        const sama_lanes *from = &source[*column * PANEL];
-        UNROLLED for (int k = 0; k < PANEL; ++k) { sums[k] = add_product(sums[k], entry, get(&from[k], lane), real); }
-        filled = true;
-      }
+      add_term(p, value, order.weight, order.source + *column, sums);
     }
-    if (!sparse || filled) {
-      UNROLLED for (int k = 0; k < PANEL; ++k) { put_known(&target[row * stride + k], lane, sums[k], real); }
-    }
-    if (sparse) {
-      live_target[row] = filled;
-      whole = whole && filled;
-    }
+    put_sums(p, sums, &p.registers[(order.target + row) * PANEL]);
   }
-  p->whole[order->target] = whole;
 }
 
-SPECIALIZED void execute_scaling(const instruction *order, const panel *p, bool real) {
-  for (int k = 0; k < order->rows * PANEL; ++k) {
-    const cvec entry = get(&p->registers[order->source * PANEL + k], p->lane);
-    put_known(&p->registers[order->target * PANEL + k], p->lane, scaled(entry, splat(order->weight)), real);
+SPECIALIZED void run_instructions(panel p, const plan *own, const routine *r, int width, sama_lanes *out) {
+  for (const instruction *order = own->instructions + r->first; order < own->instructions + r->end; ++order) {
+    for (int k = 0; order->matrix == NO_MATRIX && k < order->rows * PANEL; ++k) {
+      const cvec entry = get(&p.registers[order->source * PANEL + k], p.lane);
+      put_known(&p.registers[order->target * PANEL + k], p.lane, scaled(entry, splat(order->weight)), p.real);
+    }
+    if (order->matrix != NO_MATRIX) {
+      execute(p, *order, &own->matrices[order->matrix]);
+    }
   }
-  memmove(&p->live[order->target], &p->live[order->source], sizeof *p->live * (size_t)order->rows);
-  p->whole[order->target] = p->whole[order->source];
+  for (int row = 0; row < own->rows; ++row) {
+    cvec sums[PANEL];
+    start_sums(p, &p.registers[(r->result + row) * PANEL], sums);
+    put_result(p, sums, width, &out[row * r->size]);
+  }
 }
 
-SPECIALIZED void start_panel(const panel *p, int rows, int size, int first, bool real) {
-  p->whole[0] = size <= PANEL;
-  if (size > PANEL) {
-    memset(p->live, 0, sizeof *p->live * (size_t)rows);
+SPECIALIZED const script_term *sum_row(panel p, script_row row, const script_term *term, cvec *sums) {
+  start_sums(p, row.base == NO_REGISTER ? NULL : &p.registers[row.base * PANEL], sums);
+  for (const script_term *end = term + row.count; term < end; ++term) {
+    add_term(p, term->value, row.weight, term->source, sums);
+  }
+  return term;
+}
+
+SPECIALIZED void run_script(panel p, script_panel script, int rows, int size, int width, sama_lanes *out) {
+  const script_term *term = script.terms;
+  cvec sums[PANEL];
+  for (const script_row *row = script.first; row < script.result; ++row) {
+    term = sum_row(p, *row, term, sums);
+    put_sums(p, sums, &p.registers[row->target * PANEL]);
+  }
+  for (const script_row *row = script.result; row < script.result + rows; ++row) {
+    term = sum_row(p, *row, term, sums);
+    put_result(p, sums, width, &out[row->target * size]);
+  }
+}
+
+SPECIALIZED void run_panel(panel p, const plan *own, const routine *r, int first, sama_lanes *out) {
+  const int rows = own->rows, size = r->size, width = min_int(PANEL, size - first);
+  const cvec zeros[PANEL] = {{{0}, {0}}};
+  for (int row = 0; !r->script && row < rows; ++row) {
+    put_sums(p, zeros, &p.registers[row * PANEL]);
   }
   for (int top = first; top < rows; top += size) {
-    for (int k = 0; k < PANEL && first + k < size; ++k) {
-      sama_lanes *row = &p->registers[(top + k) * PANEL];
-      UNROLLED for (int column = 0; column < PANEL; ++column) {
-        put_known(&row[column], p->lane, constant(0, 0), real);
-      }
-      store(row[k].re + p->lane, splat(1));
-      p->live[top + k] = true;
-    }
-  }
-}
-
-SPECIALIZED void run_panel(const plan *own, const routine *r, const panel *p, sama_lanes *out, int first, bool real) {
-  const int rows = own->rows, size = r->size, width = min_int(PANEL, size - first);
-  start_panel(p, rows, size, first, real);
-  for (const instruction *order = own->instructions + r->first, *end = own->instructions + r->end; order < end;
-       ++order) {
-    sama_lanes *target = &p->registers[order->target * PANEL];
-    if (order->matrix == NO_MATRIX) {
-      execute_scaling(order, p, real);
-    } else if (!p->whole[order->source] || (order->base != NO_REGISTER && !p->whole[order->base])) {
-      execute(order, &own->matrices[order->matrix], p, target, PANEL, real, true);
-    } else if (real || width < PANEL || order + 1 < end) {
-      execute(order, &own->matrices[order->matrix], p, target, PANEL, real, false);
-    } else {
-      execute(order, &own->matrices[order->matrix], p, out + first, size, real, false);
-      return;
-    }
-  }
-  const sama_lanes *result = &p->registers[r->result * PANEL];
-  for (int row = 0; row < rows; ++row) {
-    const bool live = p->whole[r->result] || p->live[r->result + row];
     for (int k = 0; k < width; ++k) {
-      const cvec entry = live ? get(&result[row * PANEL + k], p->lane) : constant(0, 0);
-      put(&out[row * size + first + k], p->lane, (cvec){entry.re, real ? splat(0) : entry.im});
+      put_sums(p, zeros, &p.registers[(top + k) * PANEL]);
+      store(p.registers[(top + k) * PANEL + k].re + p.lane, splat(1));
     }
+  }
+  if (r->script) {
+    run_script(p, r->script[first / PANEL], rows, size, width, out + first);
+  } else {
+    run_instructions(p, own, r, width, out + first);
   }
 }
 
 void OWN(run_routine)(const plan *p, const routine *r, block_work *work, sama_lanes *out) {
   for (int first = 0; first < r->size; first += PANEL) {
     FOR_EACH_PART (lane) {
-      const panel part = {work->registers, work->values, work->whole_registers, work->live_rows, lane};
       if (work->block.real) {
-        run_panel(p, r, &part, out, first, true);
+        run_panel((panel){work->registers, work->values, lane, true}, p, r, first, out);
       } else {
-        run_panel(p, r, &part, out, first, false);
+        run_panel((panel){work->registers, work->values, lane, false}, p, r, first, out);
       }
     }
   }

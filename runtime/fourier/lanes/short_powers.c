@@ -1,6 +1,6 @@
 /* Squares a block in single precision, with a bound on the rounding. A vector holds all lanes of one entry, or with
  * AVX-512 of two neighbours in a row. */
-#include "fourier/loops.h"
+#include "fourier/block.h"
 #include "lanes/vector.h"
 
 #include <float.h>
@@ -99,6 +99,63 @@ static void square_matrix(const piece *x, piece *out, int n, const entry *scale,
   add_lanes(&sums, squares);
 }
 
+SPECIALIZED void sum_rows(const entries *moduli, const entry *weights, entry *out, int n) {
+  for (int i = 0; i < n; ++i) {
+    entries sums[VECTORS] = {{0}};
+    for (int k = 0; k < n / ENTRIES; k += VECTORS, moduli += VECTORS) {
+      UNROLLED for (int j = 0; j < VECTORS; ++j) { sums[j] += moduli[j] * ((const entries *)weights)[k + j]; }
+    }
+    const entries both = sums[0] + sums[1];
+    out[i] = *(const entry *)&both;
+    for (int k = 1; k < ENTRIES; ++k) {
+      out[i] += ((const entry *)&both)[k];
+    }
+  }
+}
+
+/* The lanes in which the radius of X + E is below 1 for every E with the norm `errors`: for a positive v it is at most
+ * the largest ratio of |X + E| v to v. Two products lead towards the best v. That sees through a heavy diagonal, which
+ * the Frobenius norm adds up. */
+static unsigned is_dominated(const piece *x, entries *moduli, int n, const double *errors) {
+  entry v[LARGEST_LANE_SCREEN], image[LARGEST_LANE_SCREEN], squares = {0}, error;
+  for (int strip = 0; strip < n / COLUMNS; ++strip) {
+    for (int i = 0; i < n; ++i, ++x) {
+      UNROLLED for (int j = 0; j < VECTORS; ++j) {
+        entries modulus = x->several[0][j] * x->several[0][j] + x->several[1][j] * x->several[1][j];
+        for (int k = 0; k < SAMA_LANES * ENTRIES; ++k) {
+          modulus[k] = __builtin_sqrtf(modulus[k]);
+        }
+        moduli[i * (n / ENTRIES) + strip * VECTORS + j] = modulus;
+      }
+    }
+  }
+  for (int i = 0; i < n; ++i) {
+    v[i] = 1 + (entry){0};
+  }
+  sum_rows(moduli, v, image, n);
+  for (int i = 0; i < n; ++i) {
+    image[i] += 0.01F;
+  }
+  sum_rows(moduli, image, v, n);
+  for (int i = 0; i < n; ++i) {
+    v[i] += 0.003F;
+    squares += v[i] * v[i];
+  }
+  sum_rows(moduli, v, image, n);
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    error[lane] = (float)errors[lane] * __builtin_sqrtf(squares[lane]);
+  }
+  __typeof__(error < error) below = error == error;
+  for (int i = 0; i < n; ++i) {
+    below &= (image[i] + error) * 1.0001F < v[i];
+  }
+  unsigned inside = 0;
+  for (unsigned lane = 0; lane < SAMA_LANES; ++lane) {
+    inside |= (unsigned)(below[lane] != 0) << lane;
+  }
+  return inside;
+}
+
 /* If the computed X is within e of the true power, its square is within (2 |X| + e) e + g |X|^2 of the next, where g
  * is the rounding of a product (Higham 1992, on complex products by three real ones). */
 unsigned OWN(short_screen)(const lane_matrix *matrix, double limit) {
@@ -110,14 +167,17 @@ unsigned OWN(short_screen)(const lane_matrix *matrix, double limit) {
   shorten(matrix, limit, buffers[0], squares);
   for (int k = 0;; ++k) {
     unsigned hopeless = 0;
+    double now[SAMA_LANES];
     FOR_EACH_PART (lane) {
       const vec norm = slack * root(load(squares + lane)), error = load(errors + lane) + FLT_EPSILON * norm;
       const vec next = (2 * norm + error) * error + rounding * norm * norm;
       inside |= bits(norm + error < 1) << (unsigned)lane;
       hopeless |= bits(~(next < 1)) << (unsigned)lane;
+      store(now + lane, error);
       store(errors + lane, next);
       store(squares + lane, splat(0));
     }
+    inside |= inside != ALL_LANES ? is_dominated(buffers[k % 2], (entries *)buffers[1 - k % 2], n, now) : 0;
     if (inside == ALL_LANES || (hopeless & ~inside) || k == SQUARINGS) {
       return ALL_LANES & ~inside;
     }
