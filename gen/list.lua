@@ -87,6 +87,13 @@ local function is_number(value)
   return type(value) == "number"
 end
 
+--- Whether a value is a table as a file writes it, and no object.
+---@param value any
+---@return boolean
+function list.is_plain(value)
+  return type(value) == "table" and not getmetatable(value)
+end
+
 --- The keys of a table in a fixed order, so that output has the same bytes on every run.
 ---@param map table
 ---@return any[]

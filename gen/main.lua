@@ -133,7 +133,7 @@ function commands.expectations(request)
     type(rows) ~= "table"
     or #list.keys(rows) ~= #rows
     or not list.all(rows, function(row)
-      return type(row) == "table" and not getmetatable(row)
+      return list.is_plain(row)
     end)
   then
     fail.at(place, "expect is a list of rows such as { lambda = 1, rho = 0.028079 }")

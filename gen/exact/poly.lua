@@ -215,6 +215,15 @@ function poly.call(name, p)
   return poly.atom({ key = name .. "(" .. table.concat(key, "+") .. ")", kind = "call", name = name, argument = p })
 end
 
+--- A function of math that also takes symbolic values.
+---@param name string
+---@return fun(x: number|Poly, ...): number|Poly
+function poly.elementary(name)
+  return function(x, ...)
+    return poly.is(x) and poly.call(name, x) or math[name](x, ...)
+  end
+end
+
 --- The same value with its real and its imaginary part as one term each, which generated code sums just once.
 ---@param p Poly
 ---@return Poly

@@ -177,7 +177,7 @@ local function lattice_of(dim, vectors)
       and not getmetatable(vectors)
       and #vectors == dim
       and list.all(vectors, function(vector)
-        return type(vector) == "table" and not getmetatable(vector) and #vector == dim
+        return list.is_plain(vector) and #vector == dim
       end)
   if not valid then
     fail.here("a mesh takes nothing, or a list of %d lattice vectors with %d components each, in units of h", dim, dim)

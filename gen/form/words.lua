@@ -57,7 +57,7 @@ function words.vector(items)
   end
   local all, holder = {}, poly.zero
   for index, item in ipairs(items) do
-    all[index] = type(item) == "table" and not getmetatable(item) and words.vector(item) or expression.of(item)
+    all[index] = list.is_plain(item) and words.vector(item) or expression.of(item)
     holder = select(3, expression.pair(holder, all[index])) == all[index].mesh and all[index] or holder
     if table.concat(all[index].shape, " ") ~= table.concat(all[1].shape, " ") then
       fail.here("the components of a vector must have one shape")

@@ -40,15 +40,6 @@ local function copy(library, without)
   return result
 end
 
---- A function of math that also takes symbolic values.
----@param name string
----@return fun(x: number|Poly, ...): number|Poly
-local function elementary(name)
-  return function(x, ...)
-    return poly.is(x) and poly.call(name, x) or math[name](x, ...)
-  end
-end
-
 --- pairs in a fixed order, so that a file gives the same code on every run.
 ---@param map table
 ---@return fun(): any, any
@@ -157,7 +148,7 @@ function vocabulary.environment(services)
     names[name] = value
   end
   for _, name in ipairs({ "sqrt", "sin", "cos", "tan", "exp", "log", "abs" }) do
-    names[name] = membrane.outward(elementary(name))
+    names[name] = membrane.outward(poly.elementary(name))
     names.math[name] = names[name]
   end
   local known = list.keys(names)

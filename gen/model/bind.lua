@@ -168,7 +168,7 @@ function bind.square(value, cells, what)
     fail.here(
       "%s must be a stencil%s",
       what,
-      type(value) == "table" and not getmetatable(value) and "; write stencil { ... }, or blocks { ... } for a system"
+      list.is_plain(value) and "; write stencil { ... }, or blocks { ... } for a system"
         or ", such as stencil { -1, 2, -1 } or identity, or a weak form"
     )
   elseif blocks.is(value) and (#value.rows ~= #cells.unknowns or #value.rows[1] ~= #cells.unknowns) then

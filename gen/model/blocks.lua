@@ -27,7 +27,7 @@ function blocks.new(rows)
     fail.here("blocks takes a list of rows, each a list of stencils or 0")
   end
   local checked = list.map(rows, function(row, i)
-    local count = type(row) == "table" and not getmetatable(row) and #list.keys(row) or 0
+    local count = list.is_plain(row) and #list.keys(row) or 0
     if count == 0 or count ~= #rows[1] or count ~= #row then
       fail.here("row %d of the block matrix must list as many blocks as the first; write 0 for an empty one", i)
     end

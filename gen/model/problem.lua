@@ -189,7 +189,7 @@ end
 ---@param key any
 ---@return string
 function problem.option_text(value, place, key)
-  if type(value) == "table" and not getmetatable(value) and #value > 0 and type(value[1]) ~= "table" then
+  if list.is_plain(value) and #value > 0 and type(value[1]) ~= "table" then
     return table.concat(
       list.map(value, function(item)
         return problem.option_text(type(item) ~= "table" and item, place, key)

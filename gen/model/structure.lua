@@ -102,11 +102,12 @@ function structure.prove(method)
   ---@param weigh fun(weight: Poly): Poly
   ---@return boolean
   local function all_invariant(move, weigh)
-    return not list.all(views, function(view)
-      return not list.all(items, function(item)
+    local _, found = list.find(views, function(view)
+      return list.all(items, function(item)
         return symmetry.keeps(item, move, weigh, view or nil)
       end)
     end)
+    return found ~= nil
   end
   local proven = { hermitian = list.all(method.levels, hermitian) }
   proven.real = list.all(items, function(item)

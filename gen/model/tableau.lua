@@ -31,8 +31,8 @@ end
 ---@param value any
 ---@return number[][]
 function tableau.read(value)
-  local given = type(value) == "table" and not getmetatable(value) and value or {}
-  local A, stages = given.A or given.a, type(given.b) == "table" and not getmetatable(given.b) and #given.b or 0
+  local given = list.is_plain(value) and value or {}
+  local A, stages = given.A or given.a, list.is_plain(given.b) and #given.b or 0
   if type(A) ~= "table" or getmetatable(A) or stages < 1 or #A ~= stages or stages > limits.stages then
     fail.here(
       "a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with 1 to %d stages, and a row of A for each",

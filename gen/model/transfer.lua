@@ -181,7 +181,7 @@ end
 ---@param kind "restriction"|"prolongation"
 ---@return Operator
 function transfer.read(value, step, kind)
-  if type(value) == "table" and not getmetatable(value) then
+  if list.is_plain(value) then
     return read_named(value, step, kind)
   end
   local given, count = called(value, step, kind, 1), #step.fine.unknowns

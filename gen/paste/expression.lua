@@ -75,13 +75,6 @@ local function tokens_of(text)
   return tokens
 end
 
----@param name string
----@param x number|Poly
----@return number|Poly
-local function call(name, x)
-  return poly.is(x) and poly.call(name, x) or math[name](x)
-end
-
 --- The value of some text, or an error that quotes it.
 ---@param text string
 ---@param resolve Resolver
@@ -136,7 +129,7 @@ function expression.value(text, resolve)
     if not bracketed and follows_unsigned() and not FUNCTIONS[tokens[at].value] and token.value ~= "sqrt" then
       refuse("may be read in two ways; put the argument of " .. token.value .. " in brackets")
     end
-    return call(token.value, argument) ^ exponent
+    return poly.elementary(token.value)(argument) ^ exponent
   end
 
   ---@param operand fun(): number|Poly

@@ -135,12 +135,18 @@ local function separated(text, separators)
   return cells
 end
 
+---@param cell string
+---@return boolean
+local function is_filled(cell)
+  return cell ~= ""
+end
+
 ---@param cells string[]
 ---@return string[]
 local function filled(cells)
   local kept = {}
   for _, cell in ipairs(cells) do
-    kept[#kept + 1] = cell ~= "" and cell or nil
+    kept[#kept + 1] = is_filled(cell) and cell or nil
   end
   return kept
 end
@@ -217,11 +223,6 @@ end
 ---@param cells string[]
 ---@return integer, integer
 local function margins(cells)
-  ---@param cell string
-  ---@return boolean
-  local function is_filled(cell)
-    return cell ~= ""
-  end
   return (select(2, list.find(cells, is_filled)) or 1) - 1,
     (select(2, list.find(list.reversed(cells), is_filled)) or 1) - 1
 end

@@ -49,10 +49,6 @@ static sama_status predicted(sama_problem *problem, bool measured, int *levels, 
   return status;
 }
 
-static int block_rows(const method *m) {
-  return (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
-}
-
 static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
   solver_run run;
   const sama_status status = solver_run_start(&run, problem, false, notes);
@@ -93,7 +89,7 @@ const algorithm waveform_relaxation = {.grids = grids,
                                        .caveats = caveats_note,
                                        .work = method_work,
                                        .map = analysis_map,
-                                       .block_rows = block_rows,
+                                       .block_rows = plan_block_rows,
                                        .blocks = analysis_blocks,
                                        .measure = measure,
                                        .solve = solve};

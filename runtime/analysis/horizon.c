@@ -95,16 +95,12 @@ static void estimate(void *context, const point *points, int count, double *valu
   }
 }
 
-static int rows_of(const method *m) {
-  return (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
-}
-
 sama_status horizon_admits(const method *m, report *trouble) {
-  return study_admits_bytes(power_series_bytes(rows_of(m), m->time.steps), trouble);
+  return study_admits_bytes(power_series_bytes(plan_block_rows(m), m->time.steps), trouble);
 }
 
 sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags, report *trouble) {
-  const int rows = rows_of(m);
+  const int rows = plan_block_rows(m);
   sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
   if (status == SAMA_OK && m->time.steps > 1) {
     s->poles = TAKE(&s->memory, study, 1);

@@ -18,6 +18,15 @@ static inline int modulo(int a, int b) { return (a % b + b) % b; }
 static inline double norm2(cdouble z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 static inline int volume(const int size[3]) { return size[0] * size[1] * size[2]; }
 
+/* Orders for qsort: doubles, and complex numbers by their moduli. */
+static inline int by_value(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static inline int by_modulus(const void *a, const void *b) {
+  return by_value(&(double){norm2(*(const cdouble *)a)}, &(double){norm2(*(const cdouble *)b)});
+}
+
 static inline int common_multiple(int a, int b) {
   int multiple = a;
   while (multiple % b != 0) {

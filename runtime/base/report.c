@@ -1,5 +1,7 @@
 #include "base/report.h"
 
+#include "base/numeric.h"
+
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -33,8 +35,6 @@ void report_locate(report *to, const char *place) {
   }
 }
 
-static int smaller(int a, int b) { return a < b ? a : b; }
-
 static int same_letter(char a, char b) { return tolower((unsigned char)a) == tolower((unsigned char)b); }
 
 /* Edit distance, with a swap of neighbours counted once. */
@@ -45,11 +45,11 @@ static int distance(const char *a, const char *b) {
     for (int j = 0; j <= columns; ++j) {
       int least = i + j;
       if (i > 0 && j > 0) {
-        least = smaller(smaller(edits[i - 1][j], edits[i][j - 1]) + 1,
+        least = min_int(min_int(edits[i - 1][j], edits[i][j - 1]) + 1,
                         edits[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
       }
       if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) && same_letter(a[i - 2], b[j - 1])) {
-        least = smaller(least, edits[i - 2][j - 2] + 1);
+        least = min_int(least, edits[i - 2][j - 2] + 1);
       }
       edits[i][j] = least;
     }

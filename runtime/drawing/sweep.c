@@ -91,10 +91,6 @@ static void draw_heat(survey *s, arrangement *a, figure *f) {
   }
 }
 
-static int by_first(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static void add_curve(survey *s, const case_axis *axis, int start, int index, const char *label, panel *p) {
   const int count = axis->values.count;
   const bool numeric = is_numeric(axis);
@@ -107,7 +103,7 @@ static void add_curve(survey *s, const case_axis *axis, int start, int index, co
     pairs[2 * k] = numeric ? axis->values.numbers[k] : k;
     pairs[2 * k + 1] = sheet_cell(&s->sheet, start + k * axis->stride, index)->number;
   }
-  qsort(pairs, (size_t)count, 2 * sizeof *pairs, by_first);
+  qsort(pairs, (size_t)count, 2 * sizeof *pairs, by_value);
   for (int k = 0; k < count; ++k) {
     x[k] = pairs[2 * k];
     y[k] = pairs[2 * k + 1];

@@ -35,6 +35,10 @@ double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
   return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
 }
 
+int plan_block_rows(const method *m) {
+  return (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
+}
+
 void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]) {
   int widths[MOST_ANALYZED_LEVELS][3];
   find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);

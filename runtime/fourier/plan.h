@@ -109,6 +109,9 @@ void plan_free(plan *p);
 /* The rows of the cycle's block on `level_count` grids; more than SAMA_MAX_BLOCK if it is too large. */
 double plan_cycle_rows(const sama_kernel *kernel, int level_count);
 
+/* Those rows, up to the limit, for all stages of a step. */
+int plan_block_rows(const method *m);
+
 /* The cells after which that cycle repeats. */
 void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]);
 

@@ -13,7 +13,7 @@ static int compare(double a, double b, const contender *x, const contender *y) {
 
 static int by_factor_per_work(const void *a, const void *b) { return compare(per_work(a), per_work(b), a, b); }
 
-static int by_value(const void *a, const void *b) {
+static int by_own_value(const void *a, const void *b) {
   return compare(((const contender *)a)->value, ((const contender *)b)->value, a, b);
 }
 
@@ -99,6 +99,6 @@ sama_status ranking_run(tuning *t, const sheet **result, report *trouble) {
     return status;
   }
   qsort(t->contenders, (size_t)t->contender_count, sizeof *t->contenders,
-        quantity_is_factor(&t->wanted) ? by_factor_per_work : by_value);
+        quantity_is_factor(&t->wanted) ? by_factor_per_work : by_own_value);
   return make_sheet(t, result, trouble);
 }

@@ -8,11 +8,6 @@
 /* The lower end is never nearer to 0 than this share of the upper end. */
 static const double NARROWEST_GAP = 1e-3;
 
-static int ascending(const void *a, const void *b) {
-  const double x = norm2(*(const cdouble *)a), y = norm2(*(const cdouble *)b);
-  return (x > y) - (x < y);
-}
-
 /* The reciprocal of the smallest eigenvalue of D^-1 K that the coarse grid does not take care of. For a scalar
  * stencil those are the high frequencies. In a larger cell they are all but as many as the coarse grid has unknowns. */
 static double inverse_lowest(study_work *work, int lane) {
@@ -29,7 +24,7 @@ static double inverse_lowest(study_work *work, int lane) {
                    : fmin(lowest, cabs(lanes_get(&work->blocks.block.values[k * n + k], lane)));
     }
   } else if (study_eigenvalues(work, lane)) {
-    qsort(work->dense.values, (size_t)n, sizeof *work->dense.values, ascending);
+    qsort(work->dense.values, (size_t)n, sizeof *work->dense.values, by_modulus);
     lowest = cabs(work->dense.values[min_int(n - 1, volume(p->harmonics[0]) / volume(level->coarsen) *
                                                         level->restriction->rows->count)]);
   }

@@ -73,13 +73,7 @@ static double radius_at(endless *e, double angle) {
   return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static int nearest_first(const void *a, const void *b) {
-  return ascending(&(double){norm2(*(const cdouble *)b)}, &(double){norm2(*(const cdouble *)a)});
-}
+static int nearest_first(const void *a, const void *b) { return by_modulus(b, a); }
 
 /* A pole at 1 / c makes a peak of the width 1 - |c|, so the angles crowd towards it geometrically. */
 static int choose_angles(endless *e, int poles, double *angles) {
@@ -101,7 +95,7 @@ static int choose_angles(endless *e, int poles, double *angles) {
       angles[count++] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)rung_index / rungs), 2 * M_PI);
     }
   }
-  qsort(angles, (size_t)count, sizeof *angles, ascending);
+  qsort(angles, (size_t)count, sizeof *angles, by_value);
   return count;
 }
 

@@ -145,7 +145,7 @@ static unsigned is_dominated(const piece *x, entries *moduli, int n, const doubl
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     error[lane] = (float)errors[lane] * __builtin_sqrtf(squares[lane]);
   }
-  __typeof__(error < error) below = error == error;
+  __typeof__(error >= 0) below = error >= 0;
   for (int i = 0; i < n; ++i) {
     below &= (image[i] + error) * 1.0001F < v[i];
   }
