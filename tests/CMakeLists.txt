@@ -31,11 +31,12 @@ foreach(source IN LISTS c_tests)
 endforeach()
 
 # The same source with narrower vectors, and with the other compiler.
-foreach(name analysis_fast_paths analysis_reference solver_solutions)
+foreach(name analysis_fast_paths analysis_screens analysis_quick_rates analysis_reference solver_solutions)
   sama_add_test(${name}_generic LABEL extended COMMAND ${name} ENVIRONMENT SAMA_ISA=generic SAMA_CFLAGS=)
 endforeach()
-sama_add_test(analysis_fast_paths_avx2_clang LABEL extended COMMAND analysis_fast_paths
-              ENVIRONMENT SAMA_ISA=avx2 SAMA_CC=clang)
+foreach(name analysis_fast_paths analysis_screens analysis_quick_rates)
+  sama_add_test(${name}_avx2_clang LABEL extended COMMAND ${name} ENVIRONMENT SAMA_ISA=avx2 SAMA_CC=clang)
+endforeach()
 
 file(GLOB lua_tests CONFIGURE_DEPENDS generator/*_test.lua)
 foreach(source IN LISTS lua_tests)
@@ -52,6 +53,7 @@ foreach(source IN LISTS script_tests)
     set(label extended)
   endif()
   sama_add_test(package_${name} LABEL ${label} COMMAND "${source}" "${PROJECT_BINARY_DIR}")
+  set_tests_properties(package_${name} PROPERTIES COST 100) # these are long, and start first
 endforeach()
 
 file(GLOB benchmark CONFIGURE_DEPENDS benchmark/*.c)
