@@ -188,6 +188,12 @@ void team_report(double share) {
   }
 }
 
+void team_report_outer(double share) {
+  if (current_watch && !helping) {
+    atomic_store_explicit(&current_watch->outer_share, (float)share, memory_order_relaxed);
+  }
+}
+
 bool team_is_stopped(void) {
   team_watch *watch = current_watch;
   if (watch && watch->asks_to_stop && !helping && !watch->stopped) {

@@ -31,13 +31,15 @@ typedef struct team_watch {
   void *context;
   double next_call;
   atomic_bool stopped;
-  _Atomic float share; /* of the search or the run that is going on */
+  _Atomic float share;       /* of the search or the run that is going on */
+  _Atomic float outer_share; /* or 0: of an optimization that is made of many of those */
 } team_watch;
 
 /* For this thread and its helpers; NULL ends it. */
 void team_set_watch(team_watch *watch);
 
 void team_report(double share);
+void team_report_outer(double share);
 
 /* Once this is true, work may give any result, as long as it ends soon. */
 bool team_is_stopped(void);

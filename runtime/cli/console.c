@@ -57,11 +57,10 @@ static void end_sheet(void) {
   console.mid_line = false;
 }
 
-/* The time left follows from the parts that are done, and before any is, from the search or the run that is going on.
- */
+/* The time left follows from the parts that are done, and before any is, from the work that is going on. */
 static void show_progress(int ticks) {
   acquire();
-  const float share = console.watch.share;
+  const float outer = console.watch.outer_share, share = outer > 0 ? outer : console.watch.share;
   console.share_tick = share < console.last_share || share == 0 ? ticks : console.share_tick;
   console.last_share = share;
   console.ticks = ticks;

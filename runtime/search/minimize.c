@@ -1,6 +1,8 @@
 /* DIRECT-L looks over the whole box, and Nelder-Mead goes down from the best point until a restart gains nothing. */
 #include "search/minimize.h"
 
+#include "base/team.h"
+
 #include <math.h>
 #include <nlopt.h>
 #include <string.h>
@@ -11,6 +13,7 @@ typedef struct progress {
   minimized_function *function;
   void *context;
   double best, x[MOST_UNKNOWNS];
+  int calls, usual_calls;
 } progress;
 
 /* NLopt sees the value squeezed into [0, 1], so that a divergent corner does not set its scale. */
@@ -19,6 +22,8 @@ static double squeezed(unsigned count, const double *x, double *gradient,
   (void)gradient;
   progress *p = own;
   const double value = p->function(x, p->context);
+  ++p->calls;
+  team_report_outer(p->calls / fmax(p->usual_calls, 1.1 * p->calls));
   if (value < p->best) {
     p->best = value;
     memcpy(p->x, x, sizeof *x * count);
@@ -46,7 +51,7 @@ static bool run(progress *p, nlopt_algorithm algorithm, int count, const double 
 
 bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x,
               double *value) {
-  progress p = {function, context, function(x, context), {0}};
+  progress p = {function, context, function(x, context), {0}, 0, (count == 1 ? 60 : 70 * count * count)};
   memcpy(p.x, x, sizeof *x * (size_t)count);
   bool ran = count == 0 || run(&p, NLOPT_GN_DIRECT_L, count, low, high, 0.1, 20 * count * count);
   for (int restart = 0; ran && count > 0 && restart < MOST_RESTARTS; ++restart) {
@@ -56,6 +61,7 @@ bool minimize(minimized_function *function, void *context, int count, const doub
       break;
     }
   }
+  team_report_outer(0);
   memcpy(x, p.x, sizeof *x * (size_t)count);
   *value = p.best;
   return ran;

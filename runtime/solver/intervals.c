@@ -55,6 +55,45 @@ static stepper *stepper_of(const interval_solver *s, int thread, int level) {
 
 static int size_of(const interval_solver *s, int line) { return stepper_of(s, 0, line / LINES_A_LEVEL)->size; }
 
+typedef struct outcome {
+  sama_status status;
+  report trouble;
+} outcome;
+
+typedef struct starting {
+  const interval_solver *solver;
+  int count;
+  outcome *outcomes;
+} starting;
+
+static void start_stepper(void *context, int64_t item, int thread) {
+  (void)thread;
+  const starting *all = context;
+  const interval_solver *s = all->solver;
+  outcome *own = &all->outcomes[item];
+  own->status =
+      stepper_start(&s->steppers[item], &s->ladder, (int)item % s->ladder.level_count, &s->layout, &own->trouble);
+  team_report((double)min_int((int)item + s->threads, all->count) / all->count);
+}
+
+/* Their factorizations can take longer than all the cycles. */
+static sama_status start_steppers(const interval_solver *s, report *trouble) {
+  pool scratch = {0};
+  const int count = s->threads * s->ladder.level_count;
+  starting all = {s, count, TAKE(&scratch, outcome, count)};
+  sama_status status = all.outcomes ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  team_share(s->threads, all.outcomes ? count : 0, start_stepper, &all);
+  team_report(0);
+  for (int k = 0; status == SAMA_OK && k < count; ++k) {
+    if (all.outcomes[k].status != SAMA_OK) {
+      status = all.outcomes[k].status;
+      *trouble = all.outcomes[k].trouble;
+    }
+  }
+  pool_free(&scratch);
+  return status;
+}
+
 sama_status intervals_start(interval_solver *s, const sama_problem *problem, bool right_side, report *trouble) {
   sama_status status = prepare(s, problem, right_side, trouble);
   const int levels = s->ladder.level_count;
@@ -63,9 +102,7 @@ sama_status intervals_start(interval_solver *s, const sama_problem *problem, boo
     s->steppers = TAKE(&s->memory, stepper, s->threads * levels);
     tape_write(&s->tape, &s->ladder, s->ladder.steps, right_side, &s->memory);
   }
-  for (int k = 0; status == SAMA_OK && !s->memory.failed && k < s->threads * levels; ++k) {
-    status = stepper_start(&s->steppers[k], &s->ladder, k % levels, &s->layout, trouble);
-  }
+  status = status == SAMA_OK && !s->memory.failed ? start_steppers(s, trouble) : status;
   for (int line = 0; status == SAMA_OK && !s->memory.failed && line < levels * LINES_A_LEVEL; ++line) {
     s->lines[line] = TAKE(&s->memory, double, (size_t)s->tape.lengths[line] * (size_t)size_of(s, line));
   }

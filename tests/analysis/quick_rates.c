@@ -60,6 +60,7 @@ TEST(narrow_peaks_near_the_origin_are_found) {
               "theta");
   expect_near(predict("fe3d --smoother jacobi --omega 1 --time be --lambda 24.7 --steps 8", "rate_20"), 0.2534216, 1e-5,
               "between shells");
+  expect_near(predict("fe3d --smoother jacobi --omega 1 --lambda 92.6 --steps 8", "rate_20"), 0.2574253, 1e-5, "on z");
   expect_near(predict("maxwell3d --omega 1.03 --time theta:0.6 --lambda 1160", "rho"), 0.094107, 1e-5, "maxwell3d");
 }
 

@@ -1,4 +1,6 @@
 /* Progress, rows as they are done, and Ctrl-C. Each test waits for what it needs to see, however long that takes. */
+#include "base/team.h"
+#include "search/minimize.h"
 #include "support/check.h"
 
 #include <fcntl.h>
@@ -67,9 +69,28 @@ TEST(a_terminal_shows_progress) {
   assert_int_equal(stop_endless(SIGTERM), 128 + SIGTERM);
 }
 
+static team_watch watch;
+
+static double valley(const double *x, void *latest) {
+  expect_within(watch.outer_share, *(double *)latest, 0.95, "the share that is done");
+  *(double *)latest = watch.outer_share;
+  team_report(0); /* as each search within it does */
+  return fabs(x[0] - 0.8);
+}
+
+TEST(an_optimization_reports_its_progress_as_a_whole) {
+  double x = 1, value = 0, latest = 0;
+  team_set_watch(&watch);
+  assert_true(minimize(valley, &latest, 1, &(double){0.5}, &(double){1.5}, &x, &value));
+  team_set_watch(NULL);
+  expect_within(latest, 0.6, 0.95, "the share at the last call");
+  expect_near(watch.outer_share, 0, 0, "the share afterwards");
+}
+
 int main(void) {
   signal(SIGINT, SIG_DFL); /* a job in the background starts with it ignored */
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(an_optimization_reports_its_progress_as_a_whole),
       cmocka_unit_test_teardown(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress, clean_up),
       cmocka_unit_test_teardown(a_terminal_shows_progress, clean_up)};
   return cmocka_run_group_tests(tests, NULL, NULL);
