@@ -54,7 +54,8 @@ static void print_slowest(ranking *r, const char *title, int shown, double unit)
   printf("\n| %s: %d runs, the median %.2f s | seconds | times `analyze fe3d` of version 1 |\n| --- | --- | --- |\n",
          title, r->count, r->runs[r->count / 2].seconds);
   for (const timing *t = r->runs; t < r->runs + min_int(shown, r->count); ++t) {
-    printf("| `%s` | %s%.1f | %.2f |\n", t->line, t->stopped ? "over " : "", t->seconds, t->seconds / unit);
+    const char *over = t->stopped ? "over " : "";
+    printf("| `%s` | %s%.1f | %s%.2f |\n", t->line, over, t->seconds, over, t->seconds / unit);
   }
   fflush(stdout);
   r->count = 0;
