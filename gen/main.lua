@@ -129,13 +129,7 @@ end
 function commands.expectations(request)
   local finest, texts = method_of(request).problem.finest, {}
   local rows, place = finest.fields.expect or {}, finest.place("expect")
-  if
-    type(rows) ~= "table"
-    or #list.keys(rows) ~= #rows
-    or not list.all(rows, function(row)
-      return list.is_plain(row)
-    end)
-  then
+  if type(rows) ~= "table" or #list.keys(rows) ~= #rows or not list.all(rows, list.is_plain) then
     fail.at(place, "expect is a list of rows such as { lambda = 1, rho = 0.028079 }")
   end
   for index, row in ipairs(rows) do

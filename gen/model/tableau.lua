@@ -33,7 +33,7 @@ end
 function tableau.read(value)
   local given = list.is_plain(value) and value or {}
   local A, stages = given.A or given.a, list.is_plain(given.b) and #given.b or 0
-  if type(A) ~= "table" or getmetatable(A) or stages < 1 or #A ~= stages or stages > limits.stages then
+  if not list.is_plain(A) or stages < 1 or #A ~= stages or stages > limits.stages then
     fail.here(
       "a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with 1 to %d stages, and a row of A for each",
       limits.stages

@@ -131,7 +131,11 @@ void block_raise(const plan *p, const sama_waves *at, block_work *work, int expo
   }
   sama_lanes *const own = work->block.values;
   work->block.values = out;
-  block_build(p, at, work);
+  if (p->rank_one) { /* its factors are there already */
+    ON_LANES(rank_one_block)(&work->rank_one, out);
+  } else {
+    block_build(p, at, work);
+  }
   ON_LANES(raise_to)(&work->block, exponent, log_scales);
   work->block.values = own;
 }

@@ -80,11 +80,12 @@ static bool evaluate_shells(search *s, shells *near) {
 
 /* Looks for a peak between the outer shells, on the ray from the best node of the first to the origin. */
 static void add_starts_on_ray(search *s, const lattice *outer) {
+  const foothold best = lattice_best(outer);
   foothold nodes[RAY_POINTS];
   point points[RAY_POINTS];
   double values[RAY_POINTS];
   for (int k = 0; k < RAY_POINTS; ++k) {
-    nodes[k] = lattice_best(outer);
+    nodes[k] = best;
     for (int axis = 0; axis < s->goal->dim; ++axis) {
       nodes[k].where.at[axis] *= pow(RAY_RATIO, 1 - k);
       nodes[k].steps[axis] *= pow(RAY_RATIO, -1 - k);

@@ -2,10 +2,6 @@
 
 enum { MOST_KEPT_TAPS = 1 << 19 };
 
-static ptrdiff_t values_before(const grid_operator *g, const int source[3]) {
-  return cell_index(source, g->source_cells) * g->column_count * series_line(&g->domain->timed);
-}
-
 /* Brings a source into the domain; returns the sign that it comes with, or 0 if it is gone. */
 static double fold(const grid_operator *g, int column, int source[3], bool *mirrored) {
   double sign = 1;
@@ -31,6 +27,7 @@ static double fold(const grid_operator *g, int column, int source[3], bool *mirr
 static int gather_from(const grid_operator *g, const int cell[3], int row, const tap_row *pattern, tap *taps) {
   const tap_row *own = grid_row(g, cell, row);
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
+  const ptrdiff_t start = grid_source_start(g, base);
   int count = 0;
   for (const tap *t = own->taps; t < own->taps + own->count; ++t) {
     int source[3] = {base[0] + t->offset[0], base[1] + t->offset[1], base[2] + t->offset[2]};
@@ -38,7 +35,7 @@ static int gather_from(const grid_operator *g, const int cell[3], int row, const
     const double sign = fold(g, t->column, source, &mirrored);
     const int landing[3] = {source[0] - cell[0], source[1] - cell[1], source[2] - cell[2]};
     if (sign != 0 && (!pattern || (mirrored && find_tap(pattern, t->column, landing)))) {
-      taps[count++] = (tap){.distance = values_before(g, source) - values_before(g, base) +
+      taps[count++] = (tap){.distance = grid_source_start(g, source) - start +
                                         (ptrdiff_t)t->column * series_line(&g->domain->timed),
                             .mass = sign * t->mass,
                             .stiffness = sign * t->stiffness};

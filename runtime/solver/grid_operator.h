@@ -86,10 +86,15 @@ static inline ptrdiff_t cell_index(const int cell[3], const int cells[3]) {
 
 static inline ptrdiff_t cell_count(const int cells[3]) { return (ptrdiff_t)cells[0] * cells[1] * cells[2]; }
 
+/* Where the values of a cell begin in the source vector. */
+static inline ptrdiff_t grid_source_start(const grid_operator *g, const int source[3]) {
+  return cell_index(source, g->source_cells) * g->column_count * series_line(&g->domain->timed);
+}
+
 /* Where the distances of a cell's taps are counted from. */
 static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
-  return cell_index(base, g->source_cells) * g->column_count * series_line(&g->domain->timed);
+  return grid_source_start(g, base);
 }
 
 static inline bool axis_holds(double position, int cell, int cells) {
