@@ -1,3 +1,4 @@
+import io
 import math
 import multiprocessing
 import os
@@ -9,6 +10,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy
+import scipy.io
 import scipy.sparse
 
 import sama
@@ -94,6 +96,78 @@ class Matrices(unittest.TestCase):
         matrix = second_difference(21).tolil()
         matrix[5, 5] = 2.5
         self.assertRaisesRegex(sama.InputError, "rows 10 and 5", sama.from_matrix, matrix, (21,))
+
+
+def laplacian(nx, ny, eps=1.0):
+    return scipy.sparse.kronsum(eps * second_difference(nx), second_difference(ny))
+
+
+def rho(problem, **options):
+    return problem.analyze(compute="rho", **options)[0]["rho"]
+
+
+class MatricesAsStored(unittest.TestCase):
+    def test_swapped_axes_are_refused(self):
+        for nx, ny in (20, 30), (30, 20), (16, 32), (9, 40):
+            with self.assertRaisesRegex(sama.InputError, rf"fits \({ny}, {nx}\)"):
+                sama.from_matrix(laplacian(nx, ny), (nx, ny))
+            self.assertAlmostEqual(rho(sama.from_matrix(laplacian(nx, ny), (ny, nx))), 0.192464, 5)
+        with self.assertRaisesRegex(sama.InputError, r"fits \(12, 10, 8\)"):
+            sama.from_matrix(scipy.sparse.kronsum(laplacian(8, 10), second_difference(12)), (8, 10, 12))
+
+    def test_h_follows_from_the_shape(self):
+        problem = sama.from_matrix(laplacian(31, 31) * 32**2, (31, 31), mass=scipy.sparse.identity(961))
+        with self.assertWarnsRegex(sama.Note, "h is 1/32"):
+            found = rho(problem, lambda_=1)
+        self.assertAlmostEqual(found, rho(sama.load("fd2d"), lambda_=1, galerkin=True), 6)
+        self.assertAlmostEqual(found, rho(problem, tau=32**-2), 9)
+        with self.assertRaisesRegex(sama.InputError, "one mesh width"):
+            rho(problem, tau=1 / 16, coarse="direct")
+        with self.assertWarnsRegex(sama.Note, "h = 1/64"):
+            rho(sama.Problem(stiffness=STAR * 64**2, mass=sama.identity), tau=64**-2)
+
+    def test_single_precision(self):
+        exact = rho(sama.from_matrix(laplacian(31, 31, 0.1), (31, 31)))
+        for stored in laplacian(31, 31, 0.1).astype("f4"), laplacian(31, 31, 0.1).astype("f4").astype("f8"):
+            self.assertAlmostEqual(rho(sama.from_matrix(stored, (31, 31))), exact, 5)
+        array = numpy.array([[0, -1, 0], [-0.1, 2.2, -0.1], [0, -1, 0]], "f4")
+        self.assertAlmostEqual(rho(sama.Problem(stiffness=array)), exact, 5)
+
+    def test_linear_elements_assembled_in_single_precision(self):
+        n = 30
+        x = numpy.linspace(0, 1, n + 1, dtype="f4")
+        matrix = numpy.zeros(((n + 1)**2,) * 2, "f4")
+        for i, j, turn in numpy.ndindex(n, n, 2):
+            nodes = [(i, j), (i + turn, j + 1 - turn), (i + 1, j + 1)]
+            edges = numpy.array([[x[a], x[b]] for a, b in nodes])
+            edges = edges[[2, 0, 1]] - edges[[1, 2, 0]]
+            rows = [b * (n + 1) + a for a, b in nodes]
+            matrix[numpy.ix_(rows, rows)] += edges @ edges.T / (2 * abs(edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0]))
+        self.assertAlmostEqual(rho(sama.from_matrix(matrix, (n + 1, n + 1))), 0.192464, 4)
+
+    def test_matrix_market_with_few_digits(self):
+        mass = scipy.sparse.diags([1, 4, 1], [-1, 0, 1], (15, 15)) / 6
+        bilinear = scipy.sparse.kron(mass, second_difference(15)) + scipy.sparse.kron(second_difference(15), mass)
+        for matrix in bilinear, bilinear + scipy.sparse.kron(mass, second_difference(15)) / 7, laplacian(15, 15)**2:
+            for digits in 6, 9, 12:
+                stream = io.BytesIO()
+                scipy.io.mmwrite(stream, matrix * math.pi, precision=digits)
+                read = scipy.io.mmread(io.BytesIO(stream.getvalue()))
+                self.assertAlmostEqual(rho(sama.from_matrix(read, (15, 15))), rho(sama.from_matrix(matrix, (15, 15))), 4)
+
+    def test_a_small_reaction_is_kept(self):
+        matrix = laplacian(15, 15) + 1e-5 * scipy.sparse.identity(225)
+        with self.assertWarnsRegex(sama.Note, "reaction"):
+            rho(sama.from_matrix(matrix, (15, 15)), galerkin=True)
+
+    def test_keywords_are_obeyed_or_named(self):
+        problem = sama.Problem(stiffness=STAR, method={"coarse": "galerkin"})
+        self.assertAlmostEqual(rho(problem, galerkin=False), 0.192464, 5)
+        with self.assertWarnsRegex(sama.Note, "'omgea' is ignored"):
+            rho(problem, omgea=None, omega=None)
+        self.assertAlmostEqual(rho(sama.load("fd2d", time="be"), steady=numpy.True_, pre=numpy.int64(1)), 0.192464, 5)
+        self.assertEqual(rho(sama.load("fd2d", lambda_=9, nu1=3), tau=2**-12, pre=1), rho(sama.load("fd2d"), lambda_=1))
+        self.assertAlmostEqual(rho(sama.from_matrix(second_difference(15), numpy.int64(15))), rho(sama.load("fd1d"), steady=True))
 
 
 class Neighbours(unittest.TestCase):

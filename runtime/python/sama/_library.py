@@ -71,11 +71,11 @@ def _signal_watcher(caught: list[BaseException]) -> Generator[int, None, None]:
         yield 1
 
 
-def _warn(line: str) -> None:
+def warn(text: str) -> None:
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         level, frame = level + 1, frame.f_back
-    warnings.warn(line.partition(": ")[2], Note, stacklevel=level)
+    warnings.warn(text, Note, stacklevel=level)
 
 
 class Job:
@@ -109,7 +109,7 @@ class Job:
             raise caught[0]
         self._check(status)
         for line in _message(self._handle).decode(errors="replace").splitlines():
-            _warn(line)
+            warn(line.partition(": ")[2])
 
     def run(self) -> "Job":
         self._call(_run)

@@ -3,12 +3,13 @@
 import os
 from typing import Any, Optional
 
-from ._library import InputError, Job
+from ._library import InputError, Job, warn
 from ._options import merged, pairs
 from ._results import Path, Report, Rows, Symbols
 from ._weights import file_of
 
-_SHAPING = ("set", "smoother", "post_smoother", "coarse", "coarsen", "restriction", "prolongation", "algorithm")
+_SHAPING = ("set", "smoother", "post_smoother", "coarse", "coarsen", "restriction", "prolongation", "algorithm",
+            "galerkin", "restriction_scale")
 
 
 class Problem:
@@ -18,6 +19,10 @@ class Problem:
     `set` and `vary` take a dict.
     """
 
+    # Of one from a matrix with a mass: the method that was given with it, and the cells that its shape shows.
+    _matrix_method: Optional[dict[str, Any]] = None
+    _matrix_cells = 0
+
     def __init__(self, text: Optional[str] = None, **keys: Any) -> None:
         if (text is None) == (not keys) or not isinstance(text, (str, type(None))):
             raise InputError("Problem takes the text of a stencil file, or else keys, as in Problem(stiffness=array)")
@@ -26,7 +31,20 @@ class Problem:
         self.options: dict[str, Any] = {}
 
     def _job(self, command: str, options: dict[str, Any]) -> Job:
-        return Job(command, self.file, self.text, pairs(merged(self.options, options)))
+        chosen = list(pairs(merged(self.options, options)))
+        if self._matrix_method is not None:
+            self._check_fixed_width(command, dict(pairs(merged(self._matrix_method, merged(self.options, options)))))
+        return Job(command, self.file, self.text, chosen)
+
+    def _check_fixed_width(self, command: str, chosen: dict[str, Optional[str]]) -> None:
+        if any(word not in ("galerkin", "rap", "gca") for word in (chosen.get("coarse") or "rap").lower().split(",")):
+            raise InputError("a matrix with a mass holds for one mesh width, and cannot be rediscretized; leave the "
+                             "coarse operator Galerkin's, or write the stencil with sama.h")
+        is_steady = "steady" in chosen or chosen.get("time") == "steady"
+        if not is_steady and not {"tau", "dt"} & set(chosen) and "h" not in chosen:
+            warn(f"h is 1/{self._matrix_cells}, by the shape of the grid, and lambda is tau / h^2; give h or tau to choose"
+                 if command in ("analyze", "tune") else
+                 f"the solver's h is 1 / cells, and the matrix's 1/{self._matrix_cells}; give the step as tau")
 
     def analyze(self, **options: Any) -> Rows:
         """Predicts convergence factors."""

@@ -4,6 +4,7 @@ import cmath
 from typing import Any, Callable, Mapping
 
 from ._library import InputError
+from ._rounding import errors_of, restored
 
 
 def _operation(symbol: str, reflected: bool) -> Callable[["Formula", Any], "Formula"]:
@@ -68,8 +69,19 @@ def lua_of(value: Any) -> str:
     return f"complex({text}, {number.imag!r})" if number.imag else f"({text})" if number.real < 0 else text
 
 
+def _from_single(array: Any) -> Any:
+    import numpy
+
+    weights = numpy.asarray(array, dtype=complex if array.dtype.kind == "c" else float).ravel()
+    offsets = numpy.indices(array.shape).reshape(array.ndim, -1).T - (numpy.array(array.shape) - 1) / 2
+    is_valid = weights.size > 0 and numpy.isfinite(weights).all()
+    return restored(offsets, weights, errors_of(weights, array.dtype)).reshape(array.shape) if is_valid else array
+
+
 def formula_of(value: Any) -> Formula:
     """An array or nested lists are a stencil, as printed: the first row is the top one."""
+    if getattr(value, "ndim", 0) > 0 and hasattr(value, "tolist") and value.dtype.char in "efF":
+        value = _from_single(value)
     value = value.tolist() if hasattr(value, "tolist") else value
     dim, inner = 0, value
     while isinstance(inner, (list, tuple)):
