@@ -36,6 +36,15 @@ function list.all(items, test)
   end) == nil
 end
 
+---@param items any[]
+---@param wanted any
+---@return boolean
+function list.has(items, wanted)
+  return not list.all(items, function(item)
+    return item ~= wanted
+  end)
+end
+
 ---@generic T
 ---@param items T[]
 ---@param more T[]

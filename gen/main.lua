@@ -86,7 +86,8 @@ function commands.kernel(request)
   return kernel_of(method_of(request), request)
 end
 
---- The name and text of each file of a stand-alone analyzer, after the warnings.
+--- The warnings, and then each file of a stand-alone analyzer: its name, its text, and for one that users may edit its
+--- text with wildcards, as commands/project.c reads them.
 ---@param request Request
 ---@return string
 function commands.project(request)
@@ -97,16 +98,21 @@ function commands.project(request)
     hints = (request.options.hints or ""):gsub('[\\"$;%c]', "\\%0"),
     guard = kernel.symbol(method.problem):upper() .. "_H",
   }
+  local wildcards = { name = "\1", symbol = "\1_kernel", hints = "\2" }
   return joined({
     table.concat(method.problem.notes, "\n"),
     "kernel.c",
     kernel_of(method, request),
+    "",
     "kernel.h",
     text.fill("kernel.h.in", values),
+    "",
     "main.c",
     text.fill("main.c.in", values),
+    text.fill("main.c.in", wildcards),
     "CMakeLists.txt",
     text.fill("CMakeLists.txt.in", values),
+    text.fill("CMakeLists.txt.in", wildcards),
   })
 end
 

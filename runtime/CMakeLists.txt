@@ -15,7 +15,7 @@ function(sama_objects target)
 endfunction()
 
 # The layers, as docs/architecture.md has them.
-sama_objects(sama_core base lanes time settings fourier eigen search studies parallel solver analysis timelines algorithms api)
+sama_objects(sama_core base lanes time settings fourier precise eigen search studies parallel solver analysis timelines algorithms api)
 sama_objects(sama_jobs output jobs drawing commands)
 sama_objects(sama_cli cli)
 target_link_libraries(sama_jobs PRIVATE sama_cairo)
@@ -35,6 +35,10 @@ foreach(variant IN LISTS variants)
   target_compile_options(sama_lanes_${variant} PRIVATE ${${variant}_flags})
   list(APPEND core $<TARGET_OBJECTS:sama_lanes_${variant}>)
 endforeach()
+
+# Double-double arithmetic measures the rounding of each operation, so none may be fused.
+file(GLOB_RECURSE unfused CONFIGURE_DEPENDS precise/*.c)
+set_source_files_properties(${unfused} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # For the program and the tests, which reach past the public headers.
 add_library(sama_internal STATIC ${core} ${jobs} $<TARGET_OBJECTS:sama_cli> $<TARGET_OBJECTS:sama_host> $<TARGET_OBJECTS:sama_driver>)

@@ -30,6 +30,8 @@ foreach(source IN LISTS c_tests)
   sama_add_test(${name} LABEL c COMMAND ${name})
 endforeach()
 
+sama_add_test(analysis_reference_stiff LABEL extended COMMAND analysis_reference slow)
+
 # The same source with narrower vectors, and with the other compiler.
 foreach(name analysis_fast_paths analysis_screens analysis_quick_rates analysis_reference solver_solutions)
   sama_add_test(${name}_generic LABEL extended COMMAND ${name} ENVIRONMENT SAMA_ISA=generic SAMA_CFLAGS=)

@@ -129,6 +129,15 @@ local function settings(method)
   return fields
 end
 
+---@param tableau number[][]?
+---@return string stages, string values
+local function tableau_fields(tableau)
+  local rows = list.map(tableau or {}, function(row)
+    return ("       " .. (" %.17g,"):rep(#row) .. "\n"):format(table.unpack(row))
+  end)
+  return text.integer(math.max(0, #rows - 1)), tableau and "(const double[]){\n" .. table.concat(rows) .. "    }" or "NULL"
+end
+
 --- The C name of a file's kernel.
 ---@param problem Problem
 ---@return string
@@ -167,11 +176,9 @@ function kernel.emit(method, proven, stencils)
     text.comment(problem.source.name):gsub("\n", " "), text.comment(show.symbols(method, "text"))
   fields.dim, fields.has_mass = text.integer(problem.dim), text.integer(problem.finest.mass ~= nil)
   fields.coarsens_time = text.integer(method.coarsens_time)
-  fields.stages = text.integer(problem.tableau and #problem.tableau - 1 or 0)
-  local stages = list.map(problem.tableau or {}, function(row)
-    return ("       " .. (" %.17g,"):rep(#row) .. "\n"):format(table.unpack(row))
-  end)
-  fields.tableau = problem.tableau and "(const double[]){\n" .. table.concat(stages) .. "    }" or "NULL"
+  fields.stages, fields.tableau = tableau_fields(problem.tableau)
+  fields.coarse_stages, fields.coarse_tableau = tableau_fields(problem.coarse_tableau)
+  fields.has_coarse = text.integer(problem.finest.coarse ~= nil and not problem.finest.coarse.fields.is_inherited)
   fields.order = text.integer(problem.finest.order)
   fields.prefers_periodic = text.integer(space.prefers_periodic(problem.finest.cells))
   fields.level_count, fields.repeats = text.integer(#method.levels), text.integer(method.repeats)

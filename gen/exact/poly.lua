@@ -219,8 +219,13 @@ end
 ---@param name string
 ---@return fun(x: number|Poly, ...): number|Poly
 function poly.elementary(name)
-  return function(x, ...)
-    return poly.is(x) and poly.call(name, x) or math[name](x, ...)
+  ---@param x any
+  ---@return number|Poly
+  local function of(x)
+    return poly.is(x) and poly.call(name, x) or math[name](x)
+  end
+  return name ~= "log" and of or function(x, base)
+    return not base and of(x) or (poly.is(x) or poly.is(base)) and of(x) / of(base) or math.log(x, base)
   end
 end
 

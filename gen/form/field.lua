@@ -4,6 +4,7 @@ local fail = require("fail")
 local host = require("host")
 local limits = require("limits")
 local list = require("list")
+local notes = require("notes")
 local poly = require("exact.poly")
 local quadrature = require("form.quadrature")
 local simplex = require("form.simplex")
@@ -113,9 +114,21 @@ function field.new(mesh, name, family_name, degree, ...)
   local self =
     { name = name, family = family, family_name = known_name, mesh = mesh, is_vector = family.mapping ~= nil }
   local choice = { mesh = mesh, degree = field.check_degree(mesh.dim, degree, family.lowest), nodes = field.nodes() }
-  for _, word in ipairs({ ... }) do
-    self.is_vector, choice.nodes =
-      self.is_vector or word == "vector", word == "vector" and choice.nodes or field.nodes(word)
+  local words, nodes, has_nodes = table.pack(...), nil, false
+  for index = 1, words.n do
+    local word = words[index]
+    if word == "vector" then
+      self.is_vector = true
+    elseif word then
+      if nodes and nodes ~= word then
+        notes.warn(fail.place(), "the field '%s' names two kinds of nodes, and '%s' is ignored", name, nodes)
+      end
+      local of_degree = field.nodes(word)
+      nodes, choice.nodes = word, function(own)
+        has_nodes = true
+        return of_degree(own)
+      end
+    end
   end
   if mesh.simplices and not family.space or mesh.dim < (family.lowest_dim or 1) then
     fail.here("the family '%s' does not exist on %s", known_name, mesh.name)
@@ -123,6 +136,9 @@ function field.new(mesh, name, family_name, degree, ...)
   declared = declared + 1
   self.rank, self.degree, self.parts =
     declared, choice.degree, (mesh.simplices and simplex or box).parts(family, choice)
+  if nodes and nodes ~= "gauss-lobatto" and not has_nodes then
+    notes.warn(fail.place(), "'%s' is ignored: this element of the family '%s' has no nodes to choose", nodes, known_name)
+  end
   if self.is_vector and not family.mapping then
     self.parts = list.map(list.repeated(self.parts[1], mesh.dim), function(part, axis)
       return setmetatable({ axis = axis }, { __index = part })

@@ -72,6 +72,40 @@ function lexical.hidden_widths(code)
   return found
 end
 
+local OPENS = { ["{"] = true, ["("] = true, ["["] = true, ["function"] = true, ["do"] = true, ["if"] = true }
+local CLOSES = { ["}"] = true, [")"] = true, ["]"] = true, ["end"] = true, ["until"] = true }
+OPENS["repeat"] = true
+
+--- The keys that stand twice in one pair of braces, where Lua keeps the last.
+---@param code string
+---@return { name: string, line: integer, first: integer }[]
+function lexical.repeated_keys(code)
+  local found, open, at, previous = {}, { {} }, 1, ""
+  while #found < 8 do
+    at = code:find("%S", at)
+    if not at then
+      break
+    end
+    local token = code:match("^[%w_]+", at) or code:match('^"[^"\n]*"', at) or code:match("^'[^'\n]*'", at)
+    token = token or code:sub(at, at)
+    local keys = (previous == "{" or previous == "," or previous == ";") and open[#open].keys
+    local name = keys and (code:match("^([%a_][%w_]*)%s*=[^=]", at) or code:match("^%[%s*[\"']([^\"'\n]*).%s*%]%s*=[^=]", at))
+    if name and keys[name] then
+      found[#found + 1] = { name = name, line = lexical.line_at(code, at), first = lexical.line_at(code, keys[name]) }
+    end
+    if name then
+      keys[name] = at
+    end
+    if OPENS[token] then
+      open[#open + 1] = { keys = token == "{" and {} or nil }
+    elseif CLOSES[token] and #open > 1 then
+      open[#open] = nil
+    end
+    at, previous = at + #token, token
+  end
+  return found
+end
+
 --- The habit of another language that a line shows, as the end of a message.
 ---@param line string of code
 ---@return string?

@@ -9,9 +9,26 @@ local membrane = require("load.membrane")
 local notes = require("notes")
 local expression = require("paste.expression")
 local symbols = require("exact.symbols")
+local unused = require("load.unused")
 local vocabulary = require("load.vocabulary")
 
 local source = {}
+
+--- Those of a grid, and with those that only the finest has.
+source.GRID_KEYS = {
+  "unknowns",
+  "centering",
+  "mass",
+  "stiffness",
+  "scale",
+  "restriction",
+  "prolongation",
+  "coarsen",
+  "coarse",
+  "smoothers",
+  "patches",
+}
+source.KEYS = list.extend({ "dim", "method", "expect", "tableau" }, source.GRID_KEYS)
 
 ---@class File
 ---@field path string as messages show it
@@ -25,6 +42,7 @@ local source = {}
 ---@field parameters { name: string, default: number, symbol: Poly }[]
 ---@field options { name: string, value: number|string|boolean }[]
 ---@field import fun(name: string): any
+---@field own_restrictions table<any, boolean> those that the user wrote, and did not import from the bundle
 ---@field notes string[] of this and all later stages
 
 ---@param name string
@@ -71,7 +89,16 @@ local function run(services)
   for _, hidden in ipairs(file.directory and lexical.hidden_widths(lexical.code(file.text)) or {}) do
     vocabulary.warn_of_width(file.path .. ":" .. hidden.line, hidden.name)
   end
-  local value = fail.within(file.path, chunk)
+  local value = fail.within(file.path, function()
+    local first, second = chunk()
+    if second ~= nil then
+      notes.warn(file.path, "the file returns several values, and only the first is read; put all in one table")
+    end
+    return first
+  end)
+  if file.directory then
+    unused.warn_of_text(file, source.KEYS)
+  end
   if not file.text:find("%S") then
     fail.at(file.path, "the file is empty")
   elseif value == nil then
@@ -129,6 +156,9 @@ end
 ---@return number|string|boolean
 local function option(loaded, settings, name, default)
   local earlier = declared(loaded, "options", name)
+  if earlier and default ~= nil and default ~= earlier.default then
+    notes.warn(fail.place(), "the option '%s' has two defaults; the first, %s, holds", name, tostring(earlier.default))
+  end
   if earlier then
     return earlier.value
   end
@@ -146,7 +176,7 @@ local function option(loaded, settings, name, default)
       fail.here("the option '%s' needs true or false, not '%s'", name, typed)
     end
   end
-  table.insert(loaded.options, { name = name, value = value })
+  table.insert(loaded.options, { name = name, value = value, default = default })
   return value
 end
 
@@ -190,15 +220,19 @@ function source.load(path, settings)
     fail.at(nil, "%s is neither a file nor a bundled stencil%s", path, hint)
   end
   local loaded = { name = file.directory and name or name:lower(), file = file, parameters = {}, options = {} }
-  loaded.notes = notes.start()
-  local imported, running, count = {}, { [file.path] = true }, 0
+  loaded.notes, loaded.own_restrictions = notes.start(), {}
+  local imported, running, count, of_bundle = {}, { [file.path] = true }, 0, {}
 
   ---@param importer File
   ---@return table
   local function services(importer)
     ---@param wanted any
+    ---@param further any
     ---@return any
-    local function import(wanted)
+    local function import(wanted, further)
+      if further ~= nil then
+        notes.warn(fail.place(), "import takes one name, and ignores what follows it")
+      end
       if type(wanted) ~= "string" or not wanted:match("^[^./\\%c][^/\\%c]*$") then
         fail.here("import takes the plain name of a stencil file beside this one, or of a bundled one; no folders")
       end
@@ -221,6 +255,7 @@ function source.load(path, settings)
         end
         running[found.path] = true
         imported[found.text] = run(services(found))
+        of_bundle[imported[found.text]] = not found.directory
         running[found.path] = nil
       end
       return imported[found.text]
@@ -234,11 +269,11 @@ function source.load(path, settings)
       from_setting = function(wanted)
         return from_setting(loaded, settings, wanted)
       end,
-      param = function(...)
-        return param(loaded, ...)
+      param = function(wanted, default)
+        return param(loaded, wanted, default)
       end,
-      option = function(...)
-        return option(loaded, settings, ...)
+      option = function(wanted, default)
+        return option(loaded, settings, wanted, default)
       end,
     }
   end
@@ -246,6 +281,14 @@ function source.load(path, settings)
   local own = services(file)
   local value = run(own)
   loaded.value, loaded.import = fail.within(file.path, membrane.inward, value), membrane.inward(own.import)
+  local grid, inner = value, loaded.value
+  for _ = 1, limits.levels do
+    if not (list.is_plain(grid) and list.is_plain(inner)) then
+      break
+    end
+    loaded.own_restrictions[inner.restriction or false] = file.directory and not of_bundle[grid.restriction or false]
+    grid, inner = grid.coarse, inner.coarse
+  end
   return loaded
 end
 

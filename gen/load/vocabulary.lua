@@ -13,6 +13,7 @@ local poly = require("exact.poly")
 local stencil = require("model.stencil")
 local symbols = require("exact.symbols")
 local text_stencil = require("load.text_stencil")
+local unused = require("load.unused")
 local words = require("form.words")
 require("model.recipe")
 
@@ -128,6 +129,7 @@ function vocabulary.environment(services)
     inverse = chain.inverse,
     interpolate = embedding.interpolate,
   })
+  setmetatable(names, nil)
   for name, value in pairs(membrane.outward(words)) do
     names[name] = value
   end
@@ -162,6 +164,8 @@ function vocabulary.environment(services)
     __newindex = function(_, name, value)
       if lexical.WIDTHS[name] and type(value) == "number" then
         vocabulary.warn_of_width(fail.place(), name)
+      elseif rawget(names, name) == nil then
+        unused.warn_of_name(services.file, fail.place(), name)
       end
       rawset(names, name, value)
     end,

@@ -122,6 +122,7 @@ function catalogue.smoother(wanted, K, grids, omega)
     for name, formula in pairs(named(grid, "smoothers")) do
       places[name] = grid.place("smoothers", name)
       definitions[name] = {
+        of_file = true,
         steps = type(formula) == "function" and formula or function()
           return formula
         end,

@@ -85,10 +85,19 @@ end
 
 Chain.__sub, Chain.__unm, Chain.__div = stencil.metatable.__sub, stencil.metatable.__unm, stencil.metatable.__div
 
-for _, name in ipairs({ "diagonal", "lower", "upper", "block", "select", "adjoint" }) do
-  Chain.methods[name] = function(self, ...)
+for name, has_arguments in
+  pairs({ diagonal = false, lower = false, upper = false, block = true, select = true, adjoint = false })
+do
+  ---@param self Chain
+  ---@param first any
+  ---@param second any
+  ---@return any
+  local function method(self, first, second)
     local value = chain.collapsed(self)
-    return (getmetatable(value).methods[name] or fail.here("'%s' needs an operator", name))(value, ...)
+    return (getmetatable(value).methods[name] or fail.here("'%s' needs an operator", name))(value, first, second)
+  end
+  Chain.methods[name] = has_arguments and method or function(self)
+    return method(self)
   end
 end
 

@@ -2,11 +2,15 @@
 local fail = require("fail")
 local limits = require("limits")
 local list = require("list")
+local notes = require("notes")
+local number = require("exact.number")
 local operator = require("model.operator")
+local periods = require("model.periods")
 local poly = require("exact.poly")
 local rounding = require("exact.rounding")
 local space = require("model.space")
 local stencil = require("model.stencil")
+local unused = require("load.unused")
 
 local element = {}
 
@@ -65,6 +69,14 @@ function element.offset(from, to)
   return { to.cell[1] - from.cell[1], to.cell[2] - from.cell[2], to.cell[3] - from.cell[3] }
 end
 
+---@param weight Poly
+---@return string
+local function text_of(weight)
+  return table.concat(list.map(poly.terms(weight), function(term)
+    return ("%.12g %s;"):format(number.float(term.factor), term.monomial)
+  end))
+end
+
 local KEYS = { dim = true, unknowns = true, nodes = true, matrix = true, period = true }
 
 --- assemble { nodes = ..., matrix = ..., unknowns = ..., period = ... } adds one element to every cell.
@@ -87,7 +99,11 @@ function element.assemble(spec)
   local cells = space.read(dim, spec.unknowns)
   local nodes = element.read_nodes(cells, spec.nodes)
   local period = spec.period and stencil.read_period(spec.period) or operator.UNIT
-  return operator.build(cells, cells, period, function(add)
+  unused.declare(spec, list.keys(KEYS))
+  if spec.dim ~= nil and spec.dim ~= dim then
+    notes.warn(fail.place(), "dim in assemble is ignored: its nodes have %d coordinates", dim)
+  end
+  local assembled = operator.build(cells, cells, period, function(add)
     for _, cell in ipairs(list.box(period)) do
       local matrix = type(spec.matrix) == "function" and spec.matrix(table.unpack(cell, 1, dim)) or spec.matrix
       local values = {}
@@ -111,6 +127,16 @@ function element.assemble(spec)
       end
     end
   end)
+  if type(spec.matrix) == "function" and not spec.period then
+    periods.check(function(cell)
+      return table.concat(list.map(spec.matrix(table.unpack(cell, 1, dim)), function(row)
+        return table.concat(list.map(row, function(weight)
+          return text_of(poly.of(weight))
+        end))
+      end))
+    end, dim, 1, "the element's matrix")
+  end
+  return assembled
 end
 
 return element

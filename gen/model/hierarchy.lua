@@ -11,6 +11,7 @@ local problem = require("model.problem")
 local sample = require("exact.sample")
 local scaling = require("model.scaling")
 local slips = require("model.slips")
+local space = require("model.space")
 local symbols = require("exact.symbols")
 local transfer_pair = require("model.transfer_pair")
 
@@ -29,6 +30,7 @@ local hierarchy = {}
 ---@field problem Problem
 ---@field levels Level[]
 ---@field coarsens_time boolean
+---@field restricts_values boolean as Parareal and MGRIT do
 ---@field repeats boolean the last level stands for all coarser ones
 ---@field choices table<string, string> the options that the generator has fixed
 
@@ -40,6 +42,7 @@ hierarchy.DEFAULTS = {
   coarsen = "2",
   restriction = false,
   prolongation = false,
+  ["restriction-scale"] = false,
 }
 
 local IN_TIME_DEFAULTS = { smoother = "exact", coarsen = "1" }
@@ -127,14 +130,34 @@ local function check_rediscretizable(grid, factors)
   end
 end
 
+--- Tells a user that their own restriction is not used as they wrote it.
+---@param method Hierarchy
+---@param written Operator
+---@param used Operator
+---@param place string
+local function note_rescaling(method, written, used, place)
+  local factor = transfer_pair.rescaling(written, used)
+  local how = method.restricts_values
+      and not transfer_pair.keeps_constants(written)
+      and "rescaled so that each row sums to 1, since values are restricted"
+    or not method.restricts_values
+      and factor ~= nil
+      and method.choices.coarse ~= "galerkin"
+      and ("%s, so that it fits the rows of the coarse system"):format(factor and "multiplied by " .. factor or "rescaled")
+  if how then
+    notes.say(place, "the restriction is %s; --restriction-scale none takes it as written", how)
+  end
+end
+
 --- The transfers below a grid. The restriction also carries the ratio of the two grids' row factors,
 --- which is the same as dividing each system by its own.
 ---@param level Level
 ---@param grid Discretization
 ---@param coarse Discretization
 ---@param choose fun(name: string): table?
----@param owner Problem
-local function add_transfers(level, grid, coarse, choose, owner)
+---@param method Hierarchy
+local function add_transfers(level, grid, coarse, choose, method)
+  local owner = method.problem
   local given, places = {}, { default = grid.place(grid.fields.unknowns and "unknowns" or "stiffness") }
   for _, kind in ipairs({ "restriction", "prolongation" }) do
     local choice = choose(kind)
@@ -148,11 +171,16 @@ local function add_transfers(level, grid, coarse, choose, owner)
     factors = level.factors,
     samplers = { sample.at(parameters, false), sample.at(parameters, true) },
   }
-  local restriction, prolongation = transfer_pair.read(given, places, step)
+  local restriction, prolongation, written = transfer_pair.read(given, places, step)
   local widened = symbols.rescaling(owner.dim, level.factors, function(factor)
     return factor
   end)
   level.restriction, level.prolongation = restriction * (widened(coarse.scale) / grid.scale), prolongation
+  if method.choices["restriction-scale"] == "none" then
+    level.restriction = written or operator.adjoint(prolongation)
+  elseif written and owner.source.own_restrictions[given.restriction] then
+    note_rescaling(method, written, level.restriction, places.restriction)
+  end
 end
 
 --- R K P in the coarse grid's widths.
@@ -198,7 +226,7 @@ local function chooser(result, options)
   local method = result.problem.method
   local own = method.algorithm and method.algorithm.value:lower():gsub("_", "-"):match("[^,]*") or "waveform"
   local algorithm = options.algorithm and options.algorithm:lower():gsub("_", "-") or own
-  result.coarsens_time = algorithm ~= "waveform"
+  result.coarsens_time, result.restricts_values = algorithm ~= "waveform", algorithm == "mgrit" or algorithm == "parareal"
   return function(name)
     local default = result.coarsens_time and IN_TIME_DEFAULTS[name] or hierarchy.DEFAULTS[name]
     local choice = options[name] and { value = options[name], typed = true }
@@ -229,25 +257,48 @@ local function smoothers_of(method, choose, system, grids)
   return { pre, post and post.value:lower() ~= pre.name and named(post) or pre }
 end
 
---- All levels have the finest grid, where only time is coarsened.
+--- All levels have the finest grid, where only time is coarsened. Each has the operator of the next `coarse` table.
 ---@param result Hierarchy
 ---@param choose fun(name: string): table?
 ---@return Hierarchy
 local function on_one_grid(result, choose)
-  local grid = result.problem.finest
-  local system, same = system_of(grid), operator.identity(grid.cells)
-  system.splits, result.repeats = true, true
-  result.choices.scale, result.choices.coarsen = scaling.text(grid.scale), "1"
-  result.levels[1] = {
-    cells = grid.cells,
-    system = system,
-    scale = grid.scale,
-    factors = operator.UNIT,
-    restriction = same,
-    prolongation = operator.identity(grid.cells),
-    smoothers = smoothers_of(result, choose, system, { grid }),
-  }
+  local finest, grids = result.problem.finest, {}
+  local grid = finest
+  result.choices.scale, result.choices.coarsen, result.repeats = scaling.text(finest.scale), "1", true
+  while grid do
+    local system = grid == finest and system_of(grid)
+      or operator.between(system_of(grid) * (finest.scale / grid.scale), finest.cells, finest.cells)
+    system.splits = true
+    table.insert(grids, 1, grid)
+    result.levels[#grids] = {
+      cells = finest.cells,
+      system = system,
+      scale = finest.scale,
+      factors = operator.UNIT,
+      restriction = operator.identity(finest.cells),
+      prolongation = operator.identity(finest.cells),
+      smoothers = smoothers_of(result, choose, system, grids),
+    }
+    local coarse = grid.coarse
+    if coarse and (is_in_degree(grid) or not space.same(coarse.cells, finest.cells)) then
+      notes.say(grid.place("coarse"), "coarse has other unknowns, so it is left out; --coarsen brings it in")
+      coarse = nil
+    end
+    grid = coarse and not (coarse.fields.is_inherited and not coarse.coarse) and coarse or nil
+  end
   return result
+end
+
+--- Refuses a word that an option does not have.
+---@param result Hierarchy
+---@param choice table?
+---@param name string of the option
+---@param what string
+---@param words string[]
+local function check_word(result, choice, name, what, words)
+  if choice and not list.has(words, result.choices[name]) then
+    fail.at(choice.place, "unknown %s '%s'%s", what, choice.value, fail.method_hint(choice.value, words))
+  end
 end
 
 ---@param owner Problem
@@ -257,14 +308,10 @@ end
 function hierarchy.build(owner, options, depth)
   local result = { problem = owner, levels = {}, repeats = false, choices = {} }
   local choose = chooser(result, options)
-  local coarse_rule = choose("coarse")
-  if result.choices.coarse ~= "direct" and result.choices.coarse ~= "galerkin" then
-    fail.at(
-      coarse_rule.place,
-      "unknown coarse operator '%s'%s",
-      coarse_rule.value,
-      fail.method_hint(coarse_rule.value, { "direct", "galerkin" })
-    )
+  check_word(result, choose("coarse"), "coarse", "coarse operator", { "direct", "galerkin" })
+  check_word(result, choose("restriction-scale"), "restriction-scale", "restriction-scale", { "auto", "none" })
+  if owner.coarse_tableau and not result.coarsens_time then
+    notes.say(owner.finest.place("coarse", "tableau"), "the coarse tableau is only for --algorithm parareal or mgrit")
   end
   if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
     return on_one_grid(result, choose)
@@ -292,10 +339,13 @@ function hierarchy.build(owner, options, depth)
     local finer = list.find(grids, function(candidate)
       return candidate.cells == grid.cells and (candidate.fields.restriction or candidate.fields.prolongation)
     end)
-    add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, owner)
+    add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, result)
     level.smoothers = smoothers_of(result, choose, system, grids)
     if result.choices.coarse == "galerkin" then
       system = galerkin(level)
+      if coarse ~= grid and not coarse.fields.is_inherited and space.same(coarse.cells, grid.cells) and not is_in_degree(grid) then
+        notes.say(coarse.place(), "the coarse operator is R K P, so the one in 'coarse' is left out; --coarse direct uses it")
+      end
     else
       check_rediscretizable(coarse, level.factors)
       slips.check_reading(grid)

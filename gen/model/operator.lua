@@ -444,15 +444,26 @@ function operator.uses(op, test)
   return false
 end
 
+local direction = 1
+
 --- Negative if the entry's column comes before its row in lexicographic order, positive if after, else 0.
 ---@param entry Entry
 ---@return integer
 function operator.order(entry)
   local offset = entry.offset
-  return offset[3] ~= 0 and offset[3]
-    or offset[2] ~= 0 and offset[2]
-    or offset[1] ~= 0 and offset[1]
-    or entry.column - entry.row
+  return direction
+    * (offset[3] ~= 0 and offset[3] or offset[2] ~= 0 and offset[2] or offset[1] ~= 0 and offset[1] or entry.column - entry.row)
+end
+
+--- Calls `action` with that order reversed.
+---@param action function
+---@param ... any
+---@return any, any
+function operator.in_reverse_order(action, ...)
+  direction = -1
+  local first, second = action(...)
+  direction = 1
+  return first, second
 end
 
 return operator

@@ -17,6 +17,7 @@ local source = require("load.source")
 local space = require("model.space")
 local stencil = require("model.stencil")
 local tableau = require("model.tableau")
+local unused = require("load.unused")
 
 local problem = {}
 
@@ -37,24 +38,10 @@ local problem = {}
 ---@field source Source
 ---@field dim integer
 ---@field tableau number[][]? the rows of A, and then b
+---@field coarse_tableau number[][]? that of the coarser levels in time
 ---@field finest Discretization
 ---@field method table<string, { value: string, place: string }> defaults under the options' names
 ---@field notes string[]
-
-local GRID_KEYS = {
-  "unknowns",
-  "centering",
-  "mass",
-  "stiffness",
-  "scale",
-  "restriction",
-  "prolongation",
-  "coarsen",
-  "coarse",
-  "smoothers",
-  "patches",
-}
-local FILE_KEYS = list.extend({ "dim", "method", "expect", "tableau" }, GRID_KEYS)
 
 ---@param fields table
 ---@param keys string[]
@@ -63,9 +50,7 @@ local function check_keys(fields, keys, place)
   for _, key in ipairs(list.keys(fields)) do
     if type(key) ~= "string" then
       fail.at(place(), "the table has a value without a name; a decimal comma or a missing 'key =' does that")
-    elseif not list.find(keys, function(known)
-      return known == key
-    end) then
+    elseif not list.has(keys, key) then
       local hint = key:find("^h[xyz]?$") and ("; %s is symbolic, and --%s sets it"):format(key, key)
       fail.at(place(key), "unknown key '%s'%s", key, hint or fail.hint(key, keys))
     end
@@ -117,7 +102,8 @@ end
 --- Finds the factor that a grid's rows carry. Those of a weak form are integrals over a cell.
 ---@param grid Discretization
 ---@param relative boolean the mass takes its scale from the stiffness
-local function find_scale(grid, relative)
+---@param finer Discretization?
+local function find_scale(grid, relative, finer)
   local is_form = expression.is(grid.fields.stiffness)
   grid.order = is_form and assembly.order(grid.fields.stiffness) or 0
   grid.pieces = is_form and {} or moments.pieces(grid.stiffness, grid.sampler)
@@ -131,9 +117,47 @@ local function find_scale(grid, relative)
       grid.scale, grid.other_power = scaling.find(mass, grid.pieces, notes.mention("fractions that they round"))
     end)
   end
+  if finer and not finer.other_power and poly.same(grid.scale, finer.scale) then
+    grid.other_power = nil -- the finer grid has settled the reading
+  end
   slips.check(grid)
   if relative then
     slips.check_reading(grid)
+    slips.check_typed_width(grid)
+  end
+end
+
+--- A coarse table without a stiffness has the finer one, and with it the finer mass and scale unless it has its own.
+---@param fields table
+---@param finer table
+---@return table
+local function with_finer_keys(fields, finer)
+  if fields.stiffness ~= nil or fields.unknowns or fields.centering then
+    return fields
+  end
+  local whole = { stiffness = finer.stiffness, mass = finer.mass, scale = finer.scale, is_inherited = not fields.mass }
+  for key, value in pairs(fields) do
+    whole[key] = value
+  end
+  return whole
+end
+
+--- Warns of what the readers of these keys would pass over.
+---@param fields table
+---@param place fun(...: string): string
+local function check_lists(fields, place)
+  fail.within(place("centering"), unused.warn_of_keys, fields.centering, "centering")
+  fail.within(place("coarsen"), unused.warn_of_keys, fields.coarsen, "coarsen")
+  for _, key in ipairs({ "patches", "smoothers" }) do
+    local kind = key == "patches" and "a list of nodes" or "a formula"
+    for _, name in ipairs(list.is_plain(fields[key]) and list.keys(fields[key]) or {}) do
+      local value = fields[key][name]
+      if type(value) ~= "table" and type(value) ~= "function" then
+        notes.warn(place(key, name), "'%s' in %s is not %s, and is ignored; options go in 'method'", name, key, kind)
+      elseif key == "patches" then
+        fail.within(place(key, name), unused.warn_of_keys, value, ("the patch '%s'"):format(name))
+      end
+    end
   end
 end
 
@@ -146,6 +170,10 @@ end
 local function discretization(fields, place, owner, finer, depth)
   local grid = { fields = fields, place = place, sampler = sample.at(owner.source.parameters, true) }
   grid.cells = cells_of(fields, place, owner, finer)
+  check_lists(fields, place)
+  if finer and finer.mass and not fields.mass and space.same(grid.cells, finer.cells) then
+    grid.cells = finer.cells
+  end
   if fields.stiffness == nil then
     fail.at(place(), "the key 'stiffness' is missing")
   end
@@ -162,7 +190,7 @@ local function discretization(fields, place, owner, finer, depth)
   elseif finer and grid.mass and not finer.mass then
     fail.at(place("mass"), "the coarse grid has a mass, but the fine grid has none")
   end
-  find_scale(grid, relative)
+  find_scale(grid, relative, finer)
   grid.mass = relative and grid.mass * grid.scale or grid.mass
   if fields.coarse ~= nil then
     ---@param ... string
@@ -177,8 +205,11 @@ local function discretization(fields, place, owner, finer, depth)
           .. 'for Galerkin coarsening write method = { coarse = "galerkin" }'
       )
     end
-    check_keys(fields.coarse, GRID_KEYS, inner)
-    grid.coarse = discretization(fields.coarse, inner, owner, grid, depth + 1)
+    check_keys(fields.coarse, list.extend({ not finer and "tableau" or nil }, source.GRID_KEYS), inner)
+    owner.coarse_tableau = owner.coarse_tableau
+      or fields.coarse.tableau ~= nil and fail.within(inner("tableau"), tableau.read, fields.coarse.tableau)
+      or nil
+    grid.coarse = discretization(with_finer_keys(fields.coarse, fields), inner, owner, grid, depth + 1)
   end
   return grid
 end
@@ -225,7 +256,7 @@ function problem.read(loaded)
         .. "a transfer or a single stencil is for import"
     )
   end
-  check_keys(fields, FILE_KEYS, place)
+  check_keys(fields, source.KEYS, place)
   local mesh = expression.is(fields.stiffness) and (fields.stiffness.mesh or { dim = 1 })
   result.dim = fields.dim == nil and mesh and mesh.dim or math.type(fields.dim) and math.tointeger(fields.dim)
   if not result.dim or result.dim < 1 or result.dim > 3 then
@@ -236,6 +267,10 @@ function problem.read(loaded)
   end
   for _, key in ipairs(list.keys(fields.method or {})) do
     local at = place("method", key)
+    if result.method[problem.option_name(key)] then
+      notes.warn(at, "method names '%s' twice, and only '%s' is read", problem.option_name(key), key)
+    end
+    fail.within(at, unused.warn_of_keys, fields.method[key], ("the list for '%s'"):format(key))
     result.method[problem.option_name(key)] = { value = problem.option_text(fields.method[key], at, key), place = at }
   end
   result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil

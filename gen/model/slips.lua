@@ -52,6 +52,30 @@ function slips.check(grid)
   end
 end
 
+--- Warns of a diffusion that holds the square of a number of cells, where the identity as the mass takes the rows' h^2.
+---@param grid Discretization
+function slips.check_typed_width(grid)
+  for _, piece in ipairs(scaling.power(grid.scale) == 2 and not grid.fields.scale and grid.pieces or {}) do
+    local second = moments.of(piece, 2)
+    local cells = math.sqrt(math.abs(second.sum) / 2)
+    if
+      #grid.pieces == 1
+      and moments.orders(piece)[1] == 2
+      and math.max(table.unpack(second.powers)) == 2
+      and cells > 7.5
+      and math.abs(cells - math.floor(cells + 0.5)) < 1e-5 * cells
+      and not notes.mention("is given a value here")
+    then
+      notes.warn(
+        grid.place("stiffness"),
+        "the weights seem to hold 1 / h^2 with h = 1/%.0f, but a stencil without h is taken to be divided by h^2 as "
+          .. "well; h is symbolic: write the stencil / h^2, and set h with --h",
+        cells
+      )
+    end
+  end
+end
+
 --- Says which factor was taken, where the weights allow another and it matters.
 ---@param grid Discretization
 function slips.check_reading(grid)

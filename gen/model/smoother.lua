@@ -6,10 +6,13 @@ local fail = require("fail")
 local limits = require("limits")
 local linearize = require("model.linearize")
 local list = require("list")
+local notes = require("notes")
 local operator = require("model.operator")
+local periods = require("model.periods")
 local poly = require("exact.poly")
 local space = require("model.space")
 local stencil = require("model.stencil")
+local unused = require("load.unused")
 
 local smoother = {}
 
@@ -31,6 +34,7 @@ local LARGEST_TESTED = 160 -- rows of a patch whose rank is tested
 ---@field argument string? the form of its argument, if it takes one
 ---@field schedule string? how the runtime weighs successive sweeps: a key of emit/level's table
 ---@field suffix string? it is for any patch, with this after the patch's name
+---@field of_file boolean? a stencil file gives it
 ---@field has_period boolean? with a patch's name, it takes a period as its argument
 ---@field steps fun(K: Operator, grid: Grid): table
 
@@ -141,9 +145,27 @@ local function read_colour(step, cells)
     fail.here("a step's colour is a function of a cell's indices and an unknown's name")
   end
   local period = stencil.read_period(step.period or { table.unpack({ 2, 2, 2 }, 1, cells.dim) })
-  return operator.diagonal(cells, period, function(cell, row)
-    return step.colour(cell, cells.unknowns[row].name) and poly.one or poly.zero
+  ---@param cell integer[]
+  ---@param unknown Unknown
+  ---@return boolean
+  local function is_updated(cell, unknown)
+    local answer = step.colour(cell, unknown.name)
+    if answer == 0 then
+      notes.warn(fail.place(), "a colour gives the number 0, which is true in Lua; compare it, as in (...) %% 2 == 1")
+    end
+    return answer and true or false
+  end
+  local kept = operator.diagonal(cells, period, function(cell, row)
+    return is_updated(cell, cells.unknowns[row]) and poly.one or poly.zero
   end)
+  if not step.period then
+    periods.check(function(cell)
+      return table.concat(list.map(cells.unknowns, function(unknown)
+        return is_updated(cell, unknown) and "1" or "0"
+      end))
+    end, cells.dim, 2, "a step's colour")
+  end
+  return kept
 end
 
 --- The work of a step that states none: a residual and a product with each factor, on the unknowns of its colour.
@@ -176,12 +198,14 @@ local function read_step(written, K, name, grid)
     fail.here("a step of the smoother '%s' is a list of factors, such as { inverse(K:diagonal()) }", name)
   end
   for _, key in ipairs(list.keys(written)) do
-    if
-      type(key) ~= "number"
-      and not (" " .. table.concat(STEP_KEYS, " ") .. " "):find(" " .. tostring(key) .. " ", 1, true)
-    then
+    if type(key) ~= "number" and not list.has(STEP_KEYS, key) then
       fail.here("unknown key '%s' in a step of the smoother '%s'%s", key, name, fail.hint(key, STEP_KEYS))
     end
+  end
+  unused.declare(written, STEP_KEYS)
+  unused.warn_of_keys(written, ("a step of the smoother '%s'"):format(name))
+  if written.period and not written.colour or written.work ~= nil and not tonumber(written.work) then
+    notes.warn(fail.place(), "a step's %s, and is ignored", written.period and "period has no colour" or "work is no number")
   end
   local step = { weight = poly.of(written.weight or grid.omega), factors = read_factors(written, K, name, grid) }
   if poly.uses(step.weight, function(atom)
@@ -197,6 +221,75 @@ local function read_step(written, K, name, grid)
   return step, work
 end
 
+--- The steps that a formula gives, in the order in which it writes them, and their work.
+---@param name string
+---@param definition Definition
+---@param K Operator
+---@param grid Grid
+---@return table[] steps, number work
+local function written_steps(name, definition, K, grid)
+  local written, total = definition.steps(K, grid), 0
+  if type(written) == "table" and getmetatable(written) then
+    written = { chain.is(written) and written or chain.inverse(written) }
+  elseif type(written) ~= "table" or #written == 0 or #written > limits.steps then
+    fail.here(
+      "the smoother '%s' must give a splitting M, a formula such as inverse(M), or a list of 1 to %d steps",
+      name,
+      limits.steps
+    )
+  end
+  for _, key in ipairs(list.keys(written)) do
+    if math.type(key) ~= "integer" or key < 1 or key > #written then
+      notes.warn(
+        fail.place(),
+        "the key '%s' beside the steps of the smoother '%s' is ignored; a step's keys go inside its own braces, "
+          .. "as in { { inverse(M), weight = 0.8 } }",
+        key,
+        name
+      )
+    end
+  end
+  return list.map(written, function(item)
+    local step, work = read_step(item, K, name, grid)
+    total = total + work
+    return step
+  end),
+    total
+end
+
+---@param a table[]
+---@param b table[]
+---@return boolean
+local function same_steps(a, b)
+  return #a == #b
+    and list.all(a, function(step, index)
+      local own, other = smoother.factors(step), smoother.factors(b[index])
+      return #own == #other
+        and poly.same(step.weight, b[index].weight)
+        and list.all(own, function(factor, place)
+          return operator.same(factor.operator, other[place].operator)
+        end)
+    end)
+end
+
+--- The steps against lexicographic order. A file's formula that takes no notice of the direction has its lower and
+--- upper triangles exchanged.
+---@param name string
+---@param definition Definition
+---@param K Operator
+---@param grid Grid
+---@return table[] steps, number work
+local function backward_steps(name, definition, K, grid)
+  grid.backward = false
+  local forward = definition.of_file and written_steps(name, definition, K, grid)
+  grid.backward = true
+  local steps, work = written_steps(name, definition, K, grid)
+  if forward and same_steps(forward, steps) then
+    steps, work = operator.in_reverse_order(written_steps, name, definition, K, grid)
+  end
+  return list.reversed(steps), work
+end
+
 --- Runs a formula once for each direction in `directions`.
 ---@param name string
 ---@param definition Definition
@@ -208,20 +301,9 @@ function smoother.build(name, definition, K, grid, directions)
   local result = { name = name, schedule = definition.schedule, work = 0, steps = {} }
   for _, backward in ipairs(directions) do
     grid.backward = backward
-    local written = definition.steps(K, grid)
-    if type(written) == "table" and getmetatable(written) then
-      written = { chain.is(written) and written or chain.inverse(written) }
-    elseif type(written) ~= "table" or #written == 0 or #written > limits.steps then
-      fail.here(
-        "the smoother '%s' must give a splitting M, a formula such as inverse(M), or a list of 1 to %d steps",
-        name,
-        limits.steps
-      )
-    end
-    for _, item in ipairs(backward and list.reversed(written) or written) do
-      local step, work = read_step(item, K, name, grid)
-      result.steps[#result.steps + 1], result.work = step, result.work + work
-    end
+    local steps, work = (backward and backward_steps or written_steps)(name, definition, K, grid)
+    result.work = result.work + work
+    list.extend(result.steps, steps)
   end
   if directions[#directions] and #result.steps == #directions then
     local forward = #directions > 1 and result or smoother.build(name, definition, K, grid, { false })

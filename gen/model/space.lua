@@ -2,6 +2,7 @@
 local fail = require("fail")
 local limits = require("limits")
 local list = require("list")
+local unused = require("load.unused")
 
 local space = {}
 
@@ -152,6 +153,8 @@ function space.read(dim, declared, centering)
           fail.here("unknown key '%s' for the unknown '%s'%s", key, item[1], fail.hint(key, { "at", "field" }))
         end
       end
+      unused.declare(item, { "at", "field" })
+      unused.warn_of_keys(item.at, ("the position of '%s'"):format(item[1]))
       seen[item[1]] = true
       return {
         name = item[1],

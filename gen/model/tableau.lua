@@ -3,6 +3,7 @@ local fail = require("fail")
 local limits = require("limits")
 local list = require("list")
 local notes = require("notes")
+local unused = require("load.unused")
 
 local tableau = {}
 
@@ -38,6 +39,11 @@ function tableau.read(value)
       "a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with 1 to %d stages, and a row of A for each",
       limits.stages
     )
+  end
+  unused.declare(given, { given.A and "A" or "a", "b", "c" })
+  unused.warn_of_keys(given, "the tableau")
+  if given[1] ~= nil then
+    notes.warn(fail.place(), "a value without a name in the tableau is ignored")
   end
   local nodes = given.c and read_row(given.c, stages, "c")
   local rows = list.map(A, function(row, index)

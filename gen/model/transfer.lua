@@ -5,6 +5,7 @@ local blocks = require("model.blocks")
 local chain = require("model.chain")
 local fail = require("fail")
 local list = require("list")
+local notes = require("notes")
 local operator = require("model.operator")
 local poly = require("exact.poly")
 local recipe = require("model.recipe")
@@ -23,6 +24,7 @@ local transfer = {}
 ---@field fine Space
 ---@field coarse Space
 ---@field factors integer[]
+---@field is_default boolean? the file names no transfer
 ---@field label string? which part of the transfer this is, for a message
 ---@field samplers Sampler[] at the defaults of the parameters, and off them
 
@@ -206,6 +208,19 @@ function transfer.read(value, step, kind)
     fail.here(
       "the coarse grid has other unknowns, so the %s must be blocks, or an operator such as lagrange gives",
       kind
+    )
+  end
+  local element = list.find(space.fields(step.fine), function(field)
+    return #field.indices > 1
+  end)
+  if element and not step.is_default then
+    notes.warn(
+      fail.place(),
+      "the %s is a stencil, so it joins each of the %d unknowns of '%s' to the same one in other cells, and not to "
+        .. "its neighbouring nodes; leave it out for the element's own interpolation, or write it as blocks",
+      kind,
+      #element.indices,
+      element.name
     )
   end
   return bind.blocks(

@@ -123,14 +123,13 @@ end
 ---@param given { restriction: any, prolongation: any }
 ---@param places { restriction: string?, prolongation: string?, default: string }
 ---@param step Step
----@return Operator restriction, Operator prolongation
+---@return Operator restriction, Operator prolongation, Operator? written the restriction, before it was an average
 function transfer_pair.read(given, places, step)
   local ratio, named = list.volume(step.factors), given.prolongation or given.restriction
   local place = given.prolongation and places.prolongation or named and places.restriction or places.default
-  local restriction = given.restriction
-    and fail.within(places.restriction, function()
-      return as_average(transfer.read(given.restriction, step, "restriction"), step)
-    end)
+  step.is_default = not named
+  local written = given.restriction and fail.within(places.restriction, transfer.read, given.restriction, step, "restriction")
+  local restriction = written and fail.within(places.restriction, as_average, written, step)
   local prolongation = (given.prolongation or not named)
       and fail.within(place, function()
         return operator.transpose(transfer.read(given.prolongation or default_prolongation(step), step, "prolongation"))
@@ -142,7 +141,35 @@ function transfer_pair.read(given, places, step)
   if not (mapped or operator.is_large(prolongation)) then
     fail.within(place, check_constants, prolongation, step, named and not given.prolongation)
   end
-  return restriction or operator.adjoint(prolongation) / ratio, prolongation
+  return restriction or operator.adjoint(prolongation) / ratio, prolongation, written
+end
+
+--- The number by which a restriction was multiplied; nil if it is as written, and false if rows differ in that.
+---@param written Operator
+---@param used Operator
+---@return string|false|nil
+function transfer_pair.rescaling(written, used)
+  local first = written.entries[1]
+  if not first or operator.same(written, used) then
+    return nil
+  end
+  local own = operator.weight(used, first.cell, first.row, first.column, first.offset)
+  local factor = #poly.terms(first.weight) == 1 and poly.constant(own / first.weight)
+  return factor and operator.same(written * poly.term(factor), used) and number.text(factor) or false
+end
+
+--- Whether each row of a restriction sums to 1.
+---@param restriction Operator
+---@return boolean
+function transfer_pair.keeps_constants(restriction)
+  local sums = {}
+  for _, entry in ipairs(restriction.entries) do
+    local key = list.flatten(entry.cell, restriction.period) * #restriction.rows.unknowns + entry.row
+    sums[key] = (sums[key] or poly.zero) + entry.weight
+  end
+  return list.all(list.keys(sums), function(key)
+    return poly.same(sums[key], poly.one)
+  end)
 end
 
 return transfer_pair

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum { MOST_REFINED_ROWS = 320 };
+
 static const algorithm *const table[] = {
     [ALGORITHM_WAVEFORM] = &waveform_relaxation,
     [ALGORITHM_PARAREAL] = &coarsening_in_time,
@@ -26,6 +28,7 @@ sama_status algorithm_find(const method *m, const quantity *wanted, unsigned fla
   const algorithm *own = algorithm_of(m->problem);
   const sama_status status = own->value(m, wanted, flags, result, notes);
   if (status == SAMA_OK) {
+    confirm_note(wanted->name, result, notes);
     own->caveats(m, wanted, result, notes);
   }
   return status;
@@ -38,6 +41,7 @@ sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, doub
     maximum found = {0};
     snprintf(wanted.name, sizeof wanted.name, "%s_%d", k ? "typical" : "rate", cycles);
     status = (with_caveats ? algorithm_find : algorithm_of(m->problem)->value)(m, &wanted, 0, &found, notes);
+    confirm_note(wanted.name, &found, notes);
     norms[k] = pow(found.value, cycles);
   }
   return status;
@@ -49,17 +53,54 @@ static int largest_first(const void *a, const void *b) {
   return (gap > 0) - (gap < 0);
 }
 
-sama_status algorithm_eigenvalues(const method *m, const double theta[3], cdouble *values, report *trouble) {
+/* The furthest that a value of either list lies from the other list. */
+static double distance_between(const cdouble *a, const cdouble *b, int count) {
+  double furthest = 0;
+  for (int k = 0; k < 2 * count; ++k) {
+    double nearest = INFINITY;
+    for (int j = 0; j < count; ++j) {
+      const cdouble x = k < count ? a[k] : b[k - count], y = k < count ? b[j] : a[j];
+      nearest = fmin(nearest, x == y ? 0 : cabs(x - y));
+    }
+    furthest = fmax(furthest, nearest);
+  }
+  return furthest;
+}
+
+/* `other` has room for as many. */
+static sama_status confirm_eigenvalues(const method *m, int rows, cdouble *values, cdouble *other, report *notes) {
+  const algorithm *own = algorithm_of(m->problem);
+  sama_status status = own->precise_eigenvalues(m, (precision){1, false}, other, notes);
+  if (status != SAMA_OK || distance_between(values, other, rows) < 5e-7) {
+    return status;
+  }
+  status = own->precise_eigenvalues(m, (precision){0, rows <= MOST_REFINED_ROWS}, values, notes);
+  status = status == SAMA_OK && rows <= MOST_REFINED_ROWS
+               ? own->precise_eigenvalues(m, (precision){1, true}, other, notes)
+               : status;
+  maximum largest = {.doubt = distance_between(values, other, rows)};
+  for (int k = 0; k < rows; ++k) {
+    largest.value = fmax(largest.value, cabs(values[k]));
+  }
+  if (status == SAMA_OK && largest.doubt > 5e-6 * confirm_scale(largest.value)) {
+    report_note(notes, "some eigenvalues are uncertain by %.1g", largest.doubt);
+  }
+  return status;
+}
+
+sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble) {
   const algorithm *own = algorithm_of(m->problem);
   const int rows = own->block_rows(m);
   pool memory = {0};
   dense_work dense;
   dense_work_start(&dense, rows, &memory);
-  const sama_status status = memory.failed ? OUT_OF_MEMORY(trouble) : own->blocks(m, theta, 1, dense.matrix, trouble);
+  sama_status status =
+      memory.failed ? OUT_OF_MEMORY(trouble) : own->blocks(m, m->frequencies.theta, 1, dense.matrix, trouble);
   const bool regular = status == SAMA_OK && dense_eigenvalues(&dense, rows);
   for (int row = 0; row < rows; ++row) {
     values[row] = regular ? dense.values[row] : INFINITY;
   }
+  status = status == SAMA_OK ? confirm_eigenvalues(m, rows, values, dense.values, trouble) : status;
   qsort(values, (size_t)rows, sizeof *values, largest_first);
   pool_free(&memory);
   return status;

@@ -26,6 +26,8 @@ typedef struct algorithm {
   /* The error operator at z = 0, in row order, at each of `count` frequencies with three components. */
   int (*block_rows)(const method *m);
   sama_status (*blocks)(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
+  /* Its eigenvalues at the method's one frequency, by the precise route. */
+  sama_status (*precise_eigenvalues)(const method *m, precision how, cdouble *values, report *trouble);
   /* The solver's factors, and the grids that it ran on. */
   sama_status (*measure)(const sama_problem *problem, int count, double *history, layout *used, report *notes);
   /* As sama_solve. */
@@ -45,7 +47,7 @@ sama_status algorithm_find(const method *m, const quantity *wanted, unsigned fla
 /* The worst and the typical norm of an error after `cycles` cycles. */
 sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes);
 
-/* The eigenvalues of the block at one frequency, the largest first. */
-sama_status algorithm_eigenvalues(const method *m, const double theta[3], cdouble *values, report *trouble);
+/* The eigenvalues of the block at the method's one frequency, the largest first. */
+sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble);
 
 #endif

@@ -75,5 +75,6 @@ const algorithm coarsening_in_time = {.grids = grids,
                                       .map = timelines_map,
                                       .block_rows = timelines_block_rows,
                                       .blocks = timelines_blocks,
+                                      .precise_eigenvalues = timelines_precise_eigenvalues,
                                       .measure = measure,
                                       .solve = solve};

@@ -91,5 +91,6 @@ const algorithm waveform_relaxation = {.grids = grids,
                                        .map = analysis_map,
                                        .block_rows = plan_block_rows,
                                        .blocks = analysis_blocks,
+                                       .precise_eigenvalues = analysis_precise_eigenvalues,
                                        .measure = measure,
                                        .solve = solve};

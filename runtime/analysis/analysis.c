@@ -13,19 +13,22 @@
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
   static const char *const names[] = {"mu",      "rho",         "rho_long",  "rate_10", "typical_10",  "cycles",
                                       "speedup", "ellipticity", "condition", "history", "eigenvalues", NULL};
-  for (int kind = RATE; kind <= TYPICAL; ++kind) {
-    const size_t stem = strcspn(names[kind], "1");
-    *result = (quantity){.kind = (quantity_kind)kind};
-    if (strlen(text) >= stem && same_name(text, stem, kind == RATE ? "rate_" : "typical_")) {
+  static const quantity counted[] = {
+      {MU, MOST_SWEEPS, "mu_"}, {RATE, MOST_CYCLES, "rate_"}, {TYPICAL, MOST_CYCLES, "typical_"}};
+  for (const quantity *most = counted; most < counted + 3; ++most) {
+    const size_t stem = strlen(most->name);
+    *result = (quantity){.kind = most->kind};
+    if (strlen(text) >= stem && same_name(text, stem, most->name)) {
       const size_t digits = strspn(text + stem, "0123456789");
       result->exponent = digits > 0 && digits < 9 && !text[stem + digits] ? (int)strtol(text + stem, NULL, 10) : 0;
-      snprintf(result->name, sizeof result->name, "%.*s%d", (int)stem, names[kind], result->exponent);
-      return result->exponent >= 1 && result->exponent <= MOST_CYCLES
+      snprintf(result->name, sizeof result->name, "%.8s%d", most->name, result->exponent);
+      return result->exponent >= 1 && result->exponent <= most->exponent
                  ? SAMA_OK
-                 : BAD_INPUT(trouble, "'%.40s' needs a number of cycles from 1 to %d, as in %s", text, MOST_CYCLES,
-                             names[kind]);
+                 : BAD_INPUT(trouble, "'%.40s' needs a number of %s from 1 to %d, as in %s10", text,
+                             most->kind == MU ? "sweeps" : "cycles", most->exponent, most->name);
     }
   }
+  result->exponent = 0;
   int index = 0;
   const sama_status status = word_find("quantity", text, names, &index, trouble);
   result->kind = (quantity_kind)index;
@@ -45,6 +48,10 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   }
   if (wanted->kind == MU && method_sweeps(m) == 0) {
     return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");
+  }
+  if (wanted->kind == MU && wanted->exponent * plan_smoothing_sweeps(m) > 2 * MOST_SWEEPS) {
+    return BAD_INPUT(trouble, "%s would repeat %d different sweeps, and the limit is %d in all", wanted->name,
+                     plan_smoothing_sweeps(m), 2 * MOST_SWEEPS);
   }
   if (wanted->kind == ELLIPTICITY && volume(fine->system->period) > 1) {
     return BAD_INPUT(trouble, "ellipticity has no meaning for periodic weights, which couple high and low frequencies");
@@ -67,11 +74,23 @@ static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, 
   status = status == SAMA_OK ? study_maximum(&s, result, notes) : status;
   if (status == SAMA_OK && kind == PLAN_CYCLE) {
     status = poles_check_coarsest(&s, result, notes);
-  } else if (status == SAMA_OK) {
-    result->value = pow(result->value, 1.0 / s.plan.sweeps);
   }
   study_close(&s);
   return status;
+}
+
+/* mu_K takes the sweeps of mu K times over, before the one filter. */
+static sama_status find_mu(const method *m, int repeats, unsigned flags, maximum *result, report *notes) {
+  method repeated = *m;
+  sweep sweeps[2 * MOST_SWEEPS];
+  const int each = plan_smoothing_sweeps(m);
+  repeated.smoothing_sweeps = repeated.levels[0].sweep_counts[0] = each * repeats;
+  repeated.levels[0].sweep_counts[1] = 0;
+  repeated.levels[0].sweeps = sweeps;
+  for (int k = 0; k < each * repeats; ++k) {
+    sweeps[k] = m->levels[0].sweeps[k % each];
+  }
+  return find_radius(repeats > 1 ? &repeated : m, PLAN_SMOOTHING, flags, result, notes);
 }
 
 static sama_status find_rho(const method *m, unsigned flags, maximum *result, report *notes) {
@@ -95,12 +114,10 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
   }
   maximum other = {0};
   study s;
-  status = poles_open(&s, m, flags, notes);
-  status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
-  study_close(&s);
+  status = poles_find_instability(m, flags, &other, notes);
   if (status == SAMA_OK && other.value > 1 + 1e-6) {
     report_note(notes, "rho_long is infinite: the time scheme is unstable for the smoother or the coarse grid");
-    *result = (maximum){INFINITY, other.where, BOUNDED};
+    *result = (maximum){INFINITY, other.where, BOUNDED, 0};
   } else if (status == SAMA_OK) {
     status = radius_open_circle(&s, m, flags, notes);
     status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
@@ -109,6 +126,21 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
       report_note(notes, "rho_long may be too low: for lambda above 1e13, double precision cannot resolve z near -1");
     }
     study_close(&s);
+  }
+  return status;
+}
+
+/* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
+static sama_status hold_against_rho(const study *s, const maximum *rho, maximum *rate, report *notes) {
+  maximum there = {0};
+  const bool beaten =
+      rho->value > 0 && objective_value(&s->goal, s->goal.estimate, rho->where) > rate->value * (1 + 1e-6);
+  const sama_status status =
+      beaten || rho->value > rate->value * (1 + 1e-6) ? study_value(s, rho->where, &there, notes) : SAMA_OK;
+  *rate = there.value > rate->value ? there : *rate;
+  if (rho->value > rate->value) {
+    rate->doubt += rho->value - rate->value;
+    rate->value = rho->value;
   }
   return status;
 }
@@ -127,7 +159,7 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
   study s;
   status = horizon_open(&s, m, wanted->exponent, flags, notes);
   if (status == SAMA_OK && wanted->kind == CYCLES) {
-    *result = (maximum){INFINITY, rho.where, rho.growth};
+    *result = (maximum){INFINITY, rho.where, rho.growth, rho.doubt > fabs(rho.value - 1) ? INFINITY : 0};
     status = rho.value >= 1 ? SAMA_OK
                             : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE),
                                            MOST_CYCLES, result, notes);
@@ -135,11 +167,7 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
     status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {
     status = horizon_maximum(&s, result, notes);
-    /* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
-    const bool beaten =
-        rho.value > 0 && objective_value(&s.goal, s.goal.estimate, rho.where) > result->value * (1 + 1e-6);
-    const double there = beaten ? objective_value(&s.goal, s.goal.decide, rho.where) : 0;
-    *result = there > result->value ? (maximum){there, rho.where, BOUNDED} : *result;
+    status = status == SAMA_OK ? hold_against_rho(&s, &rho, result, notes) : status;
   }
   horizon_close(&s);
   return status;
@@ -148,7 +176,7 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
 static sama_status find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   switch (wanted->kind) {
   case MU:
-    return find_radius(m, PLAN_SMOOTHING, flags, result, notes);
+    return find_mu(m, wanted->exponent, flags, result, notes);
   case RHO:
     return find_rho(m, flags, result, notes);
   case RHO_LONG:

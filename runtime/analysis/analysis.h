@@ -21,7 +21,7 @@ typedef enum quantity_kind {
 
 typedef struct quantity {
   quantity_kind kind;
-  int exponent; /* of a rate */
+  int exponent; /* of a rate, or of mu; else 0 */
   char name[24];
 } quantity;
 
@@ -38,6 +38,9 @@ sama_status analysis_value(const method *m, const quantity *wanted, unsigned fla
 
 /* The error operator of the first step at frequencies with three components each; its rows go by stage first. */
 sama_status analysis_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
+
+/* Its eigenvalues at the method's one frequency, by the precise route. */
+sama_status analysis_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble);
 
 /* The high frequency that the smoother damps least, and mu. */
 sama_status analysis_roughest(const method *m, maximum *result, report *trouble);

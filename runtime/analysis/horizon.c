@@ -4,6 +4,7 @@
 #include "analysis/power_series.h"
 #include "analysis/quick_rate.h"
 #include "eigen/toeplitz.h"
+#include "studies/precise.h"
 
 enum { DIRECTIONS = SAMA_LANES / 2 };
 
@@ -13,16 +14,14 @@ struct horizon_work {
   study_work *poles; /* NULL for a single step */
   power_series series;
   toeplitz matrix;
-  quick_rate *quick;   /* or NULL */
-  double doubt;        /* of the last rate, absolute */
-  double doubted_rate; /* the largest that was decided with a doubt worth a note */
+  quick_rate *quick; /* or NULL */
+  double unsettled;  /* the largest rate for which Lanczos ran out of iterations */
 };
 
 /* The coefficients of T^k at one frequency, to a relative `tolerance`; false where it is singular. */
 static bool expand(study_work *work, int exponent, const point *where, double tolerance) {
   struct horizon_work *own = work->horizon;
   study_aim(work, where, 1);
-  own->doubt = 0;
   double instability = 0;
   if (own->poles) {
     poles_inside(own->poles, where, 1, &instability);
@@ -31,12 +30,28 @@ static bool expand(study_work *work, int exponent, const point *where, double to
          power_series_find(&own->series, work, exponent, tolerance / 8, -log(fmax(1, instability)));
 }
 
-/* Coefficient m stands steps - m times in the Toeplitz matrix. */
-double horizon_typical_rate(study_work *work, int exponent, const point *where) {
-  const power_series *series = &work->horizon->series;
-  if (!expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3))) {
-    return INFINITY;
+/* The same by time stepping. */
+static bool expand_precisely(study_work *work, int exponent, const point *where, unsigned seed) {
+  power_series *series = &work->horizon->series;
+  const ptrdiff_t n = series->rows;
+  pool memory = {0};
+  precise_block block;
+  const cdd *power = study_precise_series(work->study, where, seed, &block, &memory)
+                         ? precise_block_power(&block, exponent, &series->log_scale)
+                         : NULL;
+  for (ptrdiff_t k = 0; power && k < n * n * series->steps; ++k) {
+    const ptrdiff_t m = k / n % series->steps;
+    series->samples[(k / n / series->steps * n + k % n) * series->stride + m] = cdd_rounded(power[k]);
+    series->weights[m] = 1;
   }
+  series->log_radius = NAN;
+  const bool found = power && series->log_scale < INFINITY;
+  pool_free(&memory);
+  return found;
+}
+
+/* Coefficient m stands steps - m times in the Toeplitz matrix. */
+static double typical_of(const power_series *series, int exponent) {
   double squares = 0;
   for (int entry = 0; entry < series->rows * series->rows; ++entry) {
     for (int m = 0; m < series->steps; ++m) {
@@ -47,16 +62,26 @@ double horizon_typical_rate(study_work *work, int exponent, const point *where) 
   return isinf(series->log_scale) ? 0 : isnan(rate) ? INFINITY : rate;
 }
 
+double horizon_typical_rate(study_work *work, int exponent, const point *where) {
+  return expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3)) ? typical_of(&work->horizon->series, exponent)
+                                                                        : INFINITY;
+}
+
+static double precise_typical_rate(study_work *work, int exponent, const point *where, unsigned seed) {
+  return expand_precisely(work, exponent, where, seed) ? typical_of(&work->horizon->series, exponent) : INFINITY;
+}
+
+double horizon_precise_typical(void *work, const point *where, precision how) {
+  return precise_typical_rate(work, ((study_work *)work)->study->exponent, where, how.seed);
+}
+
 static double norm_tolerance(const study *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
 
-static double rate_at(study_work *work, const point *where, double accuracy, double leader) {
+/* From the series. */
+static double rate_of(study_work *work, double accuracy, double leader) {
   struct horizon_work *own = work->horizon;
   const power_series *series = &own->series;
   const int exponent = work->study->exponent;
-  const double tolerance = norm_tolerance(work->study, accuracy);
-  if (!expand(work, exponent, where, tolerance)) {
-    return INFINITY;
-  }
   if (isinf(series->log_scale)) {
     return 0;
   }
@@ -66,17 +91,26 @@ static double rate_at(study_work *work, const point *where, double accuracy, dou
   }
   bool settled = false;
   own->matrix.lanczos.bar = exp(exponent * log(leader) - series->log_scale);
-  const double norm = toeplitz_norm(&own->matrix, 2 * tolerance, &settled),
+  const double norm = toeplitz_norm(&own->matrix, 2 * norm_tolerance(work->study, accuracy), &settled),
                rate = exp((series->log_scale + log(norm)) / exponent);
-  own->doubt = series->error > 0.5 ? rate : rate * (series->error + (settled ? 0 : 1e-4)) / exponent;
+  own->unsettled = settled || accuracy > ACCURACY ? own->unsettled : fmax(own->unsettled, rate);
   return isnan(rate) ? INFINITY : rate;
 }
 
+static double rate_at(study_work *work, const point *where, double accuracy, double leader) {
+  return expand(work, work->study->exponent, where, norm_tolerance(work->study, accuracy))
+             ? rate_of(work, accuracy, leader)
+             : INFINITY;
+}
+
+static double precise_rate(void *context, const point *where, precision how) {
+  study_work *work = context;
+  return expand_precisely(work, work->study->exponent, where, how.seed) ? rate_of(work, ACCURACY, 0) : INFINITY;
+}
+
 static void decide(void *work, const point *points, int count, double *values) {
-  struct horizon_work *own = ((study_work *)work)->horizon;
   for (int k = 0; k < count; ++k) {
     values[k] = rate_at(work, &points[k], ACCURACY, 0);
-    own->doubted_rate = own->doubt > 1e-6 * fmax(1, values[k]) ? fmax(own->doubted_rate, values[k]) : own->doubted_rate;
   }
 }
 
@@ -102,6 +136,7 @@ sama_status horizon_admits(const method *m, report *trouble) {
 sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags, report *trouble) {
   const int rows = plan_block_rows(m);
   sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
+  status = status == SAMA_OK ? study_add_precise(s, precise_rate, trouble) : status;
   if (status == SAMA_OK && m->time.steps > 1) {
     s->poles = TAKE(&s->memory, study, 1);
     status = s->poles ? poles_open(s->poles, m, flags, trouble) : OUT_OF_MEMORY(trouble);
@@ -112,6 +147,7 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
     return status;
   }
   s->exponent = exponent;
+  s->goal.precise_work = precise_power_work(&s->plain, &m->time, max_int(1, exponent));
   s->goal.decide = decide;
   s->goal.estimate = estimate;
   s->goal.leader = (flags & STUDY_UNSCREENED) || m->frequencies.kind != ALL_FREQUENCIES ? NULL : &s->leader;
@@ -149,18 +185,31 @@ void horizon_close(study *s) {
   study_close(s);
 }
 
-/* The p for which T^k grows as theta^-p over two decades along one direction; 0 if it does not. */
-static double order_along(const study *s, const point *direction, int exponent) {
+/* The p for which T^k grows as theta^-p over two decades inwards from a distance; 0 if it does not, and NaN if the
+ * precise route cannot tell that near to the origin. */
+static double order_from(const study *s, const point *direction, int exponent, double distance, bool precise) {
   double logs[3];
-  for (int decade = 0; decade < 3; ++decade) {
-    point where = *direction;
-    for (int axis = 0; axis < s->goal.dim; ++axis) {
-      where.at[axis] *= s->goal.hole * pow(10, 1 - decade);
+  study_work *work = study_thread(s, 0);
+  for (int decade = 2; decade >= 0; --decade) {
+    const point where = point_scaled(*direction, distance * pow(10, -decade));
+    logs[decade] = exponent * log10(precise ? precise_typical_rate(work, exponent, &where, 0)
+                                            : horizon_typical_rate(work, exponent, &where));
+    if (precise && decade == 2 &&
+        fabs(exponent * log10(precise_typical_rate(work, exponent, &where, 1)) - logs[2]) > 0.02) {
+      return NAN;
     }
-    logs[decade] = exponent * log10(horizon_typical_rate(study_thread(s, 0), exponent, &where));
   }
   const double outer = logs[1] - logs[0], inner = logs[2] - logs[1];
   return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
+}
+
+static double order_along(const study *s, const point *direction, int exponent) {
+  double distance = 10 * s->goal.hole, order = order_from(s, direction, exponent, distance, false);
+  for (bool doubtful = order > 0 && s->goal.precise; doubtful; distance *= 3) {
+    order = order_from(s, direction, exponent, distance, true);
+    doubtful = isnan(order) && distance < s->goal.reach[0] / 10;
+  }
+  return isnan(order) ? 0 : order;
 }
 
 static point direction_of(const study *s, int index) {
@@ -220,16 +269,10 @@ sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
     return SAMA_OK;
   }
   const sama_status status = study_maximum(s, result, notes);
-  double doubted = -1;
+  double unsettled = 0;
   for (int thread = 0; thread < s->goal.threads; ++thread) {
-    doubted = fmax(doubted, study_thread(s, thread)->horizon->doubted_rate);
+    unsettled = fmax(unsettled, study_thread(s, thread)->horizon->unsettled);
   }
-  if (status == SAMA_OK && result->growth == BOUNDED && doubted >= result->value) {
-    study_work *work = study_thread(s, 0);
-    rate_at(work, &result->where, ACCURACY, 0);
-    if (work->horizon->doubt > 1e-6 * fmax(1, result->value)) {
-      report_note(notes, "rounding leaves rate_%d uncertain by %.1g", s->exponent, work->horizon->doubt);
-    }
-  }
+  result->doubt += status == SAMA_OK && unsettled >= result->value ? 1e-4 * result->value / s->exponent : 0;
   return status;
 }

@@ -16,10 +16,12 @@ void horizon_close(study *s);
 /* The 2k-th root of the squared Frobenius norm of T^k at one frequency, over its size. */
 double horizon_typical_rate(study_work *work, int exponent, const point *where);
 
+precise_function horizon_precise_typical;
+
 /* The p > 0 for which the norm of T^k grows as theta^-p towards 0, or else 0; in a general direction, or in any. */
 double horizon_order_at_origin(const study *s, bool any_direction);
 
-/* The study's maximum, with a note if rounding leaves it in doubt. */
+/* The study's maximum, or growth at the origin that its root would hide. */
 sama_status horizon_maximum(const study *s, maximum *result, report *notes);
 
 #endif

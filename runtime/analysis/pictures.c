@@ -1,6 +1,7 @@
 /* The values that plots and reports draw, and eigenvalues. */
 #include "analysis/analysis.h"
 #include "analysis/horizon.h"
+#include "studies/precise.h"
 #include "studies/radius.h"
 
 #include <string.h>
@@ -32,9 +33,6 @@ sama_status analysis_map(const method *m, const quantity *wanted, frequency_map 
   sama_status status =
       rate ? horizon_open(&s, m, wanted->exponent, 0, trouble) : radius_open(&s, m, kind, 0, 0, trouble);
   status = status == SAMA_OK ? map_fill(&s.goal, map, trouble) : status;
-  for (int k = 0; status == SAMA_OK && kind != PLAN_CYCLE && k < map->count * (s.goal.dim > 1 ? map->count : 1); ++k) {
-    map->values[k] = pow(map->values[k], 1.0 / s.plan.sweeps);
-  }
   (rate ? horizon_close : study_close)(&s);
   return status;
 }
@@ -66,6 +64,23 @@ sama_status analysis_blocks(const method *m, const double *theta, int count, cdo
       block[entry] =
           (k % stages ? block[entry] : 0) + s.first_step.projectors[k % stages][row / n * stages + column / n] *
                                                 work->dense.matrix[row % n * n + column % n];
+    }
+  }
+  study_close(&s);
+  return status;
+}
+
+sama_status analysis_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble) {
+  study s;
+  const sama_status status = radius_open(&s, m, PLAN_CYCLE, 0, 0, trouble);
+  for (int stage = 0; status == SAMA_OK && stage < m->time.stages; ++stage) {
+    study_work *work = study_thread(&s, 0);
+    const point where = study_given_point(&s);
+    work->precise = &how;
+    study_precise_block(work, &where, stage, how);
+    const bool regular = study_eigenvalues(work, 0);
+    for (int row = 0; row < s.plan.rows; ++row) {
+      *values++ = regular ? work->dense.values[row] : INFINITY;
     }
   }
   study_close(&s);

@@ -4,6 +4,7 @@
 #include "fourier/origin.h"
 #include "search/simplex.h"
 #include "search/supremum.h"
+#include "studies/precise.h"
 
 #include <string.h>
 
@@ -39,7 +40,8 @@ static bool blows_up(const objective *goal, point where, double bound) {
   for (int axis = 0; axis < goal->dim; ++axis) {
     near.at[axis] += 1e-13 * sqrt(1.0 + axis);
   }
-  return objective_value(goal, goal->decide, near) > 4 * fmax(bound, 1);
+  return objective_value(goal, goal->decide, near) > 4 * fmax(bound, 1) &&
+         (!goal->precise || confirm_reading(goal, near, 1).value > 4 * fmax(bound, 1));
 }
 
 sama_status poles_admit_coarsest(const method *m, report *trouble) {
@@ -161,8 +163,54 @@ void poles_inside(study_work *work, const point *points, int count, double *valu
 }
 
 sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble) {
-  const sama_status status = study_open(s, m, PLAN_POLES, 0, flags, NULL, 0, trouble);
+  const sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags | PLAN_UNINVERTED, NULL, 0, trouble);
   s->goal.decide = instability;
   s->goal.cost = s->plan.rows <= 4 ? MODERATE : COSTLY;
+  return status;
+}
+
+static double precise_instability(void *context, const point *where, precision how) {
+  study_work *work = context;
+  const plan *p = &work->study->plain;
+  pool memory = {0};
+  precise_block block;
+  double largest = study_precise_series(work->study, where, how.seed, &block, &memory) ? 1 : INFINITY;
+  for (int index = 0; index < p->matrix_count && isfinite(largest); ++index) {
+    const symbol_matrix *matrix = &p->matrices[index];
+    for (int part = 0; matrix->inverse && matrix->op->timed && part < matrix->component_count; ++part) {
+      int n = 0;
+      cdd *companion = precise_companion(&block, index, part, &n);
+      largest = fmax(largest, precise_radius(companion, n, how.refined, NULL, &memory));
+    }
+  }
+  pool_free(&memory);
+  return largest;
+}
+
+static void instability_from_one(void *work, const point *points, int count, double *values) {
+  instability(work, points, count, values);
+  for (int k = 0; k < count; ++k) {
+    values[k] = fmax(values[k], 1);
+  }
+}
+
+/* The recurrence of a fractional scheme has no end, and so no matrix. */
+sama_status poles_find_instability(const method *m, unsigned flags, maximum *result, report *trouble) {
+  method endless = *m;
+  time_rule_start(&endless.time, &m->time.choice, m->time.scale, HIGHEST_DIFFERENCE + 1);
+  study s;
+  sama_status status = poles_open(&s, &endless, flags, trouble);
+  status = status == SAMA_OK ? study_maximum(&s, result, trouble) : status;
+  if (status == SAMA_OK && result->value > 1 + 1e-6 && m->time.choice.scheme->differences > 0) {
+    maximum there = {0};
+    s.goal.decide = instability_from_one;
+    status = study_add_precise(&s, precise_instability, trouble);
+    status = status == SAMA_OK ? study_value(&s, result->where, &there, trouble) : status;
+    if (status == SAMA_OK && there.value - there.doubt <= 1 + 1e-6) {
+      status = study_maximum(&s, result, trouble);
+      result->value -= 3 * result->doubt;
+    }
+  }
+  study_close(&s);
   return status;
 }

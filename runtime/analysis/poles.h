@@ -14,6 +14,9 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
 /* A study of the largest 1 / |z| over the poles of the cycle; it is above 1 exactly if one lies inside the disc. */
 sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble);
 
+/* The maximum of that study, confirmed if it is above 1. */
+sama_status poles_find_instability(const method *m, unsigned flags, maximum *result, report *trouble);
+
 /* The values of that study where they are above 1; elsewhere any up to 1. */
 void poles_inside(study_work *work, const point *points, int count, double *values);
 

@@ -1,5 +1,7 @@
 #include "analysis/ratios.h"
 
+#include "studies/precise.h"
+
 static const double NEGLIGIBLE = 1e-12;
 
 /* The geometric mean of the moduli of the eigenvalues of K at one harmonic. */
@@ -41,6 +43,7 @@ static sama_status extremes(const method *m, plan_kind kind, unsigned flags, red
                             maximum found[2], report *trouble) {
   study s;
   sama_status status = study_open(&s, m, kind, 0, flags, reductions[0], 0, trouble);
+  status = status == SAMA_OK ? study_add_precise(&s, study_precise_reduction, trouble) : status;
   s.unit = 1;
   if (status == SAMA_OK && kind == PLAN_SYSTEM) { /* the search's tolerances are for values near 1 */
     s.unit = objective_value(&s.goal, s.goal.decide,
@@ -50,6 +53,7 @@ static sama_status extremes(const method *m, plan_kind kind, unsigned flags, red
   s.unit *= found[0].value;
   s.reduce = reductions[1];
   status = status == SAMA_OK ? study_maximum(&s, &found[1], trouble) : status;
+  found[1].doubt += found[0].doubt == 0 ? 0 : found[1].value * found[0].doubt / found[0].value;
   study_close(&s);
   return status;
 }
@@ -59,7 +63,9 @@ sama_status ratio_ellipticity(const method *m, unsigned flags, maximum *result, 
   const sama_status status =
       extremes(m, PLAN_SYSTEM, flags, (reduction *const[]){greatest_size, inverse_least_high_size}, found, notes);
   const double ratio = 1 / found[1].value;
-  *result = (maximum){ratio < 1e-9 ? 0 : pow(ratio, m->levels[0].shape->system->rows->count), found[1].where, BOUNDED};
+  const int n = m->levels[0].shape->system->rows->count;
+  *result =
+      (maximum){ratio < 1e-9 ? 0 : pow(ratio, n), found[1].where, BOUNDED, n * pow(ratio, n + 1) * found[1].doubt};
   return status;
 }
 
@@ -86,9 +92,12 @@ sama_status ratio_condition(const method *m, unsigned flags, maximum *result, re
   maximum found[2] = {{0}};
   const sama_status status =
       extremes(m, PLAN_CYCLE, flags, (reduction *const[]){greatest_eigenvalue, inverse_least_eigenvalue}, found, notes);
-  *result = (maximum){found[1].value, found[1].where, BOUNDED};
+  *result = (maximum){found[1].value, found[1].where, BOUNDED, found[1].doubt};
   if (status == SAMA_OK && isinf(result->value)) {
-    report_note(notes, "condition is infinite: the preconditioned system is not positive definite");
+    report_note(
+        notes,
+        "condition is infinite: the preconditioned system is not positive definite, or has an eigenvalue below %g",
+        NEGLIGIBLE);
   }
   return status;
 }

@@ -11,25 +11,47 @@ static void decide(void *work, const point *points, int count, double *values) {
   }
 }
 
-sama_status typical_mean(study *s, objective_function *rate, double each, maximum *result, report *notes) {
+typedef struct mean_rule {
+  const sample_grid *grid; /* NULL for the whole box */
+  bool with_origin;
+  double power;
+  double budget, second_budget; /* of frequencies, in the first search and in a precise one */
+  double *doubt;                /* that the rule leaves */
+} mean_rule;
+
+static bool find_mean(const objective *goal, const void *context, maximum *result) {
+  const mean_rule *rule = context;
+  *result = rule->grid
+                ? mean_of_samples(goal, rule->grid, rule->with_origin, rule->power)
+                : mean_of_box(goal, rule->power, TOLERANCE,
+                              goal->precise ? rule->budget : fmin(rule->budget, rule->second_budget), rule->doubt);
+  return true;
+}
+
+sama_status typical_mean(study *s, objective_function *rate, precise_function *precise, double each, maximum *result,
+                         report *notes) {
   const method *m = s->plan.method;
-  const double power = 2.0 * s->exponent;
   s->goal.decide = rate;
+  s->goal.precise = s->goal.precise ? precise : NULL;
   if (m->frequencies.kind == ONE_FREQUENCY) {
     return study_maximum(s, result, notes);
   }
-  if (m->frequencies.kind != ALL_FREQUENCIES) {
-    sample_grid grid;
-    const sama_status status = study_grid(s, &grid, notes);
-    *result =
-        status == SAMA_OK ? mean_of_samples(&s->goal, &grid, m->frequencies.kind == GRID_FREQUENCIES, power) : *result;
+  sample_grid grid;
+  double doubt = 0;
+  const mean_rule rule = {m->frequencies.kind == ALL_FREQUENCIES ? NULL : &grid,
+                          m->frequencies.kind == GRID_FREQUENCIES,
+                          2.0 * s->exponent,
+                          fmin(MOST_WORK / each, 5e6),
+                          s->goal.precise ? MOST_WORK / 4 / s->goal.precise_work : INFINITY,
+                          &doubt};
+  const sama_status status = rule.grid ? study_grid(s, &grid, notes) : SAMA_OK;
+  if (status != SAMA_OK) {
     return status;
   }
-  double doubt = 0;
-  *result = mean_of_box(&s->goal, power, TOLERANCE, fmin(MOST_WORK / each, 5e6), &doubt);
-  if (doubt > 1e-3 && isfinite(result->value)) {
-    report_note(notes, "the integral leaves typical_%d uncertain by %.1g", s->exponent, doubt * result->value);
+  if (!search_confirmed(&s->goal, &(finder){find_mean, &rule, rule.grid ? sample_count(&grid) + 1 : 0, true}, result)) {
+    return OUT_OF_MEMORY(notes);
   }
+  result->doubt += doubt > 1e-3 && isfinite(result->value) ? doubt * result->value : 0;
   return SAMA_OK;
 }
 
@@ -40,5 +62,6 @@ sama_status typical_find(study *s, maximum *result, report *notes) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
-  return typical_mean(s, decide, m->time.steps * pow(fmax(s->plan.rows * m->time.stages, 12), 3), result, notes);
+  return typical_mean(s, decide, horizon_precise_typical,
+                      m->time.steps * pow(fmax(s->plan.rows * m->time.stages, 12), 3), result, notes);
 }

@@ -8,7 +8,8 @@
 /* For a study from horizon_open. */
 sama_status typical_find(study *s, maximum *result, report *notes);
 
-/* The same from a function that gives it at single frequencies, with about `each` operations. */
-sama_status typical_mean(study *s, objective_function *rate, double each, maximum *result, report *notes);
+/* The same from two functions that give it at single frequencies, with about `each` operations. */
+sama_status typical_mean(study *s, objective_function *rate, precise_function *precise, double each, maximum *result,
+                         report *notes);
 
 #endif

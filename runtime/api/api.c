@@ -1,5 +1,6 @@
 /* The functions of sama.h. */
 #include "algorithms/algorithm.h"
+#include "algorithms/idle.h"
 
 #include <stdlib.h>
 
@@ -22,6 +23,7 @@ sama_status sama_create(const sama_kernel *kernel, sama_problem **problem) {
   const sama_status status = *problem ? problem_start(*problem, kernel) : SAMA_FAILED;
   if (status == SAMA_OK) {
     report_set(&(*problem)->message, "%s", kernel->notes);
+    kernel_note_defaults(kernel, &(*problem)->message);
   }
   return status;
 }
@@ -62,6 +64,9 @@ sama_status sama_analyze(sama_problem *problem, const char *name, double *value,
   if (status == SAMA_OK && algorithm_of(problem)->warn) {
     algorithm_of(problem)->warn(&m, &problem->message);
   }
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){false, 1U << wanted.kind}, &problem->message);
+  }
   method_free(&m);
   *value = found.value;
   for (int axis = 0; theta && axis < 3; ++axis) {
@@ -86,9 +91,13 @@ sama_status sama_block(sama_problem *problem, const double *theta, int count, do
 
 sama_status sama_measure(sama_problem *problem, int count, double *history) {
   layout used;
-  return ready(problem, history && count > 0)
-             ? algorithm_of(problem)->measure(problem, count, history, &used, &problem->message)
-             : SAMA_BAD_INPUT;
+  const sama_status status = ready(problem, history && count > 0)
+                                 ? algorithm_of(problem)->measure(problem, count, history, &used, &problem->message)
+                                 : SAMA_BAD_INPUT;
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){true, 0}, &problem->message);
+  }
+  return status;
 }
 
 sama_status sama_solution_size(sama_problem *problem, size_t *size) {
@@ -115,6 +124,9 @@ sama_status sama_solve(sama_problem *problem, sama_function *source, sama_functi
                                  ? algorithm_of(problem)->solve(problem, (solver_data){source, initial, context, NULL},
                                                                 solution, &done, &problem->message)
                                  : SAMA_BAD_INPUT;
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){true, 1U << CYCLES}, &problem->message);
+  }
   if (cycles) {
     *cycles = done;
   }

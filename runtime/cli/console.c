@@ -29,6 +29,7 @@ static struct {
   float last_share;
   team_watch watch;
   const sheet *open_sheet;
+  int rows; /* of that, so far */
   sheet_format format;
   pool memory;
   const char *said[REMEMBERED];
@@ -51,7 +52,7 @@ static void release(void) {
 
 static void end_sheet(void) {
   if (console.open_sheet) {
-    sheet_write_end(stdout, console.open_sheet, console.format);
+    sheet_write_end(stdout, console.open_sheet, console.format, console.rows);
   }
   console.open_sheet = NULL;
   console.mid_line = false;
@@ -176,6 +177,7 @@ static void say(void *unused, const char *kind, const char *text) {
 static sama_status print_row(const sheet *s, int row, report *trouble) {
   acquire();
   console.open_sheet = row + 1 < s->row_count ? s : NULL;
+  console.rows = row + 1;
   /* A JSON row waits for its comma. */
   console.mid_line = console.open_sheet && console.format == FORMAT_JSON && isatty(STDOUT_FILENO);
   sheet_write_row(stdout, s, console.format, row);

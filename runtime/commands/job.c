@@ -3,10 +3,13 @@
 #include "base/team.h"
 #include "commands/files.h"
 #include "drawing/page.h"
+#include "drawing/style.h"
 #include "drawing/sweep.h"
 #include "drawing/tuned.h"
 #include "jobs/ranking.h"
 
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -83,12 +86,23 @@ static sama_status unless_stopped(sama_status status, report *trouble) {
   return team_is_stopped() ? REPORT(trouble, SAMA_FAILED, "interrupted") : status;
 }
 
+static sama_status check_not_input(const job_state *j, const char *path, report *trouble) {
+  sama_status status = SAMA_OK;
+  for (int k = j->arguments.text ? 1 : 0; status == SAMA_OK && k < j->arguments.file_count; ++k) {
+    status = file_check_distinct(path, j->arguments.files[k], trouble);
+  }
+  char real[PATH_MAX];
+  const char *ending = realpath(path, real) ? strrchr(real, '.') : NULL; /* a link may lead to what a file imports */
+  return status == SAMA_OK && ending && strcmp(ending, ".lua") == 0 ? file_check_distinct(path, real, trouble) : status;
+}
+
 sama_status job_run(job_state *j, report *trouble) {
   const arguments *a = &j->arguments;
   const char *paths[] = {a->given[OPTION_PLOT], a->given[OPTION_OUTPUT]}, *format = NULL;
   const bool saves = a->command->bit != FOR_GEN;
   sama_status status = SAMA_OK;
   for (int k = 0; saves && k < 2; ++k) { /* refused before any work */
+    status = status == SAMA_OK && paths[k] ? check_not_input(j, paths[k], trouble) : status;
     status = status == SAMA_OK && paths[k] ? format_of_path(j, paths[k], &format, trouble) : status;
     status = status == SAMA_OK && paths[k] ? file_check_writable(paths[k], trouble) : status;
   }
@@ -131,6 +145,7 @@ static sama_status write_results(job_state *j, const char *format, FILE *out, re
   figure f;
   if (status == SAMA_OK) {
     status = j->survey ? draw_survey(j->survey, &f, trouble) : draw_tuning(j->tuning, &f, trouble);
+    f.footnote = draw_doubts(j->sheet, &j->memory);
   }
   return status == SAMA_OK ? figure_write(out, &f, (figure_format)index, trouble) : status;
 }
@@ -150,7 +165,8 @@ sama_status job_render(job_state *j, const char *format, bytes *result, report *
 sama_status job_save(job_state *j, const char *path, report *trouble) {
   const char *format = NULL;
   bytes content;
-  sama_status status = format_of_path(j, path, &format, trouble);
+  sama_status status = check_not_input(j, path, trouble);
+  status = status == SAMA_OK ? format_of_path(j, path, &format, trouble) : status;
   status = status == SAMA_OK ? job_render(j, format, &content, trouble) : status;
   return status == SAMA_OK ? file_replace(path, &content, 1, true, trouble) : status;
 }

@@ -63,3 +63,10 @@ void draw_fit_values(figure *f, const char *label) {
     f->panels[k].y = axis_of_values(label, low, high, !f->no_factors, true);
   }
 }
+
+const char *draw_doubts(const sheet *s, pool *memory) {
+  const char *first = NULL;
+  const int count = sheet_doubts(s, s->row_count, &first);
+  return count > 1 ? pool_format(memory, "%s; %d more case%s in doubt", first, count - 1, count > 2 ? "s are" : " is")
+                   : first;
+}

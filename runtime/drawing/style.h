@@ -12,6 +12,9 @@ const char *draw_axis_name(case_list *c, const char *name);
 /* Names a figure after the stencil and the method; with a row of -1, after what all cases share. */
 const char *draw_title(case_list *c, int row);
 
+/* The first doubt of a sheet, and how many more it has; NULL without any. */
+const char *draw_doubts(const sheet *s, pool *memory);
+
 /* Fits the y axis of all panels to their curves. */
 void draw_fit_values(figure *f, const char *label);
 

@@ -1,5 +1,6 @@
 #include "drawing/verdict.h"
 
+#include "drawing/style.h"
 #include "jobs/remedies.h"
 
 /* The quantity that says most about the cycles that a user will need: a rate, if there is one. */
@@ -162,6 +163,8 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
             : advise(s, &m, v->row, &factor, rho.value);
     v->notes =
         notes.text[0] || !s->sheet.notes[v->row] ? pool_format(memory, "%s", notes.text) : s->sheet.notes[v->row];
+    const char *doubts = draw_doubts(&s->sheet, memory);
+    v->notes = doubts ? pool_format(memory, "%s%s%s", v->notes, v->notes[0] ? "\n" : "", doubts) : v->notes;
   }
   method_free(&m);
   return status == SAMA_OK ? status : REPORT(trouble, status, "%s", notes.text);

@@ -14,6 +14,24 @@ __attribute__((constructor)) static void share_planner(void) {
   pthread_atfork(take_planner, release_planner, release_planner);
 }
 
+/* A host's fftw_plan_with_nthreads would hold for our plans too, and FFTW's threads do not survive a fork. Returns the
+ * host's count. */
+static int enter_planner(void) {
+  take_planner();
+  const int threads = fftw_planner_nthreads();
+  if (threads > 1) {
+    fftw_plan_with_nthreads(1);
+  }
+  return threads;
+}
+
+static void leave_planner(int threads) {
+  if (threads > 1) {
+    fftw_plan_with_nthreads(threads);
+  }
+  release_planner();
+}
+
 int transform_length(int least) {
   int best = 0;
   for (int odd = 1; odd <= 5; odd += 2) {
@@ -27,10 +45,10 @@ int transform_length(int least) {
 }
 
 fftw_plan transform_plan(int length, int count, int sign, cdouble *in, cdouble *out) {
-  pthread_mutex_lock(&planner);
+  const int threads = enter_planner();
   fftw_plan plan =
       fftw_plan_many_dft(1, &length, count, in, NULL, 1, length, out, NULL, 1, length, sign, FFTW_ESTIMATE);
-  pthread_mutex_unlock(&planner);
+  leave_planner(threads);
   return plan;
 }
 
@@ -42,10 +60,10 @@ fftw_plan transform_plan_grid(const int cells[3], ptrdiff_t stride, int count, i
       {cells[2], from * cells[1], to * cells[1]}, {cells[1], from, to}, {cells[0], stride, stride}};
   const fftw_iodim64 neighbours = {count, 1, 1};
   const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
-  pthread_mutex_lock(&planner);
+  const int threads = enter_planner();
   fftw_plan plan = sign == FFTW_FORWARD ? fftw_plan_guru64_dft_r2c(3, axes, 1, &neighbours, values, waves, flags)
                                         : fftw_plan_guru64_dft_c2r(3, axes, 1, &neighbours, waves, values, flags);
-  pthread_mutex_unlock(&planner);
+  leave_planner(threads);
   return plan;
 }
 

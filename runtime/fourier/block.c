@@ -8,7 +8,7 @@ enum { RANK_ONE_VALUES = 128 /* harmonics times batches in one call, so that the
 
 /* The rows of the largest matrix that may be squared on lanes. */
 static int squared_rows(const plan *p, bool powers) {
-  if (p->kind == PLAN_POLES || p->part_rows) {
+  if ((p->flags & PLAN_UNINVERTED) || p->part_rows) {
     return p->part_rows ? p->part_rows : min_int(p->largest_inverse, LARGEST_LANE_POWER);
   }
   return p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
@@ -16,8 +16,8 @@ static int squared_rows(const plan *p, bool powers) {
 
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
-  /* A plan of poles builds no block, and keeps a second set of values there. */
-  const size_t room = p->kind == PLAN_POLES ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
+  /* A plan that inverts nothing builds no block, and keeps a second set of values there. */
+  const size_t room = p->flags & PLAN_UNINVERTED ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
   const size_t squared = (size_t)squared_rows(p, powers);
@@ -28,7 +28,8 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
     work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
-    if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) && !(p->flags & PLAN_SUMMED)) {
+    if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) &&
+        !(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED))) {
       single_work_start(&work->single, p, memory);
     }
     return;

@@ -28,7 +28,7 @@ typedef struct lane_matrix {
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
 
-/* In place, with room for `rows` pivots. */
+/* In place. The imaginary parts of `rows` pivots receive their squared moduli. */
 LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
 
 /* out = (shift B + A)^-1 (shift B - A) */

@@ -7,8 +7,7 @@ enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved =
-      kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
@@ -89,14 +88,14 @@ static sama_status find_harmonics(plan *p, report *trouble) {
 }
 
 /* mu is for one sweep where all are alike, and the mean over all of them otherwise. */
-static int smoothing_sweeps(const method *m) {
+int plan_smoothing_sweeps(const method *m) {
   const sweep *sweeps = m->levels[0].sweeps;
   for (int k = 1; k < method_sweeps(m); ++k) {
     if (!sweeps_match(&sweeps[k], &sweeps[0])) {
       return method_sweeps(m);
     }
   }
-  return 1;
+  return max_int(1, m->smoothing_sweeps);
 }
 
 static void gather_sweep_kinds(plan *p) {
@@ -117,7 +116,7 @@ static void gather_sweep_kinds(plan *p) {
 }
 
 sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
-  const bool all_levels = kind == PLAN_CYCLE || kind == PLAN_POLES;
+  const bool all_levels = kind == PLAN_CYCLE;
   *p = (plan){.method = m,
               .kind = kind,
               .flags = flags,
@@ -125,7 +124,7 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
               .level_count = all_levels               ? m->level_count
                              : flags & PLAN_COARSENED ? 2
                                                       : 1,
-              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? smoothing_sweeps(m)
+              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? plan_smoothing_sweeps(m)
                                                                       : level_sweeps(&m->levels[level])};
   const sama_status status = find_harmonics(p, trouble);
   if (status != SAMA_OK) {

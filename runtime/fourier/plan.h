@@ -13,17 +13,17 @@ typedef enum plan_kind {
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
   PLAN_OPERATOR,  /* K itself on those */
-  PLAN_PIECES,    /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
-  PLAN_POLES      /* no block: the matrices that a cycle inverts, not inverted */
+  PLAN_PIECES     /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
 } plan_kind;
 
 /* The plain ways, which the fast ones are checked against. */
 enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any generated symbol */ };
 
 enum {
-  PLAN_ORIGIN = 16,    /* it may be asked for theta = 0 itself: see origin.h */
-  PLAN_COARSENED = 32, /* the restriction and the prolongation are its second and third matrix */
-  PLAN_SMOOTHED = 64   /* what each sweep makes of a residual is a formed matrix */
+  PLAN_ORIGIN = 16,     /* it may be asked for theta = 0 itself: see origin.h */
+  PLAN_COARSENED = 32,  /* the restriction and the prolongation are its second and third matrix */
+  PLAN_SMOOTHED = 64,   /* what each sweep makes of a residual is a formed matrix */
+  PLAN_UNINVERTED = 256 /* no block: only the matrices that it inverts, and those not inverted */
 };
 
 enum { LARGEST_LANE_POWER = 32 /* rows, for which powers estimate the radius */ };
@@ -111,6 +111,9 @@ double plan_cycle_rows(const sama_kernel *kernel, int level_count);
 
 /* Those rows, up to the limit, for all stages of a step. */
 int plan_block_rows(const method *m);
+
+/* The sweeps of a smoothing plan. */
+int plan_smoothing_sweeps(const method *m);
 
 /* The cells after which that cycle repeats. */
 void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]);

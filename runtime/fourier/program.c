@@ -119,7 +119,9 @@ static int emit_known(writer *w, int target, int base, double weight, int index,
     return target;
   }
   instruction next = {index, target, source, base, weight * p->matrices[index].scale, p->matrices[index].rows};
-  absorb_last(w, &next);
+  if (!(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED))) {
+    absorb_last(w, &next);
+  }
   if (next.source == target) {
     next.target = target >= w->temporaries[0] ? w->temporaries[1] : target + p->matrices[index].rows;
   }
@@ -288,12 +290,12 @@ static void write_program(plan *p) {
   assign_registers(&w);
   level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
   const sweep *sweeps = level_of(&w, 0)->sweeps;
-  if ((p->kind == PLAN_CYCLE || p->kind == PLAN_SMOOTHING) && !(p->flags & PLAN_SUMMED)) {
+  const bool plain = p->flags & (PLAN_SUMMED | PLAN_UNINVERTED);
+  if ((p->kind == PLAN_CYCLE || p->kind == PLAN_SMOOTHING) && !plain) {
     form_sweeps(&w);
   }
   switch (p->kind) {
   case PLAN_CYCLE:
-  case PLAN_POLES:
     cycle(&w, 0, p->method->cycle, &error);
     break;
   case PLAN_SMOOTHING:
@@ -317,8 +319,7 @@ static void write_program(plan *p) {
     break;
   }
   p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX, NULL};
-  for (int k = 0; k <= p->formed_count && !p->memory.failed && !(p->flags & PLAN_SUMMED) && p->kind != PLAN_POLES;
-       ++k) {
+  for (int k = 0; k <= p->formed_count && !p->memory.failed && !plain; ++k) {
     script_write(p, k < p->formed_count ? &p->formed[k] : &p->whole);
   }
 }

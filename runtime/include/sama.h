@@ -54,9 +54,9 @@ SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, 
 /* Sets a param() of the stencil file. */
 SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
 
-/* Computes "mu", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition". *value is
- * infinite where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides
- * it. */
+/* Computes "mu", "mu_K", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition".
+ * *value is infinite where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency
+ * that decides it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
 
 /* The cycle's error operator, within the first time step, at `count` frequencies of three numbers each. *rows receives
@@ -92,7 +92,7 @@ SAMA_API int sama_main(const sama_kernel *kernel, int argc, char **argv);
  * Generated code fills these in and the runtime reads them. Other code needs none of them. Later versions
  * only append fields, and go on reading the kernels of earlier ones. */
 
-#define SAMA_KERNEL_VERSION 2
+#define SAMA_KERNEL_VERSION 3
 #define SAMA_LANES 8
 #define SAMA_MAX_PARAMETERS 32
 #define SAMA_MAX_BLOCK 1024
@@ -253,6 +253,10 @@ struct sama_kernel {
   int coarsens_time;    /* its coarsening and its smoother were chosen for such an algorithm */
   int stages;
   const double *tableau; /* or NULL: the rows of Butcher's A, and then b */
+  /* From version 3: */
+  int has_coarse; /* the file has a `coarse` operator */
+  int coarse_stages;
+  const double *coarse_tableau; /* or NULL: that of the coarser levels in time */
 };
 
 #ifdef __cplusplus

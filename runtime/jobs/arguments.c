@@ -63,26 +63,6 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
              : SAMA_OK;
 }
 
-option_id arguments_varied_option(const arguments *a, int index) {
-  char name[64];
-  option_id id = OPTION_COUNT;
-  report ignored;
-  snprintf(name, sizeof name, "%.*s", (int)strcspn(a->varies[index], "="), a->varies[index]);
-  option_find(name, FOR_TUNE, &id, &ignored);
-  return id;
-}
-
-bool arguments_vary(const arguments *a, const char *name) {
-  for (int k = 0; k < a->vary_count; ++k) {
-    const option_id id = arguments_varied_option(a, k);
-    if (same_name(a->varies[k], strcspn(a->varies[k], "="), name) ||
-        (id != OPTION_COUNT && strcmp(options[id].name, name) == 0)) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /* Options without a value. */
 static const struct shorthand {
   const char *name;

@@ -38,10 +38,4 @@ bool option_is_flag(const char *name);
 sama_status arguments_set(arguments *a, const char *name, const char *value, report *trouble);
 sama_status arguments_add(arguments *a, option_id id, const char *value, report *trouble);
 
-/* The option that one --vary names, or OPTION_COUNT. */
-option_id arguments_varied_option(const arguments *a, int index);
-
-/* Whether --vary names an option or a parameter. */
-bool arguments_vary(const arguments *a, const char *name);
-
 #endif

@@ -71,6 +71,28 @@ static case_axis *find_axis(case_list *c, option_id option) {
   return NULL;
 }
 
+option_id cases_varied_option(const case_list *c, int index) {
+  const char *text = c->arguments->varies[index];
+  char name[64];
+  option_id id = OPTION_COUNT;
+  report ignored;
+  snprintf(name, sizeof name, "%.*s", (int)strcspn(text, "="), text);
+  option_find(name, FOR_TUNE, &id, &ignored);
+  return kernel_has_name(c->kernels[0], name) ? OPTION_SET : id;
+}
+
+bool cases_vary(const case_list *c, const char *name, bool of_file) {
+  bool found = false;
+  for (int k = 0; k < c->arguments->vary_count; ++k) {
+    const char *text = c->arguments->varies[k];
+    const option_id id = cases_varied_option(c, k);
+    found = found || (of_file ? id == OPTION_SET && same_name(text, strcspn(text, "="), name)
+                              : id != OPTION_SET && id != OPTION_COUNT && strcmp(options[id].name, name) == 0);
+  }
+  return found;
+}
+
+/* The varied ones come only once the first kernel is there. */
 static sama_status add_typed_axes(case_list *c, report *trouble) {
   const arguments *a = c->arguments;
   if (a->file_count > 1) {
@@ -91,8 +113,8 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
     const char *name = pool_text(&c->memory, a->sets[k], length);
     status = name ? add_axis(c, OPTION_SET, name, a->sets[k] + length + 1, trouble) : OUT_OF_MEMORY(trouble);
   }
-  for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
-    const option_id id = arguments_varied_option(a, k);
+  for (int k = 0; status == SAMA_OK && c->kernels && k < a->vary_count; ++k) {
+    const option_id id = cases_varied_option(c, k);
     if (id != OPTION_COUNT && option_is_counted(id)) {
       status = a->given[id] ? BAD_INPUT(trouble, "'%s' is both varied and given a value", options[id].name)
                             : add_axis(c, id, options[id].name, strchr(a->varies[k], '=') + 1, trouble);
@@ -142,17 +164,9 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
   const arguments *a = c->arguments;
   bool step_chosen = false;
   for (int id = 0; option_is_step((option_id)id); ++id) {
-    step_chosen = step_chosen || a->given[id] ||
-                  (arguments_vary(a, options[id].name) && kernel_parameter(first->kernel, options[id].name) < 0);
+    step_chosen = step_chosen || a->given[id] || cases_vary(c, options[id].name, false);
   }
   const bool timed = any_time_dependent(c, first);
-  if (!timed && (step_chosen || a->given[OPTION_STEPS])) {
-    tell(c->arguments->listener, "note",
-         "the problem is steady, so the time step and the number of steps have no effect");
-  }
-  if (a->given[OPTION_SAMPLING] && !problem_has(first, OPTION_SAMPLES)) {
-    tell(c->arguments->listener, "note", "--sampling has no effect without --samples");
-  }
   sama_status status = a->command->bit == FOR_TUNE && problem_coarsens_time(first) &&
                                problem_has(first, OPTION_PROCESSORS) && !a->given[OPTION_MINIMIZE]
                            ? add_choices_in_time(c, first, trouble)
@@ -258,6 +272,9 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
       return status;
     }
     tell(c->arguments->listener, "warning", c->kernels[index]->notes);
+    report twice = {""};
+    kernel_note_defaults(c->kernels[index], &twice);
+    tell(c->arguments->listener, "warning", twice.text);
     status = cases_problem(c, index, problem);
     if (status != SAMA_OK) {
       *trouble = problem->message;
@@ -305,6 +322,12 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   sama_status status = add_typed_axes(c, trouble);
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
   status = status == SAMA_OK ? load_case(c, 0, &problem, trouble) : status;
+  if (status == SAMA_OK && a->vary_count > 0) {
+    c->axis_count = 0;
+    status = add_typed_axes(c, trouble);
+    status = status == SAMA_OK ? count_cases(c, trouble) : status;
+    status = status == SAMA_OK ? load_case(c, 0, &problem, trouble) : status;
+  }
   if (status == SAMA_OK) {
     settle_names(c);
   }

@@ -38,6 +38,13 @@ static inline int axis_index(const case_axis *axis, int index) { return index / 
 /* The problem's message says why it failed. */
 sama_status cases_problem(const case_list *c, int index, sama_problem *problem);
 
+/* What one --vary names: OPTION_SET for a name of the first file, which wins over any option or alias; else the option,
+ * or OPTION_COUNT. */
+option_id cases_varied_option(const case_list *c, int index);
+
+/* Whether --vary names an option, or a name of the file. */
+bool cases_vary(const case_list *c, const char *name, bool of_file);
+
 /* The file and the options that shape the code of one case. */
 request cases_request(const case_list *c, int index, const char *command);
 

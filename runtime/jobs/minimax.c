@@ -88,7 +88,8 @@ static bool descend(active_set *active, contender *c, bool *settled) {
   }
 }
 
-sama_status minimax_find(const tuning *t, contender *c, report *trouble) {
+/* *misled says whether the confirmed value at the end is another than the search saw. */
+static sama_status search(const tuning *t, contender *c, bool *misled, report *trouble) {
   for (int k = 0; k < t->varied_count; ++k) { /* off the middle, which may be a singular 0 */
     c->x[k] = t->varied[k].low + 0.47 * (t->varied[k].high - t->varied[k].low);
   }
@@ -108,7 +109,20 @@ sama_status minimax_find(const tuning *t, contender *c, report *trouble) {
   }
   maximum found = {0};
   status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, 0, &found, &c->work, trouble) : status;
+  *misled = status == SAMA_OK && found.value != c->value &&
+            !(fabs(found.value - c->value) < 1e-3 * confirm_scale(found.value));
   c->value = found.value;
-  tell(t->cases.arguments->listener, "note", status == SAMA_OK ? trouble->text : "");
+  return status;
+}
+
+sama_status minimax_find(tuning *t, contender *c, report *trouble) {
+  bool misled = false;
+  sama_status status = search(t, c, &misled, trouble);
+  if (misled && !t->confirms) {
+    t->confirms = true;
+    status = search(t, c, &misled, trouble);
+  }
+  c->notes = pool_format(&t->cases.memory, "%s", status == SAMA_OK ? trouble->text : "");
+  tell(t->cases.arguments->listener, "note", c->notes);
   return status;
 }

@@ -4,6 +4,6 @@
 
 #include "jobs/tuning.h"
 
-sama_status minimax_find(const tuning *t, contender *c, report *trouble);
+sama_status minimax_find(tuning *t, contender *c, report *trouble);
 
 #endif

@@ -32,16 +32,16 @@ static bool is_reserved(const char *name) {
 
 const char *header_of(case_list *c, const char *name, bool of_file) {
   const sama_kernel *kernel = c->kernels ? c->kernels[0] : NULL;
-  const bool taken = kernel && (kernel_parameter(kernel, name) >= 0 || setting_find(kernel->file_options, name));
-  char header[96];
-  snprintf(header, sizeof header, "%s%s",
-           is_reserved(name)   ? (of_file ? "set_" : "")
-           : !of_file && taken ? "sama_"
-                               : "",
-           name);
-  for (char *joint = strchr(header, '-'); joint; joint = strchr(joint, '-')) {
+  char field[64], header[96];
+  snprintf(field, sizeof field, "%s", name);
+  for (char *joint = strchr(field, '-'); joint; joint = strchr(joint, '-')) {
     *joint = '_';
   }
+  snprintf(header, sizeof header, "%s%s",
+           is_reserved(name)                                      ? (of_file ? "set_" : "")
+           : !of_file && kernel && kernel_has_name(kernel, field) ? "sama_"
+                                                                  : "",
+           field);
   const char *copy = pool_text(&c->memory, header, strlen(header));
   return copy ? copy : name;
 }
@@ -95,7 +95,7 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
 /* Adds a setting, unless it is swept or varied. */
 static void add_setting(case_list *c, sheet *s, const char *name, bool of_file, datum value) {
   const char *header = header_of(c, name, of_file);
-  bool fixed = s->setting_count < MOST_COLUMNS && !arguments_vary(c->arguments, name);
+  bool fixed = s->setting_count < MOST_COLUMNS && !cases_vary(c, name, of_file);
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     fixed = fixed &&
             !(axis->values.count > 1 && strcasecmp(header_of(c, axis->name, axis->option == OPTION_SET), header) == 0);

@@ -65,10 +65,11 @@ static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) 
   sheet *s = TAKE(&t->cases.memory, sheet, 1);
   datum *cells = TAKE(&t->cases.memory, datum, t->contender_count * MOST_COLUMNS);
   const char **notes = TAKE(&t->cases.memory, const char *, t->contender_count);
+  const char **doubts = TAKE(&t->cases.memory, const char *, t->contender_count);
   if (t->cases.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  *s = (sheet){.cells = cells, .notes = notes, .row_count = t->contender_count};
+  *s = (sheet){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->contender_count};
   cases_describe(&t->cases, s);
   snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s",
            t->in_time ? "runs of sequential stepping" : "products with K", t->wanted.kind == MU ? "sweep" : "cycle",
@@ -78,6 +79,10 @@ static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) 
   for (int row = 0; status == SAMA_OK && row < s->row_count; ++row) {
     s->column_count = fill_row(t, s, row);
     note_bounds(t, &t->contenders[row]);
+    const char *own = t->contenders[row].notes;
+    const report doubt = confirm_doubts(own ? own : "");
+    notes[row] = doubt.text[0] ? own : NULL;
+    doubts[row] = doubt.text[0] ? pool_format(&t->cases.memory, "row %d: %s", row + 1, doubt.text) : NULL;
     status = tell_row(t->cases.arguments->listener, s, row, trouble);
   }
   *result = s;

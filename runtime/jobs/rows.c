@@ -1,5 +1,6 @@
 /* Fills the rows of a survey. */
 #include "base/team.h"
+#include "jobs/notes.h"
 #include "jobs/survey.h"
 
 #include <string.h>
@@ -51,7 +52,7 @@ static sama_status predict_list(survey *s, const method *m, quantity_kind kind, 
   for (int k = 0; status == SAMA_OK && kind == HISTORY && k < count; ++k) {
     status = algorithm_norms(m, k + 1, k + 1 == count, (double *)pairs + 2 * k, notes);
   }
-  return status == SAMA_OK && kind != HISTORY ? algorithm_eigenvalues(m, m->frequencies.theta, pairs, notes) : status;
+  return status == SAMA_OK && kind != HISTORY ? algorithm_eigenvalues(m, pairs, notes) : status;
 }
 
 static sama_status predict(survey *s, int row, int threads, report *notes) {
@@ -101,13 +102,13 @@ static sama_status fill_row(survey *s, int row, int threads, report *notes) {
   sama_status status = s->measured ? measure(s, row, threads, notes) : SAMA_OK;
   status = status == SAMA_OK ? predict(s, row, threads, notes) : status;
   if (notes->text[0]) {
-    const size_t size = strlen(notes->text) + 1;
-    char *copy = take_shared(s, size, 1);
-    s->sheet.notes[row] = copy ? memcpy(copy, notes->text, size) : NULL;
+    const report doubts = confirm_doubts(notes->text);
     pthread_mutex_lock(&s->lock);
     const char *label = cases_label(&s->cases, row, NULL);
+    s->sheet.notes[row] = pool_format(&s->cases.memory, "%s", notes->text);
+    s->sheet.doubts[row] =
+        doubts.text[0] ? pool_format(&s->cases.memory, "%s%s%s", label, label[0] ? ": " : "", doubts.text) : NULL;
     pthread_mutex_unlock(&s->lock);
-    report_locate(notes, label[0] ? label : NULL);
   }
   return status;
 }
@@ -130,7 +131,6 @@ static int cases_at_once(const survey *s, int threads) {
 typedef struct outcome {
   bool done;
   sama_status status;
-  report *notes; /* NULL without any */
 } outcome;
 
 typedef struct progress {
@@ -139,6 +139,7 @@ typedef struct progress {
   int threads, printed; /* the threads are those of one case */
   _Atomic sama_status status;
   report *trouble;
+  note_kinds told;
 } progress;
 
 /* Fills a row, and prints those that no longer wait for an earlier one. */
@@ -150,21 +151,20 @@ static void run_row(void *context, int64_t row, int thread) {
     return;
   }
   report notes = {""};
-  outcome own = {true, fill_row(s, (int)row, p->threads, &notes), NULL};
-  own.notes = notes.text[0] ? take_shared(s, 1, sizeof notes) : NULL;
-  if (own.notes) {
-    *own.notes = notes;
-  }
+  const outcome own = {true, fill_row(s, (int)row, p->threads, &notes)};
   tell_part_done(s->cases.arguments->listener);
   pthread_mutex_lock(&s->lock);
   for (p->outcomes[row] = own; p->status == SAMA_OK && p->printed < s->cases.count && p->outcomes[p->printed].done;
        ++p->printed) {
     const outcome *next = &p->outcomes[p->printed];
-    const char *text = next->notes ? next->notes->text : "";
+    const char *text = s->sheet.notes[p->printed];
     if (next->status != SAMA_OK) {
-      p->status = REPORT(p->trouble, next->status, "%s", text);
+      const char *label = cases_label(&s->cases, p->printed, NULL);
+      p->status = REPORT(p->trouble, next->status, "%s%s%s", label, label[0] ? ": " : "", text ? text : "");
     } else {
-      tell(s->cases.arguments->listener, "note", text);
+      if (text) {
+        notes_tell(&p->told, &s->cases, p->printed, "note", text);
+      }
       p->status = s->cases.arguments->command->bit == FOR_REPORT
                       ? SAMA_OK
                       : tell_row(s->cases.arguments->listener, &s->sheet, p->printed, p->trouble);
@@ -177,11 +177,13 @@ sama_status survey_run(survey *s, report *trouble) {
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
   const int threads = problem_threads(&first), at_once = cases_at_once(s, threads);
-  progress p = {s, TAKE(&s->cases.memory, outcome, s->cases.count), at_once > 1 ? 1 : threads, 0, SAMA_OK, trouble};
+  progress p = {s,  TAKE(&s->cases.memory, outcome, s->cases.count), at_once > 1 ? 1 : threads, 0, SAMA_OK, trouble,
+                {0}};
   if (!p.outcomes) {
     return OUT_OF_MEMORY(trouble);
   }
   tell_task(s->cases.arguments->listener, s->measured ? "measuring" : "analyzing", s->cases.count);
   team_share(at_once, s->cases.count, run_row, &p);
+  notes_finish(&p.told, &s->cases, "note");
   return p.status;
 }

@@ -1,6 +1,6 @@
 #include "jobs/survey.h"
 
-#include "jobs/idle.h"
+#include "jobs/notes.h"
 
 #include <string.h>
 
@@ -153,6 +153,7 @@ static sama_status choose_quantities(survey *s, report *trouble) {
 /* Refuses, before any long work, what has no meaning or no room in some case. */
 static sama_status admit_quantities(survey *s, report *trouble) {
   sama_status status = SAMA_OK;
+  note_kinds told = {0};
   for (int index = 0; status == SAMA_OK && index < s->cases.count; ++index) {
     sama_problem problem;
     int levels = 0;
@@ -168,14 +169,14 @@ static sama_status admit_quantities(survey *s, report *trouble) {
     if (status == SAMA_OK && algorithm_of(&problem)->warn) {
       algorithm_of(&problem)->warn(&m, &warning);
     }
-    if (warning.text[0] && s->cases.count > 1) {
-      report_locate(&warning, cases_label(&s->cases, index, NULL));
+    if (warning.text[0]) {
+      notes_tell(&told, &s->cases, index, "warning", pool_format(&s->cases.memory, "%s", warning.text));
     }
-    tell(s->cases.arguments->listener, "warning", warning.text);
     method_free(&m);
     const char *label = status == SAMA_OK ? "" : cases_label(&s->cases, index, NULL);
     report_locate(trouble, label[0] ? label : NULL);
   }
+  notes_finish(&told, &s->cases, "warning");
   return status;
 }
 
@@ -294,13 +295,14 @@ sama_status survey_prepare(survey *s, const arguments *a, const generator *g, re
   if (status != SAMA_OK) {
     return status;
   }
-  idle_note(&s->cases, s->quantities, s->quantity_count);
+  notes_on_options(&s->cases, s->quantities, s->quantity_count);
   cases_describe(&s->cases, &s->sheet);
   lay_out(s);
   pool *memory = &s->cases.memory;
   s->sheet.row_count = s->cases.count;
   s->sheet.cells = TAKE(memory, datum, s->cases.count * s->sheet.column_count);
   s->sheet.notes = TAKE(memory, const char *, s->cases.count);
+  s->sheet.doubts = TAKE(memory, const char *, s->cases.count);
   s->worst = TAKE(memory, point, s->cases.count);
   return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

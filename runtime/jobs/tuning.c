@@ -2,15 +2,16 @@
 
 #include "analysis/caveats.h"
 #include "base/team.h"
-#include "jobs/idle.h"
+#include "jobs/notes.h"
 
 #include <pthread.h>
 #include <string.h>
 #include <strings.h>
 
 static sama_status set_varied(const varied *v, double value, sama_problem *problem) {
-  return v->option == OPTION_SET ? problem_set_parameter(problem, v->name, value)
-                                 : problem_set_number(problem, v->option, value);
+  return v->option == OPTION_SET || (v->typed && kernel_has_name(problem->kernel, v->typed))
+             ? problem_set_parameter(problem, v->typed, value)
+             : problem_set_number(problem, v->option, value);
 }
 
 static sama_status read_varied(tuning *t, const char *text, varied *v, report *trouble) {
@@ -19,7 +20,7 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
     return OUT_OF_MEMORY(trouble);
   }
   char *high = name;
-  *v = (varied){.name = strsep(&high, "="), .option = OPTION_SET};
+  *v = (varied){.typed = strsep(&high, "="), .option = OPTION_SET};
   const char *low = strsep(&high, ":");
   if (!high || !read_number(low, &v->low) || !read_number(high, &v->high) || !(v->low < v->high)) {
     return BAD_INPUT(trouble, "--vary takes NAME=LOW:HIGH with LOW below HIGH, as in omega=0.5:1.5; not '%s'", text);
@@ -27,7 +28,7 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
   sama_problem problem;
   cases_problem(&t->cases, 0, &problem);
   v->name = kernel_spelling(problem.kernel, name);
-  if (kernel_parameter(problem.kernel, name) < 0 && !setting_find(problem.kernel->file_options, name)) {
+  if (!kernel_has_name(problem.kernel, name)) {
     const sama_status status = option_find(name, FOR_TUNE, &v->option, trouble);
     if (status != SAMA_OK || options[v->option].kind > KIND_POSITIVE) {
       return status != SAMA_OK
@@ -117,7 +118,21 @@ static void vary_weight(tuning *t) {
   const int algorithm_used = problem_integer(&first, OPTION_ALGORITHM);
   const bool reduces = algorithm_used == ALGORITHM_MGRIT;
   if (t->varied_count == 0 && !t->cases.arguments->given[OPTION_OMEGA] && algorithm_used != ALGORITHM_PARAREAL) {
-    t->varied[t->varied_count++] = (varied){"omega", OPTION_OMEGA, reduces ? 0.8 : 0.3, reduces ? 1.6 : 1.1};
+    t->varied[t->varied_count++] = (varied){"omega", NULL, OPTION_OMEGA, reduces ? 0.8 : 0.3, reduces ? 1.6 : 1.1};
+  }
+}
+
+static void note_idle_ranges(tuning *t) {
+  for (const varied *v = t->varied; v < t->varied + t->varied_count; ++v) {
+    const char *why = v->typed ? "" : NULL;
+    for (int index = 0; why && index < t->cases.count; ++index) {
+      sama_problem problem;
+      cases_problem(&t->cases, index, &problem);
+      set_varied(v, v->high, &problem);
+      why = idle_reason(&problem, v->option, v->name, &(purpose){false, 1U << t->wanted.kind});
+    }
+    tell(t->cases.arguments->listener, "note",
+         why ? pool_format(&t->cases.memory, "--vary %s has no effect %s", v->name, why) : "");
   }
 }
 
@@ -126,7 +141,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
   sama_status status = cases_make(&t->cases, a, g, trouble);
   status = status == SAMA_OK ? choose_goal(t, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < a->vary_count; ++k) {
-    status = option_is_counted(arguments_varied_option(a, k))
+    status = option_is_counted(cases_varied_option(&t->cases, k))
                  ? SAMA_OK
                  : read_varied(t, a->varies[k], &t->varied[t->varied_count++], trouble);
   }
@@ -136,7 +151,8 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
     vary_weight(t);
   }
   if (status == SAMA_OK) {
-    idle_note(&t->cases, &t->wanted, 1);
+    notes_on_options(&t->cases, &t->wanted, 1);
+    note_idle_ranges(t);
   }
   return status == SAMA_OK && t->varied_count == 0 && t->contender_count == 1
              ? BAD_INPUT(trouble, "tune needs something to choose: --vary omega=0.5:1.5, or a list after --smoother")
@@ -145,6 +161,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 
 sama_status tuning_problem(const tuning *t, int index, const double *x, sama_problem *problem) {
   sama_status status = cases_problem(&t->cases, index, problem);
+  problem->unconfirmed = !t->confirms;
   for (int k = 0; status == SAMA_OK && k < t->varied_count; ++k) {
     status = set_varied(&t->varied[k], x[k], problem);
   }
@@ -156,6 +173,7 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   sama_problem problem;
   sama_status status = tuning_problem(t, index, x, &problem);
   problem.values[OPTION_THREADS] = threads > 0 ? threads : problem.values[OPTION_THREADS];
+  problem.unconfirmed = problem.unconfirmed && !work;
   *notes = problem.message;
   method m = {0};
   maximum found = {.value = INFINITY};

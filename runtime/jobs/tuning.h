@@ -6,8 +6,8 @@
 #include "jobs/names.h"
 
 typedef struct varied {
-  const char *name;
-  option_id option; /* OPTION_SET for a parameter */
+  const char *name, *typed; /* the second is NULL unless --vary gave it */
+  option_id option;         /* OPTION_SET for a parameter */
   double low, high;
 } varied;
 
@@ -17,12 +17,14 @@ typedef struct contender {
   double x[MOST_VARIED];
   double value, work;
   int worst_case;
+  const char *notes;
 } contender;
 
 typedef struct tuning {
   case_list cases;
   quantity wanted; /* a speedup is held as its reciprocal, which is to be small too */
   bool in_time;
+  bool confirms;   /* every value on the way, and not only the last */
   int most_cycles; /* as in a method */
   int varied_count;
   varied varied[MOST_VARIED];

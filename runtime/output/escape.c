@@ -3,8 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-/* Reads one character, and moves past it. */
-static unsigned next_character(const char **text) {
+unsigned next_character(const char **text) {
   static const unsigned least[] = {0, 0x80, 0x800, 0x10000};
   const unsigned char *bytes = (const unsigned char *)*text;
   const unsigned more = bytes[0] >= 0xf8 ? 0 : bytes[0] >= 0xf0 ? 3 : bytes[0] >= 0xe0 ? 2 : bytes[0] >= 0xc0;
@@ -70,7 +69,9 @@ int write_plain_text(FILE *out, const char *text, int lines) {
   int count = 0;
   for (; *text; ++count) {
     const unsigned code = next_character(&text);
-    write_utf8(out, is_control(code) && !(lines && code == '\n') ? '?' : code);
+    const bool is_no_character =
+        (code & 0xfffeU) == 0xfffe || (code >= 0xfdd0 && code <= 0xfdef); /* Cairo refuses it */
+    write_utf8(out, is_no_character || (is_control(code) && !(lines && code == '\n')) ? '?' : code);
   }
   return count;
 }

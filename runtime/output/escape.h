@@ -4,6 +4,9 @@
 
 #include <stdio.h>
 
+/* Reads one character, and moves past it. */
+unsigned next_character(const char **text);
+
 void write_json_string(FILE *out, const char *text);
 void write_csv_field(FILE *out, const char *text);
 void write_xml_text(FILE *out, const char *text);

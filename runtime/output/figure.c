@@ -212,9 +212,10 @@ static double panels_height(const figure *f) {
 }
 
 spot figure_size(const figure *f) {
-  const double width = fmax(panels_across(f) * column_width(f) + (f->panels[f->panel_count - 1].heat ? BAR : 0),
-                            ceil((FONT + 1) * label_width(f->title)));
-  return (spot){width, panels_height(f) + draw_legend(NULL, f, (spot){0, 0}, width)};
+  const double width =
+      fmax(panels_across(f) * column_width(f) + (f->panels[f->panel_count - 1].heat ? BAR : 0),
+           ceil(fmax((FONT + 1) * label_width(f->title), (FONT - 2) * label_width(f->footnote ? f->footnote : ""))));
+  return (spot){width, panels_height(f) + draw_legend(NULL, f, (spot){0, 0}, width) + (f->footnote ? 2 * FONT : 0)};
 }
 
 void figure_draw(canvas *c, const figure *f, spot corner) {
@@ -239,6 +240,10 @@ void figure_draw(canvas *c, const figure *f, spot corner) {
     draw_colour_bar(c, (spot){corner.x + panels_across(f) * column_width(f), corner.y + TOP}, &scale, off);
   }
   draw_legend(c, f, (spot){corner.x, corner.y + panels_height(f)}, width);
+  if (f->footnote) {
+    draw_label(c, corner.x + width / 2, corner.y + figure_size(f).y - FONT, (lettering){FONT - 2, 0.5, false, false},
+               f->footnote);
+  }
 }
 
 sama_status figure_write(FILE *out, const figure *f, figure_format format, report *trouble) {

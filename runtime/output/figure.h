@@ -33,7 +33,8 @@ typedef struct panel {
 /* The panels share the first one's legend, and one colour scale. */
 typedef struct figure {
   const char *title, *heat_label;
-  bool no_factors; /* its values are counts or ratios, for which 1 is no limit */
+  const char *footnote; /* or NULL */
+  bool no_factors;      /* its values are counts or ratios, for which 1 is no limit */
   int panel_count;
   panel panels[MOST_PANELS];
 } figure;

@@ -171,6 +171,14 @@ sama_status file_check_writable(const char *path, report *trouble) {
                : SAMA_OK;
 }
 
+sama_status file_check_distinct(const char *path, const char *input, report *trouble) {
+  struct stat a, b;
+  return stat(path, &a) == 0 && stat(input, &b) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev &&
+                 a.st_ino == b.st_ino
+             ? BAD_INPUT(trouble, "writing %s would replace the stencil file %s; choose another name", path, input)
+             : SAMA_OK;
+}
+
 int folder_make(const char *path, unsigned mode) {
   char prefix[PATH_MAX];
   const size_t length = strlen(path);

@@ -25,6 +25,9 @@ sama_status file_replace(const char *path, const bytes *pieces, int count, bool 
 /* Refuses, before any long work, a path that cannot be written. */
 sama_status file_check_writable(const char *path, report *trouble);
 
+/* Refuses to write where an input lies, under any of its names. */
+sama_status file_check_distinct(const char *path, const char *input, report *trouble);
+
 /* Makes a folder and those above it. Returns 0 or an errno. */
 int folder_make(const char *path, unsigned mode);
 

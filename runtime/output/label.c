@@ -1,5 +1,7 @@
 #include "output/label.h"
 
+#include "output/escape.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -59,30 +61,49 @@ double label_width(const char *label) {
   return width;
 }
 
-/* Writes one character, and returns its bytes. */
-static size_t write_tex_character(FILE *out, const char *at) {
+/* Plain pdflatex stops at most characters past ASCII. Accented Latin letters are put together, and the others given by
+ * their numbers. */
+static void write_tex_foreign(FILE *out, unsigned code) {
+  static const char accents[] = "`'^~\"r c`'^\"`'^\" ~`'^~\"  `'^\"'  ", bases[] = "AAAAAA CEEEEIIII NOOOOO  UUUUY  ";
+  const unsigned place = code & 31U;
+  if (code >= 0xc0 && code <= 0xff && bases[place] != ' ') {
+    fprintf(out, "\\%c{%c}", accents[place], bases[place] + (code >= 0xe0 ? 'a' - 'A' : 0));
+  } else {
+    fprintf(out, code == 0xdf ? "\\ss{}" : "{[U+%04X]}", code);
+  }
+}
+
+/* Writes one character, and moves past it. */
+static void write_tex_character(FILE *out, const char **at) {
   for (int k = 0; letters[k][0]; ++k) {
-    if (strncmp(at, letters[k][1], strlen(letters[k][1])) == 0) {
+    if (strncmp(*at, letters[k][1], strlen(letters[k][1])) == 0) {
       fprintf(out, "\\ensuremath{%s}", letters[k][2]);
-      return strlen(letters[k][1]);
+      *at += strlen(letters[k][1]);
+      return;
     }
   }
+  const unsigned code = next_character(at);
+  if (code > '~') {
+    write_tex_foreign(out, code);
+    return;
+  }
+  const char letter = (char)code;
   fprintf(out,
-          strchr("#$%&_{}", *at)  ? "\\%c"
-          : strchr("<>|", *at)    ? "\\ensuremath{%c}"
-          : *at == '\\'           ? "\\textbackslash{}"
-          : strchr("^~", *at)     ? "\\%c{}"
-          : *at >= 0 && *at < ' ' ? " "
-                                  : "%c",
-          *at);
-  return 1;
+          strchr("#$%&_{}", letter) ? "\\%c"
+          : strchr("<>|", letter)   ? "\\ensuremath{%c}"
+          : letter == '\\'          ? "\\textbackslash{}"
+          : strchr("^~", letter)    ? "\\%c{}"
+          : strchr("[]*", letter)   ? "{%c}"
+          : letter < ' '            ? " "
+                                    : "%c",
+          letter);
 }
 
 void label_write_tex(FILE *out, const char *label) {
   for (label_run run; label_next(&label, &run);) {
     fputs(run.height < 0 ? "\\textsubscript{" : run.height > 0 ? "\\textsuperscript{" : "", out);
     for (const char *at = run.text; *at;) {
-      at += write_tex_character(out, at);
+      write_tex_character(out, &at);
     }
     fputs(run.height ? "}" : "", out);
   }

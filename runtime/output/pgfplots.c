@@ -117,4 +117,9 @@ void figure_write_pgfplots(FILE *out, const figure *f) {
     }
     fputs("\\end{axis}\n\\end{tikzpicture}\n", out);
   }
+  if (f->footnote) {
+    fputs("\\par{\\footnotesize ", out);
+    label_write_tex(out, f->footnote);
+    fputs("}\n", out);
+  }
 }

@@ -93,10 +93,14 @@ static void write_cell(FILE *out, const datum *value, bool json) {
   }
 }
 
-static void write_csv_line(FILE *out, const sheet *s, int row) {
+static void write_csv_line(FILE *out, const sheet *s, int row, bool with_notes) {
   for (int index = 0; index < s->column_count; ++index) {
     fputs(index ? "," : "", out);
     write_cell(out, row < 0 ? &(datum){.text = s->columns[index].name} : sheet_cell(s, row, index), false);
+  }
+  if (with_notes) {
+    fputc(',', out);
+    write_csv_field(out, row < 0 ? "note" : s->doubts[row] ? s->notes[row] : "");
   }
   fputc('\n', out);
 }
@@ -166,22 +170,54 @@ void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row) {
   if (format == FORMAT_JSON) {
     write_json_row(out, s, row);
   }
-  for (int line = row == 0 ? -1 : row; format != FORMAT_JSON && line <= row; ++line) {
-    (format == FORMAT_CSV     ? write_csv_line
-     : format == FORMAT_LATEX ? write_latex_line
-                              : write_table_line)(out, s, line);
+  for (int line = row == 0 ? -1 : row; (format == FORMAT_TABLE || format == FORMAT_LATEX) && line <= row; ++line) {
+    (format == FORMAT_LATEX ? write_latex_line : write_table_line)(out, s, line);
   }
   if (row + 1 == s->row_count) {
-    sheet_write_end(out, s, format);
+    sheet_write_end(out, s, format, s->row_count);
   }
 }
 
-void sheet_write_end(FILE *out, const sheet *s, sheet_format format) {
+int sheet_doubts(const sheet *s, int rows, const char **first) {
+  int count = 0;
+  for (int row = rows - 1; s->doubts && row >= 0; --row) {
+    count += s->doubts[row] != NULL;
+    *first = s->doubts[row] ? s->doubts[row] : *first;
+  }
+  return count;
+}
+
+static void write_doubts(FILE *out, const sheet *s, sheet_format format, int rows) {
+  int shown = 0;
+  for (int index = 0; index < s->column_count; ++index) {
+    shown += column_is_shown(&s->columns[index]);
+  }
+  for (int row = 0; row < rows; ++row) {
+    if (s->doubts[row] && format == FORMAT_LATEX) {
+      fprintf(out, "\\multicolumn{%d}{l}{\\footnotesize ", shown);
+      label_write_tex(out, s->doubts[row]);
+      fputs("} \\\\\n", out);
+    } else if (s->doubts[row]) {
+      write_plain_text(out, s->doubts[row], false);
+      fputc('\n', out);
+    }
+  }
+}
+
+void sheet_write_end(FILE *out, const sheet *s, sheet_format format, int rows) {
+  const char *first = NULL;
+  const bool doubted = sheet_doubts(s, rows, &first) > 0;
+  for (int row = -1; format == FORMAT_CSV && row < rows; ++row) {
+    write_csv_line(out, s, row, doubted);
+  }
   if (format == FORMAT_JSON) {
     fputs("\n  ]\n}\n", out);
   } else if (format == FORMAT_LATEX) {
-    fputs("\\hline\n\\end{tabular}\n", out);
-  } else if (format == FORMAT_TABLE && s->legend[0]) {
-    fprintf(out, "\n%s\n", s->legend);
+    fputs("\\hline\n", out);
+    write_doubts(out, s, format, doubted ? rows : 0);
+    fputs("\\end{tabular}\n", out);
+  } else if (format == FORMAT_TABLE && (s->legend[0] || doubted)) {
+    fprintf(out, s->legend[0] ? "\n%s\n" : "\n", s->legend);
+    write_doubts(out, s, format, doubted ? rows : 0);
   }
 }

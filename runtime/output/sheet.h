@@ -43,8 +43,9 @@ typedef struct sheet {
   datum settings[MOST_COLUMNS];
   int column_count, row_count;
   column columns[MOST_COLUMNS];
-  datum *cells;       /* by row */
-  const char **notes; /* for each row, or NULL */
+  datum *cells;        /* by row */
+  const char **notes;  /* for each row, or NULL */
+  const char **doubts; /* those parts of them that say which digits hold, with the case; every format has these */
   char legend[512];
 } sheet;
 
@@ -58,10 +59,14 @@ static inline bool column_is_shown(const column *c) { return c->role != COLUMN_F
 /* A cell as a table shows it. */
 const char *cell_text(const column *c, const datum *value, char text[96]);
 
-/* Row 0 brings the head with it, and the last row the end. */
+/* Row 0 brings the head with it, and the last row the end. CSV waits for that, which tells whether it needs a column
+ * for doubts. */
 void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row);
 
 /* Ends a sheet early, after at least one row. */
-void sheet_write_end(FILE *out, const sheet *s, sheet_format format);
+void sheet_write_end(FILE *out, const sheet *s, sheet_format format, int rows);
+
+/* How many of the first rows have doubts; *first receives the text of one, if there is any. */
+int sheet_doubts(const sheet *s, int rows, const char **first);
 
 #endif

@@ -1,5 +1,6 @@
 #include "parallel/ladder.h"
 
+#include "parallel/restriction.h"
 #include "studies/chebyshev.h"
 
 #include <stdio.h>
@@ -55,11 +56,14 @@ static sama_status admits_schemes(const ladder *l, const time_choice *fine, cons
 static sama_status settle_rung(ladder *l, int level, double tau, report *trouble) {
   rung *r = &l->rungs[level];
   const bool last = level + 1 == l->level_count;
-  const double own_weight = level < OWN_LEVELS ? l->problem->values[OPTION_OMEGA_LEVEL1 + level] : NAN;
+  r->kernel = kernel_copy(l->problem->kernel);
+  const int skipped = l->own_operators ? min_int(level, r->kernel.level_count - 1) : 0;
+  r->kernel.levels += skipped;
+  r->kernel.level_count -= skipped;
   r->problem = *l->problem;
+  r->problem.kernel = &r->kernel;
   r->problem.time = level > 0 ? *problem_coarse_time(l->problem) : l->problem->time;
   r->grid = l->coarsens ? level : 0;
-  r->weight = isnan(own_weight) ? problem_value(l->problem, OPTION_OMEGA) : own_weight;
   problem_set_number(&r->problem, OPTION_TAU, r->tau = tau);
   r->problem.values[OPTION_STEPS] = 1;
   for (int first = OPTION_PRE_LEVEL1; first < OPTION_INTERVAL_MIN;
@@ -71,12 +75,38 @@ static sama_status settle_rung(ladder *l, int level, double tau, report *trouble
                                                                  r->grid + (last && l->coarsens ? 1 : 2), trouble);
 }
 
+double ladder_weight(const ladder *l, int level, int index) { return problem_weight(l->problem, level, index, false); }
+
+static bool rescales_restriction(const ladder *l) {
+  const sama_setting *chosen = setting_find(l->problem->kernel->choices, options[OPTION_RESTRICTION_SCALE].name);
+  return !l->space_time && !(chosen && strcmp(chosen->value, "none") == 0);
+}
+
+/* The level gets a shape of its own, with that restriction. */
+static sama_status restrict_values(ladder *l, int level, report *trouble) {
+  method_level *grid = &l->rungs[level].method.levels[level];
+  sama_level *shape = TAKE(&l->memory, sama_level, 1);
+  bool all = true;
+  const sama_operator *restriction = restriction_of_values(grid, ladder_restriction_scale(l, level), &all, &l->memory);
+  if (!shape || !restriction) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  *shape = *grid->shape;
+  shape->restriction = restriction;
+  grid->shape = shape;
+  l->keeps_constants = l->keeps_constants && all;
+  return SAMA_OK;
+}
+
 sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble) {
   const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
   *l = (ladder){.problem = problem,
                 .space_time = algorithm == ALGORITHM_SPACE_TIME,
                 .coarsens = problem->values[OPTION_COARSEN] > 0,
                 .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
+                .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
+                                 problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
+                .keeps_constants = true,
                 .level_count = problem_levels(problem),
                 .factor = problem_integer(problem, OPTION_TIME_COARSEN),
                 .steps = problem_integer(problem, OPTION_STEPS),
@@ -98,6 +128,10 @@ sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble)
       l->rungs ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
     status = settle_rung(l, level, problem_step_scale(problem) * pow(l->factor, level), trouble);
+  }
+  for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < l->level_count;
+       ++level) {
+    status = restrict_values(l, level, trouble);
   }
   return status;
 }
@@ -130,5 +164,5 @@ void ladder_transfer(const ladder *l, int index, bool restriction, double *matri
 
 double ladder_restriction_scale(const ladder *l, int level) {
   const method_level *fine = rung_grid(&l->rungs[level]), *coarse = rung_grid(&l->rungs[level + 1]);
-  return l->space_time ? 1 : fine->c[fine->shape->scale] / coarse->c[coarse->shape->scale];
+  return !rescales_restriction(l) ? 1 : fine->c[fine->shape->scale] / coarse->c[coarse->shape->scale];
 }

@@ -5,18 +5,20 @@
 #include "settings/method.h"
 
 typedef struct rung {
-  sama_problem problem; /* with this level's step and scheme */
+  sama_kernel kernel;   /* without coarsening in space, it starts at this level's operator */
+  sama_problem problem; /* with this level's kernel, step and scheme */
   method method;        /* of one step */
   int grid;             /* the level of that method on which this one lives */
   double tau;
-  double weight; /* of the C-relaxation */
 } rung;
 
 typedef struct ladder {
   const sama_problem *problem;
-  bool space_time; /* and not MGRIT */
-  bool coarsens;   /* in space too */
-  bool smooths;    /* a sweep relaxes each step's system, and does not solve it */
+  bool space_time;      /* and not MGRIT */
+  bool coarsens;        /* in space too */
+  bool smooths;         /* a sweep relaxes each step's system, and does not solve it */
+  bool own_operators;   /* the coarser levels have others than the finest, on the same grid */
+  bool keeps_constants; /* every row of the restrictions does */
   int level_count, factor, steps;
   int period;      /* the steps in one of the coarsest level */
   int relaxations; /* how often CF follows the first F */
@@ -34,6 +36,9 @@ sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble)
 void ladder_free(ladder *l);
 
 static inline const method_level *rung_grid(const rung *r) { return &r->method.levels[r->grid]; }
+
+/* The weight of C-relaxation `index` of a level. */
+double ladder_weight(const ladder *l, int level, int index);
 
 /* The stage matrix, in row order, that takes step `index` of a coarse one up to it, or back down. */
 void ladder_transfer(const ladder *l, int index, bool restriction, double *matrix);

@@ -69,11 +69,11 @@ static void descend(tape *t, int level, cycle_kind kind) {
 static void reduce(tape *t, int level, cycle_kind kind, bool again) {
   const ladder *l = t->ladder;
   const int count = steps_of(t, level + 1);
-  const double omega = l->rungs[level].weight;
   const span u = each(t, level, LINE_U, l->factor), coarse = all_of(level + 1, LINE_RIGHT),
              residual = l->coarsens ? all_of(level, LINE_RESIDUAL) : coarse;
   for (int k = again; k <= l->relaxations; ++k) {
     if (k > 0) {
+      const double omega = ladder_weight(l, level, k - 1);
       add_step(t, u, 1 - omega, omega, level, l->factor);
     }
     relax_f(t, level);

@@ -18,7 +18,7 @@ static void add_chunk(const objective *goal, double power, power_sum *s) {
   for (int k = 0; k < s->count; ++k) {
     if (s->values[k] > s->largest.value) {
       s->sum *= s->largest.value > 0 ? pow(s->largest.value / s->values[k], power) : 0;
-      s->largest = (maximum){s->values[k], s->points[k], isinf(s->values[k]) ? SINGULAR : BOUNDED};
+      s->largest = (maximum){s->values[k], s->points[k], isinf(s->values[k]) ? SINGULAR : BOUNDED, 0};
     }
     s->sum += s->weights[k] * (s->values[k] < s->largest.value ? pow(s->values[k] / s->largest.value, power) : 1);
     s->weight += s->weights[k];

@@ -36,7 +36,7 @@ static bool run(progress *p, nlopt_algorithm algorithm, int count, const double 
   nlopt_opt optimizer = nlopt_create(algorithm, (unsigned)count);
   double x[MOST_UNKNOWNS], steps[MOST_UNKNOWNS], accuracy[MOST_UNKNOWNS], value = 0;
   for (int k = 0; k < count; ++k) {
-    x[k] = p->x[k];
+    x[k] = fmax(low[k], fmin(high[k], p->x[k])); /* NLopt refuses a start that rounding has put outside */
     steps[k] = step * (high[k] - low[k]);
     accuracy[k] = 2e-7 * (high[k] - low[k]);
   }
@@ -44,7 +44,9 @@ static bool run(progress *p, nlopt_algorithm algorithm, int count, const double 
                      nlopt_set_lower_bounds(optimizer, low) > 0 && nlopt_set_upper_bounds(optimizer, high) > 0 &&
                      nlopt_set_initial_step(optimizer, steps) > 0 && nlopt_set_xtol_abs(optimizer, accuracy) > 0 &&
                      nlopt_set_maxeval(optimizer, budget) > 0;
-  const bool ran = ready && nlopt_optimize(optimizer, x, &value) != NLOPT_OUT_OF_MEMORY;
+  /* After any other failure, such as a simplex that rounding has flattened, the best point so far stands. */
+  const nlopt_result result = ready ? nlopt_optimize(optimizer, x, &value) : NLOPT_INVALID_ARGS;
+  const bool ran = result != NLOPT_OUT_OF_MEMORY && result != NLOPT_INVALID_ARGS;
   nlopt_destroy(optimizer);
   return ran;
 }

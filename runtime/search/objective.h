@@ -22,6 +22,10 @@ static inline double point_distance(const point *where) {
   return fmax(fabs(where->at[0]), fmax(fabs(where->at[1]), fabs(where->at[2])));
 }
 
+static inline point point_scaled(point where, double factor) {
+  return (point){{where.at[0] * factor, where.at[1] * factor, where.at[2] * factor, where.at[EXTRA]}};
+}
+
 /* Frequencies that differ in x alone. */
 typedef struct frequency_row {
   const sama_lanes *x; /* exp(i theta / 2) */
@@ -34,6 +38,14 @@ typedef enum cost { CHEAP, MODERATE, COSTLY } cost;
 
 /* At most SAMA_LANES points. */
 typedef void objective_function(void *work, const point *points, int count, double *values);
+
+typedef struct precision {
+  unsigned seed; /* or 0: it disturbs the inputs that are known only to their last bit */
+  bool refined;  /* the last steps are precise too, such as the one to the eigenvalues */
+} precision;
+
+/* The same value by a plain route, in higher precision. */
+typedef double precise_function(void *work, const point *where, precision how);
 
 typedef struct objective {
   int dim;
@@ -50,9 +62,14 @@ typedef struct objective {
   int threads;
   char *works; /* one for each thread */
   size_t work_size;
-  objective_function *decide;   /* the value that is reported */
-  objective_function *estimate; /* or NULL: nearly the same, and quicker */
-  double roughness;             /* or 0: a bound on its relative error that is above 1e-4 */
+  objective_function *decide;              /* the value that is reported */
+  objective_function *estimate;            /* or NULL: nearly the same, and quicker */
+  double roughness;                        /* or 0: a bound on its relative error that is above 1e-4 */
+  precise_function *precise;               /* or NULL */
+  double precise_work;                     /* the products that one of its values takes */
+  double accuracy;                         /* or 0: the relative error that `decide` is allowed */
+  int root;                                /* or 0: the value is this root of one that has simple poles */
+  const struct determinants *determinants; /* or NULL: see valleys.h */
   /* Or NULL. A search keeps a value here that it has reached, and the estimate may be rough far below that. */
   double *leader;
   /* Or NULL. Clears a bit of doubts[batch] only if the value in that lane is below `limit`. */
@@ -65,6 +82,7 @@ typedef struct maximum {
   double value;
   point where;
   growth growth;
+  double doubt; /* what rounding may have changed; NaN if the value was too costly to confirm */
 } maximum;
 
 static inline void *objective_work(const objective *goal, int thread) {

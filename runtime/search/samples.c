@@ -36,7 +36,7 @@ static point point_of(const grid *g, const int index[3]) { return sample_point(g
 
 static void keep_larger(maximum *best, double value, const point *where) {
   if (value > best->value) {
-    *best = (maximum){value, *where, isinf(value) ? SINGULAR : BOUNDED};
+    *best = (maximum){value, *where, isinf(value) ? SINGULAR : BOUNDED, 0};
   }
 }
 

@@ -13,6 +13,8 @@ typedef struct sample_grid {
   bool vertex[3];
 } sample_grid;
 
+static inline double sample_count(const sample_grid *s) { return (double)s->count[0] * s->count[1] * s->count[2]; }
+
 sample_grid sample_grid_of(const objective *goal, int count, bool vertex);
 
 point sample_point(const objective *goal, const sample_grid *samples, const int index[3]);

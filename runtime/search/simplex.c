@@ -37,6 +37,13 @@ point search_point(const objective *goal, point free) {
   return free;
 }
 
+point search_free_point(const objective *goal, point where) {
+  for (int axis = 0; !goal->periodic && axis < goal->dim; ++axis) {
+    where.at[axis] = asin(fmax(-1, fmin(1, where.at[axis] / goal->reach[axis]))) * goal->reach[axis] / M_PI_2;
+  }
+  return where;
+}
+
 static void begin(climber *c, const foothold *start) {
   *c = (climber){.start = *start, .unknown = 1, .vertices = {{start->where, start->value}}};
   for (int k = 0; k < COORDINATES; ++k) {

@@ -17,6 +17,9 @@ typedef struct foothold {
 /* The point of the box that the search's coordinates stand for. */
 point search_point(const objective *goal, point free);
 
+/* Those of a point, or of the nearest one in the box. */
+point search_free_point(const objective *goal, point where);
+
 /* Climbs from each of at most MOST_CLIMBS starts until the values agree to `tolerance`; returns the highest end. */
 foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count,
                double tolerance);

@@ -5,6 +5,7 @@
 #include "base/team.h"
 #include "search/lattice.h"
 #include "search/samples.h"
+#include "search/valleys.h"
 
 typedef struct effort {
   int intervals[3]; /* of the lattice along each axis, by dimension */
@@ -32,6 +33,7 @@ typedef struct search {
   objective_function *function;
   pool memory;
   double leader; /* the largest value at a node so far */
+  maximum soaring;
   int count;
   foothold starts[MOST_CLIMBS]; /* the best first */
 } search;
@@ -132,34 +134,33 @@ static void add_starts_near_origin(search *s, const shells *near) {
   }
 }
 
-static double value_at_multiple(const objective *goal, objective_function *function, point where, double factor) {
-  for (int axis = 0; axis < goal->dim; ++axis) {
-    where.at[axis] *= factor;
-  }
-  return objective_value(goal, function, where);
+/* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
+bool search_keeps_growing(const double values[3], double least_factor) {
+  const double outer = values[1] / values[0];
+  return outer > least_factor && values[2] / values[1] - 1 > 0.5 * (outer - 1);
 }
 
-/* A value that grows by the same factor with each tenth of the distance to the origin has no bound. */
 static void check_origin(const search *s, maximum *found, double least_factor) {
   const objective *goal = s->goal;
   if (point_distance(&found->where) > 8 * goal->hole || found->value < 1e-3) {
     return;
   }
-  const double outer = found->value / value_at_multiple(goal, s->function, found->where, 10);
-  if (outer > least_factor &&
-      value_at_multiple(goal, goal->decide, found->where, 0.1) / found->value - 1 > 0.5 * (outer - 1)) {
-    *found = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
+  double values[3] = {objective_value(goal, s->function, point_scaled(found->where, 10)), found->value};
+  values[2] =
+      values[1] > least_factor * values[0] ? objective_value(goal, goal->decide, point_scaled(found->where, 0.1)) : 0;
+  if (search_keeps_growing(values, least_factor)) {
+    *found = (maximum){.value = INFINITY, .where = found->where, .growth = GROWS_AT_ORIGIN};
   }
 }
 
 /* Growth that is steep needs no further search. */
-static bool soars_at_origin(const search *s, const shells *near) {
+static bool soars_at_origin(search *s, const shells *near) {
   const foothold limit = lattice_best(&near->lattices[near->count - 1]);
-  maximum found = {.value = limit.value, .where = search_point(s->goal, limit.where)};
+  s->soaring = (maximum){.value = limit.value, .where = search_point(s->goal, limit.where)};
   if (isfinite(limit.value) && limit.value > STEEP * fmax(1, lattice_best(near->lattices).value)) {
-    check_origin(s, &found, sqrt(STEEP));
+    check_origin(s, &s->soaring, sqrt(STEEP));
   }
-  return found.growth == GROWS_AT_ORIGIN;
+  return s->soaring.growth == GROWS_AT_ORIGIN;
 }
 
 /* Leaves no start if the objective soars. */
@@ -217,11 +218,9 @@ static void look_again(const search *s, maximum *result) {
   const sample_grid finer = sample_grid_of(goal, count, false);
   const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7}, sample = search_samples(goal, &finer, &raised);
   if (sample.value > raised.value) {
-    foothold start = {.where = sample.where, .value = objective_value(goal, s->function, sample.where)};
+    foothold start = {.where = search_free_point(goal, sample.where),
+                      .value = objective_value(goal, s->function, sample.where)};
     for (int axis = 0; axis < goal->dim; ++axis) {
-      start.where.at[axis] = goal->periodic
-                                 ? sample.where.at[axis]
-                                 : asin(sample.where.at[axis] / goal->reach[axis]) * goal->reach[axis] / M_PI_2;
       start.steps[axis] = goal->reach[axis] / count;
     }
     const foothold top = climb_twice(s, &start, 1);
@@ -230,16 +229,22 @@ static void look_again(const search *s, maximum *result) {
   }
 }
 
+/* The factor by which the value falls over a distance. */
+static double fall(const objective *goal, const maximum *found, double distance) {
+  point near = found->where;
+  for (int k = 0; k < COORDINATES; ++k) {
+    near.at[k] += goal->reach[k] > 0 ? distance * sqrt(1.0 + k) * (k % 2 ? -1 : 1) : 0;
+  }
+  return pow(found->value / objective_value(goal, goal->decide, near), max_int(1, goal->root));
+}
+
+/* A peak that is flat at the second distance is only a narrow one. */
 void search_check_pole(const objective *goal, maximum *found) {
-  if (found->value > 1e3 && found->growth == BOUNDED) {
-    point near = found->where;
-    for (int k = 0; k < COORDINATES; ++k) {
-      near.at[k] += goal->reach[k] > 0 ? 1e-6 * sqrt(1.0 + k) * (k % 2 ? -1 : 1) : 0;
-    }
-    if (isinf(found->value) || found->value > 50 * objective_value(goal, goal->decide, near)) {
-      found->value = INFINITY;
-      found->growth = SINGULAR;
-    }
+  const double height = pow(found->value, max_int(1, goal->root));
+  if (height > 1e3 && found->growth == BOUNDED &&
+      (isinf(found->value) || (fall(goal, found, 1e-6) > 50 && (height > 1e14 || fall(goal, found, 1e-12) > 2)))) {
+    found->value = INFINITY;
+    found->growth = SINGULAR;
   }
 }
 
@@ -248,7 +253,10 @@ bool search_supremum(const objective *goal, maximum *result) {
   team_report(0);
   bool found = find_starts(&s);
   while (found && s.count > 0) {
-    const foothold top = climb_twice(&s, s.starts, s.count);
+    foothold top = climb_twice(&s, s.starts, s.count);
+    const double reached = top.value;
+    found = valleys_climb(goal, s.function, fmax(s.effort->tolerance, goal->tolerance), &top);
+    top = top.value > reached ? climb_twice(&s, &top, 1) : top;
     *result = decided(&s, &top);
     if (s.function == goal->decide || !(fabs(result->value - top.value) > 5e-5 * fmax(top.value, 0.1)) ||
         top.value > 1e6) {
@@ -258,9 +266,9 @@ bool search_supremum(const objective *goal, maximum *result) {
       break;
     }
     s.function = goal->decide; /* the estimate misled the search */
-    found = find_starts(&s);
+    found = found && find_starts(&s);
   }
-  *result = found && s.count == 0 ? (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN} : *result;
+  *result = found && s.count == 0 ? s.soaring : *result;
   pool_free(&s.memory);
   return found;
 }

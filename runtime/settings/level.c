@@ -2,6 +2,15 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
+sama_kernel kernel_copy(const sama_kernel *kernel) {
+  const size_t sizes[] = {offsetof(sama_kernel, prefers_periodic), offsetof(sama_kernel, has_coarse), sizeof *kernel};
+  sama_kernel copy = {0};
+  memcpy(&copy, kernel, sizes[kernel->version - 1]);
+  return copy;
+}
+
 const sama_level *kernel_level(const sama_kernel *kernel, int index) {
   if (index < kernel->level_count) {
     return &kernel->levels[index];

@@ -5,6 +5,9 @@
 #include <sama.h>
 #include <stdbool.h>
 
+/* A kernel with the fields that its version lacks set to 0. */
+sama_kernel kernel_copy(const sama_kernel *kernel);
+
 /* Level `index` of the method, or NULL if the kernel does not reach that far. */
 const sama_level *kernel_level(const sama_kernel *kernel, int index);
 

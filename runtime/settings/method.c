@@ -82,33 +82,14 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
   return status;
 }
 
-/* The value of an option that a level may have for itself; `first` is that of the finest. NaN if it has none. */
-static double own_value(const sama_problem *problem, option_id first, int level) {
-  return level < OWN_LEVELS ? problem->values[(int)first + level] : NAN;
-}
-
-static int given_sweeps(const sama_problem *problem, int level, bool after) {
-  const double own = own_value(problem, after ? OPTION_POST_LEVEL1 : OPTION_PRE_LEVEL1, level);
-  return isnan(own) ? problem_integer(problem, after ? OPTION_POST : OPTION_PRE) : (int)own;
-}
-
-static double given_weight(const sama_problem *problem, int level, int index, bool after) {
-  if (!isnan(own_value(problem, OPTION_OMEGA_LEVEL1, level))) {
-    return own_value(problem, OPTION_OMEGA_LEVEL1, level);
-  }
-  if (index < WEIGHTED_SWEEPS && problem_has(problem, (option_id)(OPTION_OMEGA1 + index))) {
-    return problem_value(problem, (option_id)(OPTION_OMEGA1 + index));
-  }
-  return problem_value(problem, after && problem_has(problem, OPTION_POST_OMEGA) ? OPTION_POST_OMEGA : OPTION_OMEGA);
-}
-
 /* Refuses options that the chosen smoothers would ignore. */
 static sama_status check_weights(const method *m, report *trouble) {
   int most = 0;
   for (int level = 0; level + 1 < m->level_count; ++level) {
     most = max_int(most, level_sweeps(&m->levels[level]));
   }
-  for (int index = most; index < WEIGHTED_SWEEPS; ++index) {
+  const bool reduces = problem_reduces_time(m->problem); /* there it weighs a C-relaxation */
+  for (int index = most; !reduces && most > 0 && index < WEIGHTED_SWEEPS; ++index) {
     if (problem_has(m->problem, (option_id)(OPTION_OMEGA1 + index))) {
       return BAD_INPUT(trouble, "--omega%d has no meaning: the cycle has %d sweeps", index + 1, most);
     }
@@ -183,14 +164,14 @@ static sama_status settle_level(method *m, int index, report *trouble) {
   level->inputs =
       index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
   level->interval[0] = level->interval[1] = NAN;
-  level->sweep_counts[0] = given_sweeps(m->problem, index, false);
-  level->sweep_counts[1] = given_sweeps(m->problem, index, true);
+  level->sweep_counts[0] = problem_sweeps(m->problem, index, false);
+  level->sweep_counts[1] = problem_sweeps(m->problem, index, true);
   level->sweeps = TAKE(&m->memory, sweep, level_sweeps(level) + 1);
   sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
   for (int k = 0; status == SAMA_OK && !last && k < level_sweeps(level); ++k) {
     const bool after = k >= level->sweep_counts[0];
     status =
-        method_weigh(m, index, k, level->shape->smoothers[after], given_weight(m->problem, index, k, after), trouble);
+        method_weigh(m, index, k, level->shape->smoothers[after], problem_weight(m->problem, index, k, after), trouble);
   }
   return status;
 }
@@ -246,8 +227,8 @@ double method_work(const method *m) {
   for (int level = 0; level <= OWN_LEVELS;
        ++level, size *= fmin(share, 0.9)) { /* the last stands for all coarser ones */
     const double own = 1 +                  /* one product for the residual and the transfers */
-                       given_sweeps(m->problem, level, false) * fine->smoothers[0]->work +
-                       given_sweeps(m->problem, level, true) * fine->smoothers[1]->work;
+                       problem_sweeps(m->problem, level, false) * fine->smoothers[0]->work +
+                       problem_sweeps(m->problem, level, true) * fine->smoothers[1]->work;
     work += own * size / (level < OWN_LEVELS ? 1 : 1 - fmin(share, 0.9));
   }
   return round(work * 1e12) / 1e12;

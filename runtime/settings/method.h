@@ -44,6 +44,7 @@ typedef struct method {
   double correction;
   frequency_set frequencies;
   int period[3];             /* or 0: the cells of its grid that a plan of pieces must span */
+  int smoothing_sweeps;      /* or 0: those that a smoothing factor takes, if not as few as it can */
   int most_cycles;           /* or 0: past so many, a count is of no interest */
   double known_cycles;       /* or 0: the count, if it has been found */
   struct maximum *known_rho; /* or NULL: where rho is kept once it is found; its value is NaN before */

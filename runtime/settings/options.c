@@ -61,12 +61,14 @@ const option_spec options[OPTION_COUNT] = {
   TEXT("coarsen", KIND_SHAPE, SHAPE, "FACTORS", "a coarsening factor, or one for each axis as in 2x1", "2"),
   TEXT("restriction", KIND_SHAPE, SHAPE, "NAME", "a transfer to import in place of the file's", NULL),
   TEXT("prolongation", KIND_SHAPE, SHAPE, "NAME", NULL, NULL),
+  {"restriction-scale", KIND_SHAPE, SHAPE, "KIND", "whether the restriction is scaled to fit the coarse rows", "auto", NAN, 0, 0,
+   {"auto", "none"}},
   {"correction", KIND_REAL, NUMERIC, "W", "the weight of the coarse-grid correction", "1", 1, -1e6, 1e6, {NULL}},
   {"levels", KIND_INTEGER, SHAPE, "N", "grids, of which the analysis takes up to 4; or levels in time", "2; for measure, all", NAN, 2, MOST_LEVELS,
    {NULL}},
   {"cycle", KIND_WORD, NUMERIC, "KIND", "the cycle", "W; in time, V", CYCLE_W, 0, 0, {"V", "W", "F"}},
   TEXT("compute", KIND_PROGRAM, FOR_ANALYZE | FOR_MEASURE | FOR_REPORT, "NAMES",
-       "any of mu, rho, rho_long, rate_K, typical_K, cycles, speedup, history, ellipticity, condition", "those worth their time"),
+       "any of mu, mu_K, rho, rho_long, rate_K, typical_K, cycles, speedup, history, ellipticity, condition", "those worth their time"),
   {"tolerance", KIND_POSITIVE, NUMERIC, "X", "report the cycles that reduce any error by this factor", NULL, 1e-8,
    1e-300, 0.999, {NULL}},
   {"samples", KIND_INTEGER, NUMERIC, "N", "exactly N low frequencies an axis", "search for the supremum", 0, 1,
@@ -113,6 +115,10 @@ bool same_name(const char *typed, size_t length, const char *name) {
     ++at;
   }
   return at == length && !name[at];
+}
+
+const char *option_spelling(int index) {
+  return index < OPTION_COUNT ? options[index].name : aliases[index - OPTION_COUNT].name;
 }
 
 sama_status option_find(const char *name, unsigned commands, option_id *id, report *trouble) {

@@ -49,6 +49,7 @@ typedef enum option_id {
   OPTION_COARSEN,
   OPTION_RESTRICTION,
   OPTION_PROLONGATION,
+  OPTION_RESTRICTION_SCALE,
   OPTION_CORRECTION,
   OPTION_LEVELS,
   OPTION_CYCLE,
@@ -138,6 +139,9 @@ bool same_name(const char *typed, size_t length, const char *name);
 /* Finds an option by its name or an alias. Where two share a name, the one for the `commands` wins, or else the
  * solver's. */
 sama_status option_find(const char *name, unsigned commands, option_id *id, report *trouble);
+
+/* The names of the options and then their aliases, in turn; NULL past the last. */
+const char *option_spelling(int index);
 
 /* Finds `typed` among words that end with NULL. */
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble);

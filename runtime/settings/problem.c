@@ -7,8 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-enum { BY_DEFAULT, BY_FILE, BY_USER };
-
 int kernel_parameter(const sama_kernel *kernel, const char *name) {
   for (int k = 0; k < kernel->parameter_count; ++k) {
     if (strcasecmp(kernel->parameters[k].name, name) == 0) {
@@ -33,6 +31,25 @@ const char *kernel_spelling(const sama_kernel *kernel, const char *name) {
   return parameter >= 0 ? kernel->parameters[parameter].name : option ? option->name : name;
 }
 
+bool kernel_has_name(const sama_kernel *kernel, const char *name) {
+  return kernel_parameter(kernel, name) >= 0 || setting_find(kernel->file_options, name);
+}
+
+void kernel_note_defaults(const sama_kernel *kernel, report *notes) {
+  for (const sama_setting *first = kernel->defaults; first->name; ++first) {
+    for (const sama_setting *later = first + 1; later->name; ++later) {
+      option_id a = OPTION_COUNT, b = OPTION_COUNT;
+      report ignored;
+      if (option_find(first->name, 0, &a, &ignored) == SAMA_OK &&
+          option_find(later->name, 0, &b, &ignored) == SAMA_OK &&
+          (a == b || (option_is_step(a) && option_is_step(b)))) {
+        report_set(notes, "%s%s: '%s' and '%s' set the same thing, so one is ignored; give one of them\n", notes->text,
+                   later->place, first->name, later->name);
+      }
+    }
+  }
+}
+
 int problem_threads(const sama_problem *problem) {
   const int wanted = problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : team_cores();
   return max_int(1, blas_threads_that_fit(wanted));
@@ -43,6 +60,19 @@ double problem_step_scale(const sama_problem *problem) {
   return problem_has(problem, OPTION_TAU)   ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
          : problem_has(problem, OPTION_CFL) ? time_scale(&problem->time, problem_value(problem, OPTION_CFL) * h)
                                             : problem_value(problem, OPTION_LAMBDA) * h * h;
+}
+
+option_id problem_sweeps_option(const sama_problem *problem, int level, bool after) {
+  const option_id own = (option_id)((after ? OPTION_POST_LEVEL1 : OPTION_PRE_LEVEL1) + level);
+  return level < OWN_LEVELS && problem_has(problem, own) ? own : after ? OPTION_POST : OPTION_PRE;
+}
+
+option_id problem_weight_option(const sama_problem *problem, int level, int index, bool after) {
+  const option_id of_level = (option_id)(OPTION_OMEGA_LEVEL1 + level), of_sweep = (option_id)(OPTION_OMEGA1 + index);
+  return level < OWN_LEVELS && problem_has(problem, of_level)        ? of_level
+         : index < WEIGHTED_SWEEPS && problem_has(problem, of_sweep) ? of_sweep
+         : after && problem_has(problem, OPTION_POST_OMEGA)          ? OPTION_POST_OMEGA
+                                                                     : OPTION_OMEGA;
 }
 
 bool problem_follows_file(const sama_problem *problem, option_id id) {
@@ -162,7 +192,12 @@ static sama_status confirm_shape(sama_problem *problem, option_id id, const char
 
 static sama_status set_time(sama_problem *problem, option_id id, const char *text) {
   time_choice choice;
-  const sama_status status = time_choose(text, problem->kernel, &choice, &problem->message);
+  sama_kernel schemes = kernel_copy(problem->kernel);
+  if (id == OPTION_COARSE_TIME && schemes.coarse_tableau) {
+    schemes.stages = schemes.coarse_stages;
+    schemes.tableau = schemes.coarse_tableau;
+  }
+  const sama_status status = time_choose(text, &schemes, &choice, &problem->message);
   if (status != SAMA_OK) {
     return status;
   }
@@ -277,7 +312,8 @@ sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
   problem->values[OPTION_SMOOTHER] =
       in_time && (strcmp(smoothers[0]->name, "exact") != 0 || smoothers[1] != smoothers[0]);
   adopt_algorithm(problem);
-  sama_status status = SAMA_OK;
+  sama_status status =
+      kernel->version >= 3 && kernel->coarse_tableau ? set_time(problem, OPTION_COARSE_TIME, "tableau") : SAMA_OK;
   for (const sama_setting *setting = kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
     status = apply_default(problem, setting);
     report_locate(&problem->message, status == SAMA_OK ? NULL : setting->place);

@@ -8,6 +8,8 @@
 
 #include <math.h>
 
+enum { BY_DEFAULT, BY_FILE, BY_USER };
+
 struct sama_problem {
   const sama_kernel *kernel;
   double values[OPTION_COUNT]; /* NaN where nothing was set; of --coarsen and --smoother, 1 if time uses the kernel's */
@@ -15,6 +17,7 @@ struct sama_problem {
   time_choice time, coarse_time;
   double theta[3];
   double parameters[SAMA_MAX_PARAMETERS];
+  bool unconfirmed; /* its values only guide a search, and go without the precise route */
   report message;
 };
 
@@ -42,6 +45,23 @@ static inline bool problem_coarsens_time(const sama_problem *problem) {
   return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM;
 }
 
+/* Parareal or MGRIT. */
+static inline bool problem_reduces_time(const sama_problem *problem) {
+  return problem_coarsens_time(problem) && problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_SPACE_TIME;
+}
+
+/* The option that gives the sweeps of a level before or after the correction, and the one that weighs sweep `index`. */
+option_id problem_sweeps_option(const sama_problem *problem, int level, bool after);
+option_id problem_weight_option(const sama_problem *problem, int level, int index, bool after);
+
+static inline int problem_sweeps(const sama_problem *problem, int level, bool after) {
+  return problem_integer(problem, problem_sweeps_option(problem, level, after));
+}
+
+static inline double problem_weight(const sama_problem *problem, int level, int index, bool after) {
+  return problem_value(problem, problem_weight_option(problem, level, index, after));
+}
+
 /* Those of the analysis; the solver of waveform relaxation takes as many as fit, unless they are set. */
 static inline int problem_levels(const sama_problem *problem) {
   return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
@@ -58,6 +78,12 @@ double problem_step_scale(const sama_problem *problem);
 bool problem_follows_file(const sama_problem *problem, option_id id);
 
 int problem_threads(const sama_problem *problem);
+
+/* Adds a line for each entry of the file's `method` that a later one replaces, as nu1 and pre do. */
+void kernel_note_defaults(const sama_kernel *kernel, report *notes);
+
+/* Whether the file has a parameter or an option of a name. */
+bool kernel_has_name(const sama_kernel *kernel, const char *name);
 
 /* The index of a parameter, or -1. */
 int kernel_parameter(const sama_kernel *kernel, const char *name);

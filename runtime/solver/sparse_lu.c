@@ -3,8 +3,9 @@
 #include "base/numeric.h"
 
 #include <limits.h>
+#include <string.h>
 
-static const double BACKWARD_ERROR = 1e-10;
+static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
 
 void sparse_lu_solve(sparse_lu *lu, double *x) {
   if (lu->planes.inverses) {
@@ -44,13 +45,37 @@ static bool is_stable(sparse_lu *lu, const sparse_matrix *m, double *x) {
   return stable;
 }
 
+/* A lower bound on the condition number, once the rows and then the columns are scaled to the size 1: the growth of a
+ * random right side. The ratio of the pivots, klu_rcond, says little of that, and klu_condest goes without the scaling.
+ */
+static double scaled_condition(sparse_lu *lu, const sparse_matrix *m, double *x) {
+  double *columns = memset(x + m->size, 0, sizeof *x * (size_t)m->size), largest = 0;
+  for (int row = 0; row < m->size; ++row) {
+    double size = 0;
+    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
+      size = fmax(size, fabs(m->values[k]));
+    }
+    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
+      columns[m->columns[k]] = fmax(columns[m->columns[k]], fabs(m->values[k]) / size);
+    }
+    x[row] = size * (2 * uniform(2, (uint64_t)row) - 1);
+  }
+  sparse_lu_solve(lu, x);
+  for (int k = 0; k < m->size; ++k) {
+    largest = isnan(x[k]) ? INFINITY : fmax(largest, fabs(x[k]) * columns[k]);
+  }
+  return largest;
+}
+
 /* KLU reads the rows as columns, so it factors the transpose. */
 static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
   lu->numeric = lu->symbolic ? klu_factor(m->starts, m->columns, m->values, lu->symbolic, &lu->common) : NULL;
   if (!lu->numeric) {
-    return lu->common.status == KLU_SINGULAR ? LU_SINGULAR : LU_OUT_OF_MEMORY;
+    return lu->common.status == KLU_SINGULAR    ? LU_SINGULAR
+           : lu->common.status == KLU_TOO_LARGE ? LU_TOO_LARGE
+                                                : LU_OUT_OF_MEMORY;
   }
-  if (klu_rcond(lu->symbolic, lu->numeric, &lu->common) && lu->common.rcond < 1e-15) {
+  if (scaled_condition(lu, m, x) > WORST_CONDITION) {
     return LU_SINGULAR;
   }
   return is_stable(lu, m, x) ? LU_DONE : LU_UNSTABLE;

@@ -1,6 +1,7 @@
 #include "studies/chebyshev.h"
 
 #include "settings/polynomials.h"
+#include "studies/precise.h"
 #include "studies/radius.h"
 
 #include <stdlib.h>
@@ -36,9 +37,15 @@ static sama_status find_end(const method *m, int level, bool upper, double *end,
   maximum found = {0};
   sama_status status = upper ? radius_open(&s, m, PLAN_JACOBI, level, 0, trouble)
                              : study_open(&s, m, PLAN_JACOBI, level, 0, inverse_lowest, 0, trouble);
+  status = status == SAMA_OK ? study_add_precise(&s, study_precise_reduction, trouble) : status;
   status = status == SAMA_OK ? study_supremum(&s, &found, trouble) : status;
+  if (status == SAMA_OK) {
+    found.doubt /= upper ? 1 : found.value * found.value;
+    found.value = upper ? found.value : 1 / found.value;
+    confirm_note(upper ? "interval_max" : "interval_min", &found, trouble);
+  }
   study_close(&s);
-  *end = upper ? found.value : 1 / found.value;
+  *end = found.value;
   return status;
 }
 

@@ -1,21 +1,41 @@
 #include "studies/radius.h"
 
 #include "search/supremum.h"
+#include "studies/precise.h"
 
+#include <cblas.h>
 #include <string.h>
 
 enum { FEWEST_SHORT_ROWS = 12 };
 
-static double spectral_radius(study_work *work, int lane) {
-  if (!study_eigenvalues(work, lane)) {
-    return INFINITY;
-  }
-  double largest = 0;
-  for (int k = 0; k < work->dense.rows; ++k) {
-    largest = fmax(largest, norm2(work->dense.values[k]));
-  }
-  return sqrt(largest);
+/* The smoothing factor of several sweeps is the root of their radius. */
+static double root_of(const study *s, double radius) {
+  return s->goal.root > 1 ? pow(radius, 1.0 / s->goal.root) : radius;
 }
+static double radius_of(const study *s, double root) { return s->goal.root > 1 ? pow(root, s->goal.root) : root; }
+static double leading_radius(const study_work *work) { return radius_of(work->study, work->study->leader); }
+
+static void apply_dense(void *context, const cdouble *in, cdouble *out) {
+  const dense_work *dense = context;
+  cblas_zgemv(CblasRowMajor, CblasNoTrans, dense->rows, dense->rows, &(cdouble){1}, dense->matrix, dense->rows, in, 1,
+              &(cdouble){0}, out, 1);
+}
+
+static double spectral_radius(study_work *work, int lane) {
+  double largest = NAN;
+  if (work->precise && !work->precise->refined && work->arnoldi.rows > 2 * LARGEST_LANE_POWER) {
+    study_unpack(work, lane);
+    largest = arnoldi_radius(&work->arnoldi, apply_dense, &work->dense, 0);
+  }
+  if (isnan(largest) && study_eigenvalues(work, lane)) {
+    for (int k = 0; k < work->dense.rows; ++k) {
+      largest = fmax(largest, cabs(work->dense.values[k]));
+    }
+  }
+  return isnan(largest) ? INFINITY : largest;
+}
+
+static double rooted_radius(study_work *work, int lane) { return root_of(work->study, spectral_radius(work, lane)); }
 
 /* The filter leaves the diagonal of S without its first entry. */
 static void largest_high_entry(const rank_one_values *from, double *values) {
@@ -60,7 +80,7 @@ static void iterate_radii(study_work *work, int count, double *values) {
     }
     block_load_lane(p, &work->blocks, lane);
     values[lane] =
-        work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle, work->study->leader);
+        work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle, leading_radius(work));
     unsettled += isnan(values[lane]) != 0;
   }
   if (unsettled) {
@@ -77,7 +97,7 @@ static void estimate_parts(study_work *work, double *values) {
   for (int index = 0; index < p->rows / p->part_rows; ++index) {
     const lane_matrix part = block_part(p, &work->blocks, index);
     double radii[SAMA_LANES];
-    ON_LANES(power_radius)(&part, work->study->leader, radii);
+    ON_LANES(power_radius)(&part, leading_radius(work), radii);
     for (int lane = 0; lane < SAMA_LANES; ++lane) {
       values[lane] = index == 0 || radii[lane] > values[lane] || isnan(radii[lane]) ? radii[lane] : values[lane];
     }
@@ -96,7 +116,7 @@ static void estimate_radii(study_work *work, int count, double *values) {
   }
   if (!p->rank_one) {
     block_build(p, &work->at, &work->blocks);
-    ON_LANES(power_radius)(&work->blocks.block, work->study->leader, values);
+    ON_LANES(power_radius)(&work->blocks.block, leading_radius(work), values);
     return;
   }
   block_rank_one(p, &work->at, &work->at.half[0], 1, &work->blocks);
@@ -112,7 +132,7 @@ static void estimate_radii(study_work *work, int count, double *values) {
   if (!certain) {
     double radii[SAMA_LANES];
     ON_LANES(rank_one_block)(&work->blocks.rank_one, work->blocks.block.values);
-    ON_LANES(power_radius)(&work->blocks.block, work->study->leader, radii);
+    ON_LANES(power_radius)(&work->blocks.block, leading_radius(work), radii);
     for (int lane = 0; lane < count; ++lane) {
       values[lane] = isnan(values[lane]) ? radii[lane] : values[lane];
     }
@@ -121,6 +141,9 @@ static void estimate_radii(study_work *work, int count, double *values) {
 
 static void estimate(void *work, const point *points, int count, double *values) {
   study_over_stages(work, points, count, values, estimate_radii);
+  for (int k = 0; k < count; ++k) {
+    values[k] = root_of(((study_work *)work)->study, values[k]);
+  }
 }
 
 static unsigned screen_lanes(const study_work *work, const lane_matrix *block, double limit) {
@@ -168,6 +191,7 @@ static void screen(void *own, const frequency_row *row, double limit, unsigned c
   lanes_fill(&work->at.half[1], half_wave(row->y));
   lanes_fill(&work->at.half[2], half_wave(row->z));
   memset(doubts, 0, (size_t)row->batches);
+  limit = radius_of(work->study, limit);
   for (int stage = 0; stage < p->method->time.stages; ++stage) {
     study_set_time(work, NULL, 0, stage);
     for (int first = 0; first < row->batches; first += most) {
@@ -185,7 +209,9 @@ static void screen(void *own, const frequency_row *row, double limit, unsigned c
 }
 
 sama_status radius_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
-  const sama_status status = study_open(s, m, kind, level, flags, spectral_radius, 0, trouble);
+  sama_status status = study_open(s, m, kind, level, flags, rooted_radius, 0, trouble);
+  status = status == SAMA_OK ? study_add_precise(s, study_precise_reduction, trouble) : status;
+  s->goal.root = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? s->plan.sweeps : 0;
   if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
     s->goal.screen = screen;
     s->goal.leader = &s->leader;
@@ -216,19 +242,37 @@ static void along_circle(void *own, const point *points, int count, double *valu
   study_decide(circle->work, moved, count, values);
 }
 
+static double precisely_along_circle(void *own, const point *where, precision how) {
+  const circle_work *circle = own;
+  point moved = circle->theta;
+  moved.at[EXTRA] = where->at[0];
+  return study_precise_reduction(circle->work, &moved, how);
+}
+
+static objective circle_objective(circle_work *circle) {
+  return (objective){.dim = 1,
+                     .reach = {circle_reach(circle->work->study)},
+                     .cost = CHEAP,
+                     .threads = 1,
+                     .works = (char *)circle,
+                     .decide = along_circle};
+}
+
 static void over_circle(void *own, const point *points, int count, double *values) {
-  study_work *work = own;
   for (int k = 0; k < count; ++k) {
-    circle_work circle = {work, points[k]};
-    const objective goal = {.dim = 1,
-                            .reach = {circle_reach(work->study)},
-                            .cost = CHEAP,
-                            .threads = 1,
-                            .works = (char *)&circle,
-                            .decide = along_circle};
+    circle_work circle = {own, points[k]};
+    const objective goal = circle_objective(&circle);
     maximum found;
     values[k] = search_supremum(&goal, &found) ? found.value : INFINITY;
   }
+}
+
+static double precisely_over_circle(void *own, const point *where, precision how) {
+  circle_work circle = {own, *where};
+  objective goal = circle_objective(&circle);
+  goal.precise = how.refined ? precisely_along_circle : NULL;
+  maximum found;
+  return search_confirmed(&goal, &SUPREMUM, &found) ? precisely_along_circle(&circle, &found.where, how) : INFINITY;
 }
 
 sama_status radius_open_circle(study *s, const method *m, unsigned flags, report *trouble) {
@@ -241,6 +285,8 @@ sama_status radius_open_circle(study *s, const method *m, unsigned flags, report
   s->goal.screen = NULL;
   if (m->frequencies.kind != ALL_FREQUENCIES) {
     s->goal.decide = over_circle;
+    s->goal.precise = s->goal.precise ? precisely_over_circle : NULL;
+    s->goal.precise_work *= 10;
     s->goal.estimate = NULL;
     s->goal.in_lanes = false;
     s->goal.cost = COSTLY;

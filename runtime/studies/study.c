@@ -2,6 +2,7 @@
 
 #include "fourier/program.h"
 #include "search/supremum.h"
+#include "studies/determinants.h"
 
 /* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
  * sums of matrices lose it as 1 / theta^order, and their distance is for the order 2. */
@@ -101,14 +102,15 @@ void study_decide(void *work, const point *points, int count, double *values) {
 
 void study_unpack(study_work *work, int lane) {
   block_to_dense(&work->blocks, lane, work->dense.matrix);
-  if (work->study->self_adjoint) { /* a cycle starts with a residual, so its first matrix is K */
+  if (work->study->self_adjoint && !work->precise) { /* a cycle starts with a residual, so its first matrix is K */
     matrix_to_dense(&work->study->plan.matrices[0], work->blocks.values, lane, work->dense.other);
   }
 }
 
 bool study_eigenvalues(study_work *work, int lane) {
   study_unpack(work, lane);
-  if (work->study->self_adjoint && !work->blocks.at_origin && dense_self_adjoint_eigenvalues(&work->dense)) {
+  if (work->study->self_adjoint && !work->precise && !work->blocks.at_origin &&
+      dense_self_adjoint_eigenvalues(&work->dense)) {
     return !isnan(creal(work->dense.values[0]));
   }
   return dense_eigenvalues(&work->dense, work->dense.rows);
@@ -152,12 +154,13 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
   *s = (study){.flags = flags, .reduce = reduce};
   const frequency_set *set = &m->frequencies;
   const bool has_origin = kind != PLAN_JACOBI && (set->kind == GRID_FREQUENCIES || set->kind == ONE_FREQUENCY);
-  const sama_status status = plan_make(
-      &s->plan, m, kind, level, (flags & (PLAN_GENERAL | PLAN_SUMMED)) | (has_origin ? PLAN_ORIGIN : 0), trouble);
+  const sama_status status =
+      plan_make(&s->plan, m, kind, level,
+                (flags & (PLAN_GENERAL | PLAN_SUMMED | PLAN_UNINVERTED)) | (has_origin ? PLAN_ORIGIN : 0), trouble);
   if (status != SAMA_OK) {
     return status;
   }
-  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_POLES || kind == PLAN_INVERSE || kind == PLAN_PIECES;
+  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_PIECES;
   const int order = m->kernel->version >= 2 ? max_int(2, m->kernel->order) : 2;
   s->goal = (objective){.dim = m->kernel->dim,
                         .periodic = singular_origin,
@@ -183,11 +186,25 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
 
 void study_close(study *s) {
   plan_free(&s->plan);
+  plan_free(&s->plain);
   pool_free(&s->memory);
 }
 
 sama_status study_supremum(const study *s, maximum *result, report *trouble) {
-  return search_supremum(&s->goal, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  const bool inverts = s->plan.kind != PLAN_PIECES && s->plan.kind != PLAN_INVERSE && !(s->flags & PLAN_UNINVERTED);
+  objective goal = s->goal;
+  inverted_matrices inverted = {0};
+  sama_status status = SAMA_OK;
+  if (inverts && goal.reach[EXTRA] == 0) {
+    status = determinants_start(&inverted, &s->plan, trouble);
+    goal.determinants = &inverted.list;
+  }
+  if (status == SAMA_OK && !search_confirmed(&goal, &SUPREMUM, result)) {
+    status = OUT_OF_MEMORY(trouble);
+  }
+  result->where = result->growth == GROWS_AT_ORIGIN ? (point){{0}} : result->where;
+  plan_free(&inverted.plan);
+  return status;
 }
 
 sama_status study_admits_frequencies(const frequency_set *set, const int period[3], report *trouble) {
@@ -228,9 +245,20 @@ point study_given_point(const study *s) {
   return low;
 }
 
-static maximum value_at(const study *s, point where) {
-  const double value = objective_value(&s->goal, s->goal.decide, where);
-  return (maximum){value, where, isinf(value) ? SINGULAR : BOUNDED};
+static bool find_value(const objective *goal, const void *where, maximum *result) {
+  const double value = objective_value(goal, goal->decide, *(const point *)where);
+  *result = (maximum){value, *(const point *)where, isinf(value) ? SINGULAR : BOUNDED, 0};
+  return true;
+}
+
+sama_status study_value(const study *s, point where, maximum *result, report *trouble) {
+  return search_confirmed(&s->goal, &(finder){find_value, &where, 1, false}, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+}
+
+static bool find_sample(const objective *goal, const void *grid, maximum *result) {
+  *result = search_samples(goal, grid, NULL);
+  search_check_pole(goal, result);
+  return true;
 }
 
 sama_status study_maximum(const study *s, maximum *result, report *trouble) {
@@ -239,17 +267,16 @@ sama_status study_maximum(const study *s, maximum *result, report *trouble) {
     return study_supremum(s, result, trouble);
   }
   if (set->kind == ONE_FREQUENCY) {
-    *result = value_at(s, study_given_point(s));
-    return SAMA_OK;
+    return study_value(s, study_given_point(s), result, trouble);
   }
   sample_grid grid;
-  const sama_status status = study_grid(s, &grid, trouble);
-  if (status != SAMA_OK) {
-    return status;
+  sama_status status = study_grid(s, &grid, trouble);
+  if (status == SAMA_OK &&
+      !search_confirmed(&s->goal, &(finder){find_sample, &grid, sample_count(&grid) + 1, false}, result)) {
+    status = OUT_OF_MEMORY(trouble);
   }
-  *result = search_samples(&s->goal, &grid, NULL);
-  search_check_pole(&s->goal, result);
-  const maximum origin = set->kind == GRID_FREQUENCIES ? value_at(s, (point){{0}}) : *result;
-  *result = origin.value > result->value ? origin : *result;
-  return SAMA_OK;
+  maximum origin = {.value = -1};
+  status = status == SAMA_OK && set->kind == GRID_FREQUENCIES ? study_value(s, (point){{0}}, &origin, trouble) : status;
+  *result = status == SAMA_OK && origin.value > result->value ? origin : *result;
+  return status;
 }

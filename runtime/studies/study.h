@@ -5,6 +5,7 @@
 #include "eigen/arnoldi.h"
 #include "eigen/dense.h"
 #include "fourier/block.h"
+#include "search/confirm.h"
 #include "search/samples.h"
 
 /* More ways to be plain, beside those of a plan. */
@@ -24,6 +25,7 @@ typedef struct study_work {
   const study *study;
   dense_work dense;
   arnoldi_work arnoldi;
+  const precision *precise; /* or NULL: the block is from the precise route */
   struct horizon_work *horizon;
   struct line_work *lines;
 } study_work;
@@ -32,7 +34,7 @@ typedef struct study_work {
 typedef double reduction(study_work *work, int lane);
 
 struct study {
-  plan plan;
+  plan plan, plain; /* the second is that of precise.h */
   objective goal;
   unsigned flags;
   time_pairs first_step;
@@ -87,8 +89,10 @@ sama_status study_grid(const study *s, sample_grid *grid, report *trouble);
 /* The low frequency of which the method's one frequency is a harmonic. */
 point study_given_point(const study *s);
 
-/* The supremum, or the maximum over the frequencies that the method asks for. */
+/* The supremum, or the maximum over the frequencies that the method asks for. These confirm what they find. */
 sama_status study_maximum(const study *s, maximum *result, report *trouble);
+
+sama_status study_value(const study *s, point where, maximum *result, report *trouble);
 
 /* The supremum in any case. */
 sama_status study_supremum(const study *s, maximum *result, report *trouble);

@@ -3,7 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ANGLES = 256, EVEN_ANGLES = 12, MOST_POLES = 8, REFINED_PEAKS = 2, FEWEST_ARNOLDI_ROWS = 32 };
+enum {
+  MOST_ANGLES = 256,
+  EVEN_ANGLES = 12,
+  MOST_POLES = 8,
+  REFINED_PEAKS = 2,
+  FEWEST_ARNOLDI_ROWS = 32,
+  MOST_REFINED_ROWS = 64
+};
+
+static const double PRECISE_INSET = 1e-29;
 
 void endless_start(endless *e, const tape *t, pieces *own, pool *memory) {
   player_start(&e->player, t, own, true, memory);
@@ -50,15 +59,27 @@ static double largest_eigenvalue(dense_work *dense, int n) {
 static void apply(void *own, const cdouble *in, cdouble *out) { player_apply(own, false, in, out); }
 
 /* At z = 0 the symbol is often nilpotent, which only the dense method sees exactly. */
-double endless_radius(endless *e, cdouble z) {
-  player_set_z(&e->player, z);
+static double current_radius(endless *e, bool at_zero) {
+  if (e->player.precise && e->player.precise->refined && e->player.size > 1 && e->player.size <= MOST_REFINED_ROWS &&
+      !at_zero && e->player.pieces->undetermined.count == 0) {
+    return precise_player_radius(e->player.precise);
+  }
   const double radius =
-      e->player.size >= FEWEST_ARNOLDI_ROWS && z != 0 ? arnoldi_radius(&e->arnoldi, apply, &e->player, 0) : NAN;
+      e->player.size >= FEWEST_ARNOLDI_ROWS && !at_zero ? arnoldi_radius(&e->arnoldi, apply, &e->player, 0) : NAN;
   if (!isnan(radius)) {
     return radius;
   }
   fill_columns(e, e->dense.matrix);
   return largest_eigenvalue(&e->dense, e->player.size);
+}
+
+double endless_radius(endless *e, cdouble z) {
+  if (e->player.precise) {
+    precise_player_set_z(e->player.precise, cdd_of(z));
+  } else {
+    player_set_z(&e->player, z);
+  }
+  return current_radius(e, z == 0);
 }
 
 double endless_growth(endless *e, int level) {
@@ -70,32 +91,46 @@ double endless_growth(endless *e, int level) {
 }
 
 static double radius_at(endless *e, double angle) {
-  return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
+  if (!e->player.precise) {
+    return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
+  }
+  const cdd turn = fabs(angle) < 1e-3 ? cdd_unit(cdd_of(angle)) : cdd_of(CMPLX(cos(angle), sin(angle)));
+  const cdd radius = cdd_div(cdd_add(cdd_of(1), cdd_of(-e->inset)), cdd_abs(turn));
+  precise_player_set_z(e->player.precise, cdd_mul(cdd_mul(e->centre, turn), radius));
+  return current_radius(e, false);
 }
 
 static int nearest_first(const void *a, const void *b) { return by_modulus(b, a); }
 
 /* A pole at 1 / c makes a peak of the width 1 - |c|, so the angles crowd towards it geometrically. */
-static int choose_angles(endless *e, int poles, double *angles) {
-  int count = 0;
-  qsort(e->poles, (size_t)poles, sizeof *e->poles, nearest_first);
-  for (; count < EVEN_ANGLES; ++count) {
-    angles[count] = remainder(2 * M_PI * count / EVEN_ANGLES - carg(e->poles[0]), 2 * M_PI);
+static int angles_towards(double centre, double gap, double *angles) {
+  const int rungs = max_int(0, min_int(12, (int)ceil(log(1 / gap) / log(4))));
+  for (int j = 0; j < 2 * rungs; ++j) {
+    const int rung_index = j / 2;
+    angles[j] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)rung_index / rungs), 2 * M_PI);
   }
+  return 2 * rungs;
+}
+
+static int even_angles(double centre, double *angles) {
+  for (int k = 0; k < EVEN_ANGLES; ++k) {
+    angles[k] = remainder(2 * M_PI * k / EVEN_ANGLES + centre, 2 * M_PI);
+  }
+  return EVEN_ANGLES;
+}
+
+static int choose_angles(endless *e, int poles, double *angles) {
+  qsort(e->poles, (size_t)poles, sizeof *e->poles, nearest_first);
+  int count = even_angles(-carg(e->poles[0]), angles);
   for (int k = 0; k < min_int(poles, MOST_POLES) && cabs(e->poles[k]) > 0.6; ++k) {
     const double gap = fmax(1 - cabs(e->poles[k]), 0) + e->inset, centre = -carg(e->poles[k]);
     if (k > 0 && cabs(e->poles[k] - e->poles[k - 1]) < gap / 4) {
       continue;
     }
-    const int rungs = min_int(12, (int)ceil(log(1 / gap) / log(4)));
     angles[count] = centre;
     count += k > 0;
-    for (int j = 0; j < 2 * rungs; ++j) {
-      const int rung_index = j / 2;
-      angles[count++] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)rung_index / rungs), 2 * M_PI);
-    }
+    count += angles_towards(centre, gap, angles + count);
   }
-  qsort(angles, (size_t)count, sizeof *angles, by_value);
   return count;
 }
 
@@ -118,13 +153,9 @@ static double refine(endless *e, double x[3], double y[3]) {
   return y[1];
 }
 
-double endless_long_radius(endless *e) {
-  const int last = e->player.tape->ladder->level_count - 1;
-  if (endless_growth(e, last) > 1 + 1e-7) {
-    return INFINITY;
-  }
-  double angles[MOST_ANGLES], values[MOST_ANGLES], best = 0;
-  const int count = choose_angles(e, pieces_rows(e->player.pieces, last), angles);
+static double highest_peak(endless *e, double *angles, int count) {
+  double values[MOST_ANGLES], best = 0;
+  qsort(angles, (size_t)count, sizeof *angles, by_value);
   for (int k = 0; k < count; ++k) {
     best = fmax(best, values[k] = radius_at(e, angles[k]));
   }
@@ -142,6 +173,64 @@ double endless_long_radius(endless *e) {
                              (double[]){angles[before] - (top ? 0 : 2 * M_PI), angles[top],
                                         angles[after] + (after ? 0 : 2 * M_PI)},
                              (double[]){values[before], values[top], values[after]}));
+  }
+  return best;
+}
+
+double endless_long_radius(endless *e) {
+  const int last = e->player.tape->ladder->level_count - 1;
+  double angles[MOST_ANGLES];
+  return endless_growth(e, last) > 1 + 1e-7
+             ? INFINITY
+             : highest_peak(e, angles, choose_angles(e, pieces_rows(e->player.pieces, last), angles));
+}
+
+/* |1 + x|^2 - 1 */
+static double growth_of(cdouble x) { return 2 * creal(x) + norm2(x); }
+
+static int least_damped_first(const void *a, const void *b) {
+  return by_value(&(double){growth_of(*(const cdouble *)b)}, &(double){growth_of(*(const cdouble *)a)});
+}
+
+/* Round the circle from one precise eigenvalue c of the coarsest step; `motion` is the size of that step less I. */
+static double radius_around(endless *e, cdd c, double motion, unsigned seed) {
+  const double gap = cdd_add(cdd_of(1), cdd_negated(cdd_abs(c))).re.hi, fast_inset = e->inset;
+  const double blur = 1e-14 * motion + 1e3 * PRECISE_INSET; /* what the weights' last bits can do to the gap */
+  const bool steady = cabs(cdd_rounded(cdd_add(c, cdd_of(-1)))) < 1e-12 * motion + PRECISE_INSET;
+  e->amplifies = !steady && gap < -10 * blur;
+  if (e->amplifies) {
+    return INFINITY;
+  }
+  double angles[MOST_ANGLES];
+  e->centre = cdd_is_zero(c) ? cdd_of(1) : cdd_div(cdd_conj(c), cdd_abs(c));
+  e->inset = steady ? fast_inset : PRECISE_INSET;
+  int count = even_angles(0, angles);
+  count += gap < 0.4 ? angles_towards(0, fabs(gap) + e->inset, angles + count) : 0;
+  const double radius = highest_peak(e, angles, count);
+  e->inset *= 30;
+  const bool unbounded = steady ? radius > 1e-2 && radius_at(e, 0) < radius / 2 && radius_at(e, 0) > radius / 60
+                                : radius > 1e6 && fabs(gap) < blur;
+  e->inset = fast_inset;
+  return unbounded ? INFINITY : radius + (seed && !steady && fabs(gap) < 1e3 * PRECISE_INSET);
+}
+
+double endless_precise_radius(endless *e, unsigned seed) {
+  pool *memory = e->player.precise->memory;
+  const piece *step = e->player.pieces->levels[e->player.tape->ladder->level_count - 1].pieces[STEP];
+  const int n = step->rows;
+  cdd *change = TAKE(memory, cdd, n * n);
+  if (!change) {
+    return INFINITY;
+  }
+  precise_kronecker(memcpy(change, step->precise, sizeof *change * (size_t)(n * n)), cdd_of(-1), NULL, n, n, NULL, 1);
+  const double motion = precise_radius(change, n, true, e->poles, memory);
+  qsort(e->poles, (size_t)n, sizeof *e->poles, least_damped_first);
+  double best = isinf(motion) ? INFINITY : 0;
+  for (int k = 0; k < min_int(n, MOST_POLES) && isfinite(best) && (k == 0 || cabs(1 + e->poles[k]) > 0.6); ++k) {
+    if (k == 0 || cabs(e->poles[k] - e->poles[k - 1]) > fmax(1e-13 * motion, -growth_of(e->poles[k]) / 8)) {
+      const cdd c = precise_eigenvalue(step->precise, n, cdd_add(cdd_of(1), cdd_of(e->poles[k])), memory);
+      best = fmax(best, radius_around(e, c, motion, seed));
+    }
   }
   return best;
 }

@@ -10,7 +10,9 @@ typedef struct endless {
   dense_work dense;
   arnoldi_work arnoldi;
   cdouble *poles;
-  double inset; /* of the circle in z from |z| = 1 */
+  double inset;   /* of the circle in z from |z| = 1 */
+  cdd centre;     /* of the angles, for a precise player */
+  bool amplifies; /* the last precise step did */
 } endless;
 
 /* The tape is one period long. Running out of memory shows in the pool. */
@@ -26,5 +28,9 @@ double endless_growth(endless *e, int level);
 
 /* The supremum of the radius round the circle; infinite if the coarsest step amplifies. */
 double endless_long_radius(endless *e);
+
+/* The same for a precise player, on a circle so near to 1 that it gives the limit. Where a pole is nearer still, a
+ * `seed` other than 0 moves the result by 1. */
+double endless_precise_radius(endless *e, unsigned seed);
 
 #endif

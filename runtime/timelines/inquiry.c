@@ -12,7 +12,7 @@ sama_status inquiry_open(inquiry *q, const method *m, inquiry_kind kind, unsigne
   ladder *l = &q->ladder;
   study *s = &q->study;
   sama_status status = ladder_make(l, m->problem, trouble);
-  status = status == SAMA_OK ? pieces_plan(l, q->plans, trouble) : status;
+  status = status == SAMA_OK ? pieces_plan(l, q->plans, 0, trouble) : status;
   if (status != SAMA_OK) {
     return status;
   }
@@ -34,6 +34,7 @@ sama_status inquiry_open(inquiry *q, const method *m, inquiry_kind kind, unsigne
     if (own) {
       pieces_start(&own->pieces, &q->tape, kind == OF_MODEL_PROBLEM ? NULL : q->plans, &s->memory);
       own->endless.inset = INSET;
+      own->plain = q->plain;
     }
     if (own && kind == OF_STEPS) {
       line_powers_start(&own->powers, &q->tape, &own->pieces, &s->memory);
@@ -53,6 +54,7 @@ void inquiry_close(inquiry *q) {
   study_close(&q->study);
   for (int level = 0; level < MOST_LEVELS; ++level) {
     plan_free(&q->plans[level]);
+    plan_free(&q->plain[level]);
   }
   ladder_free(&q->ladder);
 }

@@ -9,6 +9,7 @@ typedef struct line_work {
   pieces pieces;
   line_powers powers; /* of a finite interval, */
   endless endless;    /* or else of an endless one */
+  const plan *plain;  /* those of the precise route */
   double unsettled;   /* the largest rate for which Lanczos ran out of iterations */
 } line_work;
 
@@ -16,7 +17,7 @@ typedef struct inquiry {
   study study; /* its `accuracy` is that of a rate */
   ladder ladder;
   tape tape;
-  plan plans[MOST_LEVELS];
+  plan plans[MOST_LEVELS], plain[MOST_LEVELS];
 } inquiry;
 
 typedef enum inquiry_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM } inquiry_kind;

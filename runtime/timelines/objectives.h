@@ -15,6 +15,7 @@ line_work *inquiry_aim(study_work *work, const point *where);
 
 /* The last gives the spectral radius of a step on the level that the study's exponent names. */
 objective_function decide_typical, decide_long_radii, decide_growth;
+precise_function precise_typical;
 
 /* A copy of a method on other options. */
 method method_with_problem(const method *m, const sama_problem *problem);

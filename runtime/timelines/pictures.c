@@ -32,6 +32,21 @@ sama_status timelines_blocks(const method *m, const double *theta, int count, cd
   return status;
 }
 
+sama_status timelines_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble) {
+  inquiry q;
+  const sama_status status = inquiry_open_for(&q, m, &(quantity){.kind = RHO}, 0, trouble);
+  if (status == SAMA_OK) {
+    const point where = study_given_point(&q.study);
+    const endless *own = &inquiry_thread(&q, 0)->endless;
+    const bool regular = isfinite(q.study.goal.precise(study_thread(&q.study, 0), &where, how));
+    for (int row = 0; row < own->player.size; ++row) {
+      values[row] = regular ? own->dense.values[row] : INFINITY;
+    }
+  }
+  inquiry_close(&q);
+  return status;
+}
+
 sama_status timelines_plane(const method *m, const point *points, int count, double *values, report *trouble) {
   sama_problem plain = problem_simplified(m);
   plain.values[OPTION_LEVELS] = m->problem->values[OPTION_LEVELS];

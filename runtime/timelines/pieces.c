@@ -30,7 +30,7 @@ double pieces_space_rows(const ladder *l) {
   return (double)volume(period) * rung_grid(l->rungs)->shape->system->rows->count;
 }
 
-sama_status pieces_plan(ladder *l, plan *plans, report *trouble) {
+sama_status pieces_plan(ladder *l, plan *plans, unsigned flags, report *trouble) {
   sama_status status = plan_admits_rows(pieces_space_rows(l) * l->stages, trouble);
   int period[3];
   find_period(l, period);
@@ -38,9 +38,10 @@ sama_status pieces_plan(ladder *l, plan *plans, report *trouble) {
     rung *r = &l->rungs[level];
     const bool last = level + 1 == l->level_count;
     memcpy(r->method.period, period, sizeof period);
-    status =
-        plan_make(&plans[level], &r->method, PLAN_PIECES, r->grid,
-                  (l->coarsens && !last ? PLAN_COARSENED : 0U) | (l->smooths && !last ? PLAN_SMOOTHED : 0U), trouble);
+    status = plan_make(&plans[level], &r->method, PLAN_PIECES, r->grid,
+                       flags | PLAN_ORIGIN | (l->coarsens && !last ? PLAN_COARSENED : 0U) |
+                           (l->smooths && !last ? PLAN_SMOOTHED : 0U),
+                       trouble);
     for (int axis = 0; l->coarsens && !last && axis < 3; ++axis) {
       period[axis] /= rung_grid(r)->shape->coarsen[axis];
     }
@@ -64,7 +65,7 @@ void pieces_start(pieces *p, const tape *t, const plan *plans, pool *memory) {
   for (int level = 0; level < l->level_count; ++level) {
     piece_level *own = &p->levels[level];
     const int n = own->space_rows = plans ? plans[level].rows : 1;
-    if (plans && (level == 0 || l->coarsens || l->smooths)) {
+    if (plans && (level == 0 || l->coarsens || l->smooths || l->own_operators)) {
       block_work_start(&own->blocks, &plans[level], false, memory);
     }
     widest = max_int(widest, n * l->rungs[level].problem.time.stages);
@@ -85,6 +86,7 @@ void pieces_start(pieces *p, const tape *t, const plan *plans, pool *memory) {
   p->matrix = TAKE(memory, cdouble, widest * widest);
   p->right = TAKE(memory, cdouble, widest * widest);
   p->spare = TAKE(memory, cdouble, widest * widest);
+  p->undetermined.units = TAKE(memory, cdouble, pieces_rows(p, 0) * pieces_rows(p, 0));
   p->pivots = TAKE(memory, int, widest);
 }
 
@@ -120,6 +122,41 @@ static void add_product(cdouble *out, cdouble weight, const cdouble *space, int 
 
 static cdouble *cleared(cdouble *values, int count) { return memset(values, 0, sizeof *values * (size_t)count); }
 
+/* At the origin a constraint leaves its multiplier free. This makes p->matrix, which is a B + b A over some stages,
+ * regular on its null space, and returns that. */
+static symbol_null_space regularize(pieces *p, const piece_level *own, int stages, double a, double b, pool *memory) {
+  const symbol_null_space space =
+      origin_null_space(&(dense_part){p->plans[own - p->levels].matrices, NULL, stages, a, b, p->matrix}, memory);
+  for (int k = 0; k < space.rows * space.rows; ++k) {
+    p->matrix[k] += memory->failed ? NAN : space.shift[k];
+  }
+  return space;
+}
+
+static void solve_step(pieces *p, const piece_level *own, int stages, double a, double b, int columns) {
+  pool memory = {0};
+  if (p->at_origin) {
+    regularize(p, own, stages, a, b, &memory);
+  }
+  pool_free(&memory);
+  pieces_solve(p, own->space_rows * stages, columns);
+}
+
+static void find_undetermined(pieces *p) {
+  const int n = p->levels->space_rows, s = p->ladder->stages;
+  const double tau = p->ladder->rungs->tau;
+  pool memory = {0};
+  add_product(cleared(p->matrix, n * s * n * s), 1, p->levels->mass, n, n, NULL, s);
+  add_product(p->matrix, tau, p->levels->stiffness, n, n, NULL, s);
+  const symbol_null_space space = regularize(p, p->levels, s, 1, tau, &memory);
+  p->undetermined.rows = space.rows;
+  p->undetermined.count = space.count;
+  for (int k = 0; k < space.count * space.rows; ++k) {
+    p->undetermined.units[k] = space.units[k];
+  }
+  pool_free(&memory);
+}
+
 /* exp(-tau B^-1 A), by a Taylor series of a fraction of it, and squaring. */
 static void exponential(pieces *p, const piece_level *own, double tau, cdouble *out) {
   const int n = own->space_rows;
@@ -153,7 +190,7 @@ static void runge_kutta_step(pieces *p, const piece_level *own, const rung *r, c
   for (int k = 0; k < n * s * n; ++k) {
     p->right[k] = -r->tau * own->stiffness[k / n / s * n + k % n];
   }
-  pieces_solve(p, n * s, n);
+  solve_step(p, own, s, 1, r->tau, n);
   add_product(cleared(out, n * n), 1, NULL, n, n, NULL, 1);
   for (int k = 0; k < n * s * n; ++k) {
     out[k / n / s * n + k % n] += tableau[s * s + k / n % s] * p->right[k];
@@ -199,7 +236,7 @@ static void fill(pieces *p, int level, point_operator what, int index, const tim
     system_term(own, rule, 0, 1, p->matrix);
     system_term(own, rule, 1, what == STEP ? -1 : 0, p->right);
     add_product(p->right, what == SOLVE, NULL, n, n, NULL, 1);
-    pieces_solve(p, n, n);
+    solve_step(p, own, s, 1 / rule->tau, 1, n);
     memcpy(out->values, p->right, sizeof *p->right * (size_t)(n * n));
   } else if (what == SWEEP) {
     gather_sweep(p, level, index, pairs, out->values);
@@ -250,12 +287,17 @@ static void evaluate_space(pieces *p, int level, const point *where, const time_
 
 bool pieces_evaluate(pieces *p, const point *where) {
   double total = 0;
+  p->at_origin = p->plans && point_is_origin(where);
+  p->undetermined.count = 0;
   for (int level = 0; level < p->ladder->level_count; ++level) {
     time_pairs pairs;
     if (p->ladder->smooths) {
       time_at(&p->ladder->rungs[level].method.time, AT_ZERO, &pairs);
     }
     evaluate_space(p, level, where, &pairs);
+    if (level == 0 && p->at_origin) {
+      find_undetermined(p);
+    }
     for (int what = STEP; what <= PROLONG; ++what) {
       for (int index = 0; index < p->levels[level].counts[what]; ++index) {
         const piece *own = &p->levels[level].pieces[what][index];

@@ -3,12 +3,15 @@
 #ifndef SAMA_TIMELINES_PIECES_H
 #define SAMA_TIMELINES_PIECES_H
 
+#include "fourier/origin.h"
 #include "parallel/tape.h"
+#include "precise/number.h"
 #include "studies/study.h"
 
 typedef struct piece {
   int rows, columns;
   cdouble *values; /* NULL until a stroke asks for it */
+  cdd *precise;    /* see precise_pieces.h */
 } piece;
 
 typedef struct piece_level {
@@ -25,10 +28,12 @@ typedef struct pieces {
   const plan *plans; /* of each level; NULL for the model problem */
   cdouble *matrix, *right, *spare;
   int *pivots;
+  bool at_origin;
+  symbol_null_space undetermined; /* by a step of the finest level; it is empty but at the origin */
 } pieces;
 
 /* Makes the plans of a ladder's levels, all on one period. Free them also after a failure. */
-sama_status pieces_plan(ladder *l, plan *plans, report *trouble);
+sama_status pieces_plan(ladder *l, plan *plans, unsigned flags, report *trouble);
 
 /* The rows of the finest level's block in space. */
 double pieces_space_rows(const ladder *l);

@@ -68,7 +68,7 @@ static void scale(int size, int count, double keep, run_of_points y) {
 static void close_interval(player *p, const stroke *s, run_of_points y) {
   const int n = rows_of(p, s->target.line);
   cdouble *copy = memcpy(p->closing + n * n, y.first, sizeof *copy * (size_t)n);
-  multiply(&(piece){n, n, p->closing}, false, n, s, 0, y, (run_of_points){copy, n});
+  multiply(&(piece){n, n, p->closing, NULL}, false, n, s, 0, y, (run_of_points){copy, n});
 }
 
 static void play(player *p, const stroke *s, bool adjoint) {
@@ -89,7 +89,7 @@ static void play(player *p, const stroke *s, bool adjoint) {
   }
 }
 
-void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
+static void apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
   const tape *t = p->tape;
   const int n = rows_of(p, 0);
   const run_of_points errors = run_of(p, t->errors, t->error_count, false);
@@ -106,5 +106,23 @@ void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
     for (int k = 0; k < t->error_count; ++k) {
       out[k * n + row] = errors.first[k * errors.stride + row];
     }
+  }
+}
+
+void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
+  const symbol_null_space *undetermined = &p->pieces->undetermined;
+  if (undetermined->count > 0) {
+    in = memmove(out, in, sizeof *in * (size_t)p->size);
+  }
+  for (int k = 0; undetermined->count > 0 && k < p->size; k += undetermined->rows) {
+    origin_remove(undetermined, out + k, 1);
+  }
+  if (p->precise) {
+    precise_player_apply(p->precise, adjoint, in, out);
+  } else {
+    apply(p, adjoint, in, out);
+  }
+  for (int k = 0; undetermined->count > 0 && k < p->size; k += undetermined->rows) {
+    origin_remove(undetermined, out + k, 1);
   }
 }

@@ -2,7 +2,7 @@
 #ifndef SAMA_TIMELINES_PLAYER_H
 #define SAMA_TIMELINES_PLAYER_H
 
-#include "timelines/pieces.h"
+#include "timelines/precise_player.h"
 
 typedef struct player {
   const tape *tape;
@@ -12,7 +12,8 @@ typedef struct player {
   int size; /* of the vector of errors */
   /* A tape of one period can stand for an endless interval, on which the point before the first is z times the last. */
   bool endless;
-  cdouble z, *closing; /* (I - z Phi)^-1 of the coarsest level */
+  cdouble z, *closing;     /* (I - z Phi)^-1 of the coarsest level */
+  precise_player *precise; /* or NULL: it plays in this one's place */
 } player;
 
 /* Running out of memory shows in the pool. */

@@ -99,16 +99,38 @@ static void apply_gram(void *context, const cdouble *in, cdouble *out) {
   }
 }
 
-double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled) {
-  *settled = true;
-  const bool rough = w->limit > 0 || tolerance > 1e-2; /* too few iterations to pay for a good start */
-  if (w->responses && (w->block <= 8 * exponent || (w->blocks > w->block && !rough))) {
-    return toeplitz_rate(w, exponent, tolerance, settled);
-  }
+static bool takes_columns(const line_powers *w, int exponent, bool rough) {
+  return w->responses && (w->block <= 8 * exponent || (w->blocks > w->block && !rough));
+}
+
+static double raise_noise(line_powers *w, int exponent) {
   for (int k = 0; k < w->player.size; ++k) {
     w->lanczos.now[k] = w->column[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
   }
-  const double logs = raise_column(w, exponent);
+  return raise_column(w, exponent);
+}
+
+bool line_powers_agree(line_powers *w, int exponent) {
+  if (takes_columns(w, exponent, false)) {
+    return false;
+  }
+  precise_player *precise = w->player.precise;
+  const double logs = raise_noise(w, exponent);
+  memcpy(w->lanczos.image, w->column, sizeof *w->column * (size_t)w->player.size);
+  w->player.precise = NULL;
+  const double fast_logs = raise_noise(w, exponent);
+  w->player.precise = precise;
+  cblas_zaxpy(w->player.size, &(cdouble){-1}, w->lanczos.image, 1, w->column, 1);
+  return (logs == fast_logs || fabs(logs - fast_logs) < 1e-8) && cblas_dznrm2(w->player.size, w->column, 1) < 1e-8;
+}
+
+double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled) {
+  *settled = true;
+  const bool rough = w->limit > 0 || tolerance > 1e-2; /* too few iterations to pay for a good start */
+  if (takes_columns(w, exponent, rough)) {
+    return toeplitz_rate(w, exponent, tolerance, settled);
+  }
+  const double logs = raise_noise(w, exponent);
   w->exponent = exponent;
   w->gain = exp(logs / exponent); /* keeps the powers within the range of a double */
   w->lanczos.limit = pow(w->limit / w->gain, exponent);

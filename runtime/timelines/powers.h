@@ -24,6 +24,10 @@ void line_powers_finish(line_powers *w);
 /* The k-th root of the 2-norm, whose square is right to a relative `tolerance` if *settled. */
 double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled);
 
+/* Whether the precise player and the fast one make the same of a random error, so that the fast rate stands. It is
+ * false too where the precise rate costs little more than that test. */
+bool line_powers_agree(line_powers *w, int exponent);
+
 /* The 2k-th root of the squared Frobenius norm, over the size. */
 double line_powers_typical(line_powers *w, int exponent);
 

@@ -1,10 +1,11 @@
-/* The warning about a scheme that amplifies. */
+/* The warnings about a method, such as a scheme that amplifies. */
 #include "timelines/objectives.h"
 #include "timelines/timelines.h"
 
 /* Each level is looked at as the finest of a ladder of its own. */
 static double growth_on(const method *m, const rung *r) {
   sama_problem plain = problem_simplified(m);
+  plain.kernel = r->problem.kernel;
   plain.time = plain.coarse_time = r->problem.time;
   plain.values[OPTION_TIME_COARSEN] = 2;
   problem_set_number(&plain, OPTION_TAU, r->tau);
@@ -31,6 +32,15 @@ void timelines_warn(const method *m, report *notes) {
   ladder l;
   report ignored;
   const bool known = ladder_make(&l, m->problem, &ignored) == SAMA_OK;
+  if (known && !l.keeps_constants) {
+    report_note(notes,
+                "the rows of the restriction are not divided by their sums, since the interpolation does not take "
+                "all 1 to all 1, as with edge elements; it is the average that waveform relaxation uses");
+  }
+  if (known && !l.coarsens && kernel_copy(m->kernel).has_coarse && !kernel_copy(m->kernel).coarsens_time) {
+    report_note(notes, "the file's `coarse` is left out: generate this kernel with --algorithm %s",
+                problem_word(m->problem, OPTION_ALGORITHM));
+  }
   for (int level = 0; known && level < l.level_count; ++level) {
     const rung *r = &l.rungs[level];
     const double factor = time_may_be_unstable(&r->problem.time) ? growth_on(m, r) : 0;

@@ -52,14 +52,22 @@ sama_status timelines_admits(const method *m, const quantity *wanted, report *tr
   return status == SAMA_OK ? admits_steps(m, trouble) : status;
 }
 
-/* A supremum that still depends on the length of the interval has no bound. */
+/* A supremum that still depends on the length of the interval has no bound. The precise route has seen to that. */
 static void check_long_radius(inquiry *q, maximum *result, report *notes) {
   line_work *own = inquiry_thread(q, 0);
-  const bool unstable = inquiry_aim(study_thread(&q->study, 0), &result->where) &&
-                        endless_growth(&own->endless, q->ladder.level_count - 1) > 1 + 1e-7;
+  const objective *goal = &q->study.goal;
+  const bool confirmed = goal->precise && !isnan(result->doubt);
+  if ((confirmed && isfinite(result->value)) || !inquiry_aim(study_thread(&q->study, 0), &result->where)) {
+    return;
+  }
+  bool unstable = endless_growth(&own->endless, q->ladder.level_count - 1) > 1 + 1e-7;
+  if (confirmed && !unstable) {
+    goal->precise(study_thread(&q->study, 0), &result->where, (precision){0, true});
+    unstable = own->endless.amplifies;
+  }
   own->endless.inset *= 30;
-  const double shorter = objective_value(&q->study.goal, decide_long_radii, result->where);
-  if (unstable || result->growth == GROWS_AT_ORIGIN || (result->value > 1e-2 && shorter < 0.95 * result->value)) {
+  const double shorter = objective_value(goal, decide_long_radii, result->where);
+  if (unstable || isinf(result->value) || (result->value > 1e-2 && shorter < 0.95 * result->value)) {
     char where[96];
     write_frequency(where, result->where.at, q->study.goal.dim);
     report_note(notes,
@@ -67,7 +75,7 @@ static void check_long_radius(inquiry *q, maximum *result, report *notes) {
                          : "rho_long is infinite: near theta = %s the coarsest step hardly damps its own error, so the "
                            "factor grows with the number of steps",
                 where);
-    *result = (maximum){INFINITY, result->where, BOUNDED};
+    *result = (maximum){INFINITY, result->where, BOUNDED, 0};
   }
 }
 
@@ -96,7 +104,7 @@ sama_status timelines_value(const method *m, const quantity *wanted, unsigned fl
   if (status == SAMA_OK && wanted->kind == TYPICAL) {
     const double each =
         40 * inquiry_block_rows(&q.ladder) * inquiry_thread(&q, 0)->powers.player.size * wanted->exponent;
-    status = typical_mean(&q.study, decide_typical, fmax(each, 4e4), result, notes);
+    status = typical_mean(&q.study, decide_typical, precise_typical, fmax(each, 4e4), result, notes);
   } else if (status == SAMA_OK && (wanted->kind == CYCLES || wanted->kind == SPEEDUP)) {
     result->value = m->known_cycles;
     status = m->known_cycles > 0 ? SAMA_OK : count_cycles(&q, m, result, notes);
@@ -107,7 +115,7 @@ sama_status timelines_value(const method *m, const quantity *wanted, unsigned fl
   if (status == SAMA_OK && wanted->kind == RHO_LONG) {
     check_long_radius(&q, result, notes);
   } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
-    report_note(notes, "%s has not settled, and may be too low in its fourth digit", wanted->name);
+    result->doubt += 1e-4 * result->value;
   }
   inquiry_close(&q);
   return status;

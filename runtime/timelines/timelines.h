@@ -13,6 +13,7 @@ sama_status timelines_value(const method *m, const quantity *wanted, unsigned fl
 sama_status timelines_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
 int timelines_block_rows(const method *m);
 sama_status timelines_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
+sama_status timelines_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble);
 
 /* Adds a note for the first level on which a step amplifies. */
 void timelines_warn(const method *m, report *notes);

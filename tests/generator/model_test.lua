@@ -51,7 +51,9 @@ function tests.each_usual_way_to_give_the_transfers_is_the_same()
   }) do
     local written = method(PAPER:format(transfers))
     same_method(written, method("fe2d"))
-    equal(#written.problem.notes, 0)
+    local is_rescaled = transfers:find("16") ~= nil -- the rows of elements need the plain transpose
+    equal(#written.problem.notes, is_rescaled and 1 or 0)
+    equal(table.concat(written.problem.notes):find("multiplied by 4") ~= nil, is_rescaled)
   end
   same_method(
     method([[local hat = stencil { 1, 2, 1 }

@@ -40,6 +40,30 @@ TEST(the_host_may_plan_transforms_meanwhile) {
   pthread_join(host, NULL);
 }
 
+/* The alarm ends a child that waits for threads which it does not have. */
+TEST(a_child_goes_on_where_the_host_has_threaded_transforms) {
+  const sama_problem problem = problem_of("analyze fe2d --lambda 1 --steps 4096 --theta 1,0.5");
+  assert_true(fftw_init_threads());
+  fftw_plan_with_nthreads(4);
+  const double before = analyzed(problem, "rate_2");
+  assert_int_equal(fftw_planner_nthreads(), 4);
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    _exit(analyzed(problem, "rate_2") != before);
+  }
+  fftw_plan_with_nthreads(1);
+  assert_int_equal(run_wait(child).status, 0);
+}
+
+TEST(more_threads_than_the_blas_has_room_for_do_no_harm) {
+  const char *line = "sama analyze fe3d --lambda 1 --levels 3 --samples 48 --compute rho --json --threads";
+  expect_near(json_number(output_of(text("%s 1024", line)), "rho"), json_number(output_of(text("%s 2", line)), "rho"),
+              0, "rho");
+  const sama_problem problem = problem_of("analyze fe3d --threads 192");
+  expect_within(problem_threads(&problem), 25, openblas_get_num_threads ? 128 : 192, "the threads");
+}
+
 TEST(a_child_goes_on_after_a_fork) {
   const sama_problem problem = problem_of("analyze fe2d --lambda 1 --threads 3");
   const double before = analyzed(problem, "rate_10");
@@ -153,6 +177,8 @@ int main(void) {
                                      cmocka_unit_test(a_compiler_need_not_know_the_processor),
                                      cmocka_unit_test(the_host_may_plan_transforms_meanwhile),
                                      cmocka_unit_test(a_child_goes_on_after_a_fork),
+                                     cmocka_unit_test(a_child_goes_on_where_the_host_has_threaded_transforms),
+                                     cmocka_unit_test(more_threads_than_the_blas_has_room_for_do_no_harm),
                                      cmocka_unit_test(a_team_does_each_item_once),
                                      cmocka_unit_test(the_host_keeps_its_blas_threads)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -119,7 +119,8 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   for (int level = 0; level < p->level_count; ++level) {
     find_waves(p, level, at, work->waves, level == 0 && !work->settled);
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product && !matrix->is_formed) {
+      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product && !matrix->is_formed &&
+          (matrix->inverse || !(p->flags & PLAN_UNINVERTED))) {
         evaluate_symbols(matrix, volume(p->harmonics[level]), work);
       }
     }
@@ -127,7 +128,7 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
     if (matrix->is_product && is_due(matrix, work)) {
       multiply_matrices(p, matrix, work->values);
-    } else if (matrix->inverse && is_due(matrix, work) && p->kind != PLAN_POLES) {
+    } else if (matrix->inverse && is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED)) {
       if (work->at_origin && !matrix->constant) {
         origin_invert(matrix, at, work->values);
       } else {

@@ -47,6 +47,7 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
   for (int k = 0; k < n; ++k) {
     store(pivots[k].re + lane, pivot(m, n, k, lane));
     sama_lanes *row = &m[k * n];
+    store(pivots[k].im + lane, square(get(&row[k], lane)));
     const cvec scale = reciprocal(get(&row[k], lane));
     put(&row[k], lane, constant(1, 0));
     for (int j = 0; j < n; ++j) {

@@ -1,0 +1,190 @@
+/* The precise route: its arithmetic against identities, its values against the fast route and closed forms, and what a
+ * search does when the two differ. */
+#include "analysis/horizon.h"
+#include "precise/dense.h"
+#include "studies/radius.h"
+#include "support/check.h"
+#include "timelines/objectives.h"
+
+static double apart(cdd a, cdd b) { return cabs(cdd_rounded(cdd_add(a, cdd_negated(b)))); }
+
+TEST(the_arithmetic_has_thirty_digits) {
+  for (int order = 1; order <= 12; ++order) {
+    cdd power = cdd_of(1);
+    for (int k = 0; k < order; ++k) {
+      power = cdd_mul(power, cdd_root_of_unity(order));
+    }
+    expect_near(apart(power, cdd_of(1)), 0, 1e-29, "a root of unity to its order");
+  }
+  for (uint64_t k = 0; k < 1000; ++k) {
+    const double p = floor(1e6 * uniform(1, k)) - 5e5, q = 1 + floor(1e6 * uniform(2, k));
+    expect_near(apart(cdd_mul(cdd_recovered(p / q, 1), cdd_of(q)), cdd_of(p)), 0, 1e-24, "a fraction");
+  }
+  expect_within(apart(cdd_recovered(M_E, 1), cdd_of(M_E)), 1e-19, 1e-14, "the disturbance of any other number");
+}
+
+/* b . A^(k-1) 1 = 1 / k! */
+TEST(the_tableaux_keep_their_order) {
+  const char *const names[] = {"sdirk2", "sdirk3", "gauss2", "radau3"};
+  for (int which = 0; which < COUNT(names); ++which) {
+    double tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)], factorial = 1;
+    const sama_problem problem = problem_of(text("analyze fd1d --time %s", names[which]));
+    const int s = time_tableau(&problem.time, tableau);
+    cdd power[4] = {cdd_of(1), cdd_of(1), cdd_of(1)};
+    for (int k = 1; k <= which + 2; ++k) {
+      cdd next[4] = {0};
+      for (int entry = 0; entry < s * (s + 1); ++entry) {
+        next[entry / s] = cdd_add(next[entry / s], cdd_mul(cdd_recovered(tableau[entry], 1), power[entry % s]));
+      }
+      expect_near(apart(cdd_mul(next[s], cdd_of(factorial *= k)), cdd_of(1)), 0, 1e-28, names[which]);
+      memcpy(power, next, sizeof next);
+    }
+  }
+}
+
+/* S J S^-1 for a Jordan block J with the eigenvalue 1/2; in double it moves by 1e-4. */
+TEST(a_defective_eigenvalue_is_found) {
+  enum { N = 4 };
+  pool memory = {0};
+  cdd basis[N * N], jordan[N * N] = {0}, half[N * N] = {0}, whole[N * N] = {0};
+  for (int k = 0; k < N * N; ++k) {
+    basis[k] = cdd_of(CMPLX(uniform(1, (uint64_t)k), uniform(2, (uint64_t)k)));
+    jordan[k] = cdd_of(k / N == k % N ? 0.5 : k / N + 1 == k % N);
+  }
+  precise_multiply(N, N, N, cdd_of(1), basis, jordan, half);
+  precise_invert(basis, N, &memory);
+  precise_multiply(N, N, N, cdd_of(1), half, basis, whole);
+  expect_within(precise_radius(whole, N, false, NULL, &memory), 0.5 + 1e-5, 0.51, "the rounded radius");
+  expect_near(precise_radius(whole, N, true, NULL, &memory), 0.5, 3e-7, "the refined radius");
+  pool_free(&memory);
+}
+
+static void compare_routes(const objective *goal, uint64_t seed, const char *line) {
+  for (int k = strstr(line, "p2.lua") != NULL; k < 3; ++k) { /* at the origin, rounding decides its rho_long */
+    const point where = k ? objective_scattered(goal, (int)(1000 * uniform(seed, (uint64_t)k)) + 1) : (point){{0}};
+    const double fast = objective_value(goal, goal->decide, where);
+    expect_near(goal->precise(objective_work(goal, 0), &where, (precision){0, k == 1}), fast, 1e-5 * fmax(fast, 0.05),
+                line);
+  }
+}
+
+TEST(both_routes_agree_where_nothing_is_extreme) {
+  const char *const cases[] = {"fe2d --smoother red-black --time bdf2",
+                               "fe2d --levels 3 --cycle V --time be",
+                               "fd1d --time radau3 --coarsen 3",
+                               "fd2d --time l1:0.6 --smoother line-x",
+                               "fd2d --time sdirk2 --smoother chebyshev:gs-symmetric",
+                               "helmholtz2d --coarse galerkin",
+                               "stokes2d --time be",
+                               "fd1d --algorithm mgrit --levels 3 --time sdirk3 --omega 1.2",
+                               "fd1d --algorithm parareal --time exact --coarse-time be --time-coarsen 4",
+                               "tests/inputs/in-time/p2.lua --algorithm mgrit --coarsen 2 --time radau2",
+                               "tests/inputs/in-time/coarse-lumped.lua --algorithm parareal --time be",
+                               "fd1d --algorithm space-time --time radau2 --smoother gs --coarsen 2"};
+  for (uint64_t k = 0; k < 2 * COUNT(cases); ++k) {
+    const char *line = text("analyze %s --steps 8 --cells 48 --lambda %g", cases[k / 2], exp2(6 * uniform(1, k) - 3));
+    const sama_problem problem = problem_of(line);
+    const quantity wanted = {k % 2 ? RATE : RHO_LONG, k % 2 ? 1 + (int)(k % 3) : 0, ""};
+    method m;
+    report trouble = {""};
+    inquiry q = {0};
+    assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
+    const bool in_time = problem_coarsens_time(&problem);
+    assert_int_equal(in_time ? inquiry_open_for(&q, &m, &wanted, 0, &trouble)
+                     : k % 2 ? horizon_open(&q.study, &m, wanted.exponent, 0, &trouble)
+                             : radius_open(&q.study, &m, PLAN_CYCLE, 0, 0, &trouble),
+                     SAMA_OK);
+    compare_routes(&q.study.goal, k, line);
+    if (in_time) {
+      inquiry_close(&q);
+    } else {
+      (k % 2 ? horizon_close : study_close)(&q.study);
+    }
+    method_free(&m);
+  }
+}
+
+/* Two steps of order p err by 2^-p times what one of twice the length does, and that damps by its own error. */
+TEST(rho_long_has_its_limit_at_tiny_steps) {
+  const char *const line = "wave1d --algorithm parareal --cfl";
+  expect_near(predict(text("%s 1e-6 --time be", line), "rho_long"), 1 - 1.0 / 2, 1e-5, "backward Euler");
+  expect_near(predict(text("%s 1e-5 --time radau2", line), "rho_long"), 1 - 1.0 / 8, 1e-5, "radau2");
+  expect_near(predict(text("%s 1e-3 --time radau3 --time-coarsen 3", line), "rho_long"), 1 - 1.0 / 243, 1e-5, "radau3");
+  assert_true(isinf(predict(text("%s 1e-5 --time cn", line), "rho_long")));
+  assert_true(isinf(predict(text("%s 1e-5 --time fe", line), "rho_long")));
+}
+
+TEST(the_known_relations_hold_after_many_cycles) {
+  const char *line = "fe2d --lambda 1 --samples 4";
+  const double rho = predict(line, "rho");
+  double before = INFINITY;
+  for (int k = 20; k <= 1000000; k *= k < 200 ? 2 : 50) {
+    const double rate = predict(line, text("rate_%d", k));
+    expect_within(rate, rho, before, text("rate_%d", k));
+    expect_within(predict(line, text("typical_%d", k)), 0.8 * rate, rate, text("typical_%d", k));
+    before = rate;
+  }
+  expect_near(before, rho, 2e-3 * rho, "the last rate");
+  const int cycles = (int)predict(text("%s --tolerance 1e-40", line), "cycles");
+  assert_true(cycles * log10(predict(line, text("rate_%d", cycles))) <= -40);
+  assert_true((cycles - 1) * log10(predict(line, text("rate_%d", cycles - 1))) > -40);
+}
+
+/* 1 - theta^2, which the fast route overshoots near 0, and which the data blur nearer still. */
+static void noisy(void *work, const point *points, int count, double *values) {
+  (void)work;
+  for (int k = 0; k < count; ++k) {
+    values[k] = 1 - pow(points[k].at[0], 2) + 1e-9 / pow(points[k].at[0], 2);
+  }
+}
+
+static double blurred(void *work, const point *where, precision how) {
+  return 1 - pow(where->at[0], 2) + *(double *)work * uniform(how.seed, 0) / pow(where->at[0], 2);
+}
+
+TEST(a_search_goes_on_without_the_route_that_failed) {
+  for (int k = 0; k < 2; ++k) {
+    double blur = k ? 1e-9 : 1e-20;
+    const objective goal = {.dim = 1,
+                            .reach = {0.9},
+                            .periodic = true,
+                            .hole = 1e-6,
+                            .threads = 1,
+                            .works = (char *)&blur,
+                            .decide = noisy,
+                            .precise = blurred};
+    maximum found;
+    report notes = {""};
+    assert_true(search_confirmed(&goal, &SUPREMUM, &found));
+    confirm_note("rho", &found, &notes);
+    expect_near(found.value, 1, k ? found.doubt : 1e-7, "the supremum");
+    expect_within(found.doubt, 0, k ? 1e-2 : 1e-6, "its doubt");
+    assert_int_equal(strstr(notes.text, "rho holds to") != NULL, k);
+  }
+}
+
+TEST(a_doubt_shows_in_every_format) {
+  const char *line =
+      "sama analyze wave1d --algorithm parareal --time radau3 --cfl 0.1,1e-8 --samples 2 --compute rho_long";
+  const char *const formats[] = {"table", "csv", "json", "latex"}, *const endings[] = {"svg", "tex"};
+  for (int k = 0; k < COUNT(formats); ++k) {
+    const char *plot = text("%s/doubt.%s", scratch_folder(), endings[k % 2]);
+    const run_result result = run(text("%s --format %s --plot %s", line, formats[k], plot));
+    expect_text(result.out, "uncertain by");
+    expect_text(result.err, "cfl = 1e-08: no digit of rho_long holds");
+    expect_text(file_text(plot), "uncertain by");
+  }
+  assert_null(strstr(output_of("sama analyze wave1d --algorithm parareal --time radau3 --cfl 0.1 --csv"), "note"));
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(the_arithmetic_has_thirty_digits),
+                                     cmocka_unit_test(the_tableaux_keep_their_order),
+                                     cmocka_unit_test(a_defective_eigenvalue_is_found),
+                                     cmocka_unit_test(both_routes_agree_where_nothing_is_extreme),
+                                     cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
+                                     cmocka_unit_test(the_known_relations_hold_after_many_cycles),
+                                     cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),
+                                     cmocka_unit_test(a_doubt_shows_in_every_format)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
