@@ -30,10 +30,11 @@ local Record = {
 ---@param side { object: function, call: function, record: table? } how objects, functions and records are converted
 ---@param copies table<table, table>
 ---@param depth integer
+---@param name any the key under which the value is found
 ---@return any
-local function cross(value, side, copies, depth)
+local function cross(value, side, copies, depth, name)
   if type(value) == "function" then
-    return side.call(value)
+    return side.call(value, type(name) == "string" and name or nil)
   elseif type(value) ~= "table" then
     return value
   elseif getmetatable(value) and getmetatable(value) ~= Record then
@@ -44,7 +45,7 @@ local function cross(value, side, copies, depth)
     local copy = {}
     copies[value] = copy
     for key, item in pairs(value) do
-      copy[key] = cross(item, side, copies, depth + 1)
+      copy[key] = cross(item, side, copies, depth + 1, key)
     end
     unused.declare(copy, getmetatable(value) and list.keys(copy) or nil)
     setmetatable(copy, copy[1] == nil and next(copy) and side.record or nil)
@@ -82,13 +83,15 @@ end
 
 --- A function of the generator as a word for a file.
 ---@param action function
+---@param known string? its name, which a tail call hides from Lua
 ---@return function
-local function word(action)
+local function word(action, known)
   local about = debug.getinfo(action, "u")
   ---@param ... any
   ---@return ...
   local function wrapped(...)
-    local name, arguments = debug.getinfo(1, "n").name or "a function", membrane.inward(table.pack(...))
+    local name = debug.getinfo(1, "n").name or known or "a function"
+    local arguments = membrane.inward(table.pack(...))
     local results = call(action, arguments, membrane.outward)
     if not about.isvararg then
       check_count(name, about.nparams, ...)
@@ -156,7 +159,8 @@ local function handle_type(metatable)
   end
   function sealed.__index(handle, key)
     local method = metatable.methods and metatable.methods[key]
-    return membrane.outward(method or metatable.item and math.type(key) and metatable.item(inner_of[handle], key))
+    return method and word(method, key)
+      or metatable.item and math.type(key) and membrane.outward(metatable.item(inner_of[handle], key))
       or fail.here("'%s' is not a method of this %s", key, metatable.__name)
   end
   function sealed.__newindex()

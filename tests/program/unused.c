@@ -23,9 +23,10 @@ static double outcome(sama_problem *problem, const char *name, sama_status *stat
   return values[0] + values[2];
 }
 
-/* Those that a rule of scaling cancels, or that the call's own argument replaces, are read all the same. */
+/* Those that a rule of scaling cancels, or that the call's own argument replaces, are read all the same.
+ * So is the algorithm, though Parareal is MGRIT with F-relaxation. */
 static bool cancels(option_id id, const char *name) {
-  return (id == OPTION_H && name) || (id == OPTION_ITERATIONS && !name);
+  return id == OPTION_ALGORITHM || (id == OPTION_H && name) || (id == OPTION_ITERATIONS && !name);
 }
 
 TEST(each_option_changes_the_result_or_is_named) {
