@@ -28,8 +28,11 @@ typedef struct lane_matrix {
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
 
-/* In place. The imaginary parts of `rows` pivots receive their squared moduli. */
+/* In place; `pivots` is room for `rows` values. */
 LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
+
+/* Those of Gaussian elimination, whose product is the determinant up to its sign. The matrix is lost. */
+LANE_FUNCTION(void, find_pivots, sama_lanes *matrix, int rows, sama_lanes *pivots);
 
 /* out = (shift B + A)^-1 (shift B - A) */
 LANE_FUNCTION(void, cayley_transform, const sama_lanes *mass, const sama_lanes *stiffness, double shift,

@@ -11,7 +11,7 @@ enum { MOST_SEARCHES = 2, MOST_PROBES = 32, SEARCH_VALUES = 1000 };
 
 /* Relative differences: one that changes no digit, one too small to mislead a search, and one that still shows growth.
  */
-static const double UNSEEN = 1e-6, HARMLESS = 3e-5, ROUGH = 0.02;
+static const double UNSEEN = 1e-6, HARMLESS = 3e-5, SEARCH_AIM = 1e-4, ROUGH = 0.02;
 static const double PROBE_RATIO = 3, MOST_WORK = 3e10; /* products of double-double numbers: about a minute */
 
 static bool find_supremum(const objective *goal, const void *context, maximum *result) {
@@ -203,8 +203,9 @@ bool search_confirmed(const objective *goal, const finder *how, maximum *result)
     const double values =
         how->frequencies > 0 ? how->frequencies * pow(share, goal->dim) : SEARCH_VALUES * fmax(share, 0.1);
     maximum again = {0};
+    const bool close = within(gap(result->value, seen.value), seen.value, SEARCH_AIM); /* it is worth less work */
     const bool searched = searches < MOST_SEARCHES && how->frequencies != 1 &&
-                          values * goal->precise_work < MOST_WORK && !team_is_stopped() &&
+                          values * goal->precise_work < MOST_WORK / (close ? 10 : 1) && !team_is_stopped() &&
                           (found = how->find(&s.goal, how->context, &again));
     if (!searched || (s.allowed > 0 && again.value == 0 && seen.value > 0)) { /* or all values were left out */
       settle(result, &seen, how);

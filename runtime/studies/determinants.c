@@ -4,12 +4,10 @@
 
 /* Multiplies |det|^2 of each lane by that of one component. */
 static void multiply(block_work *blocks, sama_lanes *values, int n, double *products, double *logarithms) {
-  if (n > 1) {
-    ON_LANES(invert_matrix)(values, n, blocks->pivots);
-  }
+  ON_LANES(find_pivots)(values, n, blocks->pivots);
   for (int k = 0; k < n * SAMA_LANES; ++k) {
     const int lane = k % SAMA_LANES;
-    products[lane] *= n > 1 ? blocks->pivots[k / SAMA_LANES].im[lane] : norm2(lanes_get(values, lane));
+    products[lane] *= norm2(lanes_get(&blocks->pivots[k / SAMA_LANES], lane));
     if (!(products[lane] > 1e-100 && products[lane] < 1e100)) {
       logarithms[lane] += log(products[lane]);
       products[lane] = 1;

@@ -47,7 +47,6 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
   for (int k = 0; k < n; ++k) {
     store(pivots[k].re + lane, pivot(m, n, k, lane));
     sama_lanes *row = &m[k * n];
-    store(pivots[k].im + lane, square(get(&row[k], lane)));
     const cvec scale = reciprocal(get(&row[k], lane));
     put(&row[k], lane, constant(1, 0));
     for (int j = 0; j < n; ++j) {
@@ -75,6 +74,22 @@ static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
 void OWN(invert_matrix)(sama_lanes *matrix, int rows, sama_lanes *pivots) {
   FOR_EACH_PART (lane) {
     invert(matrix, rows, pivots, lane);
+  }
+}
+
+void OWN(find_pivots)(sama_lanes *m, int n, sama_lanes *pivots) {
+  FOR_EACH_PART (lane) {
+    for (int k = 0; k < n; ++k) {
+      pivot(m, n, k, lane);
+      put(&pivots[k], lane, get(&m[k * n + k], lane));
+      const cvec scale = negated(reciprocal(get(&pivots[k], lane)));
+      for (int i = k + 1; i < n; ++i) {
+        const cvec factor = times(get(&m[i * n + k], lane), scale);
+        for (int j = bits(size(factor) != splat(0)) ? k + 1 : n; j < n; ++j) {
+          put(&m[i * n + j], lane, add_product(get(&m[i * n + j], lane), factor, get(&m[k * n + j], lane), false));
+        }
+      }
+    }
   }
 }
 
