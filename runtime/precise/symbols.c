@@ -9,7 +9,7 @@ typedef struct summation {
   int harmonics, reach[3], span[3];
   cdd *along[3]; /* exp(i offset theta) for each harmonic and offset of an axis */
   cdd *roots[3]; /* the powers of exp(-2 pi i / period) */
-  cdd **waves;   /* of each offset, for all harmonics; NULL until an entry has it */
+  cdd *waves;    /* of one offset, for all harmonics */
   pool memory;
 } summation;
 
@@ -39,34 +39,53 @@ static void start_axis(summation *s, int axis, cdd wave, int period) {
   }
 }
 
-static const cdd *waves_of(summation *s, const short offset[3]) {
-  const int place[3] = {offset[0] + s->reach[0], offset[1] + s->reach[1], offset[2] + s->reach[2]};
-  cdd **waves = &s->waves[flatten(place, s->span)];
-  if (*waves || !(*waves = TAKE(&s->memory, cdd, s->harmonics))) {
-    return *waves;
-  }
-  (*waves)[0] = cdd_of(1);
+static const cdd *waves_of(const summation *s, const short offset[3]) {
+  s->waves[0] = cdd_of(1);
   for (int axis = 0, done = 1; axis < 3; done *= s->counts[axis++]) {
     for (int k = done * s->counts[axis] - 1; k >= 0; --k) {
-      const cdd earlier = (*waves)[k % done];
-      (*waves)[k] = offset[axis] ? cdd_mul(earlier, s->along[axis][k / done * s->span[axis] + place[axis]]) : earlier;
+      const cdd earlier = s->waves[k % done];
+      s->waves[k] = offset[axis] ? cdd_mul(earlier, s->along[axis][k / done * s->span[axis] + offset[axis] + s->reach[axis]]) : earlier;
     }
   }
-  return *waves;
+  return s->waves;
 }
 
-static void add_entry(summation *s, const sama_operator *op, const sama_entry *entry, cdd weight, cdd *slots) {
-  const cdd *waves = waves_of(s, entry->offset);
+/* Adds a weight to the Fourier coefficients over the operator's period. */
+static void add_entry(const summation *s, const sama_operator *op, const sama_entry *entry, cdd weight, cdd *sums) {
   int cell[3], shift[3];
   unflatten(entry->cell, op->period, cell);
-  for (int k = 0; waves && k < volume(op->period); ++k) {
+  for (int k = 0; k < volume(op->period); ++k) {
     cdd factor = entry->imaginary ? (cdd){{0, 0}, weight.re} : weight;
     unflatten(k, op->period, shift);
     for (int axis = 0; axis < 3; ++axis) {
       const int power = cell[axis] * shift[axis] % op->period[axis];
       factor = power ? cdd_mul(factor, s->roots[axis][power]) : factor;
     }
-    cdd_axpy(s->harmonics, factor, waves, &slots[k * s->harmonics]);
+    sums[k] = cdd_add(sums[k], factor);
+  }
+}
+
+/* The entries of one offset share its waves. They are linked from `first` by `next`, which count from 1. */
+static void add_offset(summation *s, const symbol_matrix *matrix, unsigned seed, int first, const int *next, cdd *sums,
+                       cdd *slots) {
+  const sama_operator *op = matrix->op;
+  const cdd *waves = waves_of(s, op->entries[first - 1].offset);
+  cdd c = {0};
+  for (int pass = 0, coefficient = -1; pass < 2; ++pass) {
+    for (int k = first - 1; k >= 0; k = next[k] - 1) {
+      const sama_entry *entry = &op->entries[k];
+      const int slot = (entry->part == SAMA_STIFFNESS) * matrix->slot_count + matrix->entry_slots[k];
+      if (pass == 0 && entry->coefficient != coefficient) {
+        coefficient = entry->coefficient;
+        c = cdd_div(cdd_recovered(matrix->c[coefficient], seed), cdd_of(volume(op->period)));
+      }
+      if (pass == 0) {
+        add_entry(s, op, entry, cdd_mul(cdd_recovered(entry->factor, seed), c), &sums[slot]);
+      }
+      for (int own = slot; pass == 1 && own < slot + volume(op->period); sums[own++] = cdd_of(0)) {
+        cdd_axpy(s->harmonics, sums[own], waves, &slots[own * s->harmonics]);
+      }
+    }
   }
 }
 
@@ -81,15 +100,20 @@ cdd *precise_symbol(const plan *p, const symbol_matrix *matrix, const precise_fr
                op->period[axis]);
   }
   const int count = matrix->slot_count * s.harmonics, parts = op->timed ? 2 : 1;
-  s.waves = TAKE(&s.memory, cdd *, volume(s.span));
-  cdd *slots = TAKE(&s.memory, cdd, parts * count), *values = TAKE(memory, cdd, 2 * matrix->value_count), c = {0};
+  s.waves = TAKE(&s.memory, cdd, s.harmonics);
+  int *firsts = TAKE(&s.memory, int, volume(s.span)), *next = TAKE(&s.memory, int, op->entry_count);
+  cdd *sums = TAKE(&s.memory, cdd, parts * matrix->slot_count), *slots = TAKE(&s.memory, cdd, parts * count);
+  cdd *values = TAKE(memory, cdd, 2 * matrix->value_count);
   for (int k = 0; !s.memory.failed && k < op->entry_count; ++k) {
-    const sama_entry *entry = &op->entries[k];
-    if (k == 0 || entry->coefficient != entry[-1].coefficient) {
-      c = cdd_div(cdd_recovered(matrix->c[entry->coefficient], at->seed), cdd_of(volume(op->period)));
+    const short *offset = op->entries[k].offset;
+    const int place[3] = {offset[0] + s.reach[0], offset[1] + s.reach[1], offset[2] + s.reach[2]};
+    next[k] = firsts[flatten(place, s.span)];
+    firsts[flatten(place, s.span)] = k + 1;
+  }
+  for (int k = 0; !s.memory.failed && k < volume(s.span); ++k) {
+    if (firsts[k]) {
+      add_offset(&s, matrix, at->seed, firsts[k], next, sums, slots);
     }
-    add_entry(&s, op, entry, cdd_mul(cdd_recovered(entry->factor, at->seed), c),
-              &slots[(entry->part == SAMA_STIFFNESS) * count + matrix->entry_slots[k] * s.harmonics]);
   }
   memory->failed = memory->failed || s.memory.failed;
   for (int k = 0; !memory->failed && k < parts * count; ++k) {

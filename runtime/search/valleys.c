@@ -8,6 +8,7 @@ enum { MOST_SHELLS = 40, MOST_FLOORS = 1024, TRIED_FLOORS = 64, MOST_ZOOMS = 16,
 
 /* A zero between two nodes bends log |det|^2 by log 9 at least, and a smooth change of its power by about 1. */
 static const double SHARP = 1.3, NARROWEST = 1e-10, COSTLY_WORK = 2e4;
+static const double WIDEST = 0.25; /* across the rays: a wider valley is only the bowl round the origin */
 
 /* Polar coordinates on one face of the box: the logarithm of its scale, and the place on the face from -1 to 1. */
 typedef struct polar {
@@ -157,7 +158,7 @@ static void look_across(floor_list *found, const scan *s, int shell, int node, i
     floor_point *f = &found->floors[found->count];
     *f = (floor_point){node_of(s, shell, node), s->matrix, across,
                        .spacing = {s->scales[shell] - s->scales[shell + 1], s->step, s->step}};
-    found->count += descend(found->goal, f, 1.2);
+    found->count += descend(found->goal, f, 1.2) && (across == 0 || f->width < WIDEST);
   }
 }
 
