@@ -71,7 +71,13 @@ void caveats_note(const method *m, const quantity *wanted, const maximum *result
     note_grid_at_hand(m, wanted, notes);
   }
   double radius = 0;
-  if (isfinite(result->value) && caveats_origin_floor(m, wanted, &radius) > result->value * (1 + 1e-3) + 1e-4) {
+  sama_problem unconfirmed = *m->problem;
+  method quick = *m;
+  unconfirmed.unconfirmed = true;
+  quick.problem = &unconfirmed;
+  const double bar = result->value * (1 + 1e-3) + 1e-4;
+  if (isfinite(bar) && caveats_origin_floor(&quick, wanted, &radius) > bar &&
+      caveats_origin_floor(m, wanted, &radius) > bar) {
     report_note(notes,
                 "theta = 0 itself holds a mode with the factor %.4g, which the supremum leaves out; a solver meets it, "
                 "and --cells N counts it",

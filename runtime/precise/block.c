@@ -191,7 +191,8 @@ static void run(const panel *w, const routine *r) {
 
 /* Runs a routine several times over. Without `log_scale` nothing is scaled. */
 static cdd *repeat(const precise_block *b, const routine *r, int times, double *log_scale) {
-  const int n = b->rows, steps = b->time.steps, width = min_int(n, steps > 1 ? SAMA_LANES : 4 * SAMA_LANES);
+  const int n = b->rows, steps = b->time.steps, panels = (n - 1) / (steps > 1 ? 16 : 32) + 1,
+            width = (n - 1) / panels + 1;
   pool scratch = {0};
   const size_t room = (size_t)(b->plan->register_rows * b->time.stages) * (size_t)(width * steps);
   const panel w = {b, width, width * steps, TAKE(&scratch, cdd, room), TAKE(&scratch, cdd, room / 2)};

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const double CANCELLED = 1e-29; /* of a term: a sum below this is 0, as most are for a colour */
+
 /* What the sum over an operator's entries needs. */
 typedef struct summation {
   const int *counts; /* of the harmonics */
@@ -44,7 +46,9 @@ static const cdd *waves_of(const summation *s, const short offset[3]) {
   for (int axis = 0, done = 1; axis < 3; done *= s->counts[axis++]) {
     for (int k = done * s->counts[axis] - 1; k >= 0; --k) {
       const cdd earlier = s->waves[k % done];
-      s->waves[k] = offset[axis] ? cdd_mul(earlier, s->along[axis][k / done * s->span[axis] + offset[axis] + s->reach[axis]]) : earlier;
+      s->waves[k] = offset[axis]
+                        ? cdd_mul(earlier, s->along[axis][k / done * s->span[axis] + offset[axis] + s->reach[axis]])
+                        : earlier;
     }
   }
   return s->waves;
@@ -75,7 +79,7 @@ static void add_offset(summation *s, const symbol_matrix *matrix, unsigned seed,
     for (int k = first - 1; k >= 0; k = next[k] - 1) {
       const sama_entry *entry = &op->entries[k];
       const int slot = (entry->part == SAMA_STIFFNESS) * matrix->slot_count + matrix->entry_slots[k];
-      if (pass == 0 && entry->coefficient != coefficient) {
+      if (entry->coefficient != coefficient) {
         coefficient = entry->coefficient;
         c = cdd_div(cdd_recovered(matrix->c[coefficient], seed), cdd_of(volume(op->period)));
       }
@@ -83,7 +87,10 @@ static void add_offset(summation *s, const symbol_matrix *matrix, unsigned seed,
         add_entry(s, op, entry, cdd_mul(cdd_recovered(entry->factor, seed), c), &sums[slot]);
       }
       for (int own = slot; pass == 1 && own < slot + volume(op->period); sums[own++] = cdd_of(0)) {
-        cdd_axpy(s->harmonics, sums[own], waves, &slots[own * s->harmonics]);
+        const double size = fabs(sums[own].re.hi) + fabs(sums[own].im.hi);
+        if (!(size < CANCELLED * fabs(entry->factor * c.re.hi))) {
+          cdd_axpy(s->harmonics, sums[own], waves, &slots[own * s->harmonics]);
+        }
       }
     }
   }
