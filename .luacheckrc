@@ -9,7 +9,7 @@ stds.stencil = {
     "vector", "dx", "dS", "jump", "avg", "normal", "interpolate" },
 }
 -- These are as people write them: with long lines, and with the slips that the tests are about.
-files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211" } }
+files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211", "314" } }
 for _, folder in ipairs({ "stencils", "tests/released", "tests/package" }) do
   files[folder].std = "+stencil"
 end

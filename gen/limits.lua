@@ -5,6 +5,7 @@ return {
   block = 1024, -- rows of a harmonic block, as SAMA_MAX_BLOCK
   inner = 4096, -- rows of the patches of a harmonic block, as MOST_INNER_ROWS
   degree = 32, -- of an element
+  simplex_degrees = { 32, 24, 8 }, -- by dimension; those elements have no tensor structure
   parameters = 32, -- as SAMA_MAX_PARAMETERS
   steps = 64, -- of one sweep
   stages = 8, -- as LARGEST_TABLEAU

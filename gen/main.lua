@@ -61,6 +61,10 @@ end
 ---@param request Request
 ---@return string
 local function kernel_of(method, request)
+  if collectgarbage("count") > 2 ^ 17 then -- Lua does not collect to make room for a long text
+    collectgarbage("incremental", 150)
+    collectgarbage()
+  end
   return fail.within(
     method.problem.finest.place("stiffness"),
     kernel.emit,

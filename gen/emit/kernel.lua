@@ -135,7 +135,8 @@ local function tableau_fields(tableau)
   local rows = list.map(tableau or {}, function(row)
     return ("       " .. (" %.17g,"):rep(#row) .. "\n"):format(table.unpack(row))
   end)
-  return text.integer(math.max(0, #rows - 1)), tableau and "(const double[]){\n" .. table.concat(rows) .. "    }" or "NULL"
+  local stages = text.integer(math.max(0, #rows - 1))
+  return stages, tableau and "(const double[]){\n" .. table.concat(rows) .. "    }" or "NULL"
 end
 
 --- The C name of a file's kernel.

@@ -100,6 +100,27 @@ function field.check_degree(dim, degree, lowest)
   return whole
 end
 
+local is_extended = false
+
+--- Refuses an element on simplices that is past the limits. A large one is built while the file runs, so the file then
+--- has the generator's time, once.
+---@param mesh Mesh
+---@param degree integer
+local function admit_simplices(mesh, degree)
+  local most = limits.simplex_degrees[mesh.dim]
+  if degree > most then
+    fail.here("on %s the degree is at most %d, not %d", mesh.name, most, degree)
+  elseif degree ^ mesh.dim > 100 and not is_extended then
+    is_extended = true
+    host.allow(
+      limits.generator_seconds,
+      ("the file and its elements take longer than the limit of %d s of processor time; use a lower degree"):format(
+        limits.generator_seconds
+      )
+    )
+  end
+end
+
 ---@param mesh Mesh
 ---@param name any
 ---@param family_name any
@@ -133,11 +154,14 @@ function field.new(mesh, name, family_name, degree, ...)
   if mesh.simplices and not family.space or mesh.dim < (family.lowest_dim or 1) then
     fail.here("the family '%s' does not exist on %s", known_name, mesh.name)
   end
+  if mesh.simplices then
+    admit_simplices(mesh, choice.degree)
+  end
   declared = declared + 1
   self.rank, self.degree, self.parts =
     declared, choice.degree, (mesh.simplices and simplex or box).parts(family, choice)
   if nodes and nodes ~= "gauss-lobatto" and not has_nodes then
-    notes.warn(fail.place(), "'%s' is ignored: this element of the family '%s' has no nodes to choose", nodes, known_name)
+    notes.warn(fail.place(), "'%s' is ignored: this element of '%s' has no nodes to choose", nodes, known_name)
   end
   if self.is_vector and not family.mapping then
     self.parts = list.map(list.repeated(self.parts[1], mesh.dim), function(part, axis)

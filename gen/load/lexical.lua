@@ -89,7 +89,8 @@ function lexical.repeated_keys(code)
     local token = code:match("^[%w_]+", at) or code:match('^"[^"\n]*"', at) or code:match("^'[^'\n]*'", at)
     token = token or code:sub(at, at)
     local keys = (previous == "{" or previous == "," or previous == ";") and open[#open].keys
-    local name = keys and (code:match("^([%a_][%w_]*)%s*=[^=]", at) or code:match("^%[%s*[\"']([^\"'\n]*).%s*%]%s*=[^=]", at))
+    local name = keys
+      and (code:match("^([%a_][%w_]*)%s*=[^=]", at) or code:match("^%[%s*[\"']([^\"'\n]*).%s*%]%s*=[^=]", at))
     if name and keys[name] then
       found[#found + 1] = { name = name, line = lexical.line_at(code, at), first = lexical.line_at(code, keys[name]) }
     end

@@ -77,7 +77,8 @@ local function check_count(name, most, ...)
     last = last - 1
   end
   if last > most and not (last - last_results.n < most and arguments[last] == last_results[last_results.n]) then
-    notes.warn(fail.place(), "%s is given %d argument%s too many, which it ignores", name, last - most, last - most > 1 and "s" or "")
+    local extra = last - most > 1 and last - most .. " arguments" or "1 argument"
+    notes.warn(fail.place(), "%s is given %s too many, which it ignores", name, extra)
   end
 end
 

@@ -143,7 +143,7 @@ local function note_rescaling(method, written, used, place)
     or not method.restricts_values
       and factor ~= nil
       and method.choices.coarse ~= "galerkin"
-      and ("%s, so that it fits the rows of the coarse system"):format(factor and "multiplied by " .. factor or "rescaled")
+      and (factor and "multiplied by " .. factor or "rescaled") .. ", so that it fits the rows of the coarse system"
   if how then
     notes.say(place, "the restriction is %s; --restriction-scale none takes it as written", how)
   end
@@ -226,7 +226,8 @@ local function chooser(result, options)
   local method = result.problem.method
   local own = method.algorithm and method.algorithm.value:lower():gsub("_", "-"):match("[^,]*") or "waveform"
   local algorithm = options.algorithm and options.algorithm:lower():gsub("_", "-") or own
-  result.coarsens_time, result.restricts_values = algorithm ~= "waveform", algorithm == "mgrit" or algorithm == "parareal"
+  result.coarsens_time = algorithm ~= "waveform"
+  result.restricts_values = algorithm == "mgrit" or algorithm == "parareal"
   return function(name)
     local default = result.coarsens_time and IN_TIME_DEFAULTS[name] or hierarchy.DEFAULTS[name]
     local choice = options[name] and { value = options[name], typed = true }
@@ -343,8 +344,9 @@ function hierarchy.build(owner, options, depth)
     level.smoothers = smoothers_of(result, choose, system, grids)
     if result.choices.coarse == "galerkin" then
       system = galerkin(level)
-      if coarse ~= grid and not coarse.fields.is_inherited and space.same(coarse.cells, grid.cells) and not is_in_degree(grid) then
-        notes.say(coarse.place(), "the coarse operator is R K P, so the one in 'coarse' is left out; --coarse direct uses it")
+      local is_given = coarse ~= grid and not coarse.fields.is_inherited
+      if is_given and space.same(coarse.cells, grid.cells) and not is_in_degree(grid) then
+        notes.say(coarse.place(), "the coarse operator is R K P, so 'coarse' is left out; --coarse direct uses it")
       end
     else
       check_rediscretizable(coarse, level.factors)

@@ -452,7 +452,12 @@ local direction = 1
 function operator.order(entry)
   local offset = entry.offset
   return direction
-    * (offset[3] ~= 0 and offset[3] or offset[2] ~= 0 and offset[2] or offset[1] ~= 0 and offset[1] or entry.column - entry.row)
+    * (
+      offset[3] ~= 0 and offset[3]
+      or offset[2] ~= 0 and offset[2]
+      or offset[1] ~= 0 and offset[1]
+      or entry.column - entry.row
+    )
 end
 
 --- Calls `action` with that order reversed.

@@ -205,7 +205,8 @@ local function read_step(written, K, name, grid)
   unused.declare(written, STEP_KEYS)
   unused.warn_of_keys(written, ("a step of the smoother '%s'"):format(name))
   if written.period and not written.colour or written.work ~= nil and not tonumber(written.work) then
-    notes.warn(fail.place(), "a step's %s, and is ignored", written.period and "period has no colour" or "work is no number")
+    local slip = written.period and "period has no colour" or "work is no number"
+    notes.warn(fail.place(), "a step's %s, and is ignored", slip)
   end
   local step = { weight = poly.of(written.weight or grid.omega), factors = read_factors(written, K, name, grid) }
   if poly.uses(step.weight, function(atom)

@@ -128,7 +128,8 @@ function transfer_pair.read(given, places, step)
   local ratio, named = list.volume(step.factors), given.prolongation or given.restriction
   local place = given.prolongation and places.prolongation or named and places.restriction or places.default
   step.is_default = not named
-  local written = given.restriction and fail.within(places.restriction, transfer.read, given.restriction, step, "restriction")
+  local written = given.restriction
+    and fail.within(places.restriction, transfer.read, given.restriction, step, "restriction")
   local restriction = written and fail.within(places.restriction, as_average, written, step)
   local prolongation = (given.prolongation or not named)
       and fail.within(place, function()

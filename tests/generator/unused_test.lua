@@ -25,7 +25,8 @@ local function with_smoother(body)
 end
 
 local function with_line(line)
-  return LAPLACE .. "local u, v = squares():field('u', 'lagrange', 1)\n" .. line .. "\nreturn { dim = 1, stiffness = L }"
+  return LAPLACE .. "local u, v = squares():field('u', 'lagrange', 1)\n"
+    .. line .. "\nreturn { dim = 1, stiffness = L }"
 end
 
 function tests.files_that_do_not_do_what_they_say()
@@ -54,11 +55,13 @@ function tests.each_dropped_input_is_named_with_its_line()
     [with_field("method = { lambda = { 1, 2, step = 3 } }")] = "the key 'step' in the list for 'lambda'",
     [with_field("coarse = { stiffness = 2 * L }, method = { coarse = 'galerkin' }")] = "the coarse operator is R K P",
     [with_field("coarse = { tableau = { A = { { 1 } }, b = { 1 } } }")] = "the coarse tableau is only for",
-    [with_field("prolongation = function(grid) return stencil { 1, 2, 1 } / (grid.factor or 2) end")] = "there is no field 'factor'",
+    [with_field("prolongation = function(grid) return stencil { 1, 2, 1 } / (grid.factor or 2) end")] =
+      "there is no field 'factor'",
     [with_smoother("K:lower(true) + K:diagonal()")] = "lower is given 1 argument too many",
     [with_smoother("inverse(K:diagonal(), 0.8)")] = "inverse is given 1 argument too many",
     [with_smoother("inverse(K:diagonal()), inverse(K)")] = "a function returns several values",
-    [with_smoother("{ { inverse(K:diagonal()), weight = grid.omgea } }")] = "there is no field 'omgea', so it reads as nil; did you mean 'omega'?",
+    [with_smoother("{ { inverse(K:diagonal()), weight = grid.omgea } }")] =
+      "there is no field 'omgea', so it reads as nil; did you mean 'omega'?",
     [with_smoother("{ { inverse(K:diagonal()), period = { 2 } } }")] = "a step's period has no colour",
     [with_line("local _ = blocks { { L }, symmetric = true }")] = "the key 'symmetric' in the table for blocks",
     [with_line("local _ = vector { 1, 0, z = 1 }")] = "the key 'z' in the table for vector",
@@ -76,7 +79,8 @@ function tests.each_dropped_input_is_named_with_its_line()
     helpers.contains(notes_of(file), "test.lua:3: " .. warning)
   end
   helpers.contains(notes_of("return { dim = 1, stiffness = identity }, { pre = 2 }"), "returns several values")
-  helpers.contains(notes_of("return { dim = 1, mass = identity, stiffness = stencil { -1, 2, -1 } * 64^2 }"), "h = 1/64")
+  local typed = "return { dim = 1, mass = identity, stiffness = stencil { -1, 2, -1 } * 64^2 }"
+  helpers.contains(notes_of(typed), "h = 1/64")
 end
 
 function tests.clean_files_get_no_message()
