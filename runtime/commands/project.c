@@ -46,7 +46,7 @@ static bool is_unedited(const bytes *old, const char *pattern) {
       length = strspn(name = text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
     }
     const size_t size = *pattern == '\1' ? length : *pattern != '\2';
-    if (strncmp(text, *pattern == '\1' ? name : pattern, size) != 0) {
+    if (strncmp(text, *pattern == '\1' && name ? name : pattern, size) != 0) {
       return false;
     }
     for (text += size; *pattern == '\2' && *text && *text != '"'; ++text) {

@@ -51,7 +51,7 @@ static bool decompose(decomposition *d, const dense_part *of, pool *memory) {
                        TAKE(memory, double, n),
                        TAKE(memory, cdouble, n * n),
                        TAKE(memory, cdouble, n * n)};
-  if (memory->failed) {
+  if (memory->failed || !of->values) {
     return false;
   }
   for (int k = 0; k < n; ++k) {

@@ -166,7 +166,7 @@ static bool scan_face(floor_list *found, int matrix, int face, int sign) {
   const objective *goal = found->goal;
   const bool costly = goal->determinants->works[matrix] > COSTLY_WORK;
   const int intervals = (goal->dim == 3 ? 4 : 8) / (costly ? 2 : 1);
-  scan s = {.face = {face, sign},
+  scan s = {.face = {.face = face, .sign = sign},
             .matrix = matrix,
             .nodes = {1, goal->dim > 1 ? intervals + 3 : 1, goal->dim > 2 ? intervals + 3 : 1},
             .tangential = !costly || goal->dim < 3,

@@ -142,7 +142,8 @@ class MatricesAsStored(unittest.TestCase):
             edges = numpy.array([[x[a], x[b]] for a, b in nodes])
             edges = edges[[2, 0, 1]] - edges[[1, 2, 0]]
             rows = [b * (n + 1) + a for a, b in nodes]
-            matrix[numpy.ix_(rows, rows)] += edges @ edges.T / (2 * abs(edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0]))
+            area = abs(edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0])
+            matrix[numpy.ix_(rows, rows)] += edges @ edges.T / (2 * area)
         self.assertAlmostEqual(rho(sama.from_matrix(matrix, (n + 1, n + 1))), 0.192464, 4)
 
     def test_matrix_market_with_few_digits(self):
@@ -153,7 +154,8 @@ class MatricesAsStored(unittest.TestCase):
                 stream = io.BytesIO()
                 scipy.io.mmwrite(stream, matrix * math.pi, precision=digits)
                 read = scipy.io.mmread(io.BytesIO(stream.getvalue()))
-                self.assertAlmostEqual(rho(sama.from_matrix(read, (15, 15))), rho(sama.from_matrix(matrix, (15, 15))), 4)
+                self.assertAlmostEqual(rho(sama.from_matrix(read, (15, 15))),
+                                       rho(sama.from_matrix(matrix, (15, 15))), 4)
 
     def test_a_small_reaction_is_kept(self):
         matrix = laplacian(15, 15) + 1e-5 * scipy.sparse.identity(225)
@@ -167,7 +169,8 @@ class MatricesAsStored(unittest.TestCase):
             rho(problem, omgea=None, omega=None)
         self.assertAlmostEqual(rho(sama.load("fd2d", time="be"), steady=numpy.True_, pre=numpy.int64(1)), 0.192464, 5)
         self.assertEqual(rho(sama.load("fd2d", lambda_=9, nu1=3), tau=2**-12, pre=1), rho(sama.load("fd2d"), lambda_=1))
-        self.assertAlmostEqual(rho(sama.from_matrix(second_difference(15), numpy.int64(15))), rho(sama.load("fd1d"), steady=True))
+        self.assertAlmostEqual(rho(sama.from_matrix(second_difference(15), numpy.int64(15))),
+                               rho(sama.load("fd1d"), steady=True))
 
 
 class Neighbours(unittest.TestCase):

@@ -72,8 +72,9 @@ def _stencil(matrix: Any, grid: tuple[int, ...], name: str) -> Formula:
     margin = abs(offsets).max(axis=0) + 1  # rows on the boundary may be kept, with the columns that reach them cleared
     inside = [range(reach, points - reach) for reach, points in zip(margin, grid)]
     if min(map(len, inside)) < 2:
-        raise InputError(f"row {middle} of the {name} reaches {tuple((margin - 1).tolist())} points along the axes, which "
-                         f"leaves the grid {grid} no interior; is it too small, or are its axes in another order?")
+        raise InputError(f"row {middle} of the {name} reaches {tuple((margin - 1).tolist())} points along the axes, "
+                         f"which leaves the grid {grid} no interior; is it too small, or are its axes in another "
+                         "order?")
     rows = numpy.ravel_multi_index(numpy.ix_(*inside), grid).ravel()
     expected = scipy.sparse.csr_matrix(
         (numpy.tile(weights, len(rows)), (rows[:, None] + matrix[middle].indices - middle).ravel(),
@@ -121,7 +122,8 @@ def from_matrix(matrix: Any, grid: Sequence[int], mass: Optional[Any] = None, **
     if mass is None:
         return Problem(stiffness=stiffness, **keys)
     cells, method = _cells(matrix, shape), keys.get("method", {})
-    problem = Problem(stiffness=stiffness, **{"mass": _stencil(_read(mass, shape, "mass"), shape, "mass"), "scale": 1, **keys,
-                                              "method": {"coarse": "galerkin", "h": 1 / cells, **method}})
+    keys_with_mass: dict[str, Any] = {"mass": _stencil(_read(mass, shape, "mass"), shape, "mass"), "scale": 1, **keys,
+                                      "method": {"coarse": "galerkin", "h": 1 / cells, **method}}
+    problem = Problem(stiffness=stiffness, **keys_with_mass)
     problem._matrix_method, problem._matrix_cells = None if "scale" in keys else method, cells
     return problem

@@ -42,8 +42,8 @@ class Problem:
                              "coarse operator Galerkin's, or write the stencil with sama.h")
         is_steady = "steady" in chosen or chosen.get("time") == "steady"
         if not is_steady and not {"tau", "dt"} & set(chosen) and "h" not in chosen:
-            warn(f"h is 1/{self._matrix_cells}, by the shape of the grid, and lambda is tau / h^2; give h or tau to choose"
-                 if command in ("analyze", "tune") else
+            warn(f"h is 1/{self._matrix_cells}, by the shape of the grid, and lambda is tau / h^2; "
+                 "give h or tau to choose" if command in ("analyze", "tune") else
                  f"the solver's h is 1 / cells, and the matrix's 1/{self._matrix_cells}; give the step as tau")
 
     def analyze(self, **options: Any) -> Rows:

@@ -52,7 +52,8 @@ def restored(offsets: Any, weights: Any, errors: Any) -> Any:
 
     if (errors <= 2 * _DOUBLE_ERROR * abs(weights)).all():
         return weights
-    weights, rows = _equalized(weights, errors), []
+    weights = _equalized(weights, errors)
+    rows: list[Any] = []
     for order in range(_HIGHEST_ORDER):
         powers = [p for p in itertools.product(range(order + 1), repeat=offsets.shape[1]) if sum(p) == order]
         moments = numpy.array([(offsets.astype(float) ** p).prod(axis=1) for p in powers])
