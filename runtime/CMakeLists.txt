@@ -7,22 +7,25 @@ target_compile_options(sama_settings INTERFACE -ffp-contract=fast -fno-math-errn
 target_link_libraries(sama_settings INTERFACE sama_dependencies)
 
 function(sama_objects target)
-  list(TRANSFORM ARGN APPEND /*.c)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
-  add_library(${target} OBJECT ${sources})
+  add_library(${target} OBJECT ${ARGN})
   target_link_libraries(${target} PRIVATE sama_settings)
   sama_strict(${target})
 endfunction()
 
-# The layers, as docs/architecture.md has them.
-sama_objects(sama_core base lanes time settings fourier precise eigen search studies parallel solver analysis timelines algorithms api)
-sama_objects(sama_jobs output jobs drawing commands)
-sama_objects(sama_cli cli)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS base/*.c numerics/*.c method/*.c analysis/*.c solver/*.c jobs/algorithms/*.c)
+file(GLOB_RECURSE job_sources CONFIGURE_DEPENDS jobs/*.c)
+file(GLOB cli_sources CONFIGURE_DEPENDS interfaces/command_line/*.c)
+file(GLOB lane_sources CONFIGURE_DEPENDS */*/lanes/*.c)
+list(REMOVE_ITEM job_sources ${core_sources})
+list(REMOVE_ITEM core_sources ${lane_sources})
+sama_objects(sama_core ${core_sources} interfaces/c/sama.c)
+sama_objects(sama_jobs ${job_sources})
+sama_objects(sama_cli ${cli_sources})
 target_link_libraries(sama_jobs PRIVATE sama_cairo)
 set(core $<TARGET_OBJECTS:sama_core>)
 set(jobs $<TARGET_OBJECTS:sama_jobs>)
 
-# Each layer's lanes/ is compiled once for each instruction set, and lanes/dispatch.h picks one at run time.
+# Each folder lanes/ is compiled once for each instruction set, and base/dispatch.h picks one at run time.
 set(variants generic)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND variants avx2 avx512)
@@ -30,30 +33,30 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512_flags -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
 endif()
 foreach(variant IN LISTS variants)
-  sama_objects(sama_lanes_${variant} */lanes)
+  sama_objects(sama_lanes_${variant} ${lane_sources})
   target_compile_definitions(sama_lanes_${variant} PRIVATE VARIANT=${variant})
   target_compile_options(sama_lanes_${variant} PRIVATE ${${variant}_flags})
   list(APPEND core $<TARGET_OBJECTS:sama_lanes_${variant}>)
 endforeach()
 
 # Double-double arithmetic measures the rounding of each operation, so none may be fused.
-file(GLOB_RECURSE unfused CONFIGURE_DEPENDS precise/*.c)
+file(GLOB_RECURSE unfused CONFIGURE_DEPENDS numerics/precise/*.c analysis/harmonics/precise_*.c)
 set_source_files_properties(${unfused} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # For the program and the tests, which reach past the public headers.
 add_library(sama_internal STATIC ${core} ${jobs} $<TARGET_OBJECTS:sama_cli> $<TARGET_OBJECTS:sama_host> $<TARGET_OBJECTS:sama_driver>)
 target_link_libraries(sama_internal PUBLIC sama_settings sama_cairo sama_host_settings)
 
-sama_objects(sama_driver driver)
+sama_objects(sama_driver interfaces/c/sama_job.c)
 target_link_libraries(sama_driver PRIVATE sama_host_settings)
 
-add_executable(sama_program program/main.c)
+add_executable(sama_program interfaces/programs/main.c)
 add_executable(sama::program ALIAS sama_program)
 target_link_libraries(sama_program PRIVATE sama_internal)
 set_target_properties(sama_program PROPERTIES OUTPUT_NAME sama EXPORT_NAME program
                                               RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
-add_executable(sama_manuals program/manuals.c)
+add_executable(sama_manuals interfaces/programs/manuals.c)
 target_link_libraries(sama_manuals PRIVATE sama_internal)
 add_custom_command(OUTPUT sama.1 sama.bash COMMAND sama_manuals sama.1 sama.bash DEPENDS sama_manuals VERBATIM)
 add_custom_target(sama_manual_files ALL DEPENDS sama.1 sama.bash)

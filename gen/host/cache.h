@@ -3,7 +3,7 @@
 #ifndef SAMA_HOST_CACHE_H
 #define SAMA_HOST_CACHE_H
 
-#include "output/file.h"
+#include "jobs/output/file.h"
 
 #include <stdint.h>
 

@@ -2,7 +2,7 @@
 #ifndef SAMA_HOST_COMPILER_H
 #define SAMA_HOST_COMPILER_H
 
-#include "output/file.h"
+#include "jobs/output/file.h"
 
 /* The kernel stays loaded for the life of the process. */
 sama_status compiler_load(const char *source, const sama_kernel **kernel, report *trouble);

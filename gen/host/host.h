@@ -3,7 +3,7 @@
 #ifndef SAMA_HOST_HOST_H
 #define SAMA_HOST_HOST_H
 
-#include "jobs/generator.h"
+#include "jobs/cases/generator.h"
 
 const generator *host_generator(void);
 

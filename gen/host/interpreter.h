@@ -2,7 +2,7 @@
 #ifndef SAMA_HOST_INTERPRETER_H
 #define SAMA_HOST_INTERPRETER_H
 
-#include "jobs/generator.h"
+#include "jobs/cases/generator.h"
 
 /* A record is the generator's text, a zero, what it read, and the size of that. What it read is, for each file
  * that it looked for, the path and its stamp, each ended by a zero. */

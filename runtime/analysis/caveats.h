@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_CAVEATS_H
 #define SAMA_ANALYSIS_CAVEATS_H
 
-#include "analysis/analysis.h"
+#include "analysis/quantities.h"
 
 /* The least that a quantity can be on a grid, given the slowest mode at theta = 0 itself, whose factor goes to
  * *radius. Both are 0 where that says nothing. */

@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_CYCLES_H
 #define SAMA_ANALYSIS_CYCLES_H
 
-#include "studies/study.h"
+#include "analysis/evaluation/evaluator.h"
 
 typedef sama_status worst_finder(const study *s, maximum *result, report *notes);
 

@@ -1,10 +1,10 @@
 #include "analysis/poles.h"
 
+#include "analysis/evaluation/precise.h"
+#include "analysis/harmonics/origin.h"
 #include "base/values.h"
-#include "fourier/origin.h"
-#include "search/simplex.h"
-#include "search/supremum.h"
-#include "studies/precise.h"
+#include "numerics/search/nelder_mead.h"
+#include "numerics/search/supremum.h"
 
 #include <string.h>
 

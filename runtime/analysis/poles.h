@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_POLES_H
 #define SAMA_ANALYSIS_POLES_H
 
-#include "studies/study.h"
+#include "analysis/evaluation/evaluator.h"
 
 /* Refuses a coarsest system that is singular at every frequency, where rounding would pass for a result. */
 sama_status poles_admit_coarsest(const method *m, report *trouble);

@@ -1,6 +1,6 @@
 #include "analysis/ratios.h"
 
-#include "studies/precise.h"
+#include "analysis/evaluation/precise.h"
 
 static const double NEGLIGIBLE = 1e-12;
 

@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_RATIOS_H
 #define SAMA_ANALYSIS_RATIOS_H
 
-#include "studies/study.h"
+#include "analysis/evaluation/evaluator.h"
 
 /* The least |det K| over the high frequencies, over the greatest over all. */
 sama_status ratio_ellipticity(const method *m, unsigned flags, maximum *result, report *notes);

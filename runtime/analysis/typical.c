@@ -1,6 +1,6 @@
 #include "analysis/typical.h"
 
-#include "search/mean.h"
+#include "numerics/search/mean.h"
 
 static const double TOLERANCE = 3e-4;
 static const double MOST_WORK = 2e10; /* frequencies * steps * rows^3 of the finest rule */

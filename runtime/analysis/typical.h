@@ -3,7 +3,7 @@
 #ifndef SAMA_ANALYSIS_TYPICAL_H
 #define SAMA_ANALYSIS_TYPICAL_H
 
-#include "analysis/horizon.h"
+#include "analysis/rates/rates.h"
 
 /* For a study from horizon_open. */
 sama_status typical_find(study *s, maximum *result, report *notes);

@@ -1,6 +1,6 @@
 #include "analysis/verify.h"
 
-#include "studies/study.h"
+#include "analysis/evaluation/evaluator.h"
 
 static void aim_at_random(study_work *work, uint64_t seed) {
   const study *s = work->study;

@@ -2,7 +2,7 @@
 #ifndef SAMA_ANALYSIS_VERIFY_H
 #define SAMA_ANALYSIS_VERIFY_H
 
-#include "settings/method.h"
+#include "method/method.h"
 
 /* The largest difference, relative to the size of the block, between the cycle from the generated symbols and
  * blocks and the cycle from direct summation, at seeded random frequencies and complex a and b. */

@@ -2,11 +2,11 @@
 #ifndef SAMA_SOLVER_MULTIGRID_H
 #define SAMA_SOLVER_MULTIGRID_H
 
-#include "settings/method.h"
-#include "solver/direct.h"
-#include "solver/layout.h"
-#include "solver/null_space.h"
-#include "solver/substitution.h"
+#include "method/method.h"
+#include "solver/exact/direct.h"
+#include "solver/exact/null_space.h"
+#include "solver/exact/substitution.h"
+#include "solver/grid/layout.h"
 
 /* An operator on a grid, with a way to solve with it if the method does. */
 typedef struct grid_factor {

@@ -1,6 +1,6 @@
 #include "solver/run.h"
 
-#include "studies/chebyshev.h"
+#include "analysis/chebyshev_interval.h"
 
 void problem_fit_to_layout(sama_problem *problem, const layout *l) { problem->values[OPTION_H] = 1.0 / l->cells[0][0]; }
 

@@ -1,5 +1,5 @@
 /* Lays the method's operators on the grids. */
-#include "solver/boundary.h"
+#include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
 
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {

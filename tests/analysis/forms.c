@@ -1,5 +1,5 @@
 /* Weak forms against the same problems assembled by hand, and against what holds for every conforming method. */
-#include "settings/polynomials.h"
+#include "method/chebyshev.h"
 #include "support/check.h"
 
 #define FORMS SAMA_ROOT "/tests/inputs/forms/"

@@ -1,5 +1,5 @@
 /* Parareal, MGRIT and space-time multigrid against dense matrices and closed forms. */
-#include "parallel/ladder.h"
+#include "method/in_time/hierarchy.h"
 #include "support/all_at_once.h"
 #include "support/check.h"
 

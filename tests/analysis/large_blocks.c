@@ -1,5 +1,5 @@
 /* What large problems are sped up by, against the plain ways. */
-#include "studies/radius.h"
+#include "analysis/radius.h"
 #include "support/check.h"
 
 /* The BLAS, formed sweeps and Arnoldi, in calls of one to eight frequencies. */

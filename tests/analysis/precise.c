@@ -1,10 +1,10 @@
 /* The precise route: its arithmetic against identities, its values against the fast route and closed forms, and what a
  * search does when the two differ. */
-#include "analysis/horizon.h"
-#include "precise/dense.h"
-#include "studies/radius.h"
+#include "analysis/rates/rates.h"
+#include "numerics/precise/dense.h"
+#include "analysis/radius.h"
 #include "support/check.h"
-#include "timelines/objectives.h"
+#include "analysis/in_time/objectives.h"
 
 static double apart(cdd a, cdd b) { return cabs(cdd_rounded(cdd_add(a, cdd_negated(b)))); }
 

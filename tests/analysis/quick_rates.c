@@ -1,5 +1,5 @@
 /* The rates that a search climbs on, against those from the power series. */
-#include "analysis/horizon.h"
+#include "analysis/rates/rates.h"
 #include "support/check.h"
 
 /* Scalar blocks, blocks that cancel near the origin, and blocks that mirror in z. */

@@ -1,6 +1,6 @@
 /* What dismisses frequencies, against dense eigenvalues. */
 #include "analysis/poles.h"
-#include "studies/radius.h"
+#include "analysis/radius.h"
 #include "support/check.h"
 
 static cdouble noise(uint64_t seed, int index) {

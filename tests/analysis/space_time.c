@@ -1,7 +1,7 @@
 /* The analysis against the paper's dense (2^d M)-square matrices. */
-#include "analysis/horizon.h"
-#include "eigen/toeplitz.h"
-#include "studies/radius.h"
+#include "analysis/rates/rates.h"
+#include "numerics/linear/toeplitz.h"
+#include "analysis/radius.h"
 #include "support/check.h"
 #include "support/paper.h"
 

@@ -1,8 +1,8 @@
 /* MGRIT's analysis against dense matrices and as the interval grows, and the memory of both solvers. */
 #include "benchmark/benchmark.h"
-#include "solver/intervals.h"
+#include "solver/in_time/intervals.h"
 #include "support/dense.h"
-#include "timelines/inquiry.h"
+#include "analysis/in_time/evaluator.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Each main kernel's share of the core's peak arithmetic. */
 #include "benchmark/benchmark.h"
-#include "studies/radius.h"
+#include "analysis/radius.h"
 
 #include <string.h>
 

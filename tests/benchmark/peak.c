@@ -1,6 +1,6 @@
 /* Compiled for this processor, as kernels are. */
 #include "benchmark/benchmark.h"
-#include "lanes/vector.h"
+#include "base/vector.h"
 
 enum { CHAINS = 12, ROUNDS = 1000000 };
 

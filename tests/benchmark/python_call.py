@@ -7,7 +7,7 @@ import tempfile
 import time
 
 with tempfile.TemporaryDirectory() as folder:
-    shutil.copytree(pathlib.Path(__file__).parents[2] / "runtime/python/sama", f"{folder}/sama")
+    shutil.copytree(pathlib.Path(__file__).parents[2] / "runtime/interfaces/python/sama", f"{folder}/sama")
     shutil.copy(pathlib.Path(sys.argv[1]).with_name("libsama-job.so"), f"{folder}/sama")
     sys.path.insert(0, folder)
     import sama

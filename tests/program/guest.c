@@ -1,6 +1,6 @@
 /* The library inside a host that has threads, forks and limits of its own, and the program among other files. */
 #include "base/team.h"
-#include "eigen/transform.h"
+#include "numerics/linear/fft.h"
 #include "support/check.h"
 
 #include <pthread.h>

@@ -1,6 +1,6 @@
 /* Progress, rows as they are done, and Ctrl-C. Each test waits for what it needs to see, however long that takes. */
 #include "base/team.h"
-#include "search/minimize.h"
+#include "numerics/search/minimize.h"
 #include "support/check.h"
 
 #include <fcntl.h>

@@ -1,9 +1,9 @@
 /* The solver's shortcuts, against plain products on the grid. */
-#include "solver/boundary.h"
+#include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
-#include "solver/planes.h"
+#include "solver/exact/block_lu.h"
 #include "solver/run.h"
-#include "solver/torus.h"
+#include "solver/exact/fft_solver.h"
 #include "support/check.h"
 
 /* Random 9-point stencils, every other one symmetric, on grids whose first column is a boundary. */

@@ -1,6 +1,6 @@
 /* The solver that coarsens time, against XBraid, sequential stepping, the analysis and the cost model. */
-#include "parallel/cost.h"
-#include "solver/intervals.h"
+#include "method/in_time/cost.h"
+#include "solver/in_time/intervals.h"
 #include "support/check.h"
 
 static const double *measure(const char *line, int count) {

@@ -1,8 +1,8 @@
 #include "support/command_line.h"
 
-#include "cli/words.h"
+#include "interfaces/command_line/words.h"
 #include "host/host.h"
-#include "jobs/cases.h"
+#include "jobs/cases/cases.h"
 
 #include <fcntl.h>
 #include <ftw.h>

@@ -3,8 +3,8 @@
 #ifndef SAMA_TESTS_COMMAND_LINE_H
 #define SAMA_TESTS_COMMAND_LINE_H
 
-#include "algorithms/algorithm.h"
-#include "output/file.h"
+#include "jobs/algorithms/algorithm.h"
+#include "jobs/output/file.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 

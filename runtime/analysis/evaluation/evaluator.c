@@ -1,0 +1,282 @@
+#include "analysis/evaluation/evaluator.h"
+
+#include "analysis/evaluation/determinants.h"
+#include "analysis/harmonics/compile.h"
+#include "numerics/search/supremum.h"
+
+/* The distance from theta = 0 at which its limit is taken. Closed forms keep their accuracy there;
+ * sums of matrices lose it as 1 / theta^order, and their distance is for the order 2. */
+static const double EXACT_HOLE = 1e-6, CANCELLING_HOLE = 3e-4;
+
+static const double MOST_SAMPLES = 1e11;
+
+bool cycle_is_self_adjoint(const method *m, report *why) {
+  if (!m->kernel->hermitian || m->time.stages > 1) {
+    report_set(why, "%s",
+               m->time.stages > 1
+                   ? "the system of the stages is not symmetric"
+                   : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
+    return false;
+  }
+  if (!m->kernel->adjoint_smoothers) {
+    report_set(why, "the second smoother is not the adjoint of the first; try --post-smoother %s-backward",
+               m->levels[0].shape->smoothers[0]->name);
+    return false;
+  }
+  bool mirrored = m->cycle != CYCLE_F || m->level_count < 4;
+  for (const method_level *level = m->levels; level + 1 < m->levels + m->level_count; ++level) {
+    mirrored = mirrored && level->sweep_counts[0] == level->sweep_counts[1];
+    for (int k = 0; mirrored && k < level->sweep_counts[0]; ++k) {
+      mirrored = level->sweeps[k].omega == level->sweeps[level_sweeps(level) - 1 - k].omega;
+    }
+  }
+  report_set(why, "it needs a V or W cycle, and the same sweeps after the correction as before it, in reverse order");
+  return mirrored;
+}
+
+static void use_symmetry(study *s) {
+  const method *m = s->plan.method;
+  const sama_inputs *inputs = &m->levels[0].inputs;
+  const double widths[3] = {inputs->hx, inputs->hy, inputs->hz};
+  bool reversible = s->goal.reversible = m->kernel->real;
+  for (int axis = m->kernel->dim - 1; axis >= 0; --axis) {
+    s->goal.mirrored[axis] = m->kernel->mirror[axis];
+    s->goal.halved[axis] = m->kernel->mirror[axis] || reversible;
+    reversible = reversible && m->kernel->mirror[axis];
+    s->goal.ordered[axis] = axis < 2 && m->kernel->exchange[axis] && widths[axis] == widths[axis + 1];
+  }
+}
+
+void study_aim(study_work *work, const point *points, int count) {
+  for (int axis = 0; axis < 3; ++axis) {
+    cdouble wave = 1;
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      wave = lane < count ? half_wave(points[lane].at[axis]) : wave;
+      lanes_set(&work->at.half[axis], lane, wave);
+    }
+  }
+}
+
+void study_set_time(study_work *work, const point *points, int count, int stage) {
+  const study *s = work->study;
+  if (s->circle_scale == 0) {
+    lanes_fill(&work->at.a, s->first_step.a[stage]);
+    lanes_fill(&work->at.b, s->first_step.b);
+    return;
+  }
+  time_pairs pairs = s->first_step;
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    if (lane < count && (lane == 0 || points[lane].at[EXTRA] != points[lane - 1].at[EXTRA])) {
+      time_at(&s->plan.method->time, CMPLX(0, 2 * atan(s->circle_scale * sinh(points[lane].at[EXTRA]))), &pairs);
+    }
+    lanes_set(&work->at.a, lane, pairs.a[stage]);
+    lanes_set(&work->at.b, lane, pairs.b);
+  }
+}
+
+void study_over_stages(study_work *work, const point *points, int count, double *values,
+                       void (*values_of)(study_work *work, int count, double *values)) {
+  study_aim(work, points, count);
+  work->blocks.wanted_lanes = count;
+  for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
+    double own[SAMA_LANES];
+    study_set_time(work, points, count, stage);
+    values_of(work, count, own);
+    for (int lane = 0; lane < count; ++lane) {
+      values[lane] = isnan(own[lane]) ? INFINITY : stage == 0 ? own[lane] : fmax(values[lane], own[lane]);
+    }
+  }
+  work->blocks.wanted_lanes = SAMA_LANES;
+}
+
+static void reduce_blocks(study_work *work, int count, double *values) {
+  block_build(&work->study->plan, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    values[lane] = work->study->reduce(work, lane);
+  }
+}
+
+void study_decide(void *work, const point *points, int count, double *values) {
+  study_over_stages(work, points, count, values, reduce_blocks);
+}
+
+void study_unpack(study_work *work, int lane) {
+  block_to_dense(&work->blocks, lane, work->dense.matrix);
+  if (work->study->self_adjoint && !work->precise) { /* a cycle starts with a residual, so its first matrix is K */
+    matrix_to_dense(&work->study->plan.matrices[0], work->blocks.values, lane, work->dense.other);
+  }
+}
+
+bool study_eigenvalues(study_work *work, int lane) {
+  study_unpack(work, lane);
+  if (work->study->self_adjoint && !work->precise && !work->blocks.at_origin &&
+      dense_self_adjoint_eigenvalues(&work->dense)) {
+    return !isnan(creal(work->dense.values[0]));
+  }
+  return dense_eigenvalues(&work->dense, work->dense.rows);
+}
+
+static double room_for(double bytes) { return bytes < 1e7 ? 1e10 : memory_available() / 2; }
+
+sama_status study_admits_bytes(double bytes, report *trouble) {
+  return bytes <= room_for(bytes) ? SAMA_OK
+                                  : BAD_INPUT(trouble,
+                                              "this analysis needs %.1f GiB of memory, and there is room for %.1f; use "
+                                              "fewer steps or a smaller block",
+                                              bytes / 0x1p30, room_for(bytes) / 0x1p30);
+}
+
+static sama_status start_threads(study *s, double extra_bytes, report *trouble) {
+  const plan *p = &s->plan;
+  const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
+  const sama_status status = study_admits_bytes(bytes, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  s->goal.threads =
+      (int)fmin(p->method->frequencies.kind == ONE_FREQUENCY ? 1 : p->method->threads, room_for(bytes) / bytes);
+  s->goal.work_size = sizeof(study_work);
+  s->goal.works = (char *)TAKE(&s->memory, study_work, s->goal.threads);
+  for (int thread = 0; !s->memory.failed && thread < s->goal.threads; ++thread) {
+    study_work *work = study_thread(s, thread);
+    work->study = s;
+    block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
+    work->blocks.rank_one.bounded = !(s->flags & STUDY_UNBOUNDED);
+    dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
+    work->dense.rows = p->rows;
+    arnoldi_work_start(&work->arnoldi, work->blocks.single.plan ? p->rows : 0, &s->memory);
+  }
+  return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+sama_status study_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, reduction *reduce,
+                       double extra_bytes, report *trouble) {
+  *s = (study){.flags = flags, .reduce = reduce};
+  const frequency_set *set = &m->frequencies;
+  const bool has_origin = kind != PLAN_JACOBI && (set->kind == GRID_FREQUENCIES || set->kind == ONE_FREQUENCY);
+  const sama_status status =
+      plan_make(&s->plan, m, kind, level,
+                (flags & (PLAN_GENERAL | PLAN_SUMMED | PLAN_UNINVERTED)) | (has_origin ? PLAN_ORIGIN : 0), trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_PIECES;
+  const int order = m->kernel->version >= 2 ? max_int(2, m->kernel->order) : 2;
+  s->goal = (objective){.dim = m->kernel->dim,
+                        .periodic = singular_origin,
+                        .hole = !singular_origin  ? 0
+                                : s->plan.cancels ? pow(CANCELLING_HOLE, 2.0 / order)
+                                                  : EXACT_HOLE,
+                        .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
+                        .decide = study_decide};
+  for (int axis = 0; axis < m->kernel->dim; ++axis) {
+    s->goal.reach[axis] = M_PI / s->plan.harmonics[0][axis];
+  }
+  /* The vertices hold one border of the box and not the other, which matters where it is not periodic. */
+  const bool lopsided = !singular_origin && set->kind != ALL_FREQUENCIES && set->vertex;
+  if (!(flags & STUDY_UNSYMMETRIC) && !lopsided) {
+    use_symmetry(s);
+  }
+  report why;
+  s->self_adjoint =
+      kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & PLAN_GENERAL) && cycle_is_self_adjoint(m, &why);
+  time_at(&m->time, AT_ZERO, &s->first_step);
+  return start_threads(s, extra_bytes, trouble);
+}
+
+void study_close(study *s) {
+  plan_free(&s->plan);
+  plan_free(&s->plain);
+  pool_free(&s->memory);
+}
+
+sama_status study_supremum(const study *s, maximum *result, report *trouble) {
+  const bool inverts = s->plan.kind != PLAN_PIECES && s->plan.kind != PLAN_INVERSE && !(s->flags & PLAN_UNINVERTED);
+  objective goal = s->goal;
+  inverted_matrices inverted = {0};
+  sama_status status = SAMA_OK;
+  if (inverts && goal.reach[EXTRA] == 0) {
+    status = determinants_start(&inverted, &s->plan, trouble);
+    goal.determinants = &inverted.list;
+  }
+  if (status == SAMA_OK && !search_confirmed(&goal, &SUPREMUM, result)) {
+    status = OUT_OF_MEMORY(trouble);
+  }
+  result->where = result->growth == GROWS_AT_ORIGIN ? (point){{0}} : result->where;
+  plan_free(&inverted.plan);
+  return status;
+}
+
+sama_status study_admits_frequencies(const frequency_set *set, const int period[3], report *trouble) {
+  const bool on_grid = set->kind == GRID_FREQUENCIES;
+  double frequencies = 1;
+  for (int axis = 0; (on_grid || set->kind == SAMPLED_FREQUENCIES) && axis < 3; ++axis) {
+    if (on_grid && set->counts[axis] % period[axis] != 0) {
+      return BAD_INPUT(trouble, "the method repeats after %d cells, so --cells must be a multiple of that, not %d",
+                       period[axis], set->counts[axis]);
+    }
+    frequencies *= (double)set->counts[axis] / (on_grid ? period[axis] : 1);
+  }
+  if (set->kind == SAMPLED_FREQUENCIES && frequencies == 1 && !set->vertex) {
+    return BAD_INPUT(trouble, "--samples 1 leaves no frequency but the origin, which is left out");
+  }
+  return frequencies <= MOST_SAMPLES
+             ? SAMA_OK
+             : BAD_INPUT(trouble, "--%s %d makes %.3g frequencies; the limit is %g", on_grid ? "cells" : "samples",
+                         set->counts[0], frequencies, MOST_SAMPLES);
+}
+
+/* The frequencies of a periodic grid are vertices if their number is even, and else midpoints. */
+sama_status study_grid(const study *s, sample_grid *grid, report *trouble) {
+  const frequency_set *set = &s->plan.method->frequencies;
+  for (int axis = 0; axis < 3; ++axis) {
+    grid->count[axis] = set->counts[axis] / (set->kind == GRID_FREQUENCIES ? s->plan.harmonics[0][axis] : 1);
+    grid->vertex[axis] = set->kind == GRID_FREQUENCIES ? grid->count[axis] % 2 == 0 : set->vertex;
+  }
+  return study_admits_frequencies(set, s->plan.harmonics[0], trouble);
+}
+
+point study_given_point(const study *s) {
+  point low = {{0}};
+  for (int axis = 0; axis < s->goal.dim; ++axis) {
+    low.at[axis] = remainder(s->plan.method->frequencies.theta[axis], 2 * s->goal.reach[axis]);
+    low.at[axis] = fabs(low.at[axis]) < 1e-14 ? 0 : low.at[axis];
+  }
+  return low;
+}
+
+static bool find_value(const objective *goal, const void *where, maximum *result) {
+  const double value = objective_value(goal, goal->decide, *(const point *)where);
+  *result = (maximum){value, *(const point *)where, isinf(value) ? SINGULAR : BOUNDED, 0};
+  return true;
+}
+
+sama_status study_value(const study *s, point where, maximum *result, report *trouble) {
+  return search_confirmed(&s->goal, &(finder){find_value, &where, 1, false}, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+}
+
+static bool find_sample(const objective *goal, const void *grid, maximum *result) {
+  *result = search_samples(goal, grid, NULL);
+  search_check_pole(goal, result);
+  return true;
+}
+
+sama_status study_maximum(const study *s, maximum *result, report *trouble) {
+  const frequency_set *set = &s->plan.method->frequencies;
+  if (set->kind == ALL_FREQUENCIES) {
+    return study_supremum(s, result, trouble);
+  }
+  if (set->kind == ONE_FREQUENCY) {
+    return study_value(s, study_given_point(s), result, trouble);
+  }
+  sample_grid grid;
+  sama_status status = study_grid(s, &grid, trouble);
+  if (status == SAMA_OK &&
+      !search_confirmed(&s->goal, &(finder){find_sample, &grid, sample_count(&grid) + 1, false}, result)) {
+    status = OUT_OF_MEMORY(trouble);
+  }
+  maximum origin = {.value = -1};
+  status = status == SAMA_OK && set->kind == GRID_FREQUENCIES ? study_value(s, (point){{0}}, &origin, trouble) : status;
+  *result = status == SAMA_OK && origin.value > result->value ? origin : *result;
+  return status;
+}

@@ -1,0 +1,65 @@
+#include "analysis/evaluation/precise.h"
+
+#include "analysis/harmonics/compile.h"
+
+sama_status study_add_precise(study *s, precise_function *function, report *trouble) {
+  const plan *p = &s->plan;
+  if (p->method->problem->unconfirmed) {
+    return SAMA_OK;
+  }
+  const sama_status status = s->plain.method
+                                 ? SAMA_OK
+                                 : plan_make(&s->plain, p->method, p->kind, p->first_level,
+                                             PLAN_PLAIN | (p->flags & (PLAN_ORIGIN | PLAN_UNINVERTED)), trouble);
+  s->goal.precise = function;
+  s->goal.precise_work =
+      precise_power_work(&s->plain, &(time_rule){.steps = 1, .stages = 1, .terms = 1}, 1) + 5 * pow(p->rows, 3);
+  return status;
+}
+
+bool study_precise_series(const study *s, const point *where, unsigned seed, precise_block *block, pool *memory) {
+  const precise_time time = precise_time_of(&s->plan.method->time, 1, seed, memory);
+  return precise_block_start(block, &s->plain, &(precise_frequency){where->at, {1, 1, 1}, seed}, time, memory);
+}
+
+void study_precise_block(study_work *work, const point *where, int stage, precision how) {
+  const plan *p = &work->study->plain;
+  const int n = p->rows, each = n / volume(p->harmonics[0]) * n;
+  pool memory = {0};
+  study_aim(work, where, 1);
+  study_set_time(work, where, 1, stage);
+  cdd a = cdd_of(lanes_get(&work->at.a, 0)), b = cdd_of(lanes_get(&work->at.b, 0));
+  precise_block block;
+  cdd *values = precise_block_start(&block, p, &(precise_frequency){where->at, {1, 1, 1}, how.seed},
+                                    (precise_time){1, 1, 1, &a, &b}, &memory)
+                    ? precise_block_run(&block, &p->whole)
+                    : NULL;
+  for (int harmonic = 0; values && p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
+    for (int k = plan_is_low(p, harmonic, &work->at, 0) ? 0 : each; k < each; ++k) {
+      values[harmonic * each + k] = cdd_of(0);
+    }
+  }
+  if (values && how.refined && p->kind != PLAN_SYSTEM && p->kind != PLAN_JACOBI) { /* those are read by harmonic */
+    precise_triangularize(values, n, &memory);
+  }
+  for (int k = 0; k < n * n; ++k) { /* a seed moves the last bit, which shows what this rounding does */
+    const double last_bit = how.seed ? 0x1p-51 * (uniform(how.seed, (uint64_t)k) - 0.5) : 0;
+    lanes_set(&work->blocks.block.values[k], 0,
+              values && !memory.failed ? cdd_rounded(values[k]) * (1 + last_bit) : NAN);
+  }
+  work->blocks.block.real = false;
+  pool_free(&memory);
+}
+
+double study_precise_reduction(void *context, const point *where, precision how) {
+  study_work *work = context;
+  double largest = 0;
+  work->precise = &how;
+  for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
+    study_precise_block(work, where, stage, how);
+    const double value = work->study->reduce(work, 0);
+    largest = isnan(value) ? INFINITY : fmax(largest, value);
+  }
+  work->precise = NULL;
+  return largest;
+}

@@ -1,0 +1,140 @@
+/* The matrices of a plan: symbols at each harmonic, and inverses. */
+#include "analysis/harmonics/block.h"
+#include "analysis/harmonics/loops.h"
+#include "analysis/harmonics/origin.h"
+#include "base/vector.h"
+
+#include <string.h>
+
+static void invert_components(const symbol_matrix *matrix, block_work *work) {
+  for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
+    sama_lanes *values = &work->values[matrix->first_value + part->first_value];
+    if (work->single.plan && part->row_count >= FEWEST_SINGLE_ROWS) {
+      for (int lane = 0; lane < (matrix->constant ? SAMA_LANES : work->wanted_lanes); ++lane) {
+        single_invert(&work->single, values, part->row_count, lane);
+      }
+      continue;
+    }
+    if (part->row_count > 1) {
+      OWN(invert_matrix)(values, part->row_count, work->pivots);
+      continue;
+    }
+    FOR_EACH_PART (lane) {
+      put(values, lane, reciprocal(get(values, lane)));
+    }
+  }
+}
+
+static bool is_due(const symbol_matrix *matrix, const block_work *work) { return !(matrix->constant && work->settled); }
+
+static void multiply_matrices(const plan *p, const symbol_matrix *product, sama_lanes *values) {
+  const sama_lanes *left = &values[p->matrices[product->left].first_value],
+                   *right = &values[p->matrices[product->right].first_value];
+  sama_lanes *out = &values[product->first_value];
+  const int *columns = product->value_columns;
+  const int n = product->columns;
+  const bool diagonal = p->matrices[product->right].diagonal;
+  for (int k = 0, count = product->value_count; diagonal && k < count; ++k) {
+    FOR_EACH_PART (lane) {
+      put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane)));
+    }
+  }
+  for (int k = 0, count = product->value_count; !diagonal && k < count; k += PANEL) {
+    const sama_lanes *row = &left[k - columns[k]], *column = &right[columns[k]];
+    FOR_EACH_PART (lane) {
+      cvec sums[PANEL] = {{{0}, {0}}};
+      for (int j = 0; j < n; ++j) {
+        UNROLLED for (int i = 0; i < PANEL; ++i) {
+          sums[i] = add_product(sums[i], get(&row[j], lane), get(&column[j * n + i], lane), false);
+        }
+      }
+      UNROLLED for (int i = 0; i < PANEL; ++i) { put(&out[k + i], lane, sums[i]); }
+    }
+  }
+}
+
+static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_work *work) {
+  const sama_waves *waves = work->waves;
+  const int *targets = matrix->targets;
+  sama_lanes *values = work->values;
+  if (matrix->distinct && matrix->slot_count == 1 && !matrix->summed) {
+    for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
+      matrix->op->symbol(matrix->c, &waves[harmonic], &values[targets[harmonic]]);
+    }
+    return;
+  }
+  if (!matrix->distinct) {
+    memset(&values[matrix->first_value], 0, sizeof *values * (size_t)matrix->value_count);
+  }
+  for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
+    if (matrix->summed) {
+      OWN(sum_symbol)(matrix, &waves[harmonic], work->slots);
+    } else {
+      matrix->op->symbol(matrix->c, &waves[harmonic], work->slots);
+    }
+    for (const sama_lanes *slot = work->slots; slot < work->slots + matrix->slot_count; ++slot) {
+      sama_lanes *value = &values[*targets++];
+      FOR_EACH_PART (lane) {
+        put(value, lane, matrix->distinct ? get(slot, lane) : plus(get(value, lane), get(slot, lane)));
+      }
+    }
+  }
+}
+
+/* The waves of each harmonic of a level, with x fastest. */
+static void find_waves(const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time) {
+  const int *counts = p->harmonics[level], total = volume(counts);
+  for (int axis = 0, stride = 1; axis < p->method->kernel->dim; stride *= counts[axis++]) {
+    FOR_EACH_PART (lane) {
+      cvec low = get(&at->half[axis], lane);
+      for (int k = 1; k < p->widths[level][axis]; ++k) {
+        low = times(low, get(&at->half[axis], lane));
+      }
+      for (int index = 0; index < counts[axis]; ++index) {
+        const cdouble turn = p->turns[level][axis][index];
+        const cvec half = times(low, constant(creal(turn), cimag(turn)));
+        for (int first = index * stride; first < total; first += stride * counts[axis]) {
+          for (int harmonic = first; harmonic < first + stride; ++harmonic) {
+            put(&waves[harmonic].half[axis], lane, half);
+          }
+        }
+      }
+    }
+  }
+  for (int harmonic = 0; with_time && harmonic < total; ++harmonic) {
+    waves[harmonic].a = at->a;
+    waves[harmonic].b = at->b;
+  }
+}
+
+void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *work) {
+  FOR_EACH_PART (lane) {
+    const cvec a = get(&at->a, lane), b = get(&at->b, lane), old_a = get(&work->settled_time[0], lane),
+               old_b = get(&work->settled_time[1], lane);
+    work->settled =
+        work->settled && !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
+    put(&work->settled_time[0], lane, a);
+    put(&work->settled_time[1], lane, b);
+  }
+  for (int level = 0; level < p->level_count; ++level) {
+    find_waves(p, level, at, work->waves, level == 0 && !work->settled);
+    for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product && !matrix->is_formed &&
+          (matrix->inverse || !(p->flags & PLAN_UNINVERTED))) {
+        evaluate_symbols(matrix, volume(p->harmonics[level]), work);
+      }
+    }
+  }
+  for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+    if (matrix->is_product && is_due(matrix, work)) {
+      multiply_matrices(p, matrix, work->values);
+    } else if (matrix->inverse && is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED)) {
+      if (work->at_origin && !matrix->constant) {
+        origin_invert(matrix, at, work->values);
+      } else {
+        invert_components(matrix, work);
+      }
+    }
+  }
+  work->settled = true;
+}

@@ -1,0 +1,154 @@
+#include "analysis/harmonics/plan.h"
+
+#include <string.h>
+
+enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
+
+/* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
+static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
+                          int widths[][3]) {
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
+  double rows = 0;
+  period[0] = period[1] = period[2] = 1;
+  for (int index = 0; index < count && rows < 1 << 14; ++index) {
+    const bool smoothed = !solved || index + 1 < count;
+    int own[3];
+    level_period(kernel_level(kernel, first + index), smoothed && kind != PLAN_SWEEPS, smoothed && kind != PLAN_SYSTEM,
+                 own);
+    rows = kernel_level(kernel, first)->system->rows->count;
+    for (int axis = 0; axis < 3; ++axis) {
+      widths[index][axis] =
+          index == 0 ? 1 : widths[index - 1][axis] * kernel_level(kernel, first + index - 1)->coarsen[axis];
+      period[axis] = common_multiple(period[axis], own[axis] * widths[index][axis]);
+      rows *= period[axis];
+    }
+  }
+  return rows;
+}
+
+double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
+  int period[3], widths[MOST_ANALYZED_LEVELS][3];
+  if (level_count > MOST_ANALYZED_LEVELS || !kernel_level(kernel, level_count - 1)) {
+    return INFINITY;
+  }
+  return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
+}
+
+int plan_block_rows(const method *m) {
+  return (int)fmin(plan_cycle_rows(m->kernel, m->level_count), SAMA_MAX_BLOCK) * m->time.stages;
+}
+
+void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]) {
+  int widths[MOST_ANALYZED_LEVELS][3];
+  find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
+}
+
+sama_status plan_admits_rows(double rows, report *trouble) {
+  return rows <= SAMA_MAX_BLOCK
+             ? SAMA_OK
+             : BAD_INPUT(
+                   trouble,
+                   "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
+                   rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
+}
+
+static sama_status find_harmonics(plan *p, report *trouble) {
+  const sama_kernel *kernel = p->method->kernel;
+  if (p->level_count > MOST_ANALYZED_LEVELS) {
+    return BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d", MOST_ANALYZED_LEVELS, p->level_count);
+  }
+  int period[3];
+  double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
+  if (p->kind == PLAN_PIECES) {
+    memcpy(period, p->method->period, sizeof period);
+    rows = volume(period) * kernel_level(kernel, p->first_level)->system->rows->count;
+  }
+  const sama_status status = plan_admits_rows(rows, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  p->rows = (int)rows;
+  for (int level = 0; level < p->level_count; ++level) {
+    const int inner =
+        level_widest_cell(kernel_level(kernel, p->first_level + level)) * volume(period) / volume(p->widths[level]);
+    if (inner > MOST_INNER_ROWS) {
+      return BAD_INPUT(trouble,
+                       "the patches or the coarse cells of a harmonic block would have %d rows, and the limit is %d",
+                       inner, MOST_INNER_ROWS);
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      const int count = p->harmonics[level][axis] = period[axis] / p->widths[level][axis];
+      p->turns[level][axis] = TAKE(&p->memory, cdouble, count);
+      for (int k = 0; !p->memory.failed && k < count; ++k) {
+        p->turns[level][axis][k] = CMPLX(2 * k == count ? 0 : cos(M_PI * k / count), sin(M_PI * k / count));
+      }
+    }
+  }
+  return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+/* mu is for one sweep where all are alike, and the mean over all of them otherwise. */
+int plan_smoothing_sweeps(const method *m) {
+  const sweep *sweeps = m->levels[0].sweeps;
+  for (int k = 1; k < method_sweeps(m); ++k) {
+    if (!sweeps_match(&sweeps[k], &sweeps[0])) {
+      return method_sweeps(m);
+    }
+  }
+  return max_int(1, m->smoothing_sweeps);
+}
+
+static void gather_sweep_kinds(plan *p) {
+  const method *m = p->method;
+  p->kinds = TAKE(&p->memory, sweep_kind, p->sweeps + 1);
+  p->kind_counts = pool_take(&p->memory, (size_t)p->sweeps + 1, sizeof *p->kind_counts);
+  for (int k = 0; !p->memory.failed && k < p->sweeps; ++k) {
+    const sweep *s = &m->levels[0].sweeps[k];
+    const sweep_kind kind = {p->rank_one->sweeps[s->smoother != m->levels[0].shape->smoothers[0]], s->c};
+    int index = 0;
+    while (index < p->kind_count && (p->kinds[index].function != kind.function || p->kinds[index].c != kind.c)) {
+      ++index;
+    }
+    p->kinds[index] = kind;
+    p->kind_count = max_int(p->kind_count, index + 1);
+    ++p->kind_counts[index][k >= m->levels[0].sweep_counts[0]];
+  }
+}
+
+sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+  const bool all_levels = kind == PLAN_CYCLE;
+  *p = (plan){.method = m,
+              .kind = kind,
+              .flags = flags,
+              .first_level = level,
+              .level_count = all_levels               ? m->level_count
+                             : flags & PLAN_COARSENED ? 2
+                                                      : 1,
+              .sweeps = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? plan_smoothing_sweeps(m)
+                                                                      : level_sweeps(&m->levels[level])};
+  const sama_status status = find_harmonics(p, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || (kind == PLAN_CYCLE && m->level_count == 2))) {
+    p->rank_one = m->kernel->rank_one;
+    gather_sweep_kinds(p);
+  }
+  return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
+void plan_free(plan *p) { pool_free(&p->memory); }
+
+bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane) {
+  int index[3];
+  unflatten(harmonic, p->harmonics[0], index);
+  for (int axis = 0; axis < 3; ++axis) {
+    /* `low` consecutive harmonics lie around 0; of an even number, one more lies on the side away from theta. */
+    const int count = p->harmonics[0][axis], low = count / p->method->levels[p->first_level].shape->coarsen[axis];
+    const bool positive = at->half[axis].im[lane] >= 0;
+    if ((index[axis] + (low - !positive) / 2) % count >= low) {
+      return false;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,32 @@
+/* A plan at one frequency, by the BLAS. Large matrices run faster so than in lanes, and a cycle can be applied to a
+ * vector without forming its block. */
+#ifndef SAMA_FOURIER_SINGLE_H
+#define SAMA_FOURIER_SINGLE_H
+
+#include "analysis/harmonics/plan.h"
+
+enum { FEWEST_SINGLE_ROWS = 48 /* of a matrix that is worth taking out of its lane */ };
+
+typedef struct single_work {
+  const plan *plan;
+  cdouble *values, *registers;
+  cdouble *gathered, *product; /* the rows that one component reads and writes */
+  int *pivots;
+} single_work;
+
+/* Running out of memory shows in the pool. */
+void single_work_start(single_work *work, const plan *p, pool *memory);
+
+/* Inverts the n x n matrix of one lane in place. A singular one becomes NaN. */
+void single_invert(single_work *work, sama_lanes *matrix, int n, int lane);
+
+/* Takes the plan's values from one lane. */
+void single_load(single_work *work, const sama_lanes *values, int lane);
+
+/* out = block * in, for a `single_work` that is loaded. */
+void single_apply(void *work, const cdouble *in, cdouble *out);
+
+/* Writes what a routine makes to one lane, and a formed sweep to the loaded values too. */
+void single_run(single_work *work, const routine *r, sama_lanes *out, int lane);
+
+#endif

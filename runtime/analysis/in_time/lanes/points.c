@@ -1,0 +1,102 @@
+#include "analysis/in_time/loops.h"
+#include "base/vector.h"
+
+enum { SMALL_ENTRIES = 9 };
+
+/* A complex number as one short vector. */
+typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+SPECIALIZED pair add_scaled(pair sum, cdouble factor, pair x) {
+  return sum + creal(factor) * x + (pair){-cimag(factor), cimag(factor)} * (pair){x[1], x[0]};
+}
+
+SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int count, double keep, run_of_points y,
+                                run_of_points x) {
+  pair *to = (pair *)y.first;
+  const pair *source = (const pair *)x.first;
+  for (int k = 0; k < count; ++k, to += y.stride, source += x.stride) {
+    for (int i = 0; i < size; ++i) {
+      pair sum = keep * to[i];
+      for (int j = 0; j < from; ++j) {
+        sum = add_scaled(sum, entries[i * from + j], source[j]);
+      }
+      to[i] = sum;
+    }
+  }
+}
+
+/* A vector holds several rows of a column, and `turned` has the columns times i. */
+static void multiply_medium(const cdouble *matrix, bool adjoint, int size, int from, int count, double keep,
+                            double weight, run_of_points y, run_of_points x) {
+  enum { ROOM = 2 * LARGEST_POINT + 2 * WIDTH };
+  _Alignas(64) double columns[LARGEST_POINT][ROOM], turned[LARGEST_POINT][ROOM], sums[ROOM];
+  const int length = (2 * size + 2 * WIDTH - 1) / (2 * WIDTH) * (2 * WIDTH);
+  for (int j = 0; j < from; ++j) {
+    for (int i = 0; 2 * i < length; ++i) {
+      const cdouble entry = i >= size ? 0 : weight * (adjoint ? conj(matrix[j * size + i]) : matrix[i * from + j]);
+      *(pair *)&columns[j][2 * i] = (pair){creal(entry), cimag(entry)};
+      *(pair *)&turned[j][2 * i] = (pair){-cimag(entry), creal(entry)};
+    }
+  }
+  for (int k = 0; k < count; ++k) {
+    const double *source = (const double *)(x.first + k * x.stride);
+    for (int at = 0; at < length; at += 2 * WIDTH) {
+      vec parts[4] = {{0}};
+      for (int j = 0; j < from; ++j) {
+        UNROLLED for (int part = 0; part < 4; ++part) {
+          parts[part] += load(&(part < 2 ? columns : turned)[j][at + part % 2 * WIDTH]) * source[2 * j + part / 2];
+        }
+      }
+      store(&sums[at], parts[0] + parts[2]);
+      store(&sums[at + WIDTH], parts[1] + parts[3]);
+    }
+    pair *to = (pair *)(y.first + k * y.stride);
+    for (int i = 0; i < size; ++i) {
+      to[i] = keep * to[i] + *(const pair *)&sums[2 * i];
+    }
+  }
+}
+
+/* The value before stays in a register. */
+static void march(cdouble factor, int count, run_of_points y, run_of_points x) {
+  pair *to = (pair *)y.first, last = *(const pair *)x.first;
+  for (int k = 0; k < count; ++k, to += y.stride) {
+    *to = last = add_scaled(*to, factor, last);
+    if (k % 16 == 15 &&
+        fabs(last[0]) + fabs(last[1]) < 1e-250) { /* a decay would linger among the slow subnormal numbers */
+      last = (pair){0, 0};
+    }
+  }
+}
+
+void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep,
+                          double weight, run_of_points y, run_of_points x) {
+  for (int row = 0; !matrix && row < size; ++row) {
+    pair *to = (pair *)y.first + row;
+    const pair *source = (const pair *)x.first + row;
+    for (int k = 0; k < count; ++k) {
+      to[k * y.stride] = keep * to[k * y.stride] + weight * source[k * x.stride];
+    }
+  }
+  if (!matrix) {
+    return;
+  }
+  if (size * from > SMALL_ENTRIES) {
+    multiply_medium(matrix, adjoint, size, from, count, keep, weight, y, x);
+    return;
+  }
+  cdouble entries[SMALL_ENTRIES];
+  for (int k = 0; k < size * from; ++k) {
+    entries[k] = weight * (adjoint ? conj(matrix[k % from * size + k / from]) : matrix[k]);
+  }
+  const cdouble first = weight * (adjoint ? conj(*matrix) : *matrix);
+  if (size * from == 1 && in_turn && keep == 1) {
+    march(first, count, y, x);
+  } else if (size * from == 1) {
+    multiply_small(&first, 1, 1, count, keep, y, x);
+  } else if (size == 2 && from == 2) {
+    multiply_small(entries, 2, 2, count, keep, y, x);
+  } else {
+    multiply_small(entries, size, from, count, keep, y, x);
+  }
+}

@@ -1,0 +1,99 @@
+#include "analysis/in_time/precise_lines.h"
+
+#include <string.h>
+
+static int rows_of(const precise_player *p, int line) { return pieces_rows(p->pieces, line / LINES_A_LEVEL); }
+
+static const piece *coarsest_step(const precise_player *p) {
+  return p->pieces->levels[p->tape->ladder->level_count - 1].pieces[STEP];
+}
+
+void precise_player_start(precise_player *p, const tape *t, const pieces *own, bool endless, pool *memory) {
+  *p = (precise_player){.tape = t, .pieces = own, .endless = endless, .memory = memory};
+  int widest = 0;
+  for (int line = 0; line < t->ladder->level_count * LINES_A_LEVEL; ++line) {
+    p->lines[line] = TAKE(memory, cdd, (size_t)t->lengths[line] * (size_t)rows_of(p, line));
+    widest = max_int(widest, rows_of(p, line));
+  }
+  p->spare = TAKE(memory, cdd, widest);
+  p->closing = TAKE(memory, cdd, coarsest_step(p)->rows * coarsest_step(p)->rows);
+}
+
+void precise_player_set_z(precise_player *p, cdd z) {
+  const int n = coarsest_step(p)->rows;
+  p->z = z;
+  precise_kronecker(memset(p->closing, 0, sizeof z * (size_t)(n * n)), cdd_of(1), NULL, n, n, NULL, 1);
+  cdd_axpy(n * n, cdd_negated(z), coarsest_step(p)->precise, p->closing);
+  precise_invert(p->closing, n, p->memory);
+}
+
+static cdd *point_of(const precise_player *p, span where, int index) {
+  return p->lines[where.line] + (ptrdiff_t)(where.first + index * where.stride) * rows_of(p, where.line);
+}
+
+static void scale(cdd *y, int size, cdd factor) {
+  for (int k = 0; k < size && !(cdd_rounded(factor) == 1 && factor.re.lo == 0); ++k) {
+    y[k] = cdd_is_zero(factor) ? factor : cdd_mul(y[k], factor);
+  }
+}
+
+static void play(precise_player *p, const stroke *s, bool adjoint) {
+  const cdd *matrix = p->pieces->levels[s->level].pieces[s->what][s->index].precise;
+  const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
+  const cdd weight = cdd_recovered(s->weight, 0);
+  const cdd keep = s->keep == 1 - s->weight ? cdd_add(cdd_of(1), cdd_negated(weight)) : cdd_of(s->keep);
+  for (int k = 0; p->endless && s->source.first == 0 && k < from; ++k) {
+    cdd *line = p->lines[s->source.line];
+    line[k] = cdd_mul(p->z, line[(p->tape->lengths[s->source.line] - 1) * from + k]);
+  }
+  for (int k = 0; k < s->count; ++k) {
+    const int index = adjoint ? s->count - 1 - k : k;
+    cdd *y = point_of(p, s->target, index), *x = point_of(p, s->source, index);
+    const bool closes = p->endless && s->in_turn;
+    x = closes ? memcpy(p->spare, y, sizeof *y * (size_t)size) : x;
+    scale(y, adjoint ? 0 : size, closes ? cdd_of(0) : keep);
+    if (s->what != NOTHING) {
+      precise_apply(size, from, closes ? p->closing : matrix, adjoint, weight, adjoint ? y : x, adjoint ? x : y);
+    }
+    scale(y, adjoint ? size : 0, keep);
+  }
+}
+
+static void run(precise_player *p, bool adjoint, const cdouble *in) {
+  const tape *t = p->tape;
+  const int n = rows_of(p, 0);
+  for (int line = 0; line < t->ladder->level_count * LINES_A_LEVEL; ++line) {
+    memset(p->lines[line], 0, sizeof(cdd) * (size_t)t->lengths[line] * (size_t)rows_of(p, line));
+  }
+  for (int k = 0; k < t->error_count * n; ++k) {
+    point_of(p, t->errors, k / n)[k % n] = cdd_of(in[k]);
+  }
+  for (int k = 0; k < t->cycle_end; ++k) {
+    play(p, &t->strokes[adjoint ? t->cycle_end - 1 - k : k], adjoint);
+  }
+}
+
+void precise_player_apply(precise_player *p, bool adjoint, const cdouble *in, cdouble *out) {
+  const int n = rows_of(p, 0);
+  run(p, adjoint, in);
+  for (int k = 0; k < p->tape->error_count * n; ++k) {
+    out[k] = cdd_rounded(point_of(p, p->tape->errors, k / n)[k % n]);
+  }
+}
+
+double precise_player_radius(precise_player *p) {
+  const int n = rows_of(p, 0), size = p->tape->error_count * n;
+  pool memory = {0};
+  cdouble *unit = TAKE(&memory, cdouble, size);
+  cdd *matrix = TAKE(&memory, cdd, size * size);
+  for (int column = 0; !memory.failed && column < size; unit[column++] = 0) {
+    unit[column] = 1;
+    run(p, false, unit);
+    for (int k = 0; k < size; ++k) {
+      matrix[column * size + k] = point_of(p, p->tape->errors, k / n)[k % n];
+    }
+  }
+  const double radius = memory.failed ? INFINITY : precise_radius(matrix, size, true, NULL, &memory);
+  pool_free(&memory);
+  return radius;
+}

@@ -1,0 +1,197 @@
+#include "analysis/quantities.h"
+
+#include "analysis/cycles.h"
+#include "analysis/poles.h"
+#include "analysis/radius.h"
+#include "analysis/ratios.h"
+#include "analysis/typical.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+sama_status quantity_read(const char *text, quantity *result, report *trouble) {
+  static const char *const names[] = {"mu",      "rho",         "rho_long",  "rate_10", "typical_10",  "cycles",
+                                      "speedup", "ellipticity", "condition", "history", "eigenvalues", NULL};
+  static const quantity counted[] = {
+      {MU, MOST_SWEEPS, "mu_"}, {RATE, MOST_CYCLES, "rate_"}, {TYPICAL, MOST_CYCLES, "typical_"}};
+  for (const quantity *most = counted; most < counted + 3; ++most) {
+    const size_t stem = strlen(most->name);
+    *result = (quantity){.kind = most->kind};
+    if (strlen(text) >= stem && same_name(text, stem, most->name)) {
+      const size_t digits = strspn(text + stem, "0123456789");
+      result->exponent = digits > 0 && digits < 9 && !text[stem + digits] ? (int)strtol(text + stem, NULL, 10) : 0;
+      snprintf(result->name, sizeof result->name, "%.8s%d", most->name, result->exponent);
+      return result->exponent >= 1 && result->exponent <= most->exponent
+                 ? SAMA_OK
+                 : BAD_INPUT(trouble, "'%.40s' needs a number of %s from 1 to %d, as in %s10", text,
+                             most->kind == MU ? "sweeps" : "cycles", most->exponent, most->name);
+    }
+  }
+  result->exponent = 0;
+  int index = 0;
+  const sama_status status = word_find("quantity", text, names, &index, trouble);
+  result->kind = (quantity_kind)index;
+  snprintf(result->name, sizeof result->name, "%s", names[index]);
+  return status;
+}
+
+sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
+  const sama_level *fine = m->levels[0].shape;
+  report why;
+  if ((wanted->kind == MU || wanted->kind == ELLIPTICITY) && volume(fine->coarsen) == 1) {
+    return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high",
+                     wanted->name);
+  }
+  if (wanted->kind == SPEEDUP) {
+    return BAD_INPUT(trouble, "speedup is for --algorithm parareal, mgrit or space-time");
+  }
+  if (wanted->kind == MU && method_sweeps(m) == 0) {
+    return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");
+  }
+  if (wanted->kind == MU && wanted->exponent * plan_smoothing_sweeps(m) > 2 * MOST_SWEEPS) {
+    return BAD_INPUT(trouble, "%s would repeat %d different sweeps, and the limit is %d in all", wanted->name,
+                     plan_smoothing_sweeps(m), 2 * MOST_SWEEPS);
+  }
+  if (wanted->kind == ELLIPTICITY && volume(fine->system->period) > 1) {
+    return BAD_INPUT(trouble, "ellipticity has no meaning for periodic weights, which couple high and low frequencies");
+  }
+  if (wanted->kind == CONDITION && !cycle_is_self_adjoint(m, &why)) {
+    return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
+  }
+  if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
+    return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
+  }
+  const sama_status status =
+      wanted->kind == MU || wanted->kind == ELLIPTICITY ? SAMA_OK : poles_admit_coarsest(m, trouble);
+  const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
+  return status == SAMA_OK && has_series ? horizon_admits(m, trouble) : status;
+}
+
+static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {
+  study s;
+  sama_status status = radius_open(&s, m, kind, 0, flags, notes);
+  status = status == SAMA_OK ? study_maximum(&s, result, notes) : status;
+  if (status == SAMA_OK && kind == PLAN_CYCLE) {
+    status = poles_check_coarsest(&s, result, notes);
+  }
+  study_close(&s);
+  return status;
+}
+
+/* mu_K takes the sweeps of mu K times over, before the one filter. */
+static sama_status find_mu(const method *m, int repeats, unsigned flags, maximum *result, report *notes) {
+  method repeated = *m;
+  sweep sweeps[2 * MOST_SWEEPS];
+  const int each = plan_smoothing_sweeps(m);
+  repeated.smoothing_sweeps = repeated.levels[0].sweep_counts[0] = each * repeats;
+  repeated.levels[0].sweep_counts[1] = 0;
+  repeated.levels[0].sweeps = sweeps;
+  for (int k = 0; k < each * repeats; ++k) {
+    sweeps[k] = m->levels[0].sweeps[k % each];
+  }
+  return find_radius(repeats > 1 ? &repeated : m, PLAN_SMOOTHING, flags, result, notes);
+}
+
+static sama_status find_rho(const method *m, unsigned flags, maximum *result, report *notes) {
+  maximum *known = m->frequencies.kind == ALL_FREQUENCIES && flags == 0 ? m->known_rho : NULL;
+  if (known && !isnan(known->value)) {
+    *result = *known;
+    return SAMA_OK;
+  }
+  const sama_status status = find_radius(m, PLAN_CYCLE, flags, result, notes);
+  if (known && status == SAMA_OK) {
+    *known = *result;
+  }
+  return status;
+}
+
+/* The spectral radius is subharmonic in z, so without a pole in the disc its supremum is on the circle. */
+static sama_status find_long_radius(const method *m, unsigned flags, maximum *result, report *notes) {
+  sama_status status = find_rho(m, flags, result, notes);
+  if (status != SAMA_OK || time_is_steady(&m->time.choice) || isinf(result->value)) {
+    return status;
+  }
+  maximum other = {0};
+  study s;
+  status = poles_find_instability(m, flags, &other, notes);
+  if (status == SAMA_OK && other.value > 1 + 1e-6) {
+    report_note(notes, "rho_long is infinite: the time scheme is unstable for the smoother or the coarse grid");
+    *result = (maximum){INFINITY, other.where, BOUNDED, 0};
+  } else if (status == SAMA_OK) {
+    status = radius_open_circle(&s, m, flags, notes);
+    status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
+    *result = other.value > result->value ? other : *result;
+    if (method_lambda(m) > 1e13) {
+      report_note(notes, "rho_long may be too low: for lambda above 1e13, double precision cannot resolve z near -1");
+    }
+    study_close(&s);
+  }
+  return status;
+}
+
+/* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
+static sama_status hold_against_rho(const study *s, const maximum *rho, maximum *rate, report *notes) {
+  maximum there = {0};
+  const bool beaten =
+      rho->value > 0 && objective_value(&s->goal, s->goal.estimate, rho->where) > rate->value * (1 + 1e-6);
+  const sama_status status =
+      beaten || rho->value > rate->value * (1 + 1e-6) ? study_value(s, rho->where, &there, notes) : SAMA_OK;
+  *rate = there.value > rate->value ? there : *rate;
+  if (rho->value > rate->value) {
+    rate->doubt += rho->value - rate->value;
+    rate->value = rho->value;
+  }
+  return status;
+}
+
+static sama_status find_horizon(const method *m, const quantity *wanted, unsigned flags, maximum *result,
+                                report *notes) {
+  maximum rho = {0};
+  sama_status status = SAMA_OK;
+  if (wanted->kind == CYCLES || m->frequencies.kind == ALL_FREQUENCIES) {
+    status = find_rho(m, flags, &rho, notes);
+  }
+  if (status != SAMA_OK || isinf(rho.value)) {
+    *result = rho;
+    return status;
+  }
+  study s;
+  status = horizon_open(&s, m, wanted->exponent, flags, notes);
+  if (status == SAMA_OK && wanted->kind == CYCLES) {
+    *result = (maximum){INFINITY, rho.where, rho.growth, rho.doubt > fabs(rho.value - 1) ? INFINITY : 0};
+    status = rho.value >= 1 ? SAMA_OK
+                            : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE),
+                                           MOST_CYCLES, result, notes);
+  } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
+    status = typical_find(&s, result, notes);
+  } else if (status == SAMA_OK) {
+    status = horizon_maximum(&s, result, notes);
+    status = status == SAMA_OK ? hold_against_rho(&s, &rho, result, notes) : status;
+  }
+  horizon_close(&s);
+  return status;
+}
+
+static sama_status find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  switch (wanted->kind) {
+  case MU:
+    return find_mu(m, wanted->exponent, flags, result, notes);
+  case RHO:
+    return find_rho(m, flags, result, notes);
+  case RHO_LONG:
+    return find_long_radius(m, flags, result, notes);
+  case ELLIPTICITY:
+    return ratio_ellipticity(m, flags, result, notes);
+  case CONDITION:
+    return ratio_condition(m, flags, result, notes);
+  default:
+    return find_horizon(m, wanted, flags, result, notes);
+  }
+}
+
+sama_status analysis_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  *result = (maximum){.value = NAN};
+  const sama_status status = analysis_admits(m, wanted, notes);
+  return status == SAMA_OK ? find(m, wanted, flags, result, notes) : status;
+}

@@ -1,0 +1,138 @@
+/* Vector types for the files in the folders `lanes`, which are compiled once for each instruction set.
+ * The SAMA_LANES values of a sama_lanes are PARTS vectors of the processor's own width. */
+#ifndef SAMA_LANES_VECTOR_H
+#define SAMA_LANES_VECTOR_H
+
+#include "base/dispatch.h"
+
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
+#ifndef VARIANT
+#define VARIANT generic
+#endif
+#define JOIN_TOKENS(name, variant) name##_##variant
+#define JOIN(name, variant) JOIN_TOKENS(name, variant)
+#define OWN(name) JOIN(name, VARIANT)
+
+#if defined(__AVX512F__)
+#define WIDTH 8
+#elif defined(__AVX__)
+#define WIDTH 4
+#else
+#define WIDTH 2
+#endif
+#define FOR_EACH_PART(lane) for (int lane = 0; (lane) < SAMA_LANES; (lane) += WIDTH) /* NOLINT(*-macro-parentheses) */
+
+/* For functions that are called with constant sizes, so that their loops unroll. */
+#define SPECIALIZED static inline __attribute__((always_inline))
+#ifdef __clang__ /* it would take a count as the factor to unroll by, also of a shorter loop */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define UNROLLED _Pragma("GCC unroll 8")
+#endif
+
+typedef double vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+typedef __typeof__((vec){0} < (vec){0}) mask;
+
+typedef struct cvec {
+  vec re, im;
+} cvec;
+
+SPECIALIZED vec splat(double x) { return x - (vec){0}; }
+SPECIALIZED vec load(const double *from) { return *(const vec *)from; }
+SPECIALIZED void store(double *to, vec x) { *(vec *)to = x; }
+SPECIALIZED vec pick(mask where, vec yes, vec no) { return (vec)(((mask)yes & where) | ((mask)no & ~where)); }
+SPECIALIZED vec absolute(vec x) { return (vec)((mask)x & ~(mask)splat(-0.0)); }
+
+/* y if either is NaN. */
+SPECIALIZED vec larger(vec x, vec y) {
+#if WIDTH == 8
+  return (vec)_mm512_max_pd((__m512d)x, (__m512d)y);
+#elif WIDTH == 4
+  return (vec)_mm256_max_pd((__m256d)x, (__m256d)y);
+#else
+  return pick(x > y, x, y);
+#endif
+}
+
+/* gcc would read it from memory again for each product. */
+SPECIALIZED vec loaded_once(vec x) {
+#if WIDTH == 8
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
+
+SPECIALIZED vec root(vec x) {
+  for (int k = 0; k < WIDTH; ++k) {
+    x[k] = __builtin_sqrt(x[k]);
+  }
+  return x;
+}
+
+/* The last lane of `before`, then all but the last of `x`. */
+SPECIALIZED vec shift_in(vec before, vec x) {
+#if WIDTH == 8
+  return (vec)_mm512_alignr_epi64((__m512i)x, (__m512i)before, 7);
+#elif WIDTH == 4
+  return (vec){before[3], x[0], x[1], x[2]};
+#else
+  return (vec){before[1], x[0]};
+#endif
+}
+
+/* Bit k is set where lane k of the mask is. */
+SPECIALIZED unsigned bits(mask where) {
+#if defined(__AVX512DQ__)
+  return _mm512_movepi64_mask((__m512i)where);
+#elif defined(__AVX__) && WIDTH == 4
+  return (unsigned)_mm256_movemask_pd((__m256d)where);
+#else
+  unsigned set = 0;
+  for (unsigned k = 0; k < WIDTH; ++k) {
+    set |= (unsigned)(where[k] != 0) << k;
+  }
+  return set;
+#endif
+}
+
+SPECIALIZED cvec get(const sama_lanes *from, int lane) { return (cvec){load(from->re + lane), load(from->im + lane)}; }
+
+SPECIALIZED void put(sama_lanes *to, int lane, cvec x) {
+  store(to->re + lane, x.re);
+  store(to->im + lane, x.im);
+}
+
+/* Leaves out the imaginary part where nothing will read it. */
+SPECIALIZED void put_known(sama_lanes *to, int lane, cvec x, bool real) {
+  store(to->re + lane, x.re);
+  if (!real) {
+    store(to->im + lane, x.im);
+  }
+}
+
+SPECIALIZED cvec constant(double re, double im) { return (cvec){splat(re), splat(im)}; }
+SPECIALIZED cvec plus(cvec x, cvec y) { return (cvec){x.re + y.re, x.im + y.im}; }
+SPECIALIZED cvec scaled(cvec x, vec by) { return (cvec){x.re * by, x.im * by}; }
+SPECIALIZED cvec conjugate(cvec x) { return (cvec){x.re, -x.im}; }
+SPECIALIZED cvec negated(cvec x) { return (cvec){-x.re, -x.im}; }
+SPECIALIZED cvec times(cvec x, cvec y) { return (cvec){x.re * y.re - x.im * y.im, x.re * y.im + x.im * y.re}; }
+SPECIALIZED vec square(cvec x) { return x.re * x.re + x.im * x.im; }
+SPECIALIZED vec size(cvec x) { return absolute(x.re) + absolute(x.im); }
+SPECIALIZED cvec reciprocal(cvec x) { return scaled(conjugate(x), 1 / square(x)); }
+SPECIALIZED cvec choose(mask where, cvec yes, cvec no) {
+  return (cvec){pick(where, yes.re, no.re), pick(where, yes.im, no.im)};
+}
+
+/* sum + x y, as four fused operations; as one if all three are known to be real. */
+SPECIALIZED cvec add_product(cvec sum, cvec x, cvec y, bool real) {
+  if (real) {
+    return (cvec){sum.re + x.re * y.re, sum.im};
+  }
+  return (cvec){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
+}
+
+#endif

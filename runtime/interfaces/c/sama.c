@@ -1,0 +1,134 @@
+/* The functions of sama.h. */
+#include "jobs/algorithms/algorithm.h"
+#include "jobs/algorithms/idle.h"
+
+#include <stdlib.h>
+
+const char *sama_version(void) { return SAMA_VERSION_TEXT; }
+
+/* Clears the message, and says whether a call can go ahead. */
+static bool ready(sama_problem *problem, bool arguments_given) {
+  if (!problem || !problem->kernel) {
+    return false;
+  }
+  report_set(&problem->message, "%s", arguments_given ? "" : "a pointer argument is NULL, or a count is below 1");
+  return arguments_given;
+}
+
+sama_status sama_create(const sama_kernel *kernel, sama_problem **problem) {
+  if (!problem) {
+    return SAMA_BAD_INPUT;
+  }
+  *problem = malloc(sizeof **problem);
+  const sama_status status = *problem ? problem_start(*problem, kernel) : SAMA_FAILED;
+  if (status == SAMA_OK) {
+    report_set(&(*problem)->message, "%s", kernel->notes);
+    kernel_note_defaults(kernel, &(*problem)->message);
+  }
+  return status;
+}
+
+void sama_destroy(sama_problem *problem) { free(problem); }
+
+const char *sama_message(const sama_problem *problem) { return problem ? problem->message.text : "out of memory"; }
+
+int sama_dim(const sama_problem *problem) { return problem && problem->kernel ? problem->kernel->dim : 0; }
+
+sama_status sama_set(sama_problem *problem, const char *option, const char *value) {
+  option_id id = OPTION_COUNT;
+  const sama_status status =
+      ready(problem, option && value) ? option_find(option, 0, &id, &problem->message) : SAMA_BAD_INPUT;
+  return status == SAMA_OK ? problem_set(problem, id, value) : status;
+}
+
+sama_status sama_set_number(sama_problem *problem, const char *option, double value) {
+  option_id id = OPTION_COUNT;
+  const sama_status status = ready(problem, option) ? option_find(option, 0, &id, &problem->message) : SAMA_BAD_INPUT;
+  return status == SAMA_OK ? problem_set_number(problem, id, value) : status;
+}
+
+sama_status sama_set_parameter(sama_problem *problem, const char *name, double value) {
+  return ready(problem, name) ? problem_set_parameter(problem, name, value) : SAMA_BAD_INPUT;
+}
+
+sama_status sama_analyze(sama_problem *problem, const char *name, double *value, double *theta) {
+  quantity wanted;
+  sama_status status = ready(problem, name && value) ? quantity_read(name, &wanted, &problem->message) : SAMA_BAD_INPUT;
+  if (status != SAMA_OK || quantity_is_list(&wanted)) {
+    return status != SAMA_OK ? status : BAD_INPUT(&problem->message, "%s is a list, not one number", wanted.name);
+  }
+  method m;
+  maximum found = {.value = NAN};
+  status = algorithm_method(&m, problem, &problem->message);
+  status = status == SAMA_OK ? algorithm_find(&m, &wanted, 0, &found, &problem->message) : status;
+  if (status == SAMA_OK && algorithm_of(problem)->warn) {
+    algorithm_of(problem)->warn(&m, &problem->message);
+  }
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){false, 1U << wanted.kind}, &problem->message);
+  }
+  method_free(&m);
+  *value = found.value;
+  for (int axis = 0; theta && axis < 3; ++axis) {
+    theta[axis] = found.where.at[axis];
+  }
+  return status;
+}
+
+sama_status sama_block(sama_problem *problem, const double *theta, int count, double *blocks, int *rows) {
+  if (!ready(problem, rows && count >= 0 && (count == 0 || (theta && blocks)))) {
+    return SAMA_BAD_INPUT;
+  }
+  method m;
+  const algorithm *own = algorithm_of(problem);
+  sama_status status = algorithm_method(&m, problem, &problem->message);
+  status = status == SAMA_OK ? own->admits(&m, &(quantity){RHO, 0, "rho"}, &problem->message) : status;
+  status = status == SAMA_OK ? own->blocks(&m, theta, count, (cdouble *)blocks, &problem->message) : status;
+  *rows = status == SAMA_OK ? own->block_rows(&m) : 0;
+  method_free(&m);
+  return status;
+}
+
+sama_status sama_measure(sama_problem *problem, int count, double *history) {
+  layout used;
+  const sama_status status = ready(problem, history && count > 0)
+                                 ? algorithm_of(problem)->measure(problem, count, history, &used, &problem->message)
+                                 : SAMA_BAD_INPUT;
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){true, 0}, &problem->message);
+  }
+  return status;
+}
+
+sama_status sama_solution_size(sama_problem *problem, size_t *size) {
+  if (!ready(problem, size)) {
+    return SAMA_BAD_INPUT;
+  }
+  sama_problem fitted = *problem;
+  int grids = 0;
+  const sama_status status = algorithm_of(problem)->predicted(&fitted, true, &grids, &problem->message);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  const double values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) *
+                        problem->kernel->levels[0].system->rows->count *
+                        (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
+  *size = values < 0x1p50 ? (size_t)values : 0;
+  return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
+}
+
+sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
+                       double *solution, int *cycles) {
+  int done = 0;
+  const sama_status status = ready(problem, solution)
+                                 ? algorithm_of(problem)->solve(problem, (solver_data){source, initial, context, NULL},
+                                                                solution, &done, &problem->message)
+                                 : SAMA_BAD_INPUT;
+  if (status == SAMA_OK) {
+    idle_note_settings(problem, &(purpose){true, 1U << CYCLES}, &problem->message);
+  }
+  if (cycles) {
+    *cycles = done;
+  }
+  return status;
+}

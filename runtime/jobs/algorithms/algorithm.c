@@ -1,0 +1,107 @@
+#include "jobs/algorithms/algorithm.h"
+
+#include "analysis/chebyshev_interval.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_REFINED_ROWS = 320 };
+
+static const algorithm *const table[] = {
+    [ALGORITHM_WAVEFORM] = &waveform_relaxation,
+    [ALGORITHM_PARAREAL] = &coarsening_in_time,
+    [ALGORITHM_MGRIT] = &coarsening_in_time,
+    [ALGORITHM_SPACE_TIME] = &coarsening_in_time,
+};
+
+const algorithm *algorithm_of(const sama_problem *problem) { return table[problem_integer(problem, OPTION_ALGORITHM)]; }
+
+sama_status algorithm_method(method *m, const sama_problem *problem, report *trouble) {
+  sama_problem unchanged = *problem;
+  int grids = 0;
+  *m = (method){0};
+  const sama_status status = algorithm_of(problem)->predicted(&unchanged, false, &grids, trouble);
+  return status == SAMA_OK ? method_complete(m, problem, grids, trouble) : status;
+}
+
+sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  const algorithm *own = algorithm_of(m->problem);
+  const sama_status status = own->value(m, wanted, flags, result, notes);
+  if (status == SAMA_OK) {
+    confirm_note(wanted->name, result, notes);
+    own->caveats(m, wanted, result, notes);
+  }
+  return status;
+}
+
+sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes) {
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < 2; ++k) {
+    quantity wanted = {k ? TYPICAL : RATE, cycles, ""};
+    maximum found = {0};
+    snprintf(wanted.name, sizeof wanted.name, "%s_%d", k ? "typical" : "rate", cycles);
+    status = (with_caveats ? algorithm_find : algorithm_of(m->problem)->value)(m, &wanted, 0, &found, notes);
+    confirm_note(wanted.name, &found, notes);
+    norms[k] = pow(found.value, cycles);
+  }
+  return status;
+}
+
+static int largest_first(const void *a, const void *b) {
+  const cdouble x = *(const cdouble *)a, y = *(const cdouble *)b;
+  const double gap = fabs(cabs(y) - cabs(x)) > 1e-13 * cabs(x) ? cabs(y) - cabs(x) : cimag(y) - cimag(x);
+  return (gap > 0) - (gap < 0);
+}
+
+/* The furthest that a value of either list lies from the other list. */
+static double distance_between(const cdouble *a, const cdouble *b, int count) {
+  double furthest = 0;
+  for (int k = 0; k < 2 * count; ++k) {
+    double nearest = INFINITY;
+    for (int j = 0; j < count; ++j) {
+      const cdouble x = k < count ? a[k] : b[k - count], y = k < count ? b[j] : a[j];
+      nearest = fmin(nearest, x == y ? 0 : cabs(x - y));
+    }
+    furthest = fmax(furthest, nearest);
+  }
+  return furthest;
+}
+
+/* `other` has room for as many. */
+static sama_status confirm_eigenvalues(const method *m, int rows, cdouble *values, cdouble *other, report *notes) {
+  const algorithm *own = algorithm_of(m->problem);
+  sama_status status = own->precise_eigenvalues(m, (precision){1, false}, other, notes);
+  if (status != SAMA_OK || distance_between(values, other, rows) < 5e-7) {
+    return status;
+  }
+  status = own->precise_eigenvalues(m, (precision){0, rows <= MOST_REFINED_ROWS}, values, notes);
+  status = status == SAMA_OK && rows <= MOST_REFINED_ROWS
+               ? own->precise_eigenvalues(m, (precision){1, true}, other, notes)
+               : status;
+  maximum largest = {.doubt = distance_between(values, other, rows)};
+  for (int k = 0; k < rows; ++k) {
+    largest.value = fmax(largest.value, cabs(values[k]));
+  }
+  if (status == SAMA_OK && largest.doubt > 5e-6 * confirm_scale(largest.value)) {
+    report_note(notes, "some eigenvalues are uncertain by %.1g", largest.doubt);
+  }
+  return status;
+}
+
+sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble) {
+  const algorithm *own = algorithm_of(m->problem);
+  const int rows = own->block_rows(m);
+  pool memory = {0};
+  dense_work dense;
+  dense_work_start(&dense, rows, &memory);
+  sama_status status =
+      memory.failed ? OUT_OF_MEMORY(trouble) : own->blocks(m, m->frequencies.theta, 1, dense.matrix, trouble);
+  const bool regular = status == SAMA_OK && dense_eigenvalues(&dense, rows);
+  for (int row = 0; row < rows; ++row) {
+    values[row] = regular ? dense.values[row] : INFINITY;
+  }
+  status = status == SAMA_OK ? confirm_eigenvalues(m, rows, values, dense.values, trouble) : status;
+  qsort(values, (size_t)rows, sizeof *values, largest_first);
+  pool_free(&memory);
+  return status;
+}

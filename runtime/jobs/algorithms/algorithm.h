@@ -1,0 +1,53 @@
+/* The algorithms, and the one way in to their analyses and solvers. */
+#ifndef SAMA_ALGORITHMS_ALGORITHM_H
+#define SAMA_ALGORITHMS_ALGORITHM_H
+
+#include "analysis/quantities.h"
+#include "solver/solver.h"
+
+typedef struct algorithm {
+  /* The grids in space that the kernel must describe. */
+  sama_status (*grids)(const sama_problem *problem, bool measured, int *count, report *trouble);
+  /* Refuses what is past a limit, before any long work. */
+  sama_status (*fits)(const sama_problem *problem, bool measured, report *trouble);
+  /* The grids of the prediction. If it goes beside a measurement, the problem gets the solver's mesh width. */
+  sama_status (*predicted)(sama_problem *problem, bool measured, int *grids, report *trouble);
+  /* Refuses a quantity that has no meaning, with the reason. */
+  sama_status (*admits)(const method *m, const quantity *wanted, report *trouble);
+  /* Or NULL. Adds what is wrong with the method, whatever the quantity. */
+  void (*warn)(const method *m, report *warnings);
+  /* `flags` are those of a study, and 0 for the fast path. */
+  sama_status (*value)(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
+  /* Adds the notes on a value that take work of their own. */
+  void (*caveats)(const method *m, const quantity *wanted, const maximum *result, report *notes);
+  /* Of a cycle: in products with K, or where time is coarsened in runs of sequential stepping. */
+  double (*work)(const method *m);
+  sama_status (*map)(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
+  /* The error operator at z = 0, in row order, at each of `count` frequencies with three components. */
+  int (*block_rows)(const method *m);
+  sama_status (*blocks)(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
+  /* Its eigenvalues at the method's one frequency, by the precise route. */
+  sama_status (*precise_eigenvalues)(const method *m, precision how, cdouble *values, report *trouble);
+  /* The solver's factors, and the grids that it ran on. */
+  sama_status (*measure)(const sama_problem *problem, int count, double *history, layout *used, report *notes);
+  /* As sama_solve. */
+  sama_status (*solve)(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble);
+} algorithm;
+
+extern const algorithm waveform_relaxation, coarsening_in_time;
+
+const algorithm *algorithm_of(const sama_problem *problem);
+
+/* Settles a problem for its own prediction. Free the method in any case. */
+sama_status algorithm_method(method *m, const sama_problem *problem, report *trouble);
+
+/* A value with its caveats. */
+sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
+
+/* The worst and the typical norm of an error after `cycles` cycles. */
+sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes);
+
+/* The eigenvalues of the block at the method's one frequency, the largest first. */
+sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble);
+
+#endif

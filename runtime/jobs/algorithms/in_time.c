@@ -1,0 +1,80 @@
+/* Parareal, MGRIT and space-time multigrid. They differ only in their ladders and tapes. */
+#include "analysis/caveats.h"
+#include "analysis/in_time/quantities.h"
+#include "jobs/algorithms/algorithm.h"
+#include "method/in_time/cost.h"
+#include "solver/in_time/intervals.h"
+#include "solver/run.h"
+
+static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
+  (void)measured;
+  (void)trouble;
+  *count = problem->values[OPTION_COARSEN] > 0 ? problem_levels(problem) : 2;
+  return SAMA_OK;
+}
+
+static sama_status fits(const sama_problem *problem, bool measured, report *trouble) {
+  ladder l;
+  const sama_status status = ladder_make(&l, problem, trouble);
+  ladder_free(&l);
+  return status == SAMA_OK && measured ? intervals_admit(problem, trouble) : status;
+}
+
+/* The ladder settles its own grids. */
+static sama_status predicted(sama_problem *problem, bool measured, int *levels, report *trouble) {
+  layout l;
+  const sama_status status = measured ? intervals_layout(&l, problem, false, trouble) : SAMA_OK;
+  if (measured) {
+    problem_fit_to_layout(problem, &l);
+  }
+  *levels = 2;
+  return status;
+}
+
+static void caveats(const method *m, const quantity *wanted, const maximum *result, report *notes) {
+  caveats_note_growth(m, wanted, result, "system of a step", notes);
+}
+
+static double work(const method *m) {
+  ladder l;
+  report ignored;
+  const double total = ladder_make(&l, m->problem, &ignored) == SAMA_OK ? cost_of_cycle(&l) / l.steps : NAN;
+  ladder_free(&l);
+  return total;
+}
+
+static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
+  interval_solver s;
+  const sama_status status = intervals_start(&s, problem, false, notes);
+  if (status == SAMA_OK) {
+    intervals_measure(&s, count, history, notes);
+    *used = s.layout;
+    used->level_count = s.ladder.level_count;
+  }
+  intervals_finish(&s);
+  return status;
+}
+
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
+                         report *trouble) {
+  interval_solver s;
+  sama_status status = intervals_start(&s, problem, true, trouble);
+  status = status == SAMA_OK ? intervals_solve(&s, &data, solution, cycles, trouble) : status;
+  intervals_finish(&s);
+  return status;
+}
+
+const algorithm coarsening_in_time = {.grids = grids,
+                                      .fits = fits,
+                                      .predicted = predicted,
+                                      .admits = timelines_admits,
+                                      .warn = timelines_warn,
+                                      .value = timelines_value,
+                                      .caveats = caveats,
+                                      .work = work,
+                                      .map = timelines_map,
+                                      .block_rows = timelines_block_rows,
+                                      .blocks = timelines_blocks,
+                                      .precise_eigenvalues = timelines_precise_eigenvalues,
+                                      .measure = measure,
+                                      .solve = solve};

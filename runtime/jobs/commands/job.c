@@ -1,0 +1,172 @@
+#include "jobs/commands/job.h"
+
+#include "base/team.h"
+#include "jobs/commands/files.h"
+#include "jobs/figures/scan.h"
+#include "jobs/figures/style.h"
+#include "jobs/figures/tuned.h"
+#include "jobs/report/page.h"
+#include "jobs/tuning/ranking.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* The format that a path asks for; without an ending, the usual one. */
+static sama_status format_of_path(const job_state *j, const char *path, const char **format, report *trouble) {
+  static const char *const endings[][2] = {{".svg", "svg"},      {".pdf", "pdf"},      {".png", "png"},
+                                           {".tex", "pgfplots"}, {".pgf", "pgfplots"}, {".tikz", "pgfplots"},
+                                           {".html", "html"},    {".htm", "html"}};
+  const bool page = j->arguments.command->bit == FOR_REPORT;
+  const char *ending = strrchr(path, '.');
+  *format = ending && !strchr(ending, '/') ? NULL : page ? "html" : "svg";
+  for (int k = 0; !*format && k < (page ? 8 : 6); ++k) {
+    *format = strcasecmp(ending, endings[k][0]) == 0 ? endings[k][1] : NULL;
+  }
+  return *format ? SAMA_OK
+                 : BAD_INPUT(trouble, "%s is written as %s, so its name should not end in %s",
+                             page ? "a report" : "a plot", page ? ".html or .pdf" : ".svg, .pdf, .png or .tex", ending);
+}
+
+static sama_status run_survey(job_state *j, bool drawn, report *trouble) {
+  survey *s = j->survey = TAKE(&j->memory, survey, 1);
+  sama_status status = s ? survey_prepare(s, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
+  status = status == SAMA_OK && drawn ? draw_check(s, trouble) : status;
+  status = status == SAMA_OK ? survey_run(s, trouble) : status;
+  j->sheet = status == SAMA_OK ? &s->sheet : NULL;
+  return status;
+}
+
+static sama_status run_tuning(job_state *j, report *trouble) {
+  tuning *t = j->tuning = TAKE(&j->memory, tuning, 1);
+  const sama_status status = t ? tuning_prepare(t, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
+  return status == SAMA_OK ? ranking_run(t, &j->sheet, trouble) : status;
+}
+
+/* Passes on what the generator writes for show and list. */
+static sama_status run_text(job_state *j, report *trouble) {
+  static const char *const formats[] = {"text", "latex", "table", NULL};
+  const arguments *a = &j->arguments;
+  const bool show = a->command->bit == FOR_SHOW;
+  generated shown = {0};
+  request r = {.command = "list", .path = ""};
+  int format = 0;
+  sama_status status =
+      a->given[OPTION_FORMAT] ? word_find("format", a->given[OPTION_FORMAT], formats, &format, trouble) : SAMA_OK;
+  status = status == SAMA_OK && show ? single_request(a, "show", &j->memory, &r, trouble) : status;
+  request_add(&r, false, "format", formats[format % 2]);
+  status = status == SAMA_OK ? j->generator->run(&r, &j->memory, &shown, trouble) : status;
+  if (status != SAMA_OK) {
+    return status;
+  }
+  tell(a->listener, "warning", show ? shown.text.data : "");
+  j->text = show ? next_text(shown.text.data) : shown.text.data;
+  return tell_text(a->listener, j->text, trouble);
+}
+
+static sama_status run_command(job_state *j, bool drawn, report *trouble) {
+  switch (j->arguments.command->bit) {
+  case FOR_TUNE:
+    return run_tuning(j, trouble);
+  case FOR_SHOW:
+  case FOR_LIST:
+    return run_text(j, trouble);
+  case FOR_GEN:
+    return command_gen(&j->arguments, j->generator, trouble);
+  case FOR_CHECK:
+    return command_check(&j->arguments, j->generator, trouble);
+  default:
+    return run_survey(j, drawn, trouble);
+  }
+}
+
+/* What was computed after a request to stop is worthless. */
+static sama_status unless_stopped(sama_status status, report *trouble) {
+  return team_is_stopped() ? REPORT(trouble, SAMA_FAILED, "interrupted") : status;
+}
+
+static sama_status check_not_input(const job_state *j, const char *path, report *trouble) {
+  sama_status status = SAMA_OK;
+  for (int k = j->arguments.text ? 1 : 0; status == SAMA_OK && k < j->arguments.file_count; ++k) {
+    status = file_check_distinct(path, j->arguments.files[k], trouble);
+  }
+  char real[PATH_MAX];
+  const char *ending = realpath(path, real) ? strrchr(real, '.') : NULL; /* a link may lead to what a file imports */
+  return status == SAMA_OK && ending && strcmp(ending, ".lua") == 0 ? file_check_distinct(path, real, trouble) : status;
+}
+
+sama_status job_run(job_state *j, report *trouble) {
+  const arguments *a = &j->arguments;
+  const char *paths[] = {a->given[OPTION_PLOT], a->given[OPTION_OUTPUT]}, *format = NULL;
+  const bool saves = a->command->bit != FOR_GEN;
+  sama_status status = SAMA_OK;
+  for (int k = 0; saves && k < 2; ++k) { /* refused before any work */
+    status = status == SAMA_OK && paths[k] ? check_not_input(j, paths[k], trouble) : status;
+    status = status == SAMA_OK && paths[k] ? format_of_path(j, paths[k], &format, trouble) : status;
+    status = status == SAMA_OK && paths[k] ? file_check_writable(paths[k], trouble) : status;
+  }
+  status = status == SAMA_OK ? unless_stopped(run_command(j, format, trouble), trouble) : status;
+  for (int k = 0; saves && k < 2; ++k) {
+    status = status == SAMA_OK && paths[k] ? job_save(j, paths[k], trouble) : status;
+  }
+  return status;
+}
+
+void job_free(job_state *j) {
+  if (j->survey) {
+    cases_free(&j->survey->cases);
+  }
+  if (j->tuning) {
+    cases_free(&j->tuning->cases);
+  }
+  pool_free(&j->memory);
+}
+
+static sama_status write_results(job_state *j, const char *format, FILE *out, report *trouble) {
+  static const char *const names[] = {"svg", "pdf", "png", "pgfplots", "html", "table", "csv", "json", "latex", NULL};
+  enum { HTML = FIGURE_PGFPLOTS + 1 };
+  int index = 0;
+  sama_status status = word_find("format", format, names, &index, trouble);
+  const bool page = j->arguments.command->bit == FOR_REPORT;
+  if (status != SAMA_OK || (index == HTML && !page)) {
+    return status != SAMA_OK ? status : BAD_INPUT(trouble, "only a report is written as HTML");
+  }
+  if (index > HTML) {
+    for (int row = 0; row < j->sheet->row_count; ++row) {
+      sheet_write_row(out, j->sheet, (sheet_format)(index - HTML - 1), row);
+    }
+    return SAMA_OK;
+  }
+  status = j->survey ? draw_check(j->survey, trouble) : SAMA_OK;
+  if (status == SAMA_OK && page && (index == HTML || index == FIGURE_PDF)) {
+    return page_write(out, j->survey, index == FIGURE_PDF, trouble);
+  }
+  figure f;
+  if (status == SAMA_OK) {
+    status = j->survey ? draw_survey(j->survey, &f, trouble) : draw_tuning(j->tuning, &f, trouble);
+    f.footnote = draw_doubts(j->sheet, &j->memory);
+  }
+  return status == SAMA_OK ? figure_write(out, &f, (figure_format)index, trouble) : status;
+}
+
+sama_status job_render(job_state *j, const char *format, bytes *result, report *trouble) {
+  if (!j->sheet) {
+    *result = (bytes){j->text, j->text ? strlen(j->text) : 0};
+    return j->text ? SAMA_OK : BAD_INPUT(trouble, "the job has no results: it has not run, or has failed");
+  }
+  draft text;
+  draft_start(&text);
+  const sama_status status = text.out ? unless_stopped(write_results(j, format, text.out, trouble), trouble) : SAMA_OK;
+  *result = draft_finish(&text, &j->memory);
+  return status == SAMA_OK && !result->data ? OUT_OF_MEMORY(trouble) : status;
+}
+
+sama_status job_save(job_state *j, const char *path, report *trouble) {
+  const char *format = NULL;
+  bytes content;
+  sama_status status = check_not_input(j, path, trouble);
+  status = status == SAMA_OK ? format_of_path(j, path, &format, trouble) : status;
+  status = status == SAMA_OK ? job_render(j, format, &content, trouble) : status;
+  return status == SAMA_OK ? file_replace(path, &content, 1, true, trouble) : status;
+}

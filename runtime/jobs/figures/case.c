@@ -1,0 +1,240 @@
+#include "jobs/figures/case.h"
+
+#include "analysis/in_time/quantities.h"
+
+enum { SPECTRUM_POINTS = 2400, CIRCLE_POINTS = 121 };
+
+static sama_status add_slice(survey *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
+                             report *trouble) {
+  const int count = map->count;
+  map->values = TAKE(&s->cases.memory, double, count *count);
+  double *x = TAKE(&s->cases.memory, double, count);
+  const sama_status status =
+      s->cases.memory.failed ? OUT_OF_MEMORY(trouble) : algorithm_of(m->problem)->map(m, shown, map, trouble);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  panel *p = &f->panels[f->panel_count++];
+  p->x = axis_of_angles(m->kernel->dim == 1 ? "\u03b8" : "\u03b8" LOWERED("x"), map->reach[0]);
+  if (m->kernel->dim == 1) {
+    for (int k = 0; k < count; ++k) {
+      x[k] = map->reach[0] * (2 * k + 1 - count) / count;
+    }
+    p->curves[p->curve_count++] = (curve){f->heat_label, STYLE_LINE, count, x, map->values};
+    draw_fit_values(f, f->heat_label);
+    return SAMA_OK;
+  }
+  p->y = axis_of_angles("\u03b8" LOWERED("y"), map->reach[1]);
+  p->square = true;
+  p->heat = map->values;
+  p->columns = p->rows = count;
+  p->title = m->kernel->dim == 3
+                 ? pool_format(&s->cases.memory, "\u03b8" LOWERED("z") " = %.2g%s",
+                               fabs(map->z) < 5e-3 ? 0 : map->z / M_PI, fabs(map->z) < 5e-3 ? "" : "\u03c0")
+                 : NULL;
+  return SAMA_OK;
+}
+
+/* In 3D: the slice through the worst frequency, then the two of 0, reach / 2 and reach that lie farthest from it. */
+static sama_status add_slices(survey *s, const method *m, const quantity *shown, double worst_z, figure *f,
+                              report *trouble) {
+  const double rows =
+      algorithm_of(m->problem)->block_rows(m) * (shown && shown->kind != RHO && shown->kind != MU ? 4 : 1);
+  frequency_map map = {.count = m->kernel->dim == 1 ? 200 : rows <= 16 ? 56 : rows <= 64 ? 28 : 12, .z = worst_z};
+  sama_status status = add_slice(s, m, shown, &map, f, trouble);
+  for (int k = 0; status == SAMA_OK && m->kernel->dim == 3 && k < 3; ++k) {
+    map.z = map.reach[2] * k / 2;
+    status = k == lround(2 * fabs(worst_z) / map.reach[2]) ? SAMA_OK : add_slice(s, m, shown, &map, f, trouble);
+  }
+  return status;
+}
+
+quantity draw_mapped(const survey *s, int which) {
+  const quantity *q = &s->quantities[which];
+  sama_problem first;
+  cases_problem(&s->cases, 0, &first);
+  return q->kind == MU || q->kind == RATE ? *q
+         : !problem_coarsens_time(&first) ? (quantity){RHO, 0, "rho"}
+         : q->kind == RHO_LONG            ? *q
+                                          : (quantity){RATE, 1, "rate_1"};
+}
+
+static void mark_frequency(const method *m, const maximum *worst, const char *label, figure *f) {
+  panel *p = &f->panels[0];
+  p->mark = label;
+  p->mark_x = remainder(worst->where.at[0], 2 * p->x.high * (1 + 1e-9));
+  p->mark_y = m->kernel->dim == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
+}
+
+sama_status draw_frequencies(survey *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble) {
+  *f = (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, shown->name)};
+  sama_problem problem;
+  method m;
+  tell_task(s->cases.arguments->listener, "drawing", 0);
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  status = status == SAMA_OK ? algorithm_of(&problem)->value(&m, shown, 0, worst, trouble) : status;
+  status = status == SAMA_OK ? add_slices(s, &m, shown, worst->where.at[2], f, trouble) : status;
+  if (status == SAMA_OK) {
+    mark_frequency(&m, worst,
+                   pool_format(&s->cases.memory, "the worst frequency: %s = %.4g", f->heat_label, worst->value), f);
+  }
+  method_free(&m);
+  return status;
+}
+
+sama_status draw_smoother(survey *s, int row, const maximum *roughest, figure *f, report *trouble) {
+  *f = (figure){.title = draw_title(&s->cases, row), .heat_label = "factor of a sweep"};
+  sama_problem problem;
+  method m;
+  int period[3] = {0};
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  if (status == SAMA_OK) {
+    level_period(m.levels[0].shape, false, true, period);
+  }
+  /* A smoother that couples harmonics has no symbol at a single one. */
+  const quantity *shown = volume(period) > 1 && roughest ? &(quantity){MU, 0, "mu"} : NULL;
+  status = status == SAMA_OK ? add_slices(s, &m, shown, roughest ? roughest->where.at[2] : 0, f, trouble) : status;
+  if (status == SAMA_OK && roughest) {
+    mark_frequency(&m, roughest,
+                   pool_format(&s->cases.memory, "the worst high frequency: \u03bc = %.4g", roughest->value), f);
+  }
+  method_free(&m);
+  return status;
+}
+
+sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
+  pool *memory = &s->cases.memory;
+  cdouble *values = TAKE(memory, cdouble, SPECTRUM_POINTS);
+  double *x = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS),
+         *y = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS);
+  if (memory->failed) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  sama_problem problem;
+  int count = 0;
+  method m;
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  status = status == SAMA_OK ? analysis_spectrum(&m, SPECTRUM_POINTS, values, &count, trouble) : status;
+  method_free(&m);
+  const int index = sheet_find(&s->sheet, "rho");
+  const double rho = index < 0 ? NAN : sheet_cell(&s->sheet, row, index)->number;
+  double reach = isfinite(rho) ? fmax(rho, 1e-12) : 1e-12;
+  for (int k = 0; k < count + CIRCLE_POINTS; ++k) {
+    const cdouble z = k < count ? values[k] : rho * cexp(CMPLX(0, 2 * M_PI * (k - count) / (CIRCLE_POINTS - 1)));
+    x[k] = creal(z);
+    y[k] = cimag(z);
+    reach = k < count ? fmax(reach, cabs(z)) : reach;
+  }
+  *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
+  f->panels[0] = (panel){.x = axis_linear("real part", -1.1 * reach, 1.1 * reach, false),
+                         .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
+                         .square = true,
+                         .curve_count = isfinite(rho) ? 2 : 1,
+                         .curves = {{"eigenvalues", STYLE_DOTS, count, x, y},
+                                    {"\u03c1", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
+  return status;
+}
+
+sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
+  enum { SIDE = 48, EIGENVALUE_POINTS = 600 };
+  pool *memory = &s->cases.memory;
+  cdouble *values = TAKE(memory, cdouble, EIGENVALUE_POINTS);
+  point *places = TAKE(memory, point, SIDE * SIDE);
+  double *heat = TAKE(memory, double, SIDE *SIDE), *x = TAKE(memory, double, 2 * EIGENVALUE_POINTS), reach = 0;
+  sama_problem problem;
+  method m;
+  int count = 0;
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  status = status == SAMA_OK && memory->failed ? OUT_OF_MEMORY(trouble) : status;
+  status = status == SAMA_OK ? timelines_spectrum(&m, EIGENVALUE_POINTS, values, &count, trouble) : status;
+  for (int k = 0; k < count; ++k) {
+    reach = fmax(reach, fmax(-creal(values[k]) / 2, fabs(cimag(values[k]))));
+  }
+  reach = fmin(fmax(1.1 * reach, 0.5), 8); /* further out, little changes */
+  const int side = status == SAMA_OK && algorithm_of(&problem)->block_rows(&m) > 8 ? SIDE / 2 : SIDE;
+  int shown = 0;
+  for (int k = 0; k < count; ++k) {
+    x[shown] = creal(values[k]);
+    x[EIGENVALUE_POINTS + shown] = cimag(values[k]);
+    shown += fabs(creal(values[k]) + reach * 11 / 12) <= reach && fabs(cimag(values[k])) <= reach;
+  }
+  for (int k = 0; status == SAMA_OK && k < side * side; ++k) {
+    const int line = k / side;
+    places[k] = (point){{reach * ((2.0 * (k % side) + 1) / side - 23.0 / 12), reach * ((2.0 * line + 1) / side - 1)}};
+  }
+  status = status == SAMA_OK ? timelines_plane(&m, places, side * side, heat, trouble) : status;
+  method_free(&m);
+  *f =
+      (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
+  f->panels[0] =
+      (panel){.x = axis_linear("real part of \u03c4 times the eigenvalue", -reach * 23 / 12, reach / 12, false),
+              .y = axis_linear("imaginary part", -reach, reach, false),
+              .square = true,
+              .heat = heat,
+              .columns = side,
+              .rows = side,
+              .curve_count = 2,
+              .curves = {{0}, {"the problem's spectrum", STYLE_DOTS, shown, x, x ? x + EIGENVALUE_POINTS : NULL}}};
+  return status;
+}
+
+/* The worst and the typical norm after a few of the cycles. Where the survey found rates too costly, powers of its
+ * leading factor stand in. */
+static sama_status add_predictions(survey *s, int row, int cycles, panel *p, report *trouble) {
+  enum { POINTS = 8 };
+  double(*lines)[POINTS] = pool_take(&s->cases.memory, 3, sizeof *lines);
+  sama_problem problem;
+  method m;
+  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  bool affordable = time_is_steady(&problem.time) && status == SAMA_OK && algorithm_of(&problem)->block_rows(&m) <= 64;
+  for (int k = 0; k < s->quantity_count; ++k) {
+    affordable = affordable || s->quantities[k].kind == RATE;
+  }
+  const double factor = sheet_cell(&s->sheet, row, s->first_quantity + survey_leading(s))->number;
+  int count = 0;
+  for (int cycle = 0; lines && status == SAMA_OK && cycle <= cycles && count < POINTS; ++count) {
+    double norms[2] = {pow(factor, cycle), 1};
+    status = affordable && cycle > 0 ? algorithm_norms(&m, cycle, false, norms, trouble) : status;
+    lines[0][count] = cycle;
+    lines[1][count] = norms[0];
+    lines[2][count] = norms[1];
+    cycle = max_int(cycle + 1, (int)lround(pow(cycles, count / (POINTS - 2.0))));
+  }
+  method_free(&m);
+  if (lines) {
+    const char *powers =
+        pool_format(&s->cases.memory, "powers of %s", draw_symbol(&s->cases, s->quantities[survey_leading(s)].name));
+    p->curves[p->curve_count++] =
+        (curve){affordable ? "worst (predicted)" : powers, STYLE_LINE, count, lines[0], lines[1]};
+    p->curves[p->curve_count] = (curve){"typical (predicted)", STYLE_LINE, count, lines[0], lines[2]};
+    p->curve_count += affordable;
+  }
+  return lines ? status : OUT_OF_MEMORY(trouble);
+}
+
+sama_status draw_history(survey *s, int row, figure *f, report *trouble) {
+  const datum *history = sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "history"));
+  const int count = history->count + 1;
+  double *cycles = TAKE(&s->cases.memory, double, 2 * count), low = 1, high = 1;
+  if (!cycles) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  double *errors = cycles + count;
+  for (int k = 0; k < count; ++k) {
+    cycles[k] = k;
+    errors[k] = k == 0 ? 1 : errors[k - 1] * history->list[k - 1];
+    low = errors[k] > 1e-300 ? fmin(low, errors[k]) : low;
+    high = errors[k] < 1e290 ? fmax(high, errors[k]) : high;
+  }
+  *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
+  panel *p = &f->panels[0];
+  p->x = axis_linear("cycle", 0, history->count, false);
+  p->curves[p->curve_count++] = (curve){"measured", STYLE_MARKERS, count, cycles, errors};
+  const sama_status status = add_predictions(s, row, history->count, p, trouble);
+  double peak = high;
+  for (int k = 0; status == SAMA_OK && k < p->curves[1].count; ++k) {
+    peak = fmax(peak, fmin(p->curves[1].y[k], 1e3 * high));
+  }
+  p->y = axis_logarithmic("error", 0.999 * low, peak);
+  return status;
+}

@@ -1,0 +1,11 @@
+/* The figure of what tune minimized. */
+#ifndef SAMA_DRAWING_TUNED_H
+#define SAMA_DRAWING_TUNED_H
+
+#include "jobs/figures/style.h"
+#include "jobs/tuning/tuning.h"
+
+/* The worst case around the best values. */
+sama_status draw_tuning(tuning *t, figure *f, report *trouble);
+
+#endif

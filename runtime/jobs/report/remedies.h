@@ -1,0 +1,16 @@
+/* Whether a bundled component would do better than the method of one case. */
+#ifndef SAMA_JOBS_REMEDIES_H
+#define SAMA_JOBS_REMEDIES_H
+
+#include "jobs/cases/scan.h"
+
+typedef struct remedy {
+  int tried;
+  const char *options; /* of the best for its work; NULL if none beats the method itself */
+  double value, work;
+} remedy;
+
+/* `now` has the method's own value of the quantity, and its work. */
+remedy remedies_try(survey *s, int row, const method *m, const quantity *wanted, remedy now);
+
+#endif

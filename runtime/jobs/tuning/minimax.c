@@ -1,0 +1,128 @@
+/* Few cases and few frequencies decide a minimax. So this optimizes over some, adds the one that is then worst, and
+ * repeats until that brings nothing new. */
+#include "jobs/tuning/minimax.h"
+
+#include "base/team.h"
+#include "numerics/search/minimize.h"
+
+#include <string.h>
+
+enum { MOST_ACTIVE = 32, FEWEST_ROWS = 16 /* of a block whose search costs more than many single frequencies */ };
+
+typedef struct active_set {
+  const tuning *t;
+  bool by_frequency;
+  int threads, count, cases[MOST_ACTIVE];
+  point frequencies[MOST_ACTIVE];
+  double values[MOST_ACTIVE];
+  const double *x;
+} active_set;
+
+static void evaluate_frequency(void *context, int64_t item, int thread) {
+  (void)thread;
+  active_set *active = context;
+  sama_problem problem;
+  method m = {0};
+  maximum found = {0};
+  report ignored = {""};
+  const bool set = tuning_problem(active->t, active->cases[item], active->x, &problem) == SAMA_OK;
+  memcpy(problem.theta, active->frequencies[item].at, sizeof problem.theta);
+  problem.values[OPTION_THETA] = problem.values[OPTION_THREADS] = 1;
+  const bool known = set && algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
+                     algorithm_of(&problem)->value(&m, &active->t->wanted, 0, &found, &ignored) == SAMA_OK;
+  active->values[item] = known ? found.value : INFINITY;
+  method_free(&m);
+}
+
+static double worst_of_active(const double *x, void *context) {
+  active_set *active = context;
+  int ignored = 0;
+  if (!active->by_frequency) {
+    return tuning_worst(active->t, active->cases, active->count, x, &ignored).value;
+  }
+  double worst = 0;
+  active->x = x;
+  team_share(active->threads, active->count, evaluate_frequency, active);
+  for (int k = 0; k < active->count; ++k) {
+    worst = fmax(worst, active->values[k]);
+  }
+  return worst;
+}
+
+/* A Chebyshev smoother searches all frequencies for its interval in any case. */
+static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
+  const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
+  return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
+         problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
+         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
+         plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count;
+}
+
+/* *settled says whether the least value over the active set met the worst over all. */
+static bool descend(active_set *active, contender *c, bool *settled) {
+  const tuning *t = active->t;
+  double low[MOST_VARIED], high[MOST_VARIED], x[MOST_VARIED], bound = -1;
+  for (int k = 0; k < t->varied_count; ++k) {
+    low[k] = t->varied[k].low;
+    high[k] = t->varied[k].high;
+    x[k] = c->x[k];
+  }
+  for (;;) {
+    int worst_case = 0;
+    const maximum worst = tuning_worst(t, c->cases, c->case_count, x, &worst_case);
+    if (worst.value <= c->value) {
+      c->value = worst.value;
+      c->worst_case = worst_case;
+      memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
+    }
+    *settled = (active->by_frequency ? c->value : worst.value) <= bound * (1 + 1e-5) || t->varied_count == 0;
+    if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && worst.growth != BOUNDED) ||
+        team_is_stopped()) {
+      return true;
+    }
+    active->frequencies[active->count] = worst.where;
+    active->cases[active->count++] = worst_case;
+    if (!minimize(worst_of_active, active, t->varied_count, low, high, x, &bound)) {
+      return false;
+    }
+  }
+}
+
+/* *misled says whether the confirmed value at the end is another than the search saw. */
+static sama_status search(const tuning *t, contender *c, bool *misled, report *trouble) {
+  for (int k = 0; k < t->varied_count; ++k) { /* off the middle, which may be a singular 0 */
+    c->x[k] = t->varied[k].low + 0.47 * (t->varied[k].high - t->varied[k].low);
+  }
+  sama_problem problem;
+  method m = {0};
+  sama_status status = tuning_problem(t, c->cases[0], c->x, &problem);
+  *trouble = problem.message;
+  status = status == SAMA_OK ? algorithm_method(&m, &problem, trouble) : status;
+  status = status == SAMA_OK ? algorithm_of(&problem)->admits(&m, &t->wanted, trouble) : status;
+  method_free(&m);
+  c->value = INFINITY;
+  bool settled = false;
+  for (int by_frequency = gains_by_frequency(t, &problem); status == SAMA_OK && !settled && by_frequency >= 0;
+       --by_frequency) {
+    active_set active = {.t = t, .by_frequency = by_frequency, .threads = problem_threads(&problem)};
+    status = descend(&active, c, &settled) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  }
+  maximum found = {0};
+  status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, 0, &found, &c->work, trouble) : status;
+  *misled = status == SAMA_OK && found.value != c->value &&
+            !(fabs(found.value - c->value) < 1e-3 * confirm_scale(found.value));
+  c->value = found.value;
+  return status;
+}
+
+sama_status minimax_find(tuning *t, contender *c, report *trouble) {
+  bool misled = false;
+  sama_status status = search(t, c, &misled, trouble);
+  if (misled && !t->confirms) {
+    t->confirms = true;
+    status = search(t, c, &misled, trouble);
+  }
+  c->notes = pool_format(&t->cases.memory, "%s", status == SAMA_OK ? trouble->text : "");
+  tell(t->cases.arguments->listener, "note", c->notes);
+  return status;
+}

@@ -1,0 +1,107 @@
+/* A count of cycles is a step function of the weights, so they are scanned, and only for the best few contenders. */
+#include "jobs/tuning/speedups.h"
+
+#include "base/team.h"
+
+#include <stdlib.h>
+
+enum { SCANNED_CONTENDERS = 3, SCAN_POINTS = 9, FEW_CYCLES = 30 };
+
+static int cheapest_first(const void *a, const void *b) {
+  const contender *x = a, *y = b;
+  return x->work != y->work ? (x->work > y->work) - (x->work < y->work) : x->cases[0] - y->cases[0];
+}
+
+static int fastest_first(const void *a, const void *b) {
+  const contender *x = a, *y = b;
+  return x->value != y->value ? (x->value > y->value) - (x->value < y->value) : cheapest_first(a, b);
+}
+
+/* Starts from the weights that the problem has anyway, where the ranges hold them. */
+static sama_status start(const tuning *t, contender *c, bool *weighted, report *trouble) {
+  sama_problem problem;
+  method m = {0};
+  cases_problem(&t->cases, c->cases[0], &problem);
+  for (int k = 0; k < t->varied_count; ++k) {
+    const varied *v = &t->varied[k];
+    const double own = v->option == OPTION_SET ? problem.parameters[kernel_parameter(problem.kernel, v->name)]
+                                               : problem_value(&problem, v->option);
+    c->x[k] = own >= v->low && own <= v->high ? own : (v->low + v->high) / 2;
+  }
+  const sama_status status = algorithm_method(&m, &problem, trouble);
+  c->work = status == SAMA_OK ? algorithm_of(&problem)->work(&m) : NAN;
+  *weighted = problem_integer(&problem, OPTION_RELAX) > 0 ||
+              problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
+  method_free(&m);
+  return status;
+}
+
+/* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
+static double time_at_most(tuning *t, contender *c, const double *x, double enough, int *worst_case) {
+  t->most_cycles = (int)fmin(enough / c->work + 1e-9, 1e6);
+  const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
+  t->most_cycles = 0;
+  return value;
+}
+
+static void scan(tuning *t, contender *c, bool weighted) {
+  for (int k = 0; k < t->varied_count * SCAN_POINTS; ++k) {
+    const varied *v = &t->varied[k / SCAN_POINTS];
+    contender tried = *c;
+    tried.x[k / SCAN_POINTS] = round(1e9 * (v->low + (v->high - v->low) * (k % SCAN_POINTS) / (SCAN_POINTS - 1))) / 1e9;
+    if (weighted || v->option != OPTION_OMEGA) {
+      tried.value = time_at_most(t, c, tried.x, c->value - c->work / 2, &tried.worst_case);
+      *c = tried.value < c->value ? tried : *c;
+    }
+  }
+}
+
+sama_status speedups_find(tuning *t, report *trouble) {
+  const listener *l = t->cases.arguments->listener;
+  const int count = t->contender_count;
+  sama_status status = SAMA_OK;
+  bool weighted = false;
+  for (int k = 0; status == SAMA_OK && k < count; ++k) {
+    status = start(t, &t->contenders[k], &weighted, trouble);
+  }
+  qsort(t->contenders, (size_t)count, sizeof *t->contenders, cheapest_first);
+  double best = INFINITY;
+  tell_task(l, "tuning", 2 * count);
+  for (int round = 0; round < 2; ++round) { /* those that need few cycles first, to set a bound for the others */
+    for (contender *c = t->contenders; status == SAMA_OK && c < t->contenders + count; ++c) {
+      const double few = FEW_CYCLES * c->work;
+      if (round == 0 || (isinf(c->value) && 2 * best > few)) {
+        c->worst_case = c->cases[0];
+        c->value = time_at_most(t, c, c->x, fmin(2 * best, round ? INFINITY : few), &c->worst_case);
+      }
+      best = fmin(best, c->value);
+      tell_part_done(l);
+    }
+  }
+  qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);
+  for (int k = 0, scanned = 0;
+       status == SAMA_OK && k < count && scanned < SCANNED_CONTENDERS && isfinite(t->contenders[k].value); ++k) {
+    status = start(t, &t->contenders[k], &weighted, trouble);
+    scan(t, &t->contenders[k], weighted);
+    scanned += weighted;
+  }
+  qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);
+  best = t->contenders[0].value;
+  while (t->contender_count > 1 && !(t->contenders[t->contender_count - 1].value < 2 * best)) {
+    --t->contender_count;
+  }
+  pool *memory = &t->cases.memory;
+  if (status == SAMA_OK && best >= 1 && !team_is_stopped()) {
+    tell(
+        l, "note",
+        isinf(best)
+            ? "nothing beats sequential stepping: no choice converges within the cycles that are counted"
+            : pool_format(memory, "nothing beats sequential stepping: the best choice takes %.3g times as long", best));
+  }
+  tell(l, "note",
+       t->contender_count == count
+           ? ""
+           : pool_format(memory, "%d of the %d choices are left out, which are not half as fast as the best",
+                         count - t->contender_count, count));
+  return status;
+}

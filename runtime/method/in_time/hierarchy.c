@@ -1,0 +1,168 @@
+#include "method/in_time/hierarchy.h"
+
+#include "analysis/chebyshev_interval.h"
+#include "method/in_time/restriction.h"
+
+#include <stdio.h>
+#include <string.h>
+
+sama_status ladder_admits_steps(const sama_problem *problem, report *trouble) {
+  const int steps = problem_integer(problem, OPTION_STEPS), factor = problem_integer(problem, OPTION_TIME_COARSEN);
+  const int levels = problem_levels(problem);
+  const double period = pow(factor, levels - 1);
+  int most = 1;
+  for (int left = steps; left % factor == 0; left /= factor) {
+    ++most;
+  }
+  char fewer[48] = "";
+  if (most > 1) {
+    snprintf(fewer, sizeof fewer, ", or at most --levels %d", most);
+  }
+  return most >= levels
+             ? SAMA_OK
+             : BAD_INPUT(trouble,
+                         "%d levels that coarsen time by %d need a multiple of %.0f steps, not %d; use --steps %.0f%s",
+                         levels, factor, period, steps, period * ceil(steps / period), fewer);
+}
+
+static sama_status admits_schemes(const ladder *l, const time_choice *fine, const time_choice *coarse,
+                                  report *trouble) {
+  const char *algorithm = problem_word(l->problem, OPTION_ALGORITHM);
+  char name[48];
+  for (const time_choice *own = fine; own; own = own == fine && coarse != fine ? coarse : NULL) {
+    time_describe(own, name);
+    if (time_is_steady(own)) {
+      return BAD_INPUT(trouble, "%s coarsens in time, and %s", algorithm,
+                       l->problem->kernel->has_mass ? "a steady problem has none; use a scheme such as --time be"
+                                                    : "the file has no mass");
+    }
+    if (l->space_time && !time_is_galerkin(own)) {
+      return BAD_INPUT(
+          trouble,
+          "space-time multigrid has no transfers in time for %s; use be, radau2 or radau3, or --algorithm mgrit", name);
+    }
+    if (!time_is_one_step(own)) {
+      return BAD_INPUT(trouble,
+                       "%s needs a one-step scheme, and %s looks further back; use be, cn, sdirk2, sdirk3, radau2 or "
+                       "another Runge-Kutta scheme, or --algorithm waveform",
+                       algorithm, name);
+    }
+  }
+  return l->space_time && fine->stages != coarse->stages
+             ? BAD_INPUT(trouble, "space-time multigrid has one scheme on all levels; leave out --coarse-time")
+             : SAMA_OK;
+}
+
+static sama_status settle_rung(ladder *l, int level, double tau, report *trouble) {
+  rung *r = &l->rungs[level];
+  const bool last = level + 1 == l->level_count;
+  r->kernel = kernel_copy(l->problem->kernel);
+  const int skipped = l->own_operators ? min_int(level, r->kernel.level_count - 1) : 0;
+  r->kernel.levels += skipped;
+  r->kernel.level_count -= skipped;
+  r->problem = *l->problem;
+  r->problem.kernel = &r->kernel;
+  r->problem.time = level > 0 ? *problem_coarse_time(l->problem) : l->problem->time;
+  r->grid = l->coarsens ? level : 0;
+  problem_set_number(&r->problem, OPTION_TAU, r->tau = tau);
+  r->problem.values[OPTION_STEPS] = 1;
+  for (int first = OPTION_PRE_LEVEL1; first < OPTION_INTERVAL_MIN;
+       first += OWN_LEVELS) { /* they count levels in time */
+    const double own = level < OWN_LEVELS ? l->problem->values[first + level] : NAN;
+    r->problem.values[first + min_int(r->grid, OWN_LEVELS - 1)] = own;
+  }
+  return (l->smooths && !last ? method_complete : method_settle)(&r->method, &r->problem,
+                                                                 r->grid + (last && l->coarsens ? 1 : 2), trouble);
+}
+
+double ladder_weight(const ladder *l, int level, int index) { return problem_weight(l->problem, level, index, false); }
+
+static bool rescales_restriction(const ladder *l) {
+  const sama_setting *chosen = setting_find(l->problem->kernel->choices, options[OPTION_RESTRICTION_SCALE].name);
+  return !l->space_time && !(chosen && strcmp(chosen->value, "none") == 0);
+}
+
+/* The level gets a shape of its own, with that restriction. */
+static sama_status restrict_values(ladder *l, int level, report *trouble) {
+  method_level *grid = &l->rungs[level].method.levels[level];
+  sama_level *shape = TAKE(&l->memory, sama_level, 1);
+  bool all = true;
+  const sama_operator *restriction = restriction_of_values(grid, ladder_restriction_scale(l, level), &all, &l->memory);
+  if (!shape || !restriction) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  *shape = *grid->shape;
+  shape->restriction = restriction;
+  grid->shape = shape;
+  l->keeps_constants = l->keeps_constants && all;
+  return SAMA_OK;
+}
+
+sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble) {
+  const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
+  *l = (ladder){.problem = problem,
+                .space_time = algorithm == ALGORITHM_SPACE_TIME,
+                .coarsens = problem->values[OPTION_COARSEN] > 0,
+                .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
+                .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
+                                 problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
+                .keeps_constants = true,
+                .level_count = problem_levels(problem),
+                .factor = problem_integer(problem, OPTION_TIME_COARSEN),
+                .steps = problem_integer(problem, OPTION_STEPS),
+                .relaxations = problem_integer(problem, OPTION_RELAX),
+                .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
+                .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE)};
+  if (algorithm == ALGORITHM_PARAREAL && (l->level_count > 2 || l->relaxations > 0)) {
+    return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
+  }
+  if (pow(l->factor, l->level_count - 1) > options[OPTION_STEPS].high) {
+    return BAD_INPUT(
+        trouble, "%d levels that coarsen time by %d span more than the limit of %.0f steps; use at most --levels %.0f",
+        l->level_count, l->factor, options[OPTION_STEPS].high,
+        1 + floor(log(options[OPTION_STEPS].high + 1) / log(l->factor)));
+  }
+  l->period = (int)lround(pow(l->factor, l->level_count - 1));
+  l->rungs = TAKE(&l->memory, rung, l->level_count);
+  sama_status status =
+      l->rungs ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
+  for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
+    status = settle_rung(l, level, problem_step_scale(problem) * pow(l->factor, level), trouble);
+  }
+  for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < l->level_count;
+       ++level) {
+    status = restrict_values(l, level, trouble);
+  }
+  return status;
+}
+
+void ladder_free(ladder *l) {
+  for (int level = l->rungs ? l->level_count - 1 : -1; level >= 0; --level) {
+    method_free(&l->rungs[level].method);
+  }
+  pool_free(&l->memory);
+}
+
+/* Radau IIA is discontinuous Galerkin in time, with its rows divided by the quadrature's weights. So the coarse
+ * polynomial is evaluated at the fine stages, and the restriction is the adjoint of that in those weights. */
+void ladder_transfer(const ladder *l, int index, bool restriction, double *matrix) {
+  const int s = l->stages;
+  const time_rule *rule = &l->rungs[0].method.time;
+  for (int i = 0; i < s; ++i) {
+    for (int k = 0; k < s; ++k) {
+      double value = 1;
+      for (int other = 0; other < s; ++other) {
+        value *= other == k ? 1
+                            : ((index + rule->nodes[i]) / l->factor - rule->nodes[other]) /
+                                  (rule->nodes[k] - rule->nodes[other]);
+      }
+      const double ratio = s > 1 ? rule->choice.tableau[s * s + i] / rule->choice.tableau[s * s + k] : 1;
+      matrix[restriction ? k * s + i : i * s + k] = value * (restriction && l->space_time ? ratio / l->factor : 1);
+    }
+  }
+}
+
+double ladder_restriction_scale(const ladder *l, int level) {
+  const method_level *fine = rung_grid(&l->rungs[level]), *coarse = rung_grid(&l->rungs[level + 1]);
+  return !rescales_restriction(l) ? 1 : fine->c[fine->shape->scale] / coarse->c[coarse->shape->scale];
+}

@@ -1,0 +1,235 @@
+#include "method/method.h"
+
+#include "base/blas.h"
+
+#include <string.h>
+
+frequency_set problem_frequencies(const sama_problem *problem) {
+  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS);
+  const int count = problem_integer(problem, on_grid ? OPTION_ANALYSIS_CELLS : OPTION_SAMPLES);
+  frequency_set set = {.kind = problem_has(problem, OPTION_THETA) ? ONE_FREQUENCY
+                               : on_grid                          ? GRID_FREQUENCIES
+                               : count > 0                        ? SAMPLED_FREQUENCIES
+                                                                  : ALL_FREQUENCIES,
+                       .vertex = on_grid || problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX};
+  for (int axis = 0; axis < 3; ++axis) {
+    set.counts[axis] = axis < problem->kernel->dim ? count : 1;
+    set.theta[axis] = problem->theta[axis];
+  }
+  return set;
+}
+
+static sama_status coefficients_for(method *m, int level, double omega, const double **result, report *trouble) {
+  const sama_level *shape = m->levels[level].shape;
+  sama_inputs inputs = m->levels[level].inputs;
+  inputs.omega = omega;
+  double *c = TAKE(&m->memory, double, shape->coefficient_count);
+  if (!c) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  shape->coefficients(&inputs, c);
+  for (int k = 0; k < shape->coefficient_count; ++k) {
+    if (!isfinite(c[k])) {
+      return BAD_INPUT(trouble,
+                       "%s: a weight on grid %d is %s with these parameters; look for a division by zero, the root "
+                       "of a negative number, or an incomplete factorization that has no limit",
+                       m->kernel->name, level + 1, isnan(c[k]) ? "not a number (NaN)" : "infinite");
+    }
+  }
+  *result = c;
+  return SAMA_OK;
+}
+
+/* Whether the parameters leave a scalar splitting with no centre to divide by. */
+static bool lacks_diagonal(const method *m, const sama_operator *op, const double *c) {
+  const double parts[] = {[SAMA_PLAIN] = 1, [SAMA_MASS] = m->time.shift, [SAMA_STIFFNESS] = 1};
+  for (int cell = 0; op->splits && op->rows->count == 1 && cell < volume(op->period); ++cell) {
+    cdouble centre = 0;
+    double size = 0;
+    for (const sama_entry *entry = op->entries; entry < op->entries + op->entry_count; ++entry) {
+      if (entry->cell == cell && !entry->offset[0] && !entry->offset[1] && !entry->offset[2]) {
+        const double weight = entry->factor * c[entry->coefficient] * parts[entry->part];
+        centre += entry->imaginary ? CMPLX(0, weight) : weight;
+        size += fabs(weight);
+      }
+    }
+    if (cabs(centre) <= 1e-15 * size) {
+      return true;
+    }
+  }
+  return false;
+}
+
+sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega,
+                         report *trouble) {
+  sweep *sweeps = m->levels[level].sweeps;
+  sweeps[index] = (sweep){.smoother = smoother, .omega = omega, .c = omega == 1 ? m->levels[level].c : NULL};
+  for (int k = 0; k < index; ++k) {
+    sweeps[index].c = sweeps[k].omega == omega ? sweeps[k].c : sweeps[index].c;
+  }
+  const sama_status status = sweeps[index].c ? SAMA_OK : coefficients_for(m, level, omega, &sweeps[index].c, trouble);
+  for (int s = 0; status == SAMA_OK && s < smoother->step_count; ++s) {
+    for (int f = 0; f < smoother->steps[s].factor_count; ++f) {
+      const sama_factor *factor = &smoother->steps[s].factors[f];
+      if (factor->inverse && factor->op != m->levels[level].shape->system &&
+          lacks_diagonal(m, factor->op, sweeps[index].c)) {
+        return BAD_INPUT(trouble,
+                         "%s: the smoother '%s' would divide by a zero diagonal on grid %d with these settings",
+                         m->kernel->name, smoother->name, level + 1);
+      }
+    }
+  }
+  return status;
+}
+
+/* Refuses options that the chosen smoothers would ignore. */
+static sama_status check_weights(const method *m, report *trouble) {
+  int most = 0;
+  for (int level = 0; level + 1 < m->level_count; ++level) {
+    most = max_int(most, level_sweeps(&m->levels[level]));
+  }
+  const bool reduces = problem_reduces_time(m->problem); /* there it weighs a C-relaxation */
+  for (int index = most; !reduces && most > 0 && index < WEIGHTED_SWEEPS; ++index) {
+    if (problem_has(m->problem, (option_id)(OPTION_OMEGA1 + index))) {
+      return BAD_INPUT(trouble, "--omega%d has no meaning: the cycle has %d sweeps", index + 1, most);
+    }
+  }
+  const sama_smoother *const *smoothers = m->kernel->levels[0].smoothers;
+  for (int end = 0; end < 2; ++end) {
+    const bool absolute = problem_has(m->problem, (option_id)(OPTION_INTERVAL_MIN + end)),
+               relative = problem_has(m->problem, (option_id)(OPTION_FRACTION_MIN + end));
+    if ((absolute || relative) && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
+        smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS) {
+      return BAD_INPUT(trouble, "an interval has no meaning for the smoother '%s'; it is for chebyshev",
+                       smoothers[0]->name);
+    }
+    if (absolute && relative) {
+      return BAD_INPUT(trouble, "give --%s or --%s, not both", options[OPTION_INTERVAL_MIN + end].name,
+                       options[OPTION_FRACTION_MIN + end].name);
+    }
+  }
+  return SAMA_OK;
+}
+
+/* Refuses a width that no weight depends on. */
+static sama_status check_widths(method *m, report *trouble) {
+  const method_level *finest = &m->levels[0];
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!problem_has(m->problem, (option_id)(OPTION_HX + axis))) {
+      continue;
+    }
+    sama_inputs moved = finest->inputs;
+    *(axis == 0 ? &moved.hx : axis == 1 ? &moved.hy : &moved.hz) *= 1.5;
+    double *c = TAKE(&m->memory, double, finest->shape->coefficient_count);
+    if (!c) {
+      return OUT_OF_MEMORY(trouble);
+    }
+    finest->shape->coefficients(&moved, c);
+    if (memcmp(c, finest->c, sizeof *c * (size_t)finest->shape->coefficient_count) == 0) {
+      const char *name = options[OPTION_HX + axis].name;
+      return BAD_INPUT(trouble, "--%s has no meaning for %s, whose weights do not use %s", name, m->kernel->name, name);
+    }
+  }
+  return SAMA_OK;
+}
+
+static sama_inputs finest_inputs(const method *m) {
+  const sama_problem *problem = m->problem;
+  const double h = problem_value(problem, OPTION_H);
+  double widths[3];
+  for (int axis = 0; axis < 3; ++axis) {
+    const option_id id = (option_id)(OPTION_HX + axis);
+    widths[axis] = problem_has(problem, id) ? problem_value(problem, id) : h;
+  }
+  return (sama_inputs){h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters};
+}
+
+/* The plain h follows the coarsening only where all axes coarsen alike. */
+static sama_inputs coarser_inputs(sama_inputs inputs, const int factors[3], int dim) {
+  inputs.hx *= factors[0];
+  inputs.hy *= factors[1];
+  inputs.hz *= factors[2];
+  inputs.h *= factors[dim / 2] == factors[0] && factors[dim - 1] == factors[0] ? factors[0] : 1;
+  return inputs;
+}
+
+static sama_status settle_level(method *m, int index, report *trouble) {
+  method_level *level = &m->levels[index];
+  const bool last = index + 1 == m->level_count;
+  level->shape = kernel_level(m->kernel, index);
+  if (!level->shape || (!last && !level->shape->restriction)) {
+    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d",
+                     m->kernel->level_count, m->level_count);
+  }
+  level->inputs =
+      index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
+  level->interval[0] = level->interval[1] = NAN;
+  level->sweep_counts[0] = problem_sweeps(m->problem, index, false);
+  level->sweep_counts[1] = problem_sweeps(m->problem, index, true);
+  level->sweeps = TAKE(&m->memory, sweep, level_sweeps(level) + 1);
+  sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
+  for (int k = 0; status == SAMA_OK && !last && k < level_sweeps(level); ++k) {
+    const bool after = k >= level->sweep_counts[0];
+    status =
+        method_weigh(m, index, k, level->shape->smoothers[after], problem_weight(m->problem, index, k, after), trouble);
+  }
+  return status;
+}
+
+sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble) {
+  *m = (method){.problem = problem,
+                .kernel = problem->kernel,
+                .level_count = level_count,
+                .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE),
+                .correction = problem_value(problem, OPTION_CORRECTION),
+                .frequencies = problem_frequencies(problem),
+                .threads = problem_threads(problem)};
+  m->blas_token = blas_enter();
+  if (blas_threads_that_fit(1) == 0) {
+    return REPORT(trouble, SAMA_FAILED, "out of memory: the limit on the address space leaves the BLAS no room");
+  }
+  if (!problem_coarsens_time(problem) && m->kernel->version >= 2 && m->kernel->coarsens_time) {
+    return BAD_INPUT(trouble, "this kernel is for coarsening in time; choose such an --algorithm, or generate another");
+  }
+  if (!problem_coarsens_time(problem) && !time_has_series(&problem->time)) {
+    return BAD_INPUT(trouble,
+                     "waveform relaxation cannot take the scheme '%s': it needs at most %d stages, all implicit; use "
+                     "another, such as sdirk3, or --algorithm mgrit",
+                     problem->time.scheme->name, MOST_STAGES);
+  }
+  time_rule_start(&m->time, &problem->time, problem_step_scale(problem), problem_integer(problem, OPTION_STEPS));
+  sama_status status = SAMA_OK;
+  for (int index = 0; status == SAMA_OK && index < level_count; ++index) {
+    status = settle_level(m, index, trouble);
+  }
+  status = status == SAMA_OK ? check_weights(m, trouble) : status;
+  return status == SAMA_OK ? check_widths(m, trouble) : status;
+}
+
+void method_free(method *m) {
+  pool_free(&m->memory);
+  if (m->blas_token) {
+    blas_leave(m->blas_token);
+  }
+  m->blas_token = 0;
+}
+
+int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]) {
+  visits[0] = cycle;
+  visits[1] = cycle == CYCLE_F ? CYCLE_V : cycle;
+  return cycle == CYCLE_V || level + 2 == m->level_count ? 1 : 2; /* the coarsest solve is exact */
+}
+
+double method_work(const method *m) {
+  const sama_level *fine = m->levels[0].shape;
+  const double share = (double)fine->restriction->rows->count / (fine->system->rows->count * volume(fine->coarsen));
+  double work = 0, size = 1;
+  for (int level = 0; level <= OWN_LEVELS;
+       ++level, size *= fmin(share, 0.9)) { /* the last stands for all coarser ones */
+    const double own = 1 +                  /* one product for the residual and the transfers */
+                       problem_sweeps(m->problem, level, false) * fine->smoothers[0]->work +
+                       problem_sweeps(m->problem, level, true) * fine->smoothers[1]->work;
+    work += own * size / (level < OWN_LEVELS ? 1 : 1 - fmin(share, 0.9));
+  }
+  return round(work * 1e12) / 1e12;
+}

@@ -1,0 +1,79 @@
+/* A problem with everything settled: the time rule, and the weights of each level and sweep. */
+#ifndef SAMA_SETTINGS_METHOD_H
+#define SAMA_SETTINGS_METHOD_H
+
+#include "base/pool.h"
+#include "method/problem.h"
+
+typedef struct sweep {
+  const sama_smoother *smoother;
+  double omega;
+  const double *c; /* sweeps that are alike share it */
+} sweep;
+
+static inline bool sweeps_match(const sweep *a, const sweep *b) {
+  return a->smoother == b->smoother && a->omega == b->omega;
+}
+
+typedef struct method_level {
+  const sama_level *shape;
+  sama_inputs inputs;
+  const double *c;
+  int sweep_counts[2]; /* before and after the correction */
+  sweep *sweeps;       /* in that order */
+  double interval[2];  /* of a Chebyshev smoother, once that is weighed; else NaN */
+} method_level;
+
+/* The frequencies that an analysis looks at. */
+typedef struct frequency_set {
+  enum { ALL_FREQUENCIES, SAMPLED_FREQUENCIES, GRID_FREQUENCIES, ONE_FREQUENCY } kind;
+  int counts[3]; /* samples, or cells of the periodic grid */
+  bool vertex;
+  double theta[3];
+} frequency_set;
+
+frequency_set problem_frequencies(const sama_problem *problem);
+
+typedef struct method {
+  const sama_problem *problem;
+  const sama_kernel *kernel;
+  time_rule time;
+  int level_count;
+  method_level levels[MOST_LEVELS];
+  cycle_kind cycle;
+  double correction;
+  frequency_set frequencies;
+  int period[3];             /* or 0: the cells of its grid that a plan of pieces must span */
+  int smoothing_sweeps;      /* or 0: those that a smoothing factor takes, if not as few as it can */
+  int most_cycles;           /* or 0: past so many, a count is of no interest */
+  double known_cycles;       /* or 0: the count, if it has been found */
+  struct maximum *known_rho; /* or NULL: where rho is kept once it is found; its value is NaN before */
+  int threads;
+  int blas_token; /* not 0 once it is settled */
+  pool memory;
+} method;
+
+/* Settles a problem on `level_count` grids. Free the method also after a failure. */
+sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble);
+
+void method_free(method *m);
+
+static inline double method_lambda(const method *m) {
+  return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h);
+}
+
+static inline int level_sweeps(const method_level *level) { return level->sweep_counts[0] + level->sweep_counts[1]; }
+
+/* Those of the finest grid. */
+static inline int method_sweeps(const method *m) { return level_sweeps(m->levels); }
+
+/* Gives sweep `index` of a level another weight; `index` may be level_sweeps(), a spare that no cycle runs. */
+sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble);
+
+/* The cycles on the next grid that make up the correction in a cycle; returns how many there are. */
+int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]);
+
+/* The work of one cycle in products with K, if coarser grids go on as the first does. */
+double method_work(const method *m);
+
+#endif

@@ -1,0 +1,322 @@
+#include "method/problem.h"
+
+#include "base/blas.h"
+#include "base/team.h"
+#include "base/values.h"
+
+#include <string.h>
+#include <strings.h>
+
+int kernel_parameter(const sama_kernel *kernel, const char *name) {
+  for (int k = 0; k < kernel->parameter_count; ++k) {
+    if (strcasecmp(kernel->parameters[k].name, name) == 0) {
+      return k;
+    }
+  }
+  return -1;
+}
+
+const sama_setting *setting_find(const sama_setting *settings, const char *name) {
+  for (; settings->name; ++settings) {
+    if (strcasecmp(settings->name, name) == 0) {
+      return settings;
+    }
+  }
+  return NULL;
+}
+
+const char *kernel_spelling(const sama_kernel *kernel, const char *name) {
+  const int parameter = kernel_parameter(kernel, name);
+  const sama_setting *option = setting_find(kernel->file_options, name);
+  return parameter >= 0 ? kernel->parameters[parameter].name : option ? option->name : name;
+}
+
+bool kernel_has_name(const sama_kernel *kernel, const char *name) {
+  return kernel_parameter(kernel, name) >= 0 || setting_find(kernel->file_options, name);
+}
+
+void kernel_note_defaults(const sama_kernel *kernel, report *notes) {
+  for (const sama_setting *first = kernel->defaults; first->name; ++first) {
+    for (const sama_setting *later = first + 1; later->name; ++later) {
+      option_id a = OPTION_COUNT, b = OPTION_COUNT;
+      report ignored;
+      if (option_find(first->name, 0, &a, &ignored) == SAMA_OK &&
+          option_find(later->name, 0, &b, &ignored) == SAMA_OK &&
+          (a == b || (option_is_step(a) && option_is_step(b)))) {
+        report_set(notes, "%s%s: '%s' and '%s' set the same thing, so one is ignored; give one of them\n", notes->text,
+                   later->place, first->name, later->name);
+      }
+    }
+  }
+}
+
+int problem_threads(const sama_problem *problem) {
+  const int wanted = problem_has(problem, OPTION_THREADS) ? problem_integer(problem, OPTION_THREADS) : team_cores();
+  return max_int(1, blas_threads_that_fit(wanted));
+}
+
+double problem_step_scale(const sama_problem *problem) {
+  const double h = problem_value(problem, OPTION_H);
+  return problem_has(problem, OPTION_TAU)   ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
+         : problem_has(problem, OPTION_CFL) ? time_scale(&problem->time, problem_value(problem, OPTION_CFL) * h)
+                                            : problem_value(problem, OPTION_LAMBDA) * h * h;
+}
+
+option_id problem_sweeps_option(const sama_problem *problem, int level, bool after) {
+  const option_id own = (option_id)((after ? OPTION_POST_LEVEL1 : OPTION_PRE_LEVEL1) + level);
+  return level < OWN_LEVELS && problem_has(problem, own) ? own : after ? OPTION_POST : OPTION_PRE;
+}
+
+option_id problem_weight_option(const sama_problem *problem, int level, int index, bool after) {
+  const option_id of_level = (option_id)(OPTION_OMEGA_LEVEL1 + level), of_sweep = (option_id)(OPTION_OMEGA1 + index);
+  return level < OWN_LEVELS && problem_has(problem, of_level)        ? of_level
+         : index < WEIGHTED_SWEEPS && problem_has(problem, of_sweep) ? of_sweep
+         : after && problem_has(problem, OPTION_POST_OMEGA)          ? OPTION_POST_OMEGA
+                                                                     : OPTION_OMEGA;
+}
+
+bool problem_follows_file(const sama_problem *problem, option_id id) {
+  const sama_setting *own = setting_find(problem->kernel->defaults, "algorithm");
+  const char *written_for = own ? own->value : "waveform";
+  return !(id == OPTION_RELAX || (id >= OPTION_SMOOTHER && id <= OPTION_CYCLE)) ||
+         same_name(written_for, strcspn(written_for, ","), problem_word(problem, OPTION_ALGORITHM));
+}
+
+/* Gives the options that nobody has set the defaults of the algorithm. */
+static void adopt_algorithm(sama_problem *problem) {
+  const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
+  const bool space_time = algorithm == ALGORITHM_SPACE_TIME;
+  for (int id = 0; id < OPTION_COUNT; ++id) {
+    if (problem->origins[id] == BY_FILE && !problem_follows_file(problem, (option_id)id)) {
+      problem->origins[id] = BY_DEFAULT;
+      problem->values[id] = NAN;
+    }
+  }
+  const struct {
+    option_id id;
+    double value;
+  } defaults[] = {{OPTION_CYCLE, problem_coarsens_time(problem) ? CYCLE_V : NAN},
+                  {OPTION_RELAX, algorithm == ALGORITHM_PARAREAL ? 0 : NAN},
+                  {OPTION_OMEGA, space_time && problem->values[OPTION_SMOOTHER] == 0 ? 0.5 : NAN}};
+  for (int k = 0; k < 3; ++k) {
+    problem->values[defaults[k].id] =
+        problem->origins[defaults[k].id] == BY_DEFAULT ? defaults[k].value : problem->values[defaults[k].id];
+  }
+  const sama_kernel *kernel = problem->kernel;
+  if (problem->origins[OPTION_TIME] == BY_DEFAULT) {
+    const char *scheme = !kernel->has_mass                         ? "steady"
+                         : space_time                              ? "be"
+                         : kernel->version >= 2 && kernel->tableau ? "tableau"
+                                                                   : "cn";
+    time_choose(scheme, kernel, &problem->time, &problem->message);
+  }
+}
+
+sama_status problem_set_number(sama_problem *problem, option_id id, double value) {
+  const option_spec *spec = &options[id];
+  if (!option_is_numeric(id)) {
+    return BAD_INPUT(&problem->message, "--%s does not take a number", spec->name);
+  }
+  if (!(value >= spec->low && value <= spec->high) || (spec->kind == KIND_INTEGER && value != floor(value))) {
+    char low[32], high[32], given[32];
+    write_number(low, spec->low);
+    write_number(high, spec->high);
+    write_number(given, value);
+    return BAD_INPUT(&problem->message, "--%s must be a %s from %s to %s, not %s", spec->name,
+                     spec->kind == KIND_INTEGER    ? "whole number"
+                     : spec->kind == KIND_POSITIVE ? "positive number"
+                                                   : "number",
+                     low, high, given);
+  }
+  if (option_is_step(id)) {
+    problem->values[OPTION_LAMBDA] = problem->values[OPTION_TAU] = problem->values[OPTION_CFL] = NAN;
+  }
+  problem->origins[id] = BY_USER;
+  problem->values[id] = value;
+  return SAMA_OK;
+}
+
+sama_status problem_set_parameter(sama_problem *problem, const char *name, double value) {
+  const sama_kernel *kernel = problem->kernel;
+  const int index = kernel_parameter(kernel, name);
+  const sama_setting *option = setting_find(kernel->file_options, name);
+  if (index >= 0 && isfinite(value)) {
+    problem->parameters[index] = value;
+    return SAMA_OK;
+  }
+  if (index >= 0) {
+    return BAD_INPUT(&problem->message, "the parameter '%s' needs a finite number", name);
+  }
+  if (option) {
+    return BAD_INPUT(&problem->message, "'%s' is an option of the file, fixed in this kernel as %s", name,
+                     option->value);
+  }
+  const char *names[2 * SAMA_MAX_PARAMETERS];
+  int count = 0;
+  for (; count < kernel->parameter_count; ++count) {
+    names[count] = kernel->parameters[count].name;
+  }
+  for (option = kernel->file_options; option->name && count < 2 * SAMA_MAX_PARAMETERS; ++option) {
+    names[count++] = option->name;
+  }
+  report_set(&problem->message, "%s has no parameter or option '%.80s'", kernel->name, name);
+  report_suggest(&problem->message, name, names, count);
+  return SAMA_BAD_INPUT;
+}
+
+/* Whether "2" says what "2x2" does. */
+static bool same_factors(const char *typed, const sama_kernel *kernel) {
+  double factor = 0;
+  bool same = read_number(typed, &factor);
+  for (int axis = 0; axis < kernel->dim; ++axis) {
+    same = same && kernel->levels[0].coarsen[axis] == factor;
+  }
+  return same;
+}
+
+static sama_status confirm_shape(sama_problem *problem, option_id id, const char *text) {
+  const sama_setting *fixed = setting_find(problem->kernel->choices, options[id].name);
+  const bool plain =
+      (id == OPTION_COARSEN && !text[strspn(text, "1xX")]) || (id == OPTION_SMOOTHER && strcasecmp(text, "exact") == 0);
+  if ((fixed && strcasecmp(fixed->value, text) == 0) || (id == OPTION_COARSEN && same_factors(text, problem->kernel))) {
+    problem->values[id] = !plain;
+    return SAMA_OK;
+  }
+  if (plain && problem_coarsens_time(problem)) { /* any kernel has what these need */
+    problem->values[id] = 0;
+    return SAMA_OK;
+  }
+  return BAD_INPUT(&problem->message, "--%s is fixed in this kernel%s%s; generate another with --%s %s",
+                   options[id].name, fixed ? " as " : "", fixed ? fixed->value : "", options[id].name, text);
+}
+
+static sama_status set_time(sama_problem *problem, option_id id, const char *text) {
+  time_choice choice;
+  sama_kernel schemes = kernel_copy(problem->kernel);
+  if (id == OPTION_COARSE_TIME && schemes.coarse_tableau) {
+    schemes.stages = schemes.coarse_stages;
+    schemes.tableau = schemes.coarse_tableau;
+  }
+  const sama_status status = time_choose(text, &schemes, &choice, &problem->message);
+  if (status != SAMA_OK) {
+    return status;
+  }
+  if (!time_is_steady(&choice) && !problem->kernel->has_mass) {
+    return BAD_INPUT(&problem->message, "--time %s needs a mass, and %s has none: it is a steady problem", text,
+                     problem->kernel->name);
+  }
+  *(id == OPTION_TIME ? &problem->time : &problem->coarse_time) = choice;
+  problem->values[id] = 1;
+  return SAMA_OK;
+}
+
+static sama_status set_relaxation(sama_problem *problem, const char *text) {
+  const size_t length = strlen(text), count = length / 2;
+  bool valid = length % 2 == 1 && count <= MOST_SWEEPS;
+  for (size_t k = 0; k < length; ++k) {
+    valid = valid && strchr(k % 2 ? "Cc" : "Ff", text[k]);
+  }
+  problem->values[OPTION_RELAX] = valid ? (double)count : problem->values[OPTION_RELAX];
+  return valid ? SAMA_OK : BAD_INPUT(&problem->message, "--relax is F, FCF, FCFCF and so on, not '%.40s'", text);
+}
+
+static sama_status set_theta(sama_problem *problem, const char *text) {
+  pool memory = {0};
+  value_list list;
+  const size_t length = strlen(text), bracketed = length > 1 && strchr("([", text[0]) && strchr(")]", text[length - 1]);
+  const char *bare = pool_text(&memory, text + bracketed, length - 2 * bracketed);
+  sama_status status =
+      bare ? read_values(&memory, bare, true, &list, &problem->message) : OUT_OF_MEMORY(&problem->message);
+  if (status == SAMA_OK && (list.count != problem->kernel->dim || strchr(text, ':'))) {
+    status = BAD_INPUT(&problem->message, "--theta takes one frequency with %d component%s, as in %.*s; not '%s'",
+                       problem->kernel->dim, problem->kernel->dim > 1 ? "s" : "", 2 + 2 * problem->kernel->dim,
+                       "pi/4,0,0", text);
+  }
+  for (int axis = 0; status == SAMA_OK && axis < list.count; ++axis) {
+    problem->theta[axis] = list.numbers[axis];
+    problem->values[OPTION_THETA] = 1;
+  }
+  pool_free(&memory);
+  return status;
+}
+
+static sama_status set_from_text(sama_problem *problem, option_id id, const char *text) {
+  const option_spec *spec = &options[id];
+  double number = 0;
+  int index = 0;
+  switch (spec->kind) {
+  case KIND_WORD: {
+    const sama_status status = word_find(spec->name, text, spec->words, &index, &problem->message);
+    problem->values[id] = status == SAMA_OK ? index : problem->values[id];
+    return status;
+  }
+  case KIND_SCHEME:
+    return set_time(problem, id, text);
+  case KIND_RELAX:
+    return set_relaxation(problem, text);
+  case KIND_POINT:
+    return set_theta(problem, text);
+  case KIND_SHAPE:
+    return confirm_shape(problem, id, text);
+  case KIND_PROGRAM:
+    return BAD_INPUT(&problem->message, "--%s belongs to the command line", spec->name);
+  default:
+    return read_number(text, &number)
+               ? problem_set_number(problem, id, number)
+               : BAD_INPUT(&problem->message, "--%s takes one number, not '%s'", spec->name, text);
+  }
+}
+
+sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
+  const sama_status status = set_from_text(problem, id, text);
+  problem->origins[id] = status == SAMA_OK ? BY_USER : problem->origins[id];
+  if (status == SAMA_OK && (id == OPTION_ALGORITHM || id == OPTION_SMOOTHER)) {
+    adopt_algorithm(problem);
+  }
+  return status;
+}
+
+static sama_status apply_default(sama_problem *problem, const sama_setting *setting) {
+  option_id id = OPTION_COUNT;
+  sama_status status = option_find(setting->name, 0, &id, &problem->message);
+  if (status != SAMA_OK || id == OPTION_COMPUTE || id == OPTION_THETA) {
+    return id == OPTION_THETA ? set_theta(problem, setting->value) : status;
+  }
+  pool memory = {0};
+  value_list list;
+  status = read_values(&memory, setting->value, option_is_numeric(id), &list, &problem->message);
+  for (int k = list.count - 1; status == SAMA_OK && k >= 0; --k) {
+    status = problem_set(problem, id, list.texts[k]);
+  }
+  problem->origins[id] = BY_FILE;
+  pool_free(&memory);
+  return status;
+}
+
+sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
+  *problem = (sama_problem){.kernel = kernel};
+  if (!kernel || kernel->version < 1 || kernel->version > SAMA_KERNEL_VERSION) {
+    problem->kernel = NULL;
+    return BAD_INPUT(&problem->message, "the kernel has version %d, and this library reads 1 to %d",
+                     kernel ? kernel->version : 0, SAMA_KERNEL_VERSION);
+  }
+  for (int id = 0; id < OPTION_COUNT; ++id) {
+    problem->values[id] = NAN;
+  }
+  for (int k = 0; k < kernel->parameter_count; ++k) {
+    problem->parameters[k] = kernel->parameters[k].value;
+  }
+  const bool in_time = kernel->version >= 2 && kernel->coarsens_time;
+  const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
+  problem->values[OPTION_COARSEN] = in_time && (volume(kernel->levels[0].coarsen) > 1 || !kernel->repeats);
+  problem->values[OPTION_SMOOTHER] =
+      in_time && (strcmp(smoothers[0]->name, "exact") != 0 || smoothers[1] != smoothers[0]);
+  adopt_algorithm(problem);
+  sama_status status =
+      kernel->version >= 3 && kernel->coarse_tableau ? set_time(problem, OPTION_COARSE_TIME, "tableau") : SAMA_OK;
+  for (const sama_setting *setting = kernel->defaults; status == SAMA_OK && setting->name; ++setting) {
+    status = apply_default(problem, setting);
+    report_locate(&problem->message, status == SAMA_OK ? NULL : setting->place);
+  }
+  return status;
+}

@@ -1,0 +1,97 @@
+/* A kernel with values for its options. It is plain data, so a copy is a problem of its own. */
+#ifndef SAMA_SETTINGS_PROBLEM_H
+#define SAMA_SETTINGS_PROBLEM_H
+
+#include "method/level.h"
+#include "method/options.h"
+#include "method/schemes/scheme.h"
+
+#include <math.h>
+
+enum { BY_DEFAULT, BY_FILE, BY_USER };
+
+struct sama_problem {
+  const sama_kernel *kernel;
+  double values[OPTION_COUNT]; /* NaN where nothing was set; of --coarsen and --smoother, 1 if time uses the kernel's */
+  unsigned char origins[OPTION_COUNT]; /* who set each */
+  time_choice time, coarse_time;
+  double theta[3];
+  double parameters[SAMA_MAX_PARAMETERS];
+  bool unconfirmed; /* its values only guide a search, and go without the precise route */
+  report message;
+};
+
+/* Starts a problem with the defaults of the kernel's file; of a list there, it takes the first value. */
+sama_status problem_start(sama_problem *problem, const sama_kernel *kernel);
+
+sama_status problem_set(sama_problem *problem, option_id id, const char *text);
+sama_status problem_set_number(sama_problem *problem, option_id id, double value);
+sama_status problem_set_parameter(sama_problem *problem, const char *name, double value);
+
+static inline bool problem_has(const sama_problem *problem, option_id id) { return !isnan(problem->values[id]); }
+
+/* The value that was set, or else the default. */
+static inline double problem_value(const sama_problem *problem, option_id id) {
+  return problem_has(problem, id) ? problem->values[id] : options[id].value;
+}
+
+static inline int problem_integer(const sama_problem *problem, option_id id) { return (int)problem_value(problem, id); }
+
+static inline const char *problem_word(const sama_problem *problem, option_id id) {
+  return options[id].words[problem_integer(problem, id)];
+}
+
+static inline bool problem_coarsens_time(const sama_problem *problem) {
+  return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM;
+}
+
+/* Parareal or MGRIT. */
+static inline bool problem_reduces_time(const sama_problem *problem) {
+  return problem_coarsens_time(problem) && problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_SPACE_TIME;
+}
+
+/* The option that gives the sweeps of a level before or after the correction, and the one that weighs sweep `index`. */
+option_id problem_sweeps_option(const sama_problem *problem, int level, bool after);
+option_id problem_weight_option(const sama_problem *problem, int level, int index, bool after);
+
+static inline int problem_sweeps(const sama_problem *problem, int level, bool after) {
+  return problem_integer(problem, problem_sweeps_option(problem, level, after));
+}
+
+static inline double problem_weight(const sama_problem *problem, int level, int index, bool after) {
+  return problem_value(problem, problem_weight_option(problem, level, index, after));
+}
+
+/* Those of the analysis; the solver of waveform relaxation takes as many as fit, unless they are set. */
+static inline int problem_levels(const sama_problem *problem) {
+  return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+}
+
+static inline const time_choice *problem_coarse_time(const sama_problem *problem) {
+  return problem_has(problem, OPTION_COARSE_TIME) ? &problem->coarse_time : &problem->time;
+}
+
+/* tau, or for a fractional scheme its power. */
+double problem_step_scale(const sama_problem *problem);
+
+/* Whether an option in the file's `method` is in force: its cycle is for its own algorithm alone. */
+bool problem_follows_file(const sama_problem *problem, option_id id);
+
+int problem_threads(const sama_problem *problem);
+
+/* Adds a line for each entry of the file's `method` that a later one replaces, as nu1 and pre do. */
+void kernel_note_defaults(const sama_kernel *kernel, report *notes);
+
+/* Whether the file has a parameter or an option of a name. */
+bool kernel_has_name(const sama_kernel *kernel, const char *name);
+
+/* The index of a parameter, or -1. */
+int kernel_parameter(const sama_kernel *kernel, const char *name);
+
+/* A name of a parameter or option as the file spells it. */
+const char *kernel_spelling(const sama_kernel *kernel, const char *name);
+
+/* The setting with a name in a list, or NULL. */
+const sama_setting *setting_find(const sama_setting *settings, const char *name);
+
+#endif

@@ -1,0 +1,124 @@
+#include "numerics/linear/arnoldi.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+enum { FIRST_LOOK = 6, MOST_STEPS = 200, POWER = 4, WARMING = 3 /* products with that power */ };
+
+static const double TOLERANCE = 4e-6, RIVAL = 0.7; /* a Ritz value this near the largest may yet pass it */
+static const cdouble ONE = 1, ZERO = 0, MINUS_ONE = -1;
+
+void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
+  const int m = min_int(MOST_STEPS, rows * 2 / 3);
+  *work = (arnoldi_work){.rows = rows,
+                         .most_steps = m,
+                         .basis = TAKE(memory, cdouble, (m + 1) * rows),
+                         .hessenberg = TAKE(memory, cdouble, (m + 1) * m),
+                         .copy = TAKE(memory, cdouble, (m + 1) * m),
+                         .ritz = TAKE(memory, cdouble, m),
+                         .between = TAKE(memory, cdouble, rows),
+                         .scratch = TAKE(memory, cdouble, 16 * m)};
+}
+
+/* Makes vector `step` orthonormal to the earlier ones, and fills the column before it. Returns what was left of it. */
+static double orthonormalize(arnoldi_work *work, int step) {
+  const int n = work->rows;
+  cdouble *next = &work->basis[step * n], *column = &work->hessenberg[(step - 1) * (work->most_steps + 1)];
+  memset(column, 0, sizeof *column * (size_t)(work->most_steps + 1));
+  double length = cblas_dznrm2(n, next, 1), before = INFINITY;
+  for (int pass = 0; pass < 2 && length < 0.1 * before; ++pass) {
+    cblas_zgemv(CblasColMajor, CblasConjTrans, n, step, &ONE, work->basis, n, next, 1, &ZERO, work->scratch, 1);
+    cblas_zgemv(CblasColMajor, CblasNoTrans, n, step, &MINUS_ONE, work->basis, n, work->scratch, 1, &ONE, next, 1);
+    cblas_zaxpy(step, &ONE, work->scratch, 1, column, 1);
+    before = length;
+    length = cblas_dznrm2(n, next, 1);
+  }
+  cblas_zdscal(n, length > 0 ? 1 / length : 0, next, 1);
+  column[step] = length;
+  return length;
+}
+
+/* The residual of a Ritz value. Its vector follows from the last entry, row by row upwards. */
+static double residual(arnoldi_work *work, int m, cdouble value) {
+  const int stride = work->most_steps + 1;
+  const cdouble *h = work->hessenberg;
+  cdouble *y = work->scratch;
+  double squares = 1;
+  y[m - 1] = 1;
+  for (int i = m - 1; i > 0 && squares < 1e60; --i) {
+    cdouble sum = value * y[i];
+    for (int j = i; j < m; ++j) {
+      sum -= h[j * stride + i] * y[j];
+    }
+    y[i - 1] = sum / creal(h[(i - 1) * stride + i]);
+    squares += norm2(y[i - 1]);
+  }
+  return creal(h[(m - 1) * stride + m]) / sqrt(squares);
+}
+
+/* The largest Ritz value of m steps, or NaN while it or a rival has not settled. */
+static double settled_radius(arnoldi_work *work, int m, double leader) {
+  const int stride = work->most_steps + 1;
+  memcpy(work->copy, work->hessenberg, sizeof *work->copy * (size_t)(stride * m));
+  if (LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', m, 1, m, work->copy, stride, work->ritz, NULL, 1, work->scratch,
+                          16 * m) != 0) {
+    return NAN;
+  }
+  double radius = 0;
+  for (int k = 0; k < m; ++k) {
+    radius = fmax(radius, cabs(work->ritz[k]));
+  }
+  const double allowed = fmax(TOLERANCE * radius, fmin(leader - radius, radius) / 100);
+  for (int k = 0; k < m; ++k) {
+    const double size = cabs(work->ritz[k]);
+    if (size >= RIVAL * radius && !(size + residual(work, m, work->ritz[k]) <= radius + allowed)) {
+      return NAN;
+    }
+  }
+  return radius;
+}
+
+/* out = (the map / unit)^POWER in */
+static void apply_power(arnoldi_work *work, linear_map *apply, void *context, double unit, const cdouble *in,
+                        cdouble *out) {
+  for (int k = 0; k < POWER / 2; ++k, in = out) {
+    apply(context, in, work->between);
+    apply(context, work->between, out);
+  }
+  cblas_zdscal(work->rows, pow(unit, -POWER), out, 1);
+}
+
+/* It runs on a power of the map, whose largest eigenvalues stand further apart: products are cheaper than the
+ * eigenvalues of a long Hessenberg matrix. The power method gives the start, and a unit. */
+double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader) {
+  const int n = work->rows;
+  for (int k = 0; k < n; ++k) {
+    work->basis[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
+  }
+  double unit = 1;
+  for (int k = 0; k < WARMING; ++k) {
+    apply_power(work, apply, context, 1, work->basis, work->basis);
+    const double length = cblas_dznrm2(n, work->basis, 1);
+    if (!(length > 1e-40 && length < INFINITY)) {
+      return NAN;
+    }
+    cblas_zdscal(n, 1 / length, work->basis, 1);
+    unit = pow(length, 1.0 / POWER);
+  }
+  for (int m = 1, look = FIRST_LOOK; m <= work->most_steps; ++m) {
+    apply_power(work, apply, context, unit, &work->basis[(m - 1) * n], &work->basis[m * n]);
+    const double left = orthonormalize(work, m);
+    if (!isfinite(left)) {
+      return NAN;
+    }
+    if (m == look || m == work->most_steps || left < 1e-11) {
+      const double radius = settled_radius(work, m, pow(leader / unit, POWER));
+      if (!isnan(radius) || left < 1e-11) {
+        return unit * pow(radius, 1.0 / POWER);
+      }
+      look += look / 2;
+    }
+  }
+  return NAN;
+}

@@ -1,0 +1,56 @@
+/* The loops of Lanczos over whole vectors. */
+#include "base/vector.h"
+#include "numerics/linear/loops.h"
+
+void OWN(scale_rows)(int rows, const double *by, double factor, const cdouble *in, int in_length, cdouble *out,
+                     int out_length) {
+  const int count = 2 * min_int(in_length, out_length);
+  for (int row = 0; row < rows; ++row, in += in_length, out += out_length) {
+    const double *from = (const double *)in;
+    double *to = (double *)out;
+    int k = 0;
+    for (; k + WIDTH <= count; k += WIDTH) {
+      store(to + k, load(from + k) * (factor * (by ? load(by + k) : splat(1))));
+    }
+    for (; k < count; ++k) {
+      to[k] = from[k] * (by ? by[k] * factor : factor);
+    }
+    for (; k < 2 * out_length; ++k) {
+      to[k] = 0;
+    }
+  }
+}
+
+static double total(vec x) {
+  double sum = 0;
+  for (int k = 0; k < WIDTH; ++k) {
+    sum += x[k];
+  }
+  return sum;
+}
+
+static double dot(int count, const double *x, const double *y) {
+  vec sums[2] = {{0}};
+  int k = 0;
+  for (; k + 2 * WIDTH <= count; k += 2 * WIDTH) {
+    sums[0] += load(x + k) * load(y + k);
+    sums[1] += load(x + k + WIDTH) * load(y + k + WIDTH);
+  }
+  double sum = total(sums[0] + sums[1]);
+  for (; k < count; ++k) {
+    sum += x[k] * y[k];
+  }
+  return sum;
+}
+
+double OWN(orthogonalize)(int size, const cdouble *image, const cdouble *now, double beside, cdouble *next,
+                          double *length) {
+  const double *x = (const double *)now, *y = (const double *)image, diagonal = dot(2 * size, x, y);
+  double *out = (double *)next;
+#pragma omp simd
+  for (int k = 0; k < 2 * size; ++k) {
+    out[k] = y[k] - diagonal * x[k] - beside * out[k];
+  }
+  *length = sqrt(dot(2 * size, out, out));
+  return diagonal;
+}

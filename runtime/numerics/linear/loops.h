@@ -1,0 +1,37 @@
+/* What eigen/lanes has. */
+#ifndef SAMA_EIGEN_LOOPS_H
+#define SAMA_EIGEN_LOOPS_H
+
+#include "base/dispatch.h"
+
+/* out[i] = sum over j of matrix[i][j] in[j], or its adjoint, at each of `length` frequencies. */
+LANE_FUNCTION(void, multiply_spectra, int rows, int length, const cdouble *matrix, bool adjoint, const cdouble *in,
+              cdouble *out);
+
+/* A matrix at each point of a circle: in row order, for batches of SAMA_LANES points. */
+typedef struct circle_matrices {
+  int rows, length;
+  bool real; /* the j-th from the end is the conjugate of matrix j, and only the first half is stored */
+  sama_lanes *values;
+} circle_matrices;
+
+static inline int circle_batches(const circle_matrices *m) {
+  return m->real ? (m->length / SAMA_LANES + 1) / 2 : m->length / SAMA_LANES;
+}
+
+/* As multiply_spectra. */
+LANE_FUNCTION(void, multiply_batches, const circle_matrices *m, bool adjoint, const cdouble *in, cdouble *out);
+
+/* Turns each M into W^H M W, where W has the diagonal `turns`. */
+LANE_FUNCTION(void, turn_batches, const circle_matrices *m, const cdouble *turns);
+
+/* out = factor * in, with each row cut or filled up with zeros. Unless `by` is NULL, it also scales each real and
+ * imaginary part of a row. */
+LANE_FUNCTION(void, scale_rows, int rows, const double *by, double factor, const cdouble *in, int in_length,
+              cdouble *out, int out_length);
+
+/* next = image - d now - beside next, with d = now^H image, which it returns. *length is that of the result. */
+LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdouble *now, double beside, cdouble *next,
+              double *length);
+
+#endif

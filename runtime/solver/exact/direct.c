@@ -1,0 +1,268 @@
+#include "solver/exact/direct.h"
+
+#include "solver/exact/fft_solver.h"
+#include "solver/exact/null_space.h"
+#include "solver/exact/sparse_lu.h"
+#include "solver/grid/boundary.h"
+#include "solver/grid/loops.h"
+
+#include <limits.h>
+#include <string.h>
+
+/* Rows with their columns and one or two weights. */
+typedef struct sparse_rows {
+  int *starts, *columns;
+  double *mass, *stiffness;
+} sparse_rows;
+
+struct direct {
+  const grid_operator *g;
+  int points, size; /* the unknowns in space, and those of one step with its constraints */
+  sparse_rows space;
+  null_space null;
+  double *right, *history[2];
+  torus *torus; /* or else: */
+  sparse_lu lu;
+  diagonals before; /* what the step before contributes, if no other does and this has values */
+  double *last;     /* its solution, with room for that */
+};
+
+static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
+  return (sparse_rows){TAKE(memory, int, rows + 1), TAKE(memory, int, entries), TAKE(memory, double, entries),
+                       TAKE(memory, double, two_weights ? entries : 0)};
+}
+
+/* A row on the boundary is left empty. `places` keeps where each column last stood, from 1. */
+static void assemble_space(direct *s, pool *memory) {
+  const grid_operator *g = s->g;
+  pool scratch = {0};
+  tap *taps = TAKE(&scratch, tap, g->most_taps);
+  int *places = TAKE(&scratch, int, s->points);
+  s->space = rows_take(memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
+  memory->failed = memory->failed || scratch.failed;
+  sparse_rows *rows = &s->space;
+  int end = 0;
+  for (int point = 0; !memory->failed && point < s->points; ++point) {
+    int cell[3];
+    unflatten(point / g->row_count, g->cells, cell);
+    const tap_row own = boundary_row(g, cell, point % g->row_count, taps);
+    for (const tap *t = own.taps; own.count > 0 && t < own.taps + own.count; ++t) {
+      const int column = (int)((grid_base(g, cell) + t->distance) / series_line(&g->domain->timed));
+      places[column] = places[column] > rows->starts[point] ? places[column] : ++end;
+      const int k = places[column] - 1;
+      rows->columns[k] = column;
+      rows->mass[k] += t->mass;
+      rows->stiffness[k] += t->stiffness;
+    }
+    rows->starts[point + 1] = end;
+  }
+  pool_free(&scratch);
+}
+
+/* The diagonal goes first, since KLU pivots on the first free entry of each row for as long as it can. */
+static void append(sparse_rows *rows, int row, int column, double value) {
+  if (value != 0) {
+    const int end = rows->starts[row + 1]++, place = column == row ? rows->starts[row] : end;
+    rows->columns[end] = rows->columns[place];
+    rows->mass[end] = rows->mass[place];
+    rows->columns[place] = column;
+    rows->mass[place] = value;
+  }
+}
+
+/* a_0 mass + b_0 stiffness, bordered by the null vectors: [K Y; Z^T 0]. */
+static void assemble_step(const direct *s, sparse_rows *step) {
+  const time_series *series = grid_series(s->g);
+  const sparse_rows *space = &s->space;
+  const int stages = series->stages, unknowns = s->points * stages;
+  for (int row = 0; row < s->size; ++row) {
+    const int point = row / stages, stage = row % stages;
+    step->starts[row + 1] = step->starts[row];
+    for (int other = 0; row >= unknowns && other < s->points; ++other) {
+      append(step, row, other * stages + stage,
+             s->null.right[(point - s->points) * s->null.size + null_space_place(&s->null, other)]);
+    }
+    if (row >= unknowns) {
+      continue;
+    }
+    append(step, row, row, space->starts[point] == space->starts[point + 1]);
+    for (int k = space->starts[point]; k < space->starts[point + 1]; ++k) {
+      for (int j = 0; j < stages; ++j) {
+        append(step, row, space->columns[k] * stages + j,
+               series->a[stage * stages + j] * space->mass[k] + series->b[stage * stages + j] * space->stiffness[k]);
+      }
+    }
+    for (int k = 0; k < s->null.count; ++k) {
+      append(step, row, unknowns + k * stages + stage,
+             s->null.left[k * s->null.size + null_space_place(&s->null, point)]);
+    }
+  }
+}
+
+static sama_status factor(direct *s, const sparse_rows *step, pool *memory, report *trouble) {
+  double bytes = 0;
+  const lu_outcome outcome =
+      sparse_lu_factor(&s->lu, &(sparse_matrix){s->size, step->starts, step->columns, step->mass},
+                       s->g->role == ROLE_SMOOTHER, &bytes, memory);
+  switch (outcome) {
+  case LU_DONE:
+    return SAMA_OK;
+  case LU_OUT_OF_MEMORY:
+    return OUT_OF_MEMORY(trouble);
+  case LU_TOO_LARGE:
+    return BAD_INPUT(trouble,
+                     "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+                     s->size, bytes / 0x1p30);
+  default:
+    return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
+                     grid_name(s->g), outcome == LU_SINGULAR ? "is singular" : "cannot be solved accurately",
+                     s->g->cells[0]);
+  }
+}
+
+static sama_status admits_entries(double unknowns, double entries, report *trouble) {
+  return entries <= INT_MAX && 32 * entries <= memory_available()
+             ? SAMA_OK
+             : BAD_INPUT(
+                   trouble,
+                   "an exact solve with %.0f unknowns needs over %.1f GiB of memory; use more levels or fewer cells",
+                   unknowns, 32 * entries / 0x1p30);
+}
+
+sama_status direct_admits(const sama_operator *op, double cells, int copies, report *trouble) {
+  int weights = 0; /* the terms of one weight follow each other */
+  for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
+    weights += e == op->entries || memcmp(e, e - 1, offsetof(sama_entry, part)) != 0;
+  }
+  return admits_entries(cells * op->rows->count * copies, cells * weights / volume(op->period) * copies * copies,
+                        trouble);
+}
+
+/* For a scheme of one step and one stage, the usual case. */
+static void prepare_step_before(direct *s, pool *scratch, pool *memory) {
+  const time_series *series = grid_series(s->g);
+  const int entries = s->space.starts[s->points];
+  double *values = series->terms == 2 && s->size == s->points ? TAKE(scratch, double, entries) : NULL;
+  for (int k = 0; values && k < entries; ++k) {
+    values[k] = series->a[1] * s->space.mass[k] + series->b[1] * s->space.stiffness[k];
+  }
+  if (values) {
+    s->before = diagonals_of(&(sparse_matrix){s->size, s->space.starts, s->space.columns, values}, s->size, 0, memory);
+    s->last = TAKE(memory, double, s->size + 2 * (ptrdiff_t)s->before.reach);
+  }
+}
+
+static sama_status start_steps(direct *s, size_t entries, pool *memory, report *trouble) {
+  s->right = TAKE(memory, double, s->size);
+  s->history[0] = TAKE(memory, double, s->size);
+  s->history[1] = TAKE(memory, double, s->size);
+  pool scratch = {0};
+  sparse_rows step = rows_take(&scratch, s->size, entries, false);
+  sama_status status = scratch.failed || memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  if (status == SAMA_OK) {
+    assemble_step(s, &step);
+    status = factor(s, &step, memory, trouble);
+  }
+  if (status == SAMA_OK) {
+    prepare_step_before(s, &scratch, memory);
+    status = memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  }
+  pool_free(&scratch);
+  return status;
+}
+
+sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
+  direct *s = *result = TAKE(&d->memory, direct, 1);
+  if (!s) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  s->g = g;
+  sama_status status = null_space_find(&s->null, g, d, trouble);
+  const int stages = d->timed.stages;
+  const double points = (double)cell_count(g->cells) * g->row_count;
+  const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count);
+  status = status == SAMA_OK ? admits_entries(points * stages, entries, trouble) : status;
+  if (status != SAMA_OK) {
+    return status;
+  }
+  s->points = (int)points;
+  s->size = (s->points + s->null.count) * stages;
+  s->torus = torus_start(&s->null, d);
+  if (!s->torus || g->role == ROLE_SYSTEM) {
+    assemble_space(s, &d->memory);
+  }
+  return d->memory.failed ? OUT_OF_MEMORY(trouble)
+         : s->torus       ? SAMA_OK
+                          : start_steps(s, (size_t)entries, &d->memory, trouble);
+}
+
+void direct_finish(direct *s) {
+  if (s) {
+    torus_finish(s->torus);
+    sparse_lu_finish(&s->lu);
+  }
+}
+
+void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness) {
+  const sparse_rows *rows = &s->space;
+  for (int point = 0; point < s->points; ++point) {
+    double sums[2] = {0, 0};
+    for (int k = rows->starts[point]; k < rows->starts[point + 1]; ++k) {
+      sums[0] += rows->mass[k] * x[rows->columns[k] * stride];
+      sums[1] += rows->stiffness[k] * x[rows->columns[k] * stride];
+    }
+    mass[point] = sums[0];
+    stiffness[point] = sums[1];
+  }
+}
+
+/* Moves what the earlier steps contribute to the right side. */
+static void subtract_history(direct *s, const double *x, int step) {
+  const time_series *series = grid_series(s->g);
+  const int stages = series->stages;
+  const ptrdiff_t line = series_line(series);
+  for (int point = 0; point < s->points; ++point) {
+    series_at_step(series, 1, step, x + point * line, NULL, &s->history[0][point * stages]);
+    series_at_step(series, 1, step, NULL, x + point * line, &s->history[1][point * stages]);
+  }
+  for (int row = 0; row < s->points * stages; ++row) {
+    const int point = row / stages, stage = row % stages;
+    for (int k = s->space.starts[point]; k < s->space.starts[point + 1]; ++k) {
+      const int column = s->space.columns[k] * stages + stage;
+      s->right[row] -= s->space.mass[k] * s->history[0][column] + s->space.stiffness[k] * s->history[1][column];
+    }
+  }
+}
+
+void direct_solve(direct *s, double *x) {
+  if (s->torus) {
+    torus_solve(s->torus, x);
+    return;
+  }
+  const time_series *series = grid_series(s->g);
+  const int stages = series->stages, unknowns = s->points * stages;
+  const ptrdiff_t line = series_line(series);
+  for (int step = 0; step < series->steps; ++step) {
+    double *now = &x[step * stages];
+    for (int stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t point = 0; point < s->points; ++point) {
+        s->right[point * stages + stage] = now[point * line + stage];
+      }
+    }
+    memset(s->right + unknowns, 0, sizeof *x * (size_t)(s->size - unknowns));
+    if (step > 0 && s->before.values) {
+      ON_LANES(subtract_diagonals)(&s->before, 0, s->size, s->last + s->before.reach, s->right);
+    } else if (step > 0 && series->terms > 1) {
+      subtract_history(s, x, step);
+    }
+    sparse_lu_solve(&s->lu, s->right);
+    if (s->before.values) {
+      memcpy(s->last + s->before.reach, s->right, sizeof *x * (size_t)s->size);
+    }
+    for (int stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t point = 0; point < s->points; ++point) {
+        now[point * line + stage] = s->right[point * stages + stage];
+      }
+    }
+  }
+}

@@ -1,0 +1,94 @@
+#include "solver/exact/null_space.h"
+
+#include <lapacke.h>
+
+enum { TIMES_AT_ONCE = 64 };
+
+/* The mass above the stiffness, on vectors of the period, each scaled to its largest weight. */
+static void fill_stack(const grid_operator *g, bool transposed, int size, double *stack) {
+  double largest[2] = {1e-300, 1e-300};
+  const bool steady = g->op->timed && g->domain->timed.a[0] == 0;
+  for (int pass = 0; pass < 2; ++pass) {
+    for (int row = 0; row < size; ++row) {
+      int cell[3];
+      unflatten(row / g->row_count, g->period, cell);
+      for (const tap *t = g->rows[row].taps; t < g->rows[row].taps + g->rows[row].count; ++t) {
+        const int source[3] = {cell[0] + t->offset[0], cell[1] + t->offset[1], cell[2] + t->offset[2]};
+        const int column = flatten(source, g->period) * g->row_count + t->column;
+        const double weights[2] = {steady ? 0 : t->mass, t->stiffness};
+        for (int part = 0; part < 2; ++part) {
+          largest[part] = fmax(largest[part], fabs(weights[part]));
+          stack[(part * size + (transposed ? column : row)) * size + (transposed ? row : column)] +=
+              pass * weights[part] / largest[part];
+        }
+      }
+    }
+  }
+}
+
+/* Returns the null vectors, one after another; NULL on failure. */
+static double *null_vectors(const grid_operator *g, bool transposed, int size, int *count, pool *memory) {
+  double *stack = TAKE(memory, double, 2 * size * size), *values = TAKE(memory, double, 2 * size);
+  double *vectors = TAKE(memory, double, size *size);
+  if (memory->failed) {
+    return NULL;
+  }
+  fill_stack(g, transposed, size, stack);
+  if (LAPACKE_dgesvd(LAPACK_ROW_MAJOR, 'N', 'S', 2 * size, size, stack, size, values, NULL, 1, vectors, size,
+                     values + size) != 0) {
+    return NULL;
+  }
+  for (*count = 0; *count < size && values[size - 1 - *count] < 1e-11;) {
+    ++*count;
+  }
+  return &vectors[(size - *count) * size];
+}
+
+sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, report *trouble) {
+  *n = (null_space){.g = g, .size = volume(g->period) * g->row_count};
+  if (!d->periodic) {
+    return SAMA_OK;
+  }
+  int left_count = 0;
+  n->right = null_vectors(g, false, n->size, &n->count, &d->memory);
+  n->left = null_vectors(g, true, n->size, &left_count, &d->memory);
+  if (!n->right || !n->left) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  return left_count == n->count ? SAMA_OK
+                                : BAD_INPUT(trouble,
+                                            "on a periodic grid the %s has %d free constants but %d dependent "
+                                            "equations; try --boundary dirichlet",
+                                            grid_name(g), n->count, left_count);
+}
+
+int null_space_place(const null_space *n, ptrdiff_t point) {
+  int cell[3];
+  unflatten((int)(point / n->g->row_count), n->g->cells, cell);
+  return flatten(cell, n->g->period) * n->g->row_count + (int)(point % n->g->row_count);
+}
+
+static void add_multiple(int count, double factor, const double *x, double *y) {
+  for (int k = 0; factor != 0 && k < count; ++k) {
+    y[k] += factor * x[k];
+  }
+}
+
+void null_space_project(const null_space *n, double *u) {
+  const ptrdiff_t points = n->count ? cell_count(n->g->cells) * n->g->row_count : 0;
+  for (int k = 0; k < n->count; ++k) {
+    const double *vector = &n->right[k * n->size];
+    const int line = series_line(&n->g->domain->timed);
+    for (int first = 0; first < line; first += TIMES_AT_ONCE) {
+      const int times = min_int(TIMES_AT_ONCE, line - first);
+      double shares[TIMES_AT_ONCE] = {0};
+      for (ptrdiff_t point = 0; point < points; ++point) {
+        add_multiple(times, vector[null_space_place(n, point)], &u[point * line + first], shares);
+      }
+      for (ptrdiff_t point = 0; point < points; ++point) {
+        add_multiple(times, -vector[null_space_place(n, point)] * n->size / (double)points, shares,
+                     &u[point * line + first]);
+      }
+    }
+  }
+}

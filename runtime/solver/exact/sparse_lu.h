@@ -1,0 +1,27 @@
+/* The factors of a sparse matrix. KLU finds the blocks of line, plane and patch smoothers by itself. */
+#ifndef SAMA_SOLVER_SPARSE_LU_H
+#define SAMA_SOLVER_SPARSE_LU_H
+
+#include "solver/exact/block_lu.h"
+
+#include <klu.h>
+
+typedef struct sparse_lu {
+  int size;
+  planes planes; /* in place of KLU, if it has a factorization */
+  klu_common common;
+  klu_symbolic *symbolic;
+  klu_numeric *numeric;
+} sparse_lu;
+
+typedef enum lu_outcome { LU_DONE, LU_SINGULAR, LU_UNSTABLE, LU_TOO_LARGE, LU_OUT_OF_MEMORY } lu_outcome;
+
+/* Of a matrix whose rows start with their diagonal entry. `layered` tries planes first. *bytes receives the size of
+ * KLU's factors. Finish it in any case. */
+lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, bool layered, double *bytes, pool *memory);
+void sparse_lu_finish(sparse_lu *lu);
+
+/* In place. */
+void sparse_lu_solve(sparse_lu *lu, double *x);
+
+#endif

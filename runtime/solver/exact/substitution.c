@@ -1,0 +1,269 @@
+#include "solver/exact/substitution.h"
+
+#include "base/team.h"
+#include "solver/grid/boundary.h"
+#include "solver/grid/loops.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FEWEST_STRIP_VALUES = 1024, SPINS = 2000, COUNTER_SPACING = 32 /* apart in the cache */, PREFETCH_CELLS = 4 };
+
+/* Negative if a tap reads an unknown that comes before the row's own, positive if after. */
+static int order_of(const tap *t, int row) {
+  return t->offset[2] ? t->offset[2] : t->offset[1] ? t->offset[1] : t->offset[0] ? t->offset[0] : t->column - row;
+}
+
+static bool is_rounding(double a, double b) { return fabs(a - b) <= 1e-14 * fabs(a); }
+
+/* The factor between a triangular operator and the system's taps on the same side, if there is just one. */
+static double find_sor_weight(const grid_operator *g, int direction) {
+  double weight = NAN;
+  for (int index = 0;
+       g->system && volume(g->period) == volume(g->system->period) && index < volume(g->period) * g->row_count;
+       ++index) {
+    const tap_row *whole = &g->system->rows[index], *part = &g->rows[index];
+    int matched = 0;
+    for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
+      if (order_of(t, index % g->row_count) * direction >= 0) {
+        continue;
+      }
+      const tap *own = find_tap(part, t->column, t->offset);
+      if (!own) {
+        return NAN;
+      }
+      if (isnan(weight)) { /* it stays so while the taps are zero */
+        weight = fabs(t->mass) > fabs(t->stiffness) ? own->mass / t->mass : own->stiffness / t->stiffness;
+      }
+      const double factor = isnan(weight) ? 0 : weight;
+      if (!is_rounding(own->mass, factor * t->mass) || !is_rounding(own->stiffness, factor * t->stiffness)) {
+        return NAN;
+      }
+      ++matched;
+    }
+    if (matched + 1 != part->count) {
+      return NAN;
+    }
+  }
+  return weight;
+}
+
+static int find_lag(const grid_operator *g) {
+  int lag = 0;
+  bool coupled = false;
+  for (const tap_row *row = g->rows; row < g->rows + (ptrdiff_t)volume(g->period) * g->row_count; ++row) {
+    for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
+      lag = max_int(lag, abs(t->offset[0]));
+      coupled = coupled || t->offset[1] || t->offset[2];
+    }
+  }
+  return coupled ? lag : -1;
+}
+
+bool substitution_suits(const sama_operator *op, bool periodic) {
+  bool lower = true, upper = true;
+  for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
+    const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
+    const bool wraps = periodic && (t.offset[0] || t.offset[1] || t.offset[2]);
+    lower = lower && order_of(&t, e->row) <= 0 && !wraps;
+    upper = upper && order_of(&t, e->row) >= 0 && !wraps;
+  }
+  return lower || upper;
+}
+
+substitution substitution_start(const grid_operator *g, domain *d) {
+  substitution s = {.g = g, .lag = find_lag(g)};
+  bool lower = true, upper = true;
+  const int rows = volume(g->period) * g->row_count;
+  for (int index = 0; index < rows; ++index) {
+    for (const tap *t = g->rows[index].taps; t < g->rows[index].taps + g->rows[index].count; ++t) {
+      const bool wraps = d->periodic && (t->offset[0] || t->offset[1] || t->offset[2]);
+      lower = lower && order_of(t, index % g->row_count) <= 0 && !wraps;
+      upper = upper && order_of(t, index % g->row_count) >= 0 && !wraps;
+    }
+  }
+  s.direction = lower ? 1 : upper ? -1 : 0;
+  s.sor_weight = s.direction != 0 ? find_sor_weight(g, s.direction) : NAN;
+  s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);
+  if (s.direction != 0) {
+    s.inverses = TAKE(&d->memory, line_inverse, rows);
+    s.progress = TAKE(&d->memory, atomic_int, d->threads * COUNTER_SPACING);
+  }
+  for (int index = 0; s.inverses && d->timed.stages == 1 && index < rows; ++index) {
+    s.inverses[index] =
+        series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
+  }
+  return s;
+}
+
+typedef struct job {
+  const substitution *s;
+  double *x, *u; /* a sweep has no x */
+  const double *f;
+  double weight;
+  row_work *works;
+} job;
+
+/* work->right = base - (a row of g) * in; `base` may be NULL. */
+static void subtract_row(const grid_operator *g, const int cell[3], int row, bool interior, const double *in,
+                         const double *base, row_work *work) {
+  const time_series *series = grid_series(g);
+  if (interior) {
+    grid_sum_interior(g, cell, row, 1, in, work);
+  } else {
+    const tap_row outer = boundary_row(g, cell, row, work->taps);
+    ON_LANES(sum_taps)
+    (in + grid_base(g, cell), outer.taps, outer.count, series_line(series), work->mass, work->stiffness);
+  }
+  ON_LANES(convolve)(series, 1, work->mass, work->stiffness, base, -1, work->right);
+}
+
+/* Each unknown waits for the one before, which leaves the processor no room to look ahead by itself.
+ * What a sweep has not touched yet is f, and u in the next row or plane. */
+static void prefetch(const job *j, ptrdiff_t at, int line) {
+  const grid_operator *g = j->s->g;
+  const ptrdiff_t cell = (ptrdiff_t)line * g->row_count * j->s->direction, ahead = at + PREFETCH_CELLS * cell;
+  const ptrdiff_t next_row = ahead + cell * g->cells[0] * (g->domain->dim == 3 ? g->cells[1] + 1 : 1);
+  if (next_row < 0 || next_row + line > cell_count(g->cells) * g->row_count * line) {
+    return;
+  }
+  for (int k = 0; k < min_int(line, 64); k += 8) {
+    __builtin_prefetch(j->u + next_row + k);
+    __builtin_prefetch((j->f ? j->f : j->u) + ahead + k);
+  }
+}
+
+static void solve_unknown(const job *j, const int cell[3], int row, bool interior, row_work *work) {
+  const grid_operator *g = j->s->g;
+  const time_series *series = grid_series(g);
+  const tap_row *own = grid_row(g, cell, row);
+  const int line = series_line(series);
+  const tap_row here = interior ? *own : boundary_row(g, cell, row, work->taps);
+  const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
+  const double mass = here.centre_mass, stiffness = here.centre_stiffness;
+  if (here.count < 0) {
+    return;
+  }
+  double *x = j->x ? j->x + at : work->mass;
+  if (!j->x) {
+    prefetch(j, at, line);
+    subtract_row(g->system, cell, row, interior, j->u, j->f ? j->f + at : NULL, work);
+  } else {
+    memcpy(work->right, x, sizeof *x * (size_t)line);
+  }
+  if (j->x && own->count > 1) { /* with the line itself cleared, the sums are those over its neighbours */
+    memset(x, 0, sizeof *x * (size_t)line);
+    subtract_row(g, cell, row, interior, j->x, work->right, work);
+  }
+  double *u = j->u ? j->u + at : NULL;
+  if (series->stages == 1 && mass == own->centre_mass && stiffness == own->centre_stiffness) {
+    ON_LANES(solve_line)(&j->s->inverses[own - g->rows], line, work->right, x, j->weight, u);
+    return;
+  }
+  series_solve(series, mass, stiffness, work->right, x);
+  for (int k = 0; u && k < line; ++k) {
+    u[k] += j->weight * x[k];
+  }
+}
+
+/* Sweeps `count` interior cells of a scalar stencil from `cell` on. They are all alike, so nothing is looked up twice.
+ */
+static void sweep_run(const job *j, const int cell[3], int count, row_work *work) {
+  const grid_operator *g = j->s->g, *system = g->system;
+  const time_series *series = grid_series(system);
+  const ptrdiff_t line = series->steps;
+  for (ptrdiff_t at = cell_index(cell, g->cells) * line; count > 0; --count, at += line * j->s->direction) {
+    prefetch(j, at, series->steps);
+    grid_sum_unrolled(system, j->u + at, 1, work);
+    ON_LANES(convolve)(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
+    ON_LANES(solve_line)(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
+  }
+}
+
+static void await(atomic_int *progress, int mark) {
+  for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
+    if (spins > SPINS) {
+      sched_yield();
+    }
+  }
+}
+
+/* Cells `from` up to `to` of a row of the grid; `turn` and the cells are counted in the order of the sweep. */
+static void solve_cells(const job *j, int turn, int from, int to, row_work *work) {
+  const grid_operator *g = j->s->g;
+  const bool forward = j->s->direction > 0;
+  const int index = forward ? turn : g->cells[1] * g->cells[2] - 1 - turn, y = index % g->cells[1],
+            z = index / g->cells[1];
+  const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
+  const bool in_runs = !j->x && grid_is_unrolled(g->system) && grid_series(g)->stages == 1;
+  for (int k = from; k < to; ++k) {
+    const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
+    const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
+    if (interior && in_runs) {
+      const int count = min_int(to - k, forward ? g->end[0] - cell[0] : cell[0] - g->first[0] + 1);
+      sweep_run(j, cell, count, work);
+      k += count - 1;
+      continue;
+    }
+    for (int row = 0; row < g->row_count; ++row) {
+      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, interior, work);
+    }
+  }
+}
+
+/* A strip starts a row when the one before it has finished that row, and ends it when the one after it has
+ * started the row before: a stencil reaches `lag` cells into either. */
+static void solve_strip(void *context, int strip, int strips) {
+  const job *j = context;
+  row_work *work = &j->works[strip];
+  const grid_operator *g = j->s->g;
+  const int lag = j->s->lag, from = g->cells[0] * strip / strips, to = g->cells[0] * (strip + 1) / strips;
+  atomic_int *own = &j->s->progress[strip * COUNTER_SPACING];
+  for (int turn = 0; turn < g->cells[1] * g->cells[2]; ++turn) {
+    if (strip > 0) {
+      await(own - COUNTER_SPACING, 2 * turn + 2);
+    }
+    solve_cells(j, turn, from, from + lag, work);
+    atomic_store_explicit(own, 2 * turn + 1, memory_order_release);
+    solve_cells(j, turn, from + lag, to - lag, work);
+    if (strip + 1 < strips) {
+      await(own + COUNTER_SPACING, 2 * turn - 1);
+    }
+    solve_cells(j, turn, to - lag, to, work);
+    atomic_store_explicit(own, 2 * turn + 2, memory_order_release);
+  }
+}
+
+static void solve_row(void *context, int64_t turn, int thread) {
+  const job *j = context;
+  solve_cells(j, (int)turn, 0, j->s->g->cells[0], &j->works[thread]);
+}
+
+static void run(job *j) {
+  const grid_operator *g = j->s->g;
+  const int rows = g->cells[1] * g->cells[2], threads = grid_threads(g);
+  const int least_cells =
+      max_int(8 * j->s->lag + 1, FEWEST_STRIP_VALUES / (g->row_count * series_line(&g->domain->timed)));
+  const int strips = j->s->lag < 0 ? 1 : min_int(threads, g->cells[0] / least_cells);
+  if (strips > 1) {
+    for (int strip = 0; strip < strips; ++strip) {
+      atomic_init(&j->s->progress[strip * COUNTER_SPACING], 0);
+    }
+    team_run(strips, solve_strip, j);
+  } else {
+    team_divide(j->s->lag < 0 ? threads : 1, rows, solve_row, j);
+  }
+}
+
+void substitution_solve(const substitution *s, double *x, double weight, double *u, row_work *works) {
+  run(&(job){s, x, u, NULL, weight, works});
+}
+
+bool substitution_can_sweep(const substitution *s, double weight) {
+  return s->direction != 0 && is_rounding(weight, s->sor_weight);
+}
+
+void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {
+  run(&(job){s, NULL, u, f, s->sor_weight, works});
+}

@@ -1,0 +1,138 @@
+/* The solver's loops along time lines. Their inputs have SAMA_LANES values of slack on both sides. */
+#include "base/vector.h"
+#include "solver/grid/loops.h"
+
+SPECIALIZED void sum_vectors(const double *u, const tap *taps, int count, ptrdiff_t vectors, double *mass,
+                             double *stiffness) {
+  vec mass_sums[4] = {{0}}, stiffness_sums[4] = {{0}};
+  for (const tap *t = taps; t < taps + count; ++t) {
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      const vec value = load(u + t->distance + k * WIDTH);
+      mass_sums[k] += t->mass * value;
+      stiffness_sums[k] += t->stiffness * value;
+    }
+  }
+  UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+    store(mass + k * WIDTH, mass_sums[k]);
+    store(stiffness + k * WIDTH, stiffness_sums[k]);
+  }
+}
+
+void OWN(sum_taps)(const double *u, const tap *taps, int count, ptrdiff_t length, double *mass, double *stiffness) {
+  ptrdiff_t n = 0;
+  for (; n + 4 * (ptrdiff_t)WIDTH <= length; n += 4 * (ptrdiff_t)WIDTH) {
+    sum_vectors(u + n, taps, count, 4, mass + n, stiffness + n);
+  }
+  for (; n < length; n += WIDTH) {
+    sum_vectors(u + n, taps, count, 1, mass + n, stiffness + n);
+  }
+}
+
+/* Stores the first `count` lanes. */
+SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
+  if (count >= WIDTH) {
+    store(to, x);
+    return;
+  }
+  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) {
+    if (k < count) {
+      to[k] = x[k];
+    }
+  }
+}
+
+__attribute__((noinline)) static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass,
+                                                      const double *stiffness, const double *base, double weight,
+                                                      double *out) {
+  const int line = series_line(series);
+  for (ptrdiff_t first = 0; first < lines * line; first += line) {
+    for (int step = 0; step < series->steps; ++step) {
+      double sums[MOST_STAGES];
+      series_at_step(series, 0, step, mass + first, stiffness + first, sums);
+      for (int stage = 0; stage < series->stages; ++stage) {
+        const ptrdiff_t n = first + (ptrdiff_t)step * series->stages + stage;
+        out[n] = (base ? base[n] : 0) + weight * sums[stage];
+      }
+    }
+  }
+}
+
+SPECIALIZED void convolve_steps(const time_series *series, int terms, ptrdiff_t lines, ptrdiff_t steps,
+                                const double *mass, const double *stiffness, const double *base, double weight,
+                                double *out) {
+  const double *a = series->a, *b = series->b;
+  vec lane_index = splat(0);
+  for (int k = 0; k < WIDTH; ++k) {
+    lane_index[k] = k;
+  }
+  for (ptrdiff_t first = 0; first < lines * steps; first += steps) {
+    for (ptrdiff_t step = 0; step < steps; step += WIDTH) {
+      const ptrdiff_t n = first + step;
+      vec sum = a[0] * load(mass + n) + b[0] * load(stiffness + n);
+      for (int term = 1; term < terms && term < step + WIDTH; ++term) {
+        const vec earlier = a[term] * load(mass + n - term) + b[term] * load(stiffness + n - term);
+        sum += term <= step ? earlier : pick(lane_index >= (double)(term - step), earlier, splat(0));
+      }
+      store_some(out + n, base ? load(base + n) + weight * sum : weight * sum, steps - step);
+    }
+  }
+}
+
+/* Two terms, the usual case. The step before comes from registers: reading it back one value off would stall. */
+static void convolve_pairs(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
+                           const double *base, double weight, double *out) {
+  const double a0 = weight * series->a[0], a1 = weight * series->a[1], b0 = weight * series->b[0],
+               b1 = weight * series->b[1];
+  const ptrdiff_t steps = series->steps;
+  for (ptrdiff_t first = 0; first < lines * steps; first += steps) {
+    vec before = splat(0);
+    for (ptrdiff_t n = first; n < first + steps; n += WIDTH) {
+      const vec m = load(mass + n), s = load(stiffness + n), handed_on = a1 * m + b1 * s;
+      store_some(out + n, (base ? load(base + n) : splat(0)) + a0 * m + b0 * s + shift_in(before, handed_on),
+                 first + steps - n);
+      before = handed_on;
+    }
+  }
+}
+
+void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mass, const double *stiffness,
+                   const double *base, double weight, double *out) {
+  if (series->stages > 1) {
+    convolve_stages(series, lines, mass, stiffness, base, weight, out);
+  } else if (series->terms == 1) { /* nothing reaches back, so the lines join up */
+    convolve_steps(series, 1, 1, lines * series->steps, mass, stiffness, base, weight, out);
+  } else if (series->terms == 2) {
+    convolve_pairs(series, lines, mass, stiffness, base, weight, out);
+  } else {
+    convolve_steps(series, series->terms, lines, series->steps, mass, stiffness, base, weight, out);
+  }
+}
+
+/* The solution over `count` steps if nothing came before them. */
+SPECIALIZED vec own_response(const line_inverse *inverse, const double *right, ptrdiff_t count) {
+  vec sums[4] = {{0}};
+  UNROLLED for (int k = 0; k < WIDTH; ++k) {
+    if (k < count) {
+      sums[k % 4] += right[k] * load(&inverse->response[SAMA_LANES - k]);
+    }
+  }
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+void OWN(solve_line)(const line_inverse *inverse, int steps, const double *right, double *x, double weight, double *u) {
+  const vec carry = load(inverse->carries[0]);
+  const ptrdiff_t reach = inverse->terms - 1;
+  vec sum = splat(0);
+  for (ptrdiff_t step = 0; step < steps; step += WIDTH) {
+    const ptrdiff_t count = steps - step;
+    vec own = count >= WIDTH ? own_response(inverse, right + step, WIDTH) : own_response(inverse, right + step, count);
+    for (ptrdiff_t back = reach < step ? reach : step; back > 1; --back) {
+      own += x[step - back] * load(inverse->carries[back - 1]);
+    }
+    sum = own + sum[WIDTH - 1] * carry;
+    store_some(x + step, sum, count);
+    if (u) {
+      store_some(u + step, load(u + step) + weight * sum, count);
+    }
+  }
+}

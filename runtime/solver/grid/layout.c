@@ -1,0 +1,94 @@
+#include "solver/grid/layout.h"
+
+/* Whether some unknowns lie on faces, where no single boundary condition suits them all. */
+static bool is_staggered(const sama_kernel *kernel) {
+  const sama_space *cell = kernel->levels[0].system->rows;
+  bool has_node = false, differs = false;
+  for (const sama_unknown *unknown = cell->unknowns; unknown < cell->unknowns + cell->count; ++unknown) {
+    has_node = has_node || unknown->position[0] + unknown->position[1] + unknown->position[2] == 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      differs = differs || unknown->position[axis] != cell->unknowns[0].position[axis];
+    }
+  }
+  return differs && !has_node;
+}
+
+static int default_cells(const sama_kernel *kernel) {
+  int factor = 1, cells = 1;
+  for (int axis = 0; axis < kernel->dim; ++axis) {
+    factor = common_multiple(factor, kernel->levels[0].coarsen[axis]);
+    cells = common_multiple(cells, kernel->levels[0].system->period[axis]);
+  }
+  /* Large cells make as many unknowns with fewer of them. */
+  const double least =
+      (kernel->dim == 3 ? 16 : 64) / fmax(1, pow(kernel->levels[0].system->rows->count / 4.0, 1.0 / kernel->dim));
+  while (cells < fmax(least, 8)) {
+    cells *= max_int(factor, 2);
+  }
+  return cells;
+}
+
+/* On a periodic grid every operator's period must divide the cells. */
+static bool fits(const sama_level *level, const int cells[3], bool periodic, bool smoothed) {
+  int period[3];
+  level_period(level, smoothed, smoothed, period);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (cells[axis] % (periodic ? period[axis] : 1) != 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/* Adds the next grid if there is one with an unknown inside. */
+static bool coarsen(layout *l, const sama_kernel *kernel, bool extend) {
+  const int index = l->level_count - 1;
+  const sama_level *level = kernel_level(kernel, index), *next = kernel_level(kernel, index + 1);
+  const bool known = level && level->restriction;
+  if (l->level_count == MOST_LEVELS || (!known && !extend) ||
+      (known && !fits(level, l->cells[index], l->periodic, true))) {
+    return false;
+  }
+  const int *factors = known ? level->coarsen : kernel->levels[kernel->level_count - 2].coarsen;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int cells = l->cells[index][axis],
+              factor = !known && volume(factors) == 1 && axis < kernel->dim ? 2 : factors[axis];
+    if (cells % factor != 0 || (factor > 1 && cells / factor < 2)) {
+      return false;
+    }
+    l->cells[index + 1][axis] = cells / factor;
+  }
+  if (next && !fits(next, l->cells[index + 1], l->periodic, false)) {
+    return false;
+  }
+  ++l->level_count;
+  return true;
+}
+
+sama_status layout_find(layout *l, const sama_problem *problem, bool extend, report *trouble) {
+  const sama_kernel *kernel = problem->kernel;
+  const int cells = problem_has(problem, OPTION_CELLS) ? problem_integer(problem, OPTION_CELLS) : default_cells(kernel);
+  const int wanted = problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : MOST_LEVELS;
+  *l = (layout){.level_count = 1,
+                .periodic = problem_has(problem, OPTION_BOUNDARY)
+                                ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
+                                : is_staggered(kernel) || kernel_prefers_periodic(kernel),
+                .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
+  while (l->level_count < wanted && coarsen(l, kernel, extend)) {
+  }
+  if (wanted == 1 && !fits(kernel->levels, l->cells[0], l->periodic, false)) {
+    return BAD_INPUT(trouble, "the period of the weights must divide the %d cells of a periodic grid", cells);
+  }
+  if (l->level_count >= (problem_has(problem, OPTION_LEVELS) ? wanted : 2)) {
+    return SAMA_OK;
+  }
+  if (l->level_count == kernel->level_count && !kernel->repeats && !extend) {
+    return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d", kernel->level_count,
+                     wanted);
+  }
+  return BAD_INPUT(trouble,
+                   "%d cells an axis allow %d grid%s: each must have at least 2 cells, and the coarsening factor%s "
+                   "must divide them",
+                   cells, l->level_count, l->level_count > 1 ? "s" : "",
+                   l->periodic ? " and the period of the operators" : "");
+}

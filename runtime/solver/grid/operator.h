@@ -1,0 +1,110 @@
+/* An operator of the kernel on a finite grid.
+ *
+ * A vector holds the time line of unknown k of cell (x, y, z) at (((z ny + y) nx + x) count + k) line.
+ * Complex problems are solved as real ones, with each unknown split in two. Under Dirichlet conditions an
+ * unknown on the boundary is stored and stays 0, and one beyond it is minus its mirror image. */
+#ifndef SAMA_SOLVER_GRID_OPERATOR_H
+#define SAMA_SOLVER_GRID_OPERATOR_H
+
+#include "solver/grid/series.h"
+
+enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */, SLACK = 2 * SAMA_LANES };
+
+/* What all grids of a solver share. */
+typedef struct domain {
+  int dim;
+  bool periodic;
+  int parts; /* of an unknown: 2 if the weights are complex */
+  int threads;
+  time_series timed, plain;
+  pool memory;
+} domain;
+
+typedef struct tap {
+  int column, offset[3];
+  ptrdiff_t distance; /* in values, from the base cell's first one */
+  double mass, stiffness;
+} tap;
+
+typedef struct tap_row {
+  int count;
+  tap *taps;
+  double centre_mass, centre_stiffness;
+} tap_row;
+
+/* The tap that reads an unknown at an offset, or NULL. */
+tap *find_tap(const tap_row *row, int column, const int offset[3]);
+
+typedef enum operator_role { ROLE_SYSTEM, ROLE_SMOOTHER, ROLE_RESTRICTION, ROLE_PROLONGATION } operator_role;
+
+/* A row in cell x reads around the base cell x * widen / narrow of the source grid. */
+typedef struct grid_operator {
+  const domain *domain;
+  const sama_operator *op;
+  const double *c;
+  operator_role role;
+  const struct grid_operator *system; /* whose folds at the boundary it shares, or NULL */
+  int cells[3], source_cells[3], widen[3], narrow[3], period[3];
+  int row_count, column_count;
+  tap_row *rows;        /* by cell of the period, then by unknown */
+  int first[3], end[3]; /* the rows in these cells meet no boundary */
+  int most_taps;
+  int kinds[3];       /* of cells along each axis, and */
+  tap_row *kept_rows; /* or NULL: see boundary.h */
+} grid_operator;
+
+/* `cells` is the operator's own level, and `coarsen` leads to the next. Running out of memory shows in the domain's
+ * pool. */
+void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
+                         const int cells[3], const int coarsen[3], const grid_operator *system);
+
+/* What a message calls an operator that is solved with. */
+static inline const char *grid_name(const grid_operator *g) { return g->role == ROLE_SYSTEM ? "system" : "smoother"; }
+
+static inline const time_series *grid_series(const grid_operator *g) {
+  return g->op->timed ? &g->domain->timed : &g->domain->plain;
+}
+
+static inline const tap_row *grid_row(const grid_operator *g, const int cell[3], int row) {
+  int place = 0;
+  for (int axis = 2; axis >= 0; --axis) { /* most periods are 1 or 2, and need no division */
+    const int period = g->period[axis];
+    place = place * period + (period <= 2 ? cell[axis] & (period - 1) : cell[axis] % period);
+  }
+  return &g->rows[place * g->row_count + row];
+}
+
+static inline int base_cell(const grid_operator *g, const int cell[3], int axis) {
+  const int narrow = g->narrow[axis];
+  return narrow == 1 ? cell[axis] * g->widen[axis] : narrow == 2 ? cell[axis] / 2 : cell[axis] / narrow;
+}
+
+/* The number of cells before this one. */
+static inline ptrdiff_t cell_index(const int cell[3], const int cells[3]) {
+  return cell[0] + cells[0] * (cell[1] + (ptrdiff_t)cells[1] * cell[2]);
+}
+
+static inline ptrdiff_t cell_count(const int cells[3]) { return (ptrdiff_t)cells[0] * cells[1] * cells[2]; }
+
+/* Where the values of a cell begin in the source vector. */
+static inline ptrdiff_t grid_source_start(const grid_operator *g, const int source[3]) {
+  return cell_index(source, g->source_cells) * g->column_count * series_line(&g->domain->timed);
+}
+
+/* Where the distances of a cell's taps are counted from. */
+static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
+  const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
+  return grid_source_start(g, base);
+}
+
+static inline bool axis_holds(double position, int cell, int cells) {
+  return cell >= 0 && cell < cells && cell + position > 1e-9 && cell + position < cells - 1e-9;
+}
+
+/* Whether an unknown of a cell lies inside the domain. */
+bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown);
+
+/* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
+bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
+
+#endif

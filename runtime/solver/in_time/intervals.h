@@ -1,0 +1,37 @@
+/* Parareal, MGRIT and space-time multigrid on a real grid, with threads across the time intervals. */
+#ifndef SAMA_SOLVER_INTERVALS_H
+#define SAMA_SOLVER_INTERVALS_H
+
+#include "solver/in_time/stepper.h"
+#include "solver/solver.h"
+
+typedef struct interval_solver {
+  sama_problem problem; /* a copy, with h = 1 / cells */
+  layout layout;
+  ladder ladder;
+  tape tape;
+  int threads;
+  stepper *steppers; /* by thread, then by level */
+  double *lines[MOST_LEVELS * LINES_A_LEVEL];
+  double path[MOST_LEVELS]; /* the steps so far that the busiest thread of each stroke took */
+  pool memory;
+} interval_solver;
+
+/* The grids in space. With `extend`, as for layout_find. */
+sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend, report *trouble);
+
+/* Refuses what the solver cannot run, or has no room for. */
+sama_status intervals_admit(const sama_problem *problem, report *trouble);
+
+/* It may not move. Finish it also after a failure. */
+sama_status intervals_start(interval_solver *s, const sama_problem *problem, bool right_side, report *trouble);
+void intervals_finish(interval_solver *s);
+
+/* As solver_measure, for the errors on which the cycle acts. */
+void intervals_measure(interval_solver *s, int count, double *history, report *notes);
+
+/* As solver_solve. The tolerance is on what a cycle changes, against what the first did. */
+sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
+                            report *trouble);
+
+#endif

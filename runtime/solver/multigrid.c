@@ -1,0 +1,100 @@
+/* The cycle: smooth, restrict the residual, correct from the next grid, smooth again. */
+#include "solver/multigrid.h"
+#include "solver/grid/loops.h"
+
+#include <cblas.h>
+#include <string.h>
+
+static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
+                     double *out) {
+  grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
+}
+
+double *multigrid_residual(multigrid *mg, int level) {
+  const grid_level *own = &mg->levels[level];
+  multiply(mg, own->system, own->u, own->f, -1, mg->residual);
+  return mg->residual;
+}
+
+/* x = factor^-1 x, and then u += weight * x unless u is NULL. */
+static void solve(multigrid *mg, const grid_factor *factor, double *x, double weight, double *u) {
+  if (!factor->direct) {
+    substitution_solve(&factor->substitution, x, weight, u, mg->works);
+    return;
+  }
+  direct_solve(factor->direct, x);
+  if (u) {
+    ON_LANES(convolve)(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
+  }
+}
+
+void multigrid_relax(multigrid *mg, int level, const sweep *s) {
+  grid_level *own = &mg->levels[level];
+  double *u = own->u, *f = own->f;
+  if (smoother_is_weighted_whole(
+          s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
+    const double *residual = multigrid_residual(mg, level);
+    own->f = mg->weighted;
+    for (ptrdiff_t k = 0; k < own->size; ++k) {
+      own->f[k] = (f ? f[k] : 0) + (s->omega - 1) * residual[k];
+    }
+  }
+  for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
+    const double weight = step->weight * s->c[step->coefficient];
+    const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
+    if (step->factor_count == 1 && substitution_can_sweep(&first->substitution, weight)) {
+      substitution_sweep(&first->substitution, mg->levels[level].f, u, mg->works);
+      continue;
+    }
+    double *x = multigrid_residual(mg, level);
+    for (int k = 0; k < step->factor_count; ++k) {
+      const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
+      const bool last = k + 1 == step->factor_count;
+      double *product = last ? u : x == mg->residual ? mg->other : mg->residual;
+      if (factor->inverse) {
+        solve(mg, factor, x, weight, last ? u : NULL);
+      } else {
+        multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
+        x = product;
+      }
+    }
+  }
+  own->f = f;
+}
+
+static void cycle(multigrid *mg, int level, cycle_kind kind) {
+  const method *m = mg->method;
+  const grid_level *own = &mg->levels[level], *next = own + 1;
+  if (level + 1 == m->level_count) {
+    solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
+    return;
+  }
+  for (int k = 0; k < own->method->sweep_counts[0]; ++k) {
+    multigrid_relax(mg, level, &own->method->sweeps[k]);
+  }
+  multiply(mg, own->restriction, multigrid_residual(mg, level), NULL, 1, next->f);
+  memset(next->u, 0, sizeof *next->u * (size_t)next->size);
+  cycle_kind visits[2];
+  const int visit_count = method_visits(m, level, kind, visits);
+  for (int k = 0; k < visit_count; ++k) {
+    cycle(mg, level + 1, visits[k]);
+  }
+  multiply(mg, own->prolongation, next->u, own->u, m->correction, own->u);
+  for (int k = own->method->sweep_counts[0]; k < level_sweeps(own->method); ++k) {
+    multigrid_relax(mg, level, &own->method->sweeps[k]);
+  }
+}
+
+void multigrid_cycle(multigrid *mg) {
+  cycle(mg, 0, mg->method->cycle);
+  null_space_project(&mg->null, mg->levels[0].u);
+}
+
+double multigrid_norm(const multigrid *mg, const double *vector) {
+  const ptrdiff_t size = mg->levels[0].size, piece = 1 << 30;
+  double norm = 0;
+  for (ptrdiff_t first = 0; first < size; first += piece) {
+    norm = hypot(norm, cblas_dnrm2((int)(size - first < piece ? size - first : piece), vector + first, 1));
+  }
+  return norm;
+}
