@@ -1,7 +1,6 @@
 /* A folder of entries that only its user can reach. Nothing depends on it: an entry that is missing, damaged or
  * cannot be written is made again. Each holds its value, its whole key and a checksum. */
-#ifndef SAMA_HOST_CACHE_H
-#define SAMA_HOST_CACHE_H
+#pragma once
 
 #include "jobs/output/file.h"
 
@@ -19,5 +18,3 @@ void cache_store(const bytes *key, const bytes *value);
 
 /* Removes a folder that holds only files. */
 void folder_remove(const char *path);
-
-#endif

@@ -1,10 +1,7 @@
 /* The generator as jobs see it. Two caches stand behind it: from a request and the files that it
  * read to the generator's text, and from C source to the compiled kernel. */
-#ifndef SAMA_HOST_HOST_H
-#define SAMA_HOST_HOST_H
+#pragma once
 
 #include "jobs/cases/generator.h"
 
 const generator *host_generator(void);
-
-#endif

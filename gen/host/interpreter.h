@@ -1,6 +1,5 @@
 /* Runs the generator in a child process, under caps on memory and time. */
-#ifndef SAMA_HOST_INTERPRETER_H
-#define SAMA_HOST_INTERPRETER_H
+#pragma once
 
 #include "jobs/cases/generator.h"
 
@@ -11,5 +10,3 @@ sama_status interpreter_run(const request *r, pool *memory, bytes *record, repor
 /* Reads a stencil file, and gives a text that changes with its content, or "" if it cannot be read.
  * Returns 0 or an errno. */
 int source_stamp(const char *path, pool *memory, bytes *content, char stamp[48]);
-
-#endif

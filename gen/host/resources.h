@@ -1,6 +1,5 @@
 /* The generator's Lua, the templates, the bundled stencils and sama.h, which the build puts into the program. */
-#ifndef SAMA_HOST_RESOURCES_H
-#define SAMA_HOST_RESOURCES_H
+#pragma once
 
 #include <stddef.h>
 
@@ -18,5 +17,3 @@ extern const char resources_digest[];
 
 /* NULL if there is none. */
 const resource *resource_find(const char *path);
-
-#endif

@@ -1,6 +1,5 @@
 /* What a supremum over the continuum of frequencies does not tell about a real grid. */
-#ifndef SAMA_ANALYSIS_CAVEATS_H
-#define SAMA_ANALYSIS_CAVEATS_H
+#pragma once
 
 #include "analysis/quantities.h"
 
@@ -14,5 +13,3 @@ void caveats_note_growth(const method *m, const quantity *wanted, const maximum 
 
 /* Adds all notes on a result of waveform relaxation. */
 void caveats_note(const method *m, const quantity *wanted, const maximum *result, report *notes);
-
-#endif

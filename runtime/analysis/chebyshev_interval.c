@@ -11,8 +11,8 @@ static const double NARROWEST_GAP = 1e-3;
 
 /* The reciprocal of the smallest eigenvalue of D^-1 K that the coarse grid does not take care of. For a scalar
  * stencil those are the high frequencies. In a larger cell they are all but as many as the coarse grid has unknowns. */
-static double inverse_lowest(study_work *work, int lane) {
-  const plan *p = &work->study->plan;
+static double inverse_lowest(evaluator_work *work, int lane) {
+  const plan *p = &work->evaluator->plan;
   const sama_level *level = p->method->levels[p->first_level].shape;
   const int n = p->rows;
   double lowest = INFINITY;
@@ -24,7 +24,7 @@ static double inverse_lowest(study_work *work, int lane) {
                    ? lowest
                    : fmin(lowest, cabs(lanes_get(&work->blocks.block.values[k * n + k], lane)));
     }
-  } else if (study_eigenvalues(work, lane)) {
+  } else if (evaluator_eigenvalues(work, lane)) {
     qsort(work->dense.values, (size_t)n, sizeof *work->dense.values, by_modulus);
     lowest = cabs(work->dense.values[min_int(n - 1, volume(p->harmonics[0]) / volume(level->coarsen) *
                                                         level->restriction->rows->count)]);
@@ -33,18 +33,18 @@ static double inverse_lowest(study_work *work, int lane) {
 }
 
 static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
-  study s;
+  evaluator s;
   maximum found = {0};
   sama_status status = upper ? radius_open(&s, m, PLAN_JACOBI, level, 0, trouble)
-                             : study_open(&s, m, PLAN_JACOBI, level, 0, inverse_lowest, 0, trouble);
-  status = status == SAMA_OK ? study_add_precise(&s, study_precise_reduction, trouble) : status;
-  status = status == SAMA_OK ? study_supremum(&s, &found, trouble) : status;
+                             : evaluator_open(&s, m, PLAN_JACOBI, level, 0, inverse_lowest, 0, trouble);
+  status = status == SAMA_OK ? evaluator_add_precise(&s, evaluator_precise_reduction, trouble) : status;
+  status = status == SAMA_OK ? evaluator_supremum(&s, &found, trouble) : status;
   if (status == SAMA_OK) {
     found.doubt /= upper ? 1 : found.value * found.value;
     found.value = upper ? found.value : 1 / found.value;
     confirm_note(upper ? "interval_max" : "interval_min", &found, trouble);
   }
-  study_close(&s);
+  evaluator_close(&s);
   *end = found.value;
   return status;
 }

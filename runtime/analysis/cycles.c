@@ -2,7 +2,7 @@
 
 #include "base/team.h"
 
-static bool is_enough(study *s, int cycles, const point *where, double tolerance, bool precise) {
+static bool is_enough(evaluator *s, int cycles, const point *where, double tolerance, bool precise) {
   s->exponent = cycles;
   const double rate = precise ? s->goal.precise(objective_work(&s->goal, 0), where, (precision){0, true})
                               : objective_value(&s->goal, s->goal.decide, *where);
@@ -10,7 +10,7 @@ static bool is_enough(study *s, int cycles, const point *where, double tolerance
 }
 
 /* The cycles that one frequency needs, given that `too_few` are not enough; 0 if there is no such number. */
-static int cycles_at(study *s, int too_few, int most, const point *where, double tolerance, bool precise) {
+static int cycles_at(evaluator *s, int too_few, int most, const point *where, double tolerance, bool precise) {
   int enough = too_few + 1;
   for (int stride = 1; enough > most || !is_enough(s, enough, where, tolerance, precise); stride *= 2) {
     if (enough >= most || team_is_stopped()) {
@@ -27,7 +27,7 @@ static int cycles_at(study *s, int too_few, int most, const point *where, double
 }
 
 /* The precise route must agree that one cycle less is too few. That this many are enough is left to the search. */
-static int confirmed_cycles_at(study *s, int too_few, int most, const point *where, double tolerance) {
+static int confirmed_cycles_at(evaluator *s, int too_few, int most, const point *where, double tolerance) {
   const int cycles = cycles_at(s, too_few, most, where, tolerance, false), fewer = cycles ? cycles - 1 : most;
   const bool affordable = s->goal.precise && s->goal.precise_work * fmin(fewer, 1e3) < 1e10;
   return affordable && fewer > too_few && is_enough(s, fewer, where, tolerance, true)
@@ -36,7 +36,7 @@ static int confirmed_cycles_at(study *s, int too_few, int most, const point *whe
 }
 
 /* The worst frequency moves with k, so this alternates between the two until they agree. */
-sama_status cycles_count(study *s, worst_finder *find_worst, double tolerance, int most, maximum *result,
+sama_status cycles_count(evaluator *s, worst_finder *find_worst, double tolerance, int most, maximum *result,
                          report *notes) {
   for (int cycles = 0;;) {
     cycles = confirmed_cycles_at(s, cycles, most, &result->where, tolerance);

@@ -27,36 +27,35 @@ sama_status map_fill(const objective *goal, frequency_map *map, report *trouble)
 }
 
 sama_status analysis_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble) {
-  study s;
+  evaluator s;
   const bool rate = wanted && wanted->kind == RATE;
   const plan_kind kind = !wanted ? PLAN_SWEEPS : wanted->kind == MU ? PLAN_SMOOTHING : PLAN_CYCLE;
-  sama_status status =
-      rate ? horizon_open(&s, m, wanted->exponent, 0, trouble) : radius_open(&s, m, kind, 0, 0, trouble);
+  sama_status status = rate ? rates_open(&s, m, wanted->exponent, 0, trouble) : radius_open(&s, m, kind, 0, 0, trouble);
   status = status == SAMA_OK ? map_fill(&s.goal, map, trouble) : status;
-  (rate ? horizon_close : study_close)(&s);
+  (rate ? rates_close : evaluator_close)(&s);
   return status;
 }
 
-static void build_at(study_work *work, const point *where, int stage) {
-  study_aim(work, where, 1);
-  study_set_time(work, where, 1, stage);
+static void build_at(evaluator_work *work, const point *where, int stage) {
+  evaluator_aim(work, where, 1);
+  evaluator_set_time(work, where, 1, stage);
   work->blocks.wanted_lanes = 1;
-  block_build(&work->study->plan, &work->at, &work->blocks);
+  block_build(&work->evaluator->plan, &work->at, &work->blocks);
 }
 
 sama_status analysis_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble) {
   method anywhere = *m;
   anywhere.frequencies.kind = ONE_FREQUENCY;
-  study s;
-  const sama_status status = study_open(&s, &anywhere, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
+  evaluator s;
+  const sama_status status = evaluator_open(&s, &anywhere, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
   time_at(&m->time, time_first_point(&m->time), &s.first_step);
   const int n = s.plan.rows, stages = m->time.stages, rows = n * stages;
   for (int k = 0; status == SAMA_OK && k < count * stages; ++k) {
     const double *own = &theta[3 * (k / stages)];
     cdouble *block = &blocks[(size_t)(k / stages) * (size_t)(rows * rows)];
-    study_work *work = study_thread(&s, 0);
+    evaluator_work *work = evaluator_thread(&s, 0);
     memcpy(anywhere.frequencies.theta, own, sizeof anywhere.frequencies.theta);
-    const point low = study_given_point(&s);
+    const point low = evaluator_given_point(&s);
     build_at(work, point_is_origin(&low) ? &low : &(point){{own[0], own[1], own[2]}}, k % stages);
     block_to_dense(&work->blocks, 0, work->dense.matrix);
     for (int entry = 0; entry < rows * rows; ++entry) {
@@ -66,30 +65,30 @@ sama_status analysis_blocks(const method *m, const double *theta, int count, cdo
                                                 work->dense.matrix[row % n * n + column % n];
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
 sama_status analysis_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble) {
-  study s;
+  evaluator s;
   const sama_status status = radius_open(&s, m, PLAN_CYCLE, 0, 0, trouble);
   for (int stage = 0; status == SAMA_OK && stage < m->time.stages; ++stage) {
-    study_work *work = study_thread(&s, 0);
-    const point where = study_given_point(&s);
+    evaluator_work *work = evaluator_thread(&s, 0);
+    const point where = evaluator_given_point(&s);
     work->precise = &how;
-    study_precise_block(work, &where, stage, how);
-    const bool regular = study_eigenvalues(work, 0);
+    evaluator_precise_block(work, &where, stage, how);
+    const bool regular = evaluator_eigenvalues(work, 0);
     for (int row = 0; row < s.plan.rows; ++row) {
       *values++ = regular ? work->dense.values[row] : INFINITY;
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
 /* The harmonic that holds most of a high power of the block. */
-static int dominant_harmonic(study_work *work) {
-  const int n = work->dense.rows, harmonics = volume(work->study->plan.harmonics[0]);
+static int dominant_harmonic(evaluator_work *work) {
+  const int n = work->dense.rows, harmonics = volume(work->evaluator->plan.harmonics[0]);
   cdouble *x = work->dense.values, *next = work->dense.spare;
   block_to_dense(&work->blocks, 0, work->dense.matrix);
   for (int k = 0; k < n; ++k) {
@@ -118,33 +117,33 @@ sama_status analysis_roughest(const method *m, maximum *result, report *trouble)
   if (status != SAMA_OK) {
     return status;
   }
-  study s;
-  status = study_open(&s, m, PLAN_SMOOTHING, 0, PLAN_GENERAL, NULL, 0, trouble);
+  evaluator s;
+  status = evaluator_open(&s, m, PLAN_SMOOTHING, 0, PLAN_GENERAL, NULL, 0, trouble);
   if (status == SAMA_OK) {
     int index[3];
-    build_at(study_thread(&s, 0), &result->where, 0);
-    unflatten(dominant_harmonic(study_thread(&s, 0)), s.plan.harmonics[0], index);
+    build_at(evaluator_thread(&s, 0), &result->where, 0);
+    unflatten(dominant_harmonic(evaluator_thread(&s, 0)), s.plan.harmonics[0], index);
     for (int axis = 0; axis < 3; ++axis) {
       result->where.at[axis] =
           remainder(result->where.at[axis] + 2 * M_PI * index[axis] / s.plan.harmonics[0][axis], 2 * M_PI);
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
 sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble) {
-  study s;
-  const sama_status status = study_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
+  evaluator s;
+  const sama_status status = evaluator_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
   *count = 0;
   for (int k = 1; status == SAMA_OK && k * s.plan.rows <= room; ++k) {
     const point where = objective_scattered(&s.goal, k);
-    study_work *work = study_thread(&s, 0);
+    evaluator_work *work = evaluator_thread(&s, 0);
     build_at(work, &where, k % m->time.stages);
-    for (int row = study_eigenvalues(work, 0) ? 0 : s.plan.rows; row < s.plan.rows; ++row) {
+    for (int row = evaluator_eigenvalues(work, 0) ? 0 : s.plan.rows; row < s.plan.rows; ++row) {
       values[(*count)++] = work->dense.values[row];
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }

@@ -8,8 +8,8 @@
 
 #include <string.h>
 
-static void inverse_norms(study_work *work, int count, double *values) {
-  const plan *p = &work->study->plan;
+static void inverse_norms(evaluator_work *work, int count, double *values) {
+  const plan *p = &work->evaluator->plan;
   ON_LANES(evaluate_matrices)(p, &work->at, &work->blocks);
   for (int lane = 0; lane < count; ++lane) {
     double squares = 0;
@@ -27,8 +27,8 @@ static void inverse_ratio(void *work, const point *points, int count, double *va
   for (int k = 0; k < count; ++k) {
     halves[k] = (point){{points[k].at[0] / 2, points[k].at[1] / 2, points[k].at[2] / 2, 0}};
   }
-  study_over_stages(work, points, count, values, inverse_norms);
-  study_over_stages(work, halves, count, inner, inverse_norms);
+  evaluator_over_stages(work, points, count, values, inverse_norms);
+  evaluator_over_stages(work, halves, count, inner, inverse_norms);
   for (int k = 0; k < count; ++k) {
     values[k] = isinf(values[k]) ? INFINITY : values[k] / inner[k];
   }
@@ -50,13 +50,13 @@ sama_status poles_admit_coarsest(const method *m, report *trouble) {
   }
   method single = *m;
   single.threads = 1;
-  study s;
-  sama_status status = study_open(&s, &single, PLAN_OPERATOR, m->level_count - 1, 0, NULL, 0, trouble);
+  evaluator s;
+  sama_status status = evaluator_open(&s, &single, PLAN_OPERATOR, m->level_count - 1, 0, NULL, 0, trouble);
   if (status == SAMA_OK) {
-    study_work *work = study_thread(&s, 0);
+    evaluator_work *work = evaluator_thread(&s, 0);
     const point somewhere = {{0.731 * s.goal.reach[0], 0.417 * s.goal.reach[1], -0.563 * s.goal.reach[2], 0}};
-    study_aim(work, &somewhere, 1);
-    study_set_time(work, &somewhere, 1, 0);
+    evaluator_aim(work, &somewhere, 1);
+    evaluator_set_time(work, &somewhere, 1, 0);
     ON_LANES(evaluate_matrices)(&s.plan, &work->at, &work->blocks);
     if (origin_is_singular(s.plan.matrices, &work->at, work->blocks.values)) {
       status =
@@ -66,25 +66,25 @@ sama_status poles_admit_coarsest(const method *m, report *trouble) {
                     m->kernel->name);
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
-sama_status poles_check_coarsest(const study *cycle, maximum *found, report *notes) {
+sama_status poles_check_coarsest(const evaluator *cycle, maximum *found, report *notes) {
   const method *m = cycle->plan.method;
   if (isinf(found->value) || m->frequencies.kind != ALL_FREQUENCIES) {
     return SAMA_OK;
   }
-  study s;
+  evaluator s;
   maximum pole = {0};
-  sama_status status = study_open(&s, m, PLAN_INVERSE, m->level_count - 1, cycle->flags, NULL, 0, notes);
+  sama_status status = evaluator_open(&s, m, PLAN_INVERSE, m->level_count - 1, cycle->flags, NULL, 0, notes);
   if (status == SAMA_OK) {
     s.goal.decide = inverse_ratio;
     s.goal.cost = COSTLY;
     s.goal.threads = 1;
     s.goal.in_lanes = s.plan.largest_inverse < FEWEST_SINGLE_ROWS;
     s.goal.hole = fmax(s.goal.hole, 1e-4);
-    status = study_supremum(&s, &pole, notes);
+    status = evaluator_supremum(&s, &pole, notes);
   }
   if (status == SAMA_OK && pole.growth == SINGULAR) {
     for (int axis = 0; axis < m->kernel->dim; ++axis) {
@@ -100,11 +100,11 @@ sama_status poles_check_coarsest(const study *cycle, maximum *found, report *not
                   where);
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
-static double component_instability(study_work *work, int first, int n, const sama_lanes *mass, int lane) {
+static double component_instability(evaluator_work *work, int first, int n, const sama_lanes *mass, int lane) {
   for (int k = 0; k < n * n; ++k) {
     work->dense.matrix[k] = lanes_get(&mass[first + k], lane);
     work->dense.other[k] = lanes_get(&work->blocks.values[first + k], lane);
@@ -114,24 +114,24 @@ static double component_instability(study_work *work, int first, int n, const sa
   }
   double largest = 0;
   for (int k = 0; k < n; ++k) {
-    largest = fmax(largest, time_instability(&work->study->plan.method->time, work->dense.values[k]));
+    largest = fmax(largest, time_instability(&work->evaluator->plan.method->time, work->dense.values[k]));
   }
   return largest;
 }
 
 /* The lanes in which a component may have a pole inside the disc. For a scheme that is A-stable it has none if the
  * Cayley transform of its pencil has no eigenvalue outside the circle, but for a margin that the steps cannot show. */
-static unsigned doubtful_lanes(study_work *work, int first, int n) {
-  const time_rule *rule = &work->study->plan.method->time;
+static unsigned doubtful_lanes(evaluator_work *work, int first, int n) {
+  const time_rule *rule = &work->evaluator->plan.method->time;
   const lane_matrix cayley = {n, false, work->blocks.block.spare, work->blocks.block.spare + n * n};
   ON_LANES(cayley_transform)(&work->blocks.block.values[first], &work->blocks.values[first], rule->shift, &cayley);
   return ON_LANES(power_screen)(&cayley, 1 + 0.01 / rule->steps);
 }
 
-static void find_instability(study_work *work, const point *points, int count, bool screened, double *values) {
-  const plan *p = &work->study->plan;
+static void find_instability(evaluator_work *work, const point *points, int count, bool screened, double *values) {
+  const plan *p = &work->evaluator->plan;
   sama_lanes *mass = work->blocks.block.values;
-  study_aim(work, points, count);
+  evaluator_aim(work, points, count);
   for (int part = 0; part < 2; ++part) {
     memcpy(mass, work->blocks.values, sizeof *mass * (size_t)(part * p->value_count));
     lanes_fill(&work->at.a, part == 0);
@@ -156,25 +156,25 @@ static void instability(void *work, const point *points, int count, double *valu
   find_instability(work, points, count, false, values);
 }
 
-void poles_inside(study_work *work, const point *points, int count, double *values) {
-  const study *s = work->study;
+void poles_inside(evaluator_work *work, const point *points, int count, double *values) {
+  const evaluator *s = work->evaluator;
   find_instability(work, points, count,
-                   !(s->flags & STUDY_UNSCREENED) && !time_may_be_unstable(&s->plan.method->time.choice), values);
+                   !(s->flags & EVALUATOR_UNSCREENED) && !time_may_be_unstable(&s->plan.method->time.choice), values);
 }
 
-sama_status poles_open(study *s, const method *m, unsigned flags, report *trouble) {
-  const sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags | PLAN_UNINVERTED, NULL, 0, trouble);
+sama_status poles_open(evaluator *s, const method *m, unsigned flags, report *trouble) {
+  const sama_status status = evaluator_open(s, m, PLAN_CYCLE, 0, flags | PLAN_UNINVERTED, NULL, 0, trouble);
   s->goal.decide = instability;
   s->goal.cost = s->plan.rows <= 4 ? MODERATE : COSTLY;
   return status;
 }
 
 static double precise_instability(void *context, const point *where, precision how) {
-  study_work *work = context;
-  const plan *p = &work->study->plain;
+  evaluator_work *work = context;
+  const plan *p = &work->evaluator->plain;
   pool memory = {0};
   precise_block block;
-  double largest = study_precise_series(work->study, where, how.seed, &block, &memory) ? 1 : INFINITY;
+  double largest = evaluator_precise_series(work->evaluator, where, how.seed, &block, &memory) ? 1 : INFINITY;
   for (int index = 0; index < p->matrix_count && isfinite(largest); ++index) {
     const symbol_matrix *matrix = &p->matrices[index];
     for (int part = 0; matrix->inverse && matrix->op->timed && part < matrix->component_count; ++part) {
@@ -198,19 +198,19 @@ static void instability_from_one(void *work, const point *points, int count, dou
 sama_status poles_find_instability(const method *m, unsigned flags, maximum *result, report *trouble) {
   method endless = *m;
   time_rule_start(&endless.time, &m->time.choice, m->time.scale, HIGHEST_DIFFERENCE + 1);
-  study s;
+  evaluator s;
   sama_status status = poles_open(&s, &endless, flags, trouble);
-  status = status == SAMA_OK ? study_maximum(&s, result, trouble) : status;
+  status = status == SAMA_OK ? evaluator_maximum(&s, result, trouble) : status;
   if (status == SAMA_OK && result->value > 1 + 1e-6 && m->time.choice.scheme->differences > 0) {
     maximum there = {0};
     s.goal.decide = instability_from_one;
-    status = study_add_precise(&s, precise_instability, trouble);
-    status = status == SAMA_OK ? study_value(&s, result->where, &there, trouble) : status;
+    status = evaluator_add_precise(&s, precise_instability, trouble);
+    status = status == SAMA_OK ? evaluator_value(&s, result->where, &there, trouble) : status;
     if (status == SAMA_OK && there.value - there.doubt <= 1 + 1e-6) {
-      status = study_maximum(&s, result, trouble);
+      status = evaluator_maximum(&s, result, trouble);
       result->value -= 3 * result->doubt;
     }
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }

@@ -65,17 +65,17 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   const sama_status status =
       wanted->kind == MU || wanted->kind == ELLIPTICITY ? SAMA_OK : poles_admit_coarsest(m, trouble);
   const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
-  return status == SAMA_OK && has_series ? horizon_admits(m, trouble) : status;
+  return status == SAMA_OK && has_series ? rates_admits(m, trouble) : status;
 }
 
 static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {
-  study s;
+  evaluator s;
   sama_status status = radius_open(&s, m, kind, 0, flags, notes);
-  status = status == SAMA_OK ? study_maximum(&s, result, notes) : status;
+  status = status == SAMA_OK ? evaluator_maximum(&s, result, notes) : status;
   if (status == SAMA_OK && kind == PLAN_CYCLE) {
     status = poles_check_coarsest(&s, result, notes);
   }
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
@@ -113,30 +113,30 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
     return status;
   }
   maximum other = {0};
-  study s;
+  evaluator s;
   status = poles_find_instability(m, flags, &other, notes);
   if (status == SAMA_OK && other.value > 1 + 1e-6) {
     report_note(notes, "rho_long is infinite: the time scheme is unstable for the smoother or the coarse grid");
     *result = (maximum){INFINITY, other.where, BOUNDED, 0};
   } else if (status == SAMA_OK) {
     status = radius_open_circle(&s, m, flags, notes);
-    status = status == SAMA_OK ? study_maximum(&s, &other, notes) : status;
+    status = status == SAMA_OK ? evaluator_maximum(&s, &other, notes) : status;
     *result = other.value > result->value ? other : *result;
     if (method_lambda(m) > 1e13) {
       report_note(notes, "rho_long may be too low: for lambda above 1e13, double precision cannot resolve z near -1");
     }
-    study_close(&s);
+    evaluator_close(&s);
   }
   return status;
 }
 
 /* No rate is below rho, whose finer search may have found a peak that is too narrow for this one. */
-static sama_status hold_against_rho(const study *s, const maximum *rho, maximum *rate, report *notes) {
+static sama_status hold_against_rho(const evaluator *s, const maximum *rho, maximum *rate, report *notes) {
   maximum there = {0};
   const bool beaten =
       rho->value > 0 && objective_value(&s->goal, s->goal.estimate, rho->where) > rate->value * (1 + 1e-6);
   const sama_status status =
-      beaten || rho->value > rate->value * (1 + 1e-6) ? study_value(s, rho->where, &there, notes) : SAMA_OK;
+      beaten || rho->value > rate->value * (1 + 1e-6) ? evaluator_value(s, rho->where, &there, notes) : SAMA_OK;
   *rate = there.value > rate->value ? there : *rate;
   if (rho->value > rate->value) {
     rate->doubt += rho->value - rate->value;
@@ -145,8 +145,7 @@ static sama_status hold_against_rho(const study *s, const maximum *rho, maximum 
   return status;
 }
 
-static sama_status find_horizon(const method *m, const quantity *wanted, unsigned flags, maximum *result,
-                                report *notes) {
+static sama_status find_rates(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   maximum rho = {0};
   sama_status status = SAMA_OK;
   if (wanted->kind == CYCLES || m->frequencies.kind == ALL_FREQUENCIES) {
@@ -156,20 +155,20 @@ static sama_status find_horizon(const method *m, const quantity *wanted, unsigne
     *result = rho;
     return status;
   }
-  study s;
-  status = horizon_open(&s, m, wanted->exponent, flags, notes);
+  evaluator s;
+  status = rates_open(&s, m, wanted->exponent, flags, notes);
   if (status == SAMA_OK && wanted->kind == CYCLES) {
     *result = (maximum){INFINITY, rho.where, rho.growth, rho.doubt > fabs(rho.value - 1) ? INFINITY : 0};
     status = rho.value >= 1 ? SAMA_OK
-                            : cycles_count(&s, horizon_maximum, problem_value(m->problem, OPTION_TOLERANCE),
-                                           MOST_CYCLES, result, notes);
+                            : cycles_count(&s, rates_maximum, problem_value(m->problem, OPTION_TOLERANCE), MOST_CYCLES,
+                                           result, notes);
   } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
     status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {
-    status = horizon_maximum(&s, result, notes);
+    status = rates_maximum(&s, result, notes);
     status = status == SAMA_OK ? hold_against_rho(&s, &rho, result, notes) : status;
   }
-  horizon_close(&s);
+  rates_close(&s);
   return status;
 }
 
@@ -186,7 +185,7 @@ static sama_status find(const method *m, const quantity *wanted, unsigned flags,
   case CONDITION:
     return ratio_condition(m, flags, result, notes);
   default:
-    return find_horizon(m, wanted, flags, result, notes);
+    return find_rates(m, wanted, flags, result, notes);
   }
 }
 

@@ -1,6 +1,5 @@
 /* The quantities that users ask for. */
-#ifndef SAMA_ANALYSIS_ANALYSIS_H
-#define SAMA_ANALYSIS_ANALYSIS_H
+#pragma once
 
 #include "analysis/chebyshev_interval.h"
 #include "analysis/evaluation/evaluator.h"
@@ -33,7 +32,7 @@ sama_status quantity_read(const char *text, quantity *result, report *trouble);
 /* Refuses a quantity that has no meaning for a method or is past a limit, with the reason. */
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble);
 
-/* `flags` are those of a study, and 0 for the fast path. After a success `notes` may hold caveats. */
+/* `flags` are those of an evaluator, and 0 for the fast path. After a success `notes` may hold caveats. */
 sama_status analysis_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
 
 /* The error operator of the first step at frequencies with three components each; its rows go by stage first. */
@@ -62,5 +61,3 @@ sama_status analysis_map(const method *m, const quantity *wanted, frequency_map 
 
 /* The eigenvalues of the cycle at up to `room` / rows frequencies that fill the box evenly. */
 sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble);
-
-#endif

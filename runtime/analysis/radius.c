@@ -9,11 +9,11 @@
 enum { FEWEST_SHORT_ROWS = 12 };
 
 /* The smoothing factor of several sweeps is the root of their radius. */
-static double root_of(const study *s, double radius) {
+static double root_of(const evaluator *s, double radius) {
   return s->goal.root > 1 ? pow(radius, 1.0 / s->goal.root) : radius;
 }
-static double radius_of(const study *s, double root) { return s->goal.root > 1 ? pow(root, s->goal.root) : root; }
-static double leading_radius(const study_work *work) { return radius_of(work->study, work->study->leader); }
+static double radius_of(const evaluator *s, double root) { return s->goal.root > 1 ? pow(root, s->goal.root) : root; }
+static double leading_radius(const evaluator_work *work) { return radius_of(work->evaluator, work->evaluator->leader); }
 
 static void apply_dense(void *context, const cdouble *in, cdouble *out) {
   const dense_work *dense = context;
@@ -21,13 +21,13 @@ static void apply_dense(void *context, const cdouble *in, cdouble *out) {
               &(cdouble){0}, out, 1);
 }
 
-static double spectral_radius(study_work *work, int lane) {
+static double spectral_radius(evaluator_work *work, int lane) {
   double largest = NAN;
   if (work->precise && !work->precise->refined && work->arnoldi.rows > 2 * LARGEST_LANE_POWER) {
-    study_unpack(work, lane);
+    evaluator_unpack(work, lane);
     largest = arnoldi_radius(&work->arnoldi, apply_dense, &work->dense, 0);
   }
-  if (isnan(largest) && study_eigenvalues(work, lane)) {
+  if (isnan(largest) && evaluator_eigenvalues(work, lane)) {
     for (int k = 0; k < work->dense.rows; ++k) {
       largest = fmax(largest, cabs(work->dense.values[k]));
     }
@@ -35,7 +35,9 @@ static double spectral_radius(study_work *work, int lane) {
   return isnan(largest) ? INFINITY : largest;
 }
 
-static double rooted_radius(study_work *work, int lane) { return root_of(work->study, spectral_radius(work, lane)); }
+static double rooted_radius(evaluator_work *work, int lane) {
+  return root_of(work->evaluator, spectral_radius(work, lane));
+}
 
 /* The filter leaves the diagonal of S without its first entry. */
 static void largest_high_entry(const rank_one_values *from, double *values) {
@@ -55,13 +57,13 @@ static void largest_high_entry(const rank_one_values *from, double *values) {
 }
 
 typedef struct filtered {
-  study_work *work;
+  evaluator_work *work;
   bool low[SAMA_MAX_BLOCK]; /* for each harmonic */
 } filtered;
 
 static void apply_filtered(void *context, const cdouble *in, cdouble *out) {
   const filtered *own = context;
-  const plan *p = &own->work->study->plan;
+  const plan *p = &own->work->evaluator->plan;
   single_apply(&own->work->blocks.single, in, out);
   for (int row = 0, each = p->rows / volume(p->harmonics[0]); p->kind == PLAN_SMOOTHING && row < p->rows; ++row) {
     out[row] = own->low[row / each] ? 0 : out[row];
@@ -69,8 +71,8 @@ static void apply_filtered(void *context, const cdouble *in, cdouble *out) {
 }
 
 /* Large blocks are only applied, unless that does not settle their radius. */
-static void iterate_radii(study_work *work, int count, double *values) {
-  const plan *p = &work->study->plan;
+static void iterate_radii(evaluator_work *work, int count, double *values) {
+  const plan *p = &work->evaluator->plan;
   filtered cycle = {.work = work};
   int unsettled = 0;
   block_evaluate(p, &work->at, &work->blocks);
@@ -91,8 +93,8 @@ static void iterate_radii(study_work *work, int count, double *values) {
   }
 }
 
-static void estimate_parts(study_work *work, double *values) {
-  const plan *p = &work->study->plan;
+static void estimate_parts(evaluator_work *work, double *values) {
+  const plan *p = &work->evaluator->plan;
   block_build(p, &work->at, &work->blocks);
   for (int index = 0; index < p->rows / p->part_rows; ++index) {
     const lane_matrix part = block_part(p, &work->blocks, index);
@@ -104,8 +106,8 @@ static void estimate_parts(study_work *work, double *values) {
   }
 }
 
-static void estimate_radii(study_work *work, int count, double *values) {
-  const plan *p = &work->study->plan;
+static void estimate_radii(evaluator_work *work, int count, double *values) {
+  const plan *p = &work->evaluator->plan;
   if (p->part_rows) {
     estimate_parts(work, values);
     return;
@@ -140,60 +142,60 @@ static void estimate_radii(study_work *work, int count, double *values) {
 }
 
 static void estimate(void *work, const point *points, int count, double *values) {
-  study_over_stages(work, points, count, values, estimate_radii);
+  evaluator_over_stages(work, points, count, values, estimate_radii);
   for (int k = 0; k < count; ++k) {
-    values[k] = root_of(((study_work *)work)->study, values[k]);
+    values[k] = root_of(((evaluator_work *)work)->evaluator, values[k]);
   }
 }
 
-static unsigned screen_lanes(const study_work *work, const lane_matrix *block, double limit) {
+static unsigned screen_lanes(const evaluator_work *work, const lane_matrix *block, double limit) {
   const bool shortened = block->rows >= FEWEST_SHORT_ROWS && block->rows % 4 == 0 && !block->real &&
-                         !(work->study->flags & STUDY_UNBOUNDED);
+                         !(work->evaluator->flags & EVALUATOR_UNBOUNDED);
   const unsigned doubts = shortened ? ON_LANES(short_screen)(block, limit) : ALL_LANES;
   return doubts ? doubts & ON_LANES(power_screen)(block, limit) : 0;
 }
 
-static unsigned screen_block(study_work *work, const sama_lanes *x, double limit) {
+static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double limit) {
   work->at.half[0] = *x;
   int count = 1;
   while (count < SAMA_LANES && x->im[count] != x->im[count - 1]) { /* until the row has ended */
     ++count;
   }
   work->blocks.wanted_lanes = count;
-  block_build(&work->study->plan, &work->at, &work->blocks);
+  block_build(&work->evaluator->plan, &work->at, &work->blocks);
   work->blocks.wanted_lanes = SAMA_LANES;
-  const int rows = work->blocks.block.rows, part_rows = work->study->plan.part_rows;
+  const int rows = work->blocks.block.rows, part_rows = work->evaluator->plan.part_rows;
   unsigned doubts = 0;
   if (part_rows) {
     for (int index = 0; index < rows / part_rows; ++index) {
-      const lane_matrix part = block_part(&work->study->plan, &work->blocks, index);
+      const lane_matrix part = block_part(&work->evaluator->plan, &work->blocks, index);
       doubts |= screen_lanes(work, &part, limit);
     }
     return doubts;
   }
   if (rows <= LARGEST_LANE_POWER ||
-      (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->study->self_adjoint)) {
+      (rows <= LARGEST_LANE_SCREEN && count == SAMA_LANES && !work->evaluator->self_adjoint)) {
     return screen_lanes(work, &work->blocks.block, limit);
   }
   for (int lane = 0; lane < count; ++lane) {
-    study_unpack(work, lane);
+    evaluator_unpack(work, lane);
     const bool doubtful =
-        (work->study->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
+        (work->evaluator->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
     doubts |= (unsigned)doubtful << (unsigned)lane;
   }
   return doubts;
 }
 
 static void screen(void *own, const frequency_row *row, double limit, unsigned char *doubts) {
-  study_work *work = own;
-  const plan *p = &work->study->plan;
+  evaluator_work *work = own;
+  const plan *p = &work->evaluator->plan;
   const int most = p->rank_one ? work->blocks.most_batches : 1;
   lanes_fill(&work->at.half[1], half_wave(row->y));
   lanes_fill(&work->at.half[2], half_wave(row->z));
   memset(doubts, 0, (size_t)row->batches);
-  limit = radius_of(work->study, limit);
+  limit = radius_of(work->evaluator, limit);
   for (int stage = 0; stage < p->method->time.stages; ++stage) {
-    study_set_time(work, NULL, 0, stage);
+    evaluator_set_time(work, NULL, 0, stage);
     for (int first = 0; first < row->batches; first += most) {
       const int batches = min_int(most, row->batches - first);
       unsigned char found[MOST_RANK_ONE_BATCHES] = {0xff};
@@ -208,15 +210,16 @@ static void screen(void *own, const frequency_row *row, double limit, unsigned c
   }
 }
 
-sama_status radius_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
-  sama_status status = study_open(s, m, kind, level, flags, rooted_radius, 0, trouble);
-  status = status == SAMA_OK ? study_add_precise(s, study_precise_reduction, trouble) : status;
+sama_status radius_open(evaluator *s, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
+  sama_status status = evaluator_open(s, m, kind, level, flags, rooted_radius, 0, trouble);
+  status = status == SAMA_OK ? evaluator_add_precise(s, evaluator_precise_reduction, trouble) : status;
   s->goal.root = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? s->plan.sweeps : 0;
-  if (status == SAMA_OK && !(flags & STUDY_UNSCREENED)) {
+  if (status == SAMA_OK && !(flags & EVALUATOR_UNSCREENED)) {
     s->goal.screen = screen;
     s->goal.leader = &s->leader;
     s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER || (s->plan.part_rows && s->plan.rows <= LARGEST_LANE_SCREEN);
-    s->goal.estimate = s->plan.rows <= LARGEST_LANE_POWER || study_thread(s, 0)->blocks.single.plan ? estimate : NULL;
+    s->goal.estimate =
+        s->plan.rows <= LARGEST_LANE_POWER || evaluator_thread(s, 0)->blocks.single.plan ? estimate : NULL;
     s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
   }
   return status;
@@ -224,11 +227,11 @@ sama_status radius_open(study *s, const method *m, plan_kind kind, int level, un
 
 /* The search along the circle at one frequency. */
 typedef struct circle_work {
-  study_work *work;
+  evaluator_work *work;
   point theta;
 } circle_work;
 
-static double circle_reach(const study *s) {
+static double circle_reach(const evaluator *s) {
   return asinh(1e6 * fmax(method_lambda(s->plan.method), 1) / s->circle_scale);
 }
 
@@ -239,19 +242,19 @@ static void along_circle(void *own, const point *points, int count, double *valu
     moved[k] = circle->theta;
     moved[k].at[EXTRA] = points[k].at[0];
   }
-  study_decide(circle->work, moved, count, values);
+  evaluator_decide(circle->work, moved, count, values);
 }
 
 static double precisely_along_circle(void *own, const point *where, precision how) {
   const circle_work *circle = own;
   point moved = circle->theta;
   moved.at[EXTRA] = where->at[0];
-  return study_precise_reduction(circle->work, &moved, how);
+  return evaluator_precise_reduction(circle->work, &moved, how);
 }
 
 static objective circle_objective(circle_work *circle) {
   return (objective){.dim = 1,
-                     .reach = {circle_reach(circle->work->study)},
+                     .reach = {circle_reach(circle->work->evaluator)},
                      .cost = CHEAP,
                      .threads = 1,
                      .works = (char *)circle,
@@ -275,7 +278,7 @@ static double precisely_over_circle(void *own, const point *where, precision how
   return search_confirmed(&goal, &SUPREMUM, &found) ? precisely_along_circle(&circle, &found.where, how) : INFINITY;
 }
 
-sama_status radius_open_circle(study *s, const method *m, unsigned flags, report *trouble) {
+sama_status radius_open_circle(evaluator *s, const method *m, unsigned flags, report *trouble) {
   const sama_status status = radius_open(s, m, PLAN_CYCLE, 0, flags, trouble);
   /* What matters is a / b against h^-2, from the square of the smallest theta to far above 1. With
    * tan(angle / 2) = circle_scale sinh(x), equal steps in x are equal factors in it. */

@@ -5,8 +5,8 @@
 static const double NEGLIGIBLE = 1e-12;
 
 /* The geometric mean of the moduli of the eigenvalues of K at one harmonic. */
-static double mean_size(study_work *work, int lane, int harmonic) {
-  const plan *p = &work->study->plan;
+static double mean_size(evaluator_work *work, int lane, int harmonic) {
+  const plan *p = &work->evaluator->plan;
   const int n = p->rows / volume(p->harmonics[0]);
   for (int k = 0; k < n * n; ++k) {
     work->dense.matrix[k] =
@@ -22,39 +22,39 @@ static double mean_size(study_work *work, int lane, int harmonic) {
   return exp(logs / n);
 }
 
-static double greatest_size(study_work *work, int lane) {
+static double greatest_size(evaluator_work *work, int lane) {
   double greatest = 0;
-  for (int harmonic = 0; harmonic < volume(work->study->plan.harmonics[0]); ++harmonic) {
+  for (int harmonic = 0; harmonic < volume(work->evaluator->plan.harmonics[0]); ++harmonic) {
     greatest = fmax(greatest, mean_size(work, lane, harmonic));
   }
-  return greatest / work->study->unit;
+  return greatest / work->evaluator->unit;
 }
 
-static double inverse_least_high_size(study_work *work, int lane) {
+static double inverse_least_high_size(evaluator_work *work, int lane) {
   double least = INFINITY;
-  for (int harmonic = 1; harmonic < volume(work->study->plan.harmonics[0]); ++harmonic) {
+  for (int harmonic = 1; harmonic < volume(work->evaluator->plan.harmonics[0]); ++harmonic) {
     least = fmin(least, mean_size(work, lane, harmonic));
   }
-  return 1 / (least / work->study->unit + NEGLIGIBLE);
+  return 1 / (least / work->evaluator->unit + NEGLIGIBLE);
 }
 
 /* The two maxima of one plan. The second reduction measures in units of the first maximum. */
 static sama_status extremes(const method *m, plan_kind kind, unsigned flags, reduction *const reductions[2],
                             maximum found[2], report *trouble) {
-  study s;
-  sama_status status = study_open(&s, m, kind, 0, flags, reductions[0], 0, trouble);
-  status = status == SAMA_OK ? study_add_precise(&s, study_precise_reduction, trouble) : status;
+  evaluator s;
+  sama_status status = evaluator_open(&s, m, kind, 0, flags, reductions[0], 0, trouble);
+  status = status == SAMA_OK ? evaluator_add_precise(&s, evaluator_precise_reduction, trouble) : status;
   s.unit = 1;
   if (status == SAMA_OK && kind == PLAN_SYSTEM) { /* the search's tolerances are for values near 1 */
     s.unit = objective_value(&s.goal, s.goal.decide,
                              (point){{0.7 * s.goal.reach[0], 0.4 * s.goal.reach[1], 0.2 * s.goal.reach[2], 0}});
   }
-  status = status == SAMA_OK ? study_maximum(&s, &found[0], trouble) : status;
+  status = status == SAMA_OK ? evaluator_maximum(&s, &found[0], trouble) : status;
   s.unit *= found[0].value;
   s.reduce = reductions[1];
-  status = status == SAMA_OK ? study_maximum(&s, &found[1], trouble) : status;
+  status = status == SAMA_OK ? evaluator_maximum(&s, &found[1], trouble) : status;
   found[1].doubt += found[0].doubt == 0 ? 0 : found[1].value * found[0].doubt / found[0].value;
-  study_close(&s);
+  evaluator_close(&s);
   return status;
 }
 
@@ -70,9 +70,9 @@ sama_status ratio_ellipticity(const method *m, unsigned flags, maximum *result, 
 }
 
 /* The largest of sign * (1 - eigenvalue of T), which is real. */
-static double extreme_eigenvalue(study_work *work, int lane, double sign) {
+static double extreme_eigenvalue(evaluator_work *work, int lane, double sign) {
   double largest = -INFINITY;
-  if (!study_eigenvalues(work, lane)) {
+  if (!evaluator_eigenvalues(work, lane)) {
     return INFINITY;
   }
   for (int k = 0; k < work->dense.rows; ++k) {
@@ -81,11 +81,11 @@ static double extreme_eigenvalue(study_work *work, int lane, double sign) {
   return largest;
 }
 
-static double greatest_eigenvalue(study_work *work, int lane) { return fmax(0, extreme_eigenvalue(work, lane, 1)); }
+static double greatest_eigenvalue(evaluator_work *work, int lane) { return fmax(0, extreme_eigenvalue(work, lane, 1)); }
 
-static double inverse_least_eigenvalue(study_work *work, int lane) {
+static double inverse_least_eigenvalue(evaluator_work *work, int lane) {
   const double least = -extreme_eigenvalue(work, lane, -1);
-  return least > NEGLIGIBLE ? work->study->unit / least : INFINITY;
+  return least > NEGLIGIBLE ? work->evaluator->unit / least : INFINITY;
 }
 
 sama_status ratio_condition(const method *m, unsigned flags, maximum *result, report *notes) {

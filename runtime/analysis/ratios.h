@@ -1,6 +1,5 @@
 /* Quantities that are the ratio of two extremes. */
-#ifndef SAMA_ANALYSIS_RATIOS_H
-#define SAMA_ANALYSIS_RATIOS_H
+#pragma once
 
 #include "analysis/evaluation/evaluator.h"
 
@@ -9,5 +8,3 @@ sama_status ratio_ellipticity(const method *m, unsigned flags, maximum *result, 
 
 /* The condition number of I - T, the system after preconditioning with one cycle. */
 sama_status ratio_condition(const method *m, unsigned flags, maximum *result, report *notes);
-
-#endif

@@ -7,7 +7,7 @@ static const double MOST_WORK = 2e10; /* frequencies * steps * rows^3 of the fin
 
 static void decide(void *work, const point *points, int count, double *values) {
   for (int k = 0; k < count; ++k) {
-    values[k] = horizon_typical_rate(work, ((study_work *)work)->study->exponent, &points[k]);
+    values[k] = rates_typical_rate(work, ((evaluator_work *)work)->evaluator->exponent, &points[k]);
   }
 }
 
@@ -28,13 +28,13 @@ static bool find_mean(const objective *goal, const void *context, maximum *resul
   return true;
 }
 
-sama_status typical_mean(study *s, objective_function *rate, precise_function *precise, double each, maximum *result,
-                         report *notes) {
+sama_status typical_mean(evaluator *s, objective_function *rate, precise_function *precise, double each,
+                         maximum *result, report *notes) {
   const method *m = s->plan.method;
   s->goal.decide = rate;
   s->goal.precise = s->goal.precise ? precise : NULL;
   if (m->frequencies.kind == ONE_FREQUENCY) {
-    return study_maximum(s, result, notes);
+    return evaluator_maximum(s, result, notes);
   }
   sample_grid grid;
   double doubt = 0;
@@ -44,7 +44,7 @@ sama_status typical_mean(study *s, objective_function *rate, precise_function *p
                           fmin(MOST_WORK / each, 5e6),
                           s->goal.precise ? MOST_WORK / 4 / s->goal.precise_work : INFINITY,
                           &doubt};
-  const sama_status status = rule.grid ? study_grid(s, &grid, notes) : SAMA_OK;
+  const sama_status status = rule.grid ? evaluator_grid(s, &grid, notes) : SAMA_OK;
   if (status != SAMA_OK) {
     return status;
   }
@@ -55,13 +55,13 @@ sama_status typical_mean(study *s, objective_function *rate, precise_function *p
   return SAMA_OK;
 }
 
-sama_status typical_find(study *s, maximum *result, report *notes) {
+sama_status typical_find(evaluator *s, maximum *result, report *notes) {
   const method *m = s->plan.method;
-  const double order = m->frequencies.kind == ALL_FREQUENCIES ? horizon_order_at_origin(s, false) : 0;
+  const double order = m->frequencies.kind == ALL_FREQUENCIES ? rates_order_at_origin(s, false) : 0;
   if (2 * order > m->kernel->dim - 0.1) { /* the square of theta^-order has no integral */
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
-  return typical_mean(s, decide, horizon_precise_typical,
-                      m->time.steps * pow(fmax(s->plan.rows * m->time.stages, 12), 3), result, notes);
+  return typical_mean(s, decide, rates_precise_typical, m->time.steps * pow(fmax(s->plan.rows * m->time.stages, 12), 3),
+                      result, notes);
 }

@@ -2,8 +2,8 @@
 
 #include "analysis/evaluation/evaluator.h"
 
-static void aim_at_random(study_work *work, uint64_t seed) {
-  const study *s = work->study;
+static void aim_at_random(evaluator_work *work, uint64_t seed) {
+  const evaluator *s = work->evaluator;
   uint64_t index = 0;
   point points[SAMA_LANES] = {{{0}}};
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -15,7 +15,7 @@ static void aim_at_random(study_work *work, uint64_t seed) {
     lanes_set(&work->at.a, lane, s->first_step.a[0] * size * cexp(CMPLX(0, angle)));
     lanes_set(&work->at.b, lane, cexp(CMPLX(0, -angle / 2)));
   }
-  study_aim(work, points, SAMA_LANES);
+  evaluator_aim(work, points, SAMA_LANES);
 }
 
 static double relative_difference(const lane_matrix *a, const lane_matrix *b) {
@@ -33,21 +33,21 @@ static double relative_difference(const lane_matrix *a, const lane_matrix *b) {
 
 sama_status verify_generated(const method *m, uint64_t seed, double *difference, report *trouble) {
   static const unsigned ways[] = {PLAN_GENERAL | PLAN_SUMMED, PLAN_GENERAL, 0};
-  study studies[3] = {0};
+  evaluator studies[3] = {0};
   sama_status status = SAMA_OK;
   *difference = 0;
   for (int way = 0; status == SAMA_OK && way < 3; ++way) {
-    status = study_open(&studies[way], m, PLAN_CYCLE, 0, ways[way], NULL, 0, trouble);
+    status = evaluator_open(&studies[way], m, PLAN_CYCLE, 0, ways[way], NULL, 0, trouble);
     if (status == SAMA_OK) {
-      study_work *work = study_thread(&studies[way], 0);
+      evaluator_work *work = evaluator_thread(&studies[way], 0);
       aim_at_random(work, seed);
       block_build(&studies[way].plan, &work->at, &work->blocks);
       *difference =
-          fmax(*difference, relative_difference(&work->blocks.block, &study_thread(&studies[0], 0)->blocks.block));
+          fmax(*difference, relative_difference(&work->blocks.block, &evaluator_thread(&studies[0], 0)->blocks.block));
     }
   }
   for (int way = 0; way < 3; ++way) {
-    study_close(&studies[way]);
+    evaluator_close(&studies[way]);
   }
   return status;
 }

@@ -1,7 +1,6 @@
 /* Terms with the BLAS, which belongs to the host. sama calls it from threads of its own, so OpenBLAS must not start
  * more for as long as sama works. Another BLAS is left as it is. */
-#ifndef SAMA_BASE_BLAS_H
-#define SAMA_BASE_BLAS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -17,5 +16,3 @@ void blas_retire_threads(void);
 
 /* How many of `wanted` threads can call the BLAS; it is 0 if a limit on the address space leaves room for none. */
 int blas_threads_that_fit(int wanted);
-
-#endif

@@ -1,6 +1,5 @@
 /* A folder `lanes` of any layer is compiled once for each instruction set. This picks among the copies. */
-#ifndef SAMA_LANES_DISPATCH_H
-#define SAMA_LANES_DISPATCH_H
+#pragma once
 
 #include "base/numeric.h"
 
@@ -23,6 +22,4 @@ const char *lanes_name(void);
   (lanes_in_use == ISA_AVX512 ? name##_avx512 : lanes_in_use == ISA_AVX2 ? name##_avx2 : name##_generic)
 #else
 #define ON_LANES(name) name##_generic
-#endif
-
 #endif

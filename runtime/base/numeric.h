@@ -1,6 +1,5 @@
 /* Small arithmetic helpers. */
-#ifndef SAMA_BASE_NUMERIC_H
-#define SAMA_BASE_NUMERIC_H
+#pragma once
 
 #include <complex.h>
 #include <math.h>
@@ -53,5 +52,3 @@ static inline double uniform(uint64_t seed, uint64_t index) {
   bits = (bits ^ bits >> 27U) * 0x94d049bb133111ebU;
   return (double)((bits ^ bits >> 31U) >> 11U) * 0x1p-53;
 }
-
-#endif

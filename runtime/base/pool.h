@@ -1,6 +1,5 @@
 /* Allocations that are freed together. */
-#ifndef SAMA_BASE_POOL_H
-#define SAMA_BASE_POOL_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -26,5 +25,3 @@ void pool_free(pool *from);
 
 /* The memory that this process can count on, in bytes. */
 double memory_available(void);
-
-#endif

@@ -1,6 +1,5 @@
 /* The message that goes with a status. */
-#ifndef SAMA_BASE_REPORT_H
-#define SAMA_BASE_REPORT_H
+#pragma once
 
 #include <sama.h>
 
@@ -27,5 +26,3 @@ void report_suggest(report *to, const char *typed, const char *const *names, int
 
 /* Ends the message with all of them: among methods, the nearest name is another method. */
 void report_choices(report *to, const char *const *names, int count);
-
-#endif

@@ -1,7 +1,6 @@
 /* Threads that help the calling one. OpenMP would end the host's process where it cannot start a thread, and hang
  * in a child after fork(); here a thread that does not start is done without, and a child starts its own. */
-#ifndef SAMA_BASE_TEAM_H
-#define SAMA_BASE_TEAM_H
+#pragma once
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -43,5 +42,3 @@ void team_report_outer(double share);
 
 /* Once this is true, work may give any result, as long as it ends soon. */
 bool team_is_stopped(void);
-
-#endif

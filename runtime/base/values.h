@@ -1,6 +1,5 @@
 /* Numbers, lists and ranges as people type them, whatever the locale. */
-#ifndef SAMA_BASE_VALUES_H
-#define SAMA_BASE_VALUES_H
+#pragma once
 
 #include "base/pool.h"
 #include "base/report.h"
@@ -26,5 +25,3 @@ typedef struct value_list {
 /* Reads items parted by commas. With `numeric`, each is a number or a range: A:B, A:STEP:B, A:xFACTOR:B,
  * 2^A:2^B, or NumPy's linspace, logspace or geomspace. */
 sama_status read_values(pool *memory, const char *text, bool numeric, value_list *list, report *trouble);
-
-#endif

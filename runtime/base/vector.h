@@ -1,7 +1,6 @@
 /* Vector types for the files in the folders `lanes`, which are compiled once for each instruction set.
  * The SAMA_LANES values of a sama_lanes are PARTS vectors of the processor's own width. */
-#ifndef SAMA_LANES_VECTOR_H
-#define SAMA_LANES_VECTOR_H
+#pragma once
 
 #include "base/dispatch.h"
 
@@ -134,5 +133,3 @@ SPECIALIZED cvec add_product(cvec sum, cvec x, cvec y, bool real) {
   }
   return (cvec){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
 }
-
-#endif

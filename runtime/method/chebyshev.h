@@ -1,11 +1,8 @@
 /* The polynomials of Chebyshev smoothers, which are 1 at 0. */
-#ifndef SAMA_SETTINGS_POLYNOMIALS_H
-#define SAMA_SETTINGS_POLYNOMIALS_H
+#pragma once
 
 #include <sama.h>
 #include <stdbool.h>
 
 /* The roots for an interval, in an order that keeps the partial products small. False if they were not found. */
 bool polynomial_roots(sama_schedule kind, int degree, const double interval[2], double *roots);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the operators of a kernel's level need of a grid. */
-#ifndef SAMA_SETTINGS_LEVEL_H
-#define SAMA_SETTINGS_LEVEL_H
+#pragma once
 
 #include <sama.h>
 #include <stdbool.h>
@@ -26,5 +25,3 @@ static inline bool smoother_is_weighted_whole(const sama_smoother *smoother) {
 
 /* The most unknowns that a cell has in any operator of a level. */
 int level_widest_cell(const sama_level *level);
-
-#endif

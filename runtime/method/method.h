@@ -1,6 +1,5 @@
 /* A problem with everything settled: the time rule, and the weights of each level and sweep. */
-#ifndef SAMA_SETTINGS_METHOD_H
-#define SAMA_SETTINGS_METHOD_H
+#pragma once
 
 #include "base/pool.h"
 #include "method/problem.h"
@@ -43,7 +42,7 @@ typedef struct method {
   cycle_kind cycle;
   double correction;
   frequency_set frequencies;
-  int period[3];             /* or 0: the cells of its grid that a plan of pieces must span */
+  int period[3];             /* or 0: the cells of its grid that a plan of symbols must span */
   int smoothing_sweeps;      /* or 0: those that a smoothing factor takes, if not as few as it can */
   int most_cycles;           /* or 0: past so many, a count is of no interest */
   double known_cycles;       /* or 0: the count, if it has been found */
@@ -54,7 +53,10 @@ typedef struct method {
 } method;
 
 /* Settles a problem on `level_count` grids. Free the method also after a failure. */
-sama_status method_settle(method *m, const sama_problem *problem, int level_count, report *trouble);
+typedef sama_status method_maker(method *m, const sama_problem *problem, int level_count, report *trouble);
+
+/* This one leaves out the weights of Chebyshev sweeps, which take an analysis: see analysis/chebyshev_interval.h. */
+method_maker method_settle;
 
 void method_free(method *m);
 
@@ -75,5 +77,3 @@ int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visit
 
 /* The work of one cycle in products with K, if coarser grids go on as the first does. */
 double method_work(const method *m);
-
-#endif

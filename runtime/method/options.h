@@ -1,6 +1,5 @@
 /* The one table of options. The library, the command line, --help, the man page and completion all read it. */
-#ifndef SAMA_SETTINGS_OPTIONS_H
-#define SAMA_SETTINGS_OPTIONS_H
+#pragma once
 
 #include "base/report.h"
 
@@ -145,5 +144,3 @@ const char *option_spelling(int index);
 
 /* Finds `typed` among words that end with NULL. */
 sama_status word_find(const char *what, const char *typed, const char *const *words, int *index, report *trouble);
-
-#endif

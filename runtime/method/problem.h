@@ -1,6 +1,5 @@
 /* A kernel with values for its options. It is plain data, so a copy is a problem of its own. */
-#ifndef SAMA_SETTINGS_PROBLEM_H
-#define SAMA_SETTINGS_PROBLEM_H
+#pragma once
 
 #include "method/level.h"
 #include "method/options.h"
@@ -93,5 +92,3 @@ const char *kernel_spelling(const sama_kernel *kernel, const char *name);
 
 /* The setting with a name in a list, or NULL. */
 const sama_setting *setting_find(const sama_setting *settings, const char *name);
-
-#endif

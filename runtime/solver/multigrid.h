@@ -1,6 +1,5 @@
 /* Multigrid waveform relaxation in real space. It runs the kernel's stencils and knows nothing of symbols. */
-#ifndef SAMA_SOLVER_MULTIGRID_H
-#define SAMA_SOLVER_MULTIGRID_H
+#pragma once
 
 #include "method/method.h"
 #include "solver/exact/direct.h"
@@ -55,5 +54,3 @@ double *multigrid_residual(multigrid *mg, int level);
 
 /* The 2-norm of a vector of the finest level. */
 double multigrid_norm(const multigrid *mg, const double *vector);
-
-#endif

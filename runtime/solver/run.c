@@ -1,7 +1,5 @@
 #include "solver/run.h"
 
-#include "analysis/chebyshev_interval.h"
-
 void problem_fit_to_layout(sama_problem *problem, const layout *l) { problem->values[OPTION_H] = 1.0 / l->cells[0][0]; }
 
 sama_status solver_run_admits(const sama_problem *problem, report *trouble) {
@@ -16,7 +14,8 @@ sama_status solver_run_admits(const sama_problem *problem, report *trouble) {
   return status;
 }
 
-sama_status solver_run_start(solver_run *run, const sama_problem *problem, bool right_side, report *trouble) {
+sama_status solver_run_start(solver_run *run, const sama_problem *problem, method_maker *make, bool right_side,
+                             report *trouble) {
   *run = (solver_run){.problem = *problem};
   layout l;
   sama_status status = layout_find(&l, problem, false, trouble);
@@ -24,7 +23,7 @@ sama_status solver_run_start(solver_run *run, const sama_problem *problem, bool 
   for (int axis = 0; right_side && axis < 3; ++axis) { /* a source is given on the unit domain */
     run->problem.values[OPTION_HX + axis] = NAN;
   }
-  status = status == SAMA_OK ? method_complete(&run->method, &run->problem, l.level_count, trouble) : status;
+  status = status == SAMA_OK ? make(&run->method, &run->problem, l.level_count, trouble) : status;
   return status == SAMA_OK ? multigrid_start(&run->multigrid, &run->method, &l, right_side, trouble) : status;
 }
 

@@ -1,6 +1,5 @@
 /* A problem made ready for the solver. */
-#ifndef SAMA_SOLVER_RUN_H
-#define SAMA_SOLVER_RUN_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -17,7 +16,6 @@ void problem_fit_to_layout(sama_problem *problem, const layout *l);
 sama_status solver_run_admits(const sama_problem *problem, report *trouble);
 
 /* Finish it also after a failure. */
-sama_status solver_run_start(solver_run *run, const sama_problem *problem, bool right_side, report *trouble);
+sama_status solver_run_start(solver_run *run, const sama_problem *problem, method_maker *make, bool right_side,
+                             report *trouble);
 void solver_run_finish(solver_run *run);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the solver does for users: measure its own convergence, and solve. */
-#ifndef SAMA_SOLVER_SOLVER_H
-#define SAMA_SOLVER_SOLVER_H
+#pragma once
 
 #include "solver/multigrid.h"
 
@@ -16,5 +15,3 @@ typedef struct solver_data {
 /* As sama_solve, for a multigrid with a right side. */
 sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles,
                          report *trouble);
-
-#endif

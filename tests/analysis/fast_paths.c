@@ -19,7 +19,7 @@ static void check_line(const char *line, uint64_t seed) {
   problem.values[OPTION_SAMPLING] = (double)(seed % 2);
   for (int k = 0; k <= has_mu; ++k) {
     const char *name = k ? "mu" : "rho";
-    const double plain = find_with(&problem, name, STUDY_PLAIN).value;
+    const double plain = find_with(&problem, name, EVALUATOR_PLAIN).value;
     expect_near(find_with(&problem, name, 0).value, plain, 2e-7 * plain + 1e-9, text("%s of %s", name, line));
   }
 }
@@ -116,7 +116,7 @@ TEST(rates_and_long_radii_from_generated_blocks) {
     const sama_problem problem = problem_of(text("analyze %s --samples 4", lines[k]));
     for (int which = 0; which < 2; ++which) {
       const char *name = which ? "rho_long" : "rate_6";
-      expect_near(find_with(&problem, name, 0).value, find_with(&problem, name, STUDY_PLAIN).value, 1e-6,
+      expect_near(find_with(&problem, name, 0).value, find_with(&problem, name, EVALUATOR_PLAIN).value, 1e-6,
                   text("%s of %s", name, lines[k]));
     }
   }

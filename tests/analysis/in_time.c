@@ -118,18 +118,18 @@ TEST(the_transfers_of_radau_are_galerkin) {
     enum { M = 3 };
     const sama_problem problem =
         problem_of(text("analyze fd1d --algorithm space-time --time radau%d --time-coarsen 3 --tau 1", s));
-    ladder l;
+    hierarchy l;
     report trouble;
-    assert_int_equal(ladder_make(&l, &problem, &trouble), SAMA_OK);
+    assert_int_equal(hierarchy_make(&l, &problem, method_complete, &trouble), SAMA_OK);
     double terms[3][STAGE_ENTRIES], ignored[STAGE_ENTRIES], up[STAGE_ENTRIES], down[STAGE_ENTRIES];
     for (int k = 0; k < 3; ++k) {
-      time_term(&l.rungs[k / 2].method.time, k % 2, terms[k], ignored);
+      time_term(&l.levels[k / 2].method.time, k % 2, terms[k], ignored);
     }
     const matrix d = zeros(M * s, M * s), p = zeros(M * s, s), r = zeros(s, M * s);
     for (int k = 0; k < M * s * s; ++k) {
       const int step = k / (s * s), i = k / s % s, j = k % s;
-      ladder_transfer(&l, step, false, up);
-      ladder_transfer(&l, step, true, down);
+      hierarchy_transfer(&l, step, false, up);
+      hierarchy_transfer(&l, step, true, down);
       AT(p, step * s + i, j) = up[i * s + j];
       AT(r, i, step * s + j) = down[i * s + j];
       for (int back = 0; back <= min_int(step, 1); ++back) {
@@ -140,7 +140,7 @@ TEST(the_transfers_of_radau_are_galerkin) {
     for (int k = 0; k < s * s; ++k) {
       expect_near(creal(coarse.entries[k]), terms[2][k], 1e-12, "an entry of R D P");
     }
-    ladder_free(&l);
+    hierarchy_free(&l);
   }
 }
 

@@ -13,11 +13,11 @@ TEST(estimates_of_large_blocks_agree_with_dense_eigenvalues) {
     const sama_problem problem = problem_of(line);
     const plan_kind kind = seed % 2 ? PLAN_SMOOTHING : PLAN_CYCLE;
     method m;
-    study fast, plain;
+    evaluator fast, plain;
     report trouble;
     assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
     assert_int_equal(radius_open(&fast, &m, kind, 0, 0, &trouble), SAMA_OK);
-    assert_int_equal(radius_open(&plain, &m, kind, 0, STUDY_PLAIN, &trouble), SAMA_OK);
+    assert_int_equal(radius_open(&plain, &m, kind, 0, EVALUATOR_PLAIN, &trouble), SAMA_OK);
     const int count = 1 + (int)(SAMA_LANES * uniform(seed, 2));
     point points[SAMA_LANES];
     double values[SAMA_LANES], expected[SAMA_LANES];
@@ -29,8 +29,8 @@ TEST(estimates_of_large_blocks_agree_with_dense_eigenvalues) {
     for (int k = 0; k < count; ++k) {
       expect_near(values[k], expected[k], 2e-5 * expected[k], line);
     }
-    study_close(&plain);
-    study_close(&fast);
+    evaluator_close(&plain);
+    evaluator_close(&fast);
     method_free(&m);
   }
 }

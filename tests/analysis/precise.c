@@ -1,10 +1,10 @@
 /* The precise route: its arithmetic against identities, its values against the fast route and closed forms, and what a
  * search does when the two differ. */
+#include "analysis/in_time/objectives.h"
+#include "analysis/radius.h"
 #include "analysis/rates/rates.h"
 #include "numerics/precise/dense.h"
-#include "analysis/radius.h"
 #include "support/check.h"
-#include "analysis/in_time/objectives.h"
 
 static double apart(cdd a, cdd b) { return cabs(cdd_rounded(cdd_add(a, cdd_negated(b)))); }
 
@@ -87,18 +87,18 @@ TEST(both_routes_agree_where_nothing_is_extreme) {
     const quantity wanted = {k % 2 ? RATE : RHO_LONG, k % 2 ? 1 + (int)(k % 3) : 0, ""};
     method m;
     report trouble = {""};
-    inquiry q = {0};
+    time_evaluator q = {0};
     assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
     const bool in_time = problem_coarsens_time(&problem);
-    assert_int_equal(in_time ? inquiry_open_for(&q, &m, &wanted, 0, &trouble)
-                     : k % 2 ? horizon_open(&q.study, &m, wanted.exponent, 0, &trouble)
-                             : radius_open(&q.study, &m, PLAN_CYCLE, 0, 0, &trouble),
+    assert_int_equal(in_time ? time_evaluator_open_for(&q, &m, &wanted, 0, &trouble)
+                     : k % 2 ? rates_open(&q.evaluator, &m, wanted.exponent, 0, &trouble)
+                             : radius_open(&q.evaluator, &m, PLAN_CYCLE, 0, 0, &trouble),
                      SAMA_OK);
-    compare_routes(&q.study.goal, k, line);
+    compare_routes(&q.evaluator.goal, k, line);
     if (in_time) {
-      inquiry_close(&q);
+      time_evaluator_close(&q);
     } else {
-      (k % 2 ? horizon_close : study_close)(&q.study);
+      (k % 2 ? rates_close : evaluator_close)(&q.evaluator);
     }
     method_free(&m);
   }

@@ -18,11 +18,11 @@ TEST(estimates_agree_with_the_series) {
     const sama_problem problem = problem_of(line);
     const int exponent = 1 + (int)(28 * uniform(seed, 4));
     method m;
-    study fast, plain;
+    evaluator fast, plain;
     report trouble;
     assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
-    assert_int_equal(horizon_open(&fast, &m, exponent, 0, &trouble), SAMA_OK);
-    assert_int_equal(horizon_open(&plain, &m, exponent, STUDY_PLAIN, &trouble), SAMA_OK);
+    assert_int_equal(rates_open(&fast, &m, exponent, 0, &trouble), SAMA_OK);
+    assert_int_equal(rates_open(&plain, &m, exponent, EVALUATOR_PLAIN, &trouble), SAMA_OK);
     for (int k = 0; k < 4; ++k) {
       point where = objective_scattered(&fast.goal, 2 + k + 4 * (int)seed);
       for (int axis = 0; k < 2 && axis < 3; ++axis) {
@@ -32,8 +32,8 @@ TEST(estimates_agree_with_the_series) {
       expect_near(objective_value(&fast.goal, fast.goal.estimate, where), expected, 5e-5 * expected,
                   text("rate_%d of %s", exponent, line));
     }
-    horizon_close(&plain);
-    horizon_close(&fast);
+    rates_close(&plain);
+    rates_close(&fast);
     method_free(&m);
   }
 }
@@ -44,7 +44,7 @@ TEST(suprema_agree_with_the_plain_search) {
     const sama_problem problem = problem_of(random_line(seed, 8));
     for (int k = 0; k < 3; ++k) {
       const char *name = k == 0 ? "mu" : k == 1 ? "rho" : "rate_5";
-      const double plain = fmin(1e9, find_with(&problem, name, STUDY_UNSCREENED | STUDY_UNSYMMETRIC).value);
+      const double plain = fmin(1e9, find_with(&problem, name, EVALUATOR_UNSCREENED | EVALUATOR_UNSYMMETRIC).value);
       expect_within(fmin(1e9, find_with(&problem, name, 0).value), plain - 2e-5 * fmax(1, plain),
                     plain + 1e-4 * fmax(1, plain), text("%s of %s", name, random_line(seed, 8)));
     }

@@ -37,8 +37,8 @@ TEST(symmetry_changes_no_mean) {
   const char *const grids[] = {"--samples 4", "--samples 3", "--samples 4 --sampling vertex", "--cells 6", "--cells 8"};
   for (int k = 0; k < COUNT(cases) * COUNT(grids); ++k) {
     const sama_problem problem = problem_of(text("analyze %s %s", cases[k / COUNT(grids)], grids[k % COUNT(grids)]));
-    expect_near(find_with(&problem, "typical_3", 0).value, find_with(&problem, "typical_3", STUDY_PLAIN).value, 1e-9,
-                text("%s %s", cases[k / COUNT(grids)], grids[k % COUNT(grids)]));
+    expect_near(find_with(&problem, "typical_3", 0).value, find_with(&problem, "typical_3", EVALUATOR_PLAIN).value,
+                1e-9, text("%s %s", cases[k / COUNT(grids)], grids[k % COUNT(grids)]));
   }
 }
 

@@ -21,7 +21,7 @@ static void check_table(const char *name, int expected_rows, double supremum_tol
 }
 
 TEST(core) { check_table("core", 76, 2e-4); }
-TEST(horizon) { check_table("horizon", 20, 2e-4); }
+TEST(rates) { check_table("horizon", 20, 2e-4); }
 TEST(methods) { check_table("methods", 29, 2e-4); }
 TEST(typical) { check_table("typical", 4, 2e-4); }
 TEST(cells) { check_table("cells", 11, 2e-3); }
@@ -31,7 +31,7 @@ TEST(extremes) { check_table("extremes", 21, 0); }
 TEST(stiff) { check_table("stiff", 3, 0); }
 
 int main(int count, char **words) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(core),    cmocka_unit_test(horizon), cmocka_unit_test(methods),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(core),    cmocka_unit_test(rates),   cmocka_unit_test(methods),
                                      cmocka_unit_test(typical), cmocka_unit_test(cells),   cmocka_unit_test(elements),
                                      cmocka_unit_test(in_time), cmocka_unit_test(extremes)};
   const struct CMUnitTest slow[] = {cmocka_unit_test(stiff)};

@@ -114,7 +114,7 @@ TEST(the_cayley_transform_hides_no_pole) {
         problem_of(text("analyze %s --lambda %g --h %g --time %s", file, exp2(-8 * uniform(seed, 0)),
                         exp2(-5 - 3 * uniform(seed, 1)), seed % 2 ? "be" : "cn"));
     method m;
-    study s;
+    evaluator s;
     report trouble;
     assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
     assert_int_equal(poles_open(&s, &m, 0, &trouble), SAMA_OK);
@@ -123,14 +123,14 @@ TEST(the_cayley_transform_hides_no_pole) {
     for (int k = 0; k < SAMA_LANES; ++k) {
       points[k] = objective_scattered(&s.goal, 1 + k + SAMA_LANES * (int)seed);
     }
-    poles_inside(study_thread(&s, 0), points, SAMA_LANES, screened);
+    poles_inside(evaluator_thread(&s, 0), points, SAMA_LANES, screened);
     s.goal.decide(s.goal.works, points, SAMA_LANES, plain);
     for (int k = 0; k < SAMA_LANES; ++k) {
       expect_near(fmax(screened[k], 1), fmax(plain[k], 1), 1e-3, "1 / |z|");
       inside += plain[k] > 1.01;
       outside += plain[k] <= 1;
     }
-    study_close(&s);
+    evaluator_close(&s);
     method_free(&m);
   }
   assert_true(inside > 10 && outside > 10);

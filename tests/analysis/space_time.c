@@ -1,7 +1,7 @@
 /* The analysis against the paper's dense (2^d M)-square matrices. */
+#include "analysis/radius.h"
 #include "analysis/rates/rates.h"
 #include "numerics/linear/toeplitz.h"
-#include "analysis/radius.h"
 #include "support/check.h"
 #include "support/paper.h"
 
@@ -11,13 +11,13 @@ static void check_structure(int dim, const point *theta) {
   enum { STEPS = 5 };
   const sama_problem problem = problem_of(text("analyze fe%dd --lambda 0.7 --pre 2 --post 1", dim));
   method m;
-  study s;
+  evaluator s;
   report trouble;
   assert_int_equal(method_complete(&m, &problem, 2, &trouble), SAMA_OK);
   assert_int_equal(radius_open(&s, &m, PLAN_CYCLE, 0, 0, &trouble), SAMA_OK);
-  study_work *work = study_thread(&s, 0);
-  study_aim(work, theta, 1);
-  study_set_time(work, theta, 1, 0);
+  evaluator_work *work = evaluator_thread(&s, 0);
+  evaluator_aim(work, theta, 1);
+  evaluator_set_time(work, theta, 1, 0);
   block_build(&s.plan, &work->at, &work->blocks);
   const matrix t = paper_two_grid(dim, theta->at, paper_time("cn", 0.7, STEPS), 2, 1);
   double below = 0;
@@ -29,7 +29,7 @@ static void check_structure(int dim, const point *theta) {
     below = fmax(below, lag > 0 ? cabs(t.entries[k]) : 0);
   }
   assert_true(below > 1e-3);
-  study_close(&s);
+  evaluator_close(&s);
   method_free(&m);
   free_matrices();
 }
@@ -44,10 +44,10 @@ static void check_rate(int dim, const char *scheme, double lambda, int steps, in
   const char *line = text("analyze fe%dd --time %s --lambda %.17g --steps %d", dim, scheme, lambda, steps);
   const sama_problem problem = problem_of(line);
   method m;
-  study s;
+  evaluator s;
   report trouble;
   assert_int_equal(method_complete(&m, &problem, 2, &trouble), SAMA_OK);
-  assert_int_equal(horizon_open(&s, &m, k, 0, &trouble), SAMA_OK);
+  assert_int_equal(rates_open(&s, &m, k, 0, &trouble), SAMA_OK);
   for (int which = 0; which < (steps > 64 ? 1 : 2); ++which) {
     const double dense =
         dense_rate(paper_two_grid(dim, FREQUENCIES[which].at, paper_time(scheme, lambda, steps), 1, 1), k);
@@ -55,7 +55,7 @@ static void check_rate(int dim, const char *scheme, double lambda, int steps, in
                 text("rate_%d of %s", k, line));
     free_matrices();
   }
-  horizon_close(&s);
+  rates_close(&s);
   method_free(&m);
 }
 

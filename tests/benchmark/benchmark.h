@@ -1,6 +1,5 @@
 /* The benchmark's sections. Every figure is a ratio of two times taken in the same run. */
-#ifndef SAMA_BENCHMARK_H
-#define SAMA_BENCHMARK_H
+#pragma once
 
 #include "support/command_line.h"
 
@@ -43,5 +42,3 @@ void bench_solver(void);
 void bench_in_time(void);
 void bench_release(void);
 void bench_slowest(void);
-
-#endif

@@ -11,7 +11,7 @@ static void form_row(const char *name, const char *options, double empty) {
                   : rows > 32 ? 6 - dim
                               : 8;
   problem.values[OPTION_SAMPLES] = few;
-  const double baseline = seconds_to_find(&problem, "rho", STUDY_PLAIN) / pow(few, dim);
+  const double baseline = seconds_to_find(&problem, "rho", EVALUATOR_PLAIN) / pow(few, dim);
   problem.values[OPTION_SAMPLES] = samples;
   const double gain = baseline * pow(samples, dim) / seconds_to_find(&problem, "rho", 0);
   const double wait = generation_seconds(name, options) / empty;

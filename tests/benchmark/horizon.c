@@ -24,7 +24,7 @@ void bench_horizon(void) {
     exit(1);
   }
   puts("| case, for fe2d at lambda = 1 | ratio | target |\n| --- | --- | --- |");
-  print_ratio("rate_10 at 256 steps", dense_seconds / seconds_to_find(&small, "rate_10", STUDY_UNSYMMETRIC),
+  print_ratio("rate_10 at 256 steps", dense_seconds / seconds_to_find(&small, "rate_10", EVALUATOR_UNSYMMETRIC),
               "times as fast as dense powers and an SVD", 300, true);
   print_ratio("rate_10 at 4000 steps", seconds_to_find(&longer, "rate_10", 0) / seconds_to_find(&shorter, "rate_10", 0),
               "times as long as at 400", 15, false);

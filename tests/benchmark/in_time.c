@@ -1,8 +1,9 @@
 /* MGRIT's analysis against dense matrices and as the interval grows, and the memory of both solvers. */
+#include "analysis/chebyshev_interval.h"
+#include "analysis/in_time/evaluator.h"
 #include "benchmark/benchmark.h"
 #include "solver/in_time/intervals.h"
 #include "support/dense.h"
-#include "analysis/in_time/evaluator.h"
 
 #include <stdlib.h>
 
@@ -13,12 +14,12 @@ static sama_problem with_steps(int steps, const char *frequencies) {
 
 static double bytes_for(const sama_problem *problem) {
   method m;
-  inquiry q = {0};
+  time_evaluator q = {0};
   report trouble;
-  const bool open =
-      algorithm_method(&m, problem, &trouble) == SAMA_OK && inquiry_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK;
-  const double bytes = open ? (double)q.study.memory.bytes : NAN;
-  inquiry_close(&q);
+  const bool open = algorithm_method(&m, problem, &trouble) == SAMA_OK &&
+                    time_evaluator_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK;
+  const double bytes = open ? (double)q.evaluator.memory.bytes : NAN;
+  time_evaluator_close(&q);
   method_free(&m);
   return bytes;
 }
@@ -26,19 +27,20 @@ static double bytes_for(const sama_problem *problem) {
 /* The cheapest dense way: the cycle on each unit vector, and LAPACK's singular values. */
 static double dense_rate(const sama_problem *problem, double theta) {
   method m;
-  inquiry q = {0};
+  time_evaluator q = {0};
   report trouble;
   double rate = NAN;
-  if (algorithm_method(&m, problem, &trouble) == SAMA_OK && inquiry_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK) {
-    line_work *own = inquiry_thread(&q, 0);
-    const matrix t = identity(own->powers.player.size);
-    pieces_evaluate(&own->pieces, &(point){{theta}});
+  if (algorithm_method(&m, problem, &trouble) == SAMA_OK &&
+      time_evaluator_open(&q, &m, OF_STEPS, 0, &trouble) == SAMA_OK) {
+    line_work *own = time_evaluator_thread(&q, 0);
+    const matrix t = identity(own->powers.time_lines.size);
+    symbols_evaluate(&own->symbols, &(point){{theta}});
     for (int k = 0; k < t.rows; ++k) {
-      player_apply(&own->powers.player, false, &AT(t, k, 0), &AT(t, k, 0));
+      time_lines_apply(&own->powers.time_lines, false, &AT(t, k, 0), &AT(t, k, 0));
     }
     rate = two_norm(t);
   }
-  inquiry_close(&q);
+  time_evaluator_close(&q);
   method_free(&m);
   free_matrices();
   return rate;
@@ -49,8 +51,9 @@ static double solver_doubles(const char *algorithm_name) {
       text("measure fd2d --algorithm %s --time be --lambda 1 --levels 6 --cells 32 --steps 4096", algorithm_name));
   interval_solver s;
   report trouble;
-  double total = intervals_start(&s, &problem, true, &trouble) == SAMA_OK ? (double)s.memory.bytes : NAN;
-  for (int k = 0; !isnan(total) && k < s.threads * s.ladder.level_count; ++k) {
+  double total =
+      intervals_start(&s, &problem, method_complete, true, &trouble) == SAMA_OK ? (double)s.memory.bytes : NAN;
+  for (int k = 0; !isnan(total) && k < s.threads * s.hierarchy.level_count; ++k) {
     total += (double)(s.steppers[k].system_domain.memory.bytes + s.steppers[k].point_domain.memory.bytes);
   }
   intervals_finish(&s);

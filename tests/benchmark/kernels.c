@@ -1,6 +1,6 @@
 /* Each main kernel's share of the core's peak arithmetic. */
-#include "benchmark/benchmark.h"
 #include "analysis/radius.h"
+#include "benchmark/benchmark.h"
 
 #include <string.h>
 
@@ -8,14 +8,14 @@ enum { CALLS = 2000 };
 
 typedef struct bench {
   sama_lanes x[MOST_RANK_ONE_BATCHES], *saved;
-  study study;
-  study_work *work;
+  evaluator evaluator;
+  evaluator_work *work;
 } bench;
 
 static void generated_block(const void *context) {
   const bench *b = context;
   for (int k = 0; k < CALLS; ++k) {
-    block_rank_one(&b->study.plan, &b->work->at, b->x, b->work->blocks.most_batches, &b->work->blocks);
+    block_rank_one(&b->evaluator.plan, &b->work->at, b->x, b->work->blocks.most_batches, &b->work->blocks);
   }
 }
 
@@ -49,15 +49,15 @@ static void measure_kernels(const char *line, double peak) {
   report trouble;
   bench *b = keep(1, sizeof *b);
   method_complete(&m, &problem, problem_levels(&problem), &trouble);
-  radius_open(&b->study, &m, PLAN_CYCLE, 0, STUDY_UNBOUNDED, &trouble);
-  b->work = study_thread(&b->study, 0);
-  study_aim(b->work, &where, 1);
-  study_set_time(b->work, &where, 1, 0);
-  block_build(&b->study.plan, &b->work->at, &b->work->blocks);
-  const int n = b->study.plan.rows;
-  if (b->study.plan.rank_one) {
+  radius_open(&b->evaluator, &m, PLAN_CYCLE, 0, EVALUATOR_UNBOUNDED, &trouble);
+  b->work = evaluator_thread(&b->evaluator, 0);
+  evaluator_aim(b->work, &where, 1);
+  evaluator_set_time(b->work, &where, 1, 0);
+  block_build(&b->evaluator.plan, &b->work->at, &b->work->blocks);
+  const int n = b->evaluator.plan.rows;
+  if (b->evaluator.plan.rank_one) {
     const double frequencies = (double)CALLS * SAMA_LANES * b->work->blocks.most_batches;
-    const int *counts = b->study.plan.rank_one->operations;
+    const int *counts = b->evaluator.plan.rank_one->operations;
     for (int k = 0; k < MOST_RANK_ONE_BATCHES; ++k) {
       b->x[k] = b->work->at.half[0];
     }
@@ -73,7 +73,7 @@ static void measure_kernels(const char *line, double peak) {
     print_kernel(line, text("squaring a %s block of %d rows", real ? "real" : "complex", n),
                  (real ? 2.0 : 6.0) * n * n * n, seconds_of(squarings, b) / (4.0 * CALLS * SAMA_LANES), peak);
   }
-  study_close(&b->study);
+  evaluator_close(&b->evaluator);
   method_free(&m);
 }
 

@@ -8,7 +8,7 @@ double baseline_seconds(sama_problem problem) {
   const int dim = problem.kernel->dim, samples = rows > 16 ? 8 : dim == 3 ? 16 : rows > 8 ? 32 : 64;
   problem.values[OPTION_SAMPLES] = samples;
   problem.values[OPTION_THREADS] = 1;
-  return seconds_to_find(&problem, "rho", STUDY_PLAIN) / pow(samples, dim);
+  return seconds_to_find(&problem, "rho", EVALUATOR_PLAIN) / pow(samples, dim);
 }
 
 /* LFA Lab's time for one block; NaN if it is not installed. Its rho must be ours. */
@@ -34,8 +34,8 @@ static double row(const char *name, const char *line, double target, bool with_p
   double baseline = INFINITY, kernel = INFINITY, symmetric = INFINITY, whole = INFINITY;
   for (int round = 0; round < 3; ++round) { /* in turns, so that a busy spell of the machine hits all */
     baseline = fmin(baseline, baseline_seconds(problem));
-    kernel = fmin(kernel, seconds_to_find(&problem, "rho", STUDY_UNSYMMETRIC | STUDY_UNBOUNDED) / frequencies);
-    symmetric = fmin(symmetric, seconds_to_find(&problem, "rho", STUDY_UNBOUNDED) / frequencies);
+    kernel = fmin(kernel, seconds_to_find(&problem, "rho", EVALUATOR_UNSYMMETRIC | EVALUATOR_UNBOUNDED) / frequencies);
+    symmetric = fmin(symmetric, seconds_to_find(&problem, "rho", EVALUATOR_UNBOUNDED) / frequencies);
     whole = fmin(whole, seconds_to_find(&problem, "rho", 0) / frequencies);
   }
   const double peer = with_peer ? peer_seconds(problem) : NAN;

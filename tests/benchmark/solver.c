@@ -1,4 +1,5 @@
 /* The solver's V(1,1) cycle against a copy of its array. */
+#include "analysis/chebyshev_interval.h"
 #include "benchmark/benchmark.h"
 #include "solver/run.h"
 
@@ -26,7 +27,7 @@ static costs costs_of(int cells, int steps, int threads) {
   const sama_problem problem =
       problem_of(text("measure fe2d --lambda 1 --cycle V --cells %d --steps %d --threads %d", cells, steps, threads));
   report trouble;
-  if (solver_run_start(&running, &problem, true, &trouble) != SAMA_OK) {
+  if (solver_run_start(&running, &problem, method_complete, true, &trouble) != SAMA_OK) {
     fprintf(stderr, "%s\n", trouble.text);
     exit(1);
   }

@@ -1,9 +1,9 @@
 /* The solver's shortcuts, against plain products on the grid. */
+#include "solver/exact/block_lu.h"
+#include "solver/exact/fft_solver.h"
 #include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
-#include "solver/exact/block_lu.h"
 #include "solver/run.h"
-#include "solver/exact/fft_solver.h"
 #include "support/check.h"
 
 /* Random 9-point stencils, every other one symmetric, on grids whose first column is a boundary. */
@@ -65,18 +65,18 @@ static void check_waves(multigrid *mg, grid_factor *factor, uint64_t seed) {
   null_space null;
   report trouble;
   assert_int_equal(null_space_find(&null, g, &mg->domain, &trouble), SAMA_OK);
-  torus *t = torus_start(&null, &mg->domain);
+  fft_solver *t = fft_solver_start(&null, &mg->domain);
   assert_non_null(t);
   for (ptrdiff_t k = 0; k < size; ++k) {
     x[k] = uniform(seed, (uint64_t)k);
   }
   null_space_project(&null, x);
   grid_multiply(g, grid_series(g), x, NULL, 1, right, mg->works);
-  torus_solve(t, right);
+  fft_solver_solve(t, right);
   for (ptrdiff_t k = 0; k < size; ++k) {
     expect_near(right[k], x[k], 1e-7, mg->method->kernel->name);
   }
-  torus_finish(t);
+  fft_solver_finish(t);
 }
 
 TEST(waves_undo_the_product_on_a_periodic_grid) {

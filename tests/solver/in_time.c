@@ -1,4 +1,5 @@
 /* The solver that coarsens time, against XBraid, sequential stepping, the analysis and the cost model. */
+#include "analysis/chebyshev_interval.h"
 #include "method/in_time/cost.h"
 #include "solver/in_time/intervals.h"
 #include "support/check.h"
@@ -107,9 +108,9 @@ TEST(the_cost_model_counts_the_solvers_steps) {
     interval_solver s;
     report notes = {""};
     double factors[1], steps[MOST_LEVELS];
-    assert_int_equal(intervals_start(&s, &problem, false, &notes), SAMA_OK);
+    assert_int_equal(intervals_start(&s, &problem, method_complete, false, &notes), SAMA_OK);
     intervals_measure(&s, 1, factors, &notes);
-    cost_count(&s.ladder, threads, steps);
+    cost_count(&s.hierarchy, threads, steps);
     for (int level = 0; level < levels; ++level) {
       expect_near(s.path[level], steps[level], 0, line);
     }

@@ -1,6 +1,5 @@
 /* MGRIT and space-time multigrid as dense matrices over all steps, for a theta scheme. */
-#ifndef SAMA_TESTS_ALL_AT_ONCE_H
-#define SAMA_TESTS_ALL_AT_ONCE_H
+#pragma once
 
 #include "support/dense.h"
 
@@ -22,5 +21,3 @@ typedef struct dense_method {
 
 /* The error operator, which for MGRIT acts on the C-points. */
 matrix all_at_once_error(const dense_method *m);
-
-#endif

@@ -1,6 +1,5 @@
 /* Multigrid in real space on one cell of a Bloch-periodic grid: u(x + cells) = exp(i phase) u(x). */
-#ifndef SAMA_TESTS_BLOCH_H
-#define SAMA_TESTS_BLOCH_H
+#pragma once
 
 #include "support/dense.h"
 
@@ -35,5 +34,3 @@ matrix bloch_interpolation(const bloch_grid *g, const int *factors, bool centred
 /* The largest `value_of` over the midpoint samples, 2 an axis. */
 double bloch_maximum(int dim, const int *cells, double (*value_of)(const bloch_grid *g, const void *context),
                      const void *context);
-
-#endif

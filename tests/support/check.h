@@ -1,6 +1,5 @@
 /* CMocka, with assertions that say which case failed. */
-#ifndef SAMA_TESTS_CHECK_H
-#define SAMA_TESTS_CHECK_H
+#pragma once
 
 #include "support/command_line.h"
 
@@ -56,5 +55,3 @@ static inline double json_number(const char *json, const char *name) {
   member += strlen(name) + 4;
   return strtod(member + (*member == '"'), NULL);
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Problems from command lines, and other programs run as users run them. The tests and the benchmark share these;
  * each ends the process with a message if it cannot do its part. */
-#ifndef SAMA_TESTS_COMMAND_LINE_H
-#define SAMA_TESTS_COMMAND_LINE_H
+#pragma once
 
 #include "jobs/algorithms/algorithm.h"
 #include "jobs/output/file.h"
@@ -17,7 +16,7 @@ void *keep(size_t count, size_t size);
 /* The first case of "analyze fe2d --lambda 1". Words are parted by spaces, unless they are in single quotes. */
 sama_problem problem_of(const char *line);
 
-/* A quantity of a problem; `flags` are those of a study. */
+/* A quantity of a problem; `flags` are those of an evaluator. */
 maximum find_with(const sama_problem *problem, const char *name, unsigned flags);
 
 /* A quantity of "fe2d --lambda 1". */
@@ -46,5 +45,3 @@ run_result run(const char *line);
 /* The same in two halves, with the given descriptors for its output. */
 int run_start(const char *line, int out, int err);
 run_result run_wait(int child);
-
-#endif

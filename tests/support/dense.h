@@ -1,6 +1,5 @@
 /* Plain dense matrices, for constructions that share nothing with the product. */
-#ifndef SAMA_TESTS_DENSE_H
-#define SAMA_TESTS_DENSE_H
+#pragma once
 
 #include "base/numeric.h"
 
@@ -25,5 +24,3 @@ matrix raised(matrix a, int exponent);
 
 double spectral_radius(matrix a);
 double two_norm(matrix a);
-
-#endif

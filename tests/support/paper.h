@@ -1,6 +1,5 @@
 /* The paper's space-time matrices for its bilinear and trilinear elements with Gauss-Seidel, built literally. */
-#ifndef SAMA_TESTS_PAPER_H
-#define SAMA_TESTS_PAPER_H
+#pragma once
 
 #include "support/dense.h"
 
@@ -16,5 +15,3 @@ matrix paper_two_grid(int dim, const double *theta, time_matrices time, int pre,
 
 /* The k-th root of the 2-norm of the k-th power, by products that are rescaled one at a time. */
 double dense_rate(matrix t, int k);
-
-#endif

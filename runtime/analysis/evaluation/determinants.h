@@ -1,6 +1,5 @@
-/* The determinants of the matrices that a study's plan inverts, for the search along their valleys. */
-#ifndef SAMA_STUDIES_DETERMINANTS_H
-#define SAMA_STUDIES_DETERMINANTS_H
+/* The determinants of the matrices that an evaluator's plan inverts, for the search along their valleys. */
+#pragma once
 
 #include "analysis/harmonics/block.h"
 #include "numerics/search/valleys.h"
@@ -16,5 +15,3 @@ typedef struct inverted_matrices {
 
 /* It may not move. Free its plan also after a failure. */
 sama_status determinants_start(inverted_matrices *d, const plan *of, report *trouble);
-
-#endif

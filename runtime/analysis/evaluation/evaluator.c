@@ -34,7 +34,7 @@ bool cycle_is_self_adjoint(const method *m, report *why) {
   return mirrored;
 }
 
-static void use_symmetry(study *s) {
+static void use_symmetry(evaluator *s) {
   const method *m = s->plan.method;
   const sama_inputs *inputs = &m->levels[0].inputs;
   const double widths[3] = {inputs->hx, inputs->hy, inputs->hz};
@@ -47,7 +47,7 @@ static void use_symmetry(study *s) {
   }
 }
 
-void study_aim(study_work *work, const point *points, int count) {
+void evaluator_aim(evaluator_work *work, const point *points, int count) {
   for (int axis = 0; axis < 3; ++axis) {
     cdouble wave = 1;
     for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -57,8 +57,8 @@ void study_aim(study_work *work, const point *points, int count) {
   }
 }
 
-void study_set_time(study_work *work, const point *points, int count, int stage) {
-  const study *s = work->study;
+void evaluator_set_time(evaluator_work *work, const point *points, int count, int stage) {
+  const evaluator *s = work->evaluator;
   if (s->circle_scale == 0) {
     lanes_fill(&work->at.a, s->first_step.a[stage]);
     lanes_fill(&work->at.b, s->first_step.b);
@@ -74,13 +74,13 @@ void study_set_time(study_work *work, const point *points, int count, int stage)
   }
 }
 
-void study_over_stages(study_work *work, const point *points, int count, double *values,
-                       void (*values_of)(study_work *work, int count, double *values)) {
-  study_aim(work, points, count);
+void evaluator_over_stages(evaluator_work *work, const point *points, int count, double *values,
+                           void (*values_of)(evaluator_work *work, int count, double *values)) {
+  evaluator_aim(work, points, count);
   work->blocks.wanted_lanes = count;
-  for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
+  for (int stage = 0; stage < work->evaluator->plan.method->time.stages; ++stage) {
     double own[SAMA_LANES];
-    study_set_time(work, points, count, stage);
+    evaluator_set_time(work, points, count, stage);
     values_of(work, count, own);
     for (int lane = 0; lane < count; ++lane) {
       values[lane] = isnan(own[lane]) ? INFINITY : stage == 0 ? own[lane] : fmax(values[lane], own[lane]);
@@ -89,27 +89,27 @@ void study_over_stages(study_work *work, const point *points, int count, double 
   work->blocks.wanted_lanes = SAMA_LANES;
 }
 
-static void reduce_blocks(study_work *work, int count, double *values) {
-  block_build(&work->study->plan, &work->at, &work->blocks);
+static void reduce_blocks(evaluator_work *work, int count, double *values) {
+  block_build(&work->evaluator->plan, &work->at, &work->blocks);
   for (int lane = 0; lane < count; ++lane) {
-    values[lane] = work->study->reduce(work, lane);
+    values[lane] = work->evaluator->reduce(work, lane);
   }
 }
 
-void study_decide(void *work, const point *points, int count, double *values) {
-  study_over_stages(work, points, count, values, reduce_blocks);
+void evaluator_decide(void *work, const point *points, int count, double *values) {
+  evaluator_over_stages(work, points, count, values, reduce_blocks);
 }
 
-void study_unpack(study_work *work, int lane) {
+void evaluator_unpack(evaluator_work *work, int lane) {
   block_to_dense(&work->blocks, lane, work->dense.matrix);
-  if (work->study->self_adjoint && !work->precise) { /* a cycle starts with a residual, so its first matrix is K */
-    matrix_to_dense(&work->study->plan.matrices[0], work->blocks.values, lane, work->dense.other);
+  if (work->evaluator->self_adjoint && !work->precise) { /* a cycle starts with a residual, so its first matrix is K */
+    matrix_to_dense(&work->evaluator->plan.matrices[0], work->blocks.values, lane, work->dense.other);
   }
 }
 
-bool study_eigenvalues(study_work *work, int lane) {
-  study_unpack(work, lane);
-  if (work->study->self_adjoint && !work->precise && !work->blocks.at_origin &&
+bool evaluator_eigenvalues(evaluator_work *work, int lane) {
+  evaluator_unpack(work, lane);
+  if (work->evaluator->self_adjoint && !work->precise && !work->blocks.at_origin &&
       dense_self_adjoint_eigenvalues(&work->dense)) {
     return !isnan(creal(work->dense.values[0]));
   }
@@ -118,7 +118,7 @@ bool study_eigenvalues(study_work *work, int lane) {
 
 static double room_for(double bytes) { return bytes < 1e7 ? 1e10 : memory_available() / 2; }
 
-sama_status study_admits_bytes(double bytes, report *trouble) {
+sama_status evaluator_admits_bytes(double bytes, report *trouble) {
   return bytes <= room_for(bytes) ? SAMA_OK
                                   : BAD_INPUT(trouble,
                                               "this analysis needs %.1f GiB of memory, and there is room for %.1f; use "
@@ -126,22 +126,22 @@ sama_status study_admits_bytes(double bytes, report *trouble) {
                                               bytes / 0x1p30, room_for(bytes) / 0x1p30);
 }
 
-static sama_status start_threads(study *s, double extra_bytes, report *trouble) {
+static sama_status start_threads(evaluator *s, double extra_bytes, report *trouble) {
   const plan *p = &s->plan;
   const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
-  const sama_status status = study_admits_bytes(bytes, trouble);
+  const sama_status status = evaluator_admits_bytes(bytes, trouble);
   if (status != SAMA_OK) {
     return status;
   }
   s->goal.threads =
       (int)fmin(p->method->frequencies.kind == ONE_FREQUENCY ? 1 : p->method->threads, room_for(bytes) / bytes);
-  s->goal.work_size = sizeof(study_work);
-  s->goal.works = (char *)TAKE(&s->memory, study_work, s->goal.threads);
+  s->goal.work_size = sizeof(evaluator_work);
+  s->goal.works = (char *)TAKE(&s->memory, evaluator_work, s->goal.threads);
   for (int thread = 0; !s->memory.failed && thread < s->goal.threads; ++thread) {
-    study_work *work = study_thread(s, thread);
-    work->study = s;
+    evaluator_work *work = evaluator_thread(s, thread);
+    work->evaluator = s;
     block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
-    work->blocks.rank_one.bounded = !(s->flags & STUDY_UNBOUNDED);
+    work->blocks.rank_one.bounded = !(s->flags & EVALUATOR_UNBOUNDED);
     dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
     work->dense.rows = p->rows;
     arnoldi_work_start(&work->arnoldi, work->blocks.single.plan ? p->rows : 0, &s->memory);
@@ -149,9 +149,9 @@ static sama_status start_threads(study *s, double extra_bytes, report *trouble) 
   return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
 
-sama_status study_open(study *s, const method *m, plan_kind kind, int level, unsigned flags, reduction *reduce,
-                       double extra_bytes, report *trouble) {
-  *s = (study){.flags = flags, .reduce = reduce};
+sama_status evaluator_open(evaluator *s, const method *m, plan_kind kind, int level, unsigned flags, reduction *reduce,
+                           double extra_bytes, report *trouble) {
+  *s = (evaluator){.flags = flags, .reduce = reduce};
   const frequency_set *set = &m->frequencies;
   const bool has_origin = kind != PLAN_JACOBI && (set->kind == GRID_FREQUENCIES || set->kind == ONE_FREQUENCY);
   const sama_status status =
@@ -160,7 +160,7 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
   if (status != SAMA_OK) {
     return status;
   }
-  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_PIECES;
+  const bool singular_origin = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_SYMBOLS;
   const int order = m->kernel->version >= 2 ? max_int(2, m->kernel->order) : 2;
   s->goal = (objective){.dim = m->kernel->dim,
                         .periodic = singular_origin,
@@ -168,13 +168,13 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
                                 : s->plan.cancels ? pow(CANCELLING_HOLE, 2.0 / order)
                                                   : EXACT_HOLE,
                         .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
-                        .decide = study_decide};
+                        .decide = evaluator_decide};
   for (int axis = 0; axis < m->kernel->dim; ++axis) {
     s->goal.reach[axis] = M_PI / s->plan.harmonics[0][axis];
   }
   /* The vertices hold one border of the box and not the other, which matters where it is not periodic. */
   const bool lopsided = !singular_origin && set->kind != ALL_FREQUENCIES && set->vertex;
-  if (!(flags & STUDY_UNSYMMETRIC) && !lopsided) {
+  if (!(flags & EVALUATOR_UNSYMMETRIC) && !lopsided) {
     use_symmetry(s);
   }
   report why;
@@ -184,14 +184,14 @@ sama_status study_open(study *s, const method *m, plan_kind kind, int level, uns
   return start_threads(s, extra_bytes, trouble);
 }
 
-void study_close(study *s) {
+void evaluator_close(evaluator *s) {
   plan_free(&s->plan);
   plan_free(&s->plain);
   pool_free(&s->memory);
 }
 
-sama_status study_supremum(const study *s, maximum *result, report *trouble) {
-  const bool inverts = s->plan.kind != PLAN_PIECES && s->plan.kind != PLAN_INVERSE && !(s->flags & PLAN_UNINVERTED);
+sama_status evaluator_supremum(const evaluator *s, maximum *result, report *trouble) {
+  const bool inverts = s->plan.kind != PLAN_SYMBOLS && s->plan.kind != PLAN_INVERSE && !(s->flags & PLAN_UNINVERTED);
   objective goal = s->goal;
   inverted_matrices inverted = {0};
   sama_status status = SAMA_OK;
@@ -207,7 +207,7 @@ sama_status study_supremum(const study *s, maximum *result, report *trouble) {
   return status;
 }
 
-sama_status study_admits_frequencies(const frequency_set *set, const int period[3], report *trouble) {
+sama_status evaluator_admits_frequencies(const frequency_set *set, const int period[3], report *trouble) {
   const bool on_grid = set->kind == GRID_FREQUENCIES;
   double frequencies = 1;
   for (int axis = 0; (on_grid || set->kind == SAMPLED_FREQUENCIES) && axis < 3; ++axis) {
@@ -227,16 +227,16 @@ sama_status study_admits_frequencies(const frequency_set *set, const int period[
 }
 
 /* The frequencies of a periodic grid are vertices if their number is even, and else midpoints. */
-sama_status study_grid(const study *s, sample_grid *grid, report *trouble) {
+sama_status evaluator_grid(const evaluator *s, sample_grid *grid, report *trouble) {
   const frequency_set *set = &s->plan.method->frequencies;
   for (int axis = 0; axis < 3; ++axis) {
     grid->count[axis] = set->counts[axis] / (set->kind == GRID_FREQUENCIES ? s->plan.harmonics[0][axis] : 1);
     grid->vertex[axis] = set->kind == GRID_FREQUENCIES ? grid->count[axis] % 2 == 0 : set->vertex;
   }
-  return study_admits_frequencies(set, s->plan.harmonics[0], trouble);
+  return evaluator_admits_frequencies(set, s->plan.harmonics[0], trouble);
 }
 
-point study_given_point(const study *s) {
+point evaluator_given_point(const evaluator *s) {
   point low = {{0}};
   for (int axis = 0; axis < s->goal.dim; ++axis) {
     low.at[axis] = remainder(s->plan.method->frequencies.theta[axis], 2 * s->goal.reach[axis]);
@@ -251,7 +251,7 @@ static bool find_value(const objective *goal, const void *where, maximum *result
   return true;
 }
 
-sama_status study_value(const study *s, point where, maximum *result, report *trouble) {
+sama_status evaluator_value(const evaluator *s, point where, maximum *result, report *trouble) {
   return search_confirmed(&s->goal, &(finder){find_value, &where, 1, false}, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
 }
 
@@ -261,22 +261,23 @@ static bool find_sample(const objective *goal, const void *grid, maximum *result
   return true;
 }
 
-sama_status study_maximum(const study *s, maximum *result, report *trouble) {
+sama_status evaluator_maximum(const evaluator *s, maximum *result, report *trouble) {
   const frequency_set *set = &s->plan.method->frequencies;
   if (set->kind == ALL_FREQUENCIES) {
-    return study_supremum(s, result, trouble);
+    return evaluator_supremum(s, result, trouble);
   }
   if (set->kind == ONE_FREQUENCY) {
-    return study_value(s, study_given_point(s), result, trouble);
+    return evaluator_value(s, evaluator_given_point(s), result, trouble);
   }
   sample_grid grid;
-  sama_status status = study_grid(s, &grid, trouble);
+  sama_status status = evaluator_grid(s, &grid, trouble);
   if (status == SAMA_OK &&
       !search_confirmed(&s->goal, &(finder){find_sample, &grid, sample_count(&grid) + 1, false}, result)) {
     status = OUT_OF_MEMORY(trouble);
   }
   maximum origin = {.value = -1};
-  status = status == SAMA_OK && set->kind == GRID_FREQUENCIES ? study_value(s, (point){{0}}, &origin, trouble) : status;
+  status =
+      status == SAMA_OK && set->kind == GRID_FREQUENCIES ? evaluator_value(s, (point){{0}}, &origin, trouble) : status;
   *result = status == SAMA_OK && origin.value > result->value ? origin : *result;
   return status;
 }

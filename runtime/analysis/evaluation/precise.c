@@ -2,7 +2,7 @@
 
 #include "analysis/harmonics/compile.h"
 
-sama_status study_add_precise(study *s, precise_function *function, report *trouble) {
+sama_status evaluator_add_precise(evaluator *s, precise_function *function, report *trouble) {
   const plan *p = &s->plan;
   if (p->method->problem->unconfirmed) {
     return SAMA_OK;
@@ -17,17 +17,18 @@ sama_status study_add_precise(study *s, precise_function *function, report *trou
   return status;
 }
 
-bool study_precise_series(const study *s, const point *where, unsigned seed, precise_block *block, pool *memory) {
+bool evaluator_precise_series(const evaluator *s, const point *where, unsigned seed, precise_block *block,
+                              pool *memory) {
   const precise_time time = precise_time_of(&s->plan.method->time, 1, seed, memory);
   return precise_block_start(block, &s->plain, &(precise_frequency){where->at, {1, 1, 1}, seed}, time, memory);
 }
 
-void study_precise_block(study_work *work, const point *where, int stage, precision how) {
-  const plan *p = &work->study->plain;
+void evaluator_precise_block(evaluator_work *work, const point *where, int stage, precision how) {
+  const plan *p = &work->evaluator->plain;
   const int n = p->rows, each = n / volume(p->harmonics[0]) * n;
   pool memory = {0};
-  study_aim(work, where, 1);
-  study_set_time(work, where, 1, stage);
+  evaluator_aim(work, where, 1);
+  evaluator_set_time(work, where, 1, stage);
   cdd a = cdd_of(lanes_get(&work->at.a, 0)), b = cdd_of(lanes_get(&work->at.b, 0));
   precise_block block;
   cdd *values = precise_block_start(&block, p, &(precise_frequency){where->at, {1, 1, 1}, how.seed},
@@ -51,13 +52,13 @@ void study_precise_block(study_work *work, const point *where, int stage, precis
   pool_free(&memory);
 }
 
-double study_precise_reduction(void *context, const point *where, precision how) {
-  study_work *work = context;
+double evaluator_precise_reduction(void *context, const point *where, precision how) {
+  evaluator_work *work = context;
   double largest = 0;
   work->precise = &how;
-  for (int stage = 0; stage < work->study->plan.method->time.stages; ++stage) {
-    study_precise_block(work, where, stage, how);
-    const double value = work->study->reduce(work, 0);
+  for (int stage = 0; stage < work->evaluator->plan.method->time.stages; ++stage) {
+    evaluator_precise_block(work, where, stage, how);
+    const double value = work->evaluator->reduce(work, 0);
     largest = isnan(value) ? INFINITY : fmax(largest, value);
   }
   work->precise = NULL;

@@ -11,13 +11,13 @@ static int squared_rows(const plan *p, bool powers) {
   if ((p->flags & PLAN_UNINVERTED) || p->part_rows) {
     return p->part_rows ? p->part_rows : min_int(p->largest_inverse, LARGEST_LANE_POWER);
   }
-  return p->kind != PLAN_PIECES && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
+  return p->kind != PLAN_SYMBOLS && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
 }
 
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
   /* A plan that inverts nothing builds no block, and keeps a second set of values there. */
-  const size_t room = p->flags & PLAN_UNINVERTED ? (size_t)p->value_count : p->kind == PLAN_PIECES ? 0 : entries;
+  const size_t room = p->flags & PLAN_UNINVERTED ? (size_t)p->value_count : p->kind == PLAN_SYMBOLS ? 0 : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
   const size_t squared = (size_t)squared_rows(p, powers);

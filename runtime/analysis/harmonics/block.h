@@ -1,6 +1,5 @@
 /* The harmonic blocks of a plan at SAMA_LANES frequencies, and the memory in which one thread builds them. */
-#ifndef SAMA_FOURIER_BLOCK_H
-#define SAMA_FOURIER_BLOCK_H
+#pragma once
 
 #include "analysis/harmonics/loops.h"
 #include "analysis/harmonics/single.h"
@@ -53,5 +52,3 @@ void block_to_dense(const block_work *work, int lane, cdouble *dense);
 
 /* exp(i theta / 2) */
 static inline cdouble half_wave(double theta) { return theta == 0 ? 1 : CMPLX(cos(theta / 2), sin(theta / 2)); }
-
-#endif

@@ -196,8 +196,8 @@ static bool is_repeated(const method_level *level, int sweeps) {
 static void form_sweeps(writer *w) {
   plan *p = w->p;
   const method_level *finest = level_of(w, 0);
-  const bool pieces = p->kind == PLAN_PIECES;
-  const int harmonics = pieces ? 1 : volume(p->harmonics[0]), size = p->rows / harmonics;
+  const bool symbols = p->kind == PLAN_SYMBOLS;
+  const int harmonics = symbols ? 1 : volume(p->harmonics[0]), size = p->rows / harmonics;
   int period[3];
   level_period(finest->shape, false, true, period);
   p->formed = TAKE(&p->memory, routine, p->sweeps);
@@ -206,7 +206,7 @@ static void form_sweeps(writer *w) {
   }
   const bool saves = harmonics > 1 ? size > 1 || (p->kind == PLAN_CYCLE && harmonics > PANEL)
                                    : size <= LARGEST_LANE_POWER && is_repeated(finest, p->sweeps);
-  for (int k = 0; (pieces || (saves && volume(period) == 1)) && k < p->sweeps && !p->memory.failed; ++k) {
+  for (int k = 0; (symbols || (saves && volume(period) == 1)) && k < p->sweeps && !p->memory.failed; ++k) {
     const sweep *s = &finest->sweeps[k];
     for (int other = 0; other < k; ++other) {
       p->sweep_matrices[k] = sweeps_match(&finest->sweeps[other], s) ? p->sweep_matrices[other] : p->sweep_matrices[k];
@@ -215,7 +215,7 @@ static void form_sweeps(writer *w) {
       continue;
     }
     level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
-    if (pieces) { /* from u = 0, with the identity as the right side */
+    if (symbols) { /* from u = 0, with the identity as the right side */
       error = (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, p->rows)};
     }
     relax(w, 0, s, &error);
@@ -272,7 +272,7 @@ static void assign_registers(writer *w) {
   p->register_rows += 2 * widest;
 }
 
-static void add_pieces(writer *w) {
+static void add_symbols(writer *w) {
   const sama_level *shape = level_of(w, 0)->shape;
   matrix_index(w, system_of(w, 0, false));
   if (w->p->flags & PLAN_COARSENED) {
@@ -309,8 +309,8 @@ static void write_program(plan *p) {
         (level_state){.u = NO_REGISTER, .f = emit(&w, w.right_sides[0], NO_REGISTER, 1, system_of(&w, 0, false), 0)};
     relax(&w, 0, &sweeps[level_sweeps(level_of(&w, 0))], &error);
     break;
-  case PLAN_PIECES:
-    add_pieces(&w);
+  case PLAN_SYMBOLS:
+    add_symbols(&w);
     break;
   case PLAN_SYSTEM:
   case PLAN_OPERATOR:
@@ -320,7 +320,7 @@ static void write_program(plan *p) {
   }
   p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX, NULL};
   for (int k = 0; k <= p->formed_count && !p->memory.failed && !plain; ++k) {
-    script_write(p, k < p->formed_count ? &p->formed[k] : &p->whole);
+    sparse_panels_write(p, k < p->formed_count ? &p->formed[k] : &p->whole);
   }
 }
 

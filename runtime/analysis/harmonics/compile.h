@@ -1,10 +1,7 @@
 /* The multigrid cycle, written out as the instructions of a plan. */
-#ifndef SAMA_FOURIER_PROGRAM_H
-#define SAMA_FOURIER_PROGRAM_H
+#pragma once
 
 #include "analysis/harmonics/plan.h"
 
 /* `level` matters for the kinds that speak of one. Free the plan also after a failure. */
 sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
-
-#endif

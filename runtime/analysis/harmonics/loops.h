@@ -1,6 +1,5 @@
-/* What fourier/lanes has. */
-#ifndef SAMA_FOURIER_LOOPS_H
-#define SAMA_FOURIER_LOOPS_H
+/* The functions of lanes/. */
+#pragma once
 
 #include "analysis/harmonics/plan.h"
 #include "base/dispatch.h"
@@ -58,5 +57,3 @@ LANE_FUNCTION(unsigned, short_screen, const lane_matrix *matrix, double limit);
 LANE_FUNCTION(unsigned, power_screen, const lane_matrix *matrix, double limit);
 LANE_FUNCTION(void, power_radius, const lane_matrix *matrix, double leader, double *radii);
 LANE_FUNCTION(void, raise_to, const lane_matrix *matrix, int exponent, double *log_scales);
-
-#endif

@@ -1,7 +1,6 @@
 /* An operator on the harmonics of one low frequency. Row h * n + k is unknown k of harmonic h.
  * After reordering, such a matrix is block diagonal; each of those dense blocks is a component. */
-#ifndef SAMA_FOURIER_MATRIX_H
-#define SAMA_FOURIER_MATRIX_H
+#pragma once
 
 #include "base/numeric.h"
 #include "base/pool.h"
@@ -72,5 +71,3 @@ static inline void lanes_fill(sama_lanes *to, cdouble value) {
 }
 
 static inline cdouble lanes_get(const sama_lanes *from, int lane) { return CMPLX(from->re[lane], from->im[lane]); }
-
-#endif

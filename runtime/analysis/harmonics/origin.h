@@ -1,7 +1,6 @@
 /* The frequency 0, where a system is singular on the constants that it does not determine. A solver on a periodic
  * grid solves for the rest, and takes those out of the error; a plan with PLAN_ORIGIN does the same. */
-#ifndef SAMA_FOURIER_ORIGIN_H
-#define SAMA_FOURIER_ORIGIN_H
+#pragma once
 
 #include "analysis/harmonics/plan.h"
 
@@ -39,5 +38,3 @@ bool origin_is_singular(const symbol_matrix *matrix, const sama_waves *at, const
 
 /* Takes the null space of the finest system out of the columns of a cycle's block. */
 void origin_project(const plan *p, const sama_waves *at, const sama_lanes *values, sama_lanes *result);
-
-#endif

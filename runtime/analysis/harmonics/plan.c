@@ -7,7 +7,7 @@ enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_PIECES;
+  const bool solved = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_SYMBOLS;
   double rows = 0;
   period[0] = period[1] = period[2] = 1;
   for (int index = 0; index < count && rows < 1 << 14; ++index) {
@@ -59,7 +59,7 @@ static sama_status find_harmonics(plan *p, report *trouble) {
   }
   int period[3];
   double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
-  if (p->kind == PLAN_PIECES) {
+  if (p->kind == PLAN_SYMBOLS) {
     memcpy(period, p->method->period, sizeof period);
     rows = volume(period) * kernel_level(kernel, p->first_level)->system->rows->count;
   }

@@ -1,6 +1,5 @@
 /* How to build one kind of harmonic block: a list of matrix products that is the same at every frequency. */
-#ifndef SAMA_FOURIER_PLAN_H
-#define SAMA_FOURIER_PLAN_H
+#pragma once
 
 #include "analysis/harmonics/matrix.h"
 #include "method/method.h"
@@ -13,7 +12,7 @@ typedef enum plan_kind {
   PLAN_SYSTEM,    /* K of a level */
   PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
   PLAN_OPERATOR,  /* K itself on those */
-  PLAN_PIECES     /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
+  PLAN_SYMBOLS    /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
 } plan_kind;
 
 /* The plain ways, which the fast ones are checked against. */
@@ -42,26 +41,26 @@ typedef struct instruction {
 } instruction;
 
 /* target = base + weight * the sum of the next `count` terms, for single rows. */
-typedef struct script_row {
+typedef struct sparse_row {
   int target, base, count;
   double weight;
-} script_row;
+} sparse_row;
 
-typedef struct script_term {
+typedef struct sparse_term {
   int value, source;
-} script_term;
+} sparse_term;
 
-typedef struct script_panel {
-  const script_row *first, *result; /* the last rows are all those of the result, and count from its first */
-  const script_term *terms;
-} script_panel;
+typedef struct sparse_panel {
+  const sparse_row *first, *result; /* the last rows are all those of the result, and count from its first */
+  const sparse_term *terms;
+} sparse_panel;
 
 /* Instructions that make a matrix from the identity. It is block diagonal with blocks of `size` rows, so that many
  * columns are enough: each holds one of every block. */
 typedef struct routine {
   int first, end, result, size;
   int matrix;                 /* that receives a formed sweep */
-  const script_panel *script; /* or NULL: see script.h */
+  const sparse_panel *panels; /* or NULL: see sparse_panels.h */
 } routine;
 
 /* Sweeps with the same smoother and weight. */
@@ -101,7 +100,7 @@ typedef struct plan {
   pool memory;
 } plan;
 
-/* All but the instructions, which program.h adds. */
+/* All but the instructions, which compile.h adds. */
 sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble);
 
 void plan_free(plan *p);
@@ -123,5 +122,3 @@ sama_status plan_admits_rows(double rows, report *trouble);
 
 /* Whether a harmonic of the frequency in one lane is a low frequency for the first coarsening. */
 bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane);
-
-#endif

@@ -1,8 +1,7 @@
 /* The harmonic block of a plain plan at one frequency, in double-double arithmetic. In time it is a power series in z,
  * found by time stepping. Row r * stages + k is stage k of row r, and entry (i, j) of coefficient m of a series of
  * `rows` rows is at (i * steps + m) * rows + j. */
-#ifndef SAMA_PRECISE_BLOCK_H
-#define SAMA_PRECISE_BLOCK_H
+#pragma once
 
 #include "analysis/harmonics/origin.h"
 #include "analysis/harmonics/precise_symbols.h"
@@ -43,5 +42,3 @@ cdd *precise_companion(const precise_block *b, int matrix, int part, int *rows);
 
 /* Inverts a part in place; at the origin, as origin.h does. */
 void precise_invert_part(cdd *values, dense_part of, bool at_origin, pool *memory);
-
-#endif

@@ -1,6 +1,5 @@
 /* The matrices of a plain plan at one frequency, summed from the operators' entries in double-double arithmetic. */
-#ifndef SAMA_PRECISE_SYMBOLS_H
-#define SAMA_PRECISE_SYMBOLS_H
+#pragma once
 
 #include "analysis/harmonics/plan.h"
 #include "numerics/precise/dense.h"
@@ -19,5 +18,3 @@ cdd *precise_symbol(const plan *p, const symbol_matrix *matrix, const precise_fr
 
 /* One of those parts as a dense matrix. */
 void precise_to_dense(const symbol_matrix *matrix, const cdd *values, cdd *dense);
-
-#endif

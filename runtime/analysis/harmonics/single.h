@@ -1,7 +1,6 @@
 /* A plan at one frequency, by the BLAS. Large matrices run faster so than in lanes, and a cycle can be applied to a
  * vector without forming its block. */
-#ifndef SAMA_FOURIER_SINGLE_H
-#define SAMA_FOURIER_SINGLE_H
+#pragma once
 
 #include "analysis/harmonics/plan.h"
 
@@ -28,5 +27,3 @@ void single_apply(void *work, const cdouble *in, cdouble *out);
 
 /* Writes what a routine makes to one lane, and a formed sweep to the loaded values too. */
 void single_run(single_work *work, const routine *r, sama_lanes *out, int lane);
-
-#endif

@@ -1,34 +1,34 @@
-/* A study of a ladder, with what each of its threads needs. */
-#ifndef SAMA_TIMELINES_INQUIRY_H
-#define SAMA_TIMELINES_INQUIRY_H
+/* An evaluator of a hierarchy, with what each of its threads needs. */
+#pragma once
 
 #include "analysis/in_time/rates.h"
 #include "analysis/in_time/rho_long.h"
 
 typedef struct line_work {
-  pieces pieces;
+  symbols symbols;
   line_powers powers; /* of a finite interval, */
   endless endless;    /* or else of an endless one */
   const plan *plain;  /* those of the precise route */
   double unsettled;   /* the largest rate for which Lanczos ran out of iterations */
 } line_work;
 
-typedef struct inquiry {
-  study study; /* its `accuracy` is that of a rate */
-  ladder ladder;
-  tape tape;
+typedef struct time_evaluator {
+  evaluator evaluator; /* its `accuracy` is that of a rate */
+  hierarchy hierarchy;
+  time_cycle time_cycle;
   plan plans[MOST_LEVELS], plain[MOST_LEVELS];
-} inquiry;
+} time_evaluator;
 
-typedef enum inquiry_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM } inquiry_kind;
+typedef enum time_evaluator_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM } time_evaluator_kind;
 
 /* The errors within one step of the coarsest level. */
-double inquiry_block_rows(const ladder *l);
+double time_evaluator_block_rows(const hierarchy *l);
 
 /* Close it also after a failure. It may not move. */
-sama_status inquiry_open(inquiry *q, const method *m, inquiry_kind kind, unsigned flags, report *trouble);
-void inquiry_close(inquiry *q);
+sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluator_kind kind, unsigned flags,
+                                report *trouble);
+void time_evaluator_close(time_evaluator *q);
 
-static inline line_work *inquiry_thread(const inquiry *q, int thread) { return study_thread(&q->study, thread)->lines; }
-
-#endif
+static inline line_work *time_evaluator_thread(const time_evaluator *q, int thread) {
+  return evaluator_thread(&q->evaluator, thread)->lines;
+}

@@ -5,11 +5,11 @@
 #include <cblas.h>
 #include <string.h>
 
-static int rows_of(const player *p, int line) { return pieces_rows(p->pieces, line / LINES_A_LEVEL); }
+static int rows_of(const time_lines *p, int line) { return symbols_rows(p->symbols, line / LINES_A_LEVEL); }
 
-void player_start(player *p, const tape *t, pieces *own, bool endless, pool *memory) {
-  const int lines = t->ladder->level_count * LINES_A_LEVEL, last = pieces_rows(own, t->ladder->level_count - 1);
-  *p = (player){.tape = t, .pieces = own, .size = t->error_count * pieces_rows(own, 0), .endless = endless};
+void time_lines_start(time_lines *p, const time_cycle *t, symbols *own, bool endless, pool *memory) {
+  const int lines = t->hierarchy->level_count * LINES_A_LEVEL, last = symbols_rows(own, t->hierarchy->level_count - 1);
+  *p = (time_lines){.time_cycle = t, .symbols = own, .size = t->error_count * symbols_rows(own, 0), .endless = endless};
   for (int line = 0; line < lines; ++line) {
     p->values += (size_t)t->lengths[line] * (size_t)rows_of(p, line);
   }
@@ -21,28 +21,28 @@ void player_start(player *p, const tape *t, pieces *own, bool endless, pool *mem
   p->closing = TAKE(memory, cdouble, endless ? last * last + last : 0);
 }
 
-void player_set_z(player *p, cdouble z) {
-  pieces *own = p->pieces;
-  const piece *step = own->levels[p->tape->ladder->level_count - 1].pieces[STEP];
+void time_lines_set_z(time_lines *p, cdouble z) {
+  symbols *own = p->symbols;
+  const time_symbol *step = own->levels[p->time_cycle->hierarchy->level_count - 1].symbols[STEP];
   const int n = step->rows;
   p->z = z;
   for (int k = 0; k < n * n; ++k) {
     own->right[k] = k / n == k % n;
     own->matrix[k] = own->right[k] - z * step->values[k];
   }
-  pieces_solve(own, n, n);
+  symbols_solve(own, n, n);
   memcpy(p->closing, own->right, sizeof *p->closing * (size_t)(n * n));
 }
 
-static run_of_points run_of(const player *p, span where, int count, bool backwards) {
+static run_of_points run_of(const time_lines *p, span where, int count, bool backwards) {
   const ptrdiff_t n = rows_of(p, where.line), stride = n * where.stride;
   return (run_of_points){p->lines[where.line] + n * where.first + (backwards ? (count - 1) * stride : 0),
                          backwards ? -stride : stride};
 }
 
 /* y = keep y + weight M x at each point, with the adjoint of M if asked. Without a matrix it is the identity. */
-static void multiply(const piece *m, bool adjoint, int size, const stroke *s, double keep, run_of_points y,
-                     run_of_points x) {
+static void multiply(const time_symbol *m, bool adjoint, int size, const line_operation *s, double keep,
+                     run_of_points y, run_of_points x) {
   const int from = !m->values ? size : adjoint ? m->rows : m->columns;
   if (!m->values || (max_int(size, from) <= LARGEST_POINT && (s->count > 2 || size * from < 36))) {
     ON_LANES(multiply_points)(m->values, adjoint, size, from, s->count, s->in_turn, keep, s->weight, y, x);
@@ -65,19 +65,19 @@ static void scale(int size, int count, double keep, run_of_points y) {
   }
 }
 
-static void close_interval(player *p, const stroke *s, run_of_points y) {
+static void close_interval(time_lines *p, const line_operation *s, run_of_points y) {
   const int n = rows_of(p, s->target.line);
   cdouble *copy = memcpy(p->closing + n * n, y.first, sizeof *copy * (size_t)n);
-  multiply(&(piece){n, n, p->closing, NULL}, false, n, s, 0, y, (run_of_points){copy, n});
+  multiply(&(time_symbol){n, n, p->closing, NULL}, false, n, s, 0, y, (run_of_points){copy, n});
 }
 
-static void play(player *p, const stroke *s, bool adjoint) {
-  const piece *m = &p->pieces->levels[s->level].pieces[s->what][s->index];
+static void play(time_lines *p, const line_operation *s, bool adjoint) {
+  const time_symbol *m = &p->symbols->levels[s->level].symbols[s->what][s->index];
   const bool backwards = adjoint && s->in_turn;
   const run_of_points y = run_of(p, s->target, s->count, backwards), x = run_of(p, s->source, s->count, backwards);
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   for (int k = 0; p->endless && s->source.first == 0 && k < from; ++k) {
-    x.first[k] = p->z * x.first[(p->tape->lengths[s->source.line] - 1) * from + k];
+    x.first[k] = p->z * x.first[(p->time_cycle->lengths[s->source.line] - 1) * from + k];
   }
   if (p->endless && s->in_turn) {
     close_interval(p, s, y);
@@ -89,8 +89,8 @@ static void play(player *p, const stroke *s, bool adjoint) {
   }
 }
 
-static void apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
-  const tape *t = p->tape;
+static void apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
+  const time_cycle *t = p->time_cycle;
   const int n = rows_of(p, 0);
   const run_of_points errors = run_of(p, t->errors, t->error_count, false);
   memset(p->all, 0, sizeof *p->all * p->values);
@@ -100,7 +100,7 @@ static void apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
     }
   }
   for (int k = 0; k < t->cycle_end; ++k) {
-    play(p, &t->strokes[adjoint ? t->cycle_end - 1 - k : k], adjoint);
+    play(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
   }
   for (int row = 0; row < n; ++row) {
     for (int k = 0; k < t->error_count; ++k) {
@@ -109,8 +109,8 @@ static void apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
   }
 }
 
-void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
-  const symbol_null_space *undetermined = &p->pieces->undetermined;
+void time_lines_apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
+  const symbol_null_space *undetermined = &p->symbols->undetermined;
   if (undetermined->count > 0) {
     in = memmove(out, in, sizeof *in * (size_t)p->size);
   }
@@ -118,7 +118,7 @@ void player_apply(player *p, bool adjoint, const cdouble *in, cdouble *out) {
     origin_remove(undetermined, out + k, 1);
   }
   if (p->precise) {
-    precise_player_apply(p->precise, adjoint, in, out);
+    precise_lines_apply(p->precise, adjoint, in, out);
   } else {
     apply(p, adjoint, in, out);
   }

@@ -1,6 +1,5 @@
-/* What timelines/lanes has. */
-#ifndef SAMA_TIMELINES_LOOPS_H
-#define SAMA_TIMELINES_LOOPS_H
+/* The functions of lanes/. */
+#pragma once
 
 #include "base/dispatch.h"
 
@@ -15,5 +14,3 @@ typedef struct run_of_points {
  * matrix, or if NULL the identity. Unless they go `in_turn`, no point reads what another writes. */
 LANE_FUNCTION(void, multiply_points, const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn,
               double keep, double weight, run_of_points y, run_of_points x);
-
-#endif

@@ -2,16 +2,16 @@
 
 #include <string.h>
 
-static int rows_of(const precise_player *p, int line) { return pieces_rows(p->pieces, line / LINES_A_LEVEL); }
+static int rows_of(const precise_lines *p, int line) { return symbols_rows(p->symbols, line / LINES_A_LEVEL); }
 
-static const piece *coarsest_step(const precise_player *p) {
-  return p->pieces->levels[p->tape->ladder->level_count - 1].pieces[STEP];
+static const time_symbol *coarsest_step(const precise_lines *p) {
+  return p->symbols->levels[p->time_cycle->hierarchy->level_count - 1].symbols[STEP];
 }
 
-void precise_player_start(precise_player *p, const tape *t, const pieces *own, bool endless, pool *memory) {
-  *p = (precise_player){.tape = t, .pieces = own, .endless = endless, .memory = memory};
+void precise_lines_start(precise_lines *p, const time_cycle *t, const symbols *own, bool endless, pool *memory) {
+  *p = (precise_lines){.time_cycle = t, .symbols = own, .endless = endless, .memory = memory};
   int widest = 0;
-  for (int line = 0; line < t->ladder->level_count * LINES_A_LEVEL; ++line) {
+  for (int line = 0; line < t->hierarchy->level_count * LINES_A_LEVEL; ++line) {
     p->lines[line] = TAKE(memory, cdd, (size_t)t->lengths[line] * (size_t)rows_of(p, line));
     widest = max_int(widest, rows_of(p, line));
   }
@@ -19,7 +19,7 @@ void precise_player_start(precise_player *p, const tape *t, const pieces *own, b
   p->closing = TAKE(memory, cdd, coarsest_step(p)->rows * coarsest_step(p)->rows);
 }
 
-void precise_player_set_z(precise_player *p, cdd z) {
+void precise_lines_set_z(precise_lines *p, cdd z) {
   const int n = coarsest_step(p)->rows;
   p->z = z;
   precise_kronecker(memset(p->closing, 0, sizeof z * (size_t)(n * n)), cdd_of(1), NULL, n, n, NULL, 1);
@@ -27,7 +27,7 @@ void precise_player_set_z(precise_player *p, cdd z) {
   precise_invert(p->closing, n, p->memory);
 }
 
-static cdd *point_of(const precise_player *p, span where, int index) {
+static cdd *point_of(const precise_lines *p, span where, int index) {
   return p->lines[where.line] + (ptrdiff_t)(where.first + index * where.stride) * rows_of(p, where.line);
 }
 
@@ -37,14 +37,14 @@ static void scale(cdd *y, int size, cdd factor) {
   }
 }
 
-static void play(precise_player *p, const stroke *s, bool adjoint) {
-  const cdd *matrix = p->pieces->levels[s->level].pieces[s->what][s->index].precise;
+static void play(precise_lines *p, const line_operation *s, bool adjoint) {
+  const cdd *matrix = p->symbols->levels[s->level].symbols[s->what][s->index].precise;
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   const cdd weight = cdd_recovered(s->weight, 0);
   const cdd keep = s->keep == 1 - s->weight ? cdd_add(cdd_of(1), cdd_negated(weight)) : cdd_of(s->keep);
   for (int k = 0; p->endless && s->source.first == 0 && k < from; ++k) {
     cdd *line = p->lines[s->source.line];
-    line[k] = cdd_mul(p->z, line[(p->tape->lengths[s->source.line] - 1) * from + k]);
+    line[k] = cdd_mul(p->z, line[(p->time_cycle->lengths[s->source.line] - 1) * from + k]);
   }
   for (int k = 0; k < s->count; ++k) {
     const int index = adjoint ? s->count - 1 - k : k;
@@ -59,30 +59,30 @@ static void play(precise_player *p, const stroke *s, bool adjoint) {
   }
 }
 
-static void run(precise_player *p, bool adjoint, const cdouble *in) {
-  const tape *t = p->tape;
+static void run(precise_lines *p, bool adjoint, const cdouble *in) {
+  const time_cycle *t = p->time_cycle;
   const int n = rows_of(p, 0);
-  for (int line = 0; line < t->ladder->level_count * LINES_A_LEVEL; ++line) {
+  for (int line = 0; line < t->hierarchy->level_count * LINES_A_LEVEL; ++line) {
     memset(p->lines[line], 0, sizeof(cdd) * (size_t)t->lengths[line] * (size_t)rows_of(p, line));
   }
   for (int k = 0; k < t->error_count * n; ++k) {
     point_of(p, t->errors, k / n)[k % n] = cdd_of(in[k]);
   }
   for (int k = 0; k < t->cycle_end; ++k) {
-    play(p, &t->strokes[adjoint ? t->cycle_end - 1 - k : k], adjoint);
+    play(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
   }
 }
 
-void precise_player_apply(precise_player *p, bool adjoint, const cdouble *in, cdouble *out) {
+void precise_lines_apply(precise_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
   const int n = rows_of(p, 0);
   run(p, adjoint, in);
-  for (int k = 0; k < p->tape->error_count * n; ++k) {
-    out[k] = cdd_rounded(point_of(p, p->tape->errors, k / n)[k % n]);
+  for (int k = 0; k < p->time_cycle->error_count * n; ++k) {
+    out[k] = cdd_rounded(point_of(p, p->time_cycle->errors, k / n)[k % n]);
   }
 }
 
-double precise_player_radius(precise_player *p) {
-  const int n = rows_of(p, 0), size = p->tape->error_count * n;
+double precise_lines_radius(precise_lines *p) {
+  const int n = rows_of(p, 0), size = p->time_cycle->error_count * n;
   pool memory = {0};
   cdouble *unit = TAKE(&memory, cdouble, size);
   cdd *matrix = TAKE(&memory, cdd, size * size);
@@ -90,7 +90,7 @@ double precise_player_radius(precise_player *p) {
     unit[column] = 1;
     run(p, false, unit);
     for (int k = 0; k < size; ++k) {
-      matrix[column * size + k] = point_of(p, p->tape->errors, k / n)[k % n];
+      matrix[column * size + k] = point_of(p, p->time_cycle->errors, k / n)[k % n];
     }
   }
   const double radius = memory.failed ? INFINITY : precise_radius(matrix, size, true, NULL, &memory);

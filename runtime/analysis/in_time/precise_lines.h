@@ -1,29 +1,26 @@
-/* Runs a player's tape on the precise pieces, one point at a time. */
-#ifndef SAMA_TIMELINES_PRECISE_PLAYER_H
-#define SAMA_TIMELINES_PRECISE_PLAYER_H
+/* The same as lines.h on the precise symbols, one point at a time. */
+#pragma once
 
 #include "analysis/in_time/symbols.h"
 #include "numerics/precise/dense.h"
 
-typedef struct precise_player {
-  const tape *tape;
-  const pieces *pieces;
-  bool endless; /* these three are as in a player */
+typedef struct precise_lines {
+  const time_cycle *time_cycle;
+  const symbols *symbols;
+  bool endless; /* these three are as in lines.h */
   cdd z, *closing;
   bool refined; /* as in a precision */
   cdd *lines[MOST_LEVELS * LINES_A_LEVEL], *spare;
   pool *memory;
-} precise_player;
+} precise_lines;
 
 /* Running out of memory shows in the pool. */
-void precise_player_start(precise_player *p, const tape *t, const pieces *own, bool endless, pool *memory);
+void precise_lines_start(precise_lines *p, const time_cycle *t, const symbols *own, bool endless, pool *memory);
 
-void precise_player_set_z(precise_player *p, cdd z);
+void precise_lines_set_z(precise_lines *p, cdd z);
 
 /* Only what goes in and what comes out is rounded. */
-void precise_player_apply(precise_player *p, bool adjoint, const cdouble *in, cdouble *out);
+void precise_lines_apply(precise_lines *p, bool adjoint, const cdouble *in, cdouble *out);
 
 /* The spectral radius of the whole matrix, of which nothing is rounded before it is nearly triangular. */
-double precise_player_radius(precise_player *p);
-
-#endif
+double precise_lines_radius(precise_lines *p);

@@ -8,8 +8,8 @@ enum { TAYLOR_TERMS = 26 };
 
 /* One level at one frequency. */
 typedef struct level_values {
-  const ladder *ladder;
-  const rung *rung;
+  const hierarchy *hierarchy;
+  const time_level *time_level;
   const plan *plan;
   precise_frequency at;
   bool at_origin;
@@ -85,14 +85,14 @@ static cdd *exponential(const level_values *v) {
 static cdd *runge_kutta_step(const level_values *v) {
   double rounded[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
   cdd tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
-  const int n = v->n, s = time_tableau(&v->rung->problem.time, rounded);
+  const int n = v->n, s = time_tableau(&v->time_level->problem.time, rounded);
   if (s == 0) {
     return exponential(v);
   }
   for (int k = 0; k < s * (s + 1); ++k) {
     tableau[k] = cdd_recovered(rounded[k], v->at.seed);
   }
-  const cdd *inverse = inverted(v, system_of(v, NULL, v->tau, tableau, s), s, 1, v->rung->tau);
+  const cdd *inverse = inverted(v, system_of(v, NULL, v->tau, tableau, s), s, 1, v->time_level->tau);
   cdd *sum = TAKE(v->memory, cdd, n * n);
   for (int k = 0; !v->memory->failed && k < n * s * n * s; ++k) {
     const int row = k / (n * s), column = k % (n * s);
@@ -119,12 +119,12 @@ static cdd *sweep_of(const level_values *v, int index) {
              : NULL;
 }
 
-static cdd *transfer_of(const level_values *v, point_operator what, int index, const piece *shape) {
-  const ladder *l = v->ladder;
+static cdd *transfer_of(const level_values *v, point_operator what, int index, const time_symbol *shape) {
+  const hierarchy *l = v->hierarchy;
   const int s = l->stages, matrix = 1 + (what == PROLONG);
   double rounded[STAGE_ENTRIES];
   cdd stages[STAGE_ENTRIES], *out = TAKE(v->memory, cdd, shape->rows * shape->columns);
-  ladder_transfer(l, index, what == RESTRICT, rounded);
+  hierarchy_transfer(l, index, what == RESTRICT, rounded);
   for (int k = 0; k < s * s; ++k) {
     stages[k] = cdd_recovered(rounded[k], v->at.seed);
   }
@@ -136,12 +136,12 @@ static cdd *transfer_of(const level_values *v, point_operator what, int index, c
   return out;
 }
 
-static cdd *piece_of(const level_values *v, point_operator what, int index, const piece *shape) {
-  if (what == STEP && !v->ladder->space_time) {
+static cdd *time_symbol_of(const level_values *v, point_operator what, int index, const time_symbol *shape) {
+  if (what == STEP && !v->hierarchy->space_time) {
     return runge_kutta_step(v);
   }
   if (what == STEP || what == SOLVE) {
-    cdd *inverse = inverted(v, system_term(v, 0), v->time.stages, 1 / v->rung->tau, 1);
+    cdd *inverse = inverted(v, system_term(v, 0), v->time.stages, 1 / v->time_level->tau, 1);
     return what == SOLVE ? inverse : product(v, shape->rows, cdd_of(-1), inverse, system_term(v, 1));
   }
   return what == SWEEP  ? sweep_of(v, index)
@@ -149,20 +149,20 @@ static cdd *piece_of(const level_values *v, point_operator what, int index, cons
                         : system_term(v, what == EARLIER_STEP);
 }
 
-bool precise_pieces_evaluate(pieces *p, const plan *plans, const point *where, unsigned seed, pool *memory) {
-  const ladder *l = p->ladder;
+bool precise_symbols_evaluate(symbols *p, const plan *plans, const point *where, unsigned seed, pool *memory) {
+  const hierarchy *l = p->hierarchy;
   level_values v = {
-      .ladder = l, .at = {where->at, {1, 1, 1}, seed}, .at_origin = point_is_origin(where), .memory = memory};
+      .hierarchy = l, .at = {where->at, {1, 1, 1}, seed}, .at_origin = point_is_origin(where), .memory = memory};
   double total = 0;
   for (int level = 0; level < l->level_count && !memory->failed; ++level) {
-    v.rung = &l->rungs[level];
+    v.time_level = &l->levels[level];
     v.plan = &plans[level];
     v.n = v.plan->rows;
     for (int axis = 0; axis < 3; ++axis) {
-      v.at.width[axis] = l->rungs[0].method.period[axis] / v.rung->method.period[axis];
+      v.at.width[axis] = l->levels[0].method.period[axis] / v.time_level->method.period[axis];
     }
-    time_rule rule = v.rung->method.time;
-    rule.scale = l->rungs[0].tau;
+    time_rule rule = v.time_level->method.time;
+    rule.scale = l->levels[0].tau;
     rule.terms = 2;
     v.time = precise_time_of(&rule, pow(l->factor, level), seed, memory);
     v.tau = cdd_mul(cdd_of(rule.scale), cdd_of(pow(l->factor, level)));
@@ -170,8 +170,8 @@ bool precise_pieces_evaluate(pieces *p, const plan *plans, const point *where, u
     v.stiffness = v.mass ? v.mass + v.n * v.n : NULL;
     for (int what = STEP; what <= PROLONG; ++what) {
       for (int index = 0; index < p->levels[level].counts[what]; ++index) {
-        piece *own = &p->levels[level].pieces[what][index];
-        own->precise = own->values && !memory->failed ? piece_of(&v, (point_operator)what, index, own) : NULL;
+        time_symbol *own = &p->levels[level].symbols[what][index];
+        own->precise = own->values && !memory->failed ? time_symbol_of(&v, (point_operator)what, index, own) : NULL;
         for (int k = 0; own->precise && k < own->rows * own->columns; ++k) {
           total += norm2(cdd_rounded(own->precise[k]));
         }

@@ -1,10 +1,7 @@
-/* The pieces of a tape in double-double arithmetic, from plain plans. */
-#ifndef SAMA_TIMELINES_PRECISE_PIECES_H
-#define SAMA_TIMELINES_PRECISE_PIECES_H
+/* The symbols of a time cycle in double-double arithmetic, from plain plans. */
+#pragma once
 
 #include "analysis/in_time/symbols.h"
 
-/* Gives each piece its precise values, which last as long as the pool. False where a step is singular. */
-bool precise_pieces_evaluate(pieces *p, const plan *plans, const point *where, unsigned seed, pool *memory);
-
-#endif
+/* Gives each symbol its precise values, which last as long as the pool. False where a step is singular. */
+bool precise_symbols_evaluate(symbols *p, const plan *plans, const point *where, unsigned seed, pool *memory);

@@ -13,21 +13,21 @@ static sama_status admits_steps(const method *m, report *trouble) {
   plain.values[OPTION_TIME_COARSEN] = 2;
   method alone = method_with_problem(m, &plain);
   alone.threads = 1;
-  inquiry q;
-  sama_status status = inquiry_open(&q, &alone, OF_ENDLESS_TIME, 0, trouble);
+  time_evaluator q;
+  sama_status status = time_evaluator_open(&q, &alone, OF_ENDLESS_TIME, 0, trouble);
   point where = GENERAL;
   for (int axis = m->kernel->dim; axis < 3; ++axis) {
     where.at[axis] = 0;
   }
-  if (status == SAMA_OK && !pieces_evaluate(&inquiry_thread(&q, 0)->pieces, &where)) {
+  if (status == SAMA_OK && !symbols_evaluate(&time_evaluator_thread(&q, 0)->symbols, &where)) {
     status = BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs a scheme "
                                 "whose stages are all implicit, such as be, sdirk2 or radau2");
   }
-  inquiry_close(&q);
+  time_evaluator_close(&q);
   return status;
 }
 
-sama_status timelines_admits(const method *m, const quantity *wanted, report *trouble) {
+sama_status in_time_admits(const method *m, const quantity *wanted, report *trouble) {
   if (wanted->kind == MU || wanted->kind == ELLIPTICITY || wanted->kind == CONDITION) {
     return BAD_INPUT(trouble, "%s has no meaning for %s; use rho_long, rate_K, typical_K or cycles", wanted->name,
                      problem_word(m->problem, OPTION_ALGORITHM));
@@ -38,38 +38,39 @@ sama_status timelines_admits(const method *m, const quantity *wanted, report *tr
   if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
     return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
   }
-  ladder l;
-  sama_status status = ladder_make(&l, m->problem, trouble);
-  status = status == SAMA_OK && quantity_needs_steps(wanted) ? ladder_admits_steps(m->problem, trouble) : status;
-  status = status == SAMA_OK ? plan_admits_rows(pieces_space_rows(&l) * l.stages, trouble) : status;
-  if (status == SAMA_OK && !quantity_needs_steps(wanted) && inquiry_block_rows(&l) > SAMA_MAX_BLOCK) {
+  hierarchy l;
+  sama_status status = hierarchy_make(&l, m->problem, method_complete, trouble);
+  status = status == SAMA_OK && quantity_needs_steps(wanted) ? hierarchy_admits_steps(m->problem, trouble) : status;
+  status = status == SAMA_OK ? plan_admits_rows(symbols_space_rows(&l) * l.stages, trouble) : status;
+  if (status == SAMA_OK && !quantity_needs_steps(wanted) && time_evaluator_block_rows(&l) > SAMA_MAX_BLOCK) {
     status = BAD_INPUT(
         trouble,
         "%s needs a block of %.0f rows for these levels, and the limit is %d; rate_K and cycles have no such limit",
-        wanted->name, inquiry_block_rows(&l), SAMA_MAX_BLOCK);
+        wanted->name, time_evaluator_block_rows(&l), SAMA_MAX_BLOCK);
   }
-  ladder_free(&l);
+  hierarchy_free(&l);
   return status == SAMA_OK ? admits_steps(m, trouble) : status;
 }
 
 /* A supremum that still depends on the length of the interval has no bound. The precise route has seen to that. */
-static void check_long_radius(inquiry *q, maximum *result, report *notes) {
-  line_work *own = inquiry_thread(q, 0);
-  const objective *goal = &q->study.goal;
+static void check_long_radius(time_evaluator *q, maximum *result, report *notes) {
+  line_work *own = time_evaluator_thread(q, 0);
+  const objective *goal = &q->evaluator.goal;
   const bool confirmed = goal->precise && !isnan(result->doubt);
-  if ((confirmed && isfinite(result->value)) || !inquiry_aim(study_thread(&q->study, 0), &result->where)) {
+  if ((confirmed && isfinite(result->value)) ||
+      !time_evaluator_aim(evaluator_thread(&q->evaluator, 0), &result->where)) {
     return;
   }
-  bool unstable = endless_growth(&own->endless, q->ladder.level_count - 1) > 1 + 1e-7;
+  bool unstable = endless_growth(&own->endless, q->hierarchy.level_count - 1) > 1 + 1e-7;
   if (confirmed && !unstable) {
-    goal->precise(study_thread(&q->study, 0), &result->where, (precision){0, true});
+    goal->precise(evaluator_thread(&q->evaluator, 0), &result->where, (precision){0, true});
     unstable = own->endless.amplifies;
   }
   own->endless.inset *= 30;
   const double shorter = objective_value(goal, decide_long_radii, result->where);
   if (unstable || isinf(result->value) || (result->value > 1e-2 && shorter < 0.95 * result->value)) {
     char where[96];
-    write_frequency(where, result->where.at, q->study.goal.dim);
+    write_frequency(where, result->where.at, q->evaluator.goal.dim);
     report_note(notes,
                 unstable ? "rho_long is infinite: the coarsest step amplifies theta = %s"
                          : "rho_long is infinite: near theta = %s the coarsest step hardly damps its own error, so the "
@@ -79,44 +80,45 @@ static void check_long_radius(inquiry *q, maximum *result, report *notes) {
   }
 }
 
-static sama_status count_cycles(inquiry *q, const method *m, maximum *result, report *notes) {
-  q->study.exponent = 2;
-  const sama_status status = study_maximum(&q->study, result, notes);
+static sama_status count_cycles(time_evaluator *q, const method *m, maximum *result, report *notes) {
+  q->evaluator.exponent = 2;
+  const sama_status status = evaluator_maximum(&q->evaluator, result, notes);
   const int most = m->most_cycles > 0 ? min_int(m->most_cycles, MOST_TIME_CYCLES) : MOST_TIME_CYCLES;
   return status != SAMA_OK || isinf(result->value)
              ? status
-             : cycles_count(&q->study, study_maximum, problem_value(m->problem, OPTION_TOLERANCE), most, result, notes);
+             : cycles_count(&q->evaluator, evaluator_maximum, problem_value(m->problem, OPTION_TOLERANCE), most, result,
+                            notes);
 }
 
-static bool doubts_remain(const inquiry *q, double rate) {
+static bool doubts_remain(const time_evaluator *q, double rate) {
   bool doubts = false;
-  for (int thread = 0; thread < q->study.goal.threads; ++thread) {
-    doubts = doubts || inquiry_thread(q, thread)->unsettled > rate * (1 - 1e-4);
+  for (int thread = 0; thread < q->evaluator.goal.threads; ++thread) {
+    doubts = doubts || time_evaluator_thread(q, thread)->unsettled > rate * (1 - 1e-4);
   }
   return doubts;
 }
 
-sama_status timelines_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+sama_status in_time_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   *result = (maximum){.value = NAN};
-  inquiry q = {0};
-  sama_status status = timelines_admits(m, wanted, notes);
-  status = status == SAMA_OK ? inquiry_open_for(&q, m, wanted, flags, notes) : status;
+  time_evaluator q = {0};
+  sama_status status = in_time_admits(m, wanted, notes);
+  status = status == SAMA_OK ? time_evaluator_open_for(&q, m, wanted, flags, notes) : status;
   if (status == SAMA_OK && wanted->kind == TYPICAL) {
-    const double each =
-        40 * inquiry_block_rows(&q.ladder) * inquiry_thread(&q, 0)->powers.player.size * wanted->exponent;
-    status = typical_mean(&q.study, decide_typical, precise_typical, fmax(each, 4e4), result, notes);
+    const double each = 40 * time_evaluator_block_rows(&q.hierarchy) *
+                        time_evaluator_thread(&q, 0)->powers.time_lines.size * wanted->exponent;
+    status = typical_mean(&q.evaluator, decide_typical, precise_typical, fmax(each, 4e4), result, notes);
   } else if (status == SAMA_OK && (wanted->kind == CYCLES || wanted->kind == SPEEDUP)) {
     result->value = m->known_cycles;
     status = m->known_cycles > 0 ? SAMA_OK : count_cycles(&q, m, result, notes);
-    result->value = wanted->kind == SPEEDUP ? cost_speedup(&q.ladder, result->value) : result->value;
+    result->value = wanted->kind == SPEEDUP ? cost_speedup(&q.hierarchy, result->value) : result->value;
   } else if (status == SAMA_OK) {
-    status = study_maximum(&q.study, result, notes);
+    status = evaluator_maximum(&q.evaluator, result, notes);
   }
   if (status == SAMA_OK && wanted->kind == RHO_LONG) {
     check_long_radius(&q, result, notes);
   } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
     result->doubt += 1e-4 * result->value;
   }
-  inquiry_close(&q);
+  time_evaluator_close(&q);
   return status;
 }

@@ -1,27 +1,24 @@
 /* The quantities of Parareal, MGRIT and space-time multigrid. Of the method they use only its problem, its frequencies
  * and its threads. */
-#ifndef SAMA_TIMELINES_TIMELINES_H
-#define SAMA_TIMELINES_TIMELINES_H
+#pragma once
 
 #include "analysis/quantities.h"
 
 enum { MOST_TIME_CYCLES = 200 };
 
-/* These are as in analysis.h. */
-sama_status timelines_admits(const method *m, const quantity *wanted, report *trouble);
-sama_status timelines_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
-sama_status timelines_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
-int timelines_block_rows(const method *m);
-sama_status timelines_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
-sama_status timelines_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble);
+/* These are as in analysis/quantities.h. */
+sama_status in_time_admits(const method *m, const quantity *wanted, report *trouble);
+sama_status in_time_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
+sama_status in_time_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
+int in_time_block_rows(const method *m);
+sama_status in_time_blocks(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
+sama_status in_time_precise_eigenvalues(const method *m, precision how, cdouble *values, report *trouble);
 
 /* Adds a note for the first level on which a step amplifies. */
-void timelines_warn(const method *m, report *notes);
+void in_time_warn(const method *m, report *notes);
 
 /* rho_long of u' = x u without coarsening in space, where each point is tau x. */
-sama_status timelines_plane(const method *m, const point *points, int count, double *values, report *trouble);
+sama_status in_time_plane(const method *m, const point *points, int count, double *values, report *trouble);
 
 /* tau times the eigenvalues of -B^-1 A at frequencies that fill the box; the infinite ones are left out. */
-sama_status timelines_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble);
-
-#endif
+sama_status in_time_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble);

@@ -6,14 +6,14 @@
 /* Up to this size, the first block column is cheap to find, and then the FFT applies any power at one price. */
 enum { LARGEST_TOEPLITZ_BLOCK = 32 };
 
-void line_powers_start(line_powers *w, const tape *t, pieces *own, pool *memory) {
-  player_start(&w->player, t, own, false, memory);
-  w->blocks = t->steps / t->ladder->period;
-  w->block = w->player.size / w->blocks;
-  w->column = TAKE(memory, cdouble, w->player.size);
-  lanczos_start(&w->lanczos, w->player.size, memory);
+void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *memory) {
+  time_lines_start(&w->time_lines, t, own, false, memory);
+  w->blocks = t->steps / t->hierarchy->period;
+  w->block = w->time_lines.size / w->blocks;
+  w->column = TAKE(memory, cdouble, w->time_lines.size);
+  lanczos_start(&w->lanczos, w->time_lines.size, memory);
   if (w->block <= LARGEST_TOEPLITZ_BLOCK && w->blocks > 1) {
-    w->responses = TAKE(memory, cdouble, (size_t)w->block * (size_t)w->player.size);
+    w->responses = TAKE(memory, cdouble, (size_t)w->block * (size_t)w->time_lines.size);
     w->log_scales = TAKE(memory, double, w->block);
     w->ones = TAKE(memory, double, w->blocks);
     for (int k = 0; w->ones && k < w->blocks; ++k) {
@@ -30,21 +30,21 @@ void line_powers_finish(line_powers *w) { toeplitz_finish(&w->matrix); }
 static double raise_column(line_powers *w, int exponent) {
   double logs = 0;
   for (int k = 0; k < exponent && isfinite(logs); ++k) {
-    player_apply(&w->player, false, w->column, w->column);
+    time_lines_apply(&w->time_lines, false, w->column, w->column);
     const double *values = (const double *)w->column;
     double squares = 0;
 #pragma omp simd reduction(+ : squares)
-    for (int j = 0; j < 2 * w->player.size; ++j) {
+    for (int j = 0; j < 2 * w->time_lines.size; ++j) {
       squares += values[j] * values[j];
     }
     logs += isnan(squares) ? INFINITY : log(squares) / 2;
-    cblas_zdscal(w->player.size, squares > 0 ? 1 / sqrt(squares) : 0, w->column, 1);
+    cblas_zdscal(w->time_lines.size, squares > 0 ? 1 / sqrt(squares) : 0, w->column, 1);
   }
   return logs;
 }
 
 static double respond(line_powers *w, int column, int exponent) {
-  memset(w->column, 0, sizeof *w->column * (size_t)w->player.size);
+  memset(w->column, 0, sizeof *w->column * (size_t)w->time_lines.size);
   w->column[column] = 1;
   return raise_column(w, exponent);
 }
@@ -55,7 +55,7 @@ double line_powers_typical(line_powers *w, int exponent) {
   for (int column = 0; column < w->block && top < INFINITY; ++column) {
     const double logs = respond(w, column, exponent);
     double squares = 0;
-    for (int k = 0; isfinite(logs) && k < w->player.size; ++k) {
+    for (int k = 0; isfinite(logs) && k < w->time_lines.size; ++k) {
       const int left = w->blocks - k / w->block;
       squares += left * norm2(w->column[k]);
     }
@@ -63,11 +63,11 @@ double line_powers_typical(line_powers *w, int exponent) {
                      : sum + (isfinite(logs) ? squares * exp(2 * (logs - top)) : 0);
     top = fmax(top, logs);
   }
-  return isinf(top) ? exp(top) : exp((top + log(sum / w->player.size) / 2) / exponent);
+  return isinf(top) ? exp(top) : exp((top + log(sum / w->time_lines.size) / 2) / exponent);
 }
 
 static double toeplitz_rate(line_powers *w, int exponent, double tolerance, bool *settled) {
-  const int n = w->block, size = w->player.size;
+  const int n = w->block, size = w->time_lines.size;
   double top = -INFINITY;
   for (int column = 0; column < n; ++column) {
     top = fmax(top, w->log_scales[column] = respond(w, column, exponent));
@@ -94,8 +94,8 @@ static double toeplitz_rate(line_powers *w, int exponent, double tolerance, bool
 static void apply_gram(void *context, const cdouble *in, cdouble *out) {
   line_powers *w = context;
   for (int k = 0; k < 2 * w->exponent; ++k, in = out) {
-    player_apply(&w->player, k >= w->exponent, in, out);
-    cblas_zdscal(w->player.size, 1 / w->gain, out, 1);
+    time_lines_apply(&w->time_lines, k >= w->exponent, in, out);
+    cblas_zdscal(w->time_lines.size, 1 / w->gain, out, 1);
   }
 }
 
@@ -104,7 +104,7 @@ static bool takes_columns(const line_powers *w, int exponent, bool rough) {
 }
 
 static double raise_noise(line_powers *w, int exponent) {
-  for (int k = 0; k < w->player.size; ++k) {
+  for (int k = 0; k < w->time_lines.size; ++k) {
     w->lanczos.now[k] = w->column[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
   }
   return raise_column(w, exponent);
@@ -114,14 +114,14 @@ bool line_powers_agree(line_powers *w, int exponent) {
   if (takes_columns(w, exponent, false)) {
     return false;
   }
-  precise_player *precise = w->player.precise;
+  precise_lines *precise = w->time_lines.precise;
   const double logs = raise_noise(w, exponent);
-  memcpy(w->lanczos.image, w->column, sizeof *w->column * (size_t)w->player.size);
-  w->player.precise = NULL;
+  memcpy(w->lanczos.image, w->column, sizeof *w->column * (size_t)w->time_lines.size);
+  w->time_lines.precise = NULL;
   const double fast_logs = raise_noise(w, exponent);
-  w->player.precise = precise;
-  cblas_zaxpy(w->player.size, &(cdouble){-1}, w->lanczos.image, 1, w->column, 1);
-  return (logs == fast_logs || fabs(logs - fast_logs) < 1e-8) && cblas_dznrm2(w->player.size, w->column, 1) < 1e-8;
+  w->time_lines.precise = precise;
+  cblas_zaxpy(w->time_lines.size, &(cdouble){-1}, w->lanczos.image, 1, w->column, 1);
+  return (logs == fast_logs || fabs(logs - fast_logs) < 1e-8) && cblas_dznrm2(w->time_lines.size, w->column, 1) < 1e-8;
 }
 
 double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled) {

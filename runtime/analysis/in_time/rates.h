@@ -1,12 +1,11 @@
 /* Norms of T^k at one frequency. T is block Toeplitz, with a block for each step of the coarsest level. */
-#ifndef SAMA_TIMELINES_POWERS_H
-#define SAMA_TIMELINES_POWERS_H
+#pragma once
 
 #include "analysis/in_time/lines.h"
 #include "numerics/linear/toeplitz.h"
 
 typedef struct line_powers {
-  player player;
+  time_lines time_lines;
   int block, blocks;           /* the size of one, and their number */
   cdouble *column, *responses; /* the last only where the block is small, as is `matrix` */
   double *log_scales, *ones;
@@ -18,17 +17,15 @@ typedef struct line_powers {
 } line_powers;
 
 /* Running out of memory shows in the pool. Finish it in any case. */
-void line_powers_start(line_powers *w, const tape *t, pieces *own, pool *memory);
+void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *memory);
 void line_powers_finish(line_powers *w);
 
 /* The k-th root of the 2-norm, whose square is right to a relative `tolerance` if *settled. */
 double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *settled);
 
-/* Whether the precise player and the fast one make the same of a random error, so that the fast rate stands. It is
- * false too where the precise rate costs little more than that test. */
+/* Whether the precise lines and the fast ones make the same of a random error, so that the fast rate
+ * stands. It is false too where the precise rate costs little more than that test. */
 bool line_powers_agree(line_powers *w, int exponent);
 
 /* The 2k-th root of the squared Frobenius norm, over the size. */
 double line_powers_typical(line_powers *w, int exponent);
-
-#endif

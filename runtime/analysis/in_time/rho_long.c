@@ -14,25 +14,25 @@ enum {
 
 static const double PRECISE_INSET = 1e-29;
 
-void endless_start(endless *e, const tape *t, pieces *own, pool *memory) {
-  player_start(&e->player, t, own, true, memory);
-  dense_work_start(&e->dense, e->player.size, memory);
-  arnoldi_work_start(&e->arnoldi, e->player.size, memory);
-  e->poles = TAKE(memory, cdouble, e->player.size);
+void endless_start(endless *e, const time_cycle *t, symbols *own, pool *memory) {
+  time_lines_start(&e->time_lines, t, own, true, memory);
+  dense_work_start(&e->dense, e->time_lines.size, memory);
+  arnoldi_work_start(&e->arnoldi, e->time_lines.size, memory);
+  e->poles = TAKE(memory, cdouble, e->time_lines.size);
 }
 
 static void fill_columns(endless *e, cdouble *block) {
-  const int n = e->player.size;
+  const int n = e->time_lines.size;
   memset(block, 0, sizeof *block * (size_t)(n * n));
   for (int column = 0; column < n; ++column) {
     block[column * n + column] = 1;
-    player_apply(&e->player, false, &block[column * n], &block[column * n]);
+    time_lines_apply(&e->time_lines, false, &block[column * n], &block[column * n]);
   }
 }
 
 void endless_symbol(endless *e, cdouble z, cdouble *block) {
-  const int n = e->player.size;
-  player_set_z(&e->player, z);
+  const int n = e->time_lines.size;
+  time_lines_set_z(&e->time_lines, z);
   fill_columns(e, e->dense.matrix);
   for (int k = 0; k < n * n; ++k) {
     block[k] = e->dense.matrix[k % n * n + k / n];
@@ -56,34 +56,35 @@ static double largest_eigenvalue(dense_work *dense, int n) {
   return sqrt(largest);
 }
 
-static void apply(void *own, const cdouble *in, cdouble *out) { player_apply(own, false, in, out); }
+static void apply(void *own, const cdouble *in, cdouble *out) { time_lines_apply(own, false, in, out); }
 
 /* At z = 0 the symbol is often nilpotent, which only the dense method sees exactly. */
 static double current_radius(endless *e, bool at_zero) {
-  if (e->player.precise && e->player.precise->refined && e->player.size > 1 && e->player.size <= MOST_REFINED_ROWS &&
-      !at_zero && e->player.pieces->undetermined.count == 0) {
-    return precise_player_radius(e->player.precise);
+  if (e->time_lines.precise && e->time_lines.precise->refined && e->time_lines.size > 1 &&
+      e->time_lines.size <= MOST_REFINED_ROWS && !at_zero && e->time_lines.symbols->undetermined.count == 0) {
+    return precise_lines_radius(e->time_lines.precise);
   }
-  const double radius =
-      e->player.size >= FEWEST_ARNOLDI_ROWS && !at_zero ? arnoldi_radius(&e->arnoldi, apply, &e->player, 0) : NAN;
+  const double radius = e->time_lines.size >= FEWEST_ARNOLDI_ROWS && !at_zero
+                            ? arnoldi_radius(&e->arnoldi, apply, &e->time_lines, 0)
+                            : NAN;
   if (!isnan(radius)) {
     return radius;
   }
   fill_columns(e, e->dense.matrix);
-  return largest_eigenvalue(&e->dense, e->player.size);
+  return largest_eigenvalue(&e->dense, e->time_lines.size);
 }
 
 double endless_radius(endless *e, cdouble z) {
-  if (e->player.precise) {
-    precise_player_set_z(e->player.precise, cdd_of(z));
+  if (e->time_lines.precise) {
+    precise_lines_set_z(e->time_lines.precise, cdd_of(z));
   } else {
-    player_set_z(&e->player, z);
+    time_lines_set_z(&e->time_lines, z);
   }
   return current_radius(e, z == 0);
 }
 
 double endless_growth(endless *e, int level) {
-  const piece *step = e->player.pieces->levels[level].pieces[STEP];
+  const time_symbol *step = e->time_lines.symbols->levels[level].symbols[STEP];
   memcpy(e->dense.matrix, step->values, sizeof *step->values * (size_t)(step->rows * step->rows));
   const double factor = largest_eigenvalue(&e->dense, step->rows);
   memcpy(e->poles, e->dense.values, sizeof *e->poles * (size_t)step->rows);
@@ -91,12 +92,12 @@ double endless_growth(endless *e, int level) {
 }
 
 static double radius_at(endless *e, double angle) {
-  if (!e->player.precise) {
+  if (!e->time_lines.precise) {
     return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
   }
   const cdd turn = fabs(angle) < 1e-3 ? cdd_unit(cdd_of(angle)) : cdd_of(CMPLX(cos(angle), sin(angle)));
   const cdd radius = cdd_div(cdd_add(cdd_of(1), cdd_of(-e->inset)), cdd_abs(turn));
-  precise_player_set_z(e->player.precise, cdd_mul(cdd_mul(e->centre, turn), radius));
+  precise_lines_set_z(e->time_lines.precise, cdd_mul(cdd_mul(e->centre, turn), radius));
   return current_radius(e, false);
 }
 
@@ -104,12 +105,12 @@ static int nearest_first(const void *a, const void *b) { return by_modulus(b, a)
 
 /* A pole at 1 / c makes a peak of the width 1 - |c|, so the angles crowd towards it geometrically. */
 static int angles_towards(double centre, double gap, double *angles) {
-  const int rungs = max_int(0, min_int(12, (int)ceil(log(1 / gap) / log(4))));
-  for (int j = 0; j < 2 * rungs; ++j) {
-    const int rung_index = j / 2;
-    angles[j] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)rung_index / rungs), 2 * M_PI);
+  const int levels = max_int(0, min_int(12, (int)ceil(log(1 / gap) / log(4))));
+  for (int j = 0; j < 2 * levels; ++j) {
+    const int time_level_index = j / 2;
+    angles[j] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)time_level_index / levels), 2 * M_PI);
   }
-  return 2 * rungs;
+  return 2 * levels;
 }
 
 static int even_angles(double centre, double *angles) {
@@ -178,11 +179,11 @@ static double highest_peak(endless *e, double *angles, int count) {
 }
 
 double endless_long_radius(endless *e) {
-  const int last = e->player.tape->ladder->level_count - 1;
+  const int last = e->time_lines.time_cycle->hierarchy->level_count - 1;
   double angles[MOST_ANGLES];
   return endless_growth(e, last) > 1 + 1e-7
              ? INFINITY
-             : highest_peak(e, angles, choose_angles(e, pieces_rows(e->player.pieces, last), angles));
+             : highest_peak(e, angles, choose_angles(e, symbols_rows(e->time_lines.symbols, last), angles));
 }
 
 /* |1 + x|^2 - 1 */
@@ -215,8 +216,9 @@ static double radius_around(endless *e, cdd c, double motion, unsigned seed) {
 }
 
 double endless_precise_radius(endless *e, unsigned seed) {
-  pool *memory = e->player.precise->memory;
-  const piece *step = e->player.pieces->levels[e->player.tape->ladder->level_count - 1].pieces[STEP];
+  pool *memory = e->time_lines.precise->memory;
+  const time_symbol *step =
+      e->time_lines.symbols->levels[e->time_lines.time_cycle->hierarchy->level_count - 1].symbols[STEP];
   const int n = step->rows;
   cdd *change = TAKE(memory, cdd, n * n);
   if (!change) {

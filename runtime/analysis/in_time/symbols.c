@@ -9,11 +9,11 @@
 static const cdouble ONE = 1, ZERO = 0;
 
 /* The cells of the finest grid after which all levels repeat. */
-static void find_period(const ladder *l, int period[3]) {
+static void find_period(const hierarchy *l, int period[3]) {
   int width[3] = {1, 1, 1};
   period[0] = period[1] = period[2] = 1;
   for (int level = 0; level < l->level_count && volume(period) <= SAMA_MAX_BLOCK; ++level) {
-    const sama_level *shape = rung_grid(&l->rungs[level])->shape;
+    const sama_level *shape = level_grid(&l->levels[level])->shape;
     const bool last = level + 1 == l->level_count;
     int own[3];
     level_period(shape, l->coarsens && !last, l->smooths && !last, own);
@@ -24,74 +24,74 @@ static void find_period(const ladder *l, int period[3]) {
   }
 }
 
-double pieces_space_rows(const ladder *l) {
+double symbols_space_rows(const hierarchy *l) {
   int period[3];
   find_period(l, period);
-  return (double)volume(period) * rung_grid(l->rungs)->shape->system->rows->count;
+  return (double)volume(period) * level_grid(l->levels)->shape->system->rows->count;
 }
 
-sama_status pieces_plan(ladder *l, plan *plans, unsigned flags, report *trouble) {
-  sama_status status = plan_admits_rows(pieces_space_rows(l) * l->stages, trouble);
+sama_status symbols_plan(hierarchy *l, plan *plans, unsigned flags, report *trouble) {
+  sama_status status = plan_admits_rows(symbols_space_rows(l) * l->stages, trouble);
   int period[3];
   find_period(l, period);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
-    rung *r = &l->rungs[level];
+    time_level *r = &l->levels[level];
     const bool last = level + 1 == l->level_count;
     memcpy(r->method.period, period, sizeof period);
-    status = plan_make(&plans[level], &r->method, PLAN_PIECES, r->grid,
+    status = plan_make(&plans[level], &r->method, PLAN_SYMBOLS, r->grid,
                        flags | PLAN_ORIGIN | (l->coarsens && !last ? PLAN_COARSENED : 0U) |
                            (l->smooths && !last ? PLAN_SMOOTHED : 0U),
                        trouble);
     for (int axis = 0; l->coarsens && !last && axis < 3; ++axis) {
-      period[axis] /= rung_grid(r)->shape->coarsen[axis];
+      period[axis] /= level_grid(r)->shape->coarsen[axis];
     }
   }
   return status;
 }
 
-static void ask_for(pieces *p, const stroke *s, pool *memory) {
-  piece *own = &p->levels[s->level].pieces[s->what][s->index];
+static void ask_for(symbols *p, const line_operation *s, pool *memory) {
+  time_symbol *own = &p->levels[s->level].symbols[s->what][s->index];
   if (s->what >= STEP && !own->values) {
-    own->rows = pieces_rows(p, s->level + (s->what == RESTRICT));
-    own->columns = pieces_rows(p, s->level + (s->what == PROLONG));
+    own->rows = symbols_rows(p, s->level + (s->what == RESTRICT));
+    own->columns = symbols_rows(p, s->level + (s->what == PROLONG));
     own->values = TAKE(memory, cdouble, own->rows * own->columns);
   }
 }
 
-void pieces_start(pieces *p, const tape *t, const plan *plans, pool *memory) {
-  const ladder *l = t->ladder;
-  *p = (pieces){.ladder = l, .plans = plans};
+void symbols_start(symbols *p, const time_cycle *t, const plan *plans, pool *memory) {
+  const hierarchy *l = t->hierarchy;
+  *p = (symbols){.hierarchy = l, .plans = plans};
   int widest = 1;
   for (int level = 0; level < l->level_count; ++level) {
-    piece_level *own = &p->levels[level];
+    level_symbols *own = &p->levels[level];
     const int n = own->space_rows = plans ? plans[level].rows : 1;
     if (plans && (level == 0 || l->coarsens || l->smooths || l->own_operators)) {
       block_work_start(&own->blocks, &plans[level], false, memory);
     }
-    widest = max_int(widest, n * l->rungs[level].problem.time.stages);
+    widest = max_int(widest, n * l->levels[level].problem.time.stages);
     own->mass = TAKE(memory, cdouble, n * n);
     own->stiffness = TAKE(memory, cdouble, n * n);
     own->transfers[0] = TAKE(memory, cdouble, l->coarsens ? n * n : 0);
     own->transfers[1] = TAKE(memory, cdouble, l->coarsens ? n * n : 0);
     for (int what = 0; what <= PROLONG; ++what) {
-      own->counts[what] = what == SWEEP                   ? level_sweeps(rung_grid(&l->rungs[level]))
+      own->counts[what] = what == SWEEP                   ? level_sweeps(level_grid(&l->levels[level]))
                           : what > SWEEP && l->stages > 1 ? l->factor
                                                           : 1;
-      own->pieces[what] = TAKE(memory, piece, own->counts[what]);
+      own->symbols[what] = TAKE(memory, time_symbol, own->counts[what]);
     }
   }
   for (int k = 0; k < t->count && !memory->failed; ++k) {
-    ask_for(p, &t->strokes[k], memory);
+    ask_for(p, &t->operations[k], memory);
   }
   p->matrix = TAKE(memory, cdouble, widest * widest);
   p->right = TAKE(memory, cdouble, widest * widest);
   p->spare = TAKE(memory, cdouble, widest * widest);
-  p->undetermined.units = TAKE(memory, cdouble, pieces_rows(p, 0) * pieces_rows(p, 0));
+  p->undetermined.units = TAKE(memory, cdouble, symbols_rows(p, 0) * symbols_rows(p, 0));
   p->pivots = TAKE(memory, int, widest);
 }
 
 /* LAPACK sees the transposes. */
-void pieces_solve(pieces *p, int n, int columns) {
+void symbols_solve(symbols *p, int n, int columns) {
   if (n == 1) {
     *p->right /= *p->matrix;
     return;
@@ -124,7 +124,8 @@ static cdouble *cleared(cdouble *values, int count) { return memset(values, 0, s
 
 /* At the origin a constraint leaves its multiplier free. This makes p->matrix, which is a B + b A over some stages,
  * regular on its null space, and returns that. */
-static symbol_null_space regularize(pieces *p, const piece_level *own, int stages, double a, double b, pool *memory) {
+static symbol_null_space regularize(symbols *p, const level_symbols *own, int stages, double a, double b,
+                                    pool *memory) {
   const symbol_null_space space =
       origin_null_space(&(dense_part){p->plans[own - p->levels].matrices, NULL, stages, a, b, p->matrix}, memory);
   for (int k = 0; k < space.rows * space.rows; ++k) {
@@ -133,18 +134,18 @@ static symbol_null_space regularize(pieces *p, const piece_level *own, int stage
   return space;
 }
 
-static void solve_step(pieces *p, const piece_level *own, int stages, double a, double b, int columns) {
+static void solve_step(symbols *p, const level_symbols *own, int stages, double a, double b, int columns) {
   pool memory = {0};
   if (p->at_origin) {
     regularize(p, own, stages, a, b, &memory);
   }
   pool_free(&memory);
-  pieces_solve(p, own->space_rows * stages, columns);
+  symbols_solve(p, own->space_rows * stages, columns);
 }
 
-static void find_undetermined(pieces *p) {
-  const int n = p->levels->space_rows, s = p->ladder->stages;
-  const double tau = p->ladder->rungs->tau;
+static void find_undetermined(symbols *p) {
+  const int n = p->levels->space_rows, s = p->hierarchy->stages;
+  const double tau = p->hierarchy->levels->tau;
   pool memory = {0};
   add_product(cleared(p->matrix, n * s * n * s), 1, p->levels->mass, n, n, NULL, s);
   add_product(p->matrix, tau, p->levels->stiffness, n, n, NULL, s);
@@ -158,11 +159,11 @@ static void find_undetermined(pieces *p) {
 }
 
 /* exp(-tau B^-1 A), by a Taylor series of a fraction of it, and squaring. */
-static void exponential(pieces *p, const piece_level *own, double tau, cdouble *out) {
+static void exponential(symbols *p, const level_symbols *own, double tau, cdouble *out) {
   const int n = own->space_rows;
   memcpy(p->matrix, own->mass, sizeof *out * (size_t)(n * n));
   add_product(cleared(p->right, n * n), -tau, own->stiffness, n, n, NULL, 1);
-  pieces_solve(p, n, n);
+  symbols_solve(p, n, n);
   const double norm = cblas_dznrm2(n * n, p->right, 1);
   const int squarings = n == 1 || !isfinite(norm) ? 0 : (int)fmax(0, ceil(log2(norm + 1e-300)) + 1);
   add_product(cleared(out, n * n), n == 1 ? cexp(*p->right) : 1, NULL, n, n, NULL, 1);
@@ -178,7 +179,7 @@ static void exponential(pieces *p, const piece_level *own, double tau, cdouble *
 }
 
 /* The stage slopes solve (B x I + tau A x a) k = -A u, and the step adds tau b k. */
-static void runge_kutta_step(pieces *p, const piece_level *own, const rung *r, cdouble *out) {
+static void runge_kutta_step(symbols *p, const level_symbols *own, const time_level *r, cdouble *out) {
   double tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
   const int n = own->space_rows, s = time_tableau(&r->problem.time, tableau);
   if (s == 0) {
@@ -198,7 +199,7 @@ static void runge_kutta_step(pieces *p, const piece_level *own, const rung *r, c
 }
 
 /* Term 0 or 1 of the series of K. */
-static void system_term(const piece_level *own, const time_rule *rule, int term, double weight, cdouble *out) {
+static void system_term(const level_symbols *own, const time_rule *rule, int term, double weight, cdouble *out) {
   const int n = own->space_rows, s = rule->stages;
   double a[STAGE_ENTRIES], b[STAGE_ENTRIES];
   time_term(rule, term, a, b);
@@ -207,10 +208,10 @@ static void system_term(const piece_level *own, const time_rule *rule, int term,
 }
 
 /* A smoother acts on each eigenvalue of the stages' matrix by itself. Those are in the lanes from 2 on. */
-static void gather_sweep(pieces *p, int level, int index, const time_pairs *pairs, cdouble *out) {
-  piece_level *own = &p->levels[level];
+static void gather_sweep(symbols *p, int level, int index, const time_pairs *pairs, cdouble *out) {
+  level_symbols *own = &p->levels[level];
   const plan *own_plan = &p->plans[level];
-  const int n = own->space_rows, s = p->ladder->stages;
+  const int n = own->space_rows, s = p->hierarchy->stages;
   cleared(out, n * s * n * s);
   for (int stage = 0; stage < s; ++stage) {
     if (own->blocks.single.plan) {
@@ -224,14 +225,15 @@ static void gather_sweep(pieces *p, int level, int index, const time_pairs *pair
   }
 }
 
-static void fill(pieces *p, int level, point_operator what, int index, const time_pairs *pairs, const piece *out) {
-  const ladder *l = p->ladder;
-  const piece_level *own = &p->levels[level];
-  const time_rule *rule = &l->rungs[level].method.time;
+static void fill(symbols *p, int level, point_operator what, int index, const time_pairs *pairs,
+                 const time_symbol *out) {
+  const hierarchy *l = p->hierarchy;
+  const level_symbols *own = &p->levels[level];
+  const time_rule *rule = &l->levels[level].method.time;
   const int s = l->stages, n = out->rows;
   double stages[STAGE_ENTRIES];
   if (what == STEP && !l->space_time) {
-    runge_kutta_step(p, own, &l->rungs[level], out->values);
+    runge_kutta_step(p, own, &l->levels[level], out->values);
   } else if (what == STEP || what == SOLVE) {
     system_term(own, rule, 0, 1, p->matrix);
     system_term(own, rule, 1, what == STEP ? -1 : 0, p->right);
@@ -241,7 +243,7 @@ static void fill(pieces *p, int level, point_operator what, int index, const tim
   } else if (what == SWEEP) {
     gather_sweep(p, level, index, pairs, out->values);
   } else if (what > SWEEP) {
-    ladder_transfer(l, index, what == RESTRICT, stages);
+    hierarchy_transfer(l, index, what == RESTRICT, stages);
     add_product(cleared(out->values, n * out->columns),
                 l->coarsens ? p->plans[level].matrices[1 + (what == PROLONG)].scale : 1,
                 l->coarsens ? own->transfers[what == PROLONG] : NULL, n / s, out->columns / s, stages, s);
@@ -251,14 +253,14 @@ static void fill(pieces *p, int level, point_operator what, int index, const tim
 }
 
 /* Lane 0 has the mass alone, and lane 1 the stiffness. */
-static void evaluate_space(pieces *p, int level, const point *where, const time_pairs *pairs) {
-  const ladder *l = p->ladder;
-  piece_level *own = &p->levels[level];
-  const rung *r = &l->rungs[level];
+static void evaluate_space(symbols *p, int level, const point *where, const time_pairs *pairs) {
+  const hierarchy *l = p->hierarchy;
+  level_symbols *own = &p->levels[level];
+  const time_level *r = &l->levels[level];
   const size_t bytes = sizeof(cdouble) * (size_t)(own->space_rows * own->space_rows);
   if (!p->plans) {
     *own->mass = 1;
-    *own->stiffness = -CMPLX(where->at[0], where->at[1]) / l->rungs[0].tau;
+    *own->stiffness = -CMPLX(where->at[0], where->at[1]) / l->levels[0].tau;
     return;
   }
   if (!own->blocks.values) {
@@ -268,7 +270,7 @@ static void evaluate_space(pieces *p, int level, const point *where, const time_
   }
   sama_waves at;
   for (int axis = 0; axis < 3; ++axis) {
-    const int width = l->rungs[0].method.period[axis] / r->method.period[axis];
+    const int width = l->levels[0].method.period[axis] / r->method.period[axis];
     lanes_fill(&at.half[axis], half_wave(where->at[axis] * width));
   }
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -285,14 +287,14 @@ static void evaluate_space(pieces *p, int level, const point *where, const time_
   }
 }
 
-bool pieces_evaluate(pieces *p, const point *where) {
+bool symbols_evaluate(symbols *p, const point *where) {
   double total = 0;
   p->at_origin = p->plans && point_is_origin(where);
   p->undetermined.count = 0;
-  for (int level = 0; level < p->ladder->level_count; ++level) {
+  for (int level = 0; level < p->hierarchy->level_count; ++level) {
     time_pairs pairs;
-    if (p->ladder->smooths) {
-      time_at(&p->ladder->rungs[level].method.time, AT_ZERO, &pairs);
+    if (p->hierarchy->smooths) {
+      time_at(&p->hierarchy->levels[level].method.time, AT_ZERO, &pairs);
     }
     evaluate_space(p, level, where, &pairs);
     if (level == 0 && p->at_origin) {
@@ -300,7 +302,7 @@ bool pieces_evaluate(pieces *p, const point *where) {
     }
     for (int what = STEP; what <= PROLONG; ++what) {
       for (int index = 0; index < p->levels[level].counts[what]; ++index) {
-        const piece *own = &p->levels[level].pieces[what][index];
+        const time_symbol *own = &p->levels[level].symbols[what][index];
         if (own->values) {
           fill(p, level, (point_operator)what, index, &pairs, own);
         }

@@ -28,10 +28,10 @@ void circles_start(circles *c, int rows, const time_rule *rule, int least_points
 
 void circles_finish(circles *c) { circulant_finish(&c->matrix); }
 
-static void build_batch(study_work *work, const sama_lanes times[2]) {
+static void build_batch(evaluator_work *work, const sama_lanes times[2]) {
   work->at.a = times[0];
   work->at.b = times[1];
-  block_build(&work->study->plan, &work->at, &work->blocks);
+  block_build(&work->evaluator->plan, &work->at, &work->blocks);
 }
 
 /* The diagonal of W. A reflection takes an unknown in the middle of a cell or a face into the next cell. */
@@ -49,12 +49,12 @@ static void find_turns(circles *c, const plan *p, const double *signs, const poi
 
 /* The symmetries prove that there is a unitary W; a few general points show whether it is this diagonal one. The first
  * column gives the signs. */
-bool circles_find_signs(circles *c, study_work *work, double *signs) {
+bool circles_find_signs(circles *c, evaluator_work *work, double *signs) {
   const int n = c->matrix.rows;
   const sama_lanes *block = work->blocks.block.values;
   point points[SAMA_LANES];
   sama_lanes times[2];
-  const objective *goal = &work->study->goal;
+  const objective *goal = &work->evaluator->goal;
   for (int axis = 0; axis < goal->dim; ++axis) {
     if (!goal->reversible || !goal->mirrored[axis]) {
       return false;
@@ -67,16 +67,16 @@ bool circles_find_signs(circles *c, study_work *work, double *signs) {
       lanes_set(&times[part], lane, lane % 2 ? conj(value) : value);
     }
   }
-  study_aim(work, points, SAMA_LANES);
+  evaluator_aim(work, points, SAMA_LANES);
   build_batch(work, times);
-  find_turns(c, &work->study->plan, NULL, points);
+  find_turns(c, &work->evaluator->plan, NULL, points);
   for (int row = 0; row < n; ++row) {
     const cdouble product = lanes_get(&block[row * n], 0) * lanes_get(&block[row * n], 1);
     const cdouble turn = conj(c->turns[row]) * c->turns[0];
     signs[row] = creal(product * turn * turn) < 0 ? -1 : 1;
   }
   for (int lane = 0; lane < SAMA_LANES; lane += 2) {
-    find_turns(c, &work->study->plan, signs, &points[lane]);
+    find_turns(c, &work->evaluator->plan, signs, &points[lane]);
     double squares = 0, errors = 0;
     for (int k = 0; k < n * n; ++k) {
       const cdouble turn = conj(c->turns[k / n]) * c->turns[k % n], image = conj(turn * lanes_get(&block[k], lane));
@@ -106,8 +106,8 @@ static double share_scale(circles *c) {
   return top;
 }
 
-double circles_raise(circles *c, study_work *work, const point *where, int circle) {
-  study_aim(work, where, 1);
+double circles_raise(circles *c, evaluator_work *work, const point *where, int circle) {
+  evaluator_aim(work, where, 1);
   c->powers.real = c->signs;
   if (c->current != circle) {
     circulant_set_radius(&c->matrix, c->log_radii[c->current = circle]);
@@ -115,18 +115,18 @@ double circles_raise(circles *c, study_work *work, const point *where, int circl
   for (int batch = 0; batch < circle_batches(&c->powers); ++batch) {
     work->at.a = c->times[circle][2 * batch];
     work->at.b = c->times[circle][2 * batch + 1];
-    block_raise(&work->study->plan, &work->at, &work->blocks, work->study->exponent,
+    block_raise(&work->evaluator->plan, &work->at, &work->blocks, work->evaluator->exponent,
                 &c->powers.values[batch * c->matrix.rows * c->matrix.rows], &c->log_scales[batch * SAMA_LANES]);
   }
   if (c->signs) {
-    find_turns(c, &work->study->plan, c->signs, where);
+    find_turns(c, &work->evaluator->plan, c->signs, where);
     ON_LANES(turn_batches)(&c->powers, c->turns);
   }
   return share_scale(c);
 }
 
 /* Only a / b matters to T, so a common factor changes just the rounding. */
-double circles_rounding(const circles *c, study_work *work) {
+double circles_rounding(const circles *c, evaluator_work *work) {
   sama_lanes times[2];
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     for (int part = 0; part < 2; ++part) {

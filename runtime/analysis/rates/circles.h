@@ -1,6 +1,5 @@
 /* T^k at the points of small circles in z, as the symbol of a damped circulant. */
-#ifndef SAMA_ANALYSIS_CIRCLES_H
-#define SAMA_ANALYSIS_CIRCLES_H
+#pragma once
 
 #include "analysis/evaluation/evaluator.h"
 #include "numerics/linear/circulant.h"
@@ -26,12 +25,10 @@ void circles_start(circles *c, int rows, const time_rule *rule, int least_points
 void circles_finish(circles *c);
 
 /* Looks for W, which a real method has if it looks the same from both sides. */
-bool circles_find_signs(circles *c, study_work *work, double *signs);
+bool circles_find_signs(circles *c, evaluator_work *work, double *signs);
 
 /* Sets the matrix to T^k at a frequency. Returns the logarithm of a factor that it lacks. */
-double circles_raise(circles *c, study_work *work, const point *where, int circle);
+double circles_raise(circles *c, evaluator_work *work, const point *where, int circle);
 
 /* The relative rounding error of T there. */
-double circles_rounding(const circles *c, study_work *work);
-
-#endif
+double circles_rounding(const circles *c, evaluator_work *work);

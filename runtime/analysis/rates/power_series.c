@@ -65,7 +65,7 @@ static void add_stage(power_series *s, const lane_matrix *block, int lane, int j
   }
 }
 
-static void sample_batch(power_series *s, study_work *work, int exponent, int first) {
+static void sample_batch(power_series *s, evaluator_work *work, int exponent, int first) {
   const lane_matrix *block = &work->blocks.block;
   const int count = min_int(SAMA_LANES, s->length - first), stages = s->rows / block->rows;
   for (int stage = 0; stage < stages; ++stage) {
@@ -75,7 +75,7 @@ static void sample_batch(power_series *s, study_work *work, int exponent, int fi
       lanes_set(&work->at.b, lane, pairs->b);
     }
     double log_scales[SAMA_LANES];
-    block_build(&work->study->plan, &work->at, &work->blocks);
+    block_build(&work->evaluator->plan, &work->at, &work->blocks);
     ON_LANES(raise_to)(block, exponent, log_scales);
     for (int lane = 0; stages > 1 && lane < count; ++lane) {
       add_stage(s, block, lane, first + lane, stage, log_scales[lane]);
@@ -118,8 +118,8 @@ static void observe(const power_series *s, const cdouble *series, profile *seen)
 typedef enum verdict { TOO_SMALL, TOO_LARGE } verdict;
 
 /* Fills in the result for one radius, and says which way a better one lies. */
-static verdict try_radius(power_series *s, study_work *work, int exponent, double log_radius) {
-  choose_circle(s, &work->study->plan.method->time, log_radius);
+static verdict try_radius(power_series *s, evaluator_work *work, int exponent, double log_radius) {
+  choose_circle(s, &work->evaluator->plan.method->time, log_radius);
   for (int first = 0; first < s->length; first += SAMA_LANES) {
     sample_batch(s, work, exponent, first);
   }
@@ -162,7 +162,7 @@ static verdict try_radius(power_series *s, study_work *work, int exponent, doubl
   return tail > 30 * rounding || seen.late > 1e-3 * seen.overall ? TOO_LARGE : TOO_SMALL;
 }
 
-bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance, double log_reach) {
+bool power_series_find(power_series *s, evaluator_work *work, int exponent, double tolerance, double log_reach) {
   double too_large = log_reach, too_small = -INFINITY, log_radius = log_reach + log(FIRST_ALIASING) / s->length;
   double best = log_radius, least_error = INFINITY; /* the logarithm of the absolute error */
   for (int tries = 0; tries < MOST_TRIES; ++tries) {

@@ -3,8 +3,7 @@
  * Powers are taken point by point, so they keep their relative accuracy however small they get. The radius
  * is searched for: a large one lets late coefficients alias onto early ones, and a small one
  * magnifies rounding by r^-M. */
-#ifndef SAMA_ANALYSIS_POWER_SERIES_H
-#define SAMA_ANALYSIS_POWER_SERIES_H
+#pragma once
 
 #include "analysis/evaluation/evaluator.h"
 #include "numerics/linear/fft.h"
@@ -37,6 +36,4 @@ void power_series_finish(power_series *s);
 
 /* At the frequency in all lanes of work->at, where T has no pole in |z| < exp(log_reach) <= 1.
  * False if it is singular at z = 0. */
-bool power_series_find(power_series *s, study_work *work, int exponent, double tolerance, double log_reach);
-
-#endif
+bool power_series_find(power_series *s, evaluator_work *work, int exponent, double tolerance, double log_reach);

@@ -46,12 +46,12 @@ static bool is_accurate(const attempt *a) {
 }
 
 /* At fixed frequencies, so that all threads learn alike. */
-static void take_samples(quick_rate *q, study_work *work) {
-  q->exponent = work->study->exponent;
+static void take_samples(quick_rate *q, evaluator_work *work) {
+  q->exponent = work->evaluator->exponent;
   circles *own = &q->families[0];
   own->signs = q->families[1].signs = circles_find_signs(own, work, q->signs) ? q->signs : NULL;
-  const bool cancels = work->study->plan.cancels;
-  point where = objective_scattered(&work->study->goal, 1);
+  const bool cancels = work->evaluator->plan.cancels;
+  point where = objective_scattered(&work->evaluator->goal, 1);
   for (attempt *a = q->samples; a < q->samples + 2; ++a) {
     *a = (attempt){.circle = CIRCLES / 2, .measured = !cancels};
     circles_raise(own, work, &where, a->circle);
@@ -63,16 +63,16 @@ static void take_samples(quick_rate *q, study_work *work) {
   }
 }
 
-static void measure_rounding(const quick_rate *q, study_work *work, attempt *a) {
+static void measure_rounding(const quick_rate *q, evaluator_work *work, attempt *a) {
   a->rounding = circles_rounding(&q->families[0], work);
   a->measured = true;
 }
 
-static double try_circle(quick_rate *q, study_work *work, const point *where, attempt *a, double tolerance) {
+static double try_circle(quick_rate *q, evaluator_work *work, const point *where, attempt *a, double tolerance) {
   circles *own = &q->families[a->family];
-  const int exponent = work->study->exponent;
+  const int exponent = work->evaluator->exponent;
   const double log_scale = circles_raise(own, work, where, a->circle);
-  const double bar = exp(exponent * log(work->study->leader) - log_scale);
+  const double bar = exp(exponent * log(work->evaluator->leader) - log_scale);
   a->seen = circulant_try(&own->matrix);
   a->allowed = lanczos_slack(a->seen.size, bar, tolerance);
   if (!is_accurate(a) && !a->measured) {
@@ -108,14 +108,14 @@ static bool choose_again(const quick_rate *q, attempt *a) {
 
 /* The circle that would suit the nearer sample, with the rounding that there is here. A block that cancels is blurred
  * near the origin, and may need 2 M points. */
-static attempt first_attempt(const quick_rate *q, study_work *work, const point *where, double tolerance) {
+static attempt first_attempt(const quick_rate *q, evaluator_work *work, const point *where, double tolerance) {
   const bool near = point_distance(where) < NEAR_ORIGIN;
   attempt a = q->samples[near];
   if (near && !a.measured) {
-    study_aim(work, where, 1);
+    evaluator_aim(work, where, 1);
     measure_rounding(q, work, &a);
   }
-  const int usual = max_int(work->study->plan.cancels ? CIRCLES / 2 - 1 : CIRCLES / 2, best_circle(q, &a, 0));
+  const int usual = max_int(work->evaluator->plan.cancels ? CIRCLES / 2 - 1 : CIRCLES / 2, best_circle(q, &a, 0));
   if (!near || a.seen.aliasing > 1 || expected_error(q, &a, 0, usual) <= tolerance) {
     a.circle = usual;
     return a;
@@ -126,8 +126,8 @@ static attempt first_attempt(const quick_rate *q, study_work *work, const point 
   return a;
 }
 
-double quick_rate_find(quick_rate *q, study_work *work, const point *where, double tolerance) {
-  if (q->exponent != work->study->exponent) {
+double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, double tolerance) {
+  if (q->exponent != work->evaluator->exponent) {
     take_samples(q, work);
   }
   attempt a = first_attempt(q, work, where, tolerance);

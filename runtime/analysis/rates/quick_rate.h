@@ -1,7 +1,6 @@
 /* The rate at one frequency to five digits, for a search: from a quarter of the points that the power series takes,
  * and without its coefficients. */
-#ifndef SAMA_ANALYSIS_QUICK_RATE_H
-#define SAMA_ANALYSIS_QUICK_RATE_H
+#pragma once
 
 #include "analysis/rates/circles.h"
 
@@ -28,7 +27,5 @@ void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memo
 void quick_rate_finish(quick_rate *q);
 
 /* At a frequency where T has no pole in the unit disc. The norm of T^k is right to a relative `tolerance`, or less
- * where the rate is far below the study's leader. NaN if no circle gives that. */
-double quick_rate_find(quick_rate *q, study_work *work, const point *where, double tolerance);
-
-#endif
+ * where the rate is far below the evaluator's leader. NaN if no circle gives that. */
+double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, double tolerance);

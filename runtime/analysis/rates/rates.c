@@ -10,8 +10,8 @@ enum { DIRECTIONS = SAMA_LANES / 2 };
 
 static const double ACCURACY = 2e-7, SEARCH_ACCURACY = 5e-6; /* of a rate, relative */
 
-struct horizon_work {
-  study_work *poles; /* NULL for a single step */
+struct rates_work {
+  evaluator_work *poles; /* NULL for a single step */
   power_series series;
   toeplitz matrix;
   quick_rate *quick; /* or NULL */
@@ -19,9 +19,9 @@ struct horizon_work {
 };
 
 /* The coefficients of T^k at one frequency, to a relative `tolerance`; false where it is singular. */
-static bool expand(study_work *work, int exponent, const point *where, double tolerance) {
-  struct horizon_work *own = work->horizon;
-  study_aim(work, where, 1);
+static bool expand(evaluator_work *work, int exponent, const point *where, double tolerance) {
+  struct rates_work *own = work->rates;
+  evaluator_aim(work, where, 1);
   double instability = 0;
   if (own->poles) {
     poles_inside(own->poles, where, 1, &instability);
@@ -31,12 +31,12 @@ static bool expand(study_work *work, int exponent, const point *where, double to
 }
 
 /* The same by time stepping. */
-static bool expand_precisely(study_work *work, int exponent, const point *where, unsigned seed) {
-  power_series *series = &work->horizon->series;
+static bool expand_precisely(evaluator_work *work, int exponent, const point *where, unsigned seed) {
+  power_series *series = &work->rates->series;
   const ptrdiff_t n = series->rows;
   pool memory = {0};
   precise_block block;
-  const cdd *power = study_precise_series(work->study, where, seed, &block, &memory)
+  const cdd *power = evaluator_precise_series(work->evaluator, where, seed, &block, &memory)
                          ? precise_block_power(&block, exponent, &series->log_scale)
                          : NULL;
   for (ptrdiff_t k = 0; power && k < n * n * series->steps; ++k) {
@@ -62,26 +62,26 @@ static double typical_of(const power_series *series, int exponent) {
   return isinf(series->log_scale) ? 0 : isnan(rate) ? INFINITY : rate;
 }
 
-double horizon_typical_rate(study_work *work, int exponent, const point *where) {
-  return expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3)) ? typical_of(&work->horizon->series, exponent)
+double rates_typical_rate(evaluator_work *work, int exponent, const point *where) {
+  return expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3)) ? typical_of(&work->rates->series, exponent)
                                                                         : INFINITY;
 }
 
-static double precise_typical_rate(study_work *work, int exponent, const point *where, unsigned seed) {
-  return expand_precisely(work, exponent, where, seed) ? typical_of(&work->horizon->series, exponent) : INFINITY;
+static double precise_typical_rate(evaluator_work *work, int exponent, const point *where, unsigned seed) {
+  return expand_precisely(work, exponent, where, seed) ? typical_of(&work->rates->series, exponent) : INFINITY;
 }
 
-double horizon_precise_typical(void *work, const point *where, precision how) {
-  return precise_typical_rate(work, ((study_work *)work)->study->exponent, where, how.seed);
+double rates_precise_typical(void *work, const point *where, precision how) {
+  return precise_typical_rate(work, ((evaluator_work *)work)->evaluator->exponent, where, how.seed);
 }
 
-static double norm_tolerance(const study *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
+static double norm_tolerance(const evaluator *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
 
 /* From the series. */
-static double rate_of(study_work *work, double accuracy, double leader) {
-  struct horizon_work *own = work->horizon;
+static double rate_of(evaluator_work *work, double accuracy, double leader) {
+  struct rates_work *own = work->rates;
   const power_series *series = &own->series;
-  const int exponent = work->study->exponent;
+  const int exponent = work->evaluator->exponent;
   if (isinf(series->log_scale)) {
     return 0;
   }
@@ -91,21 +91,21 @@ static double rate_of(study_work *work, double accuracy, double leader) {
   }
   bool settled = false;
   own->matrix.lanczos.bar = exp(exponent * log(leader) - series->log_scale);
-  const double norm = toeplitz_norm(&own->matrix, 2 * norm_tolerance(work->study, accuracy), &settled),
+  const double norm = toeplitz_norm(&own->matrix, 2 * norm_tolerance(work->evaluator, accuracy), &settled),
                rate = exp((series->log_scale + log(norm)) / exponent);
   own->unsettled = settled || accuracy > ACCURACY ? own->unsettled : fmax(own->unsettled, rate);
   return isnan(rate) ? INFINITY : rate;
 }
 
-static double rate_at(study_work *work, const point *where, double accuracy, double leader) {
-  return expand(work, work->study->exponent, where, norm_tolerance(work->study, accuracy))
+static double rate_at(evaluator_work *work, const point *where, double accuracy, double leader) {
+  return expand(work, work->evaluator->exponent, where, norm_tolerance(work->evaluator, accuracy))
              ? rate_of(work, accuracy, leader)
              : INFINITY;
 }
 
 static double precise_rate(void *context, const point *where, precision how) {
-  study_work *work = context;
-  return expand_precisely(work, work->study->exponent, where, how.seed) ? rate_of(work, ACCURACY, 0) : INFINITY;
+  evaluator_work *work = context;
+  return expand_precisely(work, work->evaluator->exponent, where, how.seed) ? rate_of(work, ACCURACY, 0) : INFINITY;
 }
 
 static void decide(void *work, const point *points, int count, double *values) {
@@ -115,30 +115,31 @@ static void decide(void *work, const point *points, int count, double *values) {
 }
 
 static void estimate(void *context, const point *points, int count, double *values) {
-  study_work *work = context;
-  const struct horizon_work *own = work->horizon;
-  const double leader = work->study->leader;
+  evaluator_work *work = context;
+  const struct rates_work *own = work->rates;
+  const double leader = work->evaluator->leader;
   if (own->quick) {
     poles_inside(own->poles, points, count, values);
   }
   for (int k = 0; k < count; ++k) {
     values[k] = own->quick && values[k] <= 1
-                    ? quick_rate_find(own->quick, work, &points[k], norm_tolerance(work->study, SEARCH_ACCURACY))
+                    ? quick_rate_find(own->quick, work, &points[k], norm_tolerance(work->evaluator, SEARCH_ACCURACY))
                     : NAN;
     values[k] = isnan(values[k]) ? rate_at(work, &points[k], SEARCH_ACCURACY, leader) : values[k];
   }
 }
 
-sama_status horizon_admits(const method *m, report *trouble) {
-  return study_admits_bytes(power_series_bytes(plan_block_rows(m), m->time.steps), trouble);
+sama_status rates_admits(const method *m, report *trouble) {
+  return evaluator_admits_bytes(power_series_bytes(plan_block_rows(m), m->time.steps), trouble);
 }
 
-sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags, report *trouble) {
+sama_status rates_open(evaluator *s, const method *m, int exponent, unsigned flags, report *trouble) {
   const int rows = plan_block_rows(m);
-  sama_status status = study_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
-  status = status == SAMA_OK ? study_add_precise(s, precise_rate, trouble) : status;
+  sama_status status =
+      evaluator_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
+  status = status == SAMA_OK ? evaluator_add_precise(s, precise_rate, trouble) : status;
   if (status == SAMA_OK && m->time.steps > 1) {
-    s->poles = TAKE(&s->memory, study, 1);
+    s->poles = TAKE(&s->memory, evaluator, 1);
     status = s->poles ? poles_open(s->poles, m, flags, trouble) : OUT_OF_MEMORY(trouble);
     s->goal.threads = status == SAMA_OK ? min_int(s->goal.threads, s->poles->goal.threads) : 0;
   }
@@ -150,13 +151,13 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
   s->goal.precise_work = precise_power_work(&s->plain, &m->time, max_int(1, exponent));
   s->goal.decide = decide;
   s->goal.estimate = estimate;
-  s->goal.leader = (flags & STUDY_UNSCREENED) || m->frequencies.kind != ALL_FREQUENCIES ? NULL : &s->leader;
+  s->goal.leader = (flags & EVALUATOR_UNSCREENED) || m->frequencies.kind != ALL_FREQUENCIES ? NULL : &s->leader;
   s->goal.cost = rows * rows * m->time.steps <= 1 << 14 ? MODERATE : COSTLY;
   s->goal.hole = fmax(s->goal.hole, 1e-5);
   for (int thread = 0; thread < s->goal.threads; ++thread) {
-    struct horizon_work *own = study_thread(s, thread)->horizon = TAKE(&s->memory, struct horizon_work, 1);
+    struct rates_work *own = evaluator_thread(s, thread)->rates = TAKE(&s->memory, struct rates_work, 1);
     if (own) {
-      own->poles = s->poles ? study_thread(s->poles, thread) : NULL;
+      own->poles = s->poles ? evaluator_thread(s->poles, thread) : NULL;
       power_series_start(&own->series, rows, m->time.stages, m->time.steps, &s->memory);
       toeplitz_start(&own->matrix, rows, m->time.steps, &s->memory);
       own->quick = s->goal.leader && quick_rate_suits(&m->time) ? TAKE(&s->memory, quick_rate, 1) : NULL;
@@ -168,9 +169,9 @@ sama_status horizon_open(study *s, const method *m, int exponent, unsigned flags
   return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
 
-void horizon_close(study *s) {
+void rates_close(evaluator *s) {
   for (int thread = 0; thread < s->goal.threads; ++thread) {
-    struct horizon_work *own = study_thread(s, thread)->horizon;
+    struct rates_work *own = evaluator_thread(s, thread)->rates;
     if (own) {
       power_series_finish(&own->series);
       toeplitz_finish(&own->matrix);
@@ -180,20 +181,20 @@ void horizon_close(study *s) {
     }
   }
   if (s->poles) {
-    study_close(s->poles);
+    evaluator_close(s->poles);
   }
-  study_close(s);
+  evaluator_close(s);
 }
 
 /* The p for which T^k grows as theta^-p over two decades inwards from a distance; 0 if it does not, and NaN if the
  * precise route cannot tell that near to the origin. */
-static double order_from(const study *s, const point *direction, int exponent, double distance, bool precise) {
+static double order_from(const evaluator *s, const point *direction, int exponent, double distance, bool precise) {
   double logs[3];
-  study_work *work = study_thread(s, 0);
+  evaluator_work *work = evaluator_thread(s, 0);
   for (int decade = 2; decade >= 0; --decade) {
     const point where = point_scaled(*direction, distance * pow(10, -decade));
     logs[decade] = exponent * log10(precise ? precise_typical_rate(work, exponent, &where, 0)
-                                            : horizon_typical_rate(work, exponent, &where));
+                                            : rates_typical_rate(work, exponent, &where));
     if (precise && decade == 2 &&
         fabs(exponent * log10(precise_typical_rate(work, exponent, &where, 1)) - logs[2]) > 0.02) {
       return NAN;
@@ -203,7 +204,7 @@ static double order_from(const study *s, const point *direction, int exponent, d
   return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
 }
 
-static double order_along(const study *s, const point *direction, int exponent) {
+static double order_along(const evaluator *s, const point *direction, int exponent) {
   double distance = 10 * s->goal.hole, order = order_from(s, direction, exponent, distance, false);
   for (bool doubtful = order > 0 && s->goal.precise; doubtful; distance *= 3) {
     order = order_from(s, direction, exponent, distance, true);
@@ -212,7 +213,7 @@ static double order_along(const study *s, const point *direction, int exponent) 
   return isnan(order) ? 0 : order;
 }
 
-static point direction_of(const study *s, int index) {
+static point direction_of(const evaluator *s, int index) {
   static const point directions[DIRECTIONS] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
   point direction = directions[index <= s->goal.dim ? index : 0];
   for (int axis = s->goal.dim; axis < 3; ++axis) {
@@ -222,12 +223,12 @@ static point direction_of(const study *s, int index) {
 }
 
 /* Without a pole in the disc, the series of T grows only if its value at a general point near the circle does. */
-static bool may_grow_at_origin(const study *s) {
-  study_work *work = study_thread(s, 0);
+static bool may_grow_at_origin(const evaluator *s) {
+  evaluator_work *work = evaluator_thread(s, 0);
   const time_rule *rule = &s->plan.method->time;
   point points[SAMA_LANES];
   double instability[SAMA_LANES], squares[SAMA_LANES] = {0};
-  if (!work->horizon->quick) {
+  if (!work->rates->quick) {
     return true;
   }
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -236,10 +237,10 @@ static bool may_grow_at_origin(const study *s) {
       points[lane].at[axis] *= s->goal.hole * (lane < DIRECTIONS ? 10 : 1);
     }
   }
-  poles_inside(work->horizon->poles, points, SAMA_LANES, instability);
+  poles_inside(work->rates->poles, points, SAMA_LANES, instability);
   time_pairs pairs;
   time_at(rule, CMPLX(-1.0 / rule->steps, 0.7), &pairs);
-  study_aim(work, points, SAMA_LANES);
+  evaluator_aim(work, points, SAMA_LANES);
   lanes_fill(&work->at.a, pairs.a[0]);
   lanes_fill(&work->at.b, pairs.b);
   block_build(&s->plan, &work->at, &work->blocks);
@@ -254,7 +255,7 @@ static bool may_grow_at_origin(const study *s) {
 }
 
 /* The k-th root hides such growth from the search. One cycle is tried first, where rounding cannot pass for it. */
-double horizon_order_at_origin(const study *s, bool any_direction) {
+double rates_order_at_origin(const evaluator *s, bool any_direction) {
   double order = 0;
   for (int k = may_grow_at_origin(s) ? (any_direction && s->goal.dim > 1 ? s->goal.dim : 0) : -1; k >= 0; --k) {
     const point direction = direction_of(s, k);
@@ -263,15 +264,15 @@ double horizon_order_at_origin(const study *s, bool any_direction) {
   return order;
 }
 
-sama_status horizon_maximum(const study *s, maximum *result, report *notes) {
-  if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && horizon_order_at_origin(s, true) > 0) {
+sama_status rates_maximum(const evaluator *s, maximum *result, report *notes) {
+  if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && rates_order_at_origin(s, true) > 0) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }
-  const sama_status status = study_maximum(s, result, notes);
+  const sama_status status = evaluator_maximum(s, result, notes);
   double unsettled = 0;
   for (int thread = 0; thread < s->goal.threads; ++thread) {
-    unsettled = fmax(unsettled, study_thread(s, thread)->horizon->unsettled);
+    unsettled = fmax(unsettled, evaluator_thread(s, thread)->rates->unsettled);
   }
   result->doubt += status == SAMA_OK && unsettled >= result->value ? 1e-4 * result->value / s->exponent : 0;
   return status;

@@ -148,7 +148,7 @@ sama_status sama_job_run(sama_job *job) {
   return leave(job, status == SAMA_OK ? job_run(&job->job, &job->trouble) : status);
 }
 
-int sama_job_rows(const sama_job *job) { return job && job->job.sheet ? job->job.sheet->row_count : 0; }
+int sama_job_rows(const sama_job *job) { return job && job->job.results ? job->job.results->row_count : 0; }
 
 sama_status sama_job_number(sama_job *job, int row, const char *field, double *value) {
   if (!enter(job, field && value)) {
@@ -157,14 +157,14 @@ sama_status sama_job_number(sama_job *job, int row, const char *field, double *v
   if (row < 0 || row >= sama_job_rows(job)) {
     return leave(job, BAD_INPUT(&job->trouble, "there is no row %d; the job has %d", row, sama_job_rows(job)));
   }
-  const sheet *s = job->job.sheet;
+  const results *s = job->job.results;
   const char *names[MOST_COLUMNS + 1] = {NULL};
   for (int k = 0; k < s->column_count; ++k) {
     names[k] = s->columns[k].name;
   }
   int index = 0;
   sama_status status = word_find("field", field, names, &index, &job->trouble);
-  const datum *cell = sheet_cell(s, row, index);
+  const datum *cell = results_cell(s, row, index);
   status = status == SAMA_OK && (cell->text || cell->list)
                ? BAD_INPUT(&job->trouble, "'%s' is not one number; the JSON has it", field)
                : status;

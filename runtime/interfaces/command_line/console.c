@@ -28,9 +28,9 @@ static struct {
   int ticks, task_tick, share_tick; /* now; when the task began; when the share last fell back */
   float last_share;
   team_watch watch;
-  const sheet *open_sheet;
+  const results *open_results;
   int rows; /* of that, so far */
-  sheet_format format;
+  results_format format;
   pool memory;
   const char *said[REMEMBERED];
   int said_count;
@@ -50,11 +50,11 @@ static void release(void) {
   pthread_mutex_unlock(&console.lock);
 }
 
-static void end_sheet(void) {
-  if (console.open_sheet) {
-    sheet_write_end(stdout, console.open_sheet, console.format, console.rows);
+static void end_results(void) {
+  if (console.open_results) {
+    results_write_end(stdout, console.open_results, console.format, console.rows);
   }
-  console.open_sheet = NULL;
+  console.open_results = NULL;
   console.mid_line = false;
 }
 
@@ -91,7 +91,7 @@ static void *watch(void *unused) {
     struct sigaction action;
     if (caught > 0 && sigaction(caught, NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
       acquire();
-      end_sheet();
+      end_results();
       fflush(stdout);
       fputs("sama: interrupted\n", stderr);
       signal(caught, SIG_DFL); /* die of it, so that a calling script stops too */
@@ -174,13 +174,13 @@ static void say(void *unused, const char *kind, const char *text) {
   release();
 }
 
-static sama_status print_row(const sheet *s, int row, report *trouble) {
+static sama_status print_row(const results *s, int row, report *trouble) {
   acquire();
-  console.open_sheet = row + 1 < s->row_count ? s : NULL;
+  console.open_results = row + 1 < s->row_count ? s : NULL;
   console.rows = row + 1;
   /* A JSON row waits for its comma. */
-  console.mid_line = console.open_sheet && console.format == FORMAT_JSON && isatty(STDOUT_FILENO);
-  sheet_write_row(stdout, s, console.format, row);
+  console.mid_line = console.open_results && console.format == FORMAT_JSON && isatty(STDOUT_FILENO);
+  results_write_row(stdout, s, console.format, row);
   release();
   return console_check(trouble);
 }
@@ -192,7 +192,7 @@ static sama_status print_text(const char *text, report *trouble) {
   return console_check(trouble);
 }
 
-const listener *console_listener(sheet_format format) {
+const listener *console_listener(results_format format) {
   static const listener own = {NULL, say, start_task, part_done, print_row, print_text};
   console.format = format;
   return &own;
@@ -200,7 +200,7 @@ const listener *console_listener(sheet_format format) {
 
 bool console_close(const char *error) {
   acquire();
-  end_sheet();
+  end_results();
   console.task = NULL;
   release();
   say(NULL, "error", error);

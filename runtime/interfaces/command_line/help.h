@@ -1,6 +1,5 @@
 /* --help, the man page and bash completion, all from the tables of commands and options. */
-#ifndef SAMA_CLI_HELP_H
-#define SAMA_CLI_HELP_H
+#pragma once
 
 #include "jobs/cases/arguments.h"
 
@@ -11,5 +10,3 @@ void help_write(FILE *out, const command_spec *command, const char *analyzer);
 
 void help_write_man_page(FILE *out);
 void help_write_completion(FILE *out);
-
-#endif

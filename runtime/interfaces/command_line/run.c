@@ -14,7 +14,7 @@ static sama_status run_job(job_state *j, report *trouble) {
   if (status == SAMA_OK && a->given[OPTION_FORMAT] && a->command->bit != FOR_SHOW) {
     status = word_find("format", a->given[OPTION_FORMAT], formats, &format, trouble);
   }
-  j->arguments.listener = console_listener((sheet_format)format);
+  j->arguments.listener = console_listener((results_format)format);
   return status == SAMA_OK ? job_run(j, trouble) : status;
 }
 

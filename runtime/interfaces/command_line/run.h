@@ -1,9 +1,6 @@
-#ifndef SAMA_CLI_RUN_H
-#define SAMA_CLI_RUN_H
+#pragma once
 
 #include "jobs/cases/generator.h"
 
 /* Runs a command line, and returns the exit status. */
 int cli_run(const generator *g, int count, char *const *words);
-
-#endif

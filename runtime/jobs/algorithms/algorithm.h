@@ -1,6 +1,5 @@
 /* The algorithms, and the one way in to their analyses and solvers. */
-#ifndef SAMA_ALGORITHMS_ALGORITHM_H
-#define SAMA_ALGORITHMS_ALGORITHM_H
+#pragma once
 
 #include "analysis/quantities.h"
 #include "solver/solver.h"
@@ -16,7 +15,7 @@ typedef struct algorithm {
   sama_status (*admits)(const method *m, const quantity *wanted, report *trouble);
   /* Or NULL. Adds what is wrong with the method, whatever the quantity. */
   void (*warn)(const method *m, report *warnings);
-  /* `flags` are those of a study, and 0 for the fast path. */
+  /* `flags` are those of an evaluator, and 0 for the fast path. */
   sama_status (*value)(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
   /* Adds the notes on a value that take work of their own. */
   void (*caveats)(const method *m, const quantity *wanted, const maximum *result, report *notes);
@@ -49,5 +48,3 @@ sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, doub
 
 /* The eigenvalues of the block at the method's one frequency, the largest first. */
 sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble);
-
-#endif

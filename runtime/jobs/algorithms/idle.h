@@ -1,6 +1,5 @@
 /* Settings that change nothing. A test holds every option of the table to this: it changes the result, or is named. */
-#ifndef SAMA_ALGORITHMS_IDLE_H
-#define SAMA_ALGORITHMS_IDLE_H
+#pragma once
 
 #include "analysis/quantities.h"
 
@@ -15,5 +14,3 @@ const char *idle_reason(const sama_problem *problem, option_id id, const char *n
 
 /* Adds a note for each option that a caller has set in vain. */
 void idle_note_settings(const sama_problem *problem, const purpose *p, report *notes);
-
-#endif

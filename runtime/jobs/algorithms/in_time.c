@@ -1,4 +1,4 @@
-/* Parareal, MGRIT and space-time multigrid. They differ only in their ladders and tapes. */
+/* Parareal, MGRIT and space-time multigrid. They differ only in their hierarchies and cycles. */
 #include "analysis/caveats.h"
 #include "analysis/in_time/quantities.h"
 #include "jobs/algorithms/algorithm.h"
@@ -14,13 +14,13 @@ static sama_status grids(const sama_problem *problem, bool measured, int *count,
 }
 
 static sama_status fits(const sama_problem *problem, bool measured, report *trouble) {
-  ladder l;
-  const sama_status status = ladder_make(&l, problem, trouble);
-  ladder_free(&l);
+  hierarchy l;
+  const sama_status status = hierarchy_make(&l, problem, method_complete, trouble);
+  hierarchy_free(&l);
   return status == SAMA_OK && measured ? intervals_admit(problem, trouble) : status;
 }
 
-/* The ladder settles its own grids. */
+/* The hierarchy settles its own grids. */
 static sama_status predicted(sama_problem *problem, bool measured, int *levels, report *trouble) {
   layout l;
   const sama_status status = measured ? intervals_layout(&l, problem, false, trouble) : SAMA_OK;
@@ -36,20 +36,21 @@ static void caveats(const method *m, const quantity *wanted, const maximum *resu
 }
 
 static double work(const method *m) {
-  ladder l;
+  hierarchy l;
   report ignored;
-  const double total = ladder_make(&l, m->problem, &ignored) == SAMA_OK ? cost_of_cycle(&l) / l.steps : NAN;
-  ladder_free(&l);
+  const double total =
+      hierarchy_make(&l, m->problem, method_complete, &ignored) == SAMA_OK ? cost_of_cycle(&l) / l.steps : NAN;
+  hierarchy_free(&l);
   return total;
 }
 
 static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
   interval_solver s;
-  const sama_status status = intervals_start(&s, problem, false, notes);
+  const sama_status status = intervals_start(&s, problem, method_complete, false, notes);
   if (status == SAMA_OK) {
     intervals_measure(&s, count, history, notes);
     *used = s.layout;
-    used->level_count = s.ladder.level_count;
+    used->level_count = s.hierarchy.level_count;
   }
   intervals_finish(&s);
   return status;
@@ -58,7 +59,7 @@ static sama_status measure(const sama_problem *problem, int count, double *histo
 static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
                          report *trouble) {
   interval_solver s;
-  sama_status status = intervals_start(&s, problem, true, trouble);
+  sama_status status = intervals_start(&s, problem, method_complete, true, trouble);
   status = status == SAMA_OK ? intervals_solve(&s, &data, solution, cycles, trouble) : status;
   intervals_finish(&s);
   return status;
@@ -67,14 +68,14 @@ static sama_status solve(const sama_problem *problem, solver_data data, double *
 const algorithm coarsening_in_time = {.grids = grids,
                                       .fits = fits,
                                       .predicted = predicted,
-                                      .admits = timelines_admits,
-                                      .warn = timelines_warn,
-                                      .value = timelines_value,
+                                      .admits = in_time_admits,
+                                      .warn = in_time_warn,
+                                      .value = in_time_value,
                                       .caveats = caveats,
                                       .work = work,
-                                      .map = timelines_map,
-                                      .block_rows = timelines_block_rows,
-                                      .blocks = timelines_blocks,
-                                      .precise_eigenvalues = timelines_precise_eigenvalues,
+                                      .map = in_time_map,
+                                      .block_rows = in_time_block_rows,
+                                      .blocks = in_time_blocks,
+                                      .precise_eigenvalues = in_time_precise_eigenvalues,
                                       .measure = measure,
                                       .solve = solve};

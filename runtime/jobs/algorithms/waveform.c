@@ -28,7 +28,7 @@ static sama_status fits(const sama_problem *problem, bool measured, report *trou
   if (status == SAMA_OK && analyzed) {
     plan_cycle_period(problem->kernel, levels, period);
   }
-  return status == SAMA_OK ? study_admits_frequencies(&frequencies, period, trouble) : status;
+  return status == SAMA_OK ? evaluator_admits_frequencies(&frequencies, period, trouble) : status;
 }
 
 static sama_status predicted(sama_problem *problem, bool measured, int *levels, report *trouble) {
@@ -51,7 +51,7 @@ static sama_status predicted(sama_problem *problem, bool measured, int *levels, 
 
 static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
   solver_run run;
-  const sama_status status = solver_run_start(&run, problem, false, notes);
+  const sama_status status = solver_run_start(&run, problem, method_complete, false, notes);
   if (status == SAMA_OK) {
     solver_measure(&run.multigrid, count, history, notes);
     *used = run.multigrid.layout;
@@ -63,7 +63,7 @@ static sama_status measure(const sama_problem *problem, int count, double *histo
 static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
                          report *trouble) {
   solver_run run;
-  sama_status status = solver_run_start(&run, problem, true, trouble);
+  sama_status status = solver_run_start(&run, problem, method_complete, true, trouble);
   const int start_steps = run.method.time.start_steps;
   if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
     sama_problem starter = *problem;

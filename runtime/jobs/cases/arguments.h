@@ -1,6 +1,5 @@
 /* What a job is asked for: a command, files, and the values of options as they were typed. */
-#ifndef SAMA_JOBS_ARGUMENTS_H
-#define SAMA_JOBS_ARGUMENTS_H
+#pragma once
 
 #include "jobs/cases/listener.h"
 #include "method/options.h"
@@ -37,5 +36,3 @@ bool option_is_flag(const char *name);
 /* Adds an option by name; the value of a flag is NULL. */
 sama_status arguments_set(arguments *a, const char *name, const char *value, report *trouble);
 sama_status arguments_add(arguments *a, option_id id, const char *value, report *trouble);
-
-#endif

@@ -1,6 +1,5 @@
 /* The cases of a job: the product of its lists, each with its kernel. */
-#ifndef SAMA_JOBS_CASES_H
-#define SAMA_JOBS_CASES_H
+#pragma once
 
 #include "base/values.h"
 #include "jobs/cases/arguments.h"
@@ -50,5 +49,3 @@ request cases_request(const case_list *c, int index, const char *command);
 
 /* The same for a command that takes one value of each option and builds no kernel. */
 sama_status single_request(const arguments *a, const char *command, pool *memory, request *r, report *trouble);
-
-#endif

@@ -1,7 +1,6 @@
 /* What a job asks of the generator. The program's host provides it; a stand-alone analyzer has
  * its one kernel in place of it. */
-#ifndef SAMA_JOBS_GENERATOR_H
-#define SAMA_JOBS_GENERATOR_H
+#pragma once
 
 #include "jobs/output/file.h"
 
@@ -37,5 +36,3 @@ typedef struct generator {
 
 /* The text after the first of several that are each ended by a zero. */
 static inline const char *next_text(const char *text) { return text + __builtin_strlen(text) + 1; }
-
-#endif

@@ -1,6 +1,5 @@
 /* What a job tells while it works. Any function may be NULL, and so may the listener. */
-#ifndef SAMA_JOBS_LISTENER_H
-#define SAMA_JOBS_LISTENER_H
+#pragma once
 
 #include "base/report.h"
 #include "jobs/output/table.h"
@@ -11,8 +10,8 @@ typedef struct listener {
   void (*say)(void *context, const char *kind, const char *text);
   void (*task)(const char *what, int parts); /* 0 parts if that is not known */
   void (*part_done)(void);
-  sama_status (*row)(const sheet *s, int row, report *trouble); /* in order; the sheet lasts as long as the job */
-  sama_status (*print)(const char *text, report *trouble);      /* a result that is no sheet */
+  sama_status (*row)(const results *s, int row, report *trouble); /* in order; the table lasts as long as the job */
+  sama_status (*print)(const char *text, report *trouble);        /* a result that is no table */
 } listener;
 
 static inline void tell(const listener *l, const char *kind, const char *text) {
@@ -33,12 +32,10 @@ static inline void tell_part_done(const listener *l) {
   }
 }
 
-static inline sama_status tell_row(const listener *l, const sheet *s, int row, report *trouble) {
+static inline sama_status tell_row(const listener *l, const results *s, int row, report *trouble) {
   return l && l->row ? l->row(s, row, trouble) : SAMA_OK;
 }
 
 static inline sama_status tell_text(const listener *l, const char *text, report *trouble) {
   return l && l->print ? l->print(text, trouble) : SAMA_OK;
 }
-
-#endif

@@ -93,7 +93,7 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]) {
 }
 
 /* Adds a setting, unless it is swept or varied. */
-static void add_setting(case_list *c, sheet *s, const char *name, bool of_file, datum value) {
+static void add_setting(case_list *c, results *s, const char *name, bool of_file, datum value) {
   const char *header = header_of(c, name, of_file);
   bool fixed = s->setting_count < MOST_COLUMNS && !cases_vary(c, name, of_file);
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
@@ -143,7 +143,7 @@ const char *cases_relaxation(case_list *c, const sama_problem *problem) {
   return text;
 }
 
-void cases_describe(case_list *c, sheet *s) {
+void cases_describe(case_list *c, results *s) {
   sama_problem problem;
   cases_problem(c, 0, &problem);
   const sama_kernel *kernel = problem.kernel;

@@ -1,6 +1,5 @@
 /* How cases are named in columns, settings and labels. */
-#ifndef SAMA_JOBS_NAMES_H
-#define SAMA_JOBS_NAMES_H
+#pragma once
 
 #include "jobs/cases/cases.h"
 
@@ -18,6 +17,4 @@ const char *cases_label(case_list *c, int index, const case_axis *skipped[2]);
 const char *cases_relaxation(case_list *c, const sama_problem *problem);
 
 /* Fills in the settings that all cases share. */
-void cases_describe(case_list *c, sheet *s);
-
-#endif
+void cases_describe(case_list *c, results *s);

@@ -1,6 +1,5 @@
 /* What a job says about all its cases together. */
-#ifndef SAMA_JOBS_NOTES_H
-#define SAMA_JOBS_NOTES_H
+#pragma once
 
 #include "jobs/algorithms/idle.h"
 #include "jobs/cases/cases.h"
@@ -22,5 +21,3 @@ void notes_tell(note_kinds *told, case_list *c, int index, const char *kind, con
 
 /* Names the cases whose notes were held back. */
 void notes_finish(note_kinds *told, case_list *c, const char *kind);
-
-#endif

@@ -1,25 +1,25 @@
-/* Fills the rows of a survey. */
+/* Fills the rows of a scan. */
 #include "base/team.h"
 #include "jobs/cases/notes.h"
 #include "jobs/cases/scan.h"
 
 #include <string.h>
 
-static void *take_shared(survey *s, size_t count, size_t size) {
+static void *take_shared(scan *s, size_t count, size_t size) {
   pthread_mutex_lock(&s->lock);
   void *taken = pool_take(&s->cases.memory, count, size);
   pthread_mutex_unlock(&s->lock);
   return taken;
 }
 
-static void put(survey *s, int row, const char *name, datum value) {
-  const int index = sheet_find(&s->sheet, name);
+static void put(scan *s, int row, const char *name, datum value) {
+  const int index = results_find(&s->results, name);
   if (index >= s->cases.axis_count) { /* an input stays as it was given */
-    *sheet_cell(&s->sheet, row, index) = value;
+    *results_cell(&s->results, row, index) = value;
   }
 }
 
-static sama_status measure(survey *s, int row, int threads, report *notes) {
+static sama_status measure(scan *s, int row, int threads, report *notes) {
   sama_problem problem;
   cases_problem(&s->cases, row, &problem);
   problem.values[OPTION_THREADS] = threads;
@@ -43,7 +43,7 @@ static sama_status measure(survey *s, int row, int threads, report *notes) {
   return status;
 }
 
-static sama_status predict_list(survey *s, const method *m, quantity_kind kind, datum *cell, report *notes) {
+static sama_status predict_list(scan *s, const method *m, quantity_kind kind, datum *cell, report *notes) {
   const int count =
       kind == HISTORY ? problem_integer(m->problem, OPTION_ITERATIONS) : algorithm_of(m->problem)->block_rows(m);
   void *pairs = take_shared(s, (size_t)count, sizeof(cdouble));
@@ -55,12 +55,12 @@ static sama_status predict_list(survey *s, const method *m, quantity_kind kind, 
   return status == SAMA_OK && kind != HISTORY ? algorithm_eigenvalues(m, pairs, notes) : status;
 }
 
-static sama_status predict(survey *s, int row, int threads, report *notes) {
+static sama_status predict(scan *s, int row, int threads, report *notes) {
   sama_problem problem;
   int levels = 0;
   double cycles = NAN;
   method m = {0};
-  sama_status status = survey_predicted_problem(s, row, &problem, &levels, notes);
+  sama_status status = scan_predicted_problem(s, row, &problem, &levels, notes);
   problem.values[OPTION_THREADS] = threads;
   status = status == SAMA_OK ? method_complete(&m, &problem, levels, notes) : status;
   maximum rho = {.value = NAN};
@@ -68,7 +68,7 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
   for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
     report own = {""};
     maximum found = {0};
-    datum *cell = sheet_cell(&s->sheet, row, s->first_quantity + k);
+    datum *cell = results_cell(&s->results, row, s->first_quantity + k);
     const bool counted = s->quantities[k].kind == SPEEDUP && !isnan(cycles);
     m.known_cycles = counted ? cycles : 0;
     status = quantity_is_list(&s->quantities[k]) ? predict_list(s, &m, s->quantities[k].kind, cell, &own)
@@ -84,7 +84,7 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
     }
     cell->number = found.value;
     cycles = s->quantities[k].kind == CYCLES ? found.value : cycles;
-    s->worst[row] = k == survey_leading(s) ? found.where : s->worst[row];
+    s->worst[row] = k == scan_leading(s) ? found.where : s->worst[row];
   }
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
@@ -95,9 +95,9 @@ static sama_status predict(survey *s, int row, int threads, report *notes) {
   return status;
 }
 
-static sama_status fill_row(survey *s, int row, int threads, report *notes) {
+static sama_status fill_row(scan *s, int row, int threads, report *notes) {
   for (int k = 0; k < s->cases.axis_count; ++k) {
-    *sheet_cell(&s->sheet, row, k) = axis_cell(&s->cases.axes[k], row);
+    *results_cell(&s->results, row, k) = axis_cell(&s->cases.axes[k], row);
   }
   sama_status status = s->measured ? measure(s, row, threads, notes) : SAMA_OK;
   status = status == SAMA_OK ? predict(s, row, threads, notes) : status;
@@ -105,8 +105,8 @@ static sama_status fill_row(survey *s, int row, int threads, report *notes) {
     const report doubts = confirm_doubts(notes->text);
     pthread_mutex_lock(&s->lock);
     const char *label = cases_label(&s->cases, row, NULL);
-    s->sheet.notes[row] = pool_format(&s->cases.memory, "%s", notes->text);
-    s->sheet.doubts[row] =
+    s->results.notes[row] = pool_format(&s->cases.memory, "%s", notes->text);
+    s->results.doubts[row] =
         doubts.text[0] ? pool_format(&s->cases.memory, "%s%s%s", label, label[0] ? ": " : "", doubts.text) : NULL;
     pthread_mutex_unlock(&s->lock);
   }
@@ -114,14 +114,14 @@ static sama_status fill_row(survey *s, int row, int threads, report *notes) {
 }
 
 /* Small cases run side by side, one on each thread. Large ones take turns and share the threads, and the memory. */
-static int cases_at_once(const survey *s, int threads) {
+static int cases_at_once(const scan *s, int threads) {
   bool small = s->cases.count >= 2 * threads;
   for (int row = 0; small && row < s->cases.count; row += max_int(1, s->cases.count / 64)) {
     sama_problem problem;
     report ignored;
     int levels = 0;
     size_t values = 0;
-    survey_predicted_problem(s, row, &problem, &levels, &ignored);
+    scan_predicted_problem(s, row, &problem, &levels, &ignored);
     small = plan_cycle_rows(problem.kernel, levels) <= 64 && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
             (!s->measured || (sama_solution_size(&problem, &values) == SAMA_OK && values < 1U << 20U));
   }
@@ -134,7 +134,7 @@ typedef struct outcome {
 } outcome;
 
 typedef struct progress {
-  survey *survey;
+  scan *scan;
   outcome *outcomes;
   int threads, printed; /* the threads are those of one case */
   _Atomic sama_status status;
@@ -146,7 +146,7 @@ typedef struct progress {
 static void run_row(void *context, int64_t row, int thread) {
   (void)thread;
   progress *p = context;
-  survey *s = p->survey;
+  scan *s = p->scan;
   if (p->status != SAMA_OK || team_is_stopped()) {
     return;
   }
@@ -157,7 +157,7 @@ static void run_row(void *context, int64_t row, int thread) {
   for (p->outcomes[row] = own; p->status == SAMA_OK && p->printed < s->cases.count && p->outcomes[p->printed].done;
        ++p->printed) {
     const outcome *next = &p->outcomes[p->printed];
-    const char *text = s->sheet.notes[p->printed];
+    const char *text = s->results.notes[p->printed];
     if (next->status != SAMA_OK) {
       const char *label = cases_label(&s->cases, p->printed, NULL);
       p->status = REPORT(p->trouble, next->status, "%s%s%s", label, label[0] ? ": " : "", text ? text : "");
@@ -167,13 +167,13 @@ static void run_row(void *context, int64_t row, int thread) {
       }
       p->status = s->cases.arguments->command->bit == FOR_REPORT
                       ? SAMA_OK
-                      : tell_row(s->cases.arguments->listener, &s->sheet, p->printed, p->trouble);
+                      : tell_row(s->cases.arguments->listener, &s->results, p->printed, p->trouble);
     }
   }
   pthread_mutex_unlock(&s->lock);
 }
 
-sama_status survey_run(survey *s, report *trouble) {
+sama_status scan_run(scan *s, report *trouble) {
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
   const int threads = problem_threads(&first), at_once = cases_at_once(s, threads);

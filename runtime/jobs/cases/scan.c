@@ -8,7 +8,7 @@
  * this; or always, for cases as small as the paper's. */
 static const double AFFORDABLE_RATES = 1e9, SMALL_RATE = 5e6, SEARCHED_FREQUENCIES = 500;
 
-static sama_status add_quantity(survey *s, const char *name, bool optional, report *trouble) {
+static sama_status add_quantity(scan *s, const char *name, bool optional, report *trouble) {
   quantity wanted;
   const sama_status status = quantity_read(name, &wanted, trouble);
   bool known = false;
@@ -29,26 +29,26 @@ static sama_status add_quantity(survey *s, const char *name, bool optional, repo
   return SAMA_OK;
 }
 
-sama_status survey_predicted_problem(const survey *s, int index, sama_problem *problem, int *levels, report *trouble) {
+sama_status scan_predicted_problem(const scan *s, int index, sama_problem *problem, int *levels, report *trouble) {
   cases_problem(&s->cases, index, problem);
   return algorithm_of(problem)->predicted(problem, s->measured, levels, trouble);
 }
 
-sama_status survey_method(const survey *s, int index, sama_problem *problem, method *m, report *trouble) {
+sama_status scan_method(const scan *s, int index, sama_problem *problem, method *m, report *trouble) {
   int levels = 0;
   *m = (method){0};
-  const sama_status status = survey_predicted_problem(s, index, problem, &levels, trouble);
+  const sama_status status = scan_predicted_problem(s, index, problem, &levels, trouble);
   return status == SAMA_OK ? method_complete(m, problem, levels, trouble) : status;
 }
 
 /* rho says nothing where an iteration ends after finitely many cycles. The others are left out where they would take
  * long: rho_long has an eigenproblem at each of many z, and a rate runs over all steps. */
-static sama_status add_defaults_in_time(survey *s, report *trouble) {
+static sama_status add_defaults_in_time(scan *s, report *trouble) {
   double long_effort = 0, rate_effort = 0;
   sama_problem problem = {0};
   for (int index = 0; index < s->cases.count; ++index) {
     method m;
-    const sama_status status = survey_method(s, index, &problem, &m, trouble);
+    const sama_status status = scan_method(s, index, &problem, &m, trouble);
     const double block = status == SAMA_OK ? algorithm_of(&problem)->block_rows(&m) : 0,
                  steps = problem_value(&problem, OPTION_STEPS);
     const double rows =
@@ -73,14 +73,14 @@ static sama_status add_defaults_in_time(survey *s, report *trouble) {
   return SAMA_OK;
 }
 
-static sama_status add_default_quantities(survey *s, report *trouble) {
+static sama_status add_default_quantities(scan *s, report *trouble) {
   bool timed = false, coarsened = false, noise = false;
   double effort = 0;
   int exponent = 10;
   for (int index = 0; index < s->cases.count; ++index) {
     sama_problem problem;
     int levels = 0;
-    const sama_status status = survey_predicted_problem(s, index, &problem, &levels, trouble);
+    const sama_status status = scan_predicted_problem(s, index, &problem, &levels, trouble);
     if (status != SAMA_OK) {
       return status;
     }
@@ -121,7 +121,7 @@ static sama_status add_default_quantities(survey *s, report *trouble) {
   return SAMA_OK;
 }
 
-static sama_status choose_quantities(survey *s, report *trouble) {
+static sama_status choose_quantities(scan *s, report *trouble) {
   const arguments *a = s->cases.arguments;
   const sama_setting *from_file = setting_find(s->cases.kernels[0]->defaults, "compute");
   const char *text = a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE] : from_file ? from_file->value : NULL;
@@ -145,20 +145,19 @@ static sama_status choose_quantities(survey *s, report *trouble) {
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
   status = status == SAMA_OK && a->given[OPTION_THETA] ? add_quantity(s, "eigenvalues", false, trouble) : status;
-  return status == SAMA_OK && quantity_is_list(&s->quantities[survey_leading(s)])
-             ? add_quantity(s, "rho", false, trouble)
-             : status;
+  return status == SAMA_OK && quantity_is_list(&s->quantities[scan_leading(s)]) ? add_quantity(s, "rho", false, trouble)
+                                                                                : status;
 }
 
 /* Refuses, before any long work, what has no meaning or no room in some case. */
-static sama_status admit_quantities(survey *s, report *trouble) {
+static sama_status admit_quantities(scan *s, report *trouble) {
   sama_status status = SAMA_OK;
   note_kinds told = {0};
   for (int index = 0; status == SAMA_OK && index < s->cases.count; ++index) {
     sama_problem problem;
     int levels = 0;
     method m = {0};
-    status = survey_predicted_problem(s, index, &problem, &levels, trouble);
+    status = scan_predicted_problem(s, index, &problem, &levels, trouble);
     status = status == SAMA_OK ? method_settle(&m, &problem, levels, trouble) : status;
     for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
       status = s->optional[k] && !problem_coarsens_time(&problem)
@@ -180,7 +179,7 @@ static sama_status admit_quantities(survey *s, report *trouble) {
   return status;
 }
 
-int survey_leading(const survey *s) {
+int scan_leading(const scan *s) {
   int leading = 0;
   for (int k = s->quantity_count - 1; k >= 0; --k) {
     const quantity_kind kind = s->quantities[k].kind;
@@ -191,18 +190,18 @@ int survey_leading(const survey *s) {
   return leading;
 }
 
-static void add_column(sheet *s, const char *name, column_role role, bool whole, int width) {
+static void add_column(results *s, const char *name, column_role role, bool whole, int width) {
   s->columns[s->column_count++] = (column){.name = name, .role = role, .whole = whole, .width = width};
 }
 
 /* The grids of the prediction beside a measurement; 0 if the cases differ in that. */
-static int common_predicted_levels(const survey *s) {
+static int common_predicted_levels(const scan *s) {
   int common = 0;
   for (int index = 0; index < s->cases.count; ++index) {
     sama_problem problem;
     report later; /* each row reports its own */
     int levels = 0;
-    survey_predicted_problem(s, index, &problem, &levels, &later);
+    scan_predicted_problem(s, index, &problem, &levels, &later);
     levels = problem_coarsens_time(&problem) ? problem_levels(&problem) : levels;
     if (index > 0 && levels != common) {
       return 0;
@@ -212,7 +211,7 @@ static int common_predicted_levels(const survey *s) {
   return common;
 }
 
-static void write_legend(survey *s, int predicted_levels) {
+static void write_legend(scan *s, int predicted_levels) {
   const quantity *rate = NULL, *typical = NULL;
   bool has_rho = false;
   for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
@@ -245,11 +244,11 @@ static void write_legend(survey *s, int predicted_levels) {
     report_set(&legend, "%s%s%s is the mean reduction a cycle of white noise over the first %d.", legend.text,
                legend.text[0] ? "\n" : "", typical->name, typical->exponent);
   }
-  snprintf(s->sheet.legend, sizeof s->sheet.legend, "%.500s", legend.text);
+  snprintf(s->results.legend, sizeof s->results.legend, "%.500s", legend.text);
 }
 
-static void lay_out(survey *s) {
-  sheet *out = &s->sheet;
+static void lay_out(scan *s) {
+  results *out = &s->results;
   const case_list *c = &s->cases;
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     out->columns[out->column_count++] = axis_column(&s->cases, axis);
@@ -263,14 +262,14 @@ static void lay_out(survey *s) {
     add_column(out, header_of(&s->cases, q->name, false), quantity_is_list(q) ? COLUMN_BELOW : COLUMN_PREDICTED,
                q->kind == CYCLES, 0);
   }
-  const quantity_kind leading = s->quantities[survey_leading(s)].kind;
+  const quantity_kind leading = s->quantities[scan_leading(s)].kind;
   if (leading == RHO || leading == RATE || leading == RHO_LONG) {
     add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1);
   }
   static const char *const of_solver[] = {"cells", "levels", "boundary", "predicted_levels", "history"};
   const int predicted_levels = s->measured ? common_predicted_levels(s) : 0, shown = predicted_levels > 0 ? 3 : 4;
   for (int k = 0; s->measured && k < 5; ++k) {
-    if (sheet_find(out, of_solver[k]) < 0) {
+    if (results_find(out, of_solver[k]) < 0) {
       add_column(out, of_solver[k], k < shown ? COLUMN_DETAIL : COLUMN_HIDDEN, true, k == 2 ? 9 : 0);
     }
   }
@@ -280,15 +279,15 @@ static void lay_out(survey *s) {
   }
   static const char *const ends[] = {"interval_min", "interval_max"};
   for (int k = 0; polynomial && k < 2; ++k) {
-    if (sheet_find(out, ends[k]) < 0) {
+    if (results_find(out, ends[k]) < 0) {
       add_column(out, ends[k], COLUMN_DETAIL, false, 0);
     }
   }
   write_legend(s, predicted_levels);
 }
 
-sama_status survey_prepare(survey *s, const arguments *a, const generator *g, report *trouble) {
-  *s = (survey){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT), .lock = PTHREAD_MUTEX_INITIALIZER};
+sama_status scan_prepare(scan *s, const arguments *a, const generator *g, report *trouble) {
+  *s = (scan){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT), .lock = PTHREAD_MUTEX_INITIALIZER};
   sama_status status = cases_make(&s->cases, a, g, trouble);
   status = status == SAMA_OK ? choose_quantities(s, trouble) : status;
   status = status == SAMA_OK ? admit_quantities(s, trouble) : status;
@@ -296,13 +295,13 @@ sama_status survey_prepare(survey *s, const arguments *a, const generator *g, re
     return status;
   }
   notes_on_options(&s->cases, s->quantities, s->quantity_count);
-  cases_describe(&s->cases, &s->sheet);
+  cases_describe(&s->cases, &s->results);
   lay_out(s);
   pool *memory = &s->cases.memory;
-  s->sheet.row_count = s->cases.count;
-  s->sheet.cells = TAKE(memory, datum, s->cases.count * s->sheet.column_count);
-  s->sheet.notes = TAKE(memory, const char *, s->cases.count);
-  s->sheet.doubts = TAKE(memory, const char *, s->cases.count);
+  s->results.row_count = s->cases.count;
+  s->results.cells = TAKE(memory, datum, s->cases.count * s->results.column_count);
+  s->results.notes = TAKE(memory, const char *, s->cases.count);
+  s->results.doubts = TAKE(memory, const char *, s->cases.count);
   s->worst = TAKE(memory, point, s->cases.count);
   return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

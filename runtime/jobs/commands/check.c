@@ -35,7 +35,7 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   sama_status status = algorithm_method(&m, &problem, trouble);
   status = status == SAMA_OK ? verify_generated(&m, 1, &difference, trouble) : status;
   status = status == SAMA_OK ? algorithm_find(&m, &rho, 0, &fast, trouble) : status;
-  status = status == SAMA_OK ? algorithm_find(&m, &rho, STUDY_PLAIN, &plain, trouble) : status;
+  status = status == SAMA_OK ? algorithm_find(&m, &rho, EVALUATOR_PLAIN, &plain, trouble) : status;
   method_free(&m);
   if (status == SAMA_OK) {
     record(t, difference <= SYMBOL_TOLERANCE, file,

@@ -1,6 +1,5 @@
-/* The commands that make no sheet. */
-#ifndef SAMA_COMMANDS_FILES_H
-#define SAMA_COMMANDS_FILES_H
+/* The commands that make no table. */
+#pragma once
 
 #include "jobs/cases/cases.h"
 
@@ -9,5 +8,3 @@ sama_status command_gen(const arguments *a, const generator *g, report *trouble)
 
 /* Tests the generated code and each file's `expect` table. */
 sama_status command_check(const arguments *a, const generator *g, report *trouble);
-
-#endif

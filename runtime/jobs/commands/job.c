@@ -29,19 +29,19 @@ static sama_status format_of_path(const job_state *j, const char *path, const ch
                              page ? "a report" : "a plot", page ? ".html or .pdf" : ".svg, .pdf, .png or .tex", ending);
 }
 
-static sama_status run_survey(job_state *j, bool drawn, report *trouble) {
-  survey *s = j->survey = TAKE(&j->memory, survey, 1);
-  sama_status status = s ? survey_prepare(s, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
+static sama_status run_scan(job_state *j, bool drawn, report *trouble) {
+  scan *s = j->scan = TAKE(&j->memory, scan, 1);
+  sama_status status = s ? scan_prepare(s, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
   status = status == SAMA_OK && drawn ? draw_check(s, trouble) : status;
-  status = status == SAMA_OK ? survey_run(s, trouble) : status;
-  j->sheet = status == SAMA_OK ? &s->sheet : NULL;
+  status = status == SAMA_OK ? scan_run(s, trouble) : status;
+  j->results = status == SAMA_OK ? &s->results : NULL;
   return status;
 }
 
 static sama_status run_tuning(job_state *j, report *trouble) {
   tuning *t = j->tuning = TAKE(&j->memory, tuning, 1);
   const sama_status status = t ? tuning_prepare(t, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
-  return status == SAMA_OK ? ranking_run(t, &j->sheet, trouble) : status;
+  return status == SAMA_OK ? ranking_run(t, &j->results, trouble) : status;
 }
 
 /* Passes on what the generator writes for show and list. */
@@ -77,7 +77,7 @@ static sama_status run_command(job_state *j, bool drawn, report *trouble) {
   case FOR_CHECK:
     return command_check(&j->arguments, j->generator, trouble);
   default:
-    return run_survey(j, drawn, trouble);
+    return run_scan(j, drawn, trouble);
   }
 }
 
@@ -114,8 +114,8 @@ sama_status job_run(job_state *j, report *trouble) {
 }
 
 void job_free(job_state *j) {
-  if (j->survey) {
-    cases_free(&j->survey->cases);
+  if (j->scan) {
+    cases_free(&j->scan->cases);
   }
   if (j->tuning) {
     cases_free(&j->tuning->cases);
@@ -133,25 +133,25 @@ static sama_status write_results(job_state *j, const char *format, FILE *out, re
     return status != SAMA_OK ? status : BAD_INPUT(trouble, "only a report is written as HTML");
   }
   if (index > HTML) {
-    for (int row = 0; row < j->sheet->row_count; ++row) {
-      sheet_write_row(out, j->sheet, (sheet_format)(index - HTML - 1), row);
+    for (int row = 0; row < j->results->row_count; ++row) {
+      results_write_row(out, j->results, (results_format)(index - HTML - 1), row);
     }
     return SAMA_OK;
   }
-  status = j->survey ? draw_check(j->survey, trouble) : SAMA_OK;
+  status = j->scan ? draw_check(j->scan, trouble) : SAMA_OK;
   if (status == SAMA_OK && page && (index == HTML || index == FIGURE_PDF)) {
-    return page_write(out, j->survey, index == FIGURE_PDF, trouble);
+    return page_write(out, j->scan, index == FIGURE_PDF, trouble);
   }
   figure f;
   if (status == SAMA_OK) {
-    status = j->survey ? draw_survey(j->survey, &f, trouble) : draw_tuning(j->tuning, &f, trouble);
-    f.footnote = draw_doubts(j->sheet, &j->memory);
+    status = j->scan ? draw_scan(j->scan, &f, trouble) : draw_tuning(j->tuning, &f, trouble);
+    f.footnote = draw_doubts(j->results, &j->memory);
   }
   return status == SAMA_OK ? figure_write(out, &f, (figure_format)index, trouble) : status;
 }
 
 sama_status job_render(job_state *j, const char *format, bytes *result, report *trouble) {
-  if (!j->sheet) {
+  if (!j->results) {
     *result = (bytes){j->text, j->text ? strlen(j->text) : 0};
     return j->text ? SAMA_OK : BAD_INPUT(trouble, "the job has no results: it has not run, or has failed");
   }

@@ -1,6 +1,5 @@
 /* A command with its arguments, and then its results. The command line, sama_job.h and Python all run these. */
-#ifndef SAMA_COMMANDS_JOB_H
-#define SAMA_COMMANDS_JOB_H
+#pragma once
 
 #include "jobs/cases/scan.h"
 #include "jobs/tuning/tuning.h"
@@ -10,10 +9,10 @@ typedef struct job_state {
   const generator *generator;
   pool memory;
   /* After a run: */
-  survey *survey;
+  scan *scan;
   tuning *tuning;
-  const sheet *sheet;
-  const char *text; /* of a command that makes no sheet */
+  const results *results;
+  const char *text; /* of a command that makes no table */
 } job_state;
 
 /* Also writes what --plot and --output name. Free the job in any case. */
@@ -25,5 +24,3 @@ sama_status job_render(job_state *j, const char *format, bytes *result, report *
 
 /* The same to a file, whose ending gives the format. */
 sama_status job_save(job_state *j, const char *path, report *trouble);
-
-#endif

@@ -4,7 +4,7 @@
 
 enum { SPECTRUM_POINTS = 2400, CIRCLE_POINTS = 121 };
 
-static sama_status add_slice(survey *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
+static sama_status add_slice(scan *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
                              report *trouble) {
   const int count = map->count;
   map->values = TAKE(&s->cases.memory, double, count *count);
@@ -36,7 +36,7 @@ static sama_status add_slice(survey *s, const method *m, const quantity *shown, 
 }
 
 /* In 3D: the slice through the worst frequency, then the two of 0, reach / 2 and reach that lie farthest from it. */
-static sama_status add_slices(survey *s, const method *m, const quantity *shown, double worst_z, figure *f,
+static sama_status add_slices(scan *s, const method *m, const quantity *shown, double worst_z, figure *f,
                               report *trouble) {
   const double rows =
       algorithm_of(m->problem)->block_rows(m) * (shown && shown->kind != RHO && shown->kind != MU ? 4 : 1);
@@ -49,7 +49,7 @@ static sama_status add_slices(survey *s, const method *m, const quantity *shown,
   return status;
 }
 
-quantity draw_mapped(const survey *s, int which) {
+quantity draw_mapped(const scan *s, int which) {
   const quantity *q = &s->quantities[which];
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
@@ -66,12 +66,12 @@ static void mark_frequency(const method *m, const maximum *worst, const char *la
   p->mark_y = m->kernel->dim == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
 }
 
-sama_status draw_frequencies(survey *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble) {
+sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble) {
   *f = (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, shown->name)};
   sama_problem problem;
   method m;
   tell_task(s->cases.arguments->listener, "drawing", 0);
-  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  sama_status status = scan_method(s, row, &problem, &m, trouble);
   status = status == SAMA_OK ? algorithm_of(&problem)->value(&m, shown, 0, worst, trouble) : status;
   status = status == SAMA_OK ? add_slices(s, &m, shown, worst->where.at[2], f, trouble) : status;
   if (status == SAMA_OK) {
@@ -82,12 +82,12 @@ sama_status draw_frequencies(survey *s, int row, const quantity *shown, maximum 
   return status;
 }
 
-sama_status draw_smoother(survey *s, int row, const maximum *roughest, figure *f, report *trouble) {
+sama_status draw_smoother(scan *s, int row, const maximum *roughest, figure *f, report *trouble) {
   *f = (figure){.title = draw_title(&s->cases, row), .heat_label = "factor of a sweep"};
   sama_problem problem;
   method m;
   int period[3] = {0};
-  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  sama_status status = scan_method(s, row, &problem, &m, trouble);
   if (status == SAMA_OK) {
     level_period(m.levels[0].shape, false, true, period);
   }
@@ -102,7 +102,7 @@ sama_status draw_smoother(survey *s, int row, const maximum *roughest, figure *f
   return status;
 }
 
-sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
+sama_status draw_spectrum(scan *s, int row, figure *f, report *trouble) {
   pool *memory = &s->cases.memory;
   cdouble *values = TAKE(memory, cdouble, SPECTRUM_POINTS);
   double *x = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS),
@@ -113,11 +113,11 @@ sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
   sama_problem problem;
   int count = 0;
   method m;
-  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  sama_status status = scan_method(s, row, &problem, &m, trouble);
   status = status == SAMA_OK ? analysis_spectrum(&m, SPECTRUM_POINTS, values, &count, trouble) : status;
   method_free(&m);
-  const int index = sheet_find(&s->sheet, "rho");
-  const double rho = index < 0 ? NAN : sheet_cell(&s->sheet, row, index)->number;
+  const int index = results_find(&s->results, "rho");
+  const double rho = index < 0 ? NAN : results_cell(&s->results, row, index)->number;
   double reach = isfinite(rho) ? fmax(rho, 1e-12) : 1e-12;
   for (int k = 0; k < count + CIRCLE_POINTS; ++k) {
     const cdouble z = k < count ? values[k] : rho * cexp(CMPLX(0, 2 * M_PI * (k - count) / (CIRCLE_POINTS - 1)));
@@ -135,7 +135,7 @@ sama_status draw_spectrum(survey *s, int row, figure *f, report *trouble) {
   return status;
 }
 
-sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
+sama_status draw_plane(scan *s, int row, figure *f, report *trouble) {
   enum { SIDE = 48, EIGENVALUE_POINTS = 600 };
   pool *memory = &s->cases.memory;
   cdouble *values = TAKE(memory, cdouble, EIGENVALUE_POINTS);
@@ -144,9 +144,9 @@ sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
   sama_problem problem;
   method m;
   int count = 0;
-  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  sama_status status = scan_method(s, row, &problem, &m, trouble);
   status = status == SAMA_OK && memory->failed ? OUT_OF_MEMORY(trouble) : status;
-  status = status == SAMA_OK ? timelines_spectrum(&m, EIGENVALUE_POINTS, values, &count, trouble) : status;
+  status = status == SAMA_OK ? in_time_spectrum(&m, EIGENVALUE_POINTS, values, &count, trouble) : status;
   for (int k = 0; k < count; ++k) {
     reach = fmax(reach, fmax(-creal(values[k]) / 2, fabs(cimag(values[k]))));
   }
@@ -162,7 +162,7 @@ sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
     const int line = k / side;
     places[k] = (point){{reach * ((2.0 * (k % side) + 1) / side - 23.0 / 12), reach * ((2.0 * line + 1) / side - 1)}};
   }
-  status = status == SAMA_OK ? timelines_plane(&m, places, side * side, heat, trouble) : status;
+  status = status == SAMA_OK ? in_time_plane(&m, places, side * side, heat, trouble) : status;
   method_free(&m);
   *f =
       (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
@@ -178,19 +178,19 @@ sama_status draw_plane(survey *s, int row, figure *f, report *trouble) {
   return status;
 }
 
-/* The worst and the typical norm after a few of the cycles. Where the survey found rates too costly, powers of its
+/* The worst and the typical norm after a few of the cycles. Where the scan found rates too costly, powers of its
  * leading factor stand in. */
-static sama_status add_predictions(survey *s, int row, int cycles, panel *p, report *trouble) {
+static sama_status add_predictions(scan *s, int row, int cycles, panel *p, report *trouble) {
   enum { POINTS = 8 };
   double(*lines)[POINTS] = pool_take(&s->cases.memory, 3, sizeof *lines);
   sama_problem problem;
   method m;
-  sama_status status = survey_method(s, row, &problem, &m, trouble);
+  sama_status status = scan_method(s, row, &problem, &m, trouble);
   bool affordable = time_is_steady(&problem.time) && status == SAMA_OK && algorithm_of(&problem)->block_rows(&m) <= 64;
   for (int k = 0; k < s->quantity_count; ++k) {
     affordable = affordable || s->quantities[k].kind == RATE;
   }
-  const double factor = sheet_cell(&s->sheet, row, s->first_quantity + survey_leading(s))->number;
+  const double factor = results_cell(&s->results, row, s->first_quantity + scan_leading(s))->number;
   int count = 0;
   for (int cycle = 0; lines && status == SAMA_OK && cycle <= cycles && count < POINTS; ++count) {
     double norms[2] = {pow(factor, cycle), 1};
@@ -203,7 +203,7 @@ static sama_status add_predictions(survey *s, int row, int cycles, panel *p, rep
   method_free(&m);
   if (lines) {
     const char *powers =
-        pool_format(&s->cases.memory, "powers of %s", draw_symbol(&s->cases, s->quantities[survey_leading(s)].name));
+        pool_format(&s->cases.memory, "powers of %s", draw_symbol(&s->cases, s->quantities[scan_leading(s)].name));
     p->curves[p->curve_count++] =
         (curve){affordable ? "worst (predicted)" : powers, STYLE_LINE, count, lines[0], lines[1]};
     p->curves[p->curve_count] = (curve){"typical (predicted)", STYLE_LINE, count, lines[0], lines[2]};
@@ -212,8 +212,8 @@ static sama_status add_predictions(survey *s, int row, int cycles, panel *p, rep
   return lines ? status : OUT_OF_MEMORY(trouble);
 }
 
-sama_status draw_history(survey *s, int row, figure *f, report *trouble) {
-  const datum *history = sheet_cell(&s->sheet, row, sheet_find(&s->sheet, "history"));
+sama_status draw_history(scan *s, int row, figure *f, report *trouble) {
+  const datum *history = results_cell(&s->results, row, results_find(&s->results, "history"));
   const int count = history->count + 1;
   double *cycles = TAKE(&s->cases.memory, double, 2 * count), low = 1, high = 1;
   if (!cycles) {

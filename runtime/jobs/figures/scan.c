@@ -36,7 +36,7 @@ static arrangement arrange(const case_list *c) {
   return a;
 }
 
-sama_status draw_check(const survey *s, report *trouble) {
+sama_status draw_check(const scan *s, report *trouble) {
   const arrangement a = arrange(&s->cases);
   const int most = a.along[1] ? MOST_PANELS : MOST_CURVES;
   return a.groups <= most
@@ -71,16 +71,16 @@ static plot_axis named_cells(case_list *c, const case_axis *axis) {
   return result;
 }
 
-static void draw_heat(survey *s, arrangement *a, figure *f) {
+static void draw_heat(scan *s, arrangement *a, figure *f) {
   const case_axis *x = a->along[0], *y = a->along[1];
-  const int index = s->measured ? sheet_find(&s->sheet, "mean") : s->first_quantity + survey_leading(s);
-  f->heat_label = draw_symbol(&s->cases, s->sheet.columns[index].name);
-  f->no_factors = !s->measured && !quantity_is_factor(&s->quantities[survey_leading(s)]);
+  const int index = s->measured ? results_find(&s->results, "mean") : s->first_quantity + scan_leading(s);
+  f->heat_label = draw_symbol(&s->cases, s->results.columns[index].name);
+  f->no_factors = !s->measured && !quantity_is_factor(&s->quantities[scan_leading(s)]);
   for (; f->panel_count < a->groups; ++f->panel_count) {
     const int start = group_start(&s->cases, a, f->panel_count), columns = x->values.count;
     double *heat = TAKE(&s->cases.memory, double, columns * y->values.count);
     for (int k = 0; heat && k < columns * y->values.count; ++k) {
-      heat[k] = sheet_cell(&s->sheet, start + k % columns * x->stride + k / columns * y->stride, index)->number;
+      heat[k] = results_cell(&s->results, start + k % columns * x->stride + k / columns * y->stride, index)->number;
     }
     f->panels[f->panel_count] = (panel){.title = cases_label(&s->cases, start, a->along),
                                         .x = named_cells(&s->cases, x),
@@ -91,7 +91,7 @@ static void draw_heat(survey *s, arrangement *a, figure *f) {
   }
 }
 
-static void add_curve(survey *s, const case_axis *axis, int start, int index, const char *label, panel *p) {
+static void add_curve(scan *s, const case_axis *axis, int start, int index, const char *label, panel *p) {
   const int count = axis->values.count;
   const bool numeric = is_numeric(axis);
   double *pairs = TAKE(&s->cases.memory, double, 2 * count), *x = TAKE(&s->cases.memory, double, count),
@@ -101,7 +101,7 @@ static void add_curve(survey *s, const case_axis *axis, int start, int index, co
   }
   for (int k = 0; k < count; ++k) {
     pairs[2 * k] = numeric ? axis->values.numbers[k] : k;
-    pairs[2 * k + 1] = sheet_cell(&s->sheet, start + k * axis->stride, index)->number;
+    pairs[2 * k + 1] = results_cell(&s->results, start + k * axis->stride, index)->number;
   }
   qsort(pairs, (size_t)count, 2 * sizeof *pairs, by_value);
   for (int k = 0; k < count; ++k) {
@@ -114,11 +114,11 @@ static void add_curve(survey *s, const case_axis *axis, int start, int index, co
              ? axis_logarithmic(name, x[0], x[count - 1])
              : axis_linear(name, x[0], x[count - 1], false);
   p->curves[p->curve_count++] = (curve){
-      label, numeric && s->sheet.columns[index].role == COLUMN_PREDICTED ? STYLE_LINE : STYLE_MARKERS, count, x, y};
+      label, numeric && s->results.columns[index].role == COLUMN_PREDICTED ? STYLE_LINE : STYLE_MARKERS, count, x, y};
 }
 
 /* Counts and condition numbers would flatten the factors, so they are drawn only on their own. */
-static int drawn_columns(const survey *s, int *indices) {
+static int drawn_columns(const scan *s, int *indices) {
   int count = 0;
   for (int factors = 1; factors >= 0 && count == 0; --factors) {
     for (int k = 0; k < s->quantity_count; ++k) {
@@ -132,11 +132,11 @@ static int drawn_columns(const survey *s, int *indices) {
   return count;
 }
 
-static void draw_curves(survey *s, arrangement *a, figure *f) {
+static void draw_curves(scan *s, arrangement *a, figure *f) {
   int indices[MOST_QUANTITIES + 3] = {0}, count = drawn_columns(s, indices);
   const bool apart = count > 1 && a->groups <= MOST_PANELS;
   if (!apart && count > 1) {
-    indices[0] = s->first_quantity + survey_leading(s);
+    indices[0] = s->first_quantity + scan_leading(s);
     count = 1;
   }
   f->panel_count = apart ? a->groups : 1;
@@ -146,7 +146,7 @@ static void draw_curves(survey *s, arrangement *a, figure *f) {
     panel *p = &f->panels[apart ? group : 0];
     p->title = apart ? name : NULL;
     for (int k = 0; k < count; ++k) {
-      const column *c = &s->sheet.columns[indices[k]];
+      const column *c = &s->results.columns[indices[k]];
       const char *kind = !s->measured ? "" : c->role == COLUMN_MEASURED ? " (measured)" : " (predicted)";
       add_curve(s, a->along[0], start, indices[k],
                 apart || !name[0] ? pool_format(&s->cases.memory, "%s%s", draw_symbol(&s->cases, c->name), kind) : name,
@@ -154,12 +154,12 @@ static void draw_curves(survey *s, arrangement *a, figure *f) {
     }
   }
   f->no_factors = !quantity_is_factor(&s->quantities[max_int(0, indices[0] - s->first_quantity)]);
-  draw_fit_values(f, count == 1 ? draw_symbol(&s->cases, s->sheet.columns[indices[0]].name) : "convergence factor");
+  draw_fit_values(f, count == 1 ? draw_symbol(&s->cases, s->results.columns[indices[0]].name) : "convergence factor");
 }
 
 /* The frequency box, and for a measured case its history before that. */
-static sama_status draw_single_case(survey *s, figure *f, report *trouble) {
-  const quantity shown = draw_mapped(s, survey_leading(s));
+static sama_status draw_single_case(scan *s, figure *f, report *trouble) {
+  const quantity shown = draw_mapped(s, scan_leading(s));
   maximum worst;
   sama_status status = draw_frequencies(s, 0, &shown, &worst, f, trouble);
   figure history;
@@ -171,7 +171,7 @@ static sama_status draw_single_case(survey *s, figure *f, report *trouble) {
   return status;
 }
 
-sama_status draw_survey(survey *s, figure *f, report *trouble) {
+sama_status draw_scan(scan *s, figure *f, report *trouble) {
   arrangement a = arrange(&s->cases);
   if (!a.along[0]) {
     return draw_single_case(s, f, trouble);

@@ -64,9 +64,9 @@ void draw_fit_values(figure *f, const char *label) {
   }
 }
 
-const char *draw_doubts(const sheet *s, pool *memory) {
+const char *draw_doubts(const results *s, pool *memory) {
   const char *first = NULL;
-  const int count = sheet_doubts(s, s->row_count, &first);
+  const int count = results_doubts(s, s->row_count, &first);
   return count > 1 ? pool_format(memory, "%s; %d more case%s in doubt", first, count - 1, count > 2 ? "s are" : " is")
                    : first;
 }

@@ -1,6 +1,5 @@
 /* What all figures of a job share: titles, symbols and scales. Their data lives in the cases' memory. */
-#ifndef SAMA_DRAWING_STYLE_H
-#define SAMA_DRAWING_STYLE_H
+#pragma once
 
 #include "jobs/cases/cases.h"
 #include "jobs/plotting/figure.h"
@@ -12,10 +11,8 @@ const char *draw_axis_name(case_list *c, const char *name);
 /* Names a figure after the stencil and the method; with a row of -1, after what all cases share. */
 const char *draw_title(case_list *c, int row);
 
-/* The first doubt of a sheet, and how many more it has; NULL without any. */
-const char *draw_doubts(const sheet *s, pool *memory);
+/* The first doubt of a table, and how many more it has; NULL without any. */
+const char *draw_doubts(const results *s, pool *memory);
 
 /* Fits the y axis of all panels to their curves. */
 void draw_fit_values(figure *f, const char *label);
-
-#endif

@@ -4,7 +4,7 @@
 
 enum { CURVE_POINTS = 49, MAP_POINTS = 20 };
 
-static const char *contender_name(tuning *t, const contender *c) {
+static const char *candidate_name(tuning *t, const candidate *c) {
   const sama_kernel *kernel = t->cases.kernels[c->cases[0]];
   sama_problem problem;
   if (t->in_time && cases_problem(&t->cases, c->cases[0], &problem) == SAMA_OK) {
@@ -22,7 +22,7 @@ static const char *contender_name(tuning *t, const contender *c) {
 
 /* The worst case with the values at their best, but for `count` that start at `first`, which lie at `shares` of their
  * ranges. */
-static double value_near(const tuning *t, const contender *c, int first, int count, const double *shares) {
+static double value_near(const tuning *t, const candidate *c, int first, int count, const double *shares) {
   double x[MOST_VARIED];
   memcpy(x, c->x, sizeof x);
   for (int k = 0; k < count; ++k) {
@@ -38,14 +38,14 @@ static plot_axis range_of(tuning *t, const varied *v) {
 }
 
 static void draw_map(tuning *t, figure *f) {
-  const contender *best = &t->contenders[0];
+  const candidate *best = &t->candidates[0];
   double *heat = TAKE(&t->cases.memory, double, MAP_POINTS *MAP_POINTS);
   tell_task(t->cases.arguments->listener, "drawing", MAP_POINTS * MAP_POINTS);
   for (int k = 0; heat && k < MAP_POINTS * MAP_POINTS; ++k) {
     const int row = k / MAP_POINTS;
     heat[k] = value_near(t, best, 0, 2, (double[]){(k % MAP_POINTS + 0.5) / MAP_POINTS, (row + 0.5) / MAP_POINTS});
   }
-  f->panels[f->panel_count++] = (panel){.title = contender_name(t, best),
+  f->panels[f->panel_count++] = (panel){.title = candidate_name(t, best),
                                         .x = range_of(t, &t->varied[0]),
                                         .y = range_of(t, &t->varied[1]),
                                         .square = true,
@@ -57,13 +57,13 @@ static void draw_map(tuning *t, figure *f) {
 }
 
 static void draw_sections(tuning *t, figure *f) {
-  const int curves = min_int(t->contender_count, MOST_CURVES);
+  const int curves = min_int(t->candidate_count, MOST_CURVES);
   f->panel_count = min_int(t->varied_count, MOST_PANELS);
   tell_task(t->cases.arguments->listener, "drawing", f->panel_count * curves * CURVE_POINTS);
   for (int k = 0; k < f->panel_count * curves; ++k) {
     const int which = k / curves;
     const varied *v = &t->varied[which];
-    const contender *c = &t->contenders[k % curves];
+    const candidate *c = &t->candidates[k % curves];
     double *x = TAKE(&t->cases.memory, double, 2 * CURVE_POINTS);
     for (int j = 0; x && j < CURVE_POINTS; ++j) {
       const double share = (double)j / (CURVE_POINTS - 1);
@@ -73,25 +73,25 @@ static void draw_sections(tuning *t, figure *f) {
     panel *p = &f->panels[which];
     p->x = range_of(t, v);
     p->curves[p->curve_count++] =
-        (curve){contender_name(t, c), STYLE_LINE, x ? CURVE_POINTS : 0, x, x ? x + CURVE_POINTS : NULL};
-    p->mark_x = t->contenders[0].x[which];
-    p->mark_y = tuning_shown(t, t->contenders[0].value);
+        (curve){candidate_name(t, c), STYLE_LINE, x ? CURVE_POINTS : 0, x, x ? x + CURVE_POINTS : NULL};
+    p->mark_x = t->candidates[0].x[which];
+    p->mark_y = tuning_shown(t, t->candidates[0].value);
   }
   draw_fit_values(f, f->heat_label);
 }
 
 static void draw_ranking(tuning *t, figure *f) {
-  const int count = min_int(t->contender_count, 6);
+  const int count = min_int(t->candidate_count, 6);
   double *x = TAKE(&t->cases.memory, double, 2 * count);
   panel *p = &f->panels[f->panel_count++];
   p->x = axis_of_cells("by rank", count);
   for (int k = 0; x && k < count; ++k) {
     x[k] = k;
-    x[count + k] = tuning_shown(t, t->contenders[k].value);
-    axis_add_tick(&p->x, k, contender_name(t, &t->contenders[k]));
+    x[count + k] = tuning_shown(t, t->candidates[k].value);
+    axis_add_tick(&p->x, k, candidate_name(t, &t->candidates[k]));
   }
   p->curves[p->curve_count++] = (curve){f->heat_label, STYLE_MARKERS, x ? count : 0, x, x ? x + count : NULL};
-  p->mark_y = tuning_shown(t, t->contenders[0].value);
+  p->mark_y = tuning_shown(t, t->candidates[0].value);
   draw_fit_values(f, f->heat_label);
 }
 
@@ -104,7 +104,7 @@ sama_status draw_tuning(tuning *t, figure *f, report *trouble) {
                                                      : draw_sections)(t, f);
   for (int k = 0; k < f->panel_count; ++k) {
     f->panels[k].mark =
-        pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, tuning_shown(t, t->contenders[0].value));
+        pool_format(&t->cases.memory, "the best: %s = %.4g", f->heat_label, tuning_shown(t, t->candidates[0].value));
   }
   return t->cases.memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -1,11 +1,8 @@
 /* The figure of what tune minimized. */
-#ifndef SAMA_DRAWING_TUNED_H
-#define SAMA_DRAWING_TUNED_H
+#pragma once
 
 #include "jobs/figures/style.h"
 #include "jobs/tuning/tuning.h"
 
 /* The worst case around the best values. */
 sama_status draw_tuning(tuning *t, figure *f, report *trouble);
-
-#endif

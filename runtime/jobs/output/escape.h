@@ -1,6 +1,5 @@
 /* Text from a file or a path, written so that it stays text. Bytes that are not UTF-8 are read as Latin-1. */
-#ifndef SAMA_OUTPUT_ESCAPE_H
-#define SAMA_OUTPUT_ESCAPE_H
+#pragma once
 
 #include <stdio.h>
 
@@ -14,5 +13,3 @@ void write_xml_text(FILE *out, const char *text);
 /* Without control characters, which a terminal would obey; line ends pass if `lines`. Returns the characters written.
  */
 int write_plain_text(FILE *out, const char *text, int lines);
-
-#endif

@@ -1,6 +1,5 @@
 /* Whole files. An old one is replaced only once the new one is complete. */
-#ifndef SAMA_OUTPUT_FILE_H
-#define SAMA_OUTPUT_FILE_H
+#pragma once
 
 #include "base/pool.h"
 #include "base/report.h"
@@ -45,5 +44,3 @@ bytes draft_finish(draft *d, pool *memory);
 
 /* Ends the draft, and writes it to `path` if `status` is a success. */
 sama_status draft_save(draft *d, sama_status status, const char *path, report *trouble);
-
-#endif

@@ -1,6 +1,5 @@
 /* Short texts with mathematics in them: UTF-8, in which three control characters set subscripts and exponents. */
-#ifndef SAMA_OUTPUT_LABEL_H
-#define SAMA_OUTPUT_LABEL_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -29,5 +28,3 @@ const char *label_of_number(const char *text, char label[LABEL_SIZE]);
 double label_width(const char *label);
 
 void label_write_tex(FILE *out, const char *label);
-
-#endif

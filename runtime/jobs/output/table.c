@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-int sheet_find(const sheet *s, const char *name) {
+int results_find(const results *s, const char *name) {
   for (int index = 0; index < s->column_count; ++index) {
     if (strcmp(s->columns[index].name, name) == 0) {
       return index;
@@ -47,12 +47,12 @@ static void write_pairs(FILE *out, const char *name, const datum *value) {
   }
 }
 
-static void write_table_line(FILE *out, const sheet *s, int row) {
+static void write_table_line(FILE *out, const results *s, int row) {
   for (int index = 0, gap = 0; index < s->column_count; ++index) {
     const column *c = &s->columns[index];
     char buffer[96];
     if (column_is_shown(c)) {
-      const char *text = row < 0 ? c->name : cell_text(c, sheet_cell(s, row, index), buffer);
+      const char *text = row < 0 ? c->name : cell_text(c, results_cell(s, row, index), buffer);
       const int width = max_int(max_int(c->width, c->whole ? 0 : 8), (int)strlen(c->name));
       fprintf(out, "%*s", gap + max_int(0, width - (int)strlen(text)), "");
       write_plain_text(out, text, false);
@@ -62,7 +62,7 @@ static void write_table_line(FILE *out, const sheet *s, int row) {
   fputc('\n', out);
   for (int index = 0; row >= 0 && index < s->column_count; ++index) {
     if (s->columns[index].role == COLUMN_BELOW) {
-      write_pairs(out, s->columns[index].name, sheet_cell(s, row, index));
+      write_pairs(out, s->columns[index].name, results_cell(s, row, index));
     }
   }
 }
@@ -93,10 +93,10 @@ static void write_cell(FILE *out, const datum *value, bool json) {
   }
 }
 
-static void write_csv_line(FILE *out, const sheet *s, int row, bool with_notes) {
+static void write_csv_line(FILE *out, const results *s, int row, bool with_notes) {
   for (int index = 0; index < s->column_count; ++index) {
     fputs(index ? "," : "", out);
-    write_cell(out, row < 0 ? &(datum){.text = s->columns[index].name} : sheet_cell(s, row, index), false);
+    write_cell(out, row < 0 ? &(datum){.text = s->columns[index].name} : results_cell(s, row, index), false);
   }
   if (with_notes) {
     fputc(',', out);
@@ -112,7 +112,7 @@ static void write_member(FILE *out, bool first, const char *name, const datum *v
   write_cell(out, value, true);
 }
 
-static void write_json_row(FILE *out, const sheet *s, int row) {
+static void write_json_row(FILE *out, const results *s, int row) {
   if (row == 0) {
     fprintf(out, "{\n  \"version\": \"%s\",\n  \"command\": \"%s\",\n  \"settings\": {", sama_version(), s->command);
     for (int k = 0; k < s->setting_count; ++k) {
@@ -122,7 +122,7 @@ static void write_json_row(FILE *out, const sheet *s, int row) {
   }
   fputs(row ? ",\n    {" : "    {", out);
   for (int index = 0; index < s->column_count; ++index) {
-    write_member(out, index == 0, s->columns[index].name, sheet_cell(s, row, index));
+    write_member(out, index == 0, s->columns[index].name, results_cell(s, row, index));
   }
   if (s->notes[row]) {
     write_member(out, false, "note", &(datum){.text = s->notes[row]});
@@ -143,11 +143,11 @@ static void write_latex_cell(FILE *out, const column *c, const datum *value) {
   }
 }
 
-static void write_latex_line(FILE *out, const sheet *s, int row) {
+static void write_latex_line(FILE *out, const results *s, int row) {
   if (row < 0) {
     fputs("\\begin{tabular}{", out);
     for (int index = 0; index < s->column_count; ++index) {
-      fputs(!column_is_shown(&s->columns[index]) ? "" : sheet_cell(s, 0, index)->text ? "l" : "r", out);
+      fputs(!column_is_shown(&s->columns[index]) ? "" : results_cell(s, 0, index)->text ? "l" : "r", out);
     }
     fputs("}\n\\hline\n", out);
   }
@@ -160,13 +160,13 @@ static void write_latex_line(FILE *out, const sheet *s, int row) {
     if (row < 0) {
       label_write_tex(out, label_of_name(s->columns[index].name, label));
     } else {
-      write_latex_cell(out, &s->columns[index], sheet_cell(s, row, index));
+      write_latex_cell(out, &s->columns[index], results_cell(s, row, index));
     }
   }
   fputs(row < 0 ? " \\\\\n\\hline\n" : " \\\\\n", out);
 }
 
-void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row) {
+void results_write_row(FILE *out, const results *s, results_format format, int row) {
   if (format == FORMAT_JSON) {
     write_json_row(out, s, row);
   }
@@ -174,11 +174,11 @@ void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row) {
     (format == FORMAT_LATEX ? write_latex_line : write_table_line)(out, s, line);
   }
   if (row + 1 == s->row_count) {
-    sheet_write_end(out, s, format, s->row_count);
+    results_write_end(out, s, format, s->row_count);
   }
 }
 
-int sheet_doubts(const sheet *s, int rows, const char **first) {
+int results_doubts(const results *s, int rows, const char **first) {
   int count = 0;
   for (int row = rows - 1; s->doubts && row >= 0; --row) {
     count += s->doubts[row] != NULL;
@@ -187,7 +187,7 @@ int sheet_doubts(const sheet *s, int rows, const char **first) {
   return count;
 }
 
-static void write_doubts(FILE *out, const sheet *s, sheet_format format, int rows) {
+static void write_doubts(FILE *out, const results *s, results_format format, int rows) {
   int shown = 0;
   for (int index = 0; index < s->column_count; ++index) {
     shown += column_is_shown(&s->columns[index]);
@@ -204,9 +204,9 @@ static void write_doubts(FILE *out, const sheet *s, sheet_format format, int row
   }
 }
 
-void sheet_write_end(FILE *out, const sheet *s, sheet_format format, int rows) {
+void results_write_end(FILE *out, const results *s, results_format format, int rows) {
   const char *first = NULL;
-  const bool doubted = sheet_doubts(s, rows, &first) > 0;
+  const bool doubted = results_doubts(s, rows, &first) > 0;
   for (int row = -1; format == FORMAT_CSV && row < rows; ++row) {
     write_csv_line(out, s, row, doubted);
   }

@@ -1,6 +1,5 @@
 /* Results in rows and columns, and their formats. */
-#ifndef SAMA_OUTPUT_SHEET_H
-#define SAMA_OUTPUT_SHEET_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -34,9 +33,9 @@ typedef struct column {
   int width;   /* at least */
 } column;
 
-typedef enum sheet_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_LATEX } sheet_format;
+typedef enum results_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_LATEX } results_format;
 
-typedef struct sheet {
+typedef struct results {
   const char *command;
   int setting_count;
   const char *setting_names[MOST_COLUMNS];
@@ -47,12 +46,14 @@ typedef struct sheet {
   const char **notes;  /* for each row, or NULL */
   const char **doubts; /* those parts of them that say which digits hold, with the case; every format has these */
   char legend[512];
-} sheet;
+} results;
 
-static inline datum *sheet_cell(const sheet *s, int row, int index) { return &s->cells[row * s->column_count + index]; }
+static inline datum *results_cell(const results *s, int row, int index) {
+  return &s->cells[row * s->column_count + index];
+}
 
 /* The column with a name, or -1. */
-int sheet_find(const sheet *s, const char *name);
+int results_find(const results *s, const char *name);
 
 static inline bool column_is_shown(const column *c) { return c->role != COLUMN_FIXED && c->role < COLUMN_BELOW; }
 
@@ -61,12 +62,10 @@ const char *cell_text(const column *c, const datum *value, char text[96]);
 
 /* Row 0 brings the head with it, and the last row the end. CSV waits for that, which tells whether it needs a column
  * for doubts. */
-void sheet_write_row(FILE *out, const sheet *s, sheet_format format, int row);
+void results_write_row(FILE *out, const results *s, results_format format, int row);
 
-/* Ends a sheet early, after at least one row. */
-void sheet_write_end(FILE *out, const sheet *s, sheet_format format, int rows);
+/* Ends a table early, after at least one row. */
+void results_write_end(FILE *out, const results *s, results_format format, int rows);
 
 /* How many of the first rows have doubts; *first receives the text of one, if there is any. */
-int sheet_doubts(const sheet *s, int rows, const char **first);
-
-#endif
+int results_doubts(const results *s, int rows, const char **first);

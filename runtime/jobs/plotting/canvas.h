@@ -1,6 +1,5 @@
 /* What figures are drawn on: SVG, or through Cairo PDF and PNG. Places are in pixels from the upper left. */
-#ifndef SAMA_OUTPUT_CANVAS_H
-#define SAMA_OUTPUT_CANVAS_H
+#pragma once
 
 #include "base/report.h"
 
@@ -48,5 +47,3 @@ void svg_close(canvas *c);
 canvas cairo_open(FILE *out, spot size, bool raster);
 void cairo_next_page(canvas *c, spot size);
 sama_status cairo_close(canvas *c, report *trouble);
-
-#endif

@@ -1,6 +1,5 @@
 /* Figures: panels side by side, each with curves or a heat map. */
-#ifndef SAMA_OUTPUT_FIGURE_H
-#define SAMA_OUTPUT_FIGURE_H
+#pragma once
 
 #include "jobs/plotting/canvas.h"
 #include "jobs/plotting/ticks.h"
@@ -51,5 +50,3 @@ void figure_draw(canvas *c, const figure *f, spot corner);
 int figure_colour(int index);
 plot_axis figure_scale(const figure *f);
 void figure_write_pgfplots(FILE *out, const figure *f);
-
-#endif

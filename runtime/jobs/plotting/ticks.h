@@ -1,6 +1,5 @@
 /* The axis of a plot: its range and its labelled ticks. */
-#ifndef SAMA_OUTPUT_TICKS_H
-#define SAMA_OUTPUT_TICKS_H
+#pragma once
 
 #include "jobs/output/label.h"
 
@@ -39,5 +38,3 @@ void axis_add_tick(plot_axis *axis, double at, const char *label);
 
 /* From 0 at the low end to 1 at the high end. */
 double axis_share(const plot_axis *axis, double value);
-
-#endif

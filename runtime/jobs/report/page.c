@@ -61,7 +61,7 @@ static figure *add_exhibit(content *c, const char *heading, const char *caption)
   return &c->exhibits[c->count++].figure;
 }
 
-static sama_status gather(survey *s, content *c, report *trouble) {
+static sama_status gather(scan *s, content *c, report *trouble) {
   const verdict *v = &c->verdict;
   sama_status status = verdict_find(s, &c->verdict, trouble);
   if (status != SAMA_OK) {
@@ -74,13 +74,13 @@ static sama_status gather(survey *s, content *c, report *trouble) {
                   "grid, and "
                   "white noise follows the typical one; a start with a mean, or a boundary, moves the markers."),
       trouble);
-  if (status == SAMA_OK && s->sheet.row_count > 1) {
-    status = draw_survey(s,
-                         add_exhibit(c, NULL,
-                                     "The factor of a cycle in each case; lower is faster, and above 1 the error "
-                                     "grows. Lines are predicted, and "
-                                     "markers measured. An arrow is a value past the axis."),
-                         trouble);
+  if (status == SAMA_OK && s->results.row_count > 1) {
+    status = draw_scan(s,
+                       add_exhibit(c, NULL,
+                                   "The factor of a cycle in each case; lower is faster, and above 1 the error "
+                                   "grows. Lines are predicted, and "
+                                   "markers measured. An arrow is a value past the axis."),
+                       trouble);
   }
   *add_exhibit(
       c, "Frequencies and spectrum",
@@ -115,7 +115,7 @@ static sama_status gather(survey *s, content *c, report *trouble) {
                                            trouble);
 }
 
-static void write_table(FILE *out, const sheet *s, int slowest) {
+static void write_table(FILE *out, const results *s, int slowest) {
   fputs("<div class=\"scroll\"><table>\n", out);
   for (int row = -1; row < s->row_count; ++row) {
     fputs(row == slowest && s->row_count > 1 ? "<tr class=\"slowest\">" : "<tr>", out);
@@ -123,8 +123,8 @@ static void write_table(FILE *out, const sheet *s, int slowest) {
       const column *c = &s->columns[index];
       char text[96];
       if (column_is_shown(c)) {
-        write_element(out, row < 0 ? "<th>" : "<td>", row < 0 ? c->name : cell_text(c, sheet_cell(s, row, index), text),
-                      row < 0 ? "</th>" : "</td>");
+        write_element(out, row < 0 ? "<th>" : "<td>",
+                      row < 0 ? c->name : cell_text(c, results_cell(s, row, index), text), row < 0 ? "</th>" : "</td>");
       }
     }
     fputs("</tr>\n", out);
@@ -132,7 +132,7 @@ static void write_table(FILE *out, const sheet *s, int slowest) {
   write_element(out, "</table></div>\n<p>", s->legend, "</p>\n");
 }
 
-static void write_head(FILE *out, const survey *s) {
+static void write_head(FILE *out, const scan *s) {
   const char *name = s->cases.kernels[0]->name;
   fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
@@ -140,15 +140,15 @@ static void write_head(FILE *out, const survey *s) {
   write_element(out, "<title>", name, ": multigrid analysis</title>\n");
   fprintf(out, "<style>%s</style>\n</head>\n<body>\n", STYLE);
   write_element(out, "<h1>Multigrid analysis of ", name, "</h1>\n<p class=\"settings\">");
-  for (int k = 1; k < s->sheet.setting_count; ++k) {
+  for (int k = 1; k < s->results.setting_count; ++k) {
     char text[96];
-    write_element(out, k > 1 ? ", " : "", s->sheet.setting_names[k], "&#160;=&#160;");
-    write_xml_text(out, cell_text(&(column){.role = COLUMN_INPUT}, &s->sheet.settings[k], text));
+    write_element(out, k > 1 ? ", " : "", s->results.setting_names[k], "&#160;=&#160;");
+    write_xml_text(out, cell_text(&(column){.role = COLUMN_INPUT}, &s->results.settings[k], text));
   }
   fputs("</p>\n", out);
 }
 
-static sama_status write_html(FILE *out, survey *s, const content *c, report *trouble) {
+static sama_status write_html(FILE *out, scan *s, const content *c, report *trouble) {
   const verdict *v = &c->verdict;
   generated shown = {0};
   request r = cases_request(&s->cases, v->row, "show");
@@ -173,7 +173,7 @@ static sama_status write_html(FILE *out, survey *s, const content *c, report *tr
     write_label(out, "<figcaption>", e->caption, "</figcaption></figure>\n");
   }
   fprintf(out, "<h2>Stencils</h2>\n%s<h2>Symbols</h2>\n%s<h2>All cases</h2>\n", next_text(symbols), symbols);
-  write_table(out, &s->sheet, v->row);
+  write_table(out, &s->results, v->row);
   fprintf(out, "<p class=\"settings\">sama %s</p>\n</body>\n</html>\n", sama_version());
   return status;
 }
@@ -202,7 +202,7 @@ static double set_paragraph(canvas *c, double y, lettering how, const char *text
   return y;
 }
 
-static sama_status write_pdf(FILE *out, survey *s, const content *c, report *trouble) {
+static sama_status write_pdf(FILE *out, scan *s, const content *c, report *trouble) {
   const lettering plain = {20, 0, false, false}, bold = {22, 0, false, true};
   const verdict *v = &c->verdict;
   canvas page = cairo_open(out, (spot){PAGE_WIDTH, PAGE_HEIGHT}, false);
@@ -224,7 +224,7 @@ static sama_status write_pdf(FILE *out, survey *s, const content *c, report *tro
   return cairo_close(&page, trouble);
 }
 
-sama_status page_write(FILE *out, survey *s, bool as_pdf, report *trouble) {
+sama_status page_write(FILE *out, scan *s, bool as_pdf, report *trouble) {
   content *c = TAKE(&s->cases.memory, content, 1);
   const sama_status status = c ? gather(s, c, trouble) : OUT_OF_MEMORY(trouble);
   return status == SAMA_OK ? (as_pdf ? write_pdf : write_html)(out, s, c, trouble) : status;

@@ -36,7 +36,7 @@ static const candidate candidates[] = {
 };
 
 /* The arguments that analyze just this case. */
-static arguments arguments_of_case(survey *s, int row, const method *m) {
+static arguments arguments_of_case(scan *s, int row, const method *m) {
   case_list *c = &s->cases;
   const request own = cases_request(c, row, "kernel");
   arguments a = {.command = &commands[0], .file_count = 1, .files = {own.path}, .text = own.text};
@@ -56,7 +56,7 @@ static arguments arguments_of_case(survey *s, int row, const method *m) {
 }
 
 /* Another smoother starts from weights of 1. A value of NaN says that the change has no meaning. */
-static remedy try_one(survey *s, arguments a, const candidate *change, const quantity *wanted) {
+static remedy try_one(scan *s, arguments a, const candidate *change, const quantity *wanted) {
   const bool reweighed = change->option == OPTION_SMOOTHER;
   for (int id = OPTION_POST_SMOOTHER; reweighed && id < OPTION_COARSE; ++id) {
     a.given[id] = id == OPTION_OMEGA ? "1" : option_counts_sweeps((option_id)id) ? a.given[id] : NULL;
@@ -78,7 +78,7 @@ static remedy try_one(survey *s, arguments a, const candidate *change, const qua
   return result;
 }
 
-remedy remedies_try(survey *s, int row, const method *m, const quantity *wanted, remedy now) {
+remedy remedies_try(scan *s, int row, const method *m, const quantity *wanted, remedy now) {
   const arguments a = arguments_of_case(s, row, m);
   const int kind = problem_coarsens_time(m->problem)              ? IN_TIME
                    : m->levels[0].shape->system->rows->count == 1 ? SCALAR

@@ -1,6 +1,5 @@
 /* Whether a bundled component would do better than the method of one case. */
-#ifndef SAMA_JOBS_REMEDIES_H
-#define SAMA_JOBS_REMEDIES_H
+#pragma once
 
 #include "jobs/cases/scan.h"
 
@@ -11,6 +10,4 @@ typedef struct remedy {
 } remedy;
 
 /* `now` has the method's own value of the quantity, and its work. */
-remedy remedies_try(survey *s, int row, const method *m, const quantity *wanted, remedy now);
-
-#endif
+remedy remedies_try(scan *s, int row, const method *m, const quantity *wanted, remedy now);

@@ -4,19 +4,21 @@
 #include "jobs/report/remedies.h"
 
 /* The quantity that says most about the cycles that a user will need: a rate, if there is one. */
-static int telling_quantity(const survey *s) {
-  int telling = survey_leading(s);
+static int telling_quantity(const scan *s) {
+  int telling = scan_leading(s);
   for (int k = 0; k < s->quantity_count; ++k) {
     telling = s->quantities[k].kind == RATE ? k : telling;
   }
   return telling;
 }
 
-static int slowest_row(const survey *s) {
+static int slowest_row(const scan *s) {
   const int index = s->first_quantity + telling_quantity(s);
   int slowest = 0;
-  for (int row = 1; row < s->sheet.row_count; ++row) {
-    slowest = sheet_cell(&s->sheet, row, index)->number > sheet_cell(&s->sheet, slowest, index)->number ? row : slowest;
+  for (int row = 1; row < s->results.row_count; ++row) {
+    slowest = results_cell(&s->results, row, index)->number > results_cell(&s->results, slowest, index)->number
+                  ? row
+                  : slowest;
   }
   return slowest;
 }
@@ -95,7 +97,7 @@ static const char *judge_in_time(pool *memory, method *m, const maximum *worst, 
                            gain.value > 1 ? "" : ", so sequential stepping is faster");
 }
 
-static const char *advise(survey *s, const method *m, int row, const quantity *factor, double value) {
+static const char *advise(scan *s, const method *m, int row, const quantity *factor, double value) {
   pool *memory = &s->cases.memory;
   const remedy now = {0, NULL, value, algorithm_of(m->problem)->work(m)}, best = remedies_try(s, row, m, factor, now);
   const char *symbol = draw_symbol(&s->cases, factor->name);
@@ -121,18 +123,18 @@ static const char *headline(pool *memory, double factor, double cycles, double t
                            ceil(log(tolerance) / log(factor)), tolerance);
 }
 
-sama_status verdict_find(survey *s, verdict *v, report *trouble) {
+sama_status verdict_find(scan *s, verdict *v, report *trouble) {
   pool *memory = &s->cases.memory;
   *v = (verdict){.row = slowest_row(s), .roughest = {.value = NAN}};
   sama_problem problem;
   cases_problem(&s->cases, v->row, &problem);
   const bool in_time = problem_coarsens_time(&problem);
   const quantity shown = draw_mapped(s, telling_quantity(s)),
-                 factor = in_time ? draw_mapped(s, survey_leading(s)) : (quantity){RHO, 0, "rho"};
+                 factor = in_time ? draw_mapped(s, scan_leading(s)) : (quantity){RHO, 0, "rho"};
   method m;
   maximum rho = {0}, cycles = {0}, worst = {0};
   report notes = {""};
-  sama_status status = survey_method(s, v->row, &problem, &m, &notes);
+  sama_status status = scan_method(s, v->row, &problem, &m, &notes);
   status = status == SAMA_OK ? algorithm_find(&m, &factor, 0, &rho, &notes) : status;
   status = status == SAMA_OK ? algorithm_find(&m, &(quantity){CYCLES, 0, "cycles"}, 0, &cycles, &notes) : status;
   status = status == SAMA_OK ? draw_frequencies(s, v->row, &shown, &worst, &v->frequencies, &notes) : status;
@@ -142,7 +144,7 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
     v->paragraphs[0] =
         !label[0] ? ""
                   : pool_format(memory, "That, and all that follows, is for %s: of the %d cases it has the largest %s.",
-                                label, s->sheet.row_count, symbol);
+                                label, s->results.row_count, symbol);
     v->paragraphs[1] = pool_format(memory,
                                    "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
                                    "cycle, on average over %d cycles.",
@@ -151,7 +153,7 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
                                    : factor.kind == RATE ? "levels, the worst factor"
                                                          : "levels, the factor on an endless interval",
                                    draw_symbol(&s->cases, factor.name), rho.value,
-                                   sheet_cell(&s->sheet, v->row, sheet_find(&s->sheet, "mean"))->number,
+                                   results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
                                    problem_integer(&problem, OPTION_ITERATIONS));
     v->paragraphs[2] = pool_format(
         memory, "The worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
@@ -162,8 +164,8 @@ sama_status verdict_find(survey *s, verdict *v, report *trouble) {
             ? advise(s, &m, v->row, &shown, worst.value)
             : advise(s, &m, v->row, &factor, rho.value);
     v->notes =
-        notes.text[0] || !s->sheet.notes[v->row] ? pool_format(memory, "%s", notes.text) : s->sheet.notes[v->row];
-    const char *doubts = draw_doubts(&s->sheet, memory);
+        notes.text[0] || !s->results.notes[v->row] ? pool_format(memory, "%s", notes.text) : s->results.notes[v->row];
+    const char *doubts = draw_doubts(&s->results, memory);
     v->notes = doubts ? pool_format(memory, "%s%s%s", v->notes, v->notes[0] ? "\n" : "", doubts) : v->notes;
   }
   method_free(&m);

@@ -1,6 +1,5 @@
 /* What a report says first, in words: how fast the slowest case is, what limits it, and what would help. */
-#ifndef SAMA_DRAWING_VERDICT_H
-#define SAMA_DRAWING_VERDICT_H
+#pragma once
 
 #include "jobs/figures/case.h"
 
@@ -15,6 +14,4 @@ typedef struct verdict {
   maximum roughest;   /* mu and its high frequency; NaN where that has no meaning */
 } verdict;
 
-sama_status verdict_find(survey *s, verdict *v, report *trouble);
-
-#endif
+sama_status verdict_find(scan *s, verdict *v, report *trouble);

@@ -59,7 +59,7 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
 }
 
 /* *settled says whether the least value over the active set met the worst over all. */
-static bool descend(active_set *active, contender *c, bool *settled) {
+static bool descend(active_set *active, candidate *c, bool *settled) {
   const tuning *t = active->t;
   double low[MOST_VARIED], high[MOST_VARIED], x[MOST_VARIED], bound = -1;
   for (int k = 0; k < t->varied_count; ++k) {
@@ -89,7 +89,7 @@ static bool descend(active_set *active, contender *c, bool *settled) {
 }
 
 /* *misled says whether the confirmed value at the end is another than the search saw. */
-static sama_status search(const tuning *t, contender *c, bool *misled, report *trouble) {
+static sama_status search(const tuning *t, candidate *c, bool *misled, report *trouble) {
   for (int k = 0; k < t->varied_count; ++k) { /* off the middle, which may be a singular 0 */
     c->x[k] = t->varied[k].low + 0.47 * (t->varied[k].high - t->varied[k].low);
   }
@@ -115,7 +115,7 @@ static sama_status search(const tuning *t, contender *c, bool *misled, report *t
   return status;
 }
 
-sama_status minimax_find(tuning *t, contender *c, report *trouble) {
+sama_status minimax_find(tuning *t, candidate *c, report *trouble) {
   bool misled = false;
   sama_status status = search(t, c, &misled, trouble);
   if (misled && !t->confirms) {

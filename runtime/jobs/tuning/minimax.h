@@ -1,9 +1,6 @@
-/* The values that make a contender's worst case least. */
-#ifndef SAMA_JOBS_MINIMAX_H
-#define SAMA_JOBS_MINIMAX_H
+/* The values that make a candidate's worst case least. */
+#pragma once
 
 #include "jobs/tuning/tuning.h"
 
-sama_status minimax_find(tuning *t, contender *c, report *trouble);
-
-#endif
+sama_status minimax_find(tuning *t, candidate *c, report *trouble);

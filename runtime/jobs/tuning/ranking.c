@@ -5,26 +5,26 @@
 
 #include <stdlib.h>
 
-static double per_work(const contender *c) { return pow(c->value, 1 / c->work); }
+static double per_work(const candidate *c) { return pow(c->value, 1 / c->work); }
 
-static int compare(double a, double b, const contender *x, const contender *y) {
+static int compare(double a, double b, const candidate *x, const candidate *y) {
   return a != b ? (a > b) - (a < b) : x->cases[0] - y->cases[0];
 }
 
 static int by_factor_per_work(const void *a, const void *b) { return compare(per_work(a), per_work(b), a, b); }
 
 static int by_own_value(const void *a, const void *b) {
-  return compare(((const contender *)a)->value, ((const contender *)b)->value, a, b);
+  return compare(((const candidate *)a)->value, ((const candidate *)b)->value, a, b);
 }
 
-static void add(sheet *s, int row, int *index, column c, datum value) {
+static void add(results *s, int row, int *index, column c, datum value) {
   s->columns[*index] = c;
   s->cells[row * s->column_count + (*index)++] = value;
 }
 
 /* The ranked values, the best ones, the result, and the case that is the worst. Returns the number of columns. */
-static int fill_row(tuning *t, sheet *s, int row) {
-  const contender *c = &t->contenders[row];
+static int fill_row(tuning *t, results *s, int row) {
+  const candidate *c = &t->candidates[row];
   const case_axis *end = t->cases.axes + t->cases.axis_count;
   int index = 0;
   for (const case_axis *axis = t->cases.axes; axis < end; ++axis) {
@@ -50,7 +50,7 @@ static int fill_row(tuning *t, sheet *s, int row) {
   return index;
 }
 
-static void note_bounds(tuning *t, const contender *c) {
+static void note_bounds(tuning *t, const candidate *c) {
   for (int k = 0; k < t->varied_count; ++k) {
     const varied *v = &t->varied[k];
     if (fmin(c->x[k] - v->low, v->high - c->x[k]) < 1e-5 * (v->high - v->low)) {
@@ -61,25 +61,25 @@ static void note_bounds(tuning *t, const contender *c) {
   }
 }
 
-static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) {
-  sheet *s = TAKE(&t->cases.memory, sheet, 1);
-  datum *cells = TAKE(&t->cases.memory, datum, t->contender_count * MOST_COLUMNS);
-  const char **notes = TAKE(&t->cases.memory, const char *, t->contender_count);
-  const char **doubts = TAKE(&t->cases.memory, const char *, t->contender_count);
+static sama_status make_results(tuning *t, const results **result, report *trouble) {
+  results *s = TAKE(&t->cases.memory, results, 1);
+  datum *cells = TAKE(&t->cases.memory, datum, t->candidate_count * MOST_COLUMNS);
+  const char **notes = TAKE(&t->cases.memory, const char *, t->candidate_count);
+  const char **doubts = TAKE(&t->cases.memory, const char *, t->candidate_count);
   if (t->cases.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  *s = (sheet){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->contender_count};
+  *s = (results){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->candidate_count};
   cases_describe(&t->cases, s);
   snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s",
            t->in_time ? "runs of sequential stepping" : "products with K", t->wanted.kind == MU ? "sweep" : "cycle",
            quantity_is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
-           t->contenders[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
+           t->candidates[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
   sama_status status = SAMA_OK;
   for (int row = 0; status == SAMA_OK && row < s->row_count; ++row) {
     s->column_count = fill_row(t, s, row);
-    note_bounds(t, &t->contenders[row]);
-    const char *own = t->contenders[row].notes;
+    note_bounds(t, &t->candidates[row]);
+    const char *own = t->candidates[row].notes;
     const report doubt = confirm_doubts(own ? own : "");
     notes[row] = doubt.text[0] ? own : NULL;
     doubts[row] = doubt.text[0] ? pool_format(&t->cases.memory, "row %d: %s", row + 1, doubt.text) : NULL;
@@ -89,21 +89,21 @@ static sama_status make_sheet(tuning *t, const sheet **result, report *trouble) 
   return status;
 }
 
-sama_status ranking_run(tuning *t, const sheet **result, report *trouble) {
+sama_status ranking_run(tuning *t, const results **result, report *trouble) {
   const listener *l = t->cases.arguments->listener;
   sama_status status = SAMA_OK;
-  tell_task(l, "tuning", t->contender_count);
+  tell_task(l, "tuning", t->candidate_count);
   if (t->wanted.kind == SPEEDUP) {
     status = speedups_find(t, trouble);
   }
-  for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->contender_count; ++k) {
-    status = minimax_find(t, &t->contenders[k], trouble);
+  for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->candidate_count; ++k) {
+    status = minimax_find(t, &t->candidates[k], trouble);
     tell_part_done(l);
   }
   if (status != SAMA_OK) {
     return status;
   }
-  qsort(t->contenders, (size_t)t->contender_count, sizeof *t->contenders,
+  qsort(t->candidates, (size_t)t->candidate_count, sizeof *t->candidates,
         quantity_is_factor(&t->wanted) ? by_factor_per_work : by_own_value);
-  return make_sheet(t, result, trouble);
+  return make_results(t, result, trouble);
 }

@@ -1,10 +1,7 @@
-/* The result of tune: each contender at its best, in order. */
-#ifndef SAMA_JOBS_RANKING_H
-#define SAMA_JOBS_RANKING_H
+/* The result of tune: each candidate at its best, in order. */
+#pragma once
 
 #include "jobs/tuning/tuning.h"
 
-/* Optimizes and sorts the contenders. The sheet lives in the cases' memory. */
-sama_status ranking_run(tuning *t, const sheet **result, report *trouble);
-
-#endif
+/* Optimizes and sorts the candidates. The table lives in the cases' memory. */
+sama_status ranking_run(tuning *t, const results **result, report *trouble);

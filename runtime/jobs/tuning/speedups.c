@@ -1,24 +1,24 @@
-/* A count of cycles is a step function of the weights, so they are scanned, and only for the best few contenders. */
+/* A count of cycles is a step function of the weights, so they are scanned, and only for the best few candidates. */
 #include "jobs/tuning/speedups.h"
 
 #include "base/team.h"
 
 #include <stdlib.h>
 
-enum { SCANNED_CONTENDERS = 3, SCAN_POINTS = 9, FEW_CYCLES = 30 };
+enum { SCANNED_CANDIDATES = 3, SCAN_POINTS = 9, FEW_CYCLES = 30 };
 
 static int cheapest_first(const void *a, const void *b) {
-  const contender *x = a, *y = b;
+  const candidate *x = a, *y = b;
   return x->work != y->work ? (x->work > y->work) - (x->work < y->work) : x->cases[0] - y->cases[0];
 }
 
 static int fastest_first(const void *a, const void *b) {
-  const contender *x = a, *y = b;
+  const candidate *x = a, *y = b;
   return x->value != y->value ? (x->value > y->value) - (x->value < y->value) : cheapest_first(a, b);
 }
 
 /* Starts from the weights that the problem has anyway, where the ranges hold them. */
-static sama_status start(const tuning *t, contender *c, bool *weighted, report *trouble) {
+static sama_status start(const tuning *t, candidate *c, bool *weighted, report *trouble) {
   sama_problem problem;
   method m = {0};
   cases_problem(&t->cases, c->cases[0], &problem);
@@ -37,17 +37,17 @@ static sama_status start(const tuning *t, contender *c, bool *weighted, report *
 }
 
 /* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
-static double time_at_most(tuning *t, contender *c, const double *x, double enough, int *worst_case) {
+static double time_at_most(tuning *t, candidate *c, const double *x, double enough, int *worst_case) {
   t->most_cycles = (int)fmin(enough / c->work + 1e-9, 1e6);
   const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
   t->most_cycles = 0;
   return value;
 }
 
-static void scan(tuning *t, contender *c, bool weighted) {
+static void scan(tuning *t, candidate *c, bool weighted) {
   for (int k = 0; k < t->varied_count * SCAN_POINTS; ++k) {
     const varied *v = &t->varied[k / SCAN_POINTS];
-    contender tried = *c;
+    candidate tried = *c;
     tried.x[k / SCAN_POINTS] = round(1e9 * (v->low + (v->high - v->low) * (k % SCAN_POINTS) / (SCAN_POINTS - 1))) / 1e9;
     if (weighted || v->option != OPTION_OMEGA) {
       tried.value = time_at_most(t, c, tried.x, c->value - c->work / 2, &tried.worst_case);
@@ -58,17 +58,17 @@ static void scan(tuning *t, contender *c, bool weighted) {
 
 sama_status speedups_find(tuning *t, report *trouble) {
   const listener *l = t->cases.arguments->listener;
-  const int count = t->contender_count;
+  const int count = t->candidate_count;
   sama_status status = SAMA_OK;
   bool weighted = false;
   for (int k = 0; status == SAMA_OK && k < count; ++k) {
-    status = start(t, &t->contenders[k], &weighted, trouble);
+    status = start(t, &t->candidates[k], &weighted, trouble);
   }
-  qsort(t->contenders, (size_t)count, sizeof *t->contenders, cheapest_first);
+  qsort(t->candidates, (size_t)count, sizeof *t->candidates, cheapest_first);
   double best = INFINITY;
   tell_task(l, "tuning", 2 * count);
   for (int round = 0; round < 2; ++round) { /* those that need few cycles first, to set a bound for the others */
-    for (contender *c = t->contenders; status == SAMA_OK && c < t->contenders + count; ++c) {
+    for (candidate *c = t->candidates; status == SAMA_OK && c < t->candidates + count; ++c) {
       const double few = FEW_CYCLES * c->work;
       if (round == 0 || (isinf(c->value) && 2 * best > few)) {
         c->worst_case = c->cases[0];
@@ -78,17 +78,17 @@ sama_status speedups_find(tuning *t, report *trouble) {
       tell_part_done(l);
     }
   }
-  qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);
+  qsort(t->candidates, (size_t)count, sizeof *t->candidates, fastest_first);
   for (int k = 0, scanned = 0;
-       status == SAMA_OK && k < count && scanned < SCANNED_CONTENDERS && isfinite(t->contenders[k].value); ++k) {
-    status = start(t, &t->contenders[k], &weighted, trouble);
-    scan(t, &t->contenders[k], weighted);
+       status == SAMA_OK && k < count && scanned < SCANNED_CANDIDATES && isfinite(t->candidates[k].value); ++k) {
+    status = start(t, &t->candidates[k], &weighted, trouble);
+    scan(t, &t->candidates[k], weighted);
     scanned += weighted;
   }
-  qsort(t->contenders, (size_t)count, sizeof *t->contenders, fastest_first);
-  best = t->contenders[0].value;
-  while (t->contender_count > 1 && !(t->contenders[t->contender_count - 1].value < 2 * best)) {
-    --t->contender_count;
+  qsort(t->candidates, (size_t)count, sizeof *t->candidates, fastest_first);
+  best = t->candidates[0].value;
+  while (t->candidate_count > 1 && !(t->candidates[t->candidate_count - 1].value < 2 * best)) {
+    --t->candidate_count;
   }
   pool *memory = &t->cases.memory;
   if (status == SAMA_OK && best >= 1 && !team_is_stopped()) {
@@ -99,9 +99,9 @@ sama_status speedups_find(tuning *t, report *trouble) {
             : pool_format(memory, "nothing beats sequential stepping: the best choice takes %.3g times as long", best));
   }
   tell(l, "note",
-       t->contender_count == count
+       t->candidate_count == count
            ? ""
            : pool_format(memory, "%d of the %d choices are left out, which are not half as fast as the best",
-                         count - t->contender_count, count));
+                         count - t->candidate_count, count));
   return status;
 }

@@ -54,13 +54,13 @@ bool axis_is_ranked(const tuning *t, const case_axis *axis) {
          axis->option == OPTION_SMOOTHER || axis->option == OPTION_POST_SMOOTHER;
 }
 
-static sama_status find_contenders(tuning *t, report *trouble) {
+static sama_status find_candidates(tuning *t, report *trouble) {
   case_list *c = &t->cases;
-  t->contender_count = 1;
+  t->candidate_count = 1;
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
-    t->contender_count *= axis_is_ranked(t, axis) ? axis->values.count : 1;
+    t->candidate_count *= axis_is_ranked(t, axis) ? axis->values.count : 1;
   }
-  t->contenders = TAKE(&c->memory, contender, t->contender_count);
+  t->candidates = TAKE(&c->memory, candidate, t->candidate_count);
   int *cases = TAKE(&c->memory, int, c->count);
   if (c->memory.failed) {
     return OUT_OF_MEMORY(trouble);
@@ -70,8 +70,8 @@ static sama_status find_contenders(tuning *t, report *trouble) {
     for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
       which = axis_is_ranked(t, axis) ? which * axis->values.count + axis_index(axis, index) : which;
     }
-    contender *own = &t->contenders[which];
-    own->cases = cases + (ptrdiff_t)which * (c->count / t->contender_count);
+    candidate *own = &t->candidates[which];
+    own->cases = cases + (ptrdiff_t)which * (c->count / t->candidate_count);
     own->cases[own->case_count++] = index;
   }
   return SAMA_OK;
@@ -96,18 +96,18 @@ static sama_status choose_goal(tuning *t, report *trouble) {
 static sama_status keep_possible(tuning *t, report *trouble) {
   int kept = 0;
   sama_status status = SAMA_OK;
-  for (int k = t->contender_count - 1; k >= 0; --k) {
+  for (int k = t->candidate_count - 1; k >= 0; --k) {
     sama_problem problem;
     method m;
-    cases_problem(&t->cases, t->contenders[k].cases[0], &problem);
+    cases_problem(&t->cases, t->candidates[k].cases[0], &problem);
     status = algorithm_method(&m, &problem, trouble);
     status = status == SAMA_OK ? algorithm_of(&problem)->admits(&m, &t->wanted, trouble) : status;
     method_free(&m);
-    t->contenders[t->contender_count - 1 - kept] = t->contenders[k];
+    t->candidates[t->candidate_count - 1 - kept] = t->candidates[k];
     kept += status == SAMA_OK;
   }
-  t->contenders += t->contender_count - kept;
-  t->contender_count = kept;
+  t->candidates += t->candidate_count - kept;
+  t->candidate_count = kept;
   return kept > 0 ? SAMA_OK : status;
 }
 
@@ -145,7 +145,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
                  ? SAMA_OK
                  : read_varied(t, a->varies[k], &t->varied[t->varied_count++], trouble);
   }
-  status = status == SAMA_OK ? find_contenders(t, trouble) : status;
+  status = status == SAMA_OK ? find_candidates(t, trouble) : status;
   status = status == SAMA_OK && (t->in_time || t->wanted.kind == SPEEDUP) ? keep_possible(t, trouble) : status;
   if (status == SAMA_OK && t->wanted.kind == SPEEDUP) {
     vary_weight(t);
@@ -154,7 +154,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
     notes_on_options(&t->cases, &t->wanted, 1);
     note_idle_ranges(t);
   }
-  return status == SAMA_OK && t->varied_count == 0 && t->contender_count == 1
+  return status == SAMA_OK && t->varied_count == 0 && t->candidate_count == 1
              ? BAD_INPUT(trouble, "tune needs something to choose: --vary omega=0.5:1.5, or a list after --smoother")
              : status;
 }

@@ -1,6 +1,5 @@
 /* The worst case of a quantity over some cases, as a function of the varied values. */
-#ifndef SAMA_JOBS_TUNING_H
-#define SAMA_JOBS_TUNING_H
+#pragma once
 
 #include "jobs/algorithms/algorithm.h"
 #include "jobs/cases/names.h"
@@ -12,13 +11,13 @@ typedef struct varied {
 } varied;
 
 /* One entry of the ranking: a smoother or a file, with the cases that belong to it. */
-typedef struct contender {
+typedef struct candidate {
   int case_count, *cases;
   double x[MOST_VARIED];
   double value, work;
   int worst_case;
   const char *notes;
-} contender;
+} candidate;
 
 typedef struct tuning {
   case_list cases;
@@ -28,14 +27,14 @@ typedef struct tuning {
   int most_cycles; /* as in a method */
   int varied_count;
   varied varied[MOST_VARIED];
-  int contender_count;
-  contender *contenders;
+  int candidate_count;
+  candidate *candidates;
 } tuning;
 
 /* Free the cases also after a failure. */
 sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, report *trouble);
 
-/* Whether an axis tells contenders apart; over all others the worst case counts. */
+/* Whether an axis tells candidates apart; over all others the worst case counts. */
 bool axis_is_ranked(const tuning *t, const case_axis *axis);
 
 /* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
@@ -51,5 +50,3 @@ static inline double tuning_shown(const tuning *t, double value) {
 
 /* A case with the varied values in it. */
 sama_status tuning_problem(const tuning *t, int index, const double *x, sama_problem *problem);
-
-#endif

@@ -1,12 +1,11 @@
 #include "method/in_time/hierarchy.h"
 
-#include "analysis/chebyshev_interval.h"
 #include "method/in_time/restriction.h"
 
 #include <stdio.h>
 #include <string.h>
 
-sama_status ladder_admits_steps(const sama_problem *problem, report *trouble) {
+sama_status hierarchy_admits_steps(const sama_problem *problem, report *trouble) {
   const int steps = problem_integer(problem, OPTION_STEPS), factor = problem_integer(problem, OPTION_TIME_COARSEN);
   const int levels = problem_levels(problem);
   const double period = pow(factor, levels - 1);
@@ -25,7 +24,7 @@ sama_status ladder_admits_steps(const sama_problem *problem, report *trouble) {
                          levels, factor, period, steps, period * ceil(steps / period), fewer);
 }
 
-static sama_status admits_schemes(const ladder *l, const time_choice *fine, const time_choice *coarse,
+static sama_status admits_schemes(const hierarchy *l, const time_choice *fine, const time_choice *coarse,
                                   report *trouble) {
   const char *algorithm = problem_word(l->problem, OPTION_ALGORITHM);
   char name[48];
@@ -53,8 +52,8 @@ static sama_status admits_schemes(const ladder *l, const time_choice *fine, cons
              : SAMA_OK;
 }
 
-static sama_status settle_rung(ladder *l, int level, double tau, report *trouble) {
-  rung *r = &l->rungs[level];
+static sama_status settle_level(hierarchy *l, int level, double tau, method_maker *make, report *trouble) {
+  time_level *r = &l->levels[level];
   const bool last = level + 1 == l->level_count;
   r->kernel = kernel_copy(l->problem->kernel);
   const int skipped = l->own_operators ? min_int(level, r->kernel.level_count - 1) : 0;
@@ -71,23 +70,26 @@ static sama_status settle_rung(ladder *l, int level, double tau, report *trouble
     const double own = level < OWN_LEVELS ? l->problem->values[first + level] : NAN;
     r->problem.values[first + min_int(r->grid, OWN_LEVELS - 1)] = own;
   }
-  return (l->smooths && !last ? method_complete : method_settle)(&r->method, &r->problem,
-                                                                 r->grid + (last && l->coarsens ? 1 : 2), trouble);
+  return (l->smooths && !last ? make : method_settle)(&r->method, &r->problem, r->grid + (last && l->coarsens ? 1 : 2),
+                                                      trouble);
 }
 
-double ladder_weight(const ladder *l, int level, int index) { return problem_weight(l->problem, level, index, false); }
+double hierarchy_weight(const hierarchy *l, int level, int index) {
+  return problem_weight(l->problem, level, index, false);
+}
 
-static bool rescales_restriction(const ladder *l) {
+static bool rescales_restriction(const hierarchy *l) {
   const sama_setting *chosen = setting_find(l->problem->kernel->choices, options[OPTION_RESTRICTION_SCALE].name);
   return !l->space_time && !(chosen && strcmp(chosen->value, "none") == 0);
 }
 
 /* The level gets a shape of its own, with that restriction. */
-static sama_status restrict_values(ladder *l, int level, report *trouble) {
-  method_level *grid = &l->rungs[level].method.levels[level];
+static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
+  method_level *grid = &l->levels[level].method.levels[level];
   sama_level *shape = TAKE(&l->memory, sama_level, 1);
   bool all = true;
-  const sama_operator *restriction = restriction_of_values(grid, ladder_restriction_scale(l, level), &all, &l->memory);
+  const sama_operator *restriction =
+      restriction_of_values(grid, hierarchy_restriction_scale(l, level), &all, &l->memory);
   if (!shape || !restriction) {
     return OUT_OF_MEMORY(trouble);
   }
@@ -98,21 +100,21 @@ static sama_status restrict_values(ladder *l, int level, report *trouble) {
   return SAMA_OK;
 }
 
-sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble) {
+sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_maker *make, report *trouble) {
   const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
-  *l = (ladder){.problem = problem,
-                .space_time = algorithm == ALGORITHM_SPACE_TIME,
-                .coarsens = problem->values[OPTION_COARSEN] > 0,
-                .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
-                .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
-                                 problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
-                .keeps_constants = true,
-                .level_count = problem_levels(problem),
-                .factor = problem_integer(problem, OPTION_TIME_COARSEN),
-                .steps = problem_integer(problem, OPTION_STEPS),
-                .relaxations = problem_integer(problem, OPTION_RELAX),
-                .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
-                .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE)};
+  *l = (hierarchy){.problem = problem,
+                   .space_time = algorithm == ALGORITHM_SPACE_TIME,
+                   .coarsens = problem->values[OPTION_COARSEN] > 0,
+                   .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
+                   .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
+                                    problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
+                   .keeps_constants = true,
+                   .level_count = problem_levels(problem),
+                   .factor = problem_integer(problem, OPTION_TIME_COARSEN),
+                   .steps = problem_integer(problem, OPTION_STEPS),
+                   .relaxations = problem_integer(problem, OPTION_RELAX),
+                   .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
+                   .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE)};
   if (algorithm == ALGORITHM_PARAREAL && (l->level_count > 2 || l->relaxations > 0)) {
     return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
   }
@@ -123,11 +125,11 @@ sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble)
         1 + floor(log(options[OPTION_STEPS].high + 1) / log(l->factor)));
   }
   l->period = (int)lround(pow(l->factor, l->level_count - 1));
-  l->rungs = TAKE(&l->memory, rung, l->level_count);
+  l->levels = TAKE(&l->memory, time_level, l->level_count);
   sama_status status =
-      l->rungs ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
+      l->levels ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
-    status = settle_rung(l, level, problem_step_scale(problem) * pow(l->factor, level), trouble);
+    status = settle_level(l, level, problem_step_scale(problem) * pow(l->factor, level), make, trouble);
   }
   for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < l->level_count;
        ++level) {
@@ -136,18 +138,18 @@ sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble)
   return status;
 }
 
-void ladder_free(ladder *l) {
-  for (int level = l->rungs ? l->level_count - 1 : -1; level >= 0; --level) {
-    method_free(&l->rungs[level].method);
+void hierarchy_free(hierarchy *l) {
+  for (int level = l->levels ? l->level_count - 1 : -1; level >= 0; --level) {
+    method_free(&l->levels[level].method);
   }
   pool_free(&l->memory);
 }
 
 /* Radau IIA is discontinuous Galerkin in time, with its rows divided by the quadrature's weights. So the coarse
  * polynomial is evaluated at the fine stages, and the restriction is the adjoint of that in those weights. */
-void ladder_transfer(const ladder *l, int index, bool restriction, double *matrix) {
+void hierarchy_transfer(const hierarchy *l, int index, bool restriction, double *matrix) {
   const int s = l->stages;
-  const time_rule *rule = &l->rungs[0].method.time;
+  const time_rule *rule = &l->levels[0].method.time;
   for (int i = 0; i < s; ++i) {
     for (int k = 0; k < s; ++k) {
       double value = 1;
@@ -162,7 +164,7 @@ void ladder_transfer(const ladder *l, int index, bool restriction, double *matri
   }
 }
 
-double ladder_restriction_scale(const ladder *l, int level) {
-  const method_level *fine = rung_grid(&l->rungs[level]), *coarse = rung_grid(&l->rungs[level + 1]);
+double hierarchy_restriction_scale(const hierarchy *l, int level) {
+  const method_level *fine = level_grid(&l->levels[level]), *coarse = level_grid(&l->levels[level + 1]);
   return !rescales_restriction(l) ? 1 : fine->c[fine->shape->scale] / coarse->c[coarse->shape->scale];
 }

@@ -1,18 +1,17 @@
 /* The levels of an algorithm that coarsens in time, each with its step, its scheme and its grid in space. */
-#ifndef SAMA_PARALLEL_LADDER_H
-#define SAMA_PARALLEL_LADDER_H
+#pragma once
 
 #include "method/method.h"
 
-typedef struct rung {
+typedef struct time_level {
   sama_kernel kernel;   /* without coarsening in space, it starts at this level's operator */
   sama_problem problem; /* with this level's kernel, step and scheme */
   method method;        /* of one step */
   int grid;             /* the level of that method on which this one lives */
   double tau;
-} rung;
+} time_level;
 
-typedef struct ladder {
+typedef struct hierarchy {
   const sama_problem *problem;
   bool space_time;      /* and not MGRIT */
   bool coarsens;        /* in space too */
@@ -24,26 +23,24 @@ typedef struct ladder {
   int relaxations; /* how often CF follows the first F */
   int stages;      /* that a point in time holds */
   cycle_kind cycle;
-  rung *rungs;
+  time_level *levels;
   pool memory;
-} ladder;
+} hierarchy;
 
 /* Refuses steps that the levels do not divide. */
-sama_status ladder_admits_steps(const sama_problem *problem, report *trouble);
+sama_status hierarchy_admits_steps(const sama_problem *problem, report *trouble);
 
-/* The problem must outlive the ladder. Free it also after a failure. */
-sama_status ladder_make(ladder *l, const sama_problem *problem, report *trouble);
-void ladder_free(ladder *l);
+/* The problem must outlive the hierarchy. Free it also after a failure. */
+sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_maker *make, report *trouble);
+void hierarchy_free(hierarchy *l);
 
-static inline const method_level *rung_grid(const rung *r) { return &r->method.levels[r->grid]; }
+static inline const method_level *level_grid(const time_level *r) { return &r->method.levels[r->grid]; }
 
 /* The weight of C-relaxation `index` of a level. */
-double ladder_weight(const ladder *l, int level, int index);
+double hierarchy_weight(const hierarchy *l, int level, int index);
 
 /* The stage matrix, in row order, that takes step `index` of a coarse one up to it, or back down. */
-void ladder_transfer(const ladder *l, int index, bool restriction, double *matrix);
+void hierarchy_transfer(const hierarchy *l, int index, bool restriction, double *matrix);
 
 /* What a kernel's restriction is multiplied by: MGRIT restricts values, and not rows that carry a power of h. */
-double ladder_restriction_scale(const ladder *l, int level);
-
-#endif
+double hierarchy_restriction_scale(const hierarchy *l, int level);

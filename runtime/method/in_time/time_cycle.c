@@ -5,34 +5,34 @@
 static span all_of(int level, int kind) { return (span){level * LINES_A_LEVEL + kind, 1, 1}; }
 
 /* Point `place` of each coarse step, from 0 at its start to the factor at its end. */
-static span each(const tape *t, int level, int kind, int place) {
-  return (span){level * LINES_A_LEVEL + kind, place, t->ladder->factor};
+static span each(const time_cycle *t, int level, int kind, int place) {
+  return (span){level * LINES_A_LEVEL + kind, place, t->hierarchy->factor};
 }
 
-static int steps_of(const tape *t, int level) {
-  return level == 0 ? t->steps : steps_of(t, level - 1) / t->ladder->factor;
+static int steps_of(const time_cycle *t, int level) {
+  return level == 0 ? t->steps : steps_of(t, level - 1) / t->hierarchy->factor;
 }
 
-static stroke *add(tape *t, span target, double keep, double weight, point_operator what, int level, span source,
-                   int count) {
-  static _Thread_local stroke lost;
+static line_operation *add(time_cycle *t, span target, double keep, double weight, point_operator what, int level,
+                           span source, int count) {
+  static _Thread_local line_operation lost;
   if (t->count == t->room) {
-    stroke *larger = TAKE(t->memory, stroke, 2 * t->room + 32);
+    line_operation *larger = TAKE(t->memory, line_operation, 2 * t->room + 32);
     if (!larger) {
       return &lost;
     }
-    t->strokes = t->count ? memcpy(larger, t->strokes, sizeof *larger * (size_t)t->count) : larger;
+    t->operations = t->count ? memcpy(larger, t->operations, sizeof *larger * (size_t)t->count) : larger;
     t->room = 2 * t->room + 32;
   }
   t->lengths[target.line] = max_int(t->lengths[target.line], 1 + target.first + (count - 1) * target.stride);
-  t->strokes[t->count] = (stroke){what, level, 0, target, source, count, keep, weight, false};
-  return &t->strokes[t->count++];
+  t->operations[t->count] = (line_operation){what, level, 0, target, source, count, keep, weight, false};
+  return &t->operations[t->count++];
 }
 
-static bool has_right_side(const tape *t, int level) { return level > 0 || t->right_side; }
+static bool has_right_side(const time_cycle *t, int level) { return level > 0 || t->right_side; }
 
 /* target = keep * target + weight * (Phi u + g) at one place of each coarse step. */
-static void add_step(tape *t, span target, double keep, double weight, int level, int place) {
+static void add_step(time_cycle *t, span target, double keep, double weight, int level, int place) {
   const int count = steps_of(t, level + 1);
   add(t, target, keep, weight, STEP, level, each(t, level, LINE_U, place - 1), count);
   if (has_right_side(t, level)) {
@@ -40,17 +40,17 @@ static void add_step(tape *t, span target, double keep, double weight, int level
   }
 }
 
-static void relax_f(tape *t, int level) {
-  for (int place = 1; place < t->ladder->factor; ++place) {
+static void relax_f(time_cycle *t, int level) {
+  for (int place = 1; place < t->hierarchy->factor; ++place) {
     add_step(t, each(t, level, LINE_U, place), 0, 1, level, place);
   }
 }
 
-static void cycle(tape *t, int level, cycle_kind kind, bool again);
+static void cycle(time_cycle *t, int level, cycle_kind kind, bool again);
 
 /* Solves on the next level, from zero. */
-static void descend(tape *t, int level, cycle_kind kind) {
-  const ladder *l = t->ladder;
+static void descend(time_cycle *t, int level, cycle_kind kind) {
+  const hierarchy *l = t->hierarchy;
   const int next = level + 1, count = steps_of(t, next);
   const span u = all_of(next, LINE_U);
   if (next + 1 == l->level_count) {
@@ -66,14 +66,14 @@ static void descend(tape *t, int level, cycle_kind kind) {
 }
 
 /* A second visit finds its F-points as it would make them. */
-static void reduce(tape *t, int level, cycle_kind kind, bool again) {
-  const ladder *l = t->ladder;
+static void reduce(time_cycle *t, int level, cycle_kind kind, bool again) {
+  const hierarchy *l = t->hierarchy;
   const int count = steps_of(t, level + 1);
   const span u = each(t, level, LINE_U, l->factor), coarse = all_of(level + 1, LINE_RIGHT),
              residual = l->coarsens ? all_of(level, LINE_RESIDUAL) : coarse;
   for (int k = again; k <= l->relaxations; ++k) {
     if (k > 0) {
-      const double omega = ladder_weight(l, level, k - 1);
+      const double omega = hierarchy_weight(l, level, k - 1);
       add_step(t, u, 1 - omega, omega, level, l->factor);
     }
     relax_f(t, level);
@@ -81,16 +81,16 @@ static void reduce(tape *t, int level, cycle_kind kind, bool again) {
   add_step(t, residual, 0, 1, level, l->factor);
   add(t, residual, 1, -1, COPY, level, u, count);
   if (l->coarsens) {
-    add(t, coarse, 0, ladder_restriction_scale(l, level), RESTRICT, level, residual, count);
+    add(t, coarse, 0, hierarchy_restriction_scale(l, level), RESTRICT, level, residual, count);
   }
   descend(t, level, kind);
-  add(t, u, 1, l->rungs[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
+  add(t, u, 1, l->levels[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
       count);
   t->cycle_end = t->count;
   relax_f(t, level);
 }
 
-static void add_residual(tape *t, int level) {
+static void add_residual(time_cycle *t, int level) {
   const span r = all_of(level, LINE_RESIDUAL), u = all_of(level, LINE_U);
   const int count = steps_of(t, level);
   add(t, r, 0, -1, OWN_STEP, level, u, count);
@@ -100,19 +100,19 @@ static void add_residual(tape *t, int level) {
   }
 }
 
-static void add_sweeps(tape *t, int level, int first, int end) {
-  const bool smooths = t->ladder->smooths;
+static void add_sweeps(time_cycle *t, int level, int first, int end) {
+  const bool smooths = t->hierarchy->smooths;
   for (int k = first; k < end; ++k) {
     add_residual(t, level);
-    add(t, all_of(level, LINE_U), 1, smooths ? 1 : rung_grid(&t->ladder->rungs[level])->sweeps[k].omega,
+    add(t, all_of(level, LINE_U), 1, smooths ? 1 : level_grid(&t->hierarchy->levels[level])->sweeps[k].omega,
         smooths ? SWEEP : SOLVE, level, all_of(level, LINE_RESIDUAL), steps_of(t, level))
         ->index = smooths ? k : 0;
   }
 }
 
-static void smooth_and_correct(tape *t, int level, cycle_kind kind) {
-  const ladder *l = t->ladder;
-  const method_level *grid = rung_grid(&l->rungs[level]);
+static void smooth_and_correct(time_cycle *t, int level, cycle_kind kind) {
+  const hierarchy *l = t->hierarchy;
+  const method_level *grid = level_grid(&l->levels[level]);
   const int count = steps_of(t, level + 1);
   add_sweeps(t, level, 0, grid->sweep_counts[0]);
   add_residual(t, level);
@@ -122,7 +122,7 @@ static void smooth_and_correct(tape *t, int level, cycle_kind kind) {
   }
   descend(t, level, kind);
   for (int k = 0; k < l->factor; ++k) {
-    add(t, each(t, level, LINE_U, k + 1), 1, l->rungs[level].method.correction, PROLONG, level,
+    add(t, each(t, level, LINE_U, k + 1), 1, l->levels[level].method.correction, PROLONG, level,
         all_of(level + 1, LINE_U), count)
         ->index = l->stages > 1 ? k : 0;
   }
@@ -130,16 +130,16 @@ static void smooth_and_correct(tape *t, int level, cycle_kind kind) {
   t->cycle_end = t->count;
 }
 
-static void cycle(tape *t, int level, cycle_kind kind, bool again) {
-  if (t->ladder->space_time) {
+static void cycle(time_cycle *t, int level, cycle_kind kind, bool again) {
+  if (t->hierarchy->space_time) {
     smooth_and_correct(t, level, kind);
   } else {
     reduce(t, level, kind, again);
   }
 }
 
-void tape_write(tape *t, const ladder *l, int steps, bool right_side, pool *memory) {
-  *t = (tape){.ladder = l, .steps = steps, .right_side = right_side, .memory = memory};
+void time_cycle_write(time_cycle *t, const hierarchy *l, int steps, bool right_side, pool *memory) {
+  *t = (time_cycle){.hierarchy = l, .steps = steps, .right_side = right_side, .memory = memory};
   t->lengths[LINE_RIGHT] = right_side ? steps + 1 : 0;
   t->errors = l->space_time ? all_of(0, LINE_U) : each(t, 0, LINE_U, l->factor);
   t->error_count = steps / t->errors.stride;

@@ -1,7 +1,6 @@
 /* One cycle as a list of linear operations on time lines. The analysis runs it on harmonics, forwards and for the
  * adjoint backwards, and the solver runs it on grids. */
-#ifndef SAMA_PARALLEL_TAPE_H
-#define SAMA_PARALLEL_TAPE_H
+#pragma once
 
 #include "method/in_time/hierarchy.h"
 
@@ -27,7 +26,7 @@ typedef struct span {
 } span;
 
 /* For each of `count` points: target = keep * target + weight * operator * source. */
-typedef struct stroke {
+typedef struct line_operation {
   point_operator what;
   int level;
   int index; /* of a sweep, or of the fine step within a coarse one */
@@ -35,22 +34,20 @@ typedef struct stroke {
   int count;
   double keep, weight;
   bool in_turn; /* each point reads the one before it */
-} stroke;
+} line_operation;
 
-typedef struct tape {
-  const ladder *ladder;
+typedef struct time_cycle {
+  const hierarchy *hierarchy;
   int steps;
   bool right_side; /* the finest level has one */
   int count, room;
-  int cycle_end; /* the strokes from here on fill in the finest F-points */
-  stroke *strokes;
+  int cycle_end; /* the operations from here on fill in the finest F-points */
+  line_operation *operations;
   int lengths[MOST_LEVELS * LINES_A_LEVEL]; /* in points, with point 0; 0 for a line that is not used */
   span errors;                              /* on which the cycle acts */
   int error_count;
   pool *memory;
-} tape;
+} time_cycle;
 
 /* Running out of memory shows in the pool. */
-void tape_write(tape *t, const ladder *l, int steps, bool right_side, pool *memory);
-
-#endif
+void time_cycle_write(time_cycle *t, const hierarchy *l, int steps, bool right_side, pool *memory);

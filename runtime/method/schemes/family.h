@@ -1,6 +1,5 @@
 /* A time scheme, and what its family provides. All three functions are for a time step of 1. */
-#ifndef SAMA_TIME_FAMILY_H
-#define SAMA_TIME_FAMILY_H
+#pragma once
 
 #include "base/numeric.h"
 
@@ -51,5 +50,3 @@ static inline cdouble backward_difference(cdouble log_z) {
   const double half = sin(cimag(log_z) / 2), radius = exp(creal(log_z));
   return CMPLX(2 * radius * half * half - expm1(creal(log_z)), -radius * sin(cimag(log_z)));
 }
-
-#endif

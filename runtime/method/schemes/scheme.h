@@ -1,7 +1,6 @@
 /* Time schemes. A scheme turns B u' + A u into K = a B + b A, where a and b are power series in the time
  * shift z. With several stages their coefficients are small matrices. */
-#ifndef SAMA_TIME_SCHEME_H
-#define SAMA_TIME_SCHEME_H
+#pragma once
 
 #include "base/report.h"
 #include "method/schemes/family.h"
@@ -61,5 +60,3 @@ cdouble time_first_point(const time_rule *rule);
 
 /* 1 / |z| for the smallest z at which a(z) / b(z) is `ratio`, if that lies inside the unit disc; else at most 1. */
 double time_instability(const time_rule *rule, cdouble ratio);
-
-#endif

@@ -1,7 +1,6 @@
 /* The spectral radius of a matrix that is only applied. ARPACK keeps its state in globals, so threads cannot share it.
  */
-#ifndef SAMA_EIGEN_ARNOLDI_H
-#define SAMA_EIGEN_ARNOLDI_H
+#pragma once
 
 #include "base/numeric.h"
 #include "base/pool.h"
@@ -19,5 +18,3 @@ void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory);
 /* NaN unless the residuals show the outermost eigenvalue to about six digits, before a dense method would be cheaper.
  * Far below `leader`, two digits do. */
 double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader);
-
-#endif

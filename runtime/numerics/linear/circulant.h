@@ -4,8 +4,7 @@
  * Scaling step m by r^m makes the matrix a circulant one, but for entries of the order r^M. The transform diagonalizes
  * that, so no coefficient of the symbol is needed. Undoing the scaling magnifies rounding by r^-M, which leaves half
  * of the digits. */
-#ifndef SAMA_EIGEN_CIRCULANT_H
-#define SAMA_EIGEN_CIRCULANT_H
+#pragma once
 
 #include "numerics/linear/fft.h"
 #include "numerics/linear/lanczos.h"
@@ -48,5 +47,3 @@ circulant_probe circulant_try(circulant *c);
 
 /* After circulant_try. The norm, with its square right to a relative `tolerance`; `bar` is that of Lanczos. */
 double circulant_norm(circulant *c, double bar, double tolerance, bool *settled);
-
-#endif

@@ -1,6 +1,5 @@
 /* LAPACK and BLAS on one block. Transposing changes no eigenvalue, so the order of the entries is free. */
-#ifndef SAMA_EIGEN_DENSE_H
-#define SAMA_EIGEN_DENSE_H
+#pragma once
 
 #include "base/numeric.h"
 #include "base/pool.h"
@@ -32,5 +31,3 @@ bool dense_may_reach(dense_work *work, double limit);
 
 /* The same for a matrix that is self-adjoint in the inner product of `other`. */
 bool dense_self_adjoint_may_reach(dense_work *work, double limit);
-
-#endif

@@ -1,6 +1,5 @@
 /* FFTW's plans, made and destroyed under a lock. A plan may run on any arrays from a pool, in any thread. */
-#ifndef SAMA_EIGEN_TRANSFORM_H
-#define SAMA_EIGEN_TRANSFORM_H
+#pragma once
 
 #include "base/numeric.h"
 
@@ -18,5 +17,3 @@ fftw_plan transform_plan_grid(const int cells[3], ptrdiff_t stride, int count, i
                               cdouble *waves);
 
 void transform_destroy(fftw_plan plan);
-
-#endif

@@ -1,6 +1,5 @@
 /* The 2-norm of a matrix C, by Lanczos on C^H C. */
-#ifndef SAMA_EIGEN_LANCZOS_H
-#define SAMA_EIGEN_LANCZOS_H
+#pragma once
 
 #include "numerics/linear/arnoldi.h"
 
@@ -26,5 +25,3 @@ void lanczos_start(lanczos *l, int size, pool *memory);
 /* The norm, with its square right to a relative `tolerance`; *settled says whether that was reached. `gram` applies
  * C^H C. If its leading eigenvalues crowd together, `ceiling` is the value that they lie under; else it is infinite. */
 double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling, double tolerance, bool *settled);
-
-#endif

@@ -1,6 +1,5 @@
-/* What eigen/lanes has. */
-#ifndef SAMA_EIGEN_LOOPS_H
-#define SAMA_EIGEN_LOOPS_H
+/* The functions of lanes/. */
+#pragma once
 
 #include "base/dispatch.h"
 
@@ -33,5 +32,3 @@ LANE_FUNCTION(void, scale_rows, int rows, const double *by, double factor, const
 /* next = image - d now - beside next, with d = now^H image, which it returns. *length is that of the result. */
 LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdouble *now, double beside, cdouble *next,
               double *length);
-
-#endif

@@ -1,6 +1,5 @@
 /* The 2-norm of a block lower-triangular Toeplitz matrix, by Lanczos with products through the FFT. */
-#ifndef SAMA_EIGEN_TOEPLITZ_H
-#define SAMA_EIGEN_TOEPLITZ_H
+#pragma once
 
 #include "numerics/linear/fft.h"
 #include "numerics/linear/lanczos.h"
@@ -25,5 +24,3 @@ void toeplitz_set_row(toeplitz *t, int row, const cdouble *series, ptrdiff_t str
 
 /* The norm, with its square right to a relative `tolerance`; *settled says whether that was reached. */
 double toeplitz_norm(toeplitz *t, double tolerance, bool *settled);
-
-#endif

@@ -1,6 +1,5 @@
 /* Dense matrices of double-double numbers, in row order. Running out of memory shows in the pool. */
-#ifndef SAMA_PRECISE_DENSE_H
-#define SAMA_PRECISE_DENSE_H
+#pragma once
 
 #include "base/pool.h"
 #include "numerics/precise/loops.h"
@@ -37,5 +36,3 @@ double precise_radius(cdd *matrix, int n, bool refined, cdouble *values, pool *m
 
 /* The eigenvalue next to a rough one, to all digits. */
 cdd precise_eigenvalue(const cdd *matrix, int n, cdd rough, pool *memory);
-
-#endif

@@ -1,7 +1,6 @@
 /* Double-double arithmetic: a number is the sum of two doubles, and has 32 digits. The files of this folder are
  * compiled without contraction, which would fuse away the roundings that these functions measure. */
-#ifndef SAMA_PRECISE_NUMBER_H
-#define SAMA_PRECISE_NUMBER_H
+#pragma once
 
 #include "base/numeric.h"
 
@@ -60,5 +59,3 @@ cdd cdd_root_of_unity(int order);
 /* The number that a double stands for: a short fraction, or a constant of a built-in tableau. Any other is known only
  * to its last bit, which a `seed` other than 0 disturbs, alike for equal sizes. */
 cdd cdd_recovered(double x, unsigned seed);
-
-#endif

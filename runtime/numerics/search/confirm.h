@@ -1,7 +1,6 @@
 /* A maximum is computed again at its frequency by the objective's precise route. Where the two differ, the search runs
  * again: precisely wherever the fast route fails, and no nearer to the origin than the weights' last bits allow. */
-#ifndef SAMA_SEARCH_CONFIRM_H
-#define SAMA_SEARCH_CONFIRM_H
+#pragma once
 
 #include "base/report.h"
 #include "numerics/search/objective.h"
@@ -35,5 +34,3 @@ report confirm_doubts(const char *notes);
 
 /* What errors are measured against: small values count by their absolute error. */
 static inline double confirm_scale(double value) { return fmax(value, 0.05); }
-
-#endif

@@ -92,9 +92,9 @@ bool lattice_start(lattice *l, const objective *goal, int intervals, int extra_i
   return !memory->failed;
 }
 
-foothold lattice_node(const lattice *l, int flat) {
+trial lattice_node(const lattice *l, int flat) {
   const place p = place_of(l, flat);
-  foothold node = {.where = point_of(l, &p), .value = l->values[flat]};
+  trial node = {.where = point_of(l, &p), .value = l->values[flat]};
   for (int k = 0; k < COORDINATES; ++k) {
     node.steps[k] = l->nodes[k] > 1 ? l->reach[k] / (l->nodes[k] - 1) : 0; /* half of the spacing */
   }
@@ -133,7 +133,7 @@ bool lattice_evaluate(lattice *l, const objective *goal, objective_function *fun
   return true;
 }
 
-foothold lattice_best(const lattice *l) {
+trial lattice_best(const lattice *l) {
   int best = 0;
   for (int flat = 1; flat < l->count; ++flat) {
     best = l->values[flat] > l->values[best] ? flat : best;

@@ -1,6 +1,5 @@
 /* The values of an objective at the nodes of its box, or of a smaller one about the origin. */
-#ifndef SAMA_SEARCH_LATTICE_H
-#define SAMA_SEARCH_LATTICE_H
+#pragma once
 
 #include "base/pool.h"
 #include "numerics/search/nelder_mead.h"
@@ -20,12 +19,10 @@ bool lattice_start(lattice *l, const objective *goal, int intervals, int extra_i
 /* Raises *leader to the largest value. False if memory runs out. */
 bool lattice_evaluate(lattice *l, const objective *goal, objective_function *function, double *leader, pool *memory);
 
-foothold lattice_node(const lattice *l, int flat);
+trial lattice_node(const lattice *l, int flat);
 
-foothold lattice_best(const lattice *l);
+trial lattice_best(const lattice *l);
 double lattice_least(const lattice *l);
 
 /* Whether a node is an original that no neighbour along an axis beats. */
 bool lattice_is_summit(const lattice *l, int flat);
-
-#endif

@@ -1,6 +1,5 @@
 /* Means of a power of the objective, as their root. The sums are scaled, so the power may be huge. */
-#ifndef SAMA_SEARCH_MEAN_H
-#define SAMA_SEARCH_MEAN_H
+#pragma once
 
 #include "numerics/search/samples.h"
 
@@ -11,5 +10,3 @@ maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool wit
 /* Over the whole box, by midpoint rules of growing size until they agree to a relative `tolerance`, or the next would
  * take more than `budget` values. *doubt receives the last relative change. */
 maximum mean_of_box(const objective *goal, double power, double tolerance, double budget, double *doubt);
-
-#endif

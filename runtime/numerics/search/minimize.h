@@ -1,6 +1,5 @@
 /* The least value of a function that has kinks, within bounds. */
-#ifndef SAMA_SEARCH_MINIMIZE_H
-#define SAMA_SEARCH_MINIMIZE_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -12,5 +11,3 @@ typedef double minimized_function(const double *x, void *context);
 /* `x` comes in as a guess and leaves as the best point found. False if NLopt could not run. */
 bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x,
               double *value);
-
-#endif

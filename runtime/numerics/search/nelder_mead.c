@@ -13,7 +13,7 @@ typedef struct vertex {
 } vertex;
 
 typedef struct climber {
-  foothold start;
+  trial start;
   phase phase;
   int dim;
   int unknown;                      /* while building: the first vertex that has no value yet */
@@ -44,7 +44,7 @@ point search_free_point(const objective *goal, point where) {
   return where;
 }
 
-static void begin(climber *c, const foothold *start) {
+static void begin(climber *c, const trial *start) {
   *c = (climber){.start = *start, .unknown = 1, .vertices = {{start->where, start->value}}};
   for (int k = 0; k < COORDINATES; ++k) {
     if (start->steps[k] > 0) {
@@ -158,7 +158,7 @@ static bool same_point(const point *a, const point *b) {
 
 /* Goes on for as long as its trial point is among those that it proposed. */
 static void take_values(climber *c, const point *points, const double *values, int count, double tolerance,
-                        foothold *best) {
+                        trial *best) {
   for (int k = 0; k < count && c->phase != DONE; ++k) {
     if (!same_point(&points[k], &c->trial)) {
       continue;
@@ -174,10 +174,9 @@ static void take_values(climber *c, const point *points, const double *values, i
   }
 }
 
-foothold climb(const objective *goal, objective_function *function, const foothold *starts, int count,
-               double tolerance) {
+trial climb(const objective *goal, objective_function *function, const trial *starts, int count, double tolerance) {
   climber climbers[MOST_CLIMBS];
-  foothold best = starts[0];
+  trial best = starts[0];
   for (int k = 0; k < count; ++k) {
     begin(&climbers[k], &starts[k]);
     best = starts[k].value > best.value ? starts[k] : best;

@@ -1,6 +1,5 @@
 /* A function of the frequency that is not negative, whose supremum is wanted. Infinity marks a singular point. */
-#ifndef SAMA_SEARCH_OBJECTIVE_H
-#define SAMA_SEARCH_OBJECTIVE_H
+#pragma once
 
 #include <math.h>
 #include <sama.h>
@@ -110,5 +109,3 @@ point objective_scattered(const objective *goal, int index);
 
 /* Whether a point lies in the part of the box that symmetry leaves. */
 bool objective_needs(const objective *goal, const point *where);
-
-#endif

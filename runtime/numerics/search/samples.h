@@ -1,6 +1,5 @@
 /* The maximum over a regular grid of frequencies. */
-#ifndef SAMA_SEARCH_SAMPLES_H
-#define SAMA_SEARCH_SAMPLES_H
+#pragma once
 
 #include "numerics/search/objective.h"
 
@@ -23,5 +22,3 @@ point sample_point(const objective *goal, const sample_grid *samples, const int 
  * `known`, unless NULL, is a value to beat, and the result if no sample does. The value is -1 if there are no samples.
  */
 maximum search_samples(const objective *goal, const sample_grid *samples, const maximum *known);
-
-#endif

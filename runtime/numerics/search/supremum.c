@@ -35,7 +35,7 @@ typedef struct search {
   double leader; /* the largest value at a node so far */
   maximum soaring;
   int count;
-  foothold starts[MOST_CLIMBS]; /* the best first */
+  trial starts[MOST_CLIMBS]; /* the best first */
 } search;
 
 static bool evaluate_lattice(search *s, lattice *l, int intervals, double scale) {
@@ -44,7 +44,7 @@ static bool evaluate_lattice(search *s, lattice *l, int intervals, double scale)
 }
 
 /* Keeps the best `room` starts. One whose value is within `alike` of a kept one is taken for its image. */
-static void offer(search *s, foothold start, int room, double alike) {
+static void offer(search *s, trial start, int room, double alike) {
   int place = 0;
   for (int k = 0; k < s->count; ++k) {
     if (fabs(start.value - s->starts[k].value) <= alike * start.value &&
@@ -82,8 +82,8 @@ static bool evaluate_shells(search *s, shells *near) {
 
 /* Looks for a peak between the outer shells, on the ray from the best node of the first to the origin. */
 static void add_starts_on_ray(search *s, const lattice *outer) {
-  const foothold best = lattice_best(outer);
-  foothold nodes[RAY_POINTS];
+  const trial best = lattice_best(outer);
+  trial nodes[RAY_POINTS];
   point points[RAY_POINTS];
   double values[RAY_POINTS];
   for (int k = 0; k < RAY_POINTS; ++k) {
@@ -107,9 +107,9 @@ static void add_starts_on_ray(search *s, const lattice *outer) {
  * the same in all directions needs no climb at all. */
 static void add_starts_near_origin(search *s, const shells *near) {
   const lattice *inner = &near->lattices[near->count - 1];
-  foothold limit = lattice_best(inner), best = limit;
+  trial limit = lattice_best(inner), best = limit;
   for (const lattice *shell = near->lattices; shell < inner; ++shell) {
-    const foothold top = lattice_best(shell);
+    const trial top = lattice_best(shell);
     best = top.value > best.value ? top : best;
   }
   const bool highest = best.value <= limit.value * (1 + NOISE);
@@ -155,7 +155,7 @@ static void check_origin(const search *s, maximum *found, double least_factor) {
 
 /* Growth that is steep needs no further search. */
 static bool soars_at_origin(search *s, const shells *near) {
-  const foothold limit = lattice_best(&near->lattices[near->count - 1]);
+  const trial limit = lattice_best(&near->lattices[near->count - 1]);
   s->soaring = (maximum){.value = limit.value, .where = search_point(s->goal, limit.where)};
   if (isfinite(limit.value) && limit.value > STEEP * fmax(1, lattice_best(near->lattices).value)) {
     check_origin(s, &s->soaring, sqrt(STEEP));
@@ -192,15 +192,15 @@ static bool find_starts(search *s) {
   return true;
 }
 
-static maximum decided(const search *s, const foothold *top) {
+static maximum decided(const search *s, const trial *top) {
   maximum found = {.where = search_point(s->goal, top->where), .value = top->value};
   found.value = s->function == s->goal->decide ? found.value : objective_value(s->goal, s->goal->decide, found.where);
   return found;
 }
 
 /* A second climb from the top with a fresh simplex, since one can collapse short of the summit. */
-static foothold climb_twice(const search *s, const foothold *starts, int count) {
-  foothold top = climb(s->goal, s->function, starts, count, fmax(s->effort->tolerance, s->goal->tolerance));
+static trial climb_twice(const search *s, const trial *starts, int count) {
+  trial top = climb(s->goal, s->function, starts, count, fmax(s->effort->tolerance, s->goal->tolerance));
   for (int k = 0; k < COORDINATES; ++k) {
     top.steps[k] /= 8;
   }
@@ -218,12 +218,12 @@ static void look_again(const search *s, maximum *result) {
   const sample_grid finer = sample_grid_of(goal, count, false);
   const maximum raised = {.value = result->value * (1 + 1e-5) + 1e-7}, sample = search_samples(goal, &finer, &raised);
   if (sample.value > raised.value) {
-    foothold start = {.where = search_free_point(goal, sample.where),
-                      .value = objective_value(goal, s->function, sample.where)};
+    trial start = {.where = search_free_point(goal, sample.where),
+                   .value = objective_value(goal, s->function, sample.where)};
     for (int axis = 0; axis < goal->dim; ++axis) {
       start.steps[axis] = goal->reach[axis] / count;
     }
-    const foothold top = climb_twice(s, &start, 1);
+    const trial top = climb_twice(s, &start, 1);
     const maximum climbed = decided(s, &top);
     *result = climbed.value > sample.value ? climbed : sample;
   }
@@ -253,7 +253,7 @@ bool search_supremum(const objective *goal, maximum *result) {
   team_report(0);
   bool found = find_starts(&s);
   while (found && s.count > 0) {
-    foothold top = climb_twice(&s, s.starts, s.count);
+    trial top = climb_twice(&s, s.starts, s.count);
     const double reached = top.value;
     found = valleys_climb(goal, s.function, fmax(s.effort->tolerance, goal->tolerance), &top);
     top = top.value > reached ? climb_twice(&s, &top, 1) : top;

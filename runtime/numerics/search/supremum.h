@@ -1,6 +1,5 @@
 /* The supremum over the whole box: a lattice, smaller lattices towards the origin, and climbs from the best. */
-#ifndef SAMA_SEARCH_SUPREMUM_H
-#define SAMA_SEARCH_SUPREMUM_H
+#pragma once
 
 #include "numerics/search/objective.h"
 
@@ -12,5 +11,3 @@ bool search_keeps_growing(const double values[3], double least_factor);
 
 /* Makes the value infinite if it is only large because a pole is near. */
 void search_check_pole(const objective *goal, maximum *found);
-
-#endif

@@ -236,7 +236,7 @@ static void along_valleys(void *work, const point *free, int count, double *valu
 }
 
 /* The highest floors, but none far below `least`, and one of those that are images of each other. */
-static int choose_starts(const floor_list *s, double least, foothold starts[CLIMBS]) {
+static int choose_starts(const floor_list *s, double least, trial starts[CLIMBS]) {
   int count = 0;
   for (double below = INFINITY; count < CLIMBS; ++count) {
     const floor_point *top = NULL;
@@ -248,7 +248,7 @@ static int choose_starts(const floor_list *s, double least, foothold starts[CLIM
     }
     least = fmax(least, top->value);
     below = top->value * (1 - 1e-5);
-    starts[count] = (foothold){.where.at[EXTRA] = (double)(top - s->floors), .value = top->value};
+    starts[count] = (trial){.where.at[EXTRA] = (double)(top - s->floors), .value = top->value};
     for (int k = 0; k < s->goal->dim; ++k) {
       starts[count].where.at[k] = k == top->across ? top->offset : top->where.at[k];
       starts[count].steps[k] = k == top->across ? 0.5 : top->spacing[k] / 2;
@@ -257,7 +257,7 @@ static int choose_starts(const floor_list *s, double least, foothold starts[CLIM
   return count;
 }
 
-bool valleys_climb(const objective *goal, objective_function *function, double tolerance, foothold *best) {
+bool valleys_climb(const objective *goal, objective_function *function, double tolerance, trial *best) {
   if (!goal->determinants || goal->determinants->count == 0 || isinf(best->value)) {
     return true;
   }
@@ -272,7 +272,7 @@ bool valleys_climb(const objective *goal, objective_function *function, double t
   for (int k = 0; ready && k < 2 * goal->dim * goal->determinants->count; ++k) {
     ready = scan_face(s, k / (2 * goal->dim), k / 2 % goal->dim, k % 2 ? -1 : 1);
   }
-  foothold starts[CLIMBS];
+  trial starts[CLIMBS];
   if (ready) {
     objective_set_leader(goal, best->value);
     try_floors(s);
@@ -286,11 +286,11 @@ bool valleys_climb(const objective *goal, objective_function *function, double t
                              .threads = 1,
                              .works = (char *)s,
                              .decide = along_valleys};
-    const foothold top = climb(&along, along_valleys, starts, count, tolerance);
+    const trial top = climb(&along, along_valleys, starts, count, tolerance);
     const floor_point *f = &s->floors[lround(top.where.at[EXTRA])];
     const point where = follow(s, &top.where);
     if (top.value > best->value) {
-      *best = (foothold){.where = search_free_point(goal, where), .value = top.value};
+      *best = (trial){.where = search_free_point(goal, where), .value = top.value};
       for (int axis = 0; axis < goal->dim; ++axis) {
         best->steps[axis] = f->width * point_distance(&where);
       }

@@ -1,7 +1,6 @@
 /* A cycle has narrow peaks where a matrix that it inverts is nearly singular: on Helmholtz's ring, or along the
  * characteristic line of an anisotropy. The determinant is smooth there, so its valleys are easy to find and follow. */
-#ifndef SAMA_SEARCH_VALLEYS_H
-#define SAMA_SEARCH_VALLEYS_H
+#pragma once
 
 #include "numerics/search/nelder_mead.h"
 
@@ -14,6 +13,4 @@ typedef struct determinants {
 } determinants;
 
 /* Replaces `best` by any higher point along the valleys of the objective's determinants. False if memory ran out. */
-bool valleys_climb(const objective *goal, objective_function *function, double tolerance, foothold *best);
-
-#endif
+bool valleys_climb(const objective *goal, objective_function *function, double tolerance, trial *best);

@@ -1,7 +1,6 @@
 /* Block LU of a matrix that couples each plane of a grid with its two neighbours alone. Only the inverses of the Schur
  * complements are dense, and those tend to one that all later planes share. */
-#ifndef SAMA_SOLVER_PLANES_H
-#define SAMA_SOLVER_PLANES_H
+#pragma once
 
 #include "solver/grid/diagonals.h"
 
@@ -18,5 +17,3 @@ typedef struct planes {
 planes planes_factor(const sparse_matrix *matrix, double most, pool *memory);
 
 void planes_solve(const planes *p, double *x);
-
-#endif

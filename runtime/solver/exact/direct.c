@@ -21,7 +21,7 @@ struct direct {
   sparse_rows space;
   null_space null;
   double *right, *history[2];
-  torus *torus; /* or else: */
+  fft_solver *fft_solver; /* or else: */
   sparse_lu lu;
   diagonals before; /* what the step before contributes, if no other does and this has values */
   double *last;     /* its solution, with room for that */
@@ -187,18 +187,18 @@ sama_status direct_start(direct **result, const grid_operator *g, domain *d, rep
   }
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;
-  s->torus = torus_start(&s->null, d);
-  if (!s->torus || g->role == ROLE_SYSTEM) {
+  s->fft_solver = fft_solver_start(&s->null, d);
+  if (!s->fft_solver || g->role == ROLE_SYSTEM) {
     assemble_space(s, &d->memory);
   }
   return d->memory.failed ? OUT_OF_MEMORY(trouble)
-         : s->torus       ? SAMA_OK
+         : s->fft_solver  ? SAMA_OK
                           : start_steps(s, (size_t)entries, &d->memory, trouble);
 }
 
 void direct_finish(direct *s) {
   if (s) {
-    torus_finish(s->torus);
+    fft_solver_finish(s->fft_solver);
     sparse_lu_finish(&s->lu);
   }
 }
@@ -235,8 +235,8 @@ static void subtract_history(direct *s, const double *x, int step) {
 }
 
 void direct_solve(direct *s, double *x) {
-  if (s->torus) {
-    torus_solve(s->torus, x);
+  if (s->fft_solver) {
+    fft_solver_solve(s->fft_solver, x);
     return;
   }
   const time_series *series = grid_series(s->g);

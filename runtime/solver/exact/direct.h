@@ -1,7 +1,6 @@
-/* Solves exactly with any square operator: as torus.h does, or else by a sparse LU of one time step, and step after
- * step. */
-#ifndef SAMA_SOLVER_DIRECT_H
-#define SAMA_SOLVER_DIRECT_H
+/* Solves exactly with any square operator: as fft_solver.h does, or else by a sparse LU of one time step, and step
+ * after step. */
+#pragma once
 
 #include "solver/grid/operator.h"
 
@@ -19,5 +18,3 @@ void direct_product(const direct *s, const double *x, int stride, double *mass, 
 
 /* x = g^-1 x; where g has a null space, the solution that has no part in it. */
 void direct_solve(direct *s, double *x);
-
-#endif

@@ -13,7 +13,7 @@ enum { MOST_TERMS = 8 };
 static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
 /* The unknowns of a system are the stages of a cell's unknowns; for a wave, the real parts and then the imaginary. */
-struct torus {
+struct fft_solver {
   const grid_operator *g;
   bool local;   /* the cells are not coupled, so they share one system and need no transform */
   int waves[3]; /* half of those along x are conjugates, and left out */
@@ -39,7 +39,7 @@ static double tap_weight(const time_series *series, const tap *own, int term, in
 }
 
 /* By the weights and not by their sums, in which a singular system has only rounding. */
-static void find_scales(const torus *t, workshop *w) {
+static void find_scales(const fft_solver *t, workshop *w) {
   const time_series *series = grid_series(t->g);
   const int stages = series->stages;
   for (int row = 0; row < t->count; ++row) {
@@ -59,7 +59,7 @@ static void find_scales(const torus *t, workshop *w) {
   }
 }
 
-static void add_entry(const torus *t, double *matrix, int row, int column, cdouble value) {
+static void add_entry(const fft_solver *t, double *matrix, int row, int column, cdouble value) {
   const int n = t->count, size = t->steps.size;
   matrix[column * size + row] += creal(value);
   if (!t->local) {
@@ -69,7 +69,7 @@ static void add_entry(const torus *t, double *matrix, int row, int column, cdoub
   }
 }
 
-static void sum_terms(const torus *t, const int wave[3], double *terms) {
+static void sum_terms(const fft_solver *t, const int wave[3], double *terms) {
   const grid_operator *g = t->g;
   const time_series *series = grid_series(g);
   const int stages = series->stages, entries = t->steps.size * t->steps.size;
@@ -91,7 +91,7 @@ static void sum_terms(const torus *t, const int wave[3], double *terms) {
 }
 
 /* With the left and right null vectors Y and Z, (K + Y Z^T) x = (I - Y Y^T) r has the solution without a part in Z. */
-static void set_null_space_aside(const torus *t, const null_space *null, workshop *w) {
+static void set_null_space_aside(const fft_solver *t, const null_space *null, workshop *w) {
   const int stages = t->count / null->size;
   for (int k = 0; k < null->count; ++k) {
     const double *left = &null->left[k * null->size], *right = &null->right[k * null->size];
@@ -109,7 +109,7 @@ static void set_null_space_aside(const torus *t, const null_space *null, worksho
 }
 
 /* Turns the terms K_j of a wave into its recurrence: K_0^-1 and the -K_0^-1 K_j. */
-static bool make_system(const torus *t, const null_space *null, int index, workshop *w) {
+static bool make_system(const fft_solver *t, const null_space *null, int index, workshop *w) {
   const int size = t->steps.size, n = t->count, columns = size * t->steps.terms;
   int wave[3];
   unflatten(index, t->waves, wave);
@@ -141,7 +141,7 @@ static bool make_system(const torus *t, const null_space *null, int index, works
   return regular;
 }
 
-static bool make_systems(const torus *t, const null_space *null) {
+static bool make_systems(const fft_solver *t, const null_space *null) {
   const size_t size = (size_t)t->steps.size;
   pool memory = {0};
   workshop w = {TAKE(&memory, double, size *size *(size_t)t->steps.terms), TAKE(&memory, double, size *size),
@@ -165,31 +165,31 @@ static bool is_local(const grid_operator *g) {
   return local;
 }
 
-static torus lay_out(const grid_operator *g) {
+static fft_solver lay_out(const grid_operator *g) {
   const time_series *series = grid_series(g);
   const bool local = is_local(g);
   const int parts = local ? 1 : 2, count = g->row_count * series->stages, size = parts * count;
   const int padded = (size + SAMA_LANES - 1) / SAMA_LANES * SAMA_LANES;
-  return (torus){.g = g,
-                 .local = local,
-                 .waves = {local ? 1 : g->cells[0] / 2 + 1, local ? 1 : g->cells[1], local ? 1 : g->cells[2]},
-                 .count = count,
-                 .steps = {size, padded, series->terms, series->steps, parts * series->stages, NULL},
-                 .system_values = (ptrdiff_t)padded * size * series->terms};
+  return (fft_solver){.g = g,
+                      .local = local,
+                      .waves = {local ? 1 : g->cells[0] / 2 + 1, local ? 1 : g->cells[1], local ? 1 : g->cells[2]},
+                      .count = count,
+                      .steps = {size, padded, series->terms, series->steps, parts * series->stages, NULL},
+                      .system_values = (ptrdiff_t)padded * size * series->terms};
 }
 
-static ptrdiff_t ring_values(const torus *t) { return (ptrdiff_t)(t->steps.terms + 1) * t->steps.padded; }
+static ptrdiff_t ring_values(const fft_solver *t) { return (ptrdiff_t)(t->steps.terms + 1) * t->steps.padded; }
 
-torus *torus_start(const null_space *null, domain *d) {
+fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const grid_operator *g = null->g;
-  const torus shape = lay_out(g);
+  const fft_solver shape = lay_out(g);
   const int stages = d->timed.stages, line = series_line(&d->timed), parts = shape.steps.size / shape.count;
   const ptrdiff_t waves = cell_count(shape.waves), values = shape.local ? 0 : waves * g->row_count * line;
   const double bytes = sizeof(double) * ((double)waves * (double)shape.system_values + 2 * (double)values);
   if (!d->periodic || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS || bytes > memory_available() / 4) {
     return NULL;
   }
-  torus *t = TAKE(&d->memory, torus, 1);
+  fft_solver *t = TAKE(&d->memory, fft_solver, 1);
   ptrdiff_t *places = TAKE(&d->memory, ptrdiff_t, shape.steps.size);
   if (d->memory.failed) {
     return NULL;
@@ -215,7 +215,7 @@ torus *torus_start(const null_space *null, domain *d) {
   return t;
 }
 
-void torus_finish(torus *t) {
+void fft_solver_finish(fft_solver *t) {
   if (t) {
     transform_destroy(t->forward);
     transform_destroy(t->backward);
@@ -224,27 +224,27 @@ void torus_finish(torus *t) {
 
 static void transform_forward(void *context, int64_t row, int thread) {
   (void)thread;
-  const torus *t = context;
+  const fft_solver *t = context;
   const ptrdiff_t first = row * series_line(&t->g->domain->timed);
   fftw_execute_dft_r2c(t->forward, t->x + first, t->spectrum + first);
 }
 
 static void transform_backward(void *context, int64_t row, int thread) {
   (void)thread;
-  const torus *t = context;
+  const fft_solver *t = context;
   const ptrdiff_t first = row * series_line(&t->g->domain->timed);
   fftw_execute_dft_c2r(t->backward, t->spectrum + first, t->x + first);
 }
 
 static void run_steps(void *context, int64_t item, int thread) {
-  const torus *t = context;
+  const fft_solver *t = context;
   const ptrdiff_t first = item * t->g->row_count * series_line(&t->g->domain->timed);
   ON_LANES(run_recurrence)
   (&t->steps, &t->systems[t->local ? 0 : item * t->system_values],
    t->local ? t->x + first : (double *)(t->spectrum + first), &t->rings[thread * ring_values(t)]);
 }
 
-void torus_solve(torus *t, double *x) {
+void fft_solver_solve(fft_solver *t, double *x) {
   const int threads = grid_threads(t->g), rows = t->local ? 0 : t->g->row_count;
   t->x = x;
   team_divide(threads, rows, transform_forward, t);

@@ -1,18 +1,15 @@
 /* Solves exactly with an operator that is the same in every cell of a periodic grid. Its wrap would fill a sparse LU,
  * but the discrete Fourier transform of its weights leaves one small system for each wave. */
-#ifndef SAMA_SOLVER_TORUS_H
-#define SAMA_SOLVER_TORUS_H
+#pragma once
 
 #include "solver/exact/null_space.h"
 
-typedef struct torus torus;
+typedef struct fft_solver fft_solver;
 
 /* NULL if the operator is not of that kind, is close to singular apart from its null space, or needs too much memory.
  * Running out of that shows in the domain's pool. */
-torus *torus_start(const null_space *null, domain *d);
-void torus_finish(torus *t);
+fft_solver *fft_solver_start(const null_space *null, domain *d);
+void fft_solver_finish(fft_solver *t);
 
 /* x = g^-1 x, without a part in the null space. */
-void torus_solve(torus *t, double *x);
-
-#endif
+void fft_solver_solve(fft_solver *t, double *x);

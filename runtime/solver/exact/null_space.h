@@ -1,7 +1,6 @@
 /* On a periodic grid, the vectors that repeat with an operator's period and that its mass and its stiffness
  * both take to zero: constants of a Laplacian, or of a pressure. */
-#ifndef SAMA_SOLVER_NULL_SPACE_H
-#define SAMA_SOLVER_NULL_SPACE_H
+#pragma once
 
 #include "solver/grid/operator.h"
 
@@ -20,5 +19,3 @@ int null_space_place(const null_space *n, ptrdiff_t point);
 
 /* Removes the null space's part of u at every step. */
 void null_space_project(const null_space *n, double *u);
-
-#endif

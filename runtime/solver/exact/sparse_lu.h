@@ -1,6 +1,5 @@
 /* The factors of a sparse matrix. KLU finds the blocks of line, plane and patch smoothers by itself. */
-#ifndef SAMA_SOLVER_SPARSE_LU_H
-#define SAMA_SOLVER_SPARSE_LU_H
+#pragma once
 
 #include "solver/exact/block_lu.h"
 
@@ -23,5 +22,3 @@ void sparse_lu_finish(sparse_lu *lu);
 
 /* In place. */
 void sparse_lu_solve(sparse_lu *lu, double *x);
-
-#endif

@@ -1,6 +1,5 @@
 /* Solves with a triangular operator by substitution, one time line after another. */
-#ifndef SAMA_SOLVER_SUBSTITUTION_H
-#define SAMA_SOLVER_SUBSTITUTION_H
+#pragma once
 
 #include "solver/grid/product.h"
 
@@ -30,5 +29,3 @@ bool substitution_can_sweep(const substitution *s, double weight);
 
 /* That step, for x = f - K u, in one pass that updates u as it goes; f may be NULL. */
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works);
-
-#endif

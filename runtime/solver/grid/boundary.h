@@ -1,6 +1,5 @@
 /* The rows of a grid operator near the boundary, where taps are wrapped, mirrored or dropped. */
-#ifndef SAMA_SOLVER_BOUNDARY_H
-#define SAMA_SOLVER_BOUNDARY_H
+#pragma once
 
 #include "solver/grid/operator.h"
 
@@ -10,5 +9,3 @@ void boundary_keep(grid_operator *g, pool *memory);
 /* Any row; its count is -1 on the boundary itself. Of its taps only the distances and weights are set. `taps` is room
  * for most_taps. */
 tap_row boundary_row(const grid_operator *g, const int cell[3], int row, tap *taps);
-
-#endif

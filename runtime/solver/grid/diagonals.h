@@ -1,6 +1,5 @@
 /* A sparse matrix by rows, and by diagonals, which suits the vector lanes. */
-#ifndef SAMA_SOLVER_DIAGONALS_H
-#define SAMA_SOLVER_DIAGONALS_H
+#pragma once
 
 #include "base/pool.h"
 
@@ -21,5 +20,3 @@ typedef struct diagonals {
 /* The entries whose column lies `side` blocks of `block` rows from their row's. Running out of memory shows in the
  * pool. */
 diagonals diagonals_of(const sparse_matrix *matrix, int block, int side, pool *memory);
-
-#endif

@@ -1,6 +1,5 @@
 /* The grids that the solver uses for a problem. */
-#ifndef SAMA_SOLVER_LAYOUT_H
-#define SAMA_SOLVER_LAYOUT_H
+#pragma once
 
 #include "method/problem.h"
 
@@ -13,5 +12,3 @@ typedef struct layout {
 /* With `extend`, a last level that has no coarsening is taken to go on as the one before it did;
  * that says how many levels to generate. */
 sama_status layout_find(layout *l, const sama_problem *problem, bool extend, report *trouble);
-
-#endif

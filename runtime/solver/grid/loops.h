@@ -1,6 +1,5 @@
-/* What solver/lanes has: the work on time lines. */
-#ifndef SAMA_SOLVER_LOOPS_H
-#define SAMA_SOLVER_LOOPS_H
+/* The functions of lanes/: the work on time lines. */
+#pragma once
 
 #include "base/dispatch.h"
 #include "solver/grid/diagonals.h"
@@ -27,5 +26,3 @@ typedef struct recurrence {
 
 /* x holds r at first. The ring has room for terms + 1 columns. */
 LANE_FUNCTION(void, run_recurrence, const recurrence *r, const double *matrices, double *x, double *ring);
-
-#endif

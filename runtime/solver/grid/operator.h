@@ -3,8 +3,7 @@
  * A vector holds the time line of unknown k of cell (x, y, z) at (((z ny + y) nx + x) count + k) line.
  * Complex problems are solved as real ones, with each unknown split in two. Under Dirichlet conditions an
  * unknown on the boundary is stored and stays 0, and one beyond it is minus its mirror image. */
-#ifndef SAMA_SOLVER_GRID_OPERATOR_H
-#define SAMA_SOLVER_GRID_OPERATOR_H
+#pragma once
 
 #include "solver/grid/series.h"
 
@@ -106,5 +105,3 @@ bool domain_holds(const domain *d, const sama_space *space, const int cells[3], 
 
 /* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
-
-#endif

@@ -1,6 +1,5 @@
 /* Products with grid operators, and the memory in which each thread forms them. */
-#ifndef SAMA_SOLVER_PRODUCT_H
-#define SAMA_SOLVER_PRODUCT_H
+#pragma once
 
 #include "solver/grid/operator.h"
 
@@ -38,5 +37,3 @@ void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int c
 /* out = base + weight * g in, with the given series in time. `base` may be NULL for zero, and may be `out`. */
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works);
-
-#endif

@@ -1,6 +1,5 @@
 /* The time scheme as the solver uses it. A time line holds an unknown's values by step, and by stage within a step. */
-#ifndef SAMA_SOLVER_SERIES_H
-#define SAMA_SOLVER_SERIES_H
+#pragma once
 
 #include "base/pool.h"
 #include "method/schemes/scheme.h"
@@ -33,5 +32,3 @@ void series_solve(const time_series *series, double mass, double stiffness, doub
 /* out = the terms from `first_term` on of a * mass + b * stiffness, at one step; either line may be NULL. */
 void series_at_step(const time_series *series, int first_term, int step, const double *mass, const double *stiffness,
                     double *out);
-
-#endif

@@ -16,7 +16,8 @@ sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend
   return layout_find(l, &in_space, extend, trouble);
 }
 
-static sama_status prepare(interval_solver *s, const sama_problem *problem, bool right_side, report *trouble) {
+static sama_status prepare(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                           report *trouble) {
   *s = (interval_solver){.problem = *problem};
   sama_status status = intervals_layout(&s->layout, problem, false, trouble);
   problem_fit_to_layout(&s->problem, &s->layout);
@@ -24,8 +25,8 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, bool
   for (int axis = 0; right_side && axis < 3; ++axis) { /* a source is given on the unit domain */
     s->problem.values[OPTION_HX + axis] = NAN;
   }
-  status = status == SAMA_OK ? ladder_make(&s->ladder, &s->problem, trouble) : status;
-  status = status == SAMA_OK ? ladder_admits_steps(problem, trouble) : status;
+  status = status == SAMA_OK ? hierarchy_make(&s->hierarchy, &s->problem, make, trouble) : status;
+  status = status == SAMA_OK ? hierarchy_admits_steps(problem, trouble) : status;
   if (status != SAMA_OK) {
     return status;
   }
@@ -34,7 +35,8 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, bool
   }
   const sama_operator *system = problem->kernel->levels[0].system;
   const double cells = (double)cell_count(s->layout.cells[0]), parts = problem->kernel->real ? 1 : 2;
-  const double bytes = sizeof(double) * 5 * cells * system->rows->count * parts * s->ladder.stages * s->ladder.steps;
+  const double bytes =
+      sizeof(double) * 5 * cells * system->rows->count * parts * s->hierarchy.stages * s->hierarchy.steps;
   return bytes > 0.9 * memory_available() ? BAD_INPUT(trouble,
                                                       "the solver needs %.1f GiB of memory for this problem, and %.1f "
                                                       "GiB are available; use fewer cells or steps",
@@ -44,13 +46,13 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, bool
 
 sama_status intervals_admit(const sama_problem *problem, report *trouble) {
   interval_solver s;
-  const sama_status status = prepare(&s, problem, false, trouble);
+  const sama_status status = prepare(&s, problem, method_settle, false, trouble);
   intervals_finish(&s);
   return status;
 }
 
 static stepper *stepper_of(const interval_solver *s, int thread, int level) {
-  return &s->steppers[thread * s->ladder.level_count + level];
+  return &s->steppers[thread * s->hierarchy.level_count + level];
 }
 
 static int size_of(const interval_solver *s, int line) { return stepper_of(s, 0, line / LINES_A_LEVEL)->size; }
@@ -72,14 +74,14 @@ static void start_stepper(void *context, int64_t item, int thread) {
   const interval_solver *s = all->solver;
   outcome *own = &all->outcomes[item];
   own->status =
-      stepper_start(&s->steppers[item], &s->ladder, (int)item % s->ladder.level_count, &s->layout, &own->trouble);
+      stepper_start(&s->steppers[item], &s->hierarchy, (int)item % s->hierarchy.level_count, &s->layout, &own->trouble);
   team_report((double)min_int((int)item + s->threads, all->count) / all->count);
 }
 
 /* Their factorizations can take longer than all the cycles. */
 static sama_status start_steppers(const interval_solver *s, report *trouble) {
   pool scratch = {0};
-  const int count = s->threads * s->ladder.level_count;
+  const int count = s->threads * s->hierarchy.level_count;
   starting all = {s, count, TAKE(&scratch, outcome, count)};
   sama_status status = all.outcomes ? SAMA_OK : OUT_OF_MEMORY(trouble);
   team_share(s->threads, all.outcomes ? count : 0, start_stepper, &all);
@@ -94,41 +96,42 @@ static sama_status start_steppers(const interval_solver *s, report *trouble) {
   return status;
 }
 
-sama_status intervals_start(interval_solver *s, const sama_problem *problem, bool right_side, report *trouble) {
-  sama_status status = prepare(s, problem, right_side, trouble);
-  const int levels = s->ladder.level_count;
+sama_status intervals_start(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                            report *trouble) {
+  sama_status status = prepare(s, problem, make, right_side, trouble);
+  const int levels = s->hierarchy.level_count;
   if (status == SAMA_OK) {
-    s->threads = min_int(problem_threads(problem), s->ladder.steps / s->ladder.factor);
+    s->threads = min_int(problem_threads(problem), s->hierarchy.steps / s->hierarchy.factor);
     s->steppers = TAKE(&s->memory, stepper, s->threads * levels);
-    tape_write(&s->tape, &s->ladder, s->ladder.steps, right_side, &s->memory);
+    time_cycle_write(&s->time_cycle, &s->hierarchy, s->hierarchy.steps, right_side, &s->memory);
   }
   status = status == SAMA_OK && !s->memory.failed ? start_steppers(s, trouble) : status;
   for (int line = 0; status == SAMA_OK && !s->memory.failed && line < levels * LINES_A_LEVEL; ++line) {
-    s->lines[line] = TAKE(&s->memory, double, (size_t)s->tape.lengths[line] * (size_t)size_of(s, line));
+    s->lines[line] = TAKE(&s->memory, double, (size_t)s->time_cycle.lengths[line] * (size_t)size_of(s, line));
   }
   return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
 void intervals_finish(interval_solver *s) {
-  for (int k = 0; s->steppers && k < s->threads * s->ladder.level_count; ++k) {
+  for (int k = 0; s->steppers && k < s->threads * s->hierarchy.level_count; ++k) {
     stepper_finish(&s->steppers[k]);
   }
   pool_free(&s->memory);
-  ladder_free(&s->ladder);
+  hierarchy_free(&s->hierarchy);
 }
 
 static double *point_of(const interval_solver *s, span where, int64_t index) {
   return s->lines[where.line] + (where.first + index * where.stride) * size_of(s, where.line);
 }
 
-typedef struct playing {
+typedef struct running {
   const interval_solver *solver;
-  const stroke *stroke;
-} playing;
+  const line_operation *operation;
+} running;
 
-static void play_point(void *context, int64_t index, int thread) {
-  const interval_solver *s = ((playing *)context)->solver;
-  const stroke *own = ((playing *)context)->stroke;
+static void run_point(void *context, int64_t index, int thread) {
+  const interval_solver *s = ((running *)context)->solver;
+  const line_operation *own = ((running *)context)->operation;
   const double *x =
       stepper_apply(stepper_of(s, thread, own->level), own->what, own->index, point_of(s, own->source, index));
   double *y = point_of(s, own->target, index);
@@ -140,11 +143,12 @@ static void play_point(void *context, int64_t index, int thread) {
   }
 }
 
-static void play(interval_solver *s, int first, int end) {
-  for (const stroke *own = s->tape.strokes + first; own < s->tape.strokes + end && !team_is_stopped(); ++own) {
+static void run_operations(interval_solver *s, int first, int end) {
+  for (const line_operation *own = s->time_cycle.operations + first;
+       own < s->time_cycle.operations + end && !team_is_stopped(); ++own) {
     const bool shared = !own->in_turn && (own->what > COPY || own->count * (double)size_of(s, own->target.line) >
                                                                   FEWEST_VALUES_FOR_THREADS);
-    team_divide(shared ? s->threads : 1, own->count, play_point, &(playing){s, own});
+    team_divide(shared ? s->threads : 1, own->count, run_point, &(running){s, own});
     long busiest = 0;
     for (int thread = 0; thread < s->threads; ++thread) {
       stepper *worker = stepper_of(s, thread, own->level);
@@ -163,8 +167,8 @@ static bool locate(const interval_solver *s, int index, double x[3], int *unknow
 /* Scales the errors, and returns their norm before that. */
 static double scale_errors(const interval_solver *s, double factor) {
   double norm = 0;
-  for (int k = 0; k < s->tape.error_count; ++k) {
-    double *u = point_of(s, s->tape.errors, k);
+  for (int k = 0; k < s->time_cycle.error_count; ++k) {
+    double *u = point_of(s, s->time_cycle.errors, k);
     norm = hypot(norm, cblas_dnrm2(size_of(s, 0), u, 1));
     cblas_dscal(size_of(s, 0), factor, u, 1);
   }
@@ -178,16 +182,16 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
   for (int j = 0; j < size; ++j) {
     double x[3];
     int unknown = 0;
-    const bool inside = locate(s, j / s->ladder.stages, x, &unknown);
-    for (int k = 0; inside && k < s->tape.error_count; ++k) {
-      point_of(s, s->tape.errors, k)[j] = uniform(seed, (uint64_t)k * (uint64_t)size + (uint64_t)j) - mean;
+    const bool inside = locate(s, j / s->hierarchy.stages, x, &unknown);
+    for (int k = 0; inside && k < s->time_cycle.error_count; ++k) {
+      point_of(s, s->time_cycle.errors, k)[j] = uniform(seed, (uint64_t)k * (uint64_t)size + (uint64_t)j) - mean;
     }
   }
   double norm = scale_errors(s, 1);
   for (int k = 0; k < count; ++k) {
     if (norm > 0 && isfinite(norm)) {
       scale_errors(s, 1 / norm);
-      play(s, 0, s->tape.cycle_end);
+      run_operations(s, 0, s->time_cycle.cycle_end);
       norm = scale_errors(s, 1);
       if (norm == 0) {
         report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
@@ -206,7 +210,7 @@ static void build_right_side(interval_solver *s, const solver_data *data) {
   stepper *own = stepper_of(s, 0, 0);
   const span right = {LINE_RIGHT, 1, 1};
   const int n = own->stages;
-  for (int step = 0; data->source && step < s->ladder.steps; ++step) {
+  for (int step = 0; data->source && step < s->hierarchy.steps; ++step) {
     for (int k = 0; k < own->unknowns * n; ++k) {
       double x[3], node = 0;
       int unknown = 0;
@@ -214,7 +218,7 @@ static void build_right_side(interval_solver *s, const solver_data *data) {
         node += own->tableau[k % n * n + j];
       }
       own->stage_values[k] = locate(s, k / n, x, &unknown)
-                                 ? data->source(x, (step + node) * s->ladder.rungs[0].tau, unknown, data->context)
+                                 ? data->source(x, (step + node) * s->hierarchy.levels[0].tau, unknown, data->context)
                                  : 0;
     }
     memcpy(point_of(s, right, step), stepper_source(own), sizeof(double) * (size_t)own->size);
@@ -223,16 +227,16 @@ static void build_right_side(interval_solver *s, const solver_data *data) {
   for (int k = 0; data->initial && k < own->size; ++k) {
     double x[3];
     int unknown = 0;
-    start[k] = locate(s, k / s->ladder.stages, x, &unknown) ? data->initial(x, 0, unknown, data->context) : 0;
+    start[k] = locate(s, k / s->hierarchy.stages, x, &unknown) ? data->initial(x, 0, unknown, data->context) : 0;
   }
-  cblas_daxpy(own->size, s->ladder.space_time ? -1 : 1,
-              stepper_apply(own, s->ladder.space_time ? EARLIER_STEP : STEP, 0, start), 1, point_of(s, right, 0), 1);
+  cblas_daxpy(own->size, s->hierarchy.space_time ? -1 : 1,
+              stepper_apply(own, s->hierarchy.space_time ? EARLIER_STEP : STEP, 0, start), 1, point_of(s, right, 0), 1);
   memset(start, 0, sizeof *start * (size_t)own->size);
 }
 
 /* Copies the steps to the caller's array, and returns the norm of what changed there. */
 static double hand_over(const interval_solver *s, double *solution) {
-  const int steps = s->ladder.steps, stages = s->ladder.stages;
+  const int steps = s->hierarchy.steps, stages = s->hierarchy.stages;
   double squares = 0;
   for (int step = 0; step < steps; ++step) {
     const double *u = point_of(s, (span){LINE_U, 1, 1}, step);
@@ -254,7 +258,7 @@ sama_status intervals_solve(interval_solver *s, const solver_data *data, double 
   build_right_side(s, data);
   hand_over(s, solution);
   for (*cycles = 0; *cycles < MOST_CYCLES && change > tolerance * first && isfinite(change); ++*cycles) {
-    play(s, 0, s->tape.count);
+    run_operations(s, 0, s->time_cycle.count);
     change = hand_over(s, solution);
     first = *cycles ? first : change;
   }

@@ -1,6 +1,5 @@
 /* Parareal, MGRIT and space-time multigrid on a real grid, with threads across the time intervals. */
-#ifndef SAMA_SOLVER_INTERVALS_H
-#define SAMA_SOLVER_INTERVALS_H
+#pragma once
 
 #include "solver/in_time/stepper.h"
 #include "solver/solver.h"
@@ -8,12 +7,12 @@
 typedef struct interval_solver {
   sama_problem problem; /* a copy, with h = 1 / cells */
   layout layout;
-  ladder ladder;
-  tape tape;
+  hierarchy hierarchy;
+  time_cycle time_cycle;
   int threads;
   stepper *steppers; /* by thread, then by level */
   double *lines[MOST_LEVELS * LINES_A_LEVEL];
-  double path[MOST_LEVELS]; /* the steps so far that the busiest thread of each stroke took */
+  double path[MOST_LEVELS]; /* the steps so far that the busiest thread of each operation took */
   pool memory;
 } interval_solver;
 
@@ -24,7 +23,8 @@ sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend
 sama_status intervals_admit(const sama_problem *problem, report *trouble);
 
 /* It may not move. Finish it also after a failure. */
-sama_status intervals_start(interval_solver *s, const sama_problem *problem, bool right_side, report *trouble);
+sama_status intervals_start(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                            report *trouble);
 void intervals_finish(interval_solver *s);
 
 /* As solver_measure, for the errors on which the cycle acts. */
@@ -33,5 +33,3 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
 /* As solver_solve. The tolerance is on what a cycle changes, against what the first did. */
 sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
                             report *trouble);
-
-#endif

@@ -3,7 +3,7 @@
 #include <string.h>
 
 static void start_domain(domain *d, const stepper *s, const layout *grids, int stages) {
-  const sama_kernel *kernel = s->ladder->problem->kernel;
+  const sama_kernel *kernel = s->hierarchy->problem->kernel;
   *d = (domain){.dim = kernel->dim, .periodic = grids->periodic, .parts = kernel->real ? 1 : 2, .threads = 1};
   d->timed = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
   d->plain = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
@@ -11,40 +11,40 @@ static void start_domain(domain *d, const stepper *s, const layout *grids, int s
 
 /* The system of a step: a_0 B + b_0 A for space-time multigrid, and else that of the stage slopes. */
 static sama_status start_system(stepper *s, const layout *grids, report *trouble) {
-  const rung *r = &s->ladder->rungs[s->level];
+  const time_level *r = &s->hierarchy->levels[s->level];
   domain *d = &s->system_domain;
   start_domain(d, s, grids, s->stages);
-  if (s->ladder->space_time) {
+  if (s->hierarchy->space_time) {
     time_rule two = r->method.time;
     two.terms = 2;
     s->series = series_of_rule(&two, &d->memory);
   }
   for (int k = 0; !d->memory.failed && k < s->stages * s->stages; ++k) {
-    d->timed.a[k] = s->ladder->space_time ? s->series.a[k] : d->timed.a[k];
-    d->timed.b[k] = s->ladder->space_time ? s->series.b[k] : r->tau * s->tableau[k];
+    d->timed.a[k] = s->hierarchy->space_time ? s->series.a[k] : d->timed.a[k];
+    d->timed.b[k] = s->hierarchy->space_time ? s->series.b[k] : r->tau * s->tableau[k];
   }
-  const method_level *grid = rung_grid(r);
+  const method_level *grid = level_grid(r);
   grid_operator_start(&s->system, d, grid->shape->system, grid->c, ROLE_SYSTEM, grids->cells[r->grid],
                       grid->shape->coarsen, NULL);
   return d->memory.failed ? OUT_OF_MEMORY(trouble) : direct_start(&s->direct, &s->system, d, trouble);
 }
 
 static void start_transfers(stepper *s, const layout *grids) {
-  const rung *r = &s->ladder->rungs[s->level];
-  const method_level *grid = rung_grid(r);
+  const time_level *r = &s->hierarchy->levels[s->level];
+  const method_level *grid = level_grid(r);
   for (int k = 0; k < 2; ++k) {
     grid_operator_start(&s->transfers[k], &s->point_domain, k ? grid->shape->prolongation : grid->shape->restriction,
                         grid->c, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, grids->cells[r->grid], grid->shape->coarsen,
                         NULL);
   }
   s->works = row_works_take(&s->point_domain, max_int(s->transfers[0].most_taps, s->transfers[1].most_taps));
-  s->coarse_size = (int)cell_count(s->transfers[0].cells) * s->transfers[0].row_count * s->ladder->stages;
+  s->coarse_size = (int)cell_count(s->transfers[0].cells) * s->transfers[0].row_count * s->hierarchy->stages;
 }
 
-sama_status stepper_start(stepper *s, const ladder *l, int level, const layout *grids, report *trouble) {
-  const rung *r = &l->rungs[level];
+sama_status stepper_start(stepper *s, const hierarchy *l, int level, const layout *grids, report *trouble) {
+  const time_level *r = &l->levels[level];
   const bool last = level + 1 == l->level_count;
-  *s = (stepper){.ladder = l, .level = level};
+  *s = (stepper){.hierarchy = l, .level = level};
   s->stages = time_tableau(&r->problem.time, s->tableau);
   sama_status status = start_system(s, grids, trouble);
   pool *memory = &s->point_domain.memory;
@@ -78,7 +78,7 @@ void stepper_finish(stepper *s) {
 /* Solves for the stage slopes in s->stage_values, and adds tau b of them to `start`. */
 static const double *finish_step(stepper *s, const double *start) {
   const int n = s->stages;
-  const double tau = s->ladder->rungs[s->level].tau, *b = &s->tableau[n * n];
+  const double tau = s->hierarchy->levels[s->level].tau, *b = &s->tableau[n * n];
   direct_solve(s->direct, s->stage_values);
   for (int j = 0; j < s->unknowns; ++j) {
     double slope = 0;
@@ -117,21 +117,21 @@ static double *multiply_term(stepper *s, int term, double weight, const double *
 }
 
 static const double *transfer(stepper *s, bool restriction, int index, const double *in) {
-  const int n = s->ladder->stages;
+  const int n = s->hierarchy->stages;
   time_series *stages = &s->point_domain.timed;
-  ladder_transfer(s->ladder, index, restriction, stages->a);
-  if (s->ladder->coarsens) {
+  hierarchy_transfer(s->hierarchy, index, restriction, stages->a);
+  if (s->hierarchy->coarsens) {
     memcpy(s->stage_values, in, sizeof *in * (size_t)(restriction ? s->size : s->coarse_size));
     grid_multiply(&s->transfers[!restriction], stages, s->stage_values, NULL, 1, s->result, s->works);
   }
-  for (int j = 0; !s->ladder->coarsens && j < s->unknowns; ++j) {
+  for (int j = 0; !s->hierarchy->coarsens && j < s->unknowns; ++j) {
     series_at_step(stages, 0, 0, &in[j * n], NULL, &s->result[j * n]);
   }
   return s->result;
 }
 
 static const double *sweep_from_zero(stepper *s, int index, const double *in) {
-  const rung *r = &s->ladder->rungs[s->level];
+  const time_level *r = &s->hierarchy->levels[s->level];
   const grid_level *grid = &s->smoother->levels[r->grid];
   memcpy(grid->f, in, sizeof *in * (size_t)s->size);
   memset(grid->u, 0, sizeof *in * (size_t)s->size);
@@ -143,7 +143,7 @@ const double *stepper_apply(stepper *s, point_operator what, int index, const do
   s->solves += what == STEP || what == SOLVE || what == SWEEP;
   switch (what) {
   case STEP:
-    if (!s->ladder->space_time) {
+    if (!s->hierarchy->space_time) {
       return take_step(s, in);
     }
     direct_solve(s->direct, multiply_term(s, 1, -1, in));
@@ -171,5 +171,5 @@ const double *stepper_source(stepper *s) {
       s->stage_values[j * s->stages + k] = s->mass[j];
     }
   }
-  return s->ladder->space_time ? s->stage_values : finish_step(s, NULL);
+  return s->hierarchy->space_time ? s->stage_values : finish_step(s, NULL);
 }

@@ -1,13 +1,12 @@
-/* The operators of one level of a ladder, on one point in time of a real grid. Each thread needs its own.
+/* The operators of one level of a hierarchy, on one point in time of a real grid. Each thread needs its own.
  * A point holds stage k of unknown j at j * stages + k. */
-#ifndef SAMA_SOLVER_STEPPER_H
-#define SAMA_SOLVER_STEPPER_H
+#pragma once
 
 #include "method/in_time/time_cycle.h"
 #include "solver/multigrid.h"
 
 typedef struct stepper {
-  const ladder *ladder;
+  const hierarchy *hierarchy;
   int level;
   int unknowns, size, coarse_size; /* in space; of a point; of one on the next level */
   int stages;                      /* of the step's own system */
@@ -22,8 +21,8 @@ typedef struct stepper {
   long solves; /* so far, with the sweeps */
 } stepper;
 
-/* The layout has each grid of the ladder, and one more. It may not move. Finish it in any case. */
-sama_status stepper_start(stepper *s, const ladder *l, int level, const layout *grids, report *trouble);
+/* The layout has each grid of the hierarchy, and one more. It may not move. Finish it in any case. */
+sama_status stepper_start(stepper *s, const hierarchy *l, int level, const layout *grids, report *trouble);
 void stepper_finish(stepper *s);
 
 /* The operator times one point. The result is valid until the next call. */
@@ -31,5 +30,3 @@ const double *stepper_apply(stepper *s, point_operator what, int index, const do
 
 /* What a source adds to the right side of one step. Its values at the stages come in s->stage_values. */
 const double *stepper_source(stepper *s);
-
-#endif

@@ -67,22 +67,22 @@ SPECIALIZED void run_instructions(panel p, const plan *own, const routine *r, in
   }
 }
 
-SPECIALIZED const script_term *sum_row(panel p, script_row row, const script_term *term, cvec *sums) {
+SPECIALIZED const sparse_term *sum_row(panel p, sparse_row row, const sparse_term *term, cvec *sums) {
   start_sums(p, row.base == NO_REGISTER ? NULL : &p.registers[row.base * PANEL], sums);
-  for (const script_term *end = term + row.count; term < end; ++term) {
+  for (const sparse_term *end = term + row.count; term < end; ++term) {
     add_term(p, term->value, row.weight, term->source, sums);
   }
   return term;
 }
 
-SPECIALIZED void run_script(panel p, script_panel script, int rows, int size, int width, sama_lanes *out) {
-  const script_term *term = script.terms;
+SPECIALIZED void run_panels(panel p, sparse_panel panels, int rows, int size, int width, sama_lanes *out) {
+  const sparse_term *term = panels.terms;
   cvec sums[PANEL];
-  for (const script_row *row = script.first; row < script.result; ++row) {
+  for (const sparse_row *row = panels.first; row < panels.result; ++row) {
     term = sum_row(p, *row, term, sums);
     put_sums(p, sums, &p.registers[row->target * PANEL]);
   }
-  for (const script_row *row = script.result; row < script.result + rows; ++row) {
+  for (const sparse_row *row = panels.result; row < panels.result + rows; ++row) {
     term = sum_row(p, *row, term, sums);
     put_result(p, sums, width, &out[row->target * size]);
   }
@@ -91,7 +91,7 @@ SPECIALIZED void run_script(panel p, script_panel script, int rows, int size, in
 SPECIALIZED void run_panel(panel p, const plan *own, const routine *r, int first, sama_lanes *out) {
   const int rows = own->rows, size = r->size, width = min_int(PANEL, size - first);
   const cvec zeros[PANEL] = {{{0}, {0}}};
-  for (int row = 0; !r->script && row < rows; ++row) {
+  for (int row = 0; !r->panels && row < rows; ++row) {
     put_sums(p, zeros, &p.registers[row * PANEL]);
   }
   for (int top = first; top < rows; top += size) {
@@ -100,8 +100,8 @@ SPECIALIZED void run_panel(panel p, const plan *own, const routine *r, int first
       store(p.registers[(top + k) * PANEL + k].re + p.lane, splat(1));
     }
   }
-  if (r->script) {
-    run_script(p, r->script[first / PANEL], rows, size, width, out + first);
+  if (r->panels) {
+    run_panels(p, r->panels[first / PANEL], rows, size, width, out + first);
   } else {
     run_instructions(p, own, r, width, out + first);
   }

@@ -1,6 +1,5 @@
 /* The diagonal that the sweeps of a rank-one block make. */
-#ifndef SAMA_FOURIER_LANES_SWEEPS_H
-#define SAMA_FOURIER_LANES_SWEEPS_H
+#pragma once
 
 #include "analysis/harmonics/loops.h"
 #include "base/vector.h"
@@ -17,5 +16,3 @@ SPECIALIZED void apply_sweeps(const rank_one_values *from, int n, int batch, int
     }
   }
 }
-
-#endif
