@@ -164,8 +164,8 @@ static sama_status settle_level(method *m, int index, report *trouble) {
   level->inputs =
       index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
   level->interval[0] = level->interval[1] = NAN;
-  level->sweep_counts[0] = problem_sweeps(m->problem, index, false);
-  level->sweep_counts[1] = problem_sweeps(m->problem, index, true);
+  level->sweep_counts[0] = m->cycle.sweeps[index][0] = problem_sweeps(m->problem, index, false);
+  level->sweep_counts[1] = m->cycle.sweeps[index][1] = problem_sweeps(m->problem, index, true);
   level->sweeps = TAKE(&m->memory, sweep, level_sweeps(level) + 1);
   sama_status status = level->sweeps ? coefficients_for(m, index, 1, &level->c, trouble) : OUT_OF_MEMORY(trouble);
   for (int k = 0; status == SAMA_OK && !last && k < level_sweeps(level); ++k) {
@@ -180,7 +180,7 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   *m = (method){.problem = problem,
                 .kernel = problem->kernel,
                 .level_count = level_count,
-                .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE),
+                .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = level_count},
                 .correction = problem_value(problem, OPTION_CORRECTION),
                 .frequencies = problem_frequencies(problem),
                 .threads = problem_threads(problem)};
@@ -212,12 +212,6 @@ void method_free(method *m) {
     blas_leave(m->blas_token);
   }
   m->blas_token = 0;
-}
-
-int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]) {
-  visits[0] = cycle;
-  visits[1] = cycle == CYCLE_F ? CYCLE_V : cycle;
-  return cycle == CYCLE_V || level + 2 == m->level_count ? 1 : 2; /* the coarsest solve is exact */
 }
 
 double method_work(const method *m) {

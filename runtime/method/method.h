@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/pool.h"
-#include "method/problem.h"
+#include "method/cycle.h"
 
 typedef struct sweep {
   const sama_smoother *smoother;
@@ -39,7 +39,7 @@ typedef struct method {
   time_rule time;
   int level_count;
   method_level levels[MOST_LEVELS];
-  cycle_kind cycle;
+  cycle_shape cycle;
   double correction;
   frequency_set frequencies;
   int period[3];             /* or 0: the cells of its grid that a plan of symbols must span */
@@ -71,9 +71,6 @@ static inline int method_sweeps(const method *m) { return level_sweeps(m->levels
 
 /* Gives sweep `index` of a level another weight; `index` may be level_sweeps(), a spare that no cycle runs. */
 sama_status method_weigh(method *m, int level, int index, const sama_smoother *smoother, double omega, report *trouble);
-
-/* The cycles on the next grid that make up the correction in a cycle; returns how many there are. */
-int method_visits(const method *m, int level, cycle_kind cycle, cycle_kind visits[2]);
 
 /* The work of one cycle in products with K, if coarser grids go on as the first does. */
 double method_work(const method *m);

@@ -1,4 +1,4 @@
-/* The cycle: smooth, restrict the residual, correct from the next grid, smooth again. */
+/* The operations of a cycle on grids. */
 #include "solver/multigrid.h"
 #include "solver/grid/loops.h"
 
@@ -62,31 +62,31 @@ void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   own->f = f;
 }
 
-static void cycle(multigrid *mg, int level, cycle_kind kind) {
-  const method *m = mg->method;
-  const grid_level *own = &mg->levels[level], *next = own + 1;
-  if (level + 1 == m->level_count) {
+static void run_operation(void *context, const operation *next) {
+  multigrid *mg = context;
+  const grid_level *own = &mg->levels[next->level], *coarse = own + 1;
+  switch (next->what) {
+  case DO_SMOOTH:
+    multigrid_relax(mg, next->level, &own->method->sweeps[next->sweep]);
+    break;
+  case DO_RESIDUAL:
+    multigrid_residual(mg, next->level);
+    break;
+  case DO_RESTRICT:
+    multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
+    memset(coarse->u, 0, sizeof *coarse->u * (size_t)coarse->size);
+    break;
+  case DO_SOLVE:
     solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
-    return;
-  }
-  for (int k = 0; k < own->method->sweep_counts[0]; ++k) {
-    multigrid_relax(mg, level, &own->method->sweeps[k]);
-  }
-  multiply(mg, own->restriction, multigrid_residual(mg, level), NULL, 1, next->f);
-  memset(next->u, 0, sizeof *next->u * (size_t)next->size);
-  cycle_kind visits[2];
-  const int visit_count = method_visits(m, level, kind, visits);
-  for (int k = 0; k < visit_count; ++k) {
-    cycle(mg, level + 1, visits[k]);
-  }
-  multiply(mg, own->prolongation, next->u, own->u, m->correction, own->u);
-  for (int k = own->method->sweep_counts[0]; k < level_sweeps(own->method); ++k) {
-    multigrid_relax(mg, level, &own->method->sweeps[k]);
+    break;
+  case DO_PROLONG:
+    multiply(mg, own->prolongation, coarse->u, own->u, mg->method->correction, own->u);
+    break;
   }
 }
 
 void multigrid_cycle(multigrid *mg) {
-  cycle(mg, 0, mg->method->cycle);
+  cycle_run(&mg->method->cycle, run_operation, mg);
   null_space_project(&mg->null, mg->levels[0].u);
 }
 

@@ -23,7 +23,7 @@ bool cycle_is_self_adjoint(const method *m, report *why) {
                m->levels[0].shape->smoothers[0]->name);
     return false;
   }
-  bool mirrored = m->cycle != CYCLE_F || m->level_count < 4;
+  bool mirrored = cycle_is_symmetric(&m->cycle);
   for (const method_level *level = m->levels; level + 1 < m->levels + m->level_count; ++level) {
     mirrored = mirrored && level->sweep_counts[0] == level->sweep_counts[1];
     for (int k = 0; mirrored && k < level->sweep_counts[0]; ++k) {

@@ -14,7 +14,8 @@ typedef struct writer {
   plan *p;
   int matrix_room, instruction_room;
   int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
-  int temporaries[2];
+  level_state states[MOST_ANALYZED_LEVELS];
+  int temporaries[2], residual;
   int start; /* of the routine that is being written */
 } writer;
 
@@ -232,28 +233,30 @@ static void form_sweeps(writer *w) {
   }
 }
 
-static void cycle(writer *w, int level, cycle_kind kind, level_state *state) {
-  const method *m = w->p->method;
-  const method_level *own = level_of(w, level);
-  if (level + 1 >= min_int(m->level_count, MOST_ANALYZED_LEVELS)) {
-    state->u = emit(w, state->home, NO_REGISTER, 1, system_of(w, level, true), state->f);
-    return;
-  }
-  for (int k = 0; k < own->sweep_counts[0]; ++k) {
-    sweep_once(w, level, k, state);
-  }
-  const symbol_matrix restriction = {.op = own->shape->restriction, .level = level, .fold = FOLD_ROWS};
-  const symbol_matrix prolongation = {.op = own->shape->prolongation, .level = level, .fold = FOLD_COLUMNS};
-  level_state coarse = {.home = w->homes[level + 1], .u = NO_REGISTER};
-  coarse.f = emit(w, w->right_sides[level + 1], NO_REGISTER, 1, restriction, residual(w, level, state));
-  cycle_kind visits[2];
-  const int visit_count = method_visits(m, level, kind, visits);
-  for (int k = 0; k < visit_count; ++k) {
-    cycle(w, level + 1, visits[k], &coarse);
-  }
-  state->u = emit(w, state->home, state->u, m->correction, prolongation, coarse.u);
-  for (int k = own->sweep_counts[0]; k < level_sweeps(own); ++k) {
-    sweep_once(w, level, k, state);
+static void compile_operation(void *context, const operation *next) {
+  writer *w = context;
+  const int level = next->level;
+  const sama_level *shape = level_of(w, level)->shape;
+  level_state *own = &w->states[level], *coarse = own + 1;
+  switch (next->what) {
+  case DO_SMOOTH:
+    sweep_once(w, level, next->sweep, own);
+    break;
+  case DO_RESIDUAL:
+    w->residual = residual(w, level, own);
+    break;
+  case DO_RESTRICT:
+    *coarse = (level_state){.home = w->homes[level + 1], .u = NO_REGISTER};
+    coarse->f = emit(w, w->right_sides[level + 1], NO_REGISTER, 1,
+                     (symbol_matrix){.op = shape->restriction, .level = level, .fold = FOLD_ROWS}, w->residual);
+    break;
+  case DO_SOLVE:
+    own->u = emit(w, own->home, NO_REGISTER, 1, system_of(w, level, true), own->f);
+    break;
+  case DO_PROLONG:
+    own->u = emit(w, own->home, own->u, w->p->method->correction,
+                  (symbol_matrix){.op = shape->prolongation, .level = level, .fold = FOLD_COLUMNS}, coarse->u);
+    break;
   }
 }
 
@@ -296,7 +299,9 @@ static void write_program(plan *p) {
   }
   switch (p->kind) {
   case PLAN_CYCLE:
-    cycle(&w, 0, p->method->cycle, &error);
+    w.states[0] = error;
+    cycle_run(&p->method->cycle, compile_operation, &w);
+    error = w.states[0];
     break;
   case PLAN_SMOOTHING:
   case PLAN_SWEEPS:

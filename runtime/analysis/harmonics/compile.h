@@ -1,4 +1,4 @@
-/* The multigrid cycle, written out as the instructions of a plan. */
+/* The operations of a cycle on harmonic blocks, compiled into the instructions of a plan. */
 #pragma once
 
 #include "analysis/harmonics/plan.h"

@@ -98,21 +98,44 @@ int plan_smoothing_sweeps(const method *m) {
   return max_int(1, m->smoothing_sweeps);
 }
 
-static void gather_sweep_kinds(plan *p) {
-  const method *m = p->method;
+/* A rank-one block is sweeps, one correction from an exact solve on the next level, and sweeps again. */
+typedef struct rank_one_match {
+  plan *p;
+  size_t matched; /* operations of that correction */
+  bool fits;
+} rank_one_match;
+
+static void match_rank_one(void *context, const operation *next) {
+  static const cycle_action correction[] = {DO_RESIDUAL, DO_RESTRICT, DO_SOLVE, DO_PROLONG};
+  rank_one_match *match = context;
+  if (next->what != DO_SMOOTH || next->level > 0 || match->matched % 4 != 0) {
+    match->fits = match->fits && match->matched < 4 && next->what == correction[match->matched++];
+    return;
+  }
+  plan *p = match->p;
+  const method_level *finest = p->method->levels;
+  const sweep *s = &finest->sweeps[next->sweep];
+  const sweep_kind kind = {p->method->kernel->rank_one->sweeps[s->smoother != finest->shape->smoothers[0]], s->c};
+  int index = 0;
+  while (index < p->kind_count && (p->kinds[index].function != kind.function || p->kinds[index].c != kind.c)) {
+    ++index;
+  }
+  p->kinds[index] = kind;
+  p->kind_count = max_int(p->kind_count, index + 1);
+  ++p->kind_counts[index][match->matched > 0];
+}
+
+static void try_rank_one(plan *p) {
+  rank_one_match match = {p, 0, true};
   p->kinds = TAKE(&p->memory, sweep_kind, p->sweeps + 1);
   p->kind_counts = pool_take(&p->memory, (size_t)p->sweeps + 1, sizeof *p->kind_counts);
-  for (int k = 0; !p->memory.failed && k < p->sweeps; ++k) {
-    const sweep *s = &m->levels[0].sweeps[k];
-    const sweep_kind kind = {p->rank_one->sweeps[s->smoother != m->levels[0].shape->smoothers[0]], s->c};
-    int index = 0;
-    while (index < p->kind_count && (p->kinds[index].function != kind.function || p->kinds[index].c != kind.c)) {
-      ++index;
-    }
-    p->kinds[index] = kind;
-    p->kind_count = max_int(p->kind_count, index + 1);
-    ++p->kind_counts[index][k >= m->levels[0].sweep_counts[0]];
+  for (int k = 0; !p->memory.failed && p->kind == PLAN_SMOOTHING && k < p->sweeps; ++k) {
+    match_rank_one(&match, &(operation){.what = DO_SMOOTH, .sweep = k});
   }
+  if (!p->memory.failed && p->kind == PLAN_CYCLE) {
+    cycle_run(&p->method->cycle, match_rank_one, &match);
+  }
+  p->rank_one = match.fits ? p->method->kernel->rank_one : NULL;
 }
 
 sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
@@ -130,9 +153,8 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
   if (status != SAMA_OK) {
     return status;
   }
-  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || (kind == PLAN_CYCLE && m->level_count == 2))) {
-    p->rank_one = m->kernel->rank_one;
-    gather_sweep_kinds(p);
+  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || kind == PLAN_CYCLE)) {
+    try_rank_one(p);
   }
   return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -1,22 +1,37 @@
 #include "method/in_time/cost.h"
 
-double cost_count(const hierarchy *l, int processors, double steps[MOST_LEVELS]) {
-  double messages = 0, points = l->steps;
-  double visits = 1, first_visits = 1, own_kind = 1; /* all; those from zero; those that are no V-cycle of an F-cycle */
-  for (int level = 0; level + 1 < l->level_count; ++level) {
-    const double sweeps = level_sweeps(level_grid(&l->levels[level]));
-    const double f_relaxations = first_visits + visits * (l->relaxations + (level > 0));
-    steps[level] = l->space_time ? visits * sweeps * ceil(points / processors)
-                                 : (f_relaxations * (l->factor - 1) + visits * (l->relaxations + 1)) *
-                                       ceil(points / l->factor / processors);
-    messages += l->space_time ? visits * (sweeps + 1) : f_relaxations;
-    points /= l->factor;
-    first_visits = visits;
-    visits += l->cycle == CYCLE_V || level + 2 == l->level_count ? 0 : own_kind;
-    own_kind = l->cycle == CYCLE_W ? visits : 1;
+#include <string.h>
+
+typedef struct tally {
+  const hierarchy *hierarchy;
+  double processors, messages, *steps;
+} tally;
+
+/* The last F-relaxation of the finest level is the first of the next cycle. */
+static void count_operation(void *context, const operation *next) {
+  tally *t = context;
+  const hierarchy *l = t->hierarchy;
+  const double points = l->steps / pow(l->factor, next->level), each = ceil(points / t->processors);
+  const double intervals = ceil(points / l->factor / t->processors);
+  const bool smooths = next->what == DO_SMOOTH, is_residual = next->what == DO_RESIDUAL;
+  if (next->what == DO_SOLVE) {
+    t->steps[next->level] += points + (l->space_time ? each : 0);
+    t->messages += fmin(points, t->processors) - 1;
+  } else if (l->space_time) {
+    t->steps[next->level] += smooths * each;
+    t->messages += smooths || is_residual;
+  } else {
+    const bool relaxes_f = smooths && !next->revisited && (next->level > 0 || next->sweep <= l->relaxations);
+    t->steps[next->level] +=
+        (relaxes_f * (l->factor - 1) + (is_residual || (smooths && hierarchy_relaxes_c(l, next->sweep)))) * intervals;
+    t->messages += relaxes_f;
   }
-  steps[l->level_count - 1] = visits * (points + (l->space_time ? ceil(points / processors) : 0));
-  return processors == 1 ? 0 : messages + visits * (fmin(points, processors) - 1);
+}
+
+double cost_count(const hierarchy *l, int processors, double steps[MOST_LEVELS]) {
+  tally t = {l, processors, 0, memset(steps, 0, sizeof *steps * MOST_LEVELS)};
+  cycle_run(&l->cycle, count_operation, &t);
+  return processors == 1 ? 0 : t.messages;
 }
 
 /* A step costs its stages times its unknowns. */

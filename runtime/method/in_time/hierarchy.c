@@ -102,19 +102,20 @@ static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
 
 sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_maker *make, report *trouble) {
   const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
-  *l = (hierarchy){.problem = problem,
-                   .space_time = algorithm == ALGORITHM_SPACE_TIME,
-                   .coarsens = problem->values[OPTION_COARSEN] > 0,
-                   .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
-                   .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
-                                    problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
-                   .keeps_constants = true,
-                   .level_count = problem_levels(problem),
-                   .factor = problem_integer(problem, OPTION_TIME_COARSEN),
-                   .steps = problem_integer(problem, OPTION_STEPS),
-                   .relaxations = problem_integer(problem, OPTION_RELAX),
-                   .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
-                   .cycle = (cycle_kind)problem_integer(problem, OPTION_CYCLE)};
+  *l = (hierarchy){
+      .problem = problem,
+      .space_time = algorithm == ALGORITHM_SPACE_TIME,
+      .coarsens = problem->values[OPTION_COARSEN] > 0,
+      .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
+      .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
+                       problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
+      .keeps_constants = true,
+      .level_count = problem_levels(problem),
+      .factor = problem_integer(problem, OPTION_TIME_COARSEN),
+      .steps = problem_integer(problem, OPTION_STEPS),
+      .relaxations = problem_integer(problem, OPTION_RELAX),
+      .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
+      .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = problem_levels(problem)}};
   if (algorithm == ALGORITHM_PARAREAL && (l->level_count > 2 || l->relaxations > 0)) {
     return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
   }
@@ -130,6 +131,11 @@ sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_mak
       l->levels ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
     status = settle_level(l, level, problem_step_scale(problem) * pow(l->factor, level), make, trouble);
+    for (int side = 0; side < 2; ++side) {
+      l->cycle.sweeps[level][side] = l->space_time ? level_grid(&l->levels[level])->sweep_counts[side]
+                                     : side        ? 1
+                                                   : 1 + l->relaxations;
+    }
   }
   for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < l->level_count;
        ++level) {

@@ -22,7 +22,7 @@ typedef struct hierarchy {
   int period;      /* the steps in one of the coarsest level */
   int relaxations; /* how often CF follows the first F */
   int stages;      /* that a point in time holds */
-  cycle_kind cycle;
+  cycle_shape cycle;
   time_level *levels;
   pool memory;
 } hierarchy;
@@ -35,6 +35,9 @@ sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_mak
 void hierarchy_free(hierarchy *l);
 
 static inline const method_level *level_grid(const time_level *r) { return &r->method.levels[r->grid]; }
+
+/* Whether a sweep of MGRIT starts with a C-relaxation. */
+static inline bool hierarchy_relaxes_c(const hierarchy *l, int index) { return index > 0 && index <= l->relaxations; }
 
 /* The weight of C-relaxation `index` of a level. */
 double hierarchy_weight(const hierarchy *l, int level, int index);

@@ -40,102 +40,97 @@ static void add_step(time_cycle *t, span target, double keep, double weight, int
   }
 }
 
-static void relax_f(time_cycle *t, int level) {
-  for (int place = 1; place < t->hierarchy->factor; ++place) {
-    add_step(t, each(t, level, LINE_U, place), 0, 1, level, place);
+/* The coarsest level steps in sequence. */
+static void add_solve(time_cycle *t, int level) {
+  const span u = all_of(level, LINE_U);
+  add(t, u, 0, 1, t->hierarchy->space_time ? SOLVE : COPY, level, all_of(level, LINE_RIGHT), steps_of(t, level));
+  add(t, u, 1, 1, STEP, level, (span){u.line, 0, 1}, steps_of(t, level))->in_turn = true;
+}
+
+static void add_zero(time_cycle *t, int level) {
+  if (level + 1 < t->hierarchy->level_count) {
+    add(t, all_of(level, LINE_U), 0, 0, NOTHING, level, all_of(level, LINE_U), steps_of(t, level));
   }
 }
 
-static void cycle(time_cycle *t, int level, cycle_kind kind, bool again);
-
-/* Solves on the next level, from zero. */
-static void descend(time_cycle *t, int level, cycle_kind kind) {
+/* MGRIT's first and last sweep relax the F-points, and each other one the C-points and then those. */
+static void add_mgrit(void *context, const operation *next) {
+  time_cycle *t = context;
   const hierarchy *l = t->hierarchy;
-  const int next = level + 1, count = steps_of(t, next);
-  const span u = all_of(next, LINE_U);
-  if (next + 1 == l->level_count) {
-    add(t, u, 0, 1, l->space_time ? SOLVE : COPY, next, all_of(next, LINE_RIGHT), count);
-    add(t, u, 1, 1, STEP, next, (span){u.line, 0, 1}, count)->in_turn = true;
-    return;
-  }
-  add(t, u, 0, 0, NOTHING, next, u, count);
-  cycle(t, next, kind, false);
-  if (kind != CYCLE_V) {
-    cycle(t, next, kind == CYCLE_F ? CYCLE_V : kind, true);
-  }
-}
-
-/* A second visit finds its F-points as it would make them. */
-static void reduce(time_cycle *t, int level, cycle_kind kind, bool again) {
-  const hierarchy *l = t->hierarchy;
-  const int count = steps_of(t, level + 1);
+  const int level = next->level, count = steps_of(t, level + 1);
   const span u = each(t, level, LINE_U, l->factor), coarse = all_of(level + 1, LINE_RIGHT),
              residual = l->coarsens ? all_of(level, LINE_RESIDUAL) : coarse;
-  for (int k = again; k <= l->relaxations; ++k) {
-    if (k > 0) {
-      const double omega = hierarchy_weight(l, level, k - 1);
+  switch (next->what) {
+  case DO_SMOOTH:
+    if (hierarchy_relaxes_c(l, next->sweep)) {
+      const double omega = hierarchy_weight(l, level, next->sweep - 1);
       add_step(t, u, 1 - omega, omega, level, l->factor);
     }
-    relax_f(t, level);
-  }
-  add_step(t, residual, 0, 1, level, l->factor);
-  add(t, residual, 1, -1, COPY, level, u, count);
-  if (l->coarsens) {
-    add(t, coarse, 0, hierarchy_restriction_scale(l, level), RESTRICT, level, residual, count);
-  }
-  descend(t, level, kind);
-  add(t, u, 1, l->levels[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
-      count);
-  t->cycle_end = t->count;
-  relax_f(t, level);
-}
-
-static void add_residual(time_cycle *t, int level) {
-  const span r = all_of(level, LINE_RESIDUAL), u = all_of(level, LINE_U);
-  const int count = steps_of(t, level);
-  add(t, r, 0, -1, OWN_STEP, level, u, count);
-  add(t, r, 1, -1, EARLIER_STEP, level, (span){u.line, 0, 1}, count);
-  if (has_right_side(t, level)) {
-    add(t, r, 1, 1, COPY, level, all_of(level, LINE_RIGHT), count);
-  }
-}
-
-static void add_sweeps(time_cycle *t, int level, int first, int end) {
-  const bool smooths = t->hierarchy->smooths;
-  for (int k = first; k < end; ++k) {
-    add_residual(t, level);
-    add(t, all_of(level, LINE_U), 1, smooths ? 1 : level_grid(&t->hierarchy->levels[level])->sweeps[k].omega,
-        smooths ? SWEEP : SOLVE, level, all_of(level, LINE_RESIDUAL), steps_of(t, level))
-        ->index = smooths ? k : 0;
+    for (int place = 1; !next->revisited && place < l->factor; ++place) {
+      add_step(t, each(t, level, LINE_U, place), 0, 1, level, place);
+    }
+    break;
+  case DO_RESIDUAL:
+    add_step(t, residual, 0, 1, level, l->factor);
+    add(t, residual, 1, -1, COPY, level, u, count);
+    break;
+  case DO_RESTRICT:
+    if (l->coarsens) {
+      add(t, coarse, 0, hierarchy_restriction_scale(l, level), RESTRICT, level, residual, count);
+    }
+    add_zero(t, level + 1);
+    break;
+  case DO_SOLVE:
+    add_solve(t, level);
+    break;
+  case DO_PROLONG:
+    add(t, u, 1, l->levels[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
+        count);
+    t->cycle_end = t->count;
+    break;
   }
 }
 
-static void smooth_and_correct(time_cycle *t, int level, cycle_kind kind) {
+static void add_space_time(void *context, const operation *next) {
+  time_cycle *t = context;
   const hierarchy *l = t->hierarchy;
-  const method_level *grid = level_grid(&l->levels[level]);
-  const int count = steps_of(t, level + 1);
-  add_sweeps(t, level, 0, grid->sweep_counts[0]);
-  add_residual(t, level);
-  for (int k = 0; k < l->factor; ++k) {
-    add(t, all_of(level + 1, LINE_RIGHT), k > 0, 1, RESTRICT, level, each(t, level, LINE_RESIDUAL, k + 1), count)
-        ->index = l->stages > 1 ? k : 0;
+  const int level = next->level, count = steps_of(t, level), coarse_count = count / l->factor;
+  const span r = all_of(level, LINE_RESIDUAL), u = all_of(level, LINE_U);
+  if (next->what == DO_SMOOTH || next->what == DO_RESIDUAL) {
+    add(t, r, 0, -1, OWN_STEP, level, u, count);
+    add(t, r, 1, -1, EARLIER_STEP, level, (span){u.line, 0, 1}, count);
+    if (has_right_side(t, level)) {
+      add(t, r, 1, 1, COPY, level, all_of(level, LINE_RIGHT), count);
+    }
   }
-  descend(t, level, kind);
-  for (int k = 0; k < l->factor; ++k) {
-    add(t, each(t, level, LINE_U, k + 1), 1, l->levels[level].method.correction, PROLONG, level,
-        all_of(level + 1, LINE_U), count)
-        ->index = l->stages > 1 ? k : 0;
+  switch (next->what) {
+  case DO_SMOOTH:
+    add(t, u, 1, l->smooths ? 1 : level_grid(&l->levels[level])->sweeps[next->sweep].omega, l->smooths ? SWEEP : SOLVE,
+        level, r, count)
+        ->index = l->smooths ? next->sweep : 0;
+    break;
+  case DO_RESIDUAL:
+    break;
+  case DO_RESTRICT:
+    for (int k = 0; k < l->factor; ++k) {
+      add(t, all_of(level + 1, LINE_RIGHT), k > 0, 1, RESTRICT, level, each(t, level, LINE_RESIDUAL, k + 1),
+          coarse_count)
+          ->index = l->stages > 1 ? k : 0;
+    }
+    add_zero(t, level + 1);
+    break;
+  case DO_SOLVE:
+    add_solve(t, level);
+    break;
+  case DO_PROLONG:
+    for (int k = 0; k < l->factor; ++k) {
+      add(t, each(t, level, LINE_U, k + 1), 1, l->levels[level].method.correction, PROLONG, level,
+          all_of(level + 1, LINE_U), coarse_count)
+          ->index = l->stages > 1 ? k : 0;
+    }
+    break;
   }
-  add_sweeps(t, level, grid->sweep_counts[0], level_sweeps(grid));
   t->cycle_end = t->count;
-}
-
-static void cycle(time_cycle *t, int level, cycle_kind kind, bool again) {
-  if (t->hierarchy->space_time) {
-    smooth_and_correct(t, level, kind);
-  } else {
-    reduce(t, level, kind, again);
-  }
 }
 
 void time_cycle_write(time_cycle *t, const hierarchy *l, int steps, bool right_side, pool *memory) {
@@ -143,5 +138,5 @@ void time_cycle_write(time_cycle *t, const hierarchy *l, int steps, bool right_s
   t->lengths[LINE_RIGHT] = right_side ? steps + 1 : 0;
   t->errors = l->space_time ? all_of(0, LINE_U) : each(t, 0, LINE_U, l->factor);
   t->error_count = steps / t->errors.stride;
-  cycle(t, 0, l->cycle, false);
+  cycle_run(&l->cycle, l->space_time ? add_space_time : add_mgrit, t);
 }

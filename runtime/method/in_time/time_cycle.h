@@ -1,5 +1,5 @@
-/* One cycle as a list of linear operations on time lines. The analysis runs it on harmonics, forwards and for the
- * adjoint backwards, and the solver runs it on grids. */
+/* The operations of a cycle, compiled into linear ones on time lines. The analysis runs it on harmonics, forwards and
+ * for the adjoint backwards, and the solver runs it on grids. */
 #pragma once
 
 #include "method/in_time/hierarchy.h"
