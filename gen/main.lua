@@ -9,17 +9,17 @@
 --                                              ->  C (emit/, templates/)
 --
 -- The host calls `main.run` with a request, and gets text back.
-local document = require("show.document")
-local fail = require("fail")
-local hierarchy = require("model.hierarchy")
+local document = require("5_formulas.document")
+local fail = require("base.fail")
+local hierarchy = require("3_method.hierarchy")
 local host = require("host")
-local kernel = require("emit.kernel")
-local limits = require("limits")
-local list = require("list")
-local problem = require("model.problem")
-local source = require("load.source")
-local structure = require("model.structure")
-local text = require("emit.text")
+local kernel = require("6_emit.kernel")
+local limits = require("base.limits")
+local list = require("base.list")
+local problem = require("2_problem.problem")
+local source = require("1_load.source")
+local structure = require("3_method.structure")
+local text = require("6_emit.text")
 
 local main = {}
 

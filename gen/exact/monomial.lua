@@ -1,5 +1,5 @@
 -- Products of powers of atoms. Each is stored once, so equal monomials are the same table.
-local list = require("list")
+local list = require("base.list")
 
 local monomial = {}
 

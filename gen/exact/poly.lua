@@ -1,7 +1,7 @@
 -- Exact coefficients: sums of numbers times monomials in the widths, the parameters and functions of them.
 -- The form is canonical, so a coefficient that cancels is known to be zero.
-local fail = require("fail")
-local list = require("list")
+local fail = require("base.fail")
+local list = require("base.list")
 local monomial = require("exact.monomial")
 local number = require("exact.number")
 

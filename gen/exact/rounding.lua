@@ -1,7 +1,7 @@
 -- Decimals that a program printed -> the fractions that they were.
-local fail = require("fail")
-local list = require("list")
-local notes = require("notes")
+local fail = require("base.fail")
+local list = require("base.list")
+local notes = require("base.notes")
 local number = require("exact.number")
 
 local rounding = {}

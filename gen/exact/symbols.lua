@@ -1,5 +1,5 @@
 -- The symbolic values that coefficients are made of.
-local list = require("list")
+local list = require("base.list")
 local poly = require("exact.poly")
 
 local symbols = {}

@@ -1,9 +1,9 @@
 -- Lagrange's polynomials and nodes, all of which belong to the element alone.
 local lagrange = require("families.lagrange")
-local line = require("form.line")
-local list = require("list")
-local mesh = require("form.mesh")
-local simplex = require("form.simplex")
+local line = require("elements.line")
+local list = require("base.list")
+local mesh = require("elements.mesh")
+local simplex = require("elements.simplex")
 
 ---@type Family
 local discontinuous = { lowest = 0, space = lagrange.space }

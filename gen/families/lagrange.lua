@@ -1,9 +1,9 @@
 -- Continuous polynomials, of a total degree on simplices and of that degree along each axis on boxes, by their values.
-local barycentric = require("form.barycentric")
-local line = require("form.line")
-local list = require("list")
-local mesh = require("form.mesh")
-local simplex = require("form.simplex")
+local barycentric = require("elements.barycentric")
+local line = require("elements.line")
+local list = require("base.list")
+local mesh = require("elements.mesh")
+local simplex = require("elements.simplex")
 
 ---@type Family
 local lagrange = { lowest = 1, continuous = true }

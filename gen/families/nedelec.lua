@@ -1,10 +1,10 @@
 -- Edge elements of the first kind, for H(curl): tangential components are continuous.
-local barycentric = require("form.barycentric")
-local line = require("form.line")
-local list = require("list")
-local mesh = require("form.mesh")
-local quadrature = require("form.quadrature")
-local simplex = require("form.simplex")
+local barycentric = require("elements.barycentric")
+local line = require("elements.line")
+local list = require("base.list")
+local mesh = require("elements.mesh")
+local quadrature = require("elements.quadrature")
+local simplex = require("elements.simplex")
 
 ---@type Family
 local nedelec = { lowest = 1, lowest_dim = 2, mapping = "covariant", continuous = true }

@@ -1,10 +1,10 @@
 -- Face elements, for H(div): normal components are continuous.
-local barycentric = require("form.barycentric")
-local line = require("form.line")
-local list = require("list")
-local mesh = require("form.mesh")
-local quadrature = require("form.quadrature")
-local simplex = require("form.simplex")
+local barycentric = require("elements.barycentric")
+local line = require("elements.line")
+local list = require("base.list")
+local mesh = require("elements.mesh")
+local quadrature = require("elements.quadrature")
+local simplex = require("elements.simplex")
 
 ---@type Family
 local raviart_thomas = { lowest = 1, mapping = "contravariant", continuous = true }

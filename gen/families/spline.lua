@@ -1,5 +1,5 @@
 -- Uniform B-splines of greatest smoothness, on boxes. A cell has one, which is centred on its corner or its middle.
-local list = require("list")
+local list = require("base.list")
 
 ---@type Family
 local spline = { lowest = 1, continuous = true }

@@ -1,5 +1,5 @@
 -- Rows that leave cells blank, and show their columns by spaces alone -> full rows.
-local list = require("list")
+local list = require("base.list")
 
 local columns = {}
 

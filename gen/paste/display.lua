@@ -1,5 +1,5 @@
 -- Takes away what MATLAB, Octave, Julia, NumPy and SymPy print round a matrix.
-local fail = require("fail")
+local fail = require("base.fail")
 
 local display = {}
 

@@ -1,5 +1,5 @@
 -- One entry or prefactor of a pasted stencil -> its value. Products need no sign, as in 2\epsilon or 3 h.
-local fail = require("fail")
+local fail = require("base.fail")
 local poly = require("exact.poly")
 
 local expression = {}

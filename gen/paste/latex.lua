@@ -1,5 +1,5 @@
 -- LaTeX -> plain text with square brackets round the matrix, & between cells and ; between rows.
-local fail = require("fail")
+local fail = require("base.fail")
 
 local latex = {}
 

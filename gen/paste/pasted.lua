@@ -3,9 +3,9 @@
 -- cells (rows), and each cell is a formula (expression).
 local display = require("paste.display")
 local expression = require("paste.expression")
-local fail = require("fail")
+local fail = require("base.fail")
 local latex = require("paste.latex")
-local list = require("list")
+local list = require("base.list")
 local pretty = require("paste.pretty")
 local rows = require("paste.rows")
 

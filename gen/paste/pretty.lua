@@ -1,6 +1,6 @@
 -- SymPy's two-dimensional printing -> one line of plain text for each row, with & between cells.
-local fail = require("fail")
-local list = require("list")
+local fail = require("base.fail")
+local list = require("base.list")
 
 local pretty = {}
 

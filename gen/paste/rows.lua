@@ -1,9 +1,9 @@
 -- The plain text of a matrix -> its planes, rows and cells, each cell still as text.
 local columns = require("paste.columns")
 local expression = require("paste.expression")
-local fail = require("fail")
-local list = require("list")
-local notes = require("notes")
+local fail = require("base.fail")
+local list = require("base.list")
+local notes = require("base.notes")
 
 local rows = {}
 

@@ -1,7 +1,7 @@
 -- Jacobi on blocks of cells that do not overlap.
-local fail = require("fail")
-local inverse = require("model.chain").inverse
-local list = require("list")
+local fail = require("base.fail")
+local inverse = require("stencils.inverse").inverse
+local list = require("base.list")
 
 --- Reads the "2x2" of block-jacobi:2x2; a single number serves for every axis.
 ---@param grid Grid

@@ -1,6 +1,6 @@
 -- Jacobi on one colour after another.
-local inverse = require("model.chain").inverse
-local list = require("list")
+local inverse = require("stencils.inverse").inverse
+local list = require("base.list")
 
 --- One Jacobi step for each colour.
 ---@param count fun(dim: integer): integer

@@ -1,8 +1,8 @@
 -- Incomplete LU without fill, in lexicographic order, with the weights that it tends to away from a boundary.
-local fail = require("fail")
-local inverse = require("model.chain").inverse
-local list = require("list")
-local operator = require("model.operator")
+local fail = require("base.fail")
+local inverse = require("stencils.inverse").inverse
+local list = require("base.list")
+local operator = require("operators.operator")
 local poly = require("exact.poly")
 local symbols = require("exact.symbols")
 

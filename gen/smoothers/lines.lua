@@ -1,7 +1,7 @@
 -- Block Gauss-Seidel on lines, planes and single cells, in lexicographic or in zebra order.
-local fail = require("fail")
-local inverse = require("model.chain").inverse
-local list = require("list")
+local fail = require("base.fail")
+local inverse = require("stencils.inverse").inverse
+local list = require("base.list")
 
 --- One sweep over the blocks that extend along the named axes.
 ---@param K Operator

@@ -1,12 +1,12 @@
 -- Schwarz and Vanka smoothers: exact solves on patches. E copies the unknowns into the patches of each cell, and D is
 -- E K E^T within each patch.
-local element = require("model.element")
-local fail = require("fail")
-local inverse = require("model.chain").inverse
-local limits = require("limits")
-local list = require("list")
-local operator = require("model.operator")
-local patches = require("model.patches")
+local element = require("stencils.assemble")
+local fail = require("base.fail")
+local inverse = require("stencils.inverse").inverse
+local limits = require("base.limits")
+local list = require("base.list")
+local operator = require("operators.operator")
+local patches = require("elements.patches")
 local poly = require("exact.poly")
 
 --- The patches of a cell: those that the file names, or else the mesh's.

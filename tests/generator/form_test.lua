@@ -1,6 +1,6 @@
 -- Weak forms: the identities of vector calculus, and mistakes.
 local helpers = require("helpers")
-local source = require("load.source")
+local source = require("1_load.source")
 local host = require("host")
 
 local tests = {}

@@ -1,8 +1,8 @@
-local hierarchy = require("model.hierarchy")
+local hierarchy = require("3_method.hierarchy")
 local host = require("host")
 local main = require("main")
-local problem = require("model.problem")
-local source = require("load.source")
+local problem = require("2_problem.problem")
+local source = require("1_load.source")
 
 local helpers = {}
 

@@ -1,7 +1,7 @@
 -- Stencil text as papers and programs print it.
-local encoding = require("load.encoding")
+local encoding = require("1_load.encoding")
 local helpers = require("helpers")
-local list = require("list")
+local list = require("base.list")
 local pasted = require("paste.pasted")
 local poly = require("exact.poly")
 local sample = require("exact.sample")

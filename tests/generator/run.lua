@@ -2,7 +2,7 @@
 package.path = "gen/?.lua;tests/generator/?.lua"
 
 local tests, passed, failed = dofile(arg[1]), 0, 0
-for _, name in ipairs(require("list").keys(tests)) do
+for _, name in ipairs(require("base.list").keys(tests)) do
   local ok, trouble = xpcall(tests[name], function(raised)
     return type(raised) == "table" and raised.message or debug.traceback(raised, 2)
   end)

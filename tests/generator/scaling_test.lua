@@ -1,7 +1,7 @@
 -- The rows' factor, and the messages about weights that were typed with a slip.
 local helpers = require("helpers")
-local operator = require("model.operator")
-local scaling = require("model.scaling")
+local operator = require("operators.operator")
+local scaling = require("2_problem.scaling")
 
 local equal, contains = helpers.equal, helpers.contains
 local tests = {}

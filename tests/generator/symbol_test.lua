@@ -1,8 +1,8 @@
-local closed_form = require("symbol.closed_form")
-local graph = require("symbol.graph")
+local closed_form = require("4_symbols.closed_form")
+local graph = require("4_symbols.graph")
 local helpers = require("helpers")
-local statements = require("emit.statements")
-local structure = require("model.structure")
+local statements = require("6_emit.statements")
+local structure = require("3_method.structure")
 
 local equal, contains = helpers.equal, helpers.contains
 local tests = {}

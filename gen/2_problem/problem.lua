@@ -1,0 +1,281 @@
+-- Checks the table that a file returns: Source -> Problem, with its operators tied to unknowns and its scale found.
+local assembly = require("forms.assembly")
+local bind = require("stencils.bind")
+local blocks = require("stencils.blocks")
+local expression = require("forms.expression")
+local fail = require("base.fail")
+local list = require("base.list")
+local moments = require("operators.moments")
+local monomial = require("exact.monomial")
+local notes = require("base.notes")
+local operator = require("operators.operator")
+local poly = require("exact.poly")
+local sample = require("exact.sample")
+local scaling = require("2_problem.scaling")
+local slips = require("2_problem.warnings")
+local source = require("1_load.source")
+local space = require("operators.space")
+local stencil = require("stencils.stencil")
+local tableau = require("2_problem.tableau")
+local unused = require("1_load.unused")
+
+local problem = {}
+
+---@class Discretization
+---@field cells Space
+---@field mass Operator?
+---@field stiffness Operator
+---@field scale Poly the factor that the rows carry
+---@field other_power integer? of h, that the rows might be meant to carry
+---@field order integer of a weak form; else 0
+---@field pieces Piece[] of the stiffness
+---@field sampler Sampler
+---@field fields table as the file wrote them
+---@field place fun(...: string): string
+---@field coarse Discretization?
+
+---@class Problem
+---@field source Source
+---@field dim integer
+---@field tableau number[][]? the rows of A, and then b
+---@field coarse_tableau number[][]? that of the coarser levels in time
+---@field finest Discretization
+---@field method table<string, { value: string, place: string }> defaults under the options' names
+---@field notes string[]
+
+---@param fields table
+---@param keys string[]
+---@param place fun(...: string): string
+local function check_keys(fields, keys, place)
+  for _, key in ipairs(list.keys(fields)) do
+    if type(key) ~= "string" then
+      fail.at(place(), "the table has a value without a name; a decimal comma or a missing 'key =' does that")
+    elseif not list.has(keys, key) then
+      local hint = key:find("^h[xyz]?$") and ("; %s is symbolic, and --%s sets it"):format(key, key)
+      fail.at(place(key), "unknown key '%s'%s", key, hint or fail.hint(key, keys))
+    end
+  end
+end
+
+--- Whether a mass is made of plain multiples of `identity`, and so takes the stiffness's scaling.
+---@param value any
+---@return boolean
+local function is_relative(value)
+  if blocks.is(value) then
+    return list.all(value.rows, function(row)
+      return list.all(row, function(block)
+        return not block or is_relative(block)
+      end)
+    end)
+  end
+  return stencil.is(value)
+    and not value.dim
+    and not operator.uses(value, function(atom)
+      return atom.kind == "width"
+    end)
+end
+
+--- The unknowns of a grid: those of its weak forms, those that it declares, or else the finer grid's.
+---@param fields table
+---@param place fun(...: string): string
+---@param owner Problem
+---@param finer Discretization?
+---@return Space
+local function cells_of(fields, place, owner, finer)
+  local declares = fields.unknowns or fields.centering
+  local key = fields.unknowns and "unknowns" or "centering"
+  if not expression.is(fields.stiffness) then
+    return finer and not declares and finer.cells
+      or fail.within(place(key), space.read, owner.dim, fields.unknowns, fields.centering)
+  elseif declares then
+    fail.at(place(key), "a weak form has its own unknowns, so leave '%s' out", key)
+  end
+  local forms =
+    { ["the stiffness"] = fields.stiffness, ["the mass"] = expression.is(fields.mass) and fields.mass or nil }
+  local cells = fail.within(place("stiffness"), assembly.space, forms)
+  if cells.dim ~= owner.dim then
+    fail.at(place(finer and "stiffness" or "dim"), "the form is in %dD, but the problem in %dD", cells.dim, owner.dim)
+  end
+  return cells
+end
+
+--- Finds the factor that a grid's rows carry. Those of a weak form are integrals over a cell.
+---@param grid Discretization
+---@param relative boolean the mass takes its scale from the stiffness
+---@param finer Discretization?
+local function find_scale(grid, relative, finer)
+  local is_form = expression.is(grid.fields.stiffness)
+  grid.order = is_form and assembly.order(grid.fields.stiffness) or 0
+  grid.pieces = is_form and {} or moments.pieces(grid.stiffness, grid.sampler)
+  if grid.fields.scale then
+    grid.scale = fail.within(grid.place("scale"), scaling.read, grid.fields.scale)
+  elseif is_form then
+    grid.scale = poly.term(1, (monomial.split(next(grid.cells.mesh.volume.terms), "width")))
+  else
+    fail.within(grid.place(grid.mass and "mass" or "stiffness"), function()
+      local mass = grid.mass and not relative and moments.pieces(grid.mass, grid.sampler) or nil
+      grid.scale, grid.other_power = scaling.find(mass, grid.pieces, notes.mention("fractions that they round"))
+    end)
+  end
+  if finer and not finer.other_power and poly.same(grid.scale, finer.scale) then
+    grid.other_power = nil -- the finer grid has settled the reading
+  end
+  slips.check(grid)
+  if relative then
+    slips.check_reading(grid)
+    slips.check_typed_width(grid)
+  end
+end
+
+--- A coarse table without a stiffness has the finer one, and with it the finer mass and scale unless it has its own.
+---@param fields table
+---@param finer table
+---@return table
+local function with_finer_keys(fields, finer)
+  if fields.stiffness ~= nil or fields.unknowns or fields.centering then
+    return fields
+  end
+  local whole = { stiffness = finer.stiffness, mass = finer.mass, scale = finer.scale, is_inherited = not fields.mass }
+  for key, value in pairs(fields) do
+    whole[key] = value
+  end
+  return whole
+end
+
+--- Warns of what the readers of these keys would pass over.
+---@param fields table
+---@param place fun(...: string): string
+local function check_lists(fields, place)
+  fail.within(place("centering"), unused.warn_of_keys, fields.centering, "centering")
+  fail.within(place("coarsen"), unused.warn_of_keys, fields.coarsen, "coarsen")
+  for _, key in ipairs({ "patches", "smoothers" }) do
+    local kind = key == "patches" and "a list of nodes" or "a formula"
+    for _, name in ipairs(list.is_plain(fields[key]) and list.keys(fields[key]) or {}) do
+      local value = fields[key][name]
+      if type(value) ~= "table" and type(value) ~= "function" then
+        notes.warn(place(key, name), "'%s' in %s is not %s, and is ignored; options go in 'method'", name, key, kind)
+      elseif key == "patches" then
+        fail.within(place(key, name), unused.warn_of_keys, value, ("the patch '%s'"):format(name))
+      end
+    end
+  end
+end
+
+---@param fields any
+---@param place fun(...: string): string
+---@param owner Problem
+---@param finer Discretization?
+---@param depth integer
+---@return Discretization
+local function discretization(fields, place, owner, finer, depth)
+  local grid = { fields = fields, place = place, sampler = sample.at(owner.source.parameters, true) }
+  grid.cells = cells_of(fields, place, owner, finer)
+  check_lists(fields, place)
+  if finer and finer.mass and not fields.mass and space.same(grid.cells, finer.cells) then
+    grid.cells = finer.cells
+  end
+  if fields.stiffness == nil then
+    fail.at(place(), "the key 'stiffness' is missing")
+  end
+  grid.stiffness = fail.within(place("stiffness"), bind.square, fields.stiffness, grid.cells, "the stiffness")
+  if operator.size(grid.stiffness) == 0 then
+    fail.at(place("stiffness"), "the stiffness is zero")
+  end
+  grid.mass = fields.mass ~= nil and fail.within(place("mass"), bind.square, fields.mass, grid.cells, "the mass") or nil
+  local relative = is_relative(fields.mass)
+  if finer and finer.mass and not grid.mass then
+    grid.mass = grid.cells == finer.cells and finer.mass / finer.scale
+      or fail.at(place(), "the coarse grid needs a 'mass' too")
+    relative = true
+  elseif finer and grid.mass and not finer.mass then
+    fail.at(place("mass"), "the coarse grid has a mass, but the fine grid has none")
+  end
+  find_scale(grid, relative, finer)
+  grid.mass = relative and grid.mass * grid.scale or grid.mass
+  if fields.coarse ~= nil then
+    ---@param ... string
+    ---@return string
+    local function inner(...)
+      return place("coarse", ...)
+    end
+    if type(fields.coarse) ~= "table" or getmetatable(fields.coarse) or depth > 16 then
+      fail.at(
+        inner(),
+        "coarse is a table such as { stiffness = ... }, at most 16 deep; "
+          .. 'for Galerkin coarsening write method = { coarse = "galerkin" }'
+      )
+    end
+    check_keys(fields.coarse, list.extend({ not finer and "tableau" or nil }, source.GRID_KEYS), inner)
+    owner.coarse_tableau = owner.coarse_tableau
+      or fields.coarse.tableau ~= nil and fail.within(inner("tableau"), tableau.read, fields.coarse.tableau)
+      or nil
+    grid.coarse = discretization(with_finer_keys(fields.coarse, fields), inner, owner, grid, depth + 1)
+  end
+  return grid
+end
+
+--- A value of `method` or `expect` as it would be typed on the command line.
+---@param value any
+---@param place string
+---@param key any
+---@return string
+function problem.option_text(value, place, key)
+  if list.is_plain(value) and #value > 0 and type(value[1]) ~= "table" then
+    return table.concat(
+      list.map(value, function(item)
+        return problem.option_text(type(item) ~= "table" and item, place, key)
+      end),
+      tostring(key):lower() == "coarsen" and "x" or ","
+    )
+  elseif type(value) ~= "string" and type(value) ~= "number" then
+    fail.at(place, "'%s' needs a plain number or a text", key)
+  end
+  return type(value) == "number" and ("%.17g"):format(value) or (value:gsub("%c", " "))
+end
+
+--- A key of `method` or `expect` as the option's name.
+---@param key any
+---@return string
+function problem.option_name(key)
+  return (tostring(key):lower():gsub("[_%c]", "-"))
+end
+
+---@param loaded Source
+---@return Problem
+function problem.read(loaded)
+  ---@param ... string
+  ---@return string
+  local function place(...)
+    return source.place(loaded.file, ...)
+  end
+  local fields, result = loaded.value, { source = loaded, notes = loaded.notes, method = {} }
+  if type(fields) ~= "table" or getmetatable(fields) then
+    fail.at(
+      place(),
+      "the file must return a table such as { dim = 2, stiffness = ... }; "
+        .. "a transfer or a single stencil is for import"
+    )
+  end
+  check_keys(fields, source.KEYS, place)
+  local mesh = expression.is(fields.stiffness) and (fields.stiffness.mesh or { dim = 1 })
+  result.dim = fields.dim == nil and mesh and mesh.dim or math.type(fields.dim) and math.tointeger(fields.dim)
+  if not result.dim or result.dim < 1 or result.dim > 3 then
+    fail.at(place("dim"), fields.dim == nil and "the key 'dim' is missing" or "dim must be 1, 2 or 3")
+  end
+  if type(fields.method or {}) ~= "table" then
+    fail.at(place("method"), 'method is a table such as { smoother = "gs", pre = 1 }')
+  end
+  for _, key in ipairs(list.keys(fields.method or {})) do
+    local at = place("method", key)
+    if result.method[problem.option_name(key)] then
+      notes.warn(at, "method names '%s' twice, and only '%s' is read", problem.option_name(key), key)
+    end
+    fail.within(at, unused.warn_of_keys, fields.method[key], ("the list for '%s'"):format(key))
+    result.method[problem.option_name(key)] = { value = problem.option_text(fields.method[key], at, key), place = at }
+  end
+  result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil
+  result.finest = discretization(fields, place, result, nil, 1)
+  return result
+end
+
+return problem

@@ -1,0 +1,63 @@
+-- A file's Butcher tableau.
+local fail = require("base.fail")
+local limits = require("base.limits")
+local list = require("base.list")
+local notes = require("base.notes")
+local unused = require("1_load.unused")
+
+local tableau = {}
+
+--- A row of plain numbers, filled up with zeros.
+---@param row any
+---@param stages integer
+---@param name string
+---@return number[], number sum
+local function read_row(row, stages, name)
+  if type(row) ~= "table" or getmetatable(row) or #row > stages then
+    fail.here("%s of the tableau must be a list of at most %d numbers, as many as b has", name, stages)
+  end
+  local sum = 0
+  local values = list.map(list.repeated(0, stages), function(_, index)
+    local value = row[index] or 0
+    if type(value) ~= "number" or value - value ~= 0 then
+      fail.here("entry %d of %s of the tableau must be a finite number; use option(), not param()", index, name)
+    end
+    sum = sum + value
+    return value
+  end)
+  return values, sum
+end
+
+--- The rows of A, and then b. The nodes c, which a linear problem does not need, must be the sums of the rows.
+---@param value any
+---@return number[][]
+function tableau.read(value)
+  local given = list.is_plain(value) and value or {}
+  local A, stages = given.A or given.a, list.is_plain(given.b) and #given.b or 0
+  if not list.is_plain(A) or stages < 1 or #A ~= stages or stages > limits.stages then
+    fail.here(
+      "a tableau is { A = { { 1 / 2 } }, b = { 1 } }, with 1 to %d stages, and a row of A for each",
+      limits.stages
+    )
+  end
+  unused.declare(given, { given.A and "A" or "a", "b", "c" })
+  unused.warn_of_keys(given, "the tableau")
+  if given[1] ~= nil then
+    notes.warn(fail.place(), "a value without a name in the tableau is ignored")
+  end
+  local nodes = given.c and read_row(given.c, stages, "c")
+  local rows = list.map(A, function(row, index)
+    local values, sum = read_row(row, stages, "row " .. index)
+    if nodes and math.abs(sum - nodes[index]) > 1e-6 then
+      notes.warn(fail.place(), "row %d of the tableau sums to %.8g, and not to its c", index, sum)
+    end
+    return values
+  end)
+  local weights, sum = read_row(given.b, stages, "b")
+  if math.abs(sum - 1) > 1e-6 then
+    notes.warn(fail.place(), "the weights of the tableau sum to %.8g and not to 1, so it is not consistent", sum)
+  end
+  return list.extend(rows, { weights })
+end
+
+return tableau

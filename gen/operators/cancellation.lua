@@ -1,0 +1,65 @@
+-- Products of operators with inexact weights. What vanishes on paper, as curl grad does, must vanish here too:
+-- a smoother would otherwise divide by what rounding left.
+local number = require("exact.number")
+local operator = require("operators.operator")
+local poly = require("exact.poly")
+
+local cancellation = {}
+
+local ROUNDING = 2.0 ^ -40 -- relative to the sum of a weight's terms without their signs
+
+--- A weight with the factor `change(factor, monomial)` in each term.
+---@param weight Poly
+---@param change fun(factor: Number, m: Monomial): Number
+---@return Poly
+local function with_factors(weight, change)
+  local result = poly.zero
+  for m, factor in pairs(weight.terms) do
+    result = result + poly.term(change(factor, m), m)
+  end
+  return result
+end
+
+---@param weight Poly
+---@return Poly
+local function unsigned(weight)
+  return with_factors(weight, function(factor)
+    return math.abs(number.float(factor))
+  end)
+end
+
+--- The largest factor, and the least of those that are inexact.
+---@param op Operator
+---@return number, number
+local function extremes(op)
+  local largest, least = 0, math.huge
+  for _, entry in ipairs(op.entries) do
+    for _, factor in pairs(entry.weight.terms) do
+      local size = math.abs(number.float(factor))
+      largest, least = math.max(largest, size), math.min(least, math.type(factor) == "float" and size or least)
+    end
+  end
+  return largest, least
+end
+
+---@param a Operator
+---@param b Operator
+---@return Operator
+function cancellation.product(a, b)
+  local product = operator.compose(a, b)
+  if product.products or select(2, extremes(product)) > 64 * ROUNDING * extremes(a) * extremes(b) then
+    return product
+  end
+  local bounds = operator.compose(operator.map(a, unsigned), operator.map(b, unsigned)).by_key
+  return operator.build(product.rows, product.columns, product.period, function(add)
+    for _, entry in ipairs(product.entries) do
+      local sizes = bounds[entry.key] and bounds[entry.key].weight.terms or {}
+      local weight = with_factors(entry.weight, function(factor, m)
+        return math.type(factor) == "float" and math.abs(factor) <= ROUNDING * math.abs(sizes[m] or 0) and 0 or factor
+      end)
+      add(entry.cell, entry.row, entry.column, entry.offset, weight)
+    end
+  end)
+end
+
+return cancellation

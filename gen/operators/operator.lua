@@ -1,0 +1,474 @@
+-- The model: a periodic linear map from the unknowns of a cell to those of a cell, with exact weights.
+-- (K u)[row](x) is the sum of weight * u[column](x + offset) over the entries whose cell is x modulo the period.
+local fail = require("base.fail")
+local limits = require("base.limits")
+local list = require("base.list")
+local number = require("exact.number")
+local poly = require("exact.poly")
+local products = require("operators.products")
+
+local operator = {}
+
+---@class Entry
+---@field key integer
+---@field cell integer[] within the period
+---@field row integer
+---@field column integer
+---@field offset integer[] in cells
+---@field weight Poly
+
+---@class Operator
+---@field rows Space
+---@field columns Space
+---@field period integer[]
+---@field entries Entry[] sorted, and none is zero
+---@field by_key table<integer, Entry>
+---@field splits boolean? it is made of parts of the system, and follows it at a boundary
+---@field products Product[]? the same operator as a sum of tensor products; its entries are then found when first read
+
+--- model/algebra.lua fills in the arithmetic and the methods that files use.
+operator.metatable = { __name = "operator", absorbs_stencils = true, methods = {} }
+
+local REACH, CELL_BITS = 127, 50
+local LARGE = 20000 -- entries of tensor products, past which they are not multiplied out without need
+operator.ORIGIN, operator.UNIT = { 0, 0, 0 }, { 1, 1, 1 }
+
+---@param value any
+---@return boolean
+function operator.is(value)
+  return getmetatable(value) == operator.metatable
+end
+
+--- An integer that names an entry and sorts by cell, row, column and lexicographic offset.
+---@param period integer[]
+---@param cell integer[]
+---@param row integer
+---@param column integer
+---@param offset integer[]
+---@return integer
+function operator.key(period, cell, row, column, offset)
+  return list.flatten(cell, period) << CELL_BITS
+    | row << 37
+    | column << 24
+    | offset[3] + REACH << 16
+    | offset[2] + REACH << 8
+    | offset[1] + REACH
+end
+
+---@param rows Space
+---@param columns Space
+---@param period integer[]
+---@param fill fun(add: fun(cell: integer[], row: integer, column: integer, offset: integer[], weight: Poly))
+---@return Operator
+function operator.build(rows, columns, period, fill)
+  if list.volume(period) * math.max(#rows.unknowns, #columns.unknowns) > limits.inner then
+    fail.here(
+      "an operator couples %d unknowns in its period; the limit on a harmonic block is %d rows, and %d in its patches",
+      list.volume(period) * math.max(#rows.unknowns, #columns.unknowns),
+      limits.block,
+      limits.inner
+    )
+  end
+  local by_key, sum = {}, list.memoized(poly.add)
+  fill(function(cell, row, column, offset, weight)
+    if math.max(math.abs(offset[1]), math.abs(offset[2]), math.abs(offset[3])) > REACH then
+      fail.here("an operator reaches past %d cells", REACH)
+    end
+    local key = operator.key(period, cell, row, column, offset)
+    local entry = by_key[key]
+    if entry then
+      entry.weight = sum(entry.weight, weight)
+    else
+      cell = key >> CELL_BITS == 0 and operator.ORIGIN
+        or { cell[1] % period[1], cell[2] % period[2], cell[3] % period[3] }
+      by_key[key] = { key = key, cell = cell, row = row, column = column, offset = offset, weight = weight }
+    end
+  end)
+  local keys = {}
+  for key, entry in pairs(by_key) do
+    if poly.is_zero(entry.weight) then
+      by_key[key] = nil
+    else
+      keys[#keys + 1] = key
+    end
+  end
+  table.sort(keys)
+  local entries = list.map(keys, function(key)
+    return by_key[key]
+  end)
+  return setmetatable(
+    { rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
+    operator.metatable
+  )
+end
+
+---@param rows Space
+---@param columns Space
+---@param all Product[]
+---@return Operator
+function operator.of_products(rows, columns, all)
+  return setmetatable(
+    { rows = rows, columns = columns, period = operator.UNIT, products = products.gathered(all) },
+    operator.metatable
+  )
+end
+
+---@param op Operator
+---@param key string
+---@return any
+function operator.metatable.__index(op, key)
+  if key ~= "entries" and key ~= "by_key" then
+    return operator.metatable.methods[key]
+  end
+  local times = list.memoized(poly.mul)
+  local whole = operator.build(op.rows, op.columns, op.period, function(add)
+    for _, product in ipairs(op.products) do
+      products.each(product, function(row, column, offset, weight)
+        add(operator.ORIGIN, row, column, offset, weight)
+      end, times)
+    end
+  end)
+  op.entries, op.by_key = whole.entries, whole.by_key
+  return op[key]
+end
+
+--- Whether it is a sum of tensor products that is better left so.
+---@param op Operator
+---@return boolean
+function operator.is_large(op)
+  return op.products ~= nil and products.size(op.products) > LARGE
+end
+
+--- The number of entries; of a large operator, a bound.
+---@param op Operator
+---@return integer
+function operator.size(op)
+  return operator.is_large(op) and products.size(op.products) or #op.entries
+end
+
+--- Items whose `weight` are all the coefficients that an operator has, up to plain numbers.
+---@param op Operator
+---@return { weight: Poly }[]
+function operator.weighted(op)
+  return operator.is_large(op) and op.products or op.entries
+end
+
+---@param op Operator
+---@param cell integer[]
+---@param row integer
+---@param column integer
+---@param offset integer[]
+---@return Poly
+function operator.weight(op, cell, row, column, offset)
+  local entry = op.by_key[operator.key(op.period, cell, row, column, offset)]
+  return entry and entry.weight or poly.zero
+end
+
+---@param a integer[]
+---@param b integer[]
+---@return integer[]
+function operator.common_period(a, b)
+  return { number.lcm(a[1], b[1]), number.lcm(a[2], b[2]), number.lcm(a[3], b[3]) }
+end
+
+--- Visits every entry in every cell of a multiple of the operator's period.
+---@param op Operator
+---@param period integer[]
+---@param visit fun(entry: Entry, cell: integer[])
+function operator.each(op, period, visit)
+  local own = op.period
+  for _, copy in ipairs(list.box({ period[1] // own[1], period[2] // own[2], period[3] // own[3] })) do
+    for _, entry in ipairs(op.entries) do
+      local cell = entry.cell
+      visit(
+        entry,
+        copy[1] + copy[2] + copy[3] == 0 and cell
+          or { cell[1] + copy[1] * own[1], cell[2] + copy[2] * own[2], cell[3] + copy[3] * own[3] }
+      )
+    end
+  end
+end
+
+--- A diagonal operator with the weight `weight_at(cell, row)`.
+---@param cells Space
+---@param period integer[]
+---@param weight_at fun(cell: integer[], row: integer): Poly
+---@return Operator
+function operator.diagonal(cells, period, weight_at)
+  return operator.build(cells, cells, period, function(add)
+    for _, cell in ipairs(list.box(period)) do
+      for row = 1, #cells.unknowns do
+        add(cell, row, row, operator.ORIGIN, weight_at(cell, row))
+      end
+    end
+  end)
+end
+
+---@param cells Space
+---@return Operator
+function operator.identity(cells)
+  return operator.diagonal(cells, operator.UNIT, function()
+    return poly.one
+  end)
+end
+
+---@param op Operator
+---@param transform fun(weight: Poly): Poly linear
+---@return Operator
+function operator.map(op, transform)
+  return op.products and operator.of_products(op.rows, op.columns, products.map(op.products, transform))
+    or operator.map_entries(op, transform)
+end
+
+---@param op Operator
+---@param transform fun(weight: Poly): Poly
+---@return Operator
+function operator.map_entries(op, transform)
+  local result, image =
+    { rows = op.rows, columns = op.columns, period = op.period, entries = {}, by_key = {} }, list.memoized(transform)
+  for _, entry in ipairs(op.entries) do
+    local weight = image(entry.weight)
+    if not poly.is_zero(weight) then
+      local mapped = weight == entry.weight and entry
+        or {
+          key = entry.key,
+          cell = entry.cell,
+          row = entry.row,
+          column = entry.column,
+          offset = entry.offset,
+          weight = weight,
+        }
+      result.entries[#result.entries + 1], result.by_key[entry.key] = mapped, mapped
+    end
+  end
+  return setmetatable(result, operator.metatable)
+end
+
+---@param op Operator
+---@param factor Poly
+---@return Operator
+function operator.scale(op, factor)
+  local result = operator.map(op, function(weight)
+    return poly.mul(factor, weight)
+  end)
+  result.splits = op.splits
+  return result
+end
+
+---@param a Operator
+---@param b Operator
+---@return Operator
+function operator.add(a, b)
+  local period = operator.common_period(a.period, b.period)
+  local all = a.products and b.products and list.extend(list.extend({}, a.products), b.products)
+  local sum = all and operator.of_products(a.rows, a.columns, all)
+    or operator.build(a.rows, a.columns, period, function(add)
+      for _, term in ipairs({ a, b }) do
+        operator.each(term, period, function(entry, cell)
+          add(cell, entry.row, entry.column, entry.offset, entry.weight)
+        end)
+      end
+    end)
+  sum.splits = a.splits and b.splits
+  return sum
+end
+
+--- The sum of operators whose row i and column j become the rows[i] and columns[j] of larger cells.
+---@param rows Space
+---@param columns Space
+---@param parts { operator: Operator, rows: integer[], columns: integer[] }[]
+---@return Operator
+function operator.placed(rows, columns, parts)
+  ---@param indices integer[]
+  ---@param cells Space
+  ---@return boolean
+  local function is_whole(indices, cells)
+    return #indices == #cells.unknowns and list.all(indices, function(index, rank)
+      return index == rank
+    end)
+  end
+  local first, period = parts[1], operator.UNIT
+  if #parts == 1 and is_whole(first.rows, rows) and is_whole(first.columns, columns) then
+    return operator.between(first.operator, rows, columns)
+  end
+  for _, part in ipairs(parts) do
+    period = operator.common_period(period, part.operator.period)
+  end
+  return operator.build(rows, columns, period, function(add)
+    for _, part in ipairs(parts) do
+      operator.each(part.operator, period, function(entry, cell)
+        add(cell, part.rows[entry.row], part.columns[entry.column], entry.offset, entry.weight)
+      end)
+    end
+  end)
+end
+
+--- The same weights between other cells with as many unknowns.
+---@param op Operator
+---@param rows Space
+---@param columns Space
+---@return Operator
+function operator.between(op, rows, columns)
+  local copy = {}
+  for key, value in pairs(op) do
+    copy[key] = value
+  end
+  copy.rows, copy.columns, copy.recipe = rows, columns, nil
+  return setmetatable(copy, operator.metatable)
+end
+
+---@param a integer[]
+---@param b integer[]
+---@return integer[]
+function operator.shifted(a, b)
+  return { a[1] + b[1], a[2] + b[2], a[3] + b[3] }
+end
+
+---@param a Operator
+---@param b Operator
+---@param factors integer[]
+---@return Operator
+local function compose_products(a, b, factors)
+  local all, along =
+    {}, list.map(factors, function(factor)
+      return list.memoized(function(left, right)
+        return operator.compose(left, right, { factor, 1, 1 })
+      end)
+    end)
+  for _, left in ipairs(a.products) do
+    for _, right in ipairs(b.products) do
+      all[#all + 1] = {
+        weight = left.weight * right.weight,
+        factors = list.map(left.factors, function(factor, axis)
+          return along[axis](factor, right.factors[axis])
+        end),
+      }
+    end
+  end
+  return operator.of_products(a.rows, b.columns, all)
+end
+
+--- The product a b. With `factors`, only its entries between the cells of that coarser grid, renumbered.
+---@param a Operator
+---@param b Operator
+---@param factors integer[]?
+---@return Operator
+function operator.compose(a, b, factors)
+  if a.products and b.products then
+    return compose_products(a, b, factors or operator.UNIT)
+  end
+  local fx, fy, fz = table.unpack(factors or operator.UNIT)
+  local period = operator.common_period(operator.common_period(a.period, b.period), { fx, fy, fz })
+  local rows_of_b, product = {}, list.memoized(poly.mul)
+  for _, entry in ipairs(b.entries) do
+    local key = list.flatten(entry.cell, b.period) << 13 | entry.row
+    rows_of_b[key] = rows_of_b[key] or {}
+    table.insert(rows_of_b[key], entry)
+  end
+  return operator.build(a.rows, b.columns, { period[1] // fx, period[2] // fy, period[3] // fz }, function(add)
+    operator.each(a, period, function(left, cell)
+      if cell[1] % fx == 0 and cell[2] % fy == 0 and cell[3] % fz == 0 then
+        local via, coarse = left.offset, { cell[1] // fx, cell[2] // fy, cell[3] // fz }
+        local row = list.flatten(operator.shifted(cell, via), b.period) << 13 | left.column
+        for _, right in ipairs(rows_of_b[row] or {}) do
+          local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
+          if x % fx == 0 and y % fy == 0 and z % fz == 0 then
+            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, product(left.weight, right.weight))
+          end
+        end
+      end
+    end)
+  end)
+end
+
+---@param op Operator
+---@return Operator
+function operator.transpose(op)
+  if op.products then
+    return operator.of_products(op.columns, op.rows, products.map(op.products, nil, operator.transpose))
+  end
+  return operator.build(op.columns, op.rows, op.period, function(add)
+    for _, entry in ipairs(op.entries) do
+      local offset = entry.offset
+      add(
+        operator.shifted(entry.cell, offset),
+        entry.column,
+        entry.row,
+        { -offset[1], -offset[2], -offset[3] },
+        entry.weight
+      )
+    end
+  end)
+end
+
+---@param op Operator
+---@return Operator
+function operator.adjoint(op)
+  return operator.map(operator.transpose(op), poly.conjugate)
+end
+
+---@param a Operator
+---@param b Operator
+---@return boolean
+function operator.same(a, b)
+  if a == b then
+    return true
+  elseif operator.is_large(a) or operator.is_large(b) then -- this may miss an equality, but never claims one
+    return a.products ~= nil and b.products ~= nil and products.alike(a.products, b.products, operator.same)
+  elseif
+    #a.rows.unknowns ~= #b.rows.unknowns
+    or #a.columns.unknowns ~= #b.columns.unknowns
+    or #a.entries * list.volume(b.period) ~= #b.entries * list.volume(a.period)
+  then
+    return false
+  end
+  local same, alike = true, list.memoized(poly.same)
+  operator.each(a, operator.common_period(a.period, b.period), function(entry, cell)
+    same = same and alike(entry.weight, operator.weight(b, cell, entry.row, entry.column, entry.offset))
+  end)
+  return same
+end
+
+--- Whether a weight has an atom that passes `test`.
+---@param op Operator
+---@param test fun(atom: Atom): boolean
+---@return boolean
+function operator.uses(op, test)
+  local seen = {}
+  for _, entry in ipairs(operator.weighted(op)) do
+    if not seen[entry.weight] and poly.uses(entry.weight, test) then
+      return true
+    end
+    seen[entry.weight] = true
+  end
+  return false
+end
+
+local direction = 1
+
+--- Negative if the entry's column comes before its row in lexicographic order, positive if after, else 0.
+---@param entry Entry
+---@return integer
+function operator.order(entry)
+  local offset = entry.offset
+  return direction
+    * (
+      offset[3] ~= 0 and offset[3]
+      or offset[2] ~= 0 and offset[2]
+      or offset[1] ~= 0 and offset[1]
+      or entry.column - entry.row
+    )
+end
+
+--- Calls `action` with that order reversed.
+---@param action function
+---@param ... any
+---@return any, any
+function operator.in_reverse_order(action, ...)
+  direction = -1
+  local first, second = action(...)
+  direction = 1
+  return first, second
+end
+
+return operator
