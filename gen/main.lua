@@ -1,13 +1,13 @@
 -- The generator. Data flows one way through these stages:
 --
---   load/source       a path and --set values  ->  the table that the file returns, with exact weights (exact/, paste/)
---   model/problem     that table               ->  mass and stiffness as operators on cells (form/), and their scale
---   model/hierarchy   problem and options      ->  levels with systems, transfers and smoothers (smoothers/)
---   model/structure   levels                   ->  proven symmetries
---   emit/kernel       each operator            ->  closed form (symbol/closed_form)
---                                              ->  expression graph (symbol/evaluate, symbol/rank_one)
---                                              ->  C (emit/, templates/)
+--   1_load       a path and --set values  ->  the table that the file returns
+--   2_problem    that table               ->  mass and stiffness as operators on cells, and their scale
+--   3_method     problem and options      ->  levels with systems, transfers and smoothers, and their symmetries
+--   4_symbols    each operator            ->  its closed form, and an expression graph of that
+--   5_formulas   closed forms             ->  text, LaTeX or MathML for people
+--   6_emit       graphs                   ->  C, in the text of templates/
 --
+-- The other folders hold what the stages work with: docs/architecture.md lists them.
 -- The host calls `main.run` with a request, and gets text back.
 local document = require("5_formulas.document")
 local fail = require("base.fail")
@@ -91,7 +91,7 @@ function commands.kernel(request)
 end
 
 --- The warnings, and then each file of a stand-alone analyzer: its name, its text, and for one that users may edit its
---- text with wildcards, as commands/project.c reads them.
+--- text with wildcards, as jobs/commands/project.c reads them.
 ---@param request Request
 ---@return string
 function commands.project(request)

@@ -5,9 +5,9 @@
 local fail = require("base.fail")
 local list = require("base.list")
 local notes = require("base.notes")
-local unused = require("1_load.unused")
+local stray_keys = require("base.stray_keys")
 
-local membrane = {}
+local sandbox = {}
 
 local inner_of, handle_of = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
 local handle_types = {} -- by the metatable of what they stand for
@@ -47,7 +47,7 @@ local function cross(value, side, copies, depth, name)
     for key, item in pairs(value) do
       copy[key] = cross(item, side, copies, depth + 1, key)
     end
-    unused.declare(copy, getmetatable(value) and list.keys(copy) or nil)
+    stray_keys.declare(copy, getmetatable(value) and list.keys(copy) or nil)
     setmetatable(copy, copy[1] == nil and next(copy) and side.record or nil)
   end
   return copies[value]
@@ -92,13 +92,13 @@ local function word(action, known)
   ---@return ...
   local function wrapped(...)
     local name = debug.getinfo(1, "n").name or known or "a function"
-    local arguments = membrane.inward(table.pack(...))
-    local results = call(action, arguments, membrane.outward)
+    local arguments = sandbox.inward(table.pack(...))
+    local results = call(action, arguments, sandbox.outward)
     if not about.isvararg then
       check_count(name, about.nparams, ...)
     end
     for index = 1, arguments.n do
-      unused.warn_of_keys(arguments[index], "the table for " .. name)
+      stray_keys.warn(arguments[index], "the table for " .. name)
     end
     last_results = results.n > 1 and results or last_results
     return table.unpack(results, 1, results.n)
@@ -112,7 +112,7 @@ end
 ---@return function
 local function callback(action)
   return inner_of[action] or function(...)
-    local results = call(action, setmetatable(membrane.outward(table.pack(...)), nil), membrane.inward)
+    local results = call(action, setmetatable(sandbox.outward(table.pack(...)), nil), sandbox.inward)
     if results[2] ~= nil then
       notes.warn(fail.place(), "a function returns several values, and only the first is read; a list needs braces")
     end
@@ -156,12 +156,12 @@ local OPERATIONS = {
 local function handle_type(metatable)
   local sealed = { __name = metatable.__name }
   for event, operation in pairs(OPERATIONS) do
-    sealed[event] = membrane.outward(operation)
+    sealed[event] = sandbox.outward(operation)
   end
   function sealed.__index(handle, key)
     local method = metatable.methods and metatable.methods[key]
     return method and word(method, key)
-      or metatable.item and math.type(key) and membrane.outward(metatable.item(inner_of[handle], key))
+      or metatable.item and math.type(key) and sandbox.outward(metatable.item(inner_of[handle], key))
       or fail.here("'%s' is not a method of this %s", key, metatable.__name)
   end
   function sealed.__newindex()
@@ -193,15 +193,15 @@ local INWARD = {
 --- A value of the generator as a file sees it.
 ---@param value any
 ---@return any
-function membrane.outward(value)
+function sandbox.outward(value)
   return cross(value, OUTWARD, {}, 0)
 end
 
 --- A value of a file as the generator sees it.
 ---@param value any
 ---@return any
-function membrane.inward(value)
+function sandbox.inward(value)
   return cross(value, INWARD, {}, 0)
 end
 
-return membrane
+return sandbox

@@ -1,13 +1,13 @@
 -- Runs a stencil file and what it imports: path and --set values -> the table that it returns.
 local encoding = require("1_load.encoding")
+local expression = require("paste.expression")
 local fail = require("base.fail")
 local host = require("host")
 local lexical = require("1_load.lexical")
 local limits = require("base.limits")
 local list = require("base.list")
-local membrane = require("1_load.sandbox")
 local notes = require("base.notes")
-local expression = require("paste.expression")
+local sandbox = require("1_load.sandbox")
 local symbols = require("exact.symbols")
 local unused = require("1_load.unused")
 local vocabulary = require("1_load.vocabulary")
@@ -188,7 +188,7 @@ local function value_of(loaded, name)
   local found = list.find(list.extend(list.extend({}, loaded.parameters), loaded.options), function(declaration)
     return declaration.name == name
   end)
-  return found and membrane.outward(found.symbol or found.value)
+  return found and sandbox.outward(found.symbol or found.value)
 end
 
 --- Makes a name in pasted text a parameter, with the value of --set as its default.
@@ -280,7 +280,7 @@ function source.load(path, settings)
 
   local own = services(file)
   local value = run(own)
-  loaded.value, loaded.import = fail.within(file.path, membrane.inward, value), membrane.inward(own.import)
+  loaded.value, loaded.import = fail.within(file.path, sandbox.inward, value), sandbox.inward(own.import)
   local grid, inner = value, loaded.value
   for _ = 1, limits.levels do
     if not (list.is_plain(grid) and list.is_plain(inner)) then
@@ -331,7 +331,7 @@ function source.bundled_transfer(name)
   local function import(wanted)
     return run({ file = assert(bundled(wanted)), import = import })
   end
-  return membrane.inward(import(name))
+  return sandbox.inward(import(name))
 end
 
 --- "FILE:LINE" of the assignment to a key. Lua keeps no lines for table fields, so this reads the text.

@@ -2,9 +2,9 @@
 local fail = require("base.fail")
 local lexical = require("1_load.lexical")
 local list = require("base.list")
-local membrane = require("1_load.sandbox")
 local pasted = require("paste.pasted")
 local poly = require("exact.poly")
+local sandbox = require("1_load.sandbox")
 local stencil = require("stencils.stencil")
 
 local text_stencil = {}
@@ -38,7 +38,7 @@ local function resolver(services, names)
   return function(name)
     local spellings = { name, (name:gsub("_", "")), SPELLINGS[name] }
     for _, spelling in ipairs(spellings) do
-      local value = membrane.inward(local_value(spelling) or services.declared(spelling) or rawget(names, spelling))
+      local value = sandbox.inward(local_value(spelling) or services.declared(spelling) or rawget(names, spelling))
       if poly.is_scalar(value) then
         return value
       end

@@ -1,21 +1,20 @@
 -- All that a stencil file can name. It can compute, and reach nothing outside.
 local blocks = require("stencils.blocks")
-local chain = require("stencils.inverse")
 local element = require("stencils.assemble")
 local embedding = require("forms.embedding")
 local fail = require("base.fail")
+local inverses = require("stencils.inverses")
 local lagrange = require("stencils.lagrange")
 local lexical = require("1_load.lexical")
 local list = require("base.list")
-local membrane = require("1_load.sandbox")
 local notes = require("base.notes")
 local poly = require("exact.poly")
+local sandbox = require("1_load.sandbox")
 local stencil = require("stencils.stencil")
 local symbols = require("exact.symbols")
 local text_stencil = require("1_load.text_stencil")
 local unused = require("1_load.unused")
 local words = require("forms.words")
-require("stencils.recipe")
 
 local vocabulary = {}
 
@@ -107,7 +106,7 @@ end
 ---@return table
 function vocabulary.environment(services)
   local names
-  names = membrane.outward({
+  names = sandbox.outward({
     h = symbols.h,
     hx = symbols.widths[1],
     hy = symbols.widths[2],
@@ -126,11 +125,11 @@ function vocabulary.environment(services)
     blocks = blocks.new,
     assemble = element.assemble,
     lagrange = lagrange.element,
-    inverse = chain.inverse,
+    inverse = inverses.inverse,
     interpolate = embedding.interpolate,
   })
   setmetatable(names, nil)
-  for name, value in pairs(membrane.outward(words)) do
+  for name, value in pairs(sandbox.outward(words)) do
     names[name] = value
   end
   for name, value in pairs({
@@ -150,7 +149,7 @@ function vocabulary.environment(services)
     names[name] = value
   end
   for _, name in ipairs({ "sqrt", "sin", "cos", "tan", "exp", "log", "abs" }) do
-    names[name] = membrane.outward(poly.elementary(name))
+    names[name] = sandbox.outward(poly.elementary(name))
     names.math[name] = names[name]
   end
   local known = list.keys(names)

@@ -1,6 +1,5 @@
 -- Checks the table that a file returns: Source -> Problem, with its operators tied to unknowns and its scale found.
 local assembly = require("forms.assembly")
-local bind = require("stencils.bind")
 local blocks = require("stencils.blocks")
 local expression = require("forms.expression")
 local fail = require("base.fail")
@@ -12,12 +11,12 @@ local operator = require("operators.operator")
 local poly = require("exact.poly")
 local sample = require("exact.sample")
 local scaling = require("2_problem.scaling")
-local slips = require("2_problem.warnings")
 local source = require("1_load.source")
 local space = require("operators.space")
 local stencil = require("stencils.stencil")
+local stray_keys = require("base.stray_keys")
 local tableau = require("2_problem.tableau")
-local unused = require("1_load.unused")
+local warnings = require("2_problem.warnings")
 
 local problem = {}
 
@@ -120,10 +119,10 @@ local function find_scale(grid, relative, finer)
   if finer and not finer.other_power and poly.same(grid.scale, finer.scale) then
     grid.other_power = nil -- the finer grid has settled the reading
   end
-  slips.check(grid)
+  warnings.check(grid)
   if relative then
-    slips.check_reading(grid)
-    slips.check_typed_width(grid)
+    warnings.check_reading(grid)
+    warnings.check_typed_width(grid)
   end
 end
 
@@ -146,8 +145,8 @@ end
 ---@param fields table
 ---@param place fun(...: string): string
 local function check_lists(fields, place)
-  fail.within(place("centering"), unused.warn_of_keys, fields.centering, "centering")
-  fail.within(place("coarsen"), unused.warn_of_keys, fields.coarsen, "coarsen")
+  fail.within(place("centering"), stray_keys.warn, fields.centering, "centering")
+  fail.within(place("coarsen"), stray_keys.warn, fields.coarsen, "coarsen")
   for _, key in ipairs({ "patches", "smoothers" }) do
     local kind = key == "patches" and "a list of nodes" or "a formula"
     for _, name in ipairs(list.is_plain(fields[key]) and list.keys(fields[key]) or {}) do
@@ -155,7 +154,7 @@ local function check_lists(fields, place)
       if type(value) ~= "table" and type(value) ~= "function" then
         notes.warn(place(key, name), "'%s' in %s is not %s, and is ignored; options go in 'method'", name, key, kind)
       elseif key == "patches" then
-        fail.within(place(key, name), unused.warn_of_keys, value, ("the patch '%s'"):format(name))
+        fail.within(place(key, name), stray_keys.warn, value, ("the patch '%s'"):format(name))
       end
     end
   end
@@ -177,11 +176,12 @@ local function discretization(fields, place, owner, finer, depth)
   if fields.stiffness == nil then
     fail.at(place(), "the key 'stiffness' is missing")
   end
-  grid.stiffness = fail.within(place("stiffness"), bind.square, fields.stiffness, grid.cells, "the stiffness")
+  grid.stiffness = fail.within(place("stiffness"), operator.square, fields.stiffness, grid.cells, "the stiffness")
   if operator.size(grid.stiffness) == 0 then
     fail.at(place("stiffness"), "the stiffness is zero")
   end
-  grid.mass = fields.mass ~= nil and fail.within(place("mass"), bind.square, fields.mass, grid.cells, "the mass") or nil
+  grid.mass = fields.mass ~= nil and fail.within(place("mass"), operator.square, fields.mass, grid.cells, "the mass")
+    or nil
   local relative = is_relative(fields.mass)
   if finer and finer.mass and not grid.mass then
     grid.mass = grid.cells == finer.cells and finer.mass / finer.scale
@@ -270,7 +270,7 @@ function problem.read(loaded)
     if result.method[problem.option_name(key)] then
       notes.warn(at, "method names '%s' twice, and only '%s' is read", problem.option_name(key), key)
     end
-    fail.within(at, unused.warn_of_keys, fields.method[key], ("the list for '%s'"):format(key))
+    fail.within(at, stray_keys.warn, fields.method[key], ("the list for '%s'"):format(key))
     result.method[problem.option_name(key)] = { value = problem.option_text(fields.method[key], at, key), place = at }
   end
   result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil

@@ -3,7 +3,7 @@ local fail = require("base.fail")
 local limits = require("base.limits")
 local list = require("base.list")
 local notes = require("base.notes")
-local unused = require("1_load.unused")
+local stray_keys = require("base.stray_keys")
 
 local tableau = {}
 
@@ -40,8 +40,8 @@ function tableau.read(value)
       limits.stages
     )
   end
-  unused.declare(given, { given.A and "A" or "a", "b", "c" })
-  unused.warn_of_keys(given, "the tableau")
+  stray_keys.declare(given, { given.A and "A" or "a", "b", "c" })
+  stray_keys.warn(given, "the tableau")
   if given[1] ~= nil then
     notes.warn(fail.place(), "a value without a name in the tableau is ignored")
   end

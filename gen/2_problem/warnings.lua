@@ -4,7 +4,7 @@ local monomial = require("exact.monomial")
 local notes = require("base.notes")
 local scaling = require("2_problem.scaling")
 
-local slips = {}
+local warnings = {}
 
 local ROUNDED = 2e-3 -- a sum this far below its terms is what rounding to a few decimals leaves of zero
 
@@ -27,7 +27,7 @@ end
 
 --- What is wrong whatever the coarse grid is.
 ---@param grid Discretization
-function slips.check(grid)
+function warnings.check(grid)
   local place, seen, reversed = grid.place("stiffness"), false, true
   for _, piece in ipairs(grid.pieces) do
     if select(2, moments.orders(piece)) == 2 and piece.own then
@@ -54,7 +54,7 @@ end
 
 --- Warns of a diffusion that holds the square of a number of cells, where the identity as the mass takes the rows' h^2.
 ---@param grid Discretization
-function slips.check_typed_width(grid)
+function warnings.check_typed_width(grid)
   for _, piece in ipairs(scaling.power(grid.scale) == 2 and not grid.fields.scale and grid.pieces or {}) do
     local second = moments.of(piece, 2)
     local cells = math.sqrt(math.abs(second.sum) / 2)
@@ -78,7 +78,7 @@ end
 
 --- Says which factor was taken, where the weights allow another and it matters.
 ---@param grid Discretization
-function slips.check_reading(grid)
+function warnings.check_reading(grid)
   if grid.other_power then
     notes.say(
       grid.place("stiffness"),
@@ -92,7 +92,7 @@ end
 
 --- Warns of a term whose power of h is too low for the rows' factor, and which so grows on each coarser grid.
 ---@param grid Discretization that is rediscretized
-function slips.check_lower_terms(grid)
+function warnings.check_lower_terms(grid)
   for _, piece in ipairs(grid.pieces) do
     local orders = moments.orders(piece)
     local order, degree = orders[1], monomial.degree(piece.widths, "width")
@@ -114,4 +114,4 @@ function slips.check_lower_terms(grid)
   end
 end
 
-return slips
+return warnings

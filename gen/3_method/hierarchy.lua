@@ -10,10 +10,10 @@ local poly = require("exact.poly")
 local problem = require("2_problem.problem")
 local sample = require("exact.sample")
 local scaling = require("2_problem.scaling")
-local slips = require("2_problem.warnings")
 local space = require("operators.space")
 local symbols = require("exact.symbols")
 local transfer_pair = require("3_method.transfer_pair")
+local warnings = require("2_problem.warnings")
 
 local hierarchy = {}
 
@@ -350,10 +350,10 @@ function hierarchy.build(owner, options, depth)
       end
     else
       check_rediscretizable(coarse, level.factors)
-      slips.check_reading(grid)
-      slips.check_reading(coarse)
+      warnings.check_reading(grid)
+      warnings.check_reading(coarse)
       if coarse == grid then
-        slips.check_lower_terms(grid)
+        warnings.check_lower_terms(grid)
         if grid.cells.mesh and list.volume(system.period) > 1 then
           notes.say(
             grid.place("stiffness"),

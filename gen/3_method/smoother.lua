@@ -1,8 +1,8 @@
 -- A smoother's formula -> its steps. Each step is u += weight * F (f - K u), where F is a product of
 -- operators and inverses of operators. The analysis and the solver both run these same steps.
-local chain = require("stencils.inverse")
 local elimination = require("exact.elimination")
 local fail = require("base.fail")
+local inverses = require("stencils.inverses")
 local limits = require("base.limits")
 local linearize = require("3_method.linearize")
 local list = require("base.list")
@@ -11,8 +11,7 @@ local operator = require("operators.operator")
 local periods = require("operators.periods")
 local poly = require("exact.poly")
 local space = require("operators.space")
-local stencil = require("stencils.stencil")
-local unused = require("1_load.unused")
+local stray_keys = require("base.stray_keys")
 
 local smoother = {}
 
@@ -32,7 +31,7 @@ local LARGEST_TESTED = 160 -- rows of a patch whose rank is tested
 ---@class Definition
 ---@field about string? one line for `sama list`
 ---@field argument string? the form of its argument, if it takes one
----@field schedule string? how the runtime weighs successive sweeps: a key of emit/level's table
+---@field schedule string? how the runtime weighs successive sweeps: a key of 6_emit/level's table
 ---@field suffix string? it is for any patch, with this after the patch's name
 ---@field of_file boolean? a stencil file gives it
 ---@field has_period boolean? with a patch's name, it takes a period as its argument
@@ -117,7 +116,7 @@ end
 local function read_factors(written, K, name, grid)
   local factors, reads = {}, K.rows
   for _, item in ipairs(list.reversed(written)) do
-    list.extend(factors, chain.factors(item, reads))
+    list.extend(factors, inverses.factors(item, reads))
     reads = factors[#factors].operator.rows
   end
   if not space.same(reads, K.rows) then
@@ -144,7 +143,7 @@ local function read_colour(step, cells)
   if type(step.colour) ~= "function" then
     fail.here("a step's colour is a function of a cell's indices and an unknown's name")
   end
-  local period = stencil.read_period(step.period or { table.unpack({ 2, 2, 2 }, 1, cells.dim) })
+  local period = operator.read_period(step.period or { table.unpack({ 2, 2, 2 }, 1, cells.dim) })
   ---@param cell integer[]
   ---@param unknown Unknown
   ---@return boolean
@@ -193,7 +192,7 @@ local STEP_KEYS = { "weight", "colour", "period", "work" }
 ---@param grid Grid
 ---@return table step, number work
 local function read_step(written, K, name, grid)
-  written = chain.is(written) and { written } or written
+  written = inverses.is(written) and { written } or written
   if type(written) ~= "table" or getmetatable(written) or #written == 0 then
     fail.here("a step of the smoother '%s' is a list of factors, such as { inverse(K:diagonal()) }", name)
   end
@@ -202,8 +201,8 @@ local function read_step(written, K, name, grid)
       fail.here("unknown key '%s' in a step of the smoother '%s'%s", key, name, fail.hint(key, STEP_KEYS))
     end
   end
-  unused.declare(written, STEP_KEYS)
-  unused.warn_of_keys(written, ("a step of the smoother '%s'"):format(name))
+  stray_keys.declare(written, STEP_KEYS)
+  stray_keys.warn(written, ("a step of the smoother '%s'"):format(name))
   if written.period and not written.colour or written.work ~= nil and not tonumber(written.work) then
     local slip = written.period and "period has no colour" or "work is no number"
     notes.warn(fail.place(), "a step's %s, and is ignored", slip)
@@ -231,7 +230,7 @@ end
 local function written_steps(name, definition, K, grid)
   local written, total = definition.steps(K, grid), 0
   if type(written) == "table" and getmetatable(written) then
-    written = { chain.is(written) and written or chain.inverse(written) }
+    written = { inverses.is(written) and written or inverses.inverse(written) }
   elseif type(written) ~= "table" or #written == 0 or #written > limits.steps then
     fail.here(
       "the smoother '%s' must give a splitting M, a formula such as inverse(M), or a list of 1 to %d steps",

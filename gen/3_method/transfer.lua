@@ -1,14 +1,14 @@
 -- A restriction or a prolongation as a file writes it -> an operator on the fine cells, of which only the coarse cells'
 -- rows count. Both come out in the shape of a restriction, with the weights as written.
+local arithmetic = require("operators.arithmetic")
 local bind = require("stencils.bind")
 local blocks = require("stencils.blocks")
-local chain = require("stencils.inverse")
 local fail = require("base.fail")
+local inverses = require("stencils.inverses")
 local list = require("base.list")
 local notes = require("base.notes")
 local operator = require("operators.operator")
 local poly = require("exact.poly")
-local recipe = require("stencils.recipe")
 local space = require("operators.space")
 local stencil = require("stencils.stencil")
 
@@ -49,7 +49,7 @@ local function called(value, step, kind, index)
   local stagger = list.axes(function(axis)
     return (step.fine.unknowns[index].position[axis] - origin[axis]) % 1
   end)
-  return chain.collapsed(type(value) == "function" and value({
+  return inverses.collapsed(type(value) == "function" and value({
     dim = dim,
     kind = kind,
     coarsen = { table.unpack(step.factors, 1, dim) },
@@ -127,7 +127,7 @@ end
 ---@return Operator
 local function read_blocks(value, step, kind)
   local matrix, parts = kind == "prolongation" and blocks.transposed(value) or value, {}
-  local rows, columns = blocks.groups(#matrix.rows, step.coarse), blocks.groups(#matrix.rows[1], step.fine)
+  local rows, columns = space.groups(#matrix.rows, step.coarse), space.groups(#matrix.rows[1], step.fine)
   if not (rows and columns) then
     local counts = { #step.coarse.unknowns, #step.fine.unknowns }
     counts = kind == "prolongation" and list.reversed(counts) or counts
@@ -162,7 +162,7 @@ local function read_recipe(made, step, kind)
       transfer.read(left, step, kind == "restriction" and "prolongation" or "restriction"),
       poly.conjugate
     )
-  elseif made.event == "__add" then
+  elseif made.event == "add" then
     return operator.add(transfer.read(left, step, kind), transfer.read(right, step, kind))
   elseif poly.is_scalar(left) or poly.is_scalar(right) then
     return operator.scale(
@@ -171,7 +171,7 @@ local function read_recipe(made, step, kind)
     )
   end
   local what = ("the factor %s the %s"):format(kind == "restriction" and "after" or "before", kind)
-  local fine = bind.square(kind == "restriction" and right or left, step.fine, what)
+  local fine = operator.square(kind == "restriction" and right or left, step.fine, what)
   return operator.compose(
     transfer.read(kind == "restriction" and left or right, step, kind),
     kind == "restriction" and fine or operator.transpose(fine)
@@ -187,8 +187,8 @@ function transfer.read(value, step, kind)
     return read_named(value, step, kind)
   end
   local given, count = called(value, step, kind, 1), #step.fine.unknowns
-  if recipe.of(given) then
-    return read_recipe(recipe.of(given), step, kind)
+  if arithmetic.recipe(given) then
+    return read_recipe(arithmetic.recipe(given), step, kind)
   elseif blocks.is(given) then
     return read_blocks(given, step, kind)
   elseif operator.is(given) then

@@ -9,7 +9,6 @@ local operator = require("operators.operator")
 local poly = require("exact.poly")
 local source = require("1_load.source")
 local symbols = require("exact.symbols")
-local text = require("6_emit.text")
 
 local document = {}
 
@@ -152,7 +151,7 @@ function document.symbols(method, format)
         style.hat(shown.name, shown.letter, subscript(shown.op, slot.row, slot.column, "shift", slot.shift)),
         formula.symbol(slot.layers, style)
       )
-      lines[#lines + 1] = format == "text" and text.wrap(line:gsub("%c", " "), "    ") or line
+      lines[#lines + 1] = format == "text" and formula.wrap(line:gsub("%c", " "), "    ") or line
     end
   end
   return table.concat(lines, "\n") .. "\n"

@@ -193,4 +193,21 @@ function formula.matrix(rows, style)
   )
 end
 
+--- Breaks a long line before a + or - sign.
+---@param line string
+---@param continuation string what a continued line starts with
+---@return string
+function formula.wrap(line, continuation)
+  local lines, current = {}, nil
+  for piece in line:gsub(" ([+-]) ", "\0%1 "):gmatch("[^\0]+") do
+    if current and #current + #piece > 108 then
+      lines[#lines + 1], current = current, continuation .. piece
+    else
+      current = current and current .. " " .. piece or piece
+    end
+  end
+  lines[#lines + 1] = current
+  return table.concat(lines, "\n")
+end
+
 return formula

@@ -1,5 +1,6 @@
 -- The array c of a level: one value for each monomial in its weights, and the C function that fills it.
 local fail = require("base.fail")
+local formula = require("5_formulas.formula")
 local list = require("base.list")
 local monomial = require("exact.monomial")
 local poly = require("exact.poly")
@@ -67,7 +68,7 @@ local function limit_array(scope, recurrence)
     ---@return string[]
     local function initializers(within, values)
       return list.map(values, function(value)
-        return text.wrap(sum_code(within, value), "    ") .. ","
+        return formula.wrap(sum_code(within, value), "    ") .. ","
       end)
     end
     local starts, updates = initializers(scope, recurrence.starts), initializers(loop, recurrence.updates)
@@ -115,7 +116,7 @@ local function atom_code(scope, atom)
       code = "in->" .. name
     end
     scope.variables[atom] = name
-    table.insert(scope.lines, text.wrap(("const double %s = %s;"):format(name, code), "    "))
+    table.insert(scope.lines, formula.wrap(("const double %s = %s;"):format(name, code), "    "))
   end
   return scope.variables[atom]
 end

@@ -3,6 +3,7 @@ local closed_form = require("4_symbols.closed_form")
 local coefficients = require("6_emit.coefficients")
 local complex = require("4_symbols.complex")
 local evaluate = require("4_symbols.evaluate")
+local formula = require("5_formulas.formula")
 local graph = require("4_symbols.graph")
 local list = require("base.list")
 local monomial = require("exact.monomial")
@@ -201,7 +202,7 @@ function functions.stencil(name, op, array)
     local terms = list.map(groups[part], function(group)
       return (#group > 1 and "%s * (%s)" or "%s * %s"):format(group.name, table.concat(group, " + "))
     end)
-    return text.wrap(
+    return formula.wrap(
       ("PUT(%s + n) = %s;"):format(part, #terms > 0 and table.concat(terms, " + ") or "SPLAT(0.0)"),
       "    "
     )

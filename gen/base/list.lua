@@ -74,6 +74,17 @@ function list.repeated(item, count)
   return items
 end
 
+---@generic T
+---@param rows T[][]
+---@return T[][]
+function list.transposed(rows)
+  return list.map(rows[1], function(_, j)
+    return list.map(rows, function(row)
+      return row[j]
+    end)
+  end)
+end
+
 --- All sublists that are not empty.
 ---@generic T
 ---@param items T[]
@@ -118,6 +129,15 @@ function list.keys(map)
     return type(a) .. tostring(a) < type(b) .. tostring(b)
   end or nil)
   return keys
+end
+
+--- Its values in that order.
+---@param map table
+---@return any[]
+function list.values(map)
+  return list.map(list.keys(map), function(key)
+    return map[key]
+  end)
 end
 
 --- Remembers the results of a function of one or two tables. Large operators have few distinct weights.

@@ -29,7 +29,6 @@ local mesh = {}
 ---@field jacobian Poly[][] d x_i / d xi_k
 ---@field inverse Poly[][] d xi_k / d x_i
 ---@field volume Poly of a cell
-mesh.metatable = { __name = "mesh", methods = {} }
 
 --- Each simplex walks from the origin to (1, .., 1) along the axes, in one of their orders.
 ---@param dim integer
@@ -226,7 +225,7 @@ local function new(name, dim, simplices, vectors)
   end
   self.elements = simplices and simplices_of(dim) or { list.box({ 2, dim > 1 and 2 or 1, dim > 2 and 2 or 1 }) }
   self.faces = faces_of(self)
-  return setmetatable(self, mesh.metatable)
+  return self
 end
 
 --- Whether two meshes are alike, though they may have been made twice.
@@ -241,6 +240,17 @@ function mesh.same(a, b)
           return poly.same(entry, b.jacobian[i][k])
         end)
       end)
+end
+
+--- The mesh of two parts of a form, if either has one.
+---@param a Mesh?
+---@param b Mesh?
+---@return Mesh?
+function mesh.shared(a, b)
+  if a and b and not mesh.same(a, b) then
+    fail.here("the form mixes functions on two meshes, of %s and of %s; declare all fields on one", a.name, b.name)
+  end
+  return a or b
 end
 
 mesh.BOXES = { "intervals", "squares", "cubes" }

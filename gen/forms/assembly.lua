@@ -1,7 +1,6 @@
 -- Weak forms -> the unknowns of a cell, and operators on them.
 local box = require("elements.box")
 local coefficient = require("forms.coefficient")
-local expression = require("forms.expression")
 local fail = require("base.fail")
 local list = require("base.list")
 local mesh = require("elements.mesh")
@@ -63,8 +62,8 @@ function assembly.space(forms)
     local form = forms[what]
     check_complete(form, what)
     first = first or form
-    fail.within(form.place, expression.pair, first, form)
-    for _, term in ipairs(expression.terms(form.sums[1])) do
+    fail.within(form.place, mesh.shared, first.mesh, form.mesh)
+    for _, term in ipairs(list.values(form.sums[1])) do
       for _, field in ipairs({ term.test.field, term.trial.field }) do
         if (by_name[field.name] or field) ~= field then
           fail.at(form.place, "%s holds two fields that are both called '%s'", what, field.name)
@@ -76,9 +75,7 @@ function assembly.space(forms)
   if not next(by_rank) then
     fail.at(first.place, "the form is zero")
   end
-  return assembly.space_of_fields(list.map(list.keys(by_rank), function(rank)
-    return by_rank[rank]
-  end))
+  return assembly.space_of_fields(list.values(by_rank))
 end
 
 --- The order of the differential operator that a form stands for.
@@ -86,7 +83,7 @@ end
 ---@return integer
 function assembly.order(form)
   local highest = 0
-  for _, term in ipairs(expression.terms(form.sums[1])) do
+  for _, term in ipairs(list.values(form.sums[1])) do
     local test, trial = term.test.orders, term.trial.orders
     highest = math.max(highest, test[1] + test[2] + test[3] + trial[1] + trial[2] + trial[3])
   end
@@ -122,7 +119,7 @@ end
 ---@return Integral[]
 local function integrals_of(form)
   local integrals = {}
-  for _, term in ipairs(expression.terms(form.sums[1])) do
+  for _, term in ipairs(list.values(form.sums[1])) do
     local on_face, period = term.measure == "dS", coefficient.period(term.weight)
     check_side(term.test, on_face)
     check_side(term.trial, on_face)
@@ -178,11 +175,13 @@ end
 
 --- The operator of a form on unknowns that hold all its fields.
 ---@param form Expression
----@param cells Space|FormSpace
+---@param cells Space|FormSpace|nil
+---@param others Space|FormSpace|nil if there are no `cells`
 ---@param what string
 ---@return Operator
-function assembly.operator(form, cells, what)
+function assembly.operator(form, cells, others, what)
   check_complete(form, what)
+  cells = cells or others
   local groups, parts = {}, {}
   for _, integral in ipairs(fail.within(form.place, integrals_of, form)) do
     local rows, columns = (cells.indices or {})[integral.test.part], (cells.indices or {})[integral.trial.part]

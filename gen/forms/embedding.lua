@@ -102,7 +102,7 @@ function embedding.interpolate(value, into)
     for column, other in ipairs(e.sums) do
       expression.add_to(sum, other, back(index, column))
     end
-    for _, term in ipairs(expression.terms(sum)) do
+    for _, term in ipairs(list.values(sum)) do
       local slot = term.test or term.trial
       spaces.columns = spaces.columns or assembly.space_of_fields({ slot.field })
       if not spaces.columns.indices[slot.part] or slot.side then

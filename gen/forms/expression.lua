@@ -1,9 +1,12 @@
 -- The values in a weak form: scalars, vectors and matrices whose entries are sums of terms. A term is a coefficient
 -- times at most one slot of a test function, one of a trial function, and a measure.
+local arithmetic = require("operators.arithmetic")
+local assembly = require("forms.assembly")
+local coefficient = require("forms.coefficient")
 local fail = require("base.fail")
+local field = require("forms.field")
 local list = require("base.list")
 local mesh = require("elements.mesh")
-local operator = require("operators.operator")
 local poly = require("exact.poly")
 
 local expression = {}
@@ -22,9 +25,10 @@ local expression = {}
 ---@field has { test: boolean?, trial: boolean?, measure: boolean? } what each term holds
 ---@field mesh Mesh?
 ---@field flexible boolean? a multiple of the normal, whose length follows from what it meets
+---@field is_normal boolean? the normal itself
 ---@field place string?
-local Expression = { __name = "form", absorbs_stencils = true }
-expression.metatable = Expression
+local Expression = arithmetic.type("form", "the form is not bilinear: it can only be divided by a coefficient")
+Expression.bind, Expression.methods = assembly.operator, nil
 
 local KINDS = { "test", "trial", "measure" }
 local NAMES = { test = "a test function", trial = "a trial function", measure = "dx or dS" }
@@ -51,15 +55,6 @@ function expression.accumulate(sum, term, factor)
     or nil
 end
 
---- The terms of a sum in a fixed order.
----@param sum Sum
----@return FormTerm[]
-function expression.terms(sum)
-  return list.map(list.keys(sum), function(key)
-    return sum[key]
-  end)
-end
-
 --- An expression of some shape, whose entry at the indices from 1 is what `fill` adds to a sum.
 ---@param shape integer[]
 ---@param like { has: table, mesh: Mesh?, flexible: boolean? }
@@ -84,7 +79,7 @@ end
 ---@param other Sum
 ---@param factor Poly?
 function expression.add_to(sum, other, factor)
-  for _, term in ipairs(expression.terms(other)) do
+  for _, term in ipairs(list.values(other)) do
     expression.accumulate(sum, term, factor)
   end
 end
@@ -128,14 +123,7 @@ end
 ---@return Expression, Expression, Mesh?
 function expression.pair(left, right)
   local both = { expression.of(left), expression.of(right) }
-  local shared = both[1].mesh or both[2].mesh
-  if both[1].mesh and both[2].mesh and not mesh.same(both[1].mesh, both[2].mesh) then
-    fail.here(
-      "the form mixes functions on two meshes, of %s and of %s; declare all fields on one",
-      both[1].mesh.name,
-      both[2].mesh.name
-    )
-  end
+  local shared = mesh.shared(both[1].mesh, both[2].mesh)
   for index, e in ipairs(both) do
     local other = both[3 - index]
     local dim = shared and shared.dim or not other.flexible and other.shape[1]
@@ -167,8 +155,8 @@ function expression.product(a, b, shape, pick)
   local like = { has = has, mesh = a.mesh or b.mesh, flexible = a.flexible or b.flexible }
   return expression.lowered(expression.new(shape, like, function(sum, index)
     pick(index, function(i, j, sign)
-      for _, s in ipairs(expression.terms(a.sums[i])) do
-        for _, t in ipairs(expression.terms(b.sums[j])) do
+      for _, s in ipairs(list.values(a.sums[i])) do
+        for _, t in ipairs(list.values(b.sums[j])) do
           local term = { test = s.test or t.test, trial = s.trial or t.trial, measure = s.measure or t.measure }
           term.weight = s.weight * t.weight * (sign or 1)
           expression.accumulate(sum, term)
@@ -223,10 +211,7 @@ end
 ---@param left any
 ---@param right any
 ---@return Expression|Poly
-function Expression.__add(left, right)
-  if operator.is(right) then
-    return operator.metatable.__add(left, right)
-  end
+function Expression.add(left, right)
   local a, b, shared = expression.pair(left, right)
   if table.concat(a.shape, " ") ~= table.concat(b.shape, " ") then
     fail.here("cannot add %s and %s", expression.describe(a), expression.describe(b))
@@ -244,10 +229,7 @@ end
 ---@param left any
 ---@param right any
 ---@return Expression|Poly
-function Expression.__mul(left, right)
-  if operator.is(right) then
-    return operator.metatable.__mul(left, right)
-  end
+function Expression.multiply(left, right)
   local a, b = expression.pair(left, right)
   if #a.shape == 2 and #b.shape > 0 then
     return expression.contract(a, b, "the product")
@@ -259,29 +241,6 @@ function Expression.__mul(left, right)
   return expression.product(a, b, #a.shape > 0 and a.shape or b.shape, function(index, multiply)
     multiply(math.min(index, #a.sums), math.min(index, #b.sums))
   end)
-end
-
----@param e Expression
----@return Expression
-function Expression.__unm(e)
-  return e * -1
-end
-
----@param left any
----@param right any
----@return Expression
-function Expression.__sub(left, right)
-  return left + -right
-end
-
----@param left any
----@param right any
----@return Expression
-function Expression.__div(left, right)
-  if not poly.is_scalar(right) then
-    fail.here("the form is not bilinear: it can only be divided by a coefficient")
-  end
-  return left * poly.invert(poly.of(right))
 end
 
 function Expression.__pow()
@@ -300,5 +259,31 @@ function Expression.item(e, index)
     expression.add_to(sum, e.sums[(index - 1) * (#e.sums // e.shape[1]) + k])
   end))
 end
+
+--- u("+") and u("-"): an expression as one side of a face sees it. The normal points from "+" to "-".
+---@param value any
+---@param side any
+---@return Expression|Poly
+function Expression.__call(value, side)
+  local e = expression.of(value)
+  if side ~= "+" and side ~= "-" or e.has.measure then
+    fail.here(
+      e.has.measure and "dx and dS take no argument, and stand outside jump and avg"
+        or 'the sides of a face are "+" and "-"'
+    )
+  end
+  return expression.lowered(expression.new(e.shape, e, function(sum, index)
+    for _, term in ipairs(list.values(e.sums[index])) do
+      local own = { weight = coefficient.on_side(term.weight, side) }
+      for _, kind in ipairs({ "test", "trial" }) do
+        local slot = term[kind]
+        own[kind] = slot and field.slot(slot.field, slot.index, slot.orders, slot.side or side)
+      end
+      expression.accumulate(sum, own, e.is_normal and side == "-" and -poly.one or nil)
+    end
+  end))
+end
+
+expression.on_side, expression.item = Expression.__call, Expression.item
 
 return expression

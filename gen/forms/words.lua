@@ -9,16 +9,20 @@ local poly = require("exact.poly")
 
 local words = {}
 
+local Mesh = { __name = "mesh", methods = {} }
+
 for name, maker in pairs(mesh.makers) do
-  words[name] = maker
+  words[name] = function(vectors)
+    return setmetatable(maker(vectors), Mesh)
+  end
 end
 
 --- mesh:field(name, family, degree, ...) gives the trial and the test function.
 ---@param self any
 ---@param ... any
 ---@return Expression, Expression
-function mesh.metatable.methods.field(self, ...)
-  if getmetatable(self) ~= mesh.metatable then
+function Mesh.methods.field(self, ...)
+  if getmetatable(self) ~= Mesh then
     fail.here('field is a method, so it takes a colon: mesh:field("u", "lagrange", 1)')
   end
   local made = field.new(self, ...)
@@ -47,6 +51,7 @@ end
 words.normal = expression.new({ 3 }, { has = {}, flexible = true }, function(sum, axis)
   expression.accumulate(sum, { weight = coefficient.normal[axis] })
 end)
+words.normal.is_normal = true
 
 --- A vector of coefficients or expressions; a list of lists is a matrix.
 ---@param items any
@@ -83,7 +88,7 @@ function words.grad(value)
   end
   local dim, kind = e.mesh.dim, e.has.test and "test" or "trial"
   return expression.new(list.extend(list.extend({}, e.shape), { dim }), e, function(sum, index)
-    for _, term in ipairs(expression.terms(e.sums[(index - 1) // dim + 1])) do
+    for _, term in ipairs(list.values(e.sums[(index - 1) // dim + 1])) do
       for axis = 1, dim do
         local slot = term[kind]
         local orders = { table.unpack(slot.orders) }
@@ -126,7 +131,7 @@ end
 ---@param value any
 ---@return Expression
 function words.curl(value)
-  local e, item = expression.of(value), expression.metatable.item
+  local e, item = expression.of(value), expression.item
   local slopes = words.grad(e)
   ---@param i integer
   ---@param j integer
@@ -196,37 +201,12 @@ function words.outer(left, right)
   end)
 end
 
---- u("+") and u("-"): an expression as one side of a face sees it. The normal points from "+" to "-".
----@param value any
----@param side any
----@return Expression|Poly
-local function on_side(value, side)
-  local e = expression.of(value)
-  if side ~= "+" and side ~= "-" or e.has.measure then
-    fail.here(
-      e.has.measure and "dx and dS take no argument, and stand outside jump and avg"
-        or 'the sides of a face are "+" and "-"'
-    )
-  end
-  return expression.lowered(expression.new(e.shape, e, function(sum, index)
-    for _, term in ipairs(expression.terms(e.sums[index])) do
-      local own = { weight = coefficient.on_side(term.weight, side) }
-      for _, kind in ipairs({ "test", "trial" }) do
-        local slot = term[kind]
-        own[kind] = slot and field.slot(slot.field, slot.index, slot.orders, slot.side or side)
-      end
-      expression.accumulate(sum, own, e == words.normal and side == "-" and -poly.one or nil)
-    end
-  end))
-end
-expression.metatable.__call = on_side
-
 --- With the normal as its second argument, the jump of a scalar is a vector, and that of a vector a scalar.
 ---@param value any
 ---@param normal any
 ---@return Expression|Poly
 function words.jump(value, normal)
-  local difference = on_side(value, "+") - on_side(value, "-")
+  local difference = expression.on_side(value, "+") - expression.on_side(value, "-")
   return normal == nil and difference
     or #expression.of(value).shape == 0 and difference * normal
     or words.dot(difference, normal)
@@ -235,7 +215,7 @@ end
 ---@param value any
 ---@return Expression|Poly
 function words.avg(value)
-  return (on_side(value, "+") + on_side(value, "-")) / 2
+  return (expression.on_side(value, "+") + expression.on_side(value, "-")) / 2
 end
 
 return words

@@ -1,7 +1,6 @@
 -- Products of operators with inexact weights. What vanishes on paper, as curl grad does, must vanish here too:
 -- a smoother would otherwise divide by what rounding left.
 local number = require("exact.number")
-local operator = require("operators.operator")
 local poly = require("exact.poly")
 
 local cancellation = {}
@@ -22,7 +21,7 @@ end
 
 ---@param weight Poly
 ---@return Poly
-local function unsigned(weight)
+function cancellation.unsigned(weight)
   return with_factors(weight, function(factor)
     return math.abs(number.float(factor))
   end)
@@ -42,23 +41,23 @@ local function extremes(op)
   return largest, least
 end
 
+--- Whether a product has a weight so small that it may be rounding.
+---@param product Operator
 ---@param a Operator
 ---@param b Operator
----@return Operator
-function cancellation.product(a, b)
-  local product = operator.compose(a, b)
-  if product.products or select(2, extremes(product)) > 64 * ROUNDING * extremes(a) * extremes(b) then
-    return product
-  end
-  local bounds = operator.compose(operator.map(a, unsigned), operator.map(b, unsigned)).by_key
-  return operator.build(product.rows, product.columns, product.period, function(add)
-    for _, entry in ipairs(product.entries) do
-      local sizes = bounds[entry.key] and bounds[entry.key].weight.terms or {}
-      local weight = with_factors(entry.weight, function(factor, m)
-        return math.type(factor) == "float" and math.abs(factor) <= ROUNDING * math.abs(sizes[m] or 0) and 0 or factor
-      end)
-      add(entry.cell, entry.row, entry.column, entry.offset, weight)
-    end
+---@return boolean
+function cancellation.is_possible(product, a, b)
+  return select(2, extremes(product)) <= 64 * ROUNDING * extremes(a) * extremes(b)
+end
+
+--- A weight without the terms that are rounding.
+---@param weight Poly
+---@param bound Poly? the same sum without signs
+---@return Poly
+function cancellation.cleaned(weight, bound)
+  return with_factors(weight, function(factor, m)
+    local size = bound and bound.terms[m] or 0
+    return math.type(factor) == "float" and math.abs(factor) <= ROUNDING * math.abs(size) and 0 or factor
   end)
 end
 

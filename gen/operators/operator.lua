@@ -1,11 +1,16 @@
 -- The model: a periodic linear map from the unknowns of a cell to those of a cell, with exact weights.
 -- (K u)[row](x) is the sum of weight * u[column](x + offset) over the entries whose cell is x modulo the period.
+local arithmetic = require("operators.arithmetic")
+local cancellation = require("operators.cancellation")
 local fail = require("base.fail")
 local limits = require("base.limits")
 local list = require("base.list")
+local notes = require("base.notes")
 local number = require("exact.number")
 local poly = require("exact.poly")
 local products = require("operators.products")
+local space = require("operators.space")
+local symbols = require("exact.symbols")
 
 local operator = {}
 
@@ -25,9 +30,8 @@ local operator = {}
 ---@field by_key table<integer, Entry>
 ---@field splits boolean? it is made of parts of the system, and follows it at a boundary
 ---@field products Product[]? the same operator as a sum of tensor products; its entries are then found when first read
-
---- model/algebra.lua fills in the arithmetic and the methods that files use.
-operator.metatable = { __name = "operator", absorbs_stencils = true, methods = {} }
+local Operator = arithmetic.type("operator")
+local methods = Operator.methods
 
 local REACH, CELL_BITS = 127, 50
 local LARGE = 20000 -- entries of tensor products, past which they are not multiplied out without need
@@ -36,7 +40,7 @@ operator.ORIGIN, operator.UNIT = { 0, 0, 0 }, { 1, 1, 1 }
 ---@param value any
 ---@return boolean
 function operator.is(value)
-  return getmetatable(value) == operator.metatable
+  return getmetatable(value) == Operator
 end
 
 --- An integer that names an entry and sorts by cell, row, column and lexicographic offset.
@@ -98,7 +102,7 @@ function operator.build(rows, columns, period, fill)
   end)
   return setmetatable(
     { rows = rows, columns = columns, period = period, entries = entries, by_key = by_key },
-    operator.metatable
+    Operator
   )
 end
 
@@ -109,16 +113,16 @@ end
 function operator.of_products(rows, columns, all)
   return setmetatable(
     { rows = rows, columns = columns, period = operator.UNIT, products = products.gathered(all) },
-    operator.metatable
+    Operator
   )
 end
 
 ---@param op Operator
 ---@param key string
 ---@return any
-function operator.metatable.__index(op, key)
+function Operator.__index(op, key)
   if key ~= "entries" and key ~= "by_key" then
-    return operator.metatable.methods[key]
+    return methods[key]
   end
   local times = list.memoized(poly.mul)
   local whole = operator.build(op.rows, op.columns, op.period, function(add)
@@ -169,6 +173,23 @@ end
 ---@return integer[]
 function operator.common_period(a, b)
   return { number.lcm(a[1], b[1]), number.lcm(a[2], b[2]), number.lcm(a[3], b[3]) }
+end
+
+--- A list of 1 to 3 cell counts, padded to three axes.
+---@param period any
+---@return integer[]
+function operator.read_period(period)
+  local size = list.is_plain(period)
+    and #period >= 1
+    and #period <= 3
+    and list.axes(function(axis)
+      local count = math.type(period[axis] or 1) and math.tointeger(period[axis] or 1) or 0
+      return count >= 1 and count <= limits.block and count or 0
+    end)
+  if not size or list.volume(size) == 0 or list.volume(size) > limits.block then
+    fail.here("a period is a list of cell counts such as { 2, 2 }, with at most %d cells in all", limits.block)
+  end
+  return size
 end
 
 --- Visits every entry in every cell of a multiple of the operator's period.
@@ -241,7 +262,7 @@ function operator.map_entries(op, transform)
       result.entries[#result.entries + 1], result.by_key[entry.key] = mapped, mapped
     end
   end
-  return setmetatable(result, operator.metatable)
+  return setmetatable(result, Operator)
 end
 
 ---@param op Operator
@@ -314,7 +335,7 @@ function operator.between(op, rows, columns)
     copy[key] = value
   end
   copy.rows, copy.columns, copy.recipe = rows, columns, nil
-  return setmetatable(copy, operator.metatable)
+  return setmetatable(copy, Operator)
 end
 
 ---@param a integer[]
@@ -469,6 +490,188 @@ function operator.in_reverse_order(action, ...)
   local first, second = action(...)
   direction = 1
   return first, second
+end
+
+--- The entries for which `keep(entry)` holds. With a period, `entry.cell` runs over it.
+---@param keep fun(entry: Entry): boolean
+---@param period integer[]?
+---@return Operator
+function methods:select(keep, period)
+  period = operator.common_period(self.period, period and operator.read_period(period) or operator.UNIT)
+  local part = operator.build(self.rows, self.columns, period, function(add)
+    operator.each(self, period, function(entry, cell)
+      if
+        keep({ cell = cell, row = entry.row, column = entry.column, offset = entry.offset, weight = entry.weight })
+      then
+        add(cell, entry.row, entry.column, entry.offset, entry.weight)
+      end
+    end)
+  end)
+  part.splits = self.splits
+  return part
+end
+
+--- The entries that read unknowns earlier (-1) or later (1) in lexicographic order, or those on the diagonal (0).
+---@param op Operator
+---@param side integer
+---@return Operator
+local function triangle(op, side)
+  if operator.is_large(op) then
+    local part = operator.of_products(op.rows, op.columns, products.triangle(op.products, side, methods.select))
+    part.splits = op.splits
+    return part
+  end
+  return op:select(function(entry)
+    local order = operator.order(entry)
+    return order * side > 0 or order == side
+  end)
+end
+
+for name, side in pairs({ lower = -1, diagonal = 0, upper = 1 }) do
+  methods[name] = function(op)
+    return triangle(op, side)
+  end
+end
+
+--- The diagonal that point smoothers divide by. Where a system has none, as for a pressure, it is the
+--- diagonal of the Schur complement, -sum of K[i][j] K[j][i] / K[j][j], taken within one time step.
+---@return Operator
+function methods:pivots()
+  local diagonal, origin = self:diagonal(), operator.ORIGIN
+  local missing = #diagonal.entries < list.volume(self.period) * #self.rows.unknowns
+  if not missing or #self.rows.unknowns == 1 then
+    return diagonal
+  elseif self.rows.mesh then
+    fail.here("the form is a saddle point, with no diagonal for a point smoother to divide by; use vanka, or vanka-gs")
+  end
+  return diagonal
+    + operator.build(self.rows, self.rows, self.period, function(add)
+      for _, entry in ipairs(self.entries) do
+        local there, offset = operator.shifted(entry.cell, entry.offset), entry.offset
+        local pivot = operator.weight(self, there, entry.column, entry.column, origin)
+        if
+          poly.is_zero(operator.weight(self, entry.cell, entry.row, entry.row, origin)) and not poly.is_zero(pivot)
+        then
+          local back = operator.weight(self, there, entry.column, entry.row, { -offset[1], -offset[2], -offset[3] })
+          local step = symbols.one_step
+          add(entry.cell, entry.row, entry.row, origin, -symbols.b * step(entry.weight) * step(back) / step(pivot))
+        end
+      end
+    end)
+end
+
+---@param cells Space
+---@param names string|string[]
+---@return table<integer, boolean>
+local function chosen(cells, names)
+  local set = {}
+  for _, name in ipairs(type(names) == "table" and names or { names }) do
+    for _, index in ipairs(space.indices(cells, name)) do
+      set[index] = true
+    end
+  end
+  return set
+end
+
+--- The blocks between the named unknowns or fields, with zeros elsewhere.
+---@param rows string|string[]
+---@param columns string|string[]? the same as `rows` by default
+---@return Operator
+function methods:block(rows, columns)
+  local in_rows, in_columns = chosen(self.rows, rows), chosen(self.columns, columns or rows)
+  return self:select(function(entry)
+    return in_rows[entry.row] and in_columns[entry.column]
+  end)
+end
+
+---@param op Operator
+---@return Operator
+function Operator.adjoint(op)
+  if operator.uses(op, function(atom)
+    return atom.key == "a"
+  end) then
+    notes.say(
+      fail.place(),
+      "with time steps, the adjoint is taken in space alone, since one in time would not be causal"
+    )
+  end
+  return operator.adjoint(op)
+end
+
+--- What a file wrote, tied to unknowns; an operator stays on those that it has. With one side nil the value may be
+--- rectangular, such as a gradient from nodes to edges.
+---@param value any
+---@param rows Space?
+---@param columns Space?
+---@param what string
+---@return Operator
+function operator.of(value, rows, columns, what)
+  local bind = getmetatable(value) and getmetatable(value).bind
+  return operator.is(value) and value
+    or bind and bind(value, rows, columns, what)
+    or fail.here(
+      "%s must be a stencil%s",
+      what,
+      list.is_plain(value) and "; write stencil { ... }, or blocks { ... } for a system"
+        or ", such as stencil { -1, 2, -1 } or identity, or a weak form"
+    )
+end
+
+--- The same on just these unknowns.
+---@param value any
+---@param cells Space
+---@param what string
+---@return Operator
+function operator.square(value, cells, what)
+  if not operator.is(value) then
+    return operator.of(value, cells, cells, what)
+  elseif not (space.same(value.rows, cells) and space.same(value.columns, cells)) then
+    fail.here(
+      "%s acts on other unknowns than the file declares; give 'unknowns' and 'dim' as its element has them",
+      what
+    )
+  end
+  return operator.between(value, cells, cells)
+end
+
+---@param left any
+---@param right any
+---@return Operator
+function Operator.add(left, right)
+  local known = operator.is(left) and left or right
+  left = operator.of(left, known.rows, known.columns, "the left operand")
+  right = operator.of(right, known.rows, known.columns, "the right operand")
+  if not (space.same(left.rows, right.rows) and space.same(left.columns, right.columns)) then
+    fail.here("cannot add operators on different unknowns")
+  end
+  return operator.add(left, right)
+end
+
+---@param left any
+---@param right any
+---@return Operator
+function Operator.multiply(left, right)
+  if poly.is_scalar(left) then
+    return operator.scale(right, poly.of(left))
+  elseif poly.is_scalar(right) then
+    return operator.scale(left, poly.of(right))
+  end
+  left = operator.is(left) and left or operator.of(left, nil, right.rows, "the left operand")
+  right = operator.of(right, left.columns, nil, "the right operand")
+  if not space.same(left.columns, right.rows) then
+    fail.here("cannot multiply operators on different unknowns")
+  end
+  local product = operator.compose(left, right)
+  if product.products or not cancellation.is_possible(product, left, right) then
+    return product
+  end
+  local bounds = operator.compose(operator.map(left, cancellation.unsigned), operator.map(right, cancellation.unsigned))
+  return operator.build(product.rows, product.columns, product.period, function(add)
+    for _, entry in ipairs(product.entries) do
+      local bound = bounds.by_key[entry.key]
+      add(entry.cell, entry.row, entry.column, entry.offset, cancellation.cleaned(entry.weight, bound and bound.weight))
+    end
+  end)
 end
 
 return operator

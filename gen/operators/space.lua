@@ -2,7 +2,7 @@
 local fail = require("base.fail")
 local limits = require("base.limits")
 local list = require("base.list")
-local unused = require("1_load.unused")
+local stray_keys = require("base.stray_keys")
 
 local space = {}
 
@@ -153,8 +153,8 @@ function space.read(dim, declared, centering)
           fail.here("unknown key '%s' for the unknown '%s'%s", key, item[1], fail.hint(key, { "at", "field" }))
         end
       end
-      unused.declare(item, { "at", "field" })
-      unused.warn_of_keys(item.at, ("the position of '%s'"):format(item[1]))
+      stray_keys.declare(item, { "at", "field" })
+      stray_keys.warn(item.at, ("the position of '%s'"):format(item[1]))
       seen[item[1]] = true
       return {
         name = item[1],
@@ -223,6 +223,19 @@ function space.same(a, b)
       and list.all(a.unknowns, function(unknown, index)
         return space.same_position(unknown.position, b.unknowns[index].position)
       end)
+end
+
+--- The unknowns that each of `count` blocks stands for: one each, or else a field each; nil if neither fits.
+---@param count integer
+---@param cells Space
+---@return integer[][]?
+function space.groups(count, cells)
+  local fields = space.fields(cells)
+  return count == #cells.unknowns and list.map(cells.unknowns, function(_, index)
+    return { index }
+  end) or count == #fields and list.map(fields, function(field)
+    return field.indices
+  end) or nil
 end
 
 return space

@@ -1,6 +1,6 @@
 -- Jacobi on blocks of cells that do not overlap.
 local fail = require("base.fail")
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 local list = require("base.list")
 
 --- Reads the "2x2" of block-jacobi:2x2; a single number serves for every axis.

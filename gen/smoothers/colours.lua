@@ -1,5 +1,5 @@
 -- Jacobi on one colour after another.
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 local list = require("base.list")
 
 --- One Jacobi step for each colour.

@@ -1,5 +1,5 @@
 -- Point Gauss-Seidel in lexicographic order; omega makes it SOR.
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 
 --- u += omega (D + omega L)^-1 r
 ---@param K Operator

@@ -1,6 +1,6 @@
 -- Incomplete LU without fill, in lexicographic order, with the weights that it tends to away from a boundary.
 local fail = require("base.fail")
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 local list = require("base.list")
 local operator = require("operators.operator")
 local poly = require("exact.poly")

@@ -1,5 +1,5 @@
 -- Point Jacobi, and the Chebyshev polynomials: Jacobi sweeps whose weights are the reciprocal roots.
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 
 --- u += omega D^-1 r
 ---@param K Operator

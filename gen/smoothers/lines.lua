@@ -1,6 +1,6 @@
 -- Block Gauss-Seidel on lines, planes and single cells, in lexicographic or in zebra order.
 local fail = require("base.fail")
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 local list = require("base.list")
 
 --- One sweep over the blocks that extend along the named axes.

@@ -2,7 +2,7 @@
 -- E K E^T within each patch.
 local element = require("stencils.assemble")
 local fail = require("base.fail")
-local inverse = require("stencils.inverse").inverse
+local inverse = require("stencils.inverses").inverse
 local limits = require("base.limits")
 local list = require("base.list")
 local operator = require("operators.operator")

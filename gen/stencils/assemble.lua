@@ -9,8 +9,7 @@ local periods = require("operators.periods")
 local poly = require("exact.poly")
 local rounding = require("exact.rounding")
 local space = require("operators.space")
-local stencil = require("stencils.stencil")
-local unused = require("1_load.unused")
+local stray_keys = require("base.stray_keys")
 
 local element = {}
 
@@ -98,8 +97,8 @@ function element.assemble(spec)
   end
   local cells = space.read(dim, spec.unknowns)
   local nodes = element.read_nodes(cells, spec.nodes)
-  local period = spec.period and stencil.read_period(spec.period) or operator.UNIT
-  unused.declare(spec, list.keys(KEYS))
+  local period = spec.period and operator.read_period(spec.period) or operator.UNIT
+  stray_keys.declare(spec, list.keys(KEYS))
   if spec.dim ~= nil and spec.dim ~= dim then
     notes.warn(fail.place(), "dim in assemble is ignored: its nodes have %d coordinates", dim)
   end

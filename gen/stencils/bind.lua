@@ -1,12 +1,8 @@
--- Ties what a file wrote (a stencil, a block matrix, a weak form or an assembled operator) to the unknowns of a cell.
-local assembly = require("forms.assembly")
-local blocks = require("stencils.blocks")
-local expression = require("forms.expression")
+-- Ties a stencil or a block matrix to the unknowns of a cell.
 local fail = require("base.fail")
 local list = require("base.list")
 local operator = require("operators.operator")
 local space = require("operators.space")
-local stencil = require("stencils.stencil")
 
 local bind = {}
 
@@ -88,7 +84,7 @@ local function between(value, rows, columns, what)
   local parts = {}
   for row, unknown in ipairs(rows.unknowns) do
     for column, other in ipairs(columns.unknowns) do
-      local block = blocks.is(value) and value.rows[row][column] or stencil.is(value) and row == column and value
+      local block = value.rows and value.rows[row][column] or not value.rows and row == column and value
       if operator.is(block) then
         fail.at(
           value.place,
@@ -119,7 +115,7 @@ end
 ---@param what string
 ---@return Operator
 local function by_fields(value, cells, what)
-  local groups, parts = #value.rows == #value.rows[1] and blocks.groups(#value.rows, cells), {}
+  local groups, parts = #value.rows == #value.rows[1] and space.groups(#value.rows, cells), {}
   if not groups then
     fail.at(
       value.place,
@@ -148,44 +144,6 @@ local function by_fields(value, cells, what)
   return operator.placed(cells, cells, parts)
 end
 
---- A square operator on `cells`. A single stencil acts on each unknown by itself.
----@param value any
----@param cells Space
----@param what string
----@return Operator
-function bind.square(value, cells, what)
-  if operator.is(value) then
-    if not (space.same(value.rows, cells) and space.same(value.columns, cells)) then
-      fail.here(
-        "%s acts on other unknowns than the file declares; give 'unknowns' and 'dim' as its element has them",
-        what
-      )
-    end
-    return operator.between(value, cells, cells)
-  elseif expression.is(value) then
-    return assembly.operator(value, cells, what)
-  elseif not (stencil.is(value) or blocks.is(value)) then
-    fail.here(
-      "%s must be a stencil%s",
-      what,
-      list.is_plain(value) and "; write stencil { ... }, or blocks { ... } for a system"
-        or ", such as stencil { -1, 2, -1 } or identity, or a weak form"
-    )
-  elseif blocks.is(value) and (#value.rows ~= #cells.unknowns or #value.rows[1] ~= #cells.unknowns) then
-    return by_fields(value, cells, what)
-  end
-  return between(value, cells, cells, what)
-end
-
---- The same, but an operator stays on the unknowns that it has.
----@param value any
----@param cells Space
----@param what string
----@return Operator
-function bind.square_or_operator(value, cells, what)
-  return operator.is(value) and value or bind.square(value, cells, what)
-end
-
 --- The unknowns on the open side of some rows of blocks, which lie where the blocks' offsets point from the known ones.
 ---@param rows (Stencil|false)[][] one for each open unknown
 ---@param known Space
@@ -195,7 +153,7 @@ local function open_side(rows, known, sign)
   local cells = { dim = known.dim, unknowns = {} }
   for index, row in ipairs(rows) do
     local block, other = list.find(row, function(candidate)
-      return stencil.is(candidate) and candidate.entries[1]
+      return candidate and not operator.is(candidate) and candidate.entries[1]
     end)
     local position = block
       and list.axes(function(axis)
@@ -216,48 +174,26 @@ local function open_side(rows, known, sign)
   return space.same(cells, known) and known or cells
 end
 
---- An operator with `known` as its columns (sign 1) or its rows (sign -1), such as a gradient from nodes to edges.
----@param value any
----@param known Space
+--- As operator.of. A single stencil acts on each unknown by itself.
+---@param value Stencil|Blocks
+---@param rows Space?
+---@param columns Space?
 ---@param what string
----@param sign integer
 ---@return Operator
-local function rectangular(value, known, what, sign)
-  local matrix = stencil.is(value) and #known.unknowns == 1 and { { value } }
-    or blocks.is(value) and (sign > 0 and value or blocks.transposed(value)).rows
-  if not matrix or #matrix[1] ~= #known.unknowns then
-    return bind.square_or_operator(value, known, what)
+function bind.operator(value, rows, columns, what)
+  local known, matrix = rows or columns, value.rows or { { value } }
+  local open = not rows and matrix or not columns and list.transposed(matrix)
+  if open and #open[1] == #known.unknowns then
+    local side = open_side(open, known, rows and -1 or 1)
+    return between(value, rows or side, columns or side, what)
   end
-  local open = open_side(matrix, known, sign)
-  return between(value, sign > 0 and open or known, sign > 0 and known or open, what)
-end
-
---- An operator that reads some unknowns.
----@param value any
----@param columns Space
----@param what string
----@return Operator
-function bind.reading(value, columns, what)
-  return rectangular(value, columns, what, 1)
-end
-
---- An operator that ends on some unknowns.
----@param value any
----@param rows Space
----@param what string
----@return Operator
-function bind.ending(value, rows, what)
-  return rectangular(value, rows, what, -1)
-end
-
---- An operator between the same unknowns as another.
----@param value any
----@param other Operator
----@param what string
----@return Operator
-function bind.like(value, other, what)
-  local fits = blocks.is(value) and #value.rows == #other.rows.unknowns and #value.rows[1] == #other.columns.unknowns
-  return fits and between(value, other.rows, other.columns, what) or bind.square_or_operator(value, other.rows, what)
+  columns = value.rows and rows and columns or known
+  if value.rows and #matrix == #known.unknowns and #matrix[1] == #columns.unknowns then
+    return between(value, known, columns, what)
+  elseif value.rows and (#matrix ~= #known.unknowns or #matrix[1] ~= #known.unknowns) then
+    return by_fields(value, known, what)
+  end
+  return between(value, known, known, what)
 end
 
 return bind

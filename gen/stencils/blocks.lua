@@ -1,8 +1,9 @@
 -- A block matrix of stencils, as a file writes it for a system.
+local arithmetic = require("operators.arithmetic")
+local bind = require("stencils.bind")
 local fail = require("base.fail")
 local list = require("base.list")
 local operator = require("operators.operator")
-local space = require("operators.space")
 local stencil = require("stencils.stencil")
 
 local blocks = {}
@@ -10,8 +11,8 @@ local blocks = {}
 ---@class Blocks
 ---@field rows (Stencil|Operator|false)[][] false stands for a zero block
 ---@field place string?
-local Blocks = { __name = "block matrix", absorbs_stencils = true, methods = {} }
-blocks.metatable = Blocks
+local Blocks = arithmetic.type("block matrix")
+Blocks.bind = bind.operator
 
 ---@param value any
 ---@return boolean
@@ -64,26 +65,11 @@ function blocks.transposed(matrix)
   end)
 end
 
---- The unknowns that each of `count` blocks stands for: one each, or else a field each; nil if neither fits.
----@param count integer
----@param cells Space
----@return integer[][]?
-function blocks.groups(count, cells)
-  local fields = space.fields(cells)
-  return count == #cells.unknowns and list.map(cells.unknowns, function(_, index)
-    return { index }
-  end) or count == #fields and list.map(fields, function(field)
-    return field.indices
-  end) or nil
-end
-
 ---@param left any
 ---@param right any
 ---@return Blocks
-function Blocks.__mul(left, right)
-  if not blocks.is(right) and getmetatable(right) and getmetatable(right).absorbs_stencils then
-    return getmetatable(right).__mul(left, right)
-  elseif not (blocks.is(left) and blocks.is(right)) then
+function Blocks.multiply(left, right)
+  if not (blocks.is(left) and blocks.is(right)) then
     local matrix = blocks.is(left) and left or right
     return tabulated(#matrix.rows, #matrix.rows[1], function(i, j)
       local block = matrix.rows[i][j]
@@ -105,10 +91,7 @@ end
 ---@param left any
 ---@param right any
 ---@return Blocks
-function Blocks.__add(left, right)
-  if not blocks.is(right) and getmetatable(right) and getmetatable(right).absorbs_stencils then
-    return getmetatable(right).__add(left, right)
-  end
+function Blocks.add(left, right)
   local shape = blocks.is(left) and left or right
   left, right = table.unpack(list.map({ left, right }, function(term) -- a stencil acts on each unknown by itself
     return stencil.is(term) and tabulated(#shape.rows, #shape.rows, function(i, j)
@@ -124,14 +107,12 @@ function Blocks.__add(left, right)
   end)
 end
 
-Blocks.__sub, Blocks.__unm, Blocks.__div = stencil.metatable.__sub, stencil.metatable.__unm, stencil.metatable.__div
-
 ---@param matrix Blocks
 ---@return Blocks
-function Blocks.methods.adjoint(matrix)
+function Blocks.adjoint(matrix)
   return tabulated(#matrix.rows[1], #matrix.rows, function(i, j)
     local block = matrix.rows[j][i]
-    return block and (operator.is(block) and operator.adjoint or stencil.metatable.methods.adjoint)(block)
+    return block and (operator.is(block) and operator.adjoint or getmetatable(block).methods.adjoint)(block)
   end)
 end
 

@@ -1,5 +1,7 @@
 -- Stencils as a file writes them: weights at offsets from a point, before they are tied to any unknown.
 -- An even size puts the offsets at halves, which suits staggered and cell-centred grids.
+local arithmetic = require("operators.arithmetic")
+local bind = require("stencils.bind")
 local coefficient = require("forms.coefficient")
 local fail = require("base.fail")
 local limits = require("base.limits")
@@ -15,8 +17,8 @@ local stencil = {}
 ---@field period integer[]
 ---@field entries { cell: integer[], offset: number[], weight: Poly }[]
 ---@field place string? where it was written
-local Stencil = { __name = "stencil", methods = {} }
-stencil.metatable = Stencil
+local Stencil = arithmetic.type("stencil")
+Stencil.bind = bind.operator
 
 local ORIGIN, UNIT = operator.ORIGIN, operator.UNIT
 
@@ -36,12 +38,6 @@ function stencil.is(value)
 end
 
 stencil.identity = new(nil, { { cell = ORIGIN, offset = ORIGIN, weight = poly.one } })
-
----@param value any
----@return boolean
-local function is_list(value)
-  return type(value) == "table" and getmetatable(value) == nil
-end
 
 --- The length of a list that has no holes and no named fields.
 ---@param items table
@@ -86,11 +82,11 @@ end
 ---@param nested any
 ---@return Stencil
 function stencil.from_rows(nested)
-  if not is_list(nested) then
+  if not list.is_plain(nested) then
     fail.here("stencil takes a table of weights or a text")
   end
   local dim, probe = 0, nested
-  while is_list(probe) and dim <= 3 do
+  while list.is_plain(probe) and dim <= 3 do
     dim, probe = dim + 1, probe[1]
   end
   if dim > 3 then
@@ -102,7 +98,7 @@ function stencil.from_rows(nested)
   ---@param axis integer
   ---@param what string
   local function walk(items, axis, what)
-    if not is_list(items) then
+    if not list.is_plain(items) then
       fail.here("the stencil is ragged: %s is not a list", what)
     end
     local count = length(items, what)
@@ -115,7 +111,7 @@ function stencil.from_rows(nested)
       offset[axis] = (index - (count + 1) / 2) * (axis == 2 and -1 or 1)
       if axis > 1 then
         walk(item, axis - 1, ("%s %d%s"):format(PART[axis - 1], index, axis < dim and " of " .. what or ""))
-      elseif is_list(item) then
+      elseif list.is_plain(item) then
         fail.here("the stencil is ragged: %s mixes weights and lists", what)
       else
         entries[#entries + 1] = { cell = ORIGIN, offset = { table.unpack(offset) }, weight = item }
@@ -130,13 +126,13 @@ end
 ---@param items any
 ---@return Stencil
 function stencil.from_offsets(items)
-  if not is_list(items) then
+  if not list.is_plain(items) then
     fail.here("offsets takes a list such as { { 0, 0, 4 }, { 1, 0, -1 } }")
   end
   local entries, dim = {}, nil
   for index = 1, length(items, "the list of offsets") do
     local item = items[index]
-    local count = is_list(item) and length(item, "entry " .. index) or 0
+    local count = list.is_plain(item) and length(item, "entry " .. index) or 0
     dim = dim or count - 1
     if count ~= dim + 1 or dim < 1 or dim > 3 then
       fail.here("entry %d of offsets must hold %s coordinates and a weight", index, index > 1 and dim or "1 to 3")
@@ -171,7 +167,7 @@ function stencil.tensor(...)
   end
   for axis = 1, dim do
     local factor = select(axis, ...)
-    factor = is_list(factor) and stencil.from_rows(factor) or factor
+    factor = list.is_plain(factor) and stencil.from_rows(factor) or factor
     if not stencil.is(factor) or (factor.dim or 1) ~= 1 then
       fail.here("argument %d of tensor is not a 1D stencil", axis)
     end
@@ -188,30 +184,13 @@ function stencil.tensor(...)
   return new(dim, entries, period)
 end
 
---- A list of 1 to 3 cell counts, padded to three axes.
----@param period any
----@return integer[]
-function stencil.read_period(period)
-  local size = is_list(period)
-    and #period >= 1
-    and #period <= 3
-    and list.axes(function(axis)
-      local count = math.type(period[axis] or 1) and math.tointeger(period[axis] or 1) or 0
-      return count >= 1 and count <= limits.block and count or 0
-    end)
-  if not size or list.volume(size) == 0 or list.volume(size) > limits.block then
-    fail.here("a period is a list of cell counts such as { 2, 2 }, with at most %d cells in all", limits.block)
-  end
-  return size
-end
-
 --- Weights that repeat: `stencil_at(i, j, k)` is the stencil in that cell of the period, counted from 0.
 --- If it gives numbers, the result is a coefficient for weak forms.
 ---@param period any
 ---@param stencil_at any
 ---@return Stencil|Poly
 function stencil.periodic(period, stencil_at)
-  local size, entries = stencil.read_period(period), {}
+  local size, entries = operator.read_period(period), {}
   if type(stencil_at) ~= "function" then
     fail.here("periodic takes a period and a function from a cell's indices to its stencil")
   end
@@ -258,7 +237,7 @@ local function combined(left, right, verb, fill)
   if left.dim and right.dim and left.dim ~= right.dim then
     fail.here("cannot %s a %dD stencil and a %dD stencil", verb, left.dim, right.dim)
   end
-  local period, entries, known = stencil.read_period(operator.common_period(left.period, right.period)), {}, {}
+  local period, entries, known = operator.read_period(operator.common_period(left.period, right.period)), {}, {}
   fill(period, function(cell, offset, weight)
     local key = ("<iddd"):pack(list.flatten(cell, period), offset[1] + 0.0, offset[2] + 0.0, offset[3] + 0.0)
     if known[key] then
@@ -284,21 +263,11 @@ local function cell_read(s, cell, offset)
   end)
 end
 
---- The right operand's own version of an operation, if it is of a kind that takes stencils in.
----@param right any
----@param event string
----@return function?
-local function absorbing(right, event)
-  return getmetatable(right) and getmetatable(right).absorbs_stencils and getmetatable(right)[event] or nil
-end
-
 ---@param left any
 ---@param right any
 ---@return Stencil
-function Stencil.__add(left, right)
-  if absorbing(right, "__add") then
-    return absorbing(right, "__add")(left, right)
-  elseif not (stencil.is(left) and stencil.is(right)) then
+function Stencil.add(left, right)
+  if not (stencil.is(left) and stencil.is(right)) then
     fail.here("only a stencil can be added to a stencil; for a number c write c * identity")
   end
   return combined(left, right, "add", function(period, add)
@@ -314,10 +283,8 @@ end
 ---@param left any
 ---@param right any
 ---@return Stencil
-function Stencil.__mul(left, right)
-  if absorbing(right, "__mul") then
-    return absorbing(right, "__mul")(left, right)
-  elseif not (stencil.is(left) and stencil.is(right)) then
+function Stencil.multiply(left, right)
+  if not (stencil.is(left) and stencil.is(right)) then
     local factor = poly.of(stencil.is(left) and right or left)
     return stencil.map(stencil.is(left) and left or right, function(weight)
       return weight * factor
@@ -335,34 +302,9 @@ function Stencil.__mul(left, right)
   end)
 end
 
--- These three serve every kind of value that has a sum and a product.
-
----@param left any
----@param right any
----@return any
-function Stencil.__sub(left, right)
-  return left + (type(right) == "function" and -1 * stencil.identity * right or -right)
-end
-
----@param value any
----@return any
-function Stencil.__unm(value)
-  return value * -1
-end
-
----@param left any
----@param right any
----@return any
-function Stencil.__div(left, right)
-  if not poly.is_scalar(right) then
-    fail.here("cannot divide by a stencil or an operator; a smoother's step takes inverse(M)")
-  end
-  return left * poly.invert(poly.of(right))
-end
-
 ---@param s Stencil
 ---@return Stencil
-function Stencil.methods.adjoint(s)
+function Stencil.adjoint(s)
   return new(
     s.dim,
     list.map(s.entries, function(entry)

@@ -1,5 +1,5 @@
 -- Formulas with inverses in them, such as G * inverse(N) * G:adjoint(), and the factors that apply them.
-local bind = require("stencils.bind")
+local arithmetic = require("operators.arithmetic")
 local fail = require("base.fail")
 local list = require("base.list")
 local operator = require("operators.operator")
@@ -7,22 +7,22 @@ local poly = require("exact.poly")
 local space = require("operators.space")
 local stencil = require("stencils.stencil")
 
-local chain = {}
+local inverses = {}
 
 ---@class Factor
 ---@field operator Operator
 ---@field inverse boolean
 
----@class Chain
----@field event "inverse"|"__mul"|"__add"
+---@class InverseFormula
+---@field event "inverse"|"multiply"|"add"
 ---@field left any
 ---@field right any
-local Chain = { __name = "formula with an inverse", absorbs_stencils = true, absorbs_operators = true, methods = {} }
+local InverseFormula = arithmetic.type("formula with an inverse")
 
 ---@param value any
 ---@return boolean
-function chain.is(value)
-  return getmetatable(value) == Chain
+function inverses.is(value)
+  return getmetatable(value) == InverseFormula
 end
 
 --- A diagonal stencil or operator with the reciprocal weights. A zero stays, as for the pressure in a velocity block.
@@ -51,52 +51,52 @@ end
 --- A formula as a stencil or an operator; its inverses must be of diagonal ones.
 ---@param value any
 ---@return any
-function chain.collapsed(value)
-  if not chain.is(value) then
+function inverses.collapsed(value)
+  if not inverses.is(value) then
     return value
   elseif value.event == "inverse" then
-    return reciprocal(chain.collapsed(value.left))
+    return reciprocal(inverses.collapsed(value.left))
   end
-  local left, right = chain.collapsed(value.left), chain.collapsed(value.right)
-  return value.event == "__add" and left + right or left * right
+  local left, right = inverses.collapsed(value.left), inverses.collapsed(value.right)
+  return value.event == "add" and left + right or left * right
 end
 
 --- What a step solves with.
 ---@param value any
----@return Chain
-function chain.inverse(value)
-  return setmetatable({ event = "inverse", left = chain.collapsed(value) }, Chain)
+---@return InverseFormula
+function inverses.inverse(value)
+  return setmetatable({ event = "inverse", left = inverses.collapsed(value) }, InverseFormula)
 end
 
 ---@param left any
 ---@param right any
----@return Chain
-function Chain.__mul(left, right)
-  return setmetatable({ event = "__mul", left = left, right = right }, Chain)
+---@return InverseFormula
+function InverseFormula.multiply(left, right)
+  return setmetatable({ event = "multiply", left = left, right = right }, InverseFormula)
 end
 
 ---@param left any
 ---@param right any
 ---@return any
-function Chain.__add(left, right)
-  return chain.is(left) and chain.is(right) and setmetatable({ event = "__add", left = left, right = right }, Chain)
-    or chain.collapsed(left) + chain.collapsed(right)
+function InverseFormula.add(left, right)
+  return inverses.is(left)
+      and inverses.is(right)
+      and setmetatable({ event = "add", left = left, right = right }, InverseFormula)
+    or inverses.collapsed(left) + inverses.collapsed(right)
 end
-
-Chain.__sub, Chain.__unm, Chain.__div = stencil.metatable.__sub, stencil.metatable.__unm, stencil.metatable.__div
 
 for name, has_arguments in
   pairs({ diagonal = false, lower = false, upper = false, block = true, select = true, adjoint = false })
 do
-  ---@param self Chain
+  ---@param self InverseFormula
   ---@param first any
   ---@param second any
   ---@return any
   local function method(self, first, second)
-    local value = chain.collapsed(self)
+    local value = inverses.collapsed(self)
     return (getmetatable(value).methods[name] or fail.here("'%s' needs an operator", name))(value, first, second)
   end
-  Chain.methods[name] = has_arguments and method or function(self)
+  InverseFormula.methods[name] = has_arguments and method or function(self)
     return method(self)
   end
 end
@@ -144,14 +144,10 @@ end
 ---@param value any
 ---@param reads Space
 ---@return Factor[]
-function chain.factors(value, reads)
-  if not chain.is(value) or value.event == "inverse" then
-    local inverse = chain.is(value)
-    local op = (inverse and bind.square_or_operator or bind.reading)(
-      inverse and value.left or value,
-      reads,
-      "a factor of the smoother"
-    )
+function inverses.factors(value, reads)
+  if not inverses.is(value) or value.event == "inverse" then
+    local inverse = inverses.is(value)
+    local op = operator.of(inverse and value.left or value, inverse and reads or nil, reads, "a factor of the smoother")
     if not space.same(op.columns, reads) or inverse and not space.same(op.rows, op.columns) then
       fail.here(
         "the factors of a step do not fit together: one takes %d unknowns a cell to %d, and gets %d",
@@ -161,17 +157,17 @@ function chain.factors(value, reads)
       )
     end
     return { { operator = op, inverse = inverse } }
-  elseif value.event == "__add" then
-    return summed(chain.factors(value.left, reads), chain.factors(value.right, reads))
+  elseif value.event == "add" then
+    return summed(inverses.factors(value.left, reads), inverses.factors(value.right, reads))
   end
   local scalar = list.find({ value.left, value.right }, poly.is_scalar)
-  local factors = chain.factors(scalar == value.right and value.left or value.right, reads)
+  local factors = inverses.factors(scalar == value.right and value.left or value.right, reads)
   local last = factors[#factors]
   if scalar then
     last.operator = last.inverse and last.operator / scalar or last.operator * scalar
     return factors
   end
-  return list.extend(factors, chain.factors(value.left, last.operator.rows))
+  return list.extend(factors, inverses.factors(value.left, last.operator.rows))
 end
 
-return chain
+return inverses
