@@ -10,6 +10,6 @@ stds.stencil = {
 }
 -- These are as people write them: with long lines, and with the slips that the tests are about.
 files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211", "314" } }
-for _, folder in ipairs({ "stencils", "tests/released", "tests/package" }) do
+for _, folder in ipairs({ "stencils", "tests/released", "tests/interfaces/package" }) do
   files[folder].std = "+stencil"
 end

@@ -21,7 +21,8 @@ function(sama_add_test name)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS "${given_LABEL}" TIMEOUT 400)
 endfunction()
 
-file(GLOB c_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" analysis/*.c program/*.c solver/*.c)
+file(GLOB c_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     base/*.c numerics/*.c method/*.c analysis/*.c solver/*.c jobs/*.c interfaces/*.c generator/*.c)
 foreach(source IN LISTS c_tests)
   string(REGEX REPLACE "^(.*)/(.*)\\.c$" "\\1_\\2" name ${source})
   add_executable(${name} ${source})
@@ -47,7 +48,7 @@ foreach(source IN LISTS lua_tests)
   sama_add_test(generator_${name} LABEL lua COMMAND "${LUA_PROGRAM}" tests/generator/run.lua "${source}")
 endforeach()
 
-file(GLOB script_tests CONFIGURE_DEPENDS package/*.sh)
+file(GLOB script_tests CONFIGURE_DEPENDS interfaces/package/*.sh)
 foreach(source IN LISTS script_tests)
   get_filename_component(name "${source}" NAME_WE)
   set(label script)

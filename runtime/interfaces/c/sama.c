@@ -52,22 +52,15 @@ sama_status sama_set_parameter(sama_problem *problem, const char *name, double v
 }
 
 sama_status sama_analyze(sama_problem *problem, const char *name, double *value, double *theta) {
+  if (!ready(problem, name && value)) {
+    return SAMA_BAD_INPUT;
+  }
   quantity wanted;
-  sama_status status = ready(problem, name && value) ? quantity_read(name, &wanted, &problem->message) : SAMA_BAD_INPUT;
-  if (status != SAMA_OK || quantity_is_list(&wanted)) {
-    return status != SAMA_OK ? status : BAD_INPUT(&problem->message, "%s is a list, not one number", wanted.name);
-  }
-  method m;
-  maximum found = {.value = NAN};
-  status = algorithm_method(&m, problem, &problem->message);
-  status = status == SAMA_OK ? algorithm_find(&m, &wanted, 0, &found, &problem->message) : status;
-  if (status == SAMA_OK && algorithm_of(problem)->warn) {
-    algorithm_of(problem)->warn(&m, &problem->message);
-  }
+  maximum found;
+  const sama_status status = algorithm_analyze(problem, name, &wanted, &found, &problem->message);
   if (status == SAMA_OK) {
     idle_note_settings(problem, &(purpose){false, 1U << wanted.kind}, &problem->message);
   }
-  method_free(&m);
   *value = found.value;
   for (int axis = 0; theta && axis < 3; ++axis) {
     theta[axis] = found.where.at[axis];
@@ -101,18 +94,12 @@ sama_status sama_measure(sama_problem *problem, int count, double *history) {
 }
 
 sama_status sama_solution_size(sama_problem *problem, size_t *size) {
-  if (!ready(problem, size)) {
-    return SAMA_BAD_INPUT;
-  }
-  sama_problem fitted = *problem;
-  int grids = 0;
-  const sama_status status = algorithm_of(problem)->predicted(&fitted, true, &grids, &problem->message);
+  double values = 0;
+  const sama_status status =
+      ready(problem, size) ? algorithm_solution_size(problem, &values, &problem->message) : SAMA_BAD_INPUT;
   if (status != SAMA_OK) {
     return status;
   }
-  const double values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) *
-                        problem->kernel->levels[0].system->rows->count *
-                        (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
   *size = values < 0x1p50 ? (size_t)values : 0;
   return *size ? SAMA_OK : BAD_INPUT(&problem->message, "the solution would have %.3g values", values);
 }

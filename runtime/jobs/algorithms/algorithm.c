@@ -24,6 +24,16 @@ sama_status algorithm_method(method *m, const sama_problem *problem, report *tro
   return status == SAMA_OK ? method_complete(m, problem, grids, trouble) : status;
 }
 
+sama_status algorithm_solution_size(const sama_problem *problem, double *values, report *trouble) {
+  sama_problem fitted = *problem;
+  int grids = 0;
+  const sama_status status = algorithm_of(problem)->predicted(&fitted, true, &grids, trouble);
+  *values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) *
+            problem->kernel->levels[0].system->rows->count *
+            (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
+  return status;
+}
+
 sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   const algorithm *own = algorithm_of(m->problem);
   const sama_status status = own->value(m, wanted, flags, result, notes);
@@ -31,6 +41,23 @@ sama_status algorithm_find(const method *m, const quantity *wanted, unsigned fla
     confirm_note(wanted->name, result, notes);
     own->caveats(m, wanted, result, notes);
   }
+  return status;
+}
+
+sama_status algorithm_analyze(const sama_problem *problem, const char *name, quantity *wanted, maximum *result,
+                              report *notes) {
+  method m = {0};
+  *result = (maximum){.value = NAN};
+  sama_status status = quantity_read(name, wanted, notes);
+  if (status == SAMA_OK && quantity_is_list(wanted)) {
+    return BAD_INPUT(notes, "%s is a list, not one number", wanted->name);
+  }
+  status = status == SAMA_OK ? algorithm_method(&m, problem, notes) : status;
+  status = status == SAMA_OK ? algorithm_find(&m, wanted, 0, result, notes) : status;
+  if (status == SAMA_OK && algorithm_of(problem)->warn) {
+    algorithm_of(problem)->warn(&m, notes);
+  }
+  method_free(&m);
   return status;
 }
 

@@ -40,8 +40,14 @@ const algorithm *algorithm_of(const sama_problem *problem);
 /* Settles a problem for its own prediction. Free the method in any case. */
 sama_status algorithm_method(method *m, const sama_problem *problem, report *trouble);
 
+sama_status algorithm_solution_size(const sama_problem *problem, double *values, report *trouble);
+
 /* A value with its caveats. */
 sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
+
+/* The same for a problem and the name of a quantity. */
+sama_status algorithm_analyze(const sama_problem *problem, const char *name, quantity *wanted, maximum *result,
+                              report *notes);
 
 /* The worst and the typical norm of an error after `cycles` cycles. */
 sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes);

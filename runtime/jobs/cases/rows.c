@@ -120,10 +120,11 @@ static int cases_at_once(const scan *s, int threads) {
     sama_problem problem;
     report ignored;
     int levels = 0;
-    size_t values = 0;
+    double values = 0;
     scan_predicted_problem(s, row, &problem, &levels, &ignored);
     small = plan_cycle_rows(problem.kernel, levels) <= 64 && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
-            (!s->measured || (sama_solution_size(&problem, &values) == SAMA_OK && values < 1U << 20U));
+            (!s->measured ||
+             (algorithm_solution_size(&problem, &values, &problem.message) == SAMA_OK && values < 1U << 20U));
   }
   return small ? threads : 1;
 }

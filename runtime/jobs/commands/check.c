@@ -93,10 +93,11 @@ static sama_status check_expectation(expectation *e, const generator *g, tally *
   }
   sama_problem problem;
   for (int k = 0; status == SAMA_OK && k < e->count; ++k) {
-    double value = 0;
+    quantity wanted;
+    maximum found;
     cases_problem(&c, 0, &problem);
-    status = sama_analyze(&problem, e->quantities[k].name, &value, NULL);
-    *trouble = problem.message;
+    status = algorithm_analyze(&problem, e->quantities[k].name, &wanted, &found, trouble);
+    const double value = found.value;
     if (status == SAMA_OK) {
       record(t, value == e->values[k] || fabs(value - e->values[k]) <= e->within, e->arguments.files[0],
              pool_format(&t->memory, "%s is %.6f, expected %.6f%s%s", e->quantities[k].name, value, e->values[k],

@@ -114,7 +114,7 @@ static void write_member(FILE *out, bool first, const char *name, const datum *v
 
 static void write_json_row(FILE *out, const results *s, int row) {
   if (row == 0) {
-    fprintf(out, "{\n  \"version\": \"%s\",\n  \"command\": \"%s\",\n  \"settings\": {", sama_version(), s->command);
+    fprintf(out, "{\n  \"version\": \"%s\",\n  \"command\": \"%s\",\n  \"settings\": {", SAMA_VERSION_TEXT, s->command);
     for (int k = 0; k < s->setting_count; ++k) {
       write_member(out, k == 0, s->setting_names[k], &s->settings[k]);
     }

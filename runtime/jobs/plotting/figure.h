@@ -46,7 +46,7 @@ sama_status figure_write(FILE *out, const figure *f, figure_format format, repor
 spot figure_size(const figure *f);
 void figure_draw(canvas *c, const figure *f, spot corner);
 
-/* What pgfplots.c shares. */
+/* What a canvas and pgfplots share. */
 int figure_colour(int index);
 plot_axis figure_scale(const figure *f);
 void figure_write_pgfplots(FILE *out, const figure *f);

@@ -174,7 +174,7 @@ static sama_status write_html(FILE *out, scan *s, const content *c, report *trou
   }
   fprintf(out, "<h2>Stencils</h2>\n%s<h2>Symbols</h2>\n%s<h2>All cases</h2>\n", next_text(symbols), symbols);
   write_table(out, &s->results, v->row);
-  fprintf(out, "<p class=\"settings\">sama %s</p>\n</body>\n</html>\n", sama_version());
+  fprintf(out, "<p class=\"settings\">sama %s</p>\n</body>\n</html>\n", SAMA_VERSION_TEXT);
   return status;
 }
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # The installed program and library, with the source deleted and the prefix moved; and the .deb.
-. tests/package/common
+. tests/interfaces/package/common
 
 copy_source "$work/source"
 quietly cmake -S "$work/source" -B "$work/source/build" -DSAMA_TESTS=OFF
@@ -14,7 +14,7 @@ quietly dpkg-deb --extract "$work"/source/build/sama_*.deb "$work/deb"
 prefix="$work/moved é"
 mv "$work/first" "$prefix"
 rm -rf "$work/source"
-cp -R tests/package/outside "$work/outside"
+cp -R tests/interfaces/package/outside "$work/outside"
 cd "$work"
 
 expect 0.028079 deb/usr/bin/sama analyze fe2d --lambda 1

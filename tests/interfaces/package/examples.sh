@@ -4,7 +4,7 @@
 #   an sh block is run, and each line of a text block must be in what the sh block before it printed,
 #   with numbers right to 3 digits or to those shown.
 # Shell blocks install, test or benchmark, and are not run from here.
-. tests/package/common
+. tests/interfaces/package/common
 
 quietly cmake --install "$build" --prefix "$work/prefix"
 echo "python3() { PYTHONPATH='$work/prefix/lib/python3/dist-packages' '$python' \"\$@\"; }" >"$work/setup"
@@ -26,7 +26,7 @@ for page in README.md docs/*.md; do
         >"$work/printed" 2>&1 || die "$page: $(cat "$block" "$work/printed")"
       ;;
     *.text)
-      awk -f tests/package/find_lines.awk "$work/printed" "$block" || die "$page printed: $(cat "$work/printed")"
+      awk -f tests/interfaces/package/find_lines.awk "$work/printed" "$block" || die "$page printed: $(cat "$work/printed")"
       ;;
     *.lua | *.c | *.cmake | *.python)
       name=$(sed -nE '1s,^(--|#|/\*) ([A-Za-z0-9_-]+\.[a-z]+)( \*/)?$,\2,p' "$block")

@@ -1,6 +1,6 @@
 #!/bin/sh
 # What users stored with an earlier release still works. The files in tests/released are never renewed.
-. tests/package/common
+. tests/interfaces/package/common
 
 for version in tests/released/*/; do
   expect ', expected ' "$build/sama" check "$version/stored.lua"

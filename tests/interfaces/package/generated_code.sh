@@ -1,6 +1,6 @@
 #!/bin/sh
 # Generated code compiles without warnings under gcc and clang, is the same on every run, and stands alone.
-. tests/package/common
+. tests/interfaces/package/common
 sama=$build/sama
 
 compile() {

@@ -1,9 +1,9 @@
 #!/bin/sh
 # An outside project gets sama through FetchContent, from a git URL.
-. tests/package/common
+. tests/interfaces/package/common
 
 copy_source "$work/repository"
-cp -R tests/package/outside "$work/outside"
+cp -R tests/interfaces/package/outside "$work/outside"
 cd "$work"
 quietly git -C repository init --initial-branch main
 quietly git -C repository add .

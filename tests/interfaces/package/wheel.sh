@@ -1,6 +1,6 @@
 #!/bin/sh
 # The Python module as users get it: by pip from git, which builds a wheel, into a virtual environment.
-. tests/package/common
+. tests/interfaces/package/common
 
 copy_source "$work/source"
 quietly git -C "$work/source" init

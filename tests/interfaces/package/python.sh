@@ -1,0 +1,6 @@
+#!/bin/sh
+# The tests of the Python module, as it is installed.
+. tests/interfaces/package/common
+
+quietly cmake --install "$build" --prefix "$work"
+PYTHONPATH=$work/lib/python3/dist-packages quietly "$python" -B -W error -m unittest discover -s tests/interfaces/python
