@@ -33,21 +33,21 @@ static double relative_difference(const lane_matrix *a, const lane_matrix *b) {
 
 sama_status verify_generated(const method *m, uint64_t seed, double *difference, report *trouble) {
   static const unsigned ways[] = {PLAN_GENERAL | PLAN_SUMMED, PLAN_GENERAL, 0};
-  evaluator studies[3] = {0};
+  evaluator evaluators[3] = {0};
   sama_status status = SAMA_OK;
   *difference = 0;
   for (int way = 0; status == SAMA_OK && way < 3; ++way) {
-    status = evaluator_open(&studies[way], m, PLAN_CYCLE, 0, ways[way], NULL, 0, trouble);
+    status = evaluator_open(&evaluators[way], m, PLAN_CYCLE, 0, ways[way], NULL, 0, trouble);
     if (status == SAMA_OK) {
-      evaluator_work *work = evaluator_thread(&studies[way], 0);
+      evaluator_work *work = evaluator_thread(&evaluators[way], 0);
       aim_at_random(work, seed);
-      block_build(&studies[way].plan, &work->at, &work->blocks);
-      *difference =
-          fmax(*difference, relative_difference(&work->blocks.block, &evaluator_thread(&studies[0], 0)->blocks.block));
+      block_build(&evaluators[way].plan, &work->at, &work->blocks);
+      *difference = fmax(*difference,
+                         relative_difference(&work->blocks.block, &evaluator_thread(&evaluators[0], 0)->blocks.block));
     }
   }
   for (int way = 0; way < 3; ++way) {
-    evaluator_close(&studies[way]);
+    evaluator_close(&evaluators[way]);
   }
   return status;
 }

@@ -71,7 +71,7 @@ static void close_interval(time_lines *p, const line_operation *s, run_of_points
   multiply(&(time_symbol){n, n, p->closing, NULL}, false, n, s, 0, y, (run_of_points){copy, n});
 }
 
-static void play(time_lines *p, const line_operation *s, bool adjoint) {
+static void run_operation(time_lines *p, const line_operation *s, bool adjoint) {
   const time_symbol *m = &p->symbols->levels[s->level].symbols[s->what][s->index];
   const bool backwards = adjoint && s->in_turn;
   const run_of_points y = run_of(p, s->target, s->count, backwards), x = run_of(p, s->source, s->count, backwards);
@@ -100,7 +100,7 @@ static void apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) 
     }
   }
   for (int k = 0; k < t->cycle_end; ++k) {
-    play(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
+    run_operation(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
   }
   for (int row = 0; row < n; ++row) {
     for (int k = 0; k < t->error_count; ++k) {

@@ -13,7 +13,7 @@ typedef struct time_lines {
    * last. */
   bool endless;
   cdouble z, *closing;    /* (I - z Phi)^-1 of the coarsest level */
-  precise_lines *precise; /* or NULL: it plays in this one's place */
+  precise_lines *precise; /* or NULL: it runs in this one's place */
 } time_lines;
 
 /* Running out of memory shows in the pool. */

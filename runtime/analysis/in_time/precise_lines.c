@@ -37,7 +37,7 @@ static void scale(cdd *y, int size, cdd factor) {
   }
 }
 
-static void play(precise_lines *p, const line_operation *s, bool adjoint) {
+static void run_operation(precise_lines *p, const line_operation *s, bool adjoint) {
   const cdd *matrix = p->symbols->levels[s->level].symbols[s->what][s->index].precise;
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   const cdd weight = cdd_recovered(s->weight, 0);
@@ -69,7 +69,7 @@ static void run(precise_lines *p, bool adjoint, const cdouble *in) {
     point_of(p, t->errors, k / n)[k % n] = cdd_of(in[k]);
   }
   for (int k = 0; k < t->cycle_end; ++k) {
-    play(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
+    run_operation(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
   }
 }
 

@@ -107,8 +107,8 @@ static int nearest_first(const void *a, const void *b) { return by_modulus(b, a)
 static int angles_towards(double centre, double gap, double *angles) {
   const int levels = max_int(0, min_int(12, (int)ceil(log(1 / gap) / log(4))));
   for (int j = 0; j < 2 * levels; ++j) {
-    const int time_level_index = j / 2;
-    angles[j] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)time_level_index / levels), 2 * M_PI);
+    const int ring = j / 2;
+    angles[j] = remainder(centre + (j % 2 ? 0.7 : -0.7) * pow(gap, 1 - (double)ring / levels), 2 * M_PI);
   }
   return 2 * levels;
 }

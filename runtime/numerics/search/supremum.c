@@ -33,7 +33,7 @@ typedef struct search {
   objective_function *function;
   pool memory;
   double leader; /* the largest value at a node so far */
-  maximum soaring;
+  maximum unbounded;
   int count;
   trial starts[MOST_CLIMBS]; /* the best first */
 } search;
@@ -154,16 +154,16 @@ static void check_origin(const search *s, maximum *found, double least_factor) {
 }
 
 /* Growth that is steep needs no further search. */
-static bool soars_at_origin(search *s, const shells *near) {
+static bool grows_steeply(search *s, const shells *near) {
   const trial limit = lattice_best(&near->lattices[near->count - 1]);
-  s->soaring = (maximum){.value = limit.value, .where = search_point(s->goal, limit.where)};
+  s->unbounded = (maximum){.value = limit.value, .where = search_point(s->goal, limit.where)};
   if (isfinite(limit.value) && limit.value > STEEP * fmax(1, lattice_best(near->lattices).value)) {
-    check_origin(s, &s->soaring, sqrt(STEEP));
+    check_origin(s, &s->unbounded, sqrt(STEEP));
   }
-  return s->soaring.growth == GROWS_AT_ORIGIN;
+  return s->unbounded.growth == GROWS_AT_ORIGIN;
 }
 
-/* Leaves no start if the objective soars. */
+/* Leaves no start if the objective grows steeply at the origin. */
 static bool find_starts(search *s) {
   const objective *goal = s->goal;
   const int intervals = s->effort->intervals[goal->dim - 1];
@@ -172,7 +172,7 @@ static bool find_starts(search *s) {
   s->count = 0;
   s->leader = 0;
   const bool evaluated = evaluate_shells(s, &near);
-  if (!evaluated || (near.count > 0 && soars_at_origin(s, &near))) {
+  if (!evaluated || (near.count > 0 && grows_steeply(s, &near))) {
     return evaluated;
   }
   if (!evaluate_lattice(s, &l, goal->reach[EXTRA] > 0 ? max_int(4, intervals / 4 * 2) : intervals, 1)) {
@@ -268,7 +268,7 @@ bool search_supremum(const objective *goal, maximum *result) {
     s.function = goal->decide; /* the estimate misled the search */
     found = found && find_starts(&s);
   }
-  *result = found && s.count == 0 ? s.soaring : *result;
+  *result = found && s.count == 0 ? s.unbounded : *result;
   pool_free(&s.memory);
   return found;
 }

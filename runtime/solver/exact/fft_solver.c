@@ -27,11 +27,11 @@ struct fft_solver {
 };
 
 /* What setting up a system needs, with matrices in column order. */
-typedef struct workshop {
+typedef struct wave_system {
   double *terms; /* side by side; the first is factored, and the identity takes its place as a right side */
   double *first, *row_scales, *column_scales;
   int *pivots;
-} workshop;
+} wave_system;
 
 static double tap_weight(const time_series *series, const tap *own, int term, int stage, int other) {
   const int entry = (term * series->stages + stage) * series->stages + other;
@@ -39,7 +39,7 @@ static double tap_weight(const time_series *series, const tap *own, int term, in
 }
 
 /* By the weights and not by their sums, in which a singular system has only rounding. */
-static void find_scales(const fft_solver *t, workshop *w) {
+static void find_scales(const fft_solver *t, wave_system *w) {
   const time_series *series = grid_series(t->g);
   const int stages = series->stages;
   for (int row = 0; row < t->count; ++row) {
@@ -91,7 +91,7 @@ static void sum_terms(const fft_solver *t, const int wave[3], double *terms) {
 }
 
 /* With the left and right null vectors Y and Z, (K + Y Z^T) x = (I - Y Y^T) r has the solution without a part in Z. */
-static void set_null_space_aside(const fft_solver *t, const null_space *null, workshop *w) {
+static void set_null_space_aside(const fft_solver *t, const null_space *null, wave_system *w) {
   const int stages = t->count / null->size;
   for (int k = 0; k < null->count; ++k) {
     const double *left = &null->left[k * null->size], *right = &null->right[k * null->size];
@@ -109,7 +109,7 @@ static void set_null_space_aside(const fft_solver *t, const null_space *null, wo
 }
 
 /* Turns the terms K_j of a wave into its recurrence: K_0^-1 and the -K_0^-1 K_j. */
-static bool make_system(const fft_solver *t, const null_space *null, int index, workshop *w) {
+static bool make_system(const fft_solver *t, const null_space *null, int index, wave_system *w) {
   const int size = t->steps.size, n = t->count, columns = size * t->steps.terms;
   int wave[3];
   unflatten(index, t->waves, wave);
@@ -144,8 +144,8 @@ static bool make_system(const fft_solver *t, const null_space *null, int index, 
 static bool make_systems(const fft_solver *t, const null_space *null) {
   const size_t size = (size_t)t->steps.size;
   pool memory = {0};
-  workshop w = {TAKE(&memory, double, size *size *(size_t)t->steps.terms), TAKE(&memory, double, size *size),
-                TAKE(&memory, double, size), TAKE(&memory, double, size), TAKE(&memory, int, size)};
+  wave_system w = {TAKE(&memory, double, size *size *(size_t)t->steps.terms), TAKE(&memory, double, size *size),
+                   TAKE(&memory, double, size), TAKE(&memory, double, size), TAKE(&memory, int, size)};
   bool regular = !memory.failed;
   if (regular) {
     find_scales(t, &w);

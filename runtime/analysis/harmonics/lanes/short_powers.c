@@ -19,10 +19,10 @@ typedef float entries __attribute__((vector_size(4 * SAMA_LANES * ENTRIES), alig
 typedef double long_entry __attribute__((vector_size(8 * SAMA_LANES), aligned(8), may_alias));
 
 /* One row of a strip of COLUMNS columns. A matrix is stored strip by strip. */
-typedef union __attribute__((may_alias)) time_symbol {
+typedef union __attribute__((may_alias)) strip_row {
   entry single[PARTS][COLUMNS];
   entries several[PARTS][VECTORS];
-} time_symbol;
+} strip_row;
 
 #if WIDTH == 8
 #define REPEATED(x) ((entries)_mm512_broadcast_f32x8((__m256)(x)))
@@ -39,7 +39,7 @@ static void add_lanes(const entries *sums, double *squares) {
 }
 
 /* out = from / limit; adds its squared Frobenius norm to `squares`. */
-static void shorten(const lane_matrix *from, double limit, time_symbol *out, double *squares) {
+static void shorten(const lane_matrix *from, double limit, strip_row *out, double *squares) {
   const int n = from->rows;
   const double scale = 1 / limit;
   entry sums[COLUMNS] = {{0}};
@@ -62,10 +62,10 @@ static void shorten(const lane_matrix *from, double limit, time_symbol *out, dou
 }
 
 /* Some rows of x times a strip. */
-SPECIALIZED void tile(const time_symbol *x, const time_symbol *strip, time_symbol *out, int n, const entry *scale,
+SPECIALIZED void tile(const strip_row *x, const strip_row *strip, strip_row *out, int n, const entry *scale,
                       entries *squares) {
   entries sums[TILE_ROWS][PARTS][VECTORS] = {{{{0}}}};
-  for (const time_symbol *end = strip + n; strip < end; x += n) {
+  for (const strip_row *end = strip + n; strip < end; x += n) {
     for (int k = 0; k < COLUMNS; ++k, ++strip) {
       UNROLLED for (int part = 0; part < PARTS; ++part) {
         entries right[VECTORS];
@@ -90,7 +90,7 @@ SPECIALIZED void tile(const time_symbol *x, const time_symbol *strip, time_symbo
 }
 
 /* out = scale * x x; adds its squared Frobenius norm to `squares`. */
-static void square_matrix(const time_symbol *x, time_symbol *out, int n, const entry *scale, double *squares) {
+static void square_matrix(const strip_row *x, strip_row *out, int n, const entry *scale, double *squares) {
   entries sums = {0};
   for (int strip = 0; strip < n / COLUMNS; ++strip) {
     for (int i = 0; i < n; i += TILE_ROWS) {
@@ -117,7 +117,7 @@ SPECIALIZED void sum_rows(const entries *moduli, const entry *weights, entry *ou
 /* The lanes in which the radius of X + E is below 1 for every E with the norm `errors`: for a positive v it is at most
  * the largest ratio of |X + E| v to v. Two products lead towards the best v. That sees through a heavy diagonal, which
  * the Frobenius norm adds up. */
-static unsigned is_dominated(const time_symbol *x, entries *moduli, int n, const double *errors) {
+static unsigned is_dominated(const strip_row *x, entries *moduli, int n, const double *errors) {
   entry v[LARGEST_LANE_SCREEN], image[LARGEST_LANE_SCREEN], squares = {0}, error;
   for (int strip = 0; strip < n / COLUMNS; ++strip) {
     for (int i = 0; i < n; ++i, ++x) {
@@ -162,7 +162,7 @@ static unsigned is_dominated(const time_symbol *x, entries *moduli, int n, const
 unsigned OWN(short_screen)(const lane_matrix *matrix, double limit) {
   const int n = matrix->rows;
   const double rounding = 2.0 * (n + 4) * FLT_EPSILON, slack = 1 + (double)n * n * FLT_EPSILON; /* of a norm */
-  time_symbol *const buffers[2] = {(time_symbol *)matrix->spare, (time_symbol *)(matrix->spare + n * n)};
+  strip_row *const buffers[2] = {(strip_row *)matrix->spare, (strip_row *)(matrix->spare + n * n)};
   double squares[SAMA_LANES] = {0}, errors[SAMA_LANES] = {0};
   unsigned inside = 0;
   shorten(matrix, limit, buffers[0], squares);
