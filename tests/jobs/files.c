@@ -180,8 +180,8 @@ TEST(the_report_is_one_page) {
 TEST(the_verdict_finds_the_cause_and_a_remedy) {
   const char *const cases[][3] = {
       {"anisotropic2d", "smoother limits convergence, for errors that vary along x", "zebra-y does best"},
-      {"convection-upwind2d --steady --set eps=1e-6 --smoother gs-symmetric", "coarse grid limits convergence",
-       "does best"},
+      {"convection-upwind2d --steady --set eps=1e-6 --smoother gs-symmetric --samples 32",
+       "coarse grid limits convergence", "does best"},
       {"fd1d --steady --smoother red-black", "limits convergence", "None of the"}};
   for (int k = 0; k < COUNT(cases); ++k) {
     const char *page = output_of(text("sama report %s --cells 16 -o /dev/stdout", cases[k][0]));

@@ -38,7 +38,7 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   wanted.c = wanted.op->weighted ? wanted.c : level_of(w, wanted.level)->c;
   for (int k = 0; k < p->matrix_count; ++k) {
     const symbol_matrix *known = &p->matrices[k];
-    if (!known->is_product && known->op == wanted.op && known->c == wanted.c && known->level == wanted.level &&
+    if (known->op == wanted.op && known->c == wanted.c && known->level == wanted.level &&
         known->inverse == wanted.inverse && known->fold == wanted.fold) {
       return k;
     }
@@ -63,55 +63,6 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   return p->matrix_count++;
 }
 
-static int product_index(writer *w, int left, int right) {
-  plan *p = w->p;
-  for (int k = 0; k < p->matrix_count; ++k) {
-    if (p->matrices[k].is_product && p->matrices[k].left == left && p->matrices[k].right == right) {
-      return k;
-    }
-  }
-  symbol_matrix product = p->matrices[left];
-  product.is_product = true;
-  product.inverse = false;
-  product.left = left;
-  product.right = right;
-  product.constant = product.constant && p->matrices[right].constant;
-  product.first_value = p->value_count;
-  p->value_count += product.value_count;
-  p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof product);
-  if (p->memory.failed) {
-    return 0;
-  }
-  p->matrices[p->matrix_count] = product;
-  return p->matrix_count++;
-}
-
-static bool is_full(const symbol_matrix *matrix) {
-  return matrix->value_count == matrix->rows * matrix->columns && !matrix->is_formed;
-}
-
-/* Whether the product has the pattern of `left`, and costs less than `right` does on all panels. */
-static bool absorbs(const symbol_matrix *left, const symbol_matrix *right) {
-  return right->diagonal ||
-         (is_full(left) && is_full(right) && right->rows == right->columns && right->rows % PANEL == 0 &&
-          2 * left->rows <= right->rows && right->rows <= LARGEST_LANE_POWER);
-}
-
-/* A matrix that only feeds the next product is multiplied into that one's matrix instead, once for all panels. */
-static void absorb_last(writer *w, instruction *next) {
-  plan *p = w->p;
-  const instruction *last = p->instruction_count > w->start ? &p->instructions[p->instruction_count - 1] : NULL;
-  const bool passing =
-      last && (last->target >= w->temporaries[0] || last->target == w->homes[p->level_count - 1]) && last->target != 0;
-  if (passing && last->target == next->source && last->base == NO_REGISTER && last->matrix != NO_MATRIX &&
-      absorbs(&p->matrices[next->matrix], &p->matrices[last->matrix])) {
-    --p->instruction_count;
-    next->matrix = product_index(w, next->matrix, last->matrix);
-    next->weight *= last->weight;
-    next->source = last->source;
-  }
-}
-
 /* Returns the register of the result: `target`, or the one after it where that is also the source. */
 static int emit_known(writer *w, int target, int base, double weight, int index, int source) {
   plan *p = w->p;
@@ -120,9 +71,6 @@ static int emit_known(writer *w, int target, int base, double weight, int index,
     return target;
   }
   instruction next = {index, target, source, base, weight * p->matrices[index].scale, p->matrices[index].rows};
-  if (!(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED))) {
-    absorb_last(w, &next);
-  }
   if (next.source == target) {
     next.target = target >= w->temporaries[0] ? w->temporaries[1] : target + p->matrices[index].rows;
   }

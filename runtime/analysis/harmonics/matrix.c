@@ -124,10 +124,6 @@ static void arrange_values(symbol_matrix *matrix, const position *positions, int
     matrix->targets[k] = matrix->first_value + part->first_value + places[positions[k].row] * part->column_count +
                          places[matrix->rows + positions[k].column];
   }
-  matrix->diagonal = matrix->rows == matrix->columns && matrix->value_count == matrix->rows;
-  for (int row = 0; matrix->diagonal && row < matrix->rows; ++row) {
-    matrix->diagonal = owners[row] == row && owners[matrix->rows + row] == row;
-  }
   matrix->constant = true;
   for (const sama_entry *entry = matrix->op->entries; entry < matrix->op->entries + matrix->op->entry_count; ++entry) {
     matrix->constant = matrix->constant && !entry->offset[0] && !entry->offset[1] && !entry->offset[2];

@@ -36,12 +36,8 @@ typedef struct symbol_matrix {
   int *value_columns; /* the column of each value */
   struct matrix_row {
     int row, count;
-  } * row_runs; /* the rows in the order of their values */
-  bool diagonal;
-  bool constant; /* in theta */
-  /* A product has the pattern of the matrix `left`, since `right` is diagonal or both are full. */
-  bool is_product;
-  int left, right;
+  } * row_runs;   /* the rows in the order of their values */
+  bool constant;  /* in theta */
   bool is_formed; /* by a routine of the plan, and not from an operator */
   /* For summation: the slot of each entry without a shift, and the phase of each shift in each cell. */
   int *entry_slots;

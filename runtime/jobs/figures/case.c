@@ -53,7 +53,8 @@ quantity draw_mapped(const scan *s, int which) {
   const quantity *q = &s->quantities[which];
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
-  return q->kind == MU || q->kind == RATE ? *q
+  return q->kind == MU                    ? (quantity){MU, 0, "mu"}
+         : q->kind == RATE                ? *q
          : !problem_coarsens_time(&first) ? (quantity){RHO, 0, "rho"}
          : q->kind == RHO_LONG            ? *q
                                           : (quantity){RATE, 1, "rate_1"};

@@ -27,42 +27,10 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
 
 static bool is_due(const symbol_matrix *matrix, const block_work *work) { return !(matrix->constant && work->settled); }
 
-static void multiply_matrices(const plan *p, const symbol_matrix *product, sama_lanes *values) {
-  const sama_lanes *left = &values[p->matrices[product->left].first_value],
-                   *right = &values[p->matrices[product->right].first_value];
-  sama_lanes *out = &values[product->first_value];
-  const int *columns = product->value_columns;
-  const int n = product->columns;
-  const bool diagonal = p->matrices[product->right].diagonal;
-  for (int k = 0, count = product->value_count; diagonal && k < count; ++k) {
-    FOR_EACH_PART (lane) {
-      put(&out[k], lane, times(get(&left[k], lane), get(&right[columns[k]], lane)));
-    }
-  }
-  for (int k = 0, count = product->value_count; !diagonal && k < count; k += PANEL) {
-    const sama_lanes *row = &left[k - columns[k]], *column = &right[columns[k]];
-    FOR_EACH_PART (lane) {
-      cvec sums[PANEL] = {{{0}, {0}}};
-      for (int j = 0; j < n; ++j) {
-        UNROLLED for (int i = 0; i < PANEL; ++i) {
-          sums[i] = add_product(sums[i], get(&row[j], lane), get(&column[j * n + i], lane), false);
-        }
-      }
-      UNROLLED for (int i = 0; i < PANEL; ++i) { put(&out[k + i], lane, sums[i]); }
-    }
-  }
-}
-
 static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_work *work) {
   const sama_waves *waves = work->waves;
   const int *targets = matrix->targets;
   sama_lanes *values = work->values;
-  if (matrix->distinct && matrix->slot_count == 1 && !matrix->summed) {
-    for (int harmonic = 0; harmonic < harmonics; ++harmonic) {
-      matrix->op->symbol(matrix->c, &waves[harmonic], &values[targets[harmonic]]);
-    }
-    return;
-  }
   if (!matrix->distinct) {
     memset(&values[matrix->first_value], 0, sizeof *values * (size_t)matrix->value_count);
   }
@@ -119,16 +87,14 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   for (int level = 0; level < p->level_count; ++level) {
     find_waves(p, level, at, work->waves, level == 0 && !work->settled);
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-      if (matrix->level == level && is_due(matrix, work) && !matrix->is_product && !matrix->is_formed &&
+      if (matrix->level == level && is_due(matrix, work) && !matrix->is_formed &&
           (matrix->inverse || !(p->flags & PLAN_UNINVERTED))) {
         evaluate_symbols(matrix, volume(p->harmonics[level]), work);
       }
     }
   }
   for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-    if (matrix->is_product && is_due(matrix, work)) {
-      multiply_matrices(p, matrix, work->values);
-    } else if (matrix->inverse && is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED)) {
+    if (matrix->inverse && is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED)) {
       if (work->at_origin && !matrix->constant) {
         origin_invert(matrix, at, work->values);
       } else {
