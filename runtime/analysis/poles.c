@@ -25,7 +25,7 @@ static void inverse_ratio(void *work, const point *points, int count, double *va
   point halves[SAMA_LANES];
   double inner[SAMA_LANES];
   for (int k = 0; k < count; ++k) {
-    halves[k] = (point){{points[k].at[0] / 2, points[k].at[1] / 2, points[k].at[2] / 2, 0}};
+    halves[k] = point_scaled(points[k], 0.5);
   }
   evaluator_over_stages(work, points, count, values, inverse_norms);
   evaluator_over_stages(work, halves, count, inner, inverse_norms);

@@ -36,6 +36,12 @@ sama_status quantity_read(const char *text, quantity *result, report *trouble) {
   return status;
 }
 
+sama_status quantity_admits_frequencies(const method *m, const quantity *wanted, report *trouble) {
+  return wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY
+             ? BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta")
+             : SAMA_OK;
+}
+
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
   const sama_level *fine = m->levels[0].shape;
   report why;
@@ -59,11 +65,10 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (wanted->kind == CONDITION && !cycle_is_self_adjoint(m, &why)) {
     return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
   }
-  if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
-    return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
+  sama_status status = quantity_admits_frequencies(m, wanted, trouble);
+  if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY) {
+    status = poles_admit_coarsest(m, trouble);
   }
-  const sama_status status =
-      wanted->kind == MU || wanted->kind == ELLIPTICITY ? SAMA_OK : poles_admit_coarsest(m, trouble);
   const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
   return status == SAMA_OK && has_series ? rates_admits(m, trouble) : status;
 }

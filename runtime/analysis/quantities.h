@@ -29,6 +29,8 @@ static inline bool quantity_is_list(const quantity *q) { return q->kind >= HISTO
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble);
 
+sama_status quantity_admits_frequencies(const method *m, const quantity *wanted, report *trouble);
+
 /* Refuses a quantity that has no meaning for a method or is past a limit, with the reason. */
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble);
 

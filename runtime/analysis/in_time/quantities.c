@@ -15,10 +15,7 @@ static sama_status admits_steps(const method *m, report *trouble) {
   alone.threads = 1;
   time_evaluator q;
   sama_status status = time_evaluator_open(&q, &alone, OF_ENDLESS_TIME, 0, trouble);
-  point where = GENERAL;
-  for (int axis = m->kernel->dim; axis < 3; ++axis) {
-    where.at[axis] = 0;
-  }
+  const point where = point_within(GENERAL, m->kernel->dim);
   if (status == SAMA_OK && !symbols_evaluate(&time_evaluator_thread(&q, 0)->symbols, &where)) {
     status = BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs a scheme "
                                 "whose stages are all implicit, such as be, sdirk2 or radau2");
@@ -35,11 +32,9 @@ sama_status in_time_admits(const method *m, const quantity *wanted, report *trou
   if (wanted->kind == SPEEDUP && !problem_has(m->problem, OPTION_PROCESSORS)) {
     return BAD_INPUT(trouble, "speedup needs --processors");
   }
-  if (wanted->kind == EIGENVALUES && m->frequencies.kind != ONE_FREQUENCY) {
-    return BAD_INPUT(trouble, "eigenvalues are those of one frequency; choose it with --theta");
-  }
   hierarchy l;
   sama_status status = hierarchy_make(&l, m->problem, method_complete, trouble);
+  status = status == SAMA_OK ? quantity_admits_frequencies(m, wanted, trouble) : status;
   status = status == SAMA_OK && quantity_needs_steps(wanted) ? hierarchy_admits_steps(m->problem, trouble) : status;
   status = status == SAMA_OK ? plan_admits_rows(symbols_space_rows(&l) * l.stages, trouble) : status;
   if (status == SAMA_OK && !quantity_needs_steps(wanted) && time_evaluator_block_rows(&l) > SAMA_MAX_BLOCK) {

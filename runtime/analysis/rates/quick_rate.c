@@ -57,9 +57,7 @@ static void take_samples(quick_rate *q, evaluator_work *work) {
     circles_raise(own, work, &where, a->circle);
     a->seen = circulant_try(&own->matrix);
     a->rounding = cancels ? SPREAD * circles_rounding(own, work) : 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      where.at[axis] *= NEAR_ORIGIN / 10;
-    }
+    where = point_scaled(where, NEAR_ORIGIN / 10);
   }
 }
 

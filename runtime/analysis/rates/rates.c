@@ -215,11 +215,7 @@ static double order_along(const evaluator *s, const point *direction, int expone
 
 static point direction_of(const evaluator *s, int index) {
   static const point directions[DIRECTIONS] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
-  point direction = directions[index <= s->goal.dim ? index : 0];
-  for (int axis = s->goal.dim; axis < 3; ++axis) {
-    direction.at[axis] = 0;
-  }
-  return direction;
+  return point_within(directions[index <= s->goal.dim ? index : 0], s->goal.dim);
 }
 
 /* Without a pole in the disc, the series of T grows only if its value at a general point near the circle does. */
@@ -232,10 +228,7 @@ static bool may_grow_at_origin(const evaluator *s) {
     return true;
   }
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    points[lane] = direction_of(s, lane % DIRECTIONS);
-    for (int axis = 0; axis < 3; ++axis) {
-      points[lane].at[axis] *= s->goal.hole * (lane < DIRECTIONS ? 10 : 1);
-    }
+    points[lane] = point_scaled(direction_of(s, lane % DIRECTIONS), s->goal.hole * (lane < DIRECTIONS ? 10 : 1));
   }
   poles_inside(work->rates->poles, points, SAMA_LANES, instability);
   time_pairs pairs;

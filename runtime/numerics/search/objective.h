@@ -25,6 +25,10 @@ static inline point point_scaled(point where, double factor) {
   return (point){{where.at[0] * factor, where.at[1] * factor, where.at[2] * factor, where.at[EXTRA]}};
 }
 
+static inline point point_within(point where, int dim) {
+  return (point){{where.at[0], dim > 1 ? where.at[1] : 0, dim > 2 ? where.at[2] : 0}};
+}
+
 /* Frequencies that differ in x alone. */
 typedef struct frequency_row {
   const sama_lanes *x; /* exp(i theta / 2) */

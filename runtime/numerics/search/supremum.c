@@ -88,8 +88,8 @@ static void add_starts_on_ray(search *s, const lattice *outer) {
   double values[RAY_POINTS];
   for (int k = 0; k < RAY_POINTS; ++k) {
     nodes[k] = best;
+    nodes[k].where = point_scaled(best.where, pow(RAY_RATIO, 1 - k));
     for (int axis = 0; axis < s->goal->dim; ++axis) {
-      nodes[k].where.at[axis] *= pow(RAY_RATIO, 1 - k);
       nodes[k].steps[axis] *= pow(RAY_RATIO, -1 - k);
     }
     points[k] = search_point(s->goal, nodes[k].where);

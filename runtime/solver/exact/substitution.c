@@ -61,29 +61,21 @@ static int find_lag(const grid_operator *g) {
   return coupled ? lag : -1;
 }
 
-bool substitution_suits(const sama_operator *op, bool periodic) {
+int substitution_direction(const sama_operator *op, bool periodic) {
   bool lower = true, upper = true;
   for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
     const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
     const bool wraps = periodic && (t.offset[0] || t.offset[1] || t.offset[2]);
-    lower = lower && order_of(&t, e->row) <= 0 && !wraps;
-    upper = upper && order_of(&t, e->row) >= 0 && !wraps;
+    const bool couples_parts = e->imaginary && order_of(&t, e->row) == 0;
+    lower = lower && order_of(&t, e->row) <= 0 && !wraps && !couples_parts;
+    upper = upper && order_of(&t, e->row) >= 0 && !wraps && !couples_parts;
   }
-  return lower || upper;
+  return lower ? 1 : upper ? -1 : 0;
 }
 
 substitution substitution_start(const grid_operator *g, domain *d) {
-  substitution s = {.g = g, .lag = find_lag(g)};
-  bool lower = true, upper = true;
+  substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d->periodic)};
   const int rows = volume(g->period) * g->row_count;
-  for (int index = 0; index < rows; ++index) {
-    for (const tap *t = g->rows[index].taps; t < g->rows[index].taps + g->rows[index].count; ++t) {
-      const bool wraps = d->periodic && (t->offset[0] || t->offset[1] || t->offset[2]);
-      lower = lower && order_of(t, index % g->row_count) <= 0 && !wraps;
-      upper = upper && order_of(t, index % g->row_count) >= 0 && !wraps;
-    }
-  }
-  s.direction = lower ? 1 : upper ? -1 : 0;
   s.sor_weight = s.direction != 0 ? find_sor_weight(g, s.direction) : NAN;
   s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);
   if (s.direction != 0) {

@@ -14,8 +14,8 @@ typedef struct substitution {
   atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
 } substitution;
 
-/* Whether an operator is triangular on a grid. */
-bool substitution_suits(const sama_operator *op, bool periodic);
+/* That of an operator on a grid. */
+int substitution_direction(const sama_operator *op, bool periodic);
 
 /* Running out of memory shows in the domain's pool. */
 substitution substitution_start(const grid_operator *g, domain *d);
