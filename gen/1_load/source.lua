@@ -313,9 +313,7 @@ function source.check_settings(loaded, settings)
         name,
         fail.hint(
           name,
-          list.map(loaded.options, function(known)
-            return known.name
-          end)
+          list.fields(loaded.options, "name")
         )
       )
     end

@@ -198,7 +198,7 @@ local function discretization(fields, place, owner, finer, depth)
     local function inner(...)
       return place("coarse", ...)
     end
-    if type(fields.coarse) ~= "table" or getmetatable(fields.coarse) or depth > 16 then
+    if not list.is_plain(fields.coarse) or depth > 16 then
       fail.at(
         inner(),
         "coarse is a table such as { stiffness = ... }, at most 16 deep; "
@@ -249,7 +249,7 @@ function problem.read(loaded)
     return source.place(loaded.file, ...)
   end
   local fields, result = loaded.value, { source = loaded, notes = loaded.notes, method = {} }
-  if type(fields) ~= "table" or getmetatable(fields) then
+  if not list.is_plain(fields) then
     fail.at(
       place(),
       "the file must return a table such as { dim = 2, stiffness = ... }; "

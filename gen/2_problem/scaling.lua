@@ -78,9 +78,7 @@ end
 ---@param what string
 ---@return integer?
 local function common_power(rows, what)
-  local powers = list.map(rows, function(row)
-    return row.likely
-  end)
+  local powers = list.fields(rows, "likely")
   local power = rows[1] and allowed(rows, list.extend(powers, list.keys(rows[1].possible)))
   if rows[1] and not power then
     local other = list.find(rows, function(row)

@@ -13,7 +13,7 @@ local tableau = {}
 ---@param name string
 ---@return number[], number sum
 local function read_row(row, stages, name)
-  if type(row) ~= "table" or getmetatable(row) or #row > stages then
+  if not list.is_plain(row) or #row > stages then
     fail.here("%s of the tableau must be a list of at most %d numbers, as many as b has", name, stages)
   end
   local sum = 0

@@ -79,7 +79,7 @@ end
 ---@return table<string, any>
 local function named(grid, key)
   local given, result = grid.fields[key] or {}, {}
-  if type(given) ~= "table" or getmetatable(given) then
+  if not list.is_plain(given) then
     fail.at(grid.place(key), "%s is a table of named entries", key)
   end
   for _, name in ipairs(list.keys(given)) do

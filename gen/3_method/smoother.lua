@@ -193,7 +193,7 @@ local STEP_KEYS = { "weight", "colour", "period", "work" }
 ---@return table step, number work
 local function read_step(written, K, name, grid)
   written = inverses.is(written) and { written } or written
-  if type(written) ~= "table" or getmetatable(written) or #written == 0 then
+  if not list.is_plain(written) or #written == 0 then
     fail.here("a step of the smoother '%s' is a list of factors, such as { inverse(K:diagonal()) }", name)
   end
   for _, key in ipairs(list.keys(written)) do

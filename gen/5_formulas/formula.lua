@@ -150,9 +150,7 @@ function formula.symbol(layers, style)
       end
     end
     local negative = number.float(terms[1].factor) < 0
-    local common = common_factor(list.map(terms, function(term)
-      return term.factor
-    end))
+    local common = common_factor(list.fields(terms, "factor"))
     for _, term in ipairs(terms) do
       term.factor = number.mul(term.factor, number.invert(negative and number.negate(common) or common))
     end

@@ -59,9 +59,7 @@ local function rank_one_code(method, arrays)
     return nil
   end
   return text.fill("rank_one.c.in", {
-    functions = list.map(parts, function(part)
-      return part.code
-    end),
+    functions = list.fields(parts, "code"),
     harmonics = text.integer(list.volume(fine.factors)),
     post_sweep = names[#names],
     operations = text.triple({ parts[1].operations, parts[2].operations, parts[#parts].operations }),

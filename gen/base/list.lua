@@ -13,6 +13,16 @@ function list.map(items, transform)
   return result
 end
 
+--- One field of each item.
+---@param items table[]
+---@param key string
+---@return any[]
+function list.fields(items, key)
+  return list.map(items, function(item)
+    return item[key]
+  end)
+end
+
 --- The first item that passes `test`, and its index.
 ---@generic T
 ---@param items T[]

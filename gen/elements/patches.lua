@@ -59,9 +59,7 @@ local function patch_on(cells, sides, closed)
       end
     end
   end
-  return list.map(list.keys(nodes), function(key)
-    return nodes[key]
-  end)
+  return list.values(nodes)
 end
 
 ---@param cells Space|FormSpace

@@ -57,7 +57,7 @@ words.normal.is_normal = true
 ---@param items any
 ---@return Expression
 function words.vector(items)
-  if type(items) ~= "table" or getmetatable(items) or #items == 0 or #items > 9 then
+  if not list.is_plain(items) or #items == 0 or #items > 9 then
     fail.here("vector takes a list of components, such as vector { 1, 0 }")
   end
   local all, holder = {}, poly.zero

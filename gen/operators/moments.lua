@@ -118,9 +118,7 @@ local function gather(op, sampler, field_of)
       tap.re, tap.im, tap.size = tap.re + share.re, tap.im + share.im, tap.size + math.sqrt(share.re ^ 2 + share.im ^ 2)
     end
   end
-  return list.map(list.keys(pieces), function(key)
-    return pieces[key]
-  end)
+  return list.values(pieces)
 end
 
 --- The pieces of an operator. Unknowns at different places count as one field, whatever their names, if only then

@@ -233,9 +233,7 @@ function space.groups(count, cells)
   local fields = space.fields(cells)
   return count == #cells.unknowns and list.map(cells.unknowns, function(_, index)
     return { index }
-  end) or count == #fields and list.map(fields, function(field)
-    return field.indices
-  end) or nil
+  end) or count == #fields and list.fields(fields, "indices") or nil
 end
 
 return space

@@ -285,9 +285,7 @@ end
 ---@param tabular boolean
 ---@return string[][]?, string? why not
 local function by_separators(found, dense, tabular)
-  local matrix = list.map(found, function(row)
-    return row.cells
-  end)
+  local matrix = list.fields(found, "cells")
   local first, width = ragged(matrix)
   local leading, inner = 0, false
   for index, cells in ipairs(matrix) do

@@ -24,7 +24,7 @@ end
 ---@param rows any
 ---@return Blocks
 function blocks.new(rows)
-  if type(rows) ~= "table" or getmetatable(rows) or #rows == 0 then
+  if not list.is_plain(rows) or #rows == 0 then
     fail.here("blocks takes a list of rows, each a list of stencils or 0")
   end
   local checked = list.map(rows, function(row, i)
