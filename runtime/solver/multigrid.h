@@ -1,11 +1,11 @@
 /* Multigrid waveform relaxation in real space. It runs the kernel's stencils and knows nothing of symbols. */
 #pragma once
 
+#include "method/layout.h"
 #include "method/method.h"
 #include "solver/exact/direct.h"
 #include "solver/exact/null_space.h"
 #include "solver/exact/substitution.h"
-#include "solver/grid/layout.h"
 
 /* An operator on a grid, with a way to solve with it if the method does. */
 typedef struct grid_factor {

@@ -1,6 +1,6 @@
 #include "jobs/algorithms/idle.h"
 
-#include "solver/grid/layout.h"
+#include "method/layout.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "solver/grid/layout.h"
+#include "method/layout.h"
 
 /* Whether some unknowns lie on faces, where no single boundary condition suits them all. */
 static bool is_staggered(const sama_kernel *kernel) {
