@@ -39,6 +39,7 @@ local problem = {}
 ---@field tableau number[][]? the rows of A, and then b
 ---@field coarse_tableau number[][]? that of the coarser levels in time
 ---@field finest Discretization
+---@field preconditioner Discretization? that a cycle in space is built on, in place of the finest
 ---@field method table<string, { value: string, place: string }> defaults under the options' names
 ---@field notes string[]
 
@@ -141,6 +142,18 @@ local function with_finer_keys(fields, finer)
   return whole
 end
 
+--- Lets the nodes of a patch, or of a list of patches, have a weight.
+---@param nodes any
+---@param depth integer
+local function declare_node_weights(nodes, depth)
+  for _, item in ipairs(depth <= 2 and list.is_plain(nodes) and nodes or {}) do
+    if list.is_plain(item) and not list.is_plain(item[1]) then
+      stray_keys.declare(item, { "weight" })
+    end
+    declare_node_weights(item, depth + 1)
+  end
+end
+
 --- Warns of what the readers of these keys would pass over.
 ---@param fields table
 ---@param place fun(...: string): string
@@ -154,6 +167,7 @@ local function check_lists(fields, place)
       if type(value) ~= "table" and type(value) ~= "function" then
         notes.warn(place(key, name), "'%s' in %s is not %s, and is ignored; options go in 'method'", name, key, kind)
       elseif key == "patches" then
+        declare_node_weights(value, 1)
         fail.within(place(key, name), stray_keys.warn, value, ("the patch '%s'"):format(name))
       end
     end
@@ -210,6 +224,38 @@ local function discretization(fields, place, owner, finer, depth)
       or fields.coarse.tableau ~= nil and fail.within(inner("tableau"), tableau.read, fields.coarse.tableau)
       or nil
     grid.coarse = discretization(with_finer_keys(fields.coarse, fields), inner, owner, grid, depth + 1)
+  end
+  return grid
+end
+
+--- The file with the operators of its `preconditioner` in place of its own.
+---@param fields table
+---@param place fun(...: string): string
+---@param owner Problem
+---@return Discretization
+local function preconditioner_of(fields, place, owner)
+  local own = fields.preconditioner
+  if not list.is_plain(own) or next(own) == nil then
+    fail.at(place("preconditioner"), "preconditioner is a table such as { stiffness = ... }")
+  end
+  ---@param ... string
+  ---@return string
+  local function inner(...)
+    return place("preconditioner", ...)
+  end
+  check_keys(own, { "stiffness", "mass" }, inner)
+  if own.mass ~= nil and fields.mass == nil then
+    fail.at(inner("mass"), "the preconditioner has a mass, but the problem has none")
+  end
+  local merged = {}
+  for key, value in pairs(fields) do
+    merged[key] = own[key] == nil and value or own[key]
+  end
+  local grid = discretization(merged, function(key, ...)
+    return key == nil and inner() or (own[key] ~= nil and inner or place)(key, ...)
+  end, owner, nil, 1)
+  if not space.same(grid.cells, owner.finest.cells) then
+    fail.at(inner(), "the preconditioner must have the unknowns of the problem")
   end
   return grid
 end
@@ -275,6 +321,7 @@ function problem.read(loaded)
   end
   result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil
   result.finest = discretization(fields, place, result, nil, 1)
+  result.preconditioner = fields.preconditioner ~= nil and preconditioner_of(fields, place, result) or nil
   return result
 end
 

@@ -110,9 +110,10 @@ end
 ---@param wanted { value: string, place: string? }
 ---@param K Operator
 ---@param grids Discretization[] this grid and the finer ones; the first to define a name wins
+---@param forms table? the file's mass and stiffness, if K is made of those
 ---@param omega Poly? the weight of a sweep, unless it is the running one
 ---@return Smoother
-function catalogue.smoother(wanted, K, grids, omega)
+function catalogue.smoother(wanted, K, grids, forms, omega)
   local definitions, listed, places = catalogue.bundled(), {}, {}
   for _, grid in ipairs(list.reversed(grids)) do
     for name, nodes in pairs(named(grid, "patches")) do
@@ -136,6 +137,10 @@ function catalogue.smoother(wanted, K, grids, omega)
   local directions = not definitions[base] and DIRECTIONS[suffix]
   base = directions and (definitions[stem] and stem or ALIASES[stem] or stem) or base
   local definition = definitions[base]
+  if argument ~= "" and definition and not definition.argument then -- as schwarz:4x4 beside a file's own schwarz
+    local bundled = catalogue.bundled()[base]
+    definition = bundled and bundled.argument and bundled or definition
+  end
   if not definition then
     local names = list.extend(list.keys(definitions), { "gs-backward", "gs-symmetric" })
     fail.at(wanted.place, "unknown smoother '%s'%s", wanted.value, fail.method_hint(base, names))
@@ -147,7 +152,7 @@ function catalogue.smoother(wanted, K, grids, omega)
     return polynomial(
       name,
       definition,
-      catalogue.smoother({ value = argument, place = wanted.place }, K, grids, poly.one)
+      catalogue.smoother({ value = argument, place = wanted.place }, K, grids, forms, poly.one)
     )
   end
   local grid = {
@@ -157,11 +162,12 @@ function catalogue.smoother(wanted, K, grids, omega)
     b = symbols.b,
     patch = definition.patch,
     patches = listed,
+    forms = forms,
     sampler = grids[1].sampler,
     argument = argument ~= "" and argument or nil,
   }
   local built = fail.within(
-    places[definition.patch or base] or grids[1].place("stiffness"),
+    (definition.patch or definition.of_file) and places[definition.patch or base] or grids[1].place("stiffness"),
     smoother.build,
     name,
     definition,
@@ -169,6 +175,10 @@ function catalogue.smoother(wanted, K, grids, omega)
     grid,
     directions or { false }
   )
+  if not definition.of_file and not listed[definition.patch] then
+    built.bundled = definition.schedule and "jacobi"
+      or base .. (directions and "-" .. suffix or "") .. (grid.argument and ":" .. argument or "")
+  end
   if directions and built.is_additive then
     notes.say(
       wanted.place,

@@ -21,6 +21,7 @@ local hierarchy = {}
 ---@field cells Space
 ---@field system Operator K = a B + b A, in the level's own mesh widths
 ---@field scale Poly
+---@field solved Operator? on the finest level of a preconditioner: the problem's own K
 ---@field factors integer[]? the rest is missing on a last level
 ---@field restriction Operator?
 ---@field prolongation Operator?
@@ -205,13 +206,9 @@ end
 
 --- Refuses, before the long work, a method whose harmonic blocks are too large.
 ---@param level Level
----@param coarsenings integer by the level's own factors
 ---@param place string
-local function check_block(level, coarsenings, place)
-  local cells = list.axes(function(axis)
-    return math.tointeger(level.factors[axis] ^ math.min(coarsenings, limits.analyzed_levels))
-  end)
-  local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, cells))
+local function check_block(level, place)
+  local rows = #level.cells.unknowns * list.volume(operator.common_period(level.system.period, level.factors))
   if rows > limits.block then
     fail.at(place, "a harmonic block would have %d rows, and the limit is %d", rows, limits.block)
   end
@@ -245,14 +242,16 @@ end
 ---@param choose fun(name: string): table?
 ---@param system Operator
 ---@param grids Discretization[]
+---@param is_own boolean the system is that of the first of the grids, as it stands
 ---@return Smoother[]
-local function smoothers_of(method, choose, system, grids)
+local function smoothers_of(method, choose, system, grids, is_own)
   ---@param choice table
   ---@return Smoother
   local function named(choice)
     local solve = { weight = symbols.omega, factors = { { operator = system, inverse = true } } }
     local is_exact = method.coarsens_time and choice.value:lower() == "exact"
-    return is_exact and { name = "exact", work = 1, steps = { solve } } or catalogue.smoother(choice, system, grids)
+    return is_exact and { name = "exact", work = 1, steps = { solve } }
+      or catalogue.smoother(choice, system, grids, is_own and grids[1].fields or nil)
   end
   local pre, post = named(choose("smoother")), choose("post-smoother")
   return { pre, post and post.value:lower() ~= pre.name and named(post) or pre }
@@ -278,7 +277,7 @@ local function on_one_grid(result, choose)
       factors = operator.UNIT,
       restriction = operator.identity(finest.cells),
       prolongation = operator.identity(finest.cells),
-      smoothers = smoothers_of(result, choose, system, grids),
+      smoothers = smoothers_of(result, choose, system, grids, grid == finest),
     }
     local coarse = grid.coarse
     if coarse and (is_in_degree(grid) or not space.same(coarse.cells, finest.cells)) then
@@ -314,10 +313,14 @@ function hierarchy.build(owner, options, depth)
   if owner.coarse_tableau and not result.coarsens_time then
     notes.say(owner.finest.place("coarse", "tableau"), "the coarse tableau is only for --algorithm parareal or mgrit")
   end
+  if owner.preconditioner and result.coarsens_time then
+    notes.say(owner.finest.place("preconditioner"), "the preconditioner is only for --algorithm waveform, and is left out")
+  end
   if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
     return on_one_grid(result, choose)
   end
-  local grid, system, grids = owner.finest, system_of(owner.finest), {}
+  local grid, grids = not result.coarsens_time and owner.preconditioner or owner.finest, {}
+  local system = system_of(grid)
   for index = 1, depth do
     local level = { cells = grid.cells, system = system, scale = grid.scale }
     system.splits, result.levels[index] = true, level
@@ -328,11 +331,8 @@ function hierarchy.build(owner, options, depth)
     table.insert(grids, 1, grid)
     level.factors = coarsening(grid, choose("coarsen"))
     if index == 1 then
-      check_block(
-        level,
-        (options.solver or grid.coarse or result.coarsens_time) and 1 or depth - 1,
-        grid.place(grid.fields.unknowns and "unknowns" or "stiffness")
-      )
+      level.solved = grid ~= owner.finest and operator.between(system_of(owner.finest), grid.cells, grid.cells) or nil
+      check_block(level, grid.place(grid.fields.unknowns and "unknowns" or "stiffness"))
       result.choices.scale = scaling.text(grid.scale)
       result.choices.coarsen = table.concat(level.factors, "x", 1, owner.dim)
     end
@@ -341,7 +341,7 @@ function hierarchy.build(owner, options, depth)
       return candidate.cells == grid.cells and (candidate.fields.restriction or candidate.fields.prolongation)
     end)
     add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, result)
-    level.smoothers = smoothers_of(result, choose, system, grids)
+    level.smoothers = smoothers_of(result, choose, system, grids, index == 1 or result.choices.coarse ~= "galerkin")
     if result.choices.coarse == "galerkin" then
       system = galerkin(level)
       local is_given = coarse ~= grid and not coarse.fields.is_inherited

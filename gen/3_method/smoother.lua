@@ -26,6 +26,7 @@ local LARGEST_TESTED = 160 -- rows of a patch whose rank is tested
 ---@field argument string? what follows the colon in the smoother's name
 ---@field patch string? that the name stands for
 ---@field patches table as the file names them
+---@field forms table? the file's mass and stiffness, if K is made of those
 ---@field sampler Sampler
 
 ---@class Definition
@@ -39,6 +40,7 @@ local LARGEST_TESTED = 160 -- rows of a patch whose rank is tested
 
 ---@class Smoother
 ---@field name string
+---@field bundled string? the usual name of the bundled smoother that it is, or is a polynomial in
 ---@field schedule string?
 ---@field is_additive boolean? a direction was asked for, and makes no difference
 ---@field work number of a sweep, in products with K

@@ -31,6 +31,7 @@ function structure.operators(level)
     end
   end
   add(level.system)
+  add(level.solved)
   add(level.restriction, level.factors)
   add(level.prolongation, nil, level.factors)
   for _, sweep in ipairs(level.smoothers or {}) do

@@ -39,6 +39,12 @@ local function operators(method)
     add("mass", "B", grid.mass)
   end
   add("stiffness", "A", grid.stiffness)
+  for _, part in ipairs(fine.solved and { { "mass", "E" }, { "stiffness", "F" } } or {}) do
+    local own = method.problem.preconditioner[part[1]]
+    if own and not (grid[part[1]] and operator.same(own, grid[part[1]])) then
+      add("preconditioner_" .. part[1], part[2], own)
+    end
+  end
   local widened = symbols.rescaling(method.problem.dim, fine.factors, function(factor)
     return factor
   end)
@@ -140,7 +146,9 @@ function document.symbols(method, format)
   for _, shown in ipairs(list.extend(operators(method), format == "html" and parts or {})) do
     local refusal = too_large(shown, style)
     lines[#lines + 1] = shown == parts[1] and style.remark(sentence) or nil
-    if format ~= "text" and shown.name:find("^coarse") then
+    if format ~= "text" and shown.name:find("^preconditioner") then
+      lines[#lines + 1] = style.remark(("%s is the %s."):format(shown.letter, (shown.name:gsub("_", "'s "))))
+    elseif format ~= "text" and shown.name:find("^coarse") then
       lines[#lines + 1] = style.remark(
         ("%s is the %s, in the coarse grid's own width and frequency."):format(shown.letter, shown.name:gsub("_", " "))
       )

@@ -156,7 +156,7 @@ function kernel.emit(method, proven, stencils)
       suffix = "_" .. index - 1,
       array = arrays[index],
       space = name_space,
-      symbols = index <= limits.analyzed_levels,
+      symbols = not stencils or index <= limits.solver_symbols,
       stencils = stencils,
     })
   end
@@ -178,6 +178,7 @@ function kernel.emit(method, proven, stencils)
   fields.stages, fields.tableau = tableau_fields(problem.tableau)
   fields.coarse_stages, fields.coarse_tableau = tableau_fields(problem.coarse_tableau)
   fields.has_coarse = text.integer(problem.finest.coarse ~= nil and not problem.finest.coarse.fields.is_inherited)
+  fields.solved = method.levels[1].solved and "&solved_0" or "NULL"
   fields.order = text.integer(problem.finest.order)
   fields.prefers_periodic = text.integer(space.prefers_periodic(problem.finest.cells))
   fields.level_count, fields.repeats = text.integer(#method.levels), text.integer(method.repeats)

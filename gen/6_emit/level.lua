@@ -48,7 +48,7 @@ function emit_level.emit(level, job)
         array = job.array,
         space = job.space,
         symbol = job.symbols,
-        stencil = job.stencils and (name == "system" or not name),
+        stencil = job.stencils and (name == "system" or name == "solved" or not name),
       })
     end
     return "&" .. known.name
@@ -70,6 +70,7 @@ function emit_level.emit(level, job)
     code[#code + 1] = text.fill("smoother.c.in", {
       name = name,
       label = text.string(sweep.name),
+      bundled = sweep.bundled and text.string(sweep.bundled) or "NULL",
       factors = lists,
       steps = steps,
       step_count = text.integer(#steps),
@@ -89,6 +90,9 @@ function emit_level.emit(level, job)
     post = "NULL",
     coefficients = "coefficients" .. job.suffix,
   }
+  if level.solved then
+    address(level.solved, "solved")
+  end
   if level.smoothers then
     local pre, post = table.unpack(level.smoothers)
     fields.pre = smoother_address(pre, "smoother" .. job.suffix)

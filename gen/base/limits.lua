@@ -10,7 +10,7 @@ return {
   steps = 64, -- of one sweep
   stages = 8, -- as LARGEST_TABLEAU
   levels = 24,
-  analyzed_levels = 4, -- as MOST_ANALYZED_LEVELS
+  solver_symbols = 4, -- levels with unrolled symbols in a kernel for the solver, as LEVELS_BESIDE_SOLVER
   imports = 64,
   file_seconds = 10, -- of processor time, to run a file
   generator_seconds = 60, -- for all that follows

@@ -203,4 +203,37 @@ function assembly.operator(form, cells, others, what)
   return operator.placed(cells, cells, parts)
 end
 
+---@class Contribution: Coupling an entry of an element matrix
+---@field element integer[] the cell that holds the element
+
+--- The entries of a form's element matrices in all cells of a period, times a factor.
+---@param form Expression
+---@param cells FormSpace
+---@param period integer[]
+---@param factor Poly
+---@return Contribution[]
+function assembly.contributions(form, cells, period, factor)
+  local all, times = {}, list.memoized(poly.mul)
+  for _, integral in ipairs(fail.within(form.place, integrals_of, form)) do
+    if integral.face then
+      fail.at(form.place, "an integral over faces belongs to no single element, so this form has no element matrices")
+    end
+    local rows, columns = cells.indices[integral.test.part], cells.indices[integral.trial.part]
+    for _, item in ipairs((integral.test.part.lines and box or simplex).integrals(integral.test, integral.trial)) do
+      local offset = { item.to[1] - item.from[1], item.to[2] - item.from[2], item.to[3] - item.from[3] }
+      for _, element in ipairs(list.box(period)) do
+        all[#all + 1] = {
+          element = element,
+          cell = operator.shifted(element, item.from),
+          row = rows[item.row],
+          column = columns[item.column],
+          offset = offset,
+          weight = times(times(factor, integral.weights[1 + list.flatten(element, integral.period)]), item.value),
+        }
+      end
+    end
+  end
+  return all
+end
+
 return assembly

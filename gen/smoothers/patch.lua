@@ -27,13 +27,22 @@ local function chosen_patches(K, grid)
   end
   local several = type(given) == "table" and type(given[1]) == "table" and type(given[1][1]) == "table"
   return given and list.map(several and given or { given }, function(nodes)
-    return element.read_nodes(K.rows, nodes)
+    return list.map(element.read_nodes(K.rows, nodes), function(node, index)
+      local weight = nodes[index].weight
+      if weight ~= nil and not poly.is_scalar(weight) then
+        fail.here("the weight of node %d of the patch '%s' must be a number", index, name)
+      end
+      node.weight = weight and poly.of(weight)
+      return node
+    end)
   end) or patches.OF_MESH[name].of(K.rows),
     name
 end
 
 ---@class Gathering
 ---@field E Operator
+---@field back Operator E^T, with the weights of the nodes if they have any
+---@field is_weighted boolean
 ---@field D Operator
 ---@field owners integer[] the patch of each row of E
 ---@field copies integer[] how many patches hold each unknown
@@ -93,8 +102,15 @@ local function gather(K, grid)
       end
     end
   end)
+  local is_weighted = list.find(nodes, function(node)
+    return node.weight
+  end) ~= nil
   return {
     E = E,
+    back = not is_weighted and E:adjoint() or E:adjoint() * operator.diagonal(cells, operator.UNIT, function(_, row)
+      return nodes[row].weight or poly.one
+    end),
+    is_weighted = is_weighted,
     D = D,
     owners = owners,
     copies = copies,
@@ -103,16 +119,16 @@ local function gather(K, grid)
   }
 end
 
---- u += omega W E^T D^-1 E r, where W averages the corrections that overlap.
+--- u += omega W E^T D^-1 E r, where W averages the corrections that overlap, unless the nodes have weights.
 ---@param K Operator
 ---@param grid Grid
 ---@return table
 local function averaged(K, grid)
   local g = gather(K, grid)
   local W = operator.diagonal(K.rows, operator.UNIT, function(_, row)
-    return poly.one / g.copies[row]
+    return g.is_weighted and poly.one or poly.one / g.copies[row]
   end)
-  return { { W * g.E:adjoint(), inverse(g.D), g.E, work = g.work } }
+  return { { W * g.back, inverse(g.D), g.E, work = g.work } }
 end
 
 --- u += omega E^T D^-1 E r
@@ -121,7 +137,7 @@ end
 ---@return table
 local function summed(K, grid)
   local g = gather(K, grid)
-  return { { g.E:adjoint(), inverse(g.D), g.E, work = g.work } }
+  return { { g.back, inverse(g.D), g.E, work = g.work } }
 end
 
 --- u += omega E^T (D + omega L)^-1 E r, where L couples each patch to the earlier ones.
@@ -130,12 +146,12 @@ end
 ---@return table
 local function multiplicative(K, grid)
   local g = gather(K, grid)
-  local L = (g.E * K * g.E:adjoint()):select(function(entry)
+  local L = (g.E * K * g.back):select(function(entry)
     local order = operator.order({ offset = entry.offset, row = g.owners[entry.row], column = g.owners[entry.column] })
     return order * (grid.backward and 1 or -1) > 0
   end)
   local overlap = #g.owners / #K.rows.unknowns -- each copy needs a fresh residual
-  return { { g.E:adjoint(), inverse(g.D + grid.omega * L), g.E, work = g.work + overlap - 1 } }
+  return { { g.back, inverse(g.D + grid.omega * L), g.E, work = g.work + overlap - 1 } }
 end
 
 --- The patches that each one is coupled to, and the least period in which none is coupled to its own image. Unless
@@ -198,7 +214,7 @@ local function coloured(K, grid)
     local C = operator.diagonal(g.D.rows, period, function(cell, row)
       return colours[list.flatten(cell, period) * g.count + g.owners[row]] == colour and poly.one or poly.zero
     end)
-    return { g.E:adjoint() * C, inverse(g.D), g.E, work = (g.work + #g.owners / #K.rows.unknowns - 1) / count }
+    return { g.back * C, inverse(g.D), g.E, work = (g.work + #g.owners / #K.rows.unknowns - 1) / count }
   end)
 end
 

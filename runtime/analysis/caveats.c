@@ -66,7 +66,13 @@ void caveats_note_growth(const method *m, const quantity *wanted, const maximum 
 }
 
 void caveats_note(const method *m, const quantity *wanted, const maximum *result, report *notes) {
-  caveats_note_growth(m, wanted, result, wanted->kind == MU ? "smoother" : "smoother or the coarse system", notes);
+  caveats_note_growth(m, wanted, result,
+                      wanted->kind == KAPPA ? "preconditioned operator, the smoother or the coarse system"
+                      : wanted->kind == MU || m->level_count == 1 ? "smoother"
+                      : problem_norm(m->problem) == NORM_ENERGY
+                          ? "operator is indefinite, or the smoother or the coarse system"
+                          : "smoother or the coarse system",
+                      notes);
   if (result->growth == GROWS_AT_ORIGIN) {
     note_grid_at_hand(m, wanted, notes);
   }
@@ -76,7 +82,7 @@ void caveats_note(const method *m, const quantity *wanted, const maximum *result
   unconfirmed.unconfirmed = true;
   quick.problem = &unconfirmed;
   const double bar = result->value * (1 + 1e-3) + 1e-4;
-  if (isfinite(bar) && caveats_origin_floor(&quick, wanted, &radius) > bar &&
+  if (isfinite(bar) && bar > 0 && caveats_origin_floor(&quick, wanted, &radius) > bar &&
       caveats_origin_floor(m, wanted, &radius) > bar) {
     report_note(notes,
                 "theta = 0 itself holds a mode with the factor %.4g, which the supremum leaves out; a solver meets it, "

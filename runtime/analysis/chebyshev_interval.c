@@ -97,7 +97,7 @@ static sama_status weigh_side(method *m, int level, int side, report *trouble) {
 
 sama_status method_complete(method *m, const sama_problem *problem, int level_count, report *trouble) {
   sama_status status = method_settle(m, problem, level_count, trouble);
-  for (int level = 0; level + 1 < m->level_count; ++level) {
+  for (int level = 0; level < method_smoothed(m); ++level) {
     for (int side = 0; status == SAMA_OK && side < 2; ++side) {
       if (m->levels[level].sweep_counts[side] > 0 &&
           m->levels[level].shape->smoothers[side]->schedule != SAMA_GIVEN_WEIGHTS) {

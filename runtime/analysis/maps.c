@@ -47,6 +47,9 @@ sama_status analysis_blocks(const method *m, const double *theta, int count, cdo
   method anywhere = *m;
   anywhere.frequencies.kind = ONE_FREQUENCY;
   evaluator s;
+  if (plan_is_deep(m->kernel, m->level_count)) {
+    return BAD_INPUT(trouble, "the block of %d grids is too large to be formed; use fewer levels", m->level_count);
+  }
   const sama_status status = evaluator_open(&s, &anywhere, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
   time_at(&m->time, time_first_point(&m->time), &s.first_step);
   const int n = s.plan.rows, stages = m->time.stages, rows = n * stages;
@@ -136,7 +139,16 @@ sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *c
   evaluator s;
   const sama_status status = evaluator_open(&s, m, PLAN_CYCLE, 0, 0, NULL, 0, trouble);
   *count = 0;
-  for (int k = 1; status == SAMA_OK && k * s.plan.rows <= room; ++k) {
+  for (int k = 1; status == SAMA_OK && s.plan.applied && *count + ARNOLDI_STEPS <= room; ++k) {
+    evaluator_work *work = evaluator_thread(&s, 0);
+    const point where = objective_scattered(&s.goal, k);
+    build_at(work, &where, k % m->time.stages);
+    deep_load(&work->deep, &work->at, &work->blocks, 0);
+    const int found = arnoldi_ritz_values(&work->arnoldi, deep_apply, &work->deep, &values[*count]);
+    *count += found;
+    room -= ARNOLDI_STEPS - found;
+  }
+  for (int k = 1; status == SAMA_OK && !s.plan.applied && k * s.plan.rows <= room; ++k) {
     const point where = objective_scattered(&s.goal, k);
     evaluator_work *work = evaluator_thread(&s, 0);
     build_at(work, &where, k % m->time.stages);

@@ -45,7 +45,7 @@ static bool blows_up(const objective *goal, point where, double bound) {
 }
 
 sama_status poles_admit_coarsest(const method *m, report *trouble) {
-  if (m->levels[m->level_count - 1].shape->system->rows->count == 1) {
+  if (m->level_count == 1 || m->levels[m->level_count - 1].shape->system->rows->count == 1) {
     return SAMA_OK;
   }
   method single = *m;
@@ -72,7 +72,7 @@ sama_status poles_admit_coarsest(const method *m, report *trouble) {
 
 sama_status poles_check_coarsest(const evaluator *cycle, maximum *found, report *notes) {
   const method *m = cycle->plan.method;
-  if (isinf(found->value) || m->frequencies.kind != ALL_FREQUENCIES) {
+  if (isinf(found->value) || m->level_count == 1 || m->frequencies.kind != ALL_FREQUENCIES) {
     return SAMA_OK;
   }
   evaluator s;

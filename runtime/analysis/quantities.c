@@ -1,5 +1,6 @@
 #include "analysis/quantities.h"
 
+#include "analysis/counts/typical_count.h"
 #include "analysis/cycles.h"
 #include "analysis/poles.h"
 #include "analysis/radius.h"
@@ -11,14 +12,18 @@
 #include <string.h>
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble) {
-  static const char *const names[] = {"mu",      "rho",         "rho_long",  "rate_10", "typical_10",  "cycles",
-                                      "speedup", "ellipticity", "condition", "history", "eigenvalues", NULL};
+  static const char *const names[] = {"mu",          "rho",     "rho_long",      "rate_10",      "typical_10",
+                                      "cycles",      "speedup", "ellipticity",   "condition",    "eig_min",
+                                      "eig_max",     "kappa",   "typical_count", "typical_work", "history",
+                                      "eigenvalues", NULL};
   static const quantity counted[] = {
       {MU, MOST_SWEEPS, "mu_"}, {RATE, MOST_CYCLES, "rate_"}, {TYPICAL, MOST_CYCLES, "typical_"}};
-  for (const quantity *most = counted; most < counted + 3; ++most) {
+  const size_t length = strlen(text);
+  const bool is_count = same_name(text, length, names[TYPICAL_COUNT]) || same_name(text, length, names[TYPICAL_WORK]);
+  for (const quantity *most = counted; !is_count && most < counted + 3; ++most) {
     const size_t stem = strlen(most->name);
     *result = (quantity){.kind = most->kind};
-    if (strlen(text) >= stem && same_name(text, stem, most->name)) {
+    if (length >= stem && same_name(text, stem, most->name)) {
       const size_t digits = strspn(text + stem, "0123456789");
       result->exponent = digits > 0 && digits < 9 && !text[stem + digits] ? (int)strtol(text + stem, NULL, 10) : 0;
       snprintf(result->name, sizeof result->name, "%.8s%d", most->name, result->exponent);
@@ -42,6 +47,11 @@ sama_status quantity_admits_frequencies(const method *m, const quantity *wanted,
              : SAMA_OK;
 }
 
+bool analysis_iterates_history(const method *m) {
+  return !problem_coarsens_time(m->problem) &&
+         (problem_has(m->problem, OPTION_KRYLOV) || plan_is_deep(m->kernel, m->level_count));
+}
+
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
   const sama_level *fine = m->levels[0].shape;
   report why;
@@ -62,12 +72,20 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (wanted->kind == ELLIPTICITY && volume(fine->system->period) > 1) {
     return BAD_INPUT(trouble, "ellipticity has no meaning for periodic weights, which couple high and low frequencies");
   }
-  if (wanted->kind == CONDITION && !cycle_is_self_adjoint(m, &why)) {
+  if (wanted->kind == CONDITION && !method_is_self_adjoint(m, &why)) {
     return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
+  }
+  if ((wanted->kind == TYPICAL || wanted->kind == EIGENVALUES) && plan_is_deep(m->kernel, m->level_count)) {
+    return BAD_INPUT(trouble, "%s needs the whole block, which is not formed on %d grids; use fewer levels, or %s",
+                     wanted->name, m->level_count,
+                     wanted->kind == TYPICAL ? "typical_count" : "rho, eig_min and eig_max");
   }
   sama_status status = quantity_admits_frequencies(m, wanted, trouble);
   if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY) {
     status = poles_admit_coarsest(m, trouble);
+  }
+  if (status == SAMA_OK && (quantity_is_count(wanted) || (wanted->kind == HISTORY && analysis_iterates_history(m)))) {
+    return typical_count_admits(m, trouble);
   }
   const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
   return status == SAMA_OK && has_series ? rates_admits(m, trouble) : status;
@@ -139,7 +157,7 @@ static sama_status find_long_radius(const method *m, unsigned flags, maximum *re
 static sama_status hold_against_rho(const evaluator *s, const maximum *rho, maximum *rate, report *notes) {
   maximum there = {0};
   const bool beaten =
-      rho->value > 0 && objective_value(&s->goal, s->goal.estimate, rho->where) > rate->value * (1 + 1e-6);
+      rho->value > 0 && objective_value(&s->goal, objective_quickest(&s->goal), rho->where) > rate->value * (1 + 1e-6);
   const sama_status status =
       beaten || rho->value > rate->value * (1 + 1e-6) ? evaluator_value(s, rho->where, &there, notes) : SAMA_OK;
   *rate = there.value > rate->value ? there : *rate;
@@ -165,8 +183,8 @@ static sama_status find_rates(const method *m, const quantity *wanted, unsigned 
   if (status == SAMA_OK && wanted->kind == CYCLES) {
     *result = (maximum){INFINITY, rho.where, rho.growth, rho.doubt > fabs(rho.value - 1) ? INFINITY : 0};
     status = rho.value >= 1 ? SAMA_OK
-                            : cycles_count(&s, rates_maximum, problem_value(m->problem, OPTION_TOLERANCE), MOST_CYCLES,
-                                           result, notes);
+                            : cycles_count(&s, rates_maximum, problem_value(m->problem, OPTION_TOLERANCE),
+                                           s.plan.applied ? MOST_ITERATIONS : MOST_CYCLES, result, notes);
   } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
     status = typical_find(&s, result, notes);
   } else if (status == SAMA_OK) {
@@ -174,6 +192,21 @@ static sama_status find_rates(const method *m, const quantity *wanted, unsigned 
     status = status == SAMA_OK ? hold_against_rho(&s, &rho, result, notes) : status;
   }
   rates_close(&s);
+  return status;
+}
+
+/* A search gets the count with its fraction, or past the limit the count that its pace would give. */
+static sama_status find_count(const method *m, bool as_work, maximum *result, report *notes) {
+  double factors[MOST_ITERATIONS], work = 0;
+  iteration_history own = iteration_to_tolerance(m->problem, factors), *h = m->known_history ? m->known_history : &own;
+  const sama_status status = typical_count_run(m, h, &work, notes);
+  double count = iteration_count(h);
+  if (status == SAMA_OK && m->problem->unconfirmed && h->count > 0 && h->log_norm < 0 &&
+      (h->converged || h->count == h->most)) {
+    const double pace = h->converged ? log(h->factors[h->count - 1]) : h->log_norm / h->count;
+    count = h->count + (isinf(pace) ? 0 : (log(h->tolerance) - h->log_norm) / pace);
+  }
+  result->value = count * (as_work ? work : 1);
   return status;
 }
 
@@ -189,6 +222,14 @@ static sama_status find(const method *m, const quantity *wanted, unsigned flags,
     return ratio_ellipticity(m, flags, result, notes);
   case CONDITION:
     return ratio_condition(m, flags, result, notes);
+  case KAPPA:
+    return ratio_kappa(m, flags, result, notes);
+  case EIG_MIN:
+  case EIG_MAX:
+    return spectrum_end(m, wanted->kind == EIG_MAX, flags, result, notes);
+  case TYPICAL_COUNT:
+  case TYPICAL_WORK:
+    return find_count(m, wanted->kind == TYPICAL_WORK, result, notes);
   default:
     return find_rates(m, wanted, flags, result, notes);
   }

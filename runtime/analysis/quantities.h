@@ -14,6 +14,11 @@ typedef enum quantity_kind {
   SPEEDUP,
   ELLIPTICITY,
   CONDITION,
+  EIG_MIN,
+  EIG_MAX,
+  KAPPA,
+  TYPICAL_COUNT,
+  TYPICAL_WORK,
   HISTORY,
   EIGENVALUES
 } quantity_kind;
@@ -25,9 +30,14 @@ typedef struct quantity {
 } quantity;
 
 static inline bool quantity_is_factor(const quantity *q) { return q->kind <= TYPICAL; }
+static inline bool quantity_is_spectral(const quantity *q) { return q->kind >= EIG_MIN && q->kind <= KAPPA; }
+static inline bool quantity_is_count(const quantity *q) { return q->kind == TYPICAL_COUNT || q->kind == TYPICAL_WORK; }
 static inline bool quantity_is_list(const quantity *q) { return q->kind >= HISTORY; }
 
 sama_status quantity_read(const char *text, quantity *result, report *trouble);
+
+/* Whether a history is that of typical_count, which has no worst case. */
+bool analysis_iterates_history(const method *m);
 
 sama_status quantity_admits_frequencies(const method *m, const quantity *wanted, report *trouble);
 
@@ -61,5 +71,6 @@ sama_status map_fill(const objective *goal, frequency_map *map, report *trouble)
  * smoother's symbol. */
 sama_status analysis_map(const method *m, const quantity *wanted, frequency_map *map, report *trouble);
 
-/* The eigenvalues of the cycle at up to `room` / rows frequencies that fill the box evenly. */
+/* The eigenvalues of the cycle at up to `room` / rows frequencies that fill the box evenly. For a deep
+ * cycle they are Ritz values. */
 sama_status analysis_spectrum(const method *m, int room, cdouble *values, int *count, report *trouble);

@@ -35,8 +35,18 @@ static double spectral_radius(evaluator_work *work, int lane) {
   return isnan(largest) ? INFINITY : largest;
 }
 
+/* ARPACK has the last word, and steps in where the quicker method does not settle. */
+static double deep_radius(evaluator_work *work, int lane, double leader) {
+  deep_load(&work->deep, &work->at, &work->blocks, lane);
+  double radius =
+      work->deep.tight || work->precise ? NAN : arnoldi_radius(&work->arnoldi, deep_apply, &work->deep, leader);
+  radius = isnan(radius) ? cabs(deep_eigenvalue(&work->deep, false, LARGEST_MODULUS)) : radius;
+  return isnan(radius) ? INFINITY : radius;
+}
+
 static double rooted_radius(evaluator_work *work, int lane) {
-  return root_of(work->evaluator, spectral_radius(work, lane));
+  return work->evaluator->plan.applied ? deep_radius(work, lane, 0)
+                                       : root_of(work->evaluator, spectral_radius(work, lane));
 }
 
 /* The filter leaves the diagonal of S without its first entry. */
@@ -108,6 +118,13 @@ static void estimate_parts(evaluator_work *work, double *values) {
 
 static void estimate_radii(evaluator_work *work, int count, double *values) {
   const plan *p = &work->evaluator->plan;
+  if (p->applied) {
+    block_evaluate(p, &work->at, &work->blocks);
+    for (int lane = 0; lane < count; ++lane) {
+      values[lane] = deep_radius(work, lane, leading_radius(work));
+    }
+    return;
+  }
   if (p->part_rows) {
     estimate_parts(work, values);
     return;
@@ -215,11 +232,12 @@ sama_status radius_open(evaluator *s, const method *m, plan_kind kind, int level
   status = status == SAMA_OK ? evaluator_add_precise(s, evaluator_precise_reduction, trouble) : status;
   s->goal.root = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? s->plan.sweeps : 0;
   if (status == SAMA_OK && !(flags & EVALUATOR_UNSCREENED)) {
-    s->goal.screen = screen;
+    s->goal.screen = s->plan.applied ? NULL : screen;
     s->goal.leader = &s->leader;
     s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER || (s->plan.part_rows && s->plan.rows <= LARGEST_LANE_SCREEN);
     s->goal.estimate =
-        s->plan.rows <= LARGEST_LANE_POWER || evaluator_thread(s, 0)->blocks.single.plan ? estimate : NULL;
+        s->plan.rows <= LARGEST_LANE_POWER || s->plan.applied || evaluator_thread(s, 0)->blocks.single.plan ? estimate
+                                                                                                            : NULL;
     s->goal.cost = s->plan.rows <= 8 || (s->plan.rank_one && s->plan.rows <= 16) ? CHEAP : s->goal.cost;
   }
   return status;

@@ -54,9 +54,9 @@ SAMA_API sama_status sama_set_number(sama_problem *problem, const char *option, 
 /* Sets a param() of the stencil file. */
 SAMA_API sama_status sama_set_parameter(sama_problem *problem, const char *name, double value);
 
-/* Computes "mu", "mu_K", "rho", "rho_long", "rate_K", "typical_K", "cycles", "speedup", "ellipticity" or "condition".
- * *value is infinite where the quantity is unbounded. Unless it is NULL, theta receives three numbers: the frequency
- * that decides it. */
+/* Computes "mu", "mu_K", "rho", "rho_long", "rate_K", "typical_K", "cycles", "typical_count", "typical_work",
+ * "speedup", "ellipticity", "condition", "eig_min", "eig_max" or "kappa". *value is infinite where the quantity is
+ * unbounded. Unless it is NULL, theta receives three numbers: the frequency that decides it. */
 SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, double *value, double *theta);
 
 /* The cycle's error operator, within the first time step, at `count` frequencies of three numbers each. *rows receives
@@ -65,8 +65,11 @@ SAMA_API sama_status sama_analyze(sama_problem *problem, const char *quantity, d
 SAMA_API sama_status sama_block(sama_problem *problem, const double *theta, int count, double *blocks, int *rows);
 
 /* Runs the solver for `count` cycles from a seeded random error, and stores the factor by which each cycle
- * reduces the error's 2-norm in history[0 .. count - 1]. */
+ * reduces the error's 2-norm in history[0 .. count - 1]. The options "krylov", "norm" and "start" change those. */
 SAMA_API sama_status sama_measure(sama_problem *problem, int count, double *history);
+
+/* Runs the solver to the option "tolerance". *count receives its iterations, or infinity with the cause as a caveat. */
+SAMA_API sama_status sama_count(sama_problem *problem, double *count);
 
 /* The value of an unknown of the cell at the point x[0 .. 2] and the time t. */
 typedef double sama_function(const double *x, double t, int unknown, void *context);
@@ -191,6 +194,9 @@ typedef struct sama_smoother {
   double work; /* of a sweep, in products with K */
   int step_count;
   const sama_step *steps;
+  /* From version 3, or NULL for a file's own: the usual name of the bundled smoother that it is, or is a polynomial in.
+   */
+  const char *bundled;
 } sama_smoother;
 
 /* Transfers are operators on the fine cells; only the rows or columns of the coarse cells count. */
@@ -257,6 +263,9 @@ struct sama_kernel {
   int has_coarse; /* the file has a `coarse` operator */
   int coarse_stages;
   const double *coarse_tableau; /* or NULL: that of the coarser levels in time */
+  /* Or NULL: the operator that is solved, where the levels are those of its preconditioner. It has the coefficients of
+   * the first level. */
+  const sama_operator *solved;
 };
 
 #ifdef __cplusplus

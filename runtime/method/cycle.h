@@ -1,4 +1,4 @@
-/* The multigrid cycle, as a list of operations. A space runs the list on its own kind of vector: harmonic blocks
+/* The multigrid cycle, as a list of operations. A space runs the list on its own kind of vector: harmonics
  * (analysis/harmonics/compile.c), a grid (solver/multigrid.c) or time lines (in_time/time_cycle.c). */
 #pragma once
 
@@ -6,7 +6,7 @@
 
 typedef struct cycle_shape {
   cycle_kind kind;
-  int level_count;
+  int level_count;            /* 1 is the smoother alone */
   int sweeps[MOST_LEVELS][2]; /* before and after the correction */
 } cycle_shape;
 
@@ -30,6 +30,15 @@ typedef void cycle_space(void *context, const operation *next);
 
 /* Hands the operations to a space in order. The list is not stored, since that of a W-cycle doubles with each level. */
 void cycle_run(const cycle_shape *c, cycle_space *space, void *context);
+
+/* How often a level goes to the next. */
+int cycle_index(cycle_kind kind);
+
+/* Refuses a cycle that would not end in any useful time. */
+sama_status cycle_admits(const cycle_shape *c, report *trouble);
+
+/* Whether all sweeps of a level follow each other, with no correction between them. */
+static inline bool cycle_joins_sweeps(const cycle_shape *c) { return c->kind == CYCLE_ADDITIVE || c->level_count == 1; }
 
 /* Whether it visits the levels in the same order backwards. */
 bool cycle_is_symmetric(const cycle_shape *c);

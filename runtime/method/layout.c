@@ -13,7 +13,11 @@ static bool is_staggered(const sama_kernel *kernel) {
   return differs && !has_node;
 }
 
-static int default_cells(const sama_kernel *kernel) {
+int layout_cells(const sama_problem *problem) {
+  if (problem_has(problem, OPTION_CELLS)) {
+    return problem_integer(problem, OPTION_CELLS);
+  }
+  const sama_kernel *kernel = problem->kernel;
   int factor = 1, cells = 1;
   for (int axis = 0; axis < kernel->dim; ++axis) {
     factor = common_multiple(factor, kernel->levels[0].coarsen[axis]);
@@ -29,9 +33,9 @@ static int default_cells(const sama_kernel *kernel) {
 }
 
 /* On a periodic grid every operator's period must divide the cells. */
-static bool fits(const sama_level *level, const int cells[3], bool periodic, bool smoothed) {
+static bool fits(const sama_level *level, const int cells[3], bool periodic, bool coarsened, bool smoothed) {
   int period[3];
-  level_period(level, smoothed, smoothed, period);
+  level_period(level, coarsened, smoothed, period);
   for (int axis = 0; axis < 3; ++axis) {
     if (cells[axis] % (periodic ? period[axis] : 1) != 0) {
       return false;
@@ -46,7 +50,7 @@ static bool coarsen(layout *l, const sama_kernel *kernel, bool extend) {
   const sama_level *level = kernel_level(kernel, index), *next = kernel_level(kernel, index + 1);
   const bool known = level && level->restriction;
   if (l->level_count == MOST_LEVELS || (!known && !extend) ||
-      (known && !fits(level, l->cells[index], l->periodic, true))) {
+      (known && !fits(level, l->cells[index], l->periodic, true, true))) {
     return false;
   }
   const int *factors = known ? level->coarsen : kernel->levels[kernel->level_count - 2].coarsen;
@@ -58,7 +62,7 @@ static bool coarsen(layout *l, const sama_kernel *kernel, bool extend) {
     }
     l->cells[index + 1][axis] = cells / factor;
   }
-  if (next && !fits(next, l->cells[index + 1], l->periodic, false)) {
+  if (next && !fits(next, l->cells[index + 1], l->periodic, false, false)) {
     return false;
   }
   ++l->level_count;
@@ -67,8 +71,8 @@ static bool coarsen(layout *l, const sama_kernel *kernel, bool extend) {
 
 sama_status layout_find(layout *l, const sama_problem *problem, bool extend, report *trouble) {
   const sama_kernel *kernel = problem->kernel;
-  const int cells = problem_has(problem, OPTION_CELLS) ? problem_integer(problem, OPTION_CELLS) : default_cells(kernel);
-  const int wanted = problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : MOST_LEVELS;
+  const bool counted = problem->values[OPTION_LEVELS] > ALL_LEVELS;
+  const int cells = layout_cells(problem), wanted = counted ? problem_integer(problem, OPTION_LEVELS) : MOST_LEVELS;
   *l = (layout){.level_count = 1,
                 .periodic = problem_has(problem, OPTION_BOUNDARY)
                                 ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
@@ -76,10 +80,10 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
                 .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
   while (l->level_count < wanted && coarsen(l, kernel, extend)) {
   }
-  if (wanted == 1 && !fits(kernel->levels, l->cells[0], l->periodic, false)) {
+  if (wanted == 1 && !fits(kernel->levels, l->cells[0], l->periodic, false, !problem_coarsens_time(problem))) {
     return BAD_INPUT(trouble, "the period of the weights must divide the %d cells of a periodic grid", cells);
   }
-  if (l->level_count >= (problem_has(problem, OPTION_LEVELS) ? wanted : 2)) {
+  if (l->level_count >= (counted ? wanted : 2)) {
     return SAMA_OK;
   }
   if (l->level_count == kernel->level_count && !kernel->repeats && !extend) {
@@ -88,7 +92,7 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
   }
   return BAD_INPUT(trouble,
                    "%d cells an axis allow %d grid%s: each must have at least 2 cells, and the coarsening factor%s "
-                   "must divide them",
+                   "must divide them; use other --cells or fewer --levels",
                    cells, l->level_count, l->level_count > 1 ? "s" : "",
                    l->periodic ? " and the period of the operators" : "");
 }

@@ -18,6 +18,10 @@ static inline bool kernel_prefers_periodic(const sama_kernel *kernel) {
   return kernel->version >= 2 && kernel->prefers_periodic;
 }
 
+static inline const sama_operator *kernel_solved(const sama_kernel *kernel) {
+  return kernel->version >= 3 ? kernel->solved : NULL;
+}
+
 /* Whether a sweep's weight scales what all its steps add up to. */
 static inline bool smoother_is_weighted_whole(const sama_smoother *smoother) {
   return smoother->schedule != SAMA_GIVEN_WEIGHTS && smoother->step_count > 1;

@@ -85,7 +85,7 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
 /* Refuses options that the chosen smoothers would ignore. */
 static sama_status check_weights(const method *m, report *trouble) {
   int most = 0;
-  for (int level = 0; level + 1 < m->level_count; ++level) {
+  for (int level = 0; level < method_smoothed(m); ++level) {
     most = max_int(most, level_sweeps(&m->levels[level]));
   }
   const bool reduces = problem_reduces_time(m->problem); /* there it weighs a C-relaxation */
@@ -135,7 +135,7 @@ static sama_status check_widths(method *m, report *trouble) {
 
 static sama_inputs finest_inputs(const method *m) {
   const sama_problem *problem = m->problem;
-  const double h = problem_value(problem, OPTION_H);
+  const double h = problem_width(problem);
   double widths[3];
   for (int axis = 0; axis < 3; ++axis) {
     const option_id id = (option_id)(OPTION_HX + axis);
@@ -155,7 +155,7 @@ static sama_inputs coarser_inputs(sama_inputs inputs, const int factors[3], int 
 
 static sama_status settle_level(method *m, int index, report *trouble) {
   method_level *level = &m->levels[index];
-  const bool last = index + 1 == m->level_count;
+  const bool last = index == method_smoothed(m);
   level->shape = kernel_level(m->kernel, index);
   if (!level->shape || (!last && !level->shape->restriction)) {
     return BAD_INPUT(trouble, "this kernel describes %d grids; generate another with --levels %d",
@@ -163,6 +163,7 @@ static sama_status settle_level(method *m, int index, report *trouble) {
   }
   level->inputs =
       index == 0 ? finest_inputs(m) : coarser_inputs(level[-1].inputs, level[-1].shape->coarsen, m->kernel->dim);
+  level->correction = problem_correction(m->problem, index);
   level->interval[0] = level->interval[1] = NAN;
   level->sweep_counts[0] = m->cycle.sweeps[index][0] = problem_sweeps(m->problem, index, false);
   level->sweep_counts[1] = m->cycle.sweeps[index][1] = problem_sweeps(m->problem, index, true);
@@ -181,7 +182,6 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
                 .kernel = problem->kernel,
                 .level_count = level_count,
                 .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = level_count},
-                .correction = problem_value(problem, OPTION_CORRECTION),
                 .frequencies = problem_frequencies(problem),
                 .threads = problem_threads(problem)};
   m->blas_token = blas_enter();
@@ -198,7 +198,10 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
                      problem->time.scheme->name, MOST_STAGES);
   }
   time_rule_start(&m->time, &problem->time, problem_step_scale(problem), problem_integer(problem, OPTION_STEPS));
-  sama_status status = SAMA_OK;
+  if (level_count == 1 && problem_sweeps(problem, 0, false) + problem_sweeps(problem, 0, true) == 0) {
+    return BAD_INPUT(trouble, "--levels 1 is the smoother alone, so it needs a sweep: raise --pre or --post");
+  }
+  sama_status status = cycle_admits(&m->cycle, trouble);
   for (int index = 0; status == SAMA_OK && index < level_count; ++index) {
     status = settle_level(m, index, trouble);
   }
@@ -214,7 +217,33 @@ void method_free(method *m) {
   m->blas_token = 0;
 }
 
+typedef struct work_count {
+  const method *m;
+  double sizes[MOST_LEVELS], total;
+} work_count;
+
+static void count_work(void *context, const operation *next) {
+  work_count *w = context;
+  const double products = next->what == DO_SMOOTH ? w->m->levels[next->level].sweeps[next->sweep].smoother->work
+                                                  : next->what == DO_RESIDUAL || next->what == DO_SOLVE;
+  w->total += w->sizes[next->level] * products;
+}
+
+double method_cycle_work(const method *m) {
+  work_count w = {m, {1}, 0};
+  for (int level = 1; level < m->level_count; ++level) {
+    const sama_level *finer = m->levels[level - 1].shape;
+    w.sizes[level] =
+        w.sizes[level - 1] * finer->restriction->rows->count / (finer->system->rows->count * volume(finer->coarsen));
+  }
+  cycle_run(&m->cycle, count_work, &w);
+  return w.total;
+}
+
 double method_work(const method *m) {
+  if (m->level_count == 1) {
+    return method_cycle_work(m);
+  }
   const sama_level *fine = m->levels[0].shape;
   const double share = (double)fine->restriction->rows->count / (fine->system->rows->count * volume(fine->coarsen));
   double work = 0, size = 1;
@@ -226,4 +255,31 @@ double method_work(const method *m) {
     work += own * size / (level < OWN_LEVELS ? 1 : 1 - fmin(share, 0.9));
   }
   return round(work * 1e12) / 1e12;
+}
+
+bool method_is_self_adjoint(const method *m, report *why) {
+  if (!m->kernel->hermitian || m->time.stages > 1 || kernel_solved(m->kernel)) {
+    report_set(why, "%s",
+               m->time.stages > 1 ? "the system of the stages is not symmetric"
+               : kernel_solved(m->kernel)
+                   ? "it is built on another operator than is solved; kappa takes any cycle"
+                   : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
+    return false;
+  }
+  const sama_smoother *const *smoothers = m->levels[0].shape->smoothers;
+  if (!m->kernel->adjoint_smoothers) {
+    report_set(why, "the second smoother is not the adjoint of the first; try --post-smoother %s-backward",
+               smoothers[0]->name);
+    return false;
+  }
+  bool mirrored = cycle_is_symmetric(&m->cycle);
+  for (const method_level *level = m->levels; level < m->levels + method_smoothed(m); ++level) {
+    mirrored = mirrored && (level->sweep_counts[0] == level->sweep_counts[1] ||
+                            (cycle_joins_sweeps(&m->cycle) && smoothers[0] == smoothers[1]));
+    for (int k = 0; mirrored && k < level_sweeps(level) / 2; ++k) {
+      mirrored = level->sweeps[k].omega == level->sweeps[level_sweeps(level) - 1 - k].omega;
+    }
+  }
+  report_set(why, "it needs a V or W cycle, and the same sweeps after the correction as before it, in reverse order");
+  return mirrored;
 }

@@ -20,6 +20,7 @@ typedef struct method_level {
   const double *c;
   int sweep_counts[2]; /* before and after the correction */
   sweep *sweeps;       /* in that order */
+  double correction;   /* the weight of what it gets from the next level */
   double interval[2];  /* of a Chebyshev smoother, once that is weighed; else NaN */
 } method_level;
 
@@ -40,13 +41,13 @@ typedef struct method {
   int level_count;
   method_level levels[MOST_LEVELS];
   cycle_shape cycle;
-  double correction;
   frequency_set frequencies;
-  int period[3];             /* or 0: the cells of its grid that a plan of symbols must span */
-  int smoothing_sweeps;      /* or 0: those that a smoothing factor takes, if not as few as it can */
-  int most_cycles;           /* or 0: past so many, a count is of no interest */
-  double known_cycles;       /* or 0: the count, if it has been found */
-  struct maximum *known_rho; /* or NULL: where rho is kept once it is found; its value is NaN before */
+  int period[3];                           /* or 0: the cells of its grid that a plan of symbols must span */
+  int smoothing_sweeps;                    /* or 0: those that a smoothing factor takes, if not as few as it can */
+  int most_cycles;                         /* or 0: past so many, a count is of no interest */
+  double known_cycles;                     /* or 0: the count, if it has been found */
+  struct maximum *known_rho;               /* or NULL: where rho is kept once it is found; its value is NaN before */
+  struct iteration_history *known_history; /* or NULL: receives that of typical_count */
   int threads;
   int blas_token; /* not 0 once it is settled */
   pool memory;
@@ -64,6 +65,14 @@ static inline double method_lambda(const method *m) {
   return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h);
 }
 
+/* The levels that are smoothed: all but the coarsest of several. */
+static inline int method_smoothed(const method *m) { return max_int(1, m->level_count - 1); }
+
+/* The operator that is solved. It is the finest system, unless the levels are those of a preconditioner. */
+static inline const sama_operator *method_operator(const method *m) {
+  return kernel_solved(m->kernel) ? m->kernel->solved : m->levels[0].shape->system;
+}
+
 static inline int level_sweeps(const method_level *level) { return level->sweep_counts[0] + level->sweep_counts[1]; }
 
 /* Those of the finest grid. */
@@ -74,3 +83,9 @@ sama_status method_weigh(method *m, int level, int index, const sama_smoother *s
 
 /* The work of one cycle in products with K, if coarser grids go on as the first does. */
 double method_work(const method *m);
+
+/* That of one cycle on the method's own levels, where the coarsest solve counts as a product. */
+double method_cycle_work(const method *m);
+
+/* Whether the cycle is self-adjoint in the inner product of K at z = 0; if not, `why` says so. */
+bool method_is_self_adjoint(const method *m, report *why);

@@ -15,6 +15,15 @@ enum {
 #define WEIGHT(name, help) {name, KIND_REAL, NUMERIC, "W", help, "--omega", NAN, -1e6, 1e6, {NULL}}
 #define SWEEPS(name, help, fallback) {name, KIND_INTEGER, NUMERIC, "N", help, fallback, NAN, 0, MOST_SWEEPS, {NULL}}
 #define WIDTH(name, help) {name, KIND_POSITIVE, NUMERIC, "H", help, "--h", NAN, 1e-12, 1e12, {NULL}}
+#define CORRECTION(name, help, fallback) {name, KIND_REAL, NUMERIC, "W", help, fallback, NAN, -1e6, 1e6, {NULL}}
+#define LEVEL_WEIGHT(name, help, fallback) WEIGHT(name, help)
+#define LATER_LEVELS(ROW, stem) \
+  ROW(stem "2", NULL, NULL), ROW(stem "3", NULL, NULL), ROW(stem "4", NULL, NULL), ROW(stem "5", NULL, NULL), \
+  ROW(stem "6", NULL, NULL), ROW(stem "7", NULL, NULL), ROW(stem "8", NULL, NULL), ROW(stem "9", NULL, NULL), \
+  ROW(stem "10", NULL, NULL), ROW(stem "11", NULL, NULL), ROW(stem "12", NULL, NULL), ROW(stem "13", NULL, NULL), \
+  ROW(stem "14", NULL, NULL), ROW(stem "15", NULL, NULL), ROW(stem "16", NULL, NULL), ROW(stem "17", NULL, NULL), \
+  ROW(stem "18", NULL, NULL), ROW(stem "19", NULL, NULL), ROW(stem "20", NULL, NULL), ROW(stem "21", NULL, NULL), \
+  ROW(stem "22", NULL, NULL), ROW(stem "23", NULL, NULL)
 #define TEXT(name, kind, commands, placeholder, help, fallback) \
   {name, kind, commands, placeholder, help, fallback, NAN, 0, 0, {NULL}}
 
@@ -46,11 +55,11 @@ const option_spec options[OPTION_COUNT] = {
   WEIGHT("omega3", NULL), WEIGHT("omega4", NULL), WEIGHT("omega5", NULL), WEIGHT("omega6", NULL),
   WEIGHT("omega7", NULL), WEIGHT("omega8", NULL),
   SWEEPS("pre-level1", "the sweeps before the correction on one grid; the finest is 1", "--pre"),
-  SWEEPS("pre-level2", NULL, NULL), SWEEPS("pre-level3", NULL, NULL), SWEEPS("pre-level4", NULL, NULL),
+  LATER_LEVELS(SWEEPS, "pre-level"),
   SWEEPS("post-level1", "those after it", "--post"),
-  SWEEPS("post-level2", NULL, NULL), SWEEPS("post-level3", NULL, NULL), SWEEPS("post-level4", NULL, NULL),
-  WEIGHT("omega-level1", "the weight of all sweeps on one grid"), WEIGHT("omega-level2", NULL),
-  WEIGHT("omega-level3", NULL), WEIGHT("omega-level4", NULL),
+  LATER_LEVELS(SWEEPS, "post-level"),
+  WEIGHT("omega-level1", "the weight of all sweeps on one grid"),
+  LATER_LEVELS(LEVEL_WEIGHT, "omega-level"),
   {"interval-min", KIND_POSITIVE, NUMERIC, "X", "the ends of the eigenvalues of D^-1 K that Chebyshev damps",
    "from the symbol", NAN, 1e-12, 1e12, {NULL}},
   {"interval-max", KIND_POSITIVE, NUMERIC, "X", NULL, "from the symbol", NAN, 1e-12, 1e12, {NULL}},
@@ -64,18 +73,25 @@ const option_spec options[OPTION_COUNT] = {
   {"restriction-scale", KIND_SHAPE, SHAPE, "KIND", "whether the restriction is scaled to fit the coarse rows", "auto", NAN, 0, 0,
    {"auto", "none"}},
   {"correction", KIND_REAL, NUMERIC, "W", "the weight of the coarse-grid correction", "1", 1, -1e6, 1e6, {NULL}},
-  {"levels", KIND_INTEGER, SHAPE, "N", "grids, of which the analysis takes up to 4; or levels in time", "2; for measure, all", NAN, 2, MOST_LEVELS,
+  CORRECTION("correction-level1", "that of the correction to one grid", "--correction"),
+  LATER_LEVELS(CORRECTION, "correction-level"),
+  {"levels", KIND_INTEGER, SHAPE, "N|all", "grids, or levels in time; 1 is the smoother alone", "2; for measure, all", NAN, 1, MOST_LEVELS,
    {NULL}},
-  {"cycle", KIND_WORD, NUMERIC, "KIND", "the cycle", "W; in time, V", CYCLE_W, 0, 0, {"V", "W", "F"}},
+  {"cycle", KIND_WORD, NUMERIC, "KIND", "the cycle; or its index, such as 3", "W; in time, V", CYCLE_W, 0, 0, {"V", "W", "F", "additive"}},
+  {"krylov", KIND_WORD, NUMERIC, "KIND", "what the cycle preconditions; gmres:M restarts after M steps", NULL, NAN, 0, 0,
+   {"none", "cg", "minres", "gmres"}},
+  {"norm", KIND_WORD, NUMERIC, "KIND", "of rates, histories and counts", "error; with --krylov, residual", NAN, 0, 0,
+   {"error", "residual", "energy"}},
   TEXT("compute", KIND_PROGRAM, FOR_ANALYZE | FOR_MEASURE | FOR_REPORT, "NAMES",
-       "any of mu, mu_K, rho, rho_long, rate_K, typical_K, cycles, speedup, history, ellipticity, condition", "those worth their time"),
-  {"tolerance", KIND_POSITIVE, NUMERIC, "X", "report the cycles that reduce any error by this factor", NULL, 1e-8,
+       "any of mu, mu_K, rho, rho_long, rate_K, typical_K, cycles, typical_count, typical_work, speedup, history, ellipticity, "
+       "condition, eig_min, eig_max, kappa", "those worth their time"),
+  {"tolerance", KIND_POSITIVE, NUMERIC, "X", "count the cycles or iterations that reduce the norm by this factor", NULL, 1e-8,
    1e-300, 0.999, {NULL}},
   {"samples", KIND_INTEGER, NUMERIC, "N", "exactly N low frequencies an axis", "search for the supremum", 0, 1,
    1 << 24, {NULL}},
   {"sampling", KIND_WORD, NUMERIC, "KIND", "where the samples lie", "midpoint", SAMPLING_MIDPOINT, 0, 0,
    {"midpoint", "vertex"}},
-  {"cells", KIND_INTEGER, ANALYSIS, "N", "the frequencies of a periodic grid of N cells an axis", NULL, NAN, 2, 1 << 24,
+  {"cells", KIND_INTEGER, ANALYSIS, "N", "N cells an axis: the frequencies of such a periodic grid, and the grid of a count", NULL, NAN, 2, 1 << 24,
    {NULL}},
   TEXT("theta", KIND_POINT, ANALYSIS, "X,Y", "that one frequency, with the eigenvalues there", NULL),
   {"cells", KIND_INTEGER, SOLVER, "N", "cells an axis for the solver", "64; in 3D, 16", NAN, 2, 1 << 24, {NULL}},
@@ -83,12 +99,12 @@ const option_spec options[OPTION_COUNT] = {
    {"dirichlet", "periodic"}},
   {"iterations", KIND_INTEGER, SOLVER | FOR_ANALYZE, "N", "cycles that the solver runs, or that a history has", "20", 20, 1, 100000, {NULL}},
   {"seed", KIND_INTEGER, SOLVER, "N", "of the solver's random start", "1", 1, 0, 0x1p53, {NULL}},
-  {"start", KIND_WORD, SOLVER, "KIND", "that start: uniform in [0, 1), or noise with a mean of 0", "uniform",
-   START_UNIFORM, 0, 0, {"uniform", "noise"}},
+  {"start", KIND_WORD, NUMERIC, "KIND", "an error in [0, 1) or with a mean of 0; or a right side of noise or of ones",
+   "uniform; for analyze and tune, noise", START_UNIFORM, 0, 0, {"uniform", "noise", "noise-rhs", "one-rhs"}},
   TEXT("vary", KIND_PROGRAM, FOR_TUNE, "NAME=LOW:HIGH", "an option or parameter to choose; may be repeated", NULL),
-  TEXT("minimize", KIND_PROGRAM, FOR_TUNE, "NAME", "the quantity to make small", "rho; in time, rho_long"),
+  TEXT("minimize", KIND_PROGRAM, FOR_TUNE, "NAME", "the quantity to make small", "rho; with --krylov, typical_count; in time, rho_long"),
   TEXT("maximize", KIND_PROGRAM, FOR_TUNE, "NAME", "speedup, which --processors also chooses", NULL),
-  TEXT("format", KIND_PROGRAM, ROWS | FOR_SHOW, "KIND", "table, csv, json or latex; for show, text or latex", "table"),
+  TEXT("format", KIND_PROGRAM, ROWS | FOR_SHOW, "KIND", "table, csv, json, latex or petsc; for show, text or latex", "table"),
   TEXT("plot", KIND_PROGRAM, ROWS, "FILE", "also draw the result, as .svg, .pdf, .png or .tex (pgfplots)", NULL),
   TEXT("output", KIND_PROGRAM, FOR_GEN | FOR_REPORT | ROWS, "PATH", "where to write, or beside rows to draw; -o is short for it", NULL),
   TEXT("depfile", KIND_PROGRAM, FOR_GEN, "FILE", "write the files that were read, as a rule for make", NULL),

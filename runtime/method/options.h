@@ -4,13 +4,16 @@
 #include "base/report.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 enum {
   WEIGHTED_SWEEPS = 8,
   MOST_SWEEPS = 64,
   MOST_LEVELS = 24,
-  MOST_ANALYZED_LEVELS = 4,
-  OWN_LEVELS = 4 /* that have options of their own */
+  OWN_LEVELS = MOST_LEVELS - 1, /* that have options of their own: all but a coarsest one */
+  ALL_LEVELS = 0,               /* the value of --levels all */
+  MOST_CYCLE_INDEX = 64,
+  MOST_ITERATIONS = 2000 /* that are counted */
 };
 
 typedef enum option_id {
@@ -50,8 +53,11 @@ typedef enum option_id {
   OPTION_PROLONGATION,
   OPTION_RESTRICTION_SCALE,
   OPTION_CORRECTION,
-  OPTION_LEVELS,
+  OPTION_CORRECTION_LEVEL1,
+  OPTION_LEVELS = OPTION_CORRECTION_LEVEL1 + OWN_LEVELS,
   OPTION_CYCLE,
+  OPTION_KRYLOV,
+  OPTION_NORM,
   OPTION_COMPUTE,
   OPTION_TOLERANCE,
   OPTION_SAMPLES,
@@ -78,7 +84,7 @@ typedef enum option_kind {
   KIND_REAL,
   KIND_POSITIVE,
   KIND_INTEGER,
-  KIND_WORD,   /* one of `words`; its value is the index */
+  KIND_WORD,   /* one of `words`; its value is the index. --cycle and --krylov also take a number */
   KIND_SCHEME, /* a time scheme */
   KIND_RELAX,  /* F, FCF, ..; its value counts the Cs */
   KIND_POINT,  /* a frequency */
@@ -98,12 +104,13 @@ enum {
   FOR_LIST = 128
 };
 
-/* The words of --algorithm, --cycle, --sampling, --boundary and --start, in order. */
+/* The words of --algorithm, --cycle, --sampling, --boundary and --start, in order. A cycle index n of 3 or more is the
+ * kind n + 1. */
 enum { ALGORITHM_WAVEFORM, ALGORITHM_PARAREAL, ALGORITHM_MGRIT, ALGORITHM_SPACE_TIME };
-typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F } cycle_kind;
+typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_ADDITIVE, LAST_CYCLE = MOST_CYCLE_INDEX + 1 } cycle_kind;
 enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
 enum { BOUNDARY_DIRICHLET, BOUNDARY_PERIODIC };
-enum { START_UNIFORM, START_NOISE };
+enum { START_UNIFORM, START_NOISE, START_NOISE_RHS, START_ONE_RHS };
 
 typedef struct option_spec {
   const char *name;
@@ -120,6 +127,11 @@ typedef struct option_spec {
 extern const option_spec options[OPTION_COUNT];
 
 static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
+
+/* Whether a list for an option is of numbers and ranges alone. */
+static inline bool option_takes_numbers(option_id id, const char *text) {
+  return option_is_numeric(id) && !(id == OPTION_LEVELS && strcasestr(text, "all"));
+}
 
 static inline bool option_is_step(option_id id) { return id <= OPTION_CFL; }
 

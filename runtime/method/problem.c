@@ -3,7 +3,9 @@
 #include "base/blas.h"
 #include "base/team.h"
 #include "base/values.h"
+#include "method/layout.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -55,8 +57,63 @@ int problem_threads(const sama_problem *problem) {
   return max_int(1, blas_threads_that_fit(wanted));
 }
 
+sama_problem problem_on_analysis_grid(const sama_problem *problem) {
+  sama_problem copy = *problem;
+  copy.values[OPTION_CELLS] =
+      problem->values[problem_has(problem, OPTION_ANALYSIS_CELLS) ? OPTION_ANALYSIS_CELLS : OPTION_CELLS];
+  return copy;
+}
+
+/* In time, they end at 2 steps, or where the factor does not divide the steps. */
+static int all_levels(const sama_problem *problem) {
+  const sama_problem on_grid = problem_on_analysis_grid(problem);
+  layout l = {.level_count = MOST_LEVELS};
+  report ignored;
+  if (!problem_coarsens_time(problem) || problem->values[OPTION_COARSEN] > 0) {
+    layout_find(&l, &on_grid, true, &ignored);
+  }
+  const int factor = problem_integer(problem, OPTION_TIME_COARSEN);
+  int in_time = problem_coarsens_time(problem) ? 1 : MOST_LEVELS;
+  for (int steps = problem_integer(problem, OPTION_STEPS); steps % factor == 0 && steps > factor; steps /= factor) {
+    ++in_time;
+  }
+  return max_int(2, min_int(l.level_count, in_time));
+}
+
+int problem_levels(const sama_problem *problem) {
+  return !problem_has(problem, OPTION_LEVELS)           ? 2
+         : problem->values[OPTION_LEVELS] == ALL_LEVELS ? all_levels(problem)
+                                                        : problem_integer(problem, OPTION_LEVELS);
+}
+
+double problem_width(const sama_problem *problem) {
+  const bool on_grid =
+      problem->counts || problem_has(problem, OPTION_KRYLOV) || problem->values[OPTION_LEVELS] == ALL_LEVELS;
+  if (!on_grid || problem_has(problem, OPTION_H)) {
+    return problem_value(problem, OPTION_H);
+  }
+  const sama_problem own = problem_on_analysis_grid(problem);
+  return 1.0 / layout_cells(&own);
+}
+
+double problem_correction(const sama_problem *problem, int level) {
+  const option_id own = (option_id)(OPTION_CORRECTION_LEVEL1 + level);
+  return problem_value(problem, level < OWN_LEVELS && problem_has(problem, own) ? own : OPTION_CORRECTION);
+}
+
+const char *problem_describe(const sama_problem *problem, option_id id, char text[32]) {
+  const int value = problem_integer(problem, id);
+  if (id == OPTION_CYCLE && value > CYCLE_ADDITIVE) {
+    snprintf(text, 32, "%d", value - 1);
+  } else {
+    snprintf(text, 32, id == OPTION_KRYLOV && problem->restart ? "%s:%d" : "%s", options[id].words[value],
+             problem->restart);
+  }
+  return text;
+}
+
 double problem_step_scale(const sama_problem *problem) {
-  const double h = problem_value(problem, OPTION_H);
+  const double h = problem_width(problem);
   return problem_has(problem, OPTION_TAU)   ? time_scale(&problem->time, problem_value(problem, OPTION_TAU))
          : problem_has(problem, OPTION_CFL) ? time_scale(&problem->time, problem_value(problem, OPTION_CFL) * h)
                                             : problem_value(problem, OPTION_LAMBDA) * h * h;
@@ -78,7 +135,7 @@ option_id problem_weight_option(const sama_problem *problem, int level, int inde
 bool problem_follows_file(const sama_problem *problem, option_id id) {
   const sama_setting *own = setting_find(problem->kernel->defaults, "algorithm");
   const char *written_for = own ? own->value : "waveform";
-  return !(id == OPTION_RELAX || (id >= OPTION_SMOOTHER && id <= OPTION_CYCLE)) ||
+  return !(id == OPTION_RELAX || (id >= OPTION_SMOOTHER && id <= OPTION_NORM)) ||
          same_name(written_for, strcspn(written_for, ","), problem_word(problem, OPTION_ALGORITHM));
 }
 
@@ -240,16 +297,46 @@ static sama_status set_theta(sama_problem *problem, const char *text) {
   return status;
 }
 
+static bool read_whole(const char *text, int most, int *whole) {
+  double number = 0;
+  const bool valid = read_number(text, &number) && number == floor(number) && number >= 1 && number <= most;
+  *whole = valid ? (int)number : 0;
+  return valid;
+}
+
+static sama_status set_word(sama_problem *problem, option_id id, const char *text) {
+  int index = 0, number = 0;
+  if (id == OPTION_CYCLE && text[0] && strchr("0123456789-", text[0])) {
+    if (!read_whole(text, MOST_CYCLE_INDEX, &number)) {
+      return BAD_INPUT(&problem->message, "a cycle's index is a whole number from 1 to %d, not '%.40s'",
+                       MOST_CYCLE_INDEX, text);
+    }
+    problem->values[id] = number <= 2 ? number - 1 : number + 1;
+    return SAMA_OK;
+  }
+  const bool restarted = id == OPTION_KRYLOV && strncasecmp(text, "gmres:", 6) == 0;
+  if (restarted && !read_whole(text + 6, MOST_ITERATIONS, &number)) {
+    return BAD_INPUT(&problem->message, "gmres:M restarts after 1 to %d steps, not '%.40s'", MOST_ITERATIONS, text + 6);
+  }
+  const sama_status status =
+      word_find(options[id].name, restarted ? "gmres" : text, options[id].words, &index, &problem->message);
+  if (status == SAMA_OK) {
+    problem->values[id] = index;
+    problem->restart = id == OPTION_KRYLOV ? number : problem->restart;
+  }
+  return status;
+}
+
 static sama_status set_from_text(sama_problem *problem, option_id id, const char *text) {
   const option_spec *spec = &options[id];
   double number = 0;
-  int index = 0;
-  switch (spec->kind) {
-  case KIND_WORD: {
-    const sama_status status = word_find(spec->name, text, spec->words, &index, &problem->message);
-    problem->values[id] = status == SAMA_OK ? index : problem->values[id];
-    return status;
+  if (id == OPTION_LEVELS && strcasecmp(text, "all") == 0) {
+    problem->values[id] = ALL_LEVELS;
+    return SAMA_OK;
   }
+  switch (spec->kind) {
+  case KIND_WORD:
+    return set_word(problem, id, text);
   case KIND_SCHEME:
     return set_time(problem, id, text);
   case KIND_RELAX:
@@ -284,7 +371,7 @@ static sama_status apply_default(sama_problem *problem, const sama_setting *sett
   }
   pool memory = {0};
   value_list list;
-  status = read_values(&memory, setting->value, option_is_numeric(id), &list, &problem->message);
+  status = read_values(&memory, setting->value, option_takes_numbers(id, setting->value), &list, &problem->message);
   for (int k = list.count - 1; status == SAMA_OK && k >= 0; --k) {
     status = problem_set(problem, id, list.texts[k]);
   }

@@ -4,6 +4,7 @@
 #include "method/level.h"
 #include "method/options.h"
 #include "method/schemes/scheme.h"
+#include "numerics/linear/krylov.h"
 
 #include <math.h>
 
@@ -16,7 +17,10 @@ struct sama_problem {
   time_choice time, coarse_time;
   double theta[3];
   double parameters[SAMA_MAX_PARAMETERS];
-  bool unconfirmed; /* its values only guide a search, and go without the precise route */
+  int restart;       /* of GMRES, or 0 */
+  int solver_levels; /* or 0: those of the measurement that a prediction goes beside */
+  bool counts;       /* iterations are counted on its grid */
+  bool unconfirmed;  /* its values only guide a search, and go without the precise route */
   report message;
 };
 
@@ -61,10 +65,29 @@ static inline double problem_weight(const sama_problem *problem, int level, int 
   return problem_value(problem, problem_weight_option(problem, level, index, after));
 }
 
+double problem_correction(const sama_problem *problem, int level);
+
 /* Those of the analysis; the solver of waveform relaxation takes as many as fit, unless they are set. */
-static inline int problem_levels(const sama_problem *problem) {
-  return problem_has(problem, OPTION_LEVELS) ? problem_integer(problem, OPTION_LEVELS) : 2;
+int problem_levels(const sama_problem *problem);
+
+/* A copy whose solver has the grid of the analysis, if that has one. */
+sama_problem problem_on_analysis_grid(const sama_problem *problem);
+
+/* The fine mesh width. */
+double problem_width(const sama_problem *problem);
+
+static inline krylov_kind problem_krylov(const sama_problem *problem) {
+  return problem_has(problem, OPTION_KRYLOV) ? (krylov_kind)problem_integer(problem, OPTION_KRYLOV) : KRYLOV_NONE;
 }
+
+static inline norm_kind problem_norm(const sama_problem *problem) {
+  return problem_has(problem, OPTION_NORM)     ? (norm_kind)problem_integer(problem, OPTION_NORM)
+         : problem_has(problem, OPTION_KRYLOV) ? NORM_RESIDUAL
+                                               : NORM_ERROR;
+}
+
+/* The value of an option of KIND_WORD as it is typed. */
+const char *problem_describe(const sama_problem *problem, option_id id, char text[32]);
 
 static inline const time_choice *problem_coarse_time(const sama_problem *problem) {
   return problem_has(problem, OPTION_COARSE_TIME) ? &problem->coarse_time : &problem->time;

@@ -80,7 +80,7 @@ static void run_operation(void *context, const operation *next) {
     solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
     break;
   case DO_PROLONG:
-    multiply(mg, own->prolongation, coarse->u, own->u, mg->method->correction, own->u);
+    multiply(mg, own->prolongation, coarse->u, own->u, own->method->correction, own->u);
     break;
   }
 }

@@ -31,8 +31,13 @@ typedef struct multigrid {
   grid_level levels[MOST_LEVELS];
   double *residual, *other, *weighted; /* the last is the right side of a sweep that is weighted as a whole */
   row_work *works;
-  null_space null;
+  grid_factor *solved; /* the finest system, unless that is a preconditioner's */
+  null_space null;     /* of that */
 } multigrid;
+
+/* The doubles of a vector on the finest grid, and the bytes of all that a multigrid holds. */
+double multigrid_size(const method *m, const layout *l);
+double multigrid_bytes(const method *m, const layout *l, bool right_side);
 
 /* Refuses what would not fit in memory, without taking any. */
 sama_status multigrid_admits(const method *m, const layout *l, bool right_side, report *trouble);

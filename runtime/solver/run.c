@@ -10,6 +10,7 @@ sama_status solver_run_admits(const sama_problem *problem, report *trouble) {
   problem_fit_to_layout(&fitted, &l);
   status = status == SAMA_OK ? method_settle(&m, &fitted, l.level_count, trouble) : status;
   status = status == SAMA_OK ? multigrid_admits(&m, &l, false, trouble) : status;
+  status = status == SAMA_OK && !solver_is_plain(problem) ? solver_admits_iteration(&m, &l, trouble) : status;
   method_free(&m);
   return status;
 }
@@ -20,10 +21,8 @@ sama_status solver_run_start(solver_run *run, const sama_problem *problem, metho
   layout l;
   sama_status status = layout_find(&l, problem, false, trouble);
   problem_fit_to_layout(&run->problem, &l);
-  for (int axis = 0; right_side && axis < 3; ++axis) { /* a source is given on the unit domain */
-    run->problem.values[OPTION_HX + axis] = NAN;
-  }
   status = status == SAMA_OK ? make(&run->method, &run->problem, l.level_count, trouble) : status;
+  status = status == SAMA_OK && !solver_is_plain(problem) ? solver_admits_iteration(&run->method, &l, trouble) : status;
   return status == SAMA_OK ? multigrid_start(&run->multigrid, &run->method, &l, right_side, trouble) : status;
 }
 

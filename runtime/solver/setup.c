@@ -41,18 +41,25 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
 static sama_status add_operators(multigrid *mg, int index, report *trouble) {
   grid_level *level = &mg->levels[index];
   const sama_level *shape = level->method->shape;
-  const bool last = index + 1 == mg->layout.level_count;
+  const bool last = index > 0 && index + 1 == mg->layout.level_count;
   sama_status status =
       add_factor(mg, index, (sama_factor){shape->system, last}, level->method->c, ROLE_SYSTEM, trouble);
   level->system = level->factors;
   if (last || status != SAMA_OK) {
     return status;
   }
-  status = add_factor(mg, index, (sama_factor){shape->restriction, 0}, level->method->c, ROLE_RESTRICTION, trouble);
-  level->restriction = level->factors;
-  if (status == SAMA_OK) {
+  if (mg->layout.level_count > 1) {
+    status = add_factor(mg, index, (sama_factor){shape->restriction, 0}, level->method->c, ROLE_RESTRICTION, trouble);
+    level->restriction = level->factors;
+  }
+  if (mg->layout.level_count > 1 && status == SAMA_OK) {
     status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, level->method->c, ROLE_PROLONGATION, trouble);
     level->prolongation = level->factors;
+  }
+  mg->solved = index == 0 ? level->system : mg->solved;
+  if (index == 0 && status == SAMA_OK && kernel_solved(mg->method->kernel)) {
+    status = add_factor(mg, 0, (sama_factor){method_operator(mg->method), 0}, level->method->c, ROLE_SYSTEM, trouble);
+    mg->solved = level->factors;
   }
   for (const sweep *s = level->method->sweeps; s < level->method->sweeps + level_sweeps(level->method); ++s) {
     for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
@@ -107,7 +114,7 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
   for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
     const sama_level *shape = m->levels[index].shape;
     const double cells = (double)l->cells[index][0] * l->cells[index][1] * l->cells[index][2];
-    if (index + 1 == l->level_count) {
+    if (index > 0 && index + 1 == l->level_count) {
       return direct_admits(shape->system, cells, copies, trouble);
     }
     for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + level_sweeps(&m->levels[index]); ++s) {
@@ -123,10 +130,19 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
   return status;
 }
 
+double multigrid_size(const method *m, const layout *l) {
+  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * l->cells[0][0] * l->cells[0][1] *
+         l->cells[0][2];
+}
+
+double multigrid_bytes(const method *m, const layout *l, bool right_side) {
+  const demand d = demand_of(m, l, right_side);
+  return sizeof(double) * (d.values + d.widest * (1 + d.other + d.weighted));
+}
+
 sama_status multigrid_admits(const method *m, const layout *l, bool right_side, report *trouble) {
   const demand d = demand_of(m, l, right_side);
-  const double bytes = sizeof(double) * (d.values + d.widest * (1 + d.other + d.weighted)),
-               available = memory_available();
+  const double bytes = multigrid_bytes(m, l, right_side), available = memory_available();
   if (bytes > 0.9 * available || d.widest / d.line > 0x1p30) {
     return BAD_INPUT(trouble,
                      "the solver needs %.1f GiB of memory for this problem, and %.1f GiB are available%s; use "
@@ -169,7 +185,7 @@ sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, boo
       most_taps = max_int(most_taps, factor->g.most_taps);
     }
   }
-  status = status == SAMA_OK ? null_space_find(&mg->null, &mg->levels[0].system->g, d, trouble) : status;
+  status = status == SAMA_OK ? null_space_find(&mg->null, &mg->solved->g, d, trouble) : status;
   mg->works = row_works_take(d, most_taps);
   return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }

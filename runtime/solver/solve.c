@@ -34,7 +34,7 @@ static void weighted_source(const multigrid *mg, const solver_data *data, ptrdif
 
 static sama_status build_right_side(multigrid *mg, const solver_data *data, report *trouble) {
   const grid_level *finest = &mg->levels[0];
-  const grid_operator *system = &finest->system->g;
+  const grid_operator *system = &mg->solved->g;
   const time_rule *rule = &mg->method->time;
   const int line = series_line(&mg->domain.timed);
   const ptrdiff_t points = finest->size / line;
@@ -70,6 +70,38 @@ static sama_status build_right_side(multigrid *mg, const solver_data *data, repo
   return SAMA_OK;
 }
 
+static sama_status solve_by_cycles(multigrid *mg, double tolerance, int *cycles, report *trouble) {
+  const double first = multigrid_norm(mg, mg->levels[0].f);
+  double norm = first, least = first;
+  int done = 0;
+  for (int progress = 0; norm > tolerance * first && isfinite(norm) && done < MOST_CYCLES && done - progress < PATIENCE;
+       ++done) {
+    multigrid_cycle(mg);
+    norm = multigrid_norm(mg, multigrid_residual(mg, 0));
+    progress = norm < least ? done : progress;
+    least = fmin(least, norm);
+  }
+  *cycles += done;
+  return norm <= tolerance * first
+             ? SAMA_OK
+             : REPORT(trouble, SAMA_FAILED,
+                      "after %d cycles the residual has fallen by %.3g, not by the tolerance %.3g", done, norm / first,
+                      tolerance);
+}
+
+static sama_status solve_preconditioned(multigrid *mg, int *cycles, report *trouble) {
+  const grid_level *finest = &mg->levels[0];
+  const size_t bytes = sizeof(double) * (size_t)finest->size;
+  double *b = TAKE(&mg->domain.memory, double, finest->size), *x = TAKE(&mg->domain.memory, double, finest->size);
+  if (!b || !x) {
+    return OUT_OF_MEMORY(trouble);
+  }
+  const iteration_space space = solver_space(mg);
+  const sama_status status = iteration_solve(mg->method, &space, memcpy(b, finest->f, bytes), x, cycles, trouble);
+  memcpy(finest->u, x, bytes);
+  return status;
+}
+
 sama_status solver_solve(multigrid *mg, const solver_data *data, double tolerance, double *solution, int *cycles,
                          report *trouble) {
   if (mg->domain.parts > 1) {
@@ -84,25 +116,17 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
           "with waveform relaxation, sama_solve needs a scheme whose last stage is its result, such as radau2");
     }
   }
-  const sama_status status = build_right_side(mg, data, trouble);
+  sama_status status = build_right_side(mg, data, trouble);
   if (status != SAMA_OK) {
     return status;
   }
   const grid_level *finest = &mg->levels[0];
-  const double first = multigrid_norm(mg, finest->f);
-  if (!isfinite(first)) {
+  if (!isfinite(multigrid_norm(mg, finest->f))) {
     return BAD_INPUT(trouble, "the source or the initial value is not finite");
   }
-  double norm = first, least = first;
-  int done = 0;
-  for (int progress = 0; norm > tolerance * first && isfinite(norm) && done < MOST_CYCLES && done - progress < PATIENCE;
-       ++done) {
-    multigrid_cycle(mg);
-    norm = multigrid_norm(mg, multigrid_residual(mg, 0));
-    progress = norm < least ? done : progress;
-    least = fmin(least, norm);
-  }
-  *cycles += done;
+  status = problem_krylov(mg->method->problem) != KRYLOV_NONE || kernel_solved(mg->method->kernel)
+               ? solve_preconditioned(mg, cycles, trouble)
+               : solve_by_cycles(mg, tolerance, cycles, trouble);
   const time_rule *rule = &mg->method->time;
   for (ptrdiff_t point = 0; point < finest->size / series_line(&mg->domain.timed); ++point) {
     const double initial = initial_at(mg, data, point);
@@ -110,9 +134,5 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
       solution[k] = initial + finest->u[(k + 1) * rule->stages - 1];
     }
   }
-  return norm <= tolerance * first ? SAMA_OK
-                                   : REPORT(trouble, SAMA_FAILED,
-                                            "after %d cycles the residual has fallen by %.3g, not by the "
-                                            "tolerance %.3g",
-                                            done, norm / first, tolerance);
+  return status;
 }

@@ -1,10 +1,20 @@
 /* What the solver does for users: measure its own convergence, and solve. */
 #pragma once
 
+#include "method/iteration.h"
 #include "solver/multigrid.h"
 
-/* The factors of `count` cycles on a seeded random error, for a multigrid without a right side. */
-void solver_measure(multigrid *mg, int count, double *history, report *notes);
+/* Whether the cycle alone runs on a random error, and the error's norm is taken. That needs no further vector. */
+bool solver_is_plain(const sama_problem *problem);
+
+/* Refuses any other iteration if it has no meaning, or no room. */
+sama_status solver_admits_iteration(const method *m, const layout *l, report *trouble);
+
+/* Runs the problem's iteration from its start. Unless that is plain, the multigrid has a right side. */
+sama_status solver_measure(multigrid *mg, iteration_history *h, report *notes);
+
+/* The operator and the cycle on the finest grid of a multigrid with a right side. */
+iteration_space solver_space(multigrid *mg);
 
 typedef struct solver_data {
   sama_function *source, *initial;

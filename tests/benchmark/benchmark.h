@@ -40,5 +40,7 @@ void bench_process(void);
 void bench_horizon(void);
 void bench_solver(void);
 void bench_in_time(void);
+void bench_counts(void);
+void bench_petsc(void);
 void bench_release(void);
 void bench_slowest(void);

@@ -64,9 +64,10 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process},
-                  {"forms", bench_forms},   {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},  {"release", bench_release}, {"slowest", bench_slowest}};
+  } sections[] = {{"screen", bench_screen},   {"kernels", bench_kernels}, {"process", bench_process},
+                  {"forms", bench_forms},     {"horizon", bench_horizon}, {"solver", bench_solver},
+                  {"time", bench_in_time},    {"counts", bench_counts},   {"petsc", bench_petsc},
+                  {"release", bench_release}, {"slowest", bench_slowest}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
@@ -83,7 +84,9 @@ int main(int count, char **words) {
     }
   }
   if (ran < count - 1) {
-    fputs("the sections are screen, kernels, process, forms, horizon, solver, time, release and slowest\n", stderr);
+    fputs(
+        "the sections are screen, kernels, process, forms, horizon, solver, time, counts, petsc, release and slowest\n",
+        stderr);
   }
   return ran < count - 1 ? 2 : 0;
 }

@@ -1,6 +1,6 @@
 /* Compiled for this processor, as kernels are. */
-#include "benchmark/benchmark.h"
 #include "base/vector.h"
+#include "benchmark/benchmark.h"
 
 enum { CHAINS = 12, ROUNDS = 1000000 };
 

@@ -6,7 +6,7 @@
 /* A value that is not the default, for an option that needs no other kernel. */
 static const char *other_value(option_id id) {
   const option_spec *spec = &options[id];
-  return spec->kind == KIND_WORD     ? spec->words[id == OPTION_CYCLE ? CYCLE_F : 1]
+  return spec->kind == KIND_WORD     ? spec->words[id == OPTION_CYCLE || id == OPTION_NORM ? 2 : 1]
          : spec->kind == KIND_SCHEME ? "radau2"
          : spec->kind == KIND_RELAX  ? "FCFCF"
          : spec->kind == KIND_POINT  ? "0.3"
@@ -35,6 +35,7 @@ TEST(each_option_changes_the_result_or_is_named) {
                                   {"fd1d --smoother jacobi --omega 0.6 --steady", "rho"},
                                   {"fd1d --smoother jacobi --omega 0.6 --pre-level1 2 --omega-level1 0.5", "rate_1"},
                                   {"fd1d --smoother chebyshev4", "rate_1"},
+                                  {"fd1d --smoother jacobi --omega 0.6 --steady", "rate_1"},
                                   {"fd1d", "ellipticity"},
                                   {"fd1d --smoother jacobi --omega 0.6 --levels 2", NULL},
                                   {"fd1d --algorithm mgrit --time be", "rate_1"},

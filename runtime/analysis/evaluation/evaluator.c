@@ -9,30 +9,8 @@
 static const double EXACT_HOLE = 1e-6, CANCELLING_HOLE = 3e-4;
 
 static const double MOST_SAMPLES = 1e11;
-
-bool cycle_is_self_adjoint(const method *m, report *why) {
-  if (!m->kernel->hermitian || m->time.stages > 1) {
-    report_set(why, "%s",
-               m->time.stages > 1
-                   ? "the system of the stages is not symmetric"
-                   : "the system is not Hermitian, or the restriction is not the adjoint of the prolongation");
-    return false;
-  }
-  if (!m->kernel->adjoint_smoothers) {
-    report_set(why, "the second smoother is not the adjoint of the first; try --post-smoother %s-backward",
-               m->levels[0].shape->smoothers[0]->name);
-    return false;
-  }
-  bool mirrored = cycle_is_symmetric(&m->cycle);
-  for (const method_level *level = m->levels; level + 1 < m->levels + m->level_count; ++level) {
-    mirrored = mirrored && level->sweep_counts[0] == level->sweep_counts[1];
-    for (int k = 0; mirrored && k < level->sweep_counts[0]; ++k) {
-      mirrored = level->sweeps[k].omega == level->sweeps[level_sweeps(level) - 1 - k].omega;
-    }
-  }
-  report_set(why, "it needs a V or W cycle, and the same sweeps after the correction as before it, in reverse order");
-  return mirrored;
-}
+static const double PROJECTED = 1e-13; /* an eigenvalue at the origin that is only the null space's */
+static const double DEEP_ACCURACY = 1e-4;
 
 static void use_symmetry(evaluator *s) {
   const method *m = s->plan.method;
@@ -116,6 +94,25 @@ bool evaluator_eigenvalues(evaluator_work *work, int lane) {
   return dense_eigenvalues(&work->dense, work->dense.rows);
 }
 
+cdouble evaluator_extreme(evaluator_work *work, int lane, bool shifted, extreme which) {
+  if (work->evaluator->plan.applied) {
+    deep_load(&work->deep, &work->at, &work->blocks, lane);
+    return deep_eigenvalue(&work->deep, shifted, which);
+  }
+  if (!evaluator_eigenvalues(work, lane)) {
+    return NAN;
+  }
+  const bool projected = origin_holds(&work->evaluator->plan, &work->at);
+  cdouble best = NAN;
+  for (const cdouble *value = work->dense.values; value < work->dense.values + work->dense.rows; ++value) {
+    const cdouble own = shifted ? 1 - *value : *value;
+    if (!(projected && cabs(*value) < PROJECTED) && !(extreme_merit(which, own) <= extreme_merit(which, best))) {
+      best = own;
+    }
+  }
+  return isnan(creal(best)) ? shifted : best;
+}
+
 static double room_for(double bytes) { return bytes < 1e7 ? 1e10 : memory_available() / 2; }
 
 sama_status evaluator_admits_bytes(double bytes, report *trouble) {
@@ -128,7 +125,11 @@ sama_status evaluator_admits_bytes(double bytes, report *trouble) {
 
 static sama_status start_threads(evaluator *s, double extra_bytes, report *trouble) {
   const plan *p = &s->plan;
-  const double bytes = extra_bytes + sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count);
+  const bool deep = p->applied && !(p->flags & PLAN_UNINVERTED);
+  const time_rule *rule = s->flags & EVALUATOR_SERIES ? &p->method->time : NULL;
+  const int dense_rows = p->applied ? 0 : p->rows;
+  const double bytes = extra_bytes + (p->applied ? deep_bytes(p, rule)
+                                                 : sizeof(sama_lanes) * (3.0 * p->rows * p->rows + p->value_count));
   const sama_status status = evaluator_admits_bytes(bytes, trouble);
   if (status != SAMA_OK) {
     return status;
@@ -142,9 +143,12 @@ static sama_status start_threads(evaluator *s, double extra_bytes, report *troub
     work->evaluator = s;
     block_work_start(&work->blocks, p, extra_bytes > 0, &s->memory);
     work->blocks.rank_one.bounded = !(s->flags & EVALUATOR_UNBOUNDED);
-    dense_work_start(&work->dense, max_int(p->rows, p->largest_inverse), &s->memory);
-    work->dense.rows = p->rows;
-    arnoldi_work_start(&work->arnoldi, work->blocks.single.plan ? p->rows : 0, &s->memory);
+    dense_work_start(&work->dense, max_int(dense_rows, p->largest_inverse), &s->memory);
+    work->dense.rows = dense_rows;
+    arnoldi_work_start(&work->arnoldi, work->blocks.single.plan || (deep && !rule) ? p->rows : 0, &s->memory);
+    if (deep) {
+      deep_work_start(&work->deep, p, rule, &s->memory);
+    }
   }
   return s->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
@@ -156,7 +160,9 @@ sama_status evaluator_open(evaluator *s, const method *m, plan_kind kind, int le
   const bool has_origin = kind != PLAN_JACOBI && (set->kind == GRID_FREQUENCIES || set->kind == ONE_FREQUENCY);
   const sama_status status =
       plan_make(&s->plan, m, kind, level,
-                (flags & (PLAN_GENERAL | PLAN_SUMMED | PLAN_UNINVERTED)) | (has_origin ? PLAN_ORIGIN : 0), trouble);
+                (flags & (PLAN_GENERAL | PLAN_SUMMED | PLAN_UNINVERTED | PLAN_NORMED | PLAN_APPLIED)) |
+                    (has_origin ? PLAN_ORIGIN : 0),
+                trouble);
   if (status != SAMA_OK) {
     return status;
   }
@@ -168,6 +174,8 @@ sama_status evaluator_open(evaluator *s, const method *m, plan_kind kind, int le
                                 : s->plan.cancels ? pow(CANCELLING_HOLE, 2.0 / order)
                                                   : EXACT_HOLE,
                         .cost = s->plan.rows <= LARGEST_LANE_POWER ? MODERATE : COSTLY,
+                        .tolerance = s->plan.applied ? DEEP_ACCURACY / 10 : 0,
+                        .accuracy = s->plan.applied ? DEEP_ACCURACY : 0,
                         .decide = evaluator_decide};
   for (int axis = 0; axis < m->kernel->dim; ++axis) {
     s->goal.reach[axis] = M_PI / s->plan.harmonics[0][axis];
@@ -178,13 +186,16 @@ sama_status evaluator_open(evaluator *s, const method *m, plan_kind kind, int le
     use_symmetry(s);
   }
   report why;
-  s->self_adjoint =
-      kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & PLAN_GENERAL) && cycle_is_self_adjoint(m, &why);
+  s->self_adjoint = kind == PLAN_CYCLE && !s->plan.rank_one && !(flags & (PLAN_GENERAL | PLAN_NORMED)) &&
+                    method_is_self_adjoint(m, &why);
   time_at(&m->time, AT_ZERO, &s->first_step);
   return start_threads(s, extra_bytes, trouble);
 }
 
 void evaluator_close(evaluator *s) {
+  for (int thread = 0; s->goal.works && thread < s->goal.threads; ++thread) {
+    deep_work_finish(&evaluator_thread(s, thread)->deep);
+  }
   plan_free(&s->plan);
   plan_free(&s->plain);
   pool_free(&s->memory);
@@ -252,7 +263,15 @@ static bool find_value(const objective *goal, const void *where, maximum *result
 }
 
 sama_status evaluator_value(const evaluator *s, point where, maximum *result, report *trouble) {
-  return search_confirmed(&s->goal, &(finder){find_value, &where, 1, false}, result) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+  deep_work *deep = &evaluator_thread(s, 0)->deep;
+  objective goal = s->goal;
+  goal.accuracy = s->plan.applied ? 0 : goal.accuracy;
+  deep->tight = true;
+  deep->doubt = 0;
+  const bool found = search_confirmed(&goal, &(finder){find_value, &where, 1, false}, result);
+  result->doubt += isfinite(result->value) ? deep->doubt * result->value : 0;
+  deep->tight = false;
+  return found ? SAMA_OK : OUT_OF_MEMORY(trouble);
 }
 
 static bool find_sample(const objective *goal, const void *grid, maximum *result) {
@@ -261,7 +280,7 @@ static bool find_sample(const objective *goal, const void *grid, maximum *result
   return true;
 }
 
-sama_status evaluator_maximum(const evaluator *s, maximum *result, report *trouble) {
+static sama_status find_maximum(const evaluator *s, maximum *result, report *trouble) {
   const frequency_set *set = &s->plan.method->frequencies;
   if (set->kind == ALL_FREQUENCIES) {
     return evaluator_supremum(s, result, trouble);
@@ -279,5 +298,17 @@ sama_status evaluator_maximum(const evaluator *s, maximum *result, report *troub
   status =
       status == SAMA_OK && set->kind == GRID_FREQUENCIES ? evaluator_value(s, (point){{0}}, &origin, trouble) : status;
   *result = status == SAMA_OK && origin.value > result->value ? origin : *result;
+  return status;
+}
+
+/* A deep cycle is searched with fewer digits. */
+sama_status evaluator_maximum(const evaluator *s, maximum *result, report *trouble) {
+  sama_status status = find_maximum(s, result, trouble);
+  if (status == SAMA_OK && s->plan.applied && s->goal.precise && s->plan.method->frequencies.kind != ONE_FREQUENCY &&
+      isfinite(result->value) && !point_is_origin(&result->where)) {
+    const double doubt = result->doubt;
+    status = evaluator_value(s, result->where, result, trouble);
+    result->doubt = isnan(doubt) ? doubt : fmax(doubt, result->doubt);
+  }
   return status;
 }

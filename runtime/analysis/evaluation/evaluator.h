@@ -1,7 +1,7 @@
 /* A plan with an objective on it, and the memory of the threads that evaluate it. */
 #pragma once
 
-#include "analysis/harmonics/block.h"
+#include "analysis/evaluation/deep.h"
 #include "numerics/linear/arnoldi.h"
 #include "numerics/linear/dense.h"
 #include "numerics/search/confirm.h"
@@ -12,6 +12,7 @@ enum {
   EVALUATOR_UNSCREENED = 4,
   EVALUATOR_UNSYMMETRIC = 8,
   EVALUATOR_UNBOUNDED = 128, /* the screen goes without its first, cheaper test */
+  EVALUATOR_SERIES = 1024,   /* not a way: a deep cycle runs over all steps */
   EVALUATOR_PLAIN = PLAN_GENERAL | PLAN_SUMMED | EVALUATOR_UNSCREENED | EVALUATOR_UNSYMMETRIC
 };
 
@@ -24,6 +25,7 @@ typedef struct evaluator_work {
   const evaluator *evaluator;
   dense_work dense;
   arnoldi_work arnoldi;
+  deep_work deep;           /* for a plan that is only applied */
   const precision *precise; /* or NULL: the block is from the precise route */
   struct rates_work *rates;
   struct line_work *lines;
@@ -78,6 +80,10 @@ void evaluator_unpack(evaluator_work *work, int lane);
 /* The eigenvalues of one lane's block, in work->dense.values; false at a singular frequency. */
 bool evaluator_eigenvalues(evaluator_work *work, int lane);
 
+/* One of those, or with `shifted` of I - T, also for a deep cycle. That leaves out what the origin's null space adds.
+ * NaN at a singular frequency. */
+cdouble evaluator_extreme(evaluator_work *work, int lane, bool shifted, extreme which);
+
 /* Refuses more memory for one thread than there is. */
 sama_status evaluator_admits_bytes(double bytes, report *trouble);
 
@@ -97,6 +103,3 @@ sama_status evaluator_value(const evaluator *s, point where, maximum *result, re
 
 /* The supremum in any case. */
 sama_status evaluator_supremum(const evaluator *s, maximum *result, report *trouble);
-
-/* Whether the cycle is self-adjoint in the inner product of K at z = 0; if not, `why` says so. */
-bool cycle_is_self_adjoint(const method *m, report *why);

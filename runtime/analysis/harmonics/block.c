@@ -11,13 +11,15 @@ static int squared_rows(const plan *p, bool powers) {
   if ((p->flags & PLAN_UNINVERTED) || p->part_rows) {
     return p->part_rows ? p->part_rows : min_int(p->largest_inverse, LARGEST_LANE_POWER);
   }
-  return p->kind != PLAN_SYMBOLS && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
+  return p->kind != PLAN_SYMBOLS && !p->applied && (powers || p->rows <= LARGEST_LANE_SCREEN) ? p->rows : 0;
 }
 
 void block_work_start(block_work *work, const plan *p, bool powers, pool *memory) {
   const size_t entries = (size_t)p->rows * (size_t)p->rows;
   /* A plan that inverts nothing builds no block, and keeps a second set of values there. */
-  const size_t room = p->flags & PLAN_UNINVERTED ? (size_t)p->value_count : p->kind == PLAN_SYMBOLS ? 0 : entries;
+  const size_t room = p->flags & PLAN_UNINVERTED              ? (size_t)p->value_count
+                      : p->kind == PLAN_SYMBOLS || p->applied ? 0
+                                                              : entries;
   *work =
       (block_work){.block = {.rows = p->rows, .values = TAKE(memory, sama_lanes, room)}, .wanted_lanes = SAMA_LANES};
   const size_t squared = (size_t)squared_rows(p, powers);
@@ -26,10 +28,11 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
     work->values = TAKE(memory, sama_lanes, p->value_count);
     work->waves = TAKE(memory, sama_waves, volume(p->harmonics[0]));
     work->slots = TAKE(memory, sama_lanes, p->most_slots);
-    work->registers = TAKE(memory, sama_lanes, p->register_rows * PANEL);
+    work->registers = TAKE(memory, sama_lanes, p->applied ? 0 : p->register_rows * PANEL);
+    work->factor = TAKE(memory, cdouble, p->flags & PLAN_NORMED ? p->largest_inverse * p->largest_inverse : 0);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
     if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) &&
-        !(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED))) {
+        !(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED)) && !p->applied) {
       single_work_start(&work->single, p, memory);
     }
     return;
@@ -42,7 +45,7 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
   }
   work->rank_one = (rank_one_values){.harmonics = p->rows,
                                      .kinds = p->kind_count,
-                                     .weight = p->method->correction,
+                                     .weight = p->method->levels[0].correction,
                                      .correction = work->correction,
                                      .sweeps = (const sama_lanes *const *)work->sweeps,
                                      .counts = (const int(*)[2])p->kind_counts};
@@ -107,6 +110,9 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
     return;
   }
   block_evaluate(p, at, work);
+  if (p->applied) {
+    return;
+  }
   if (runs_in_lanes(p, work)) {
     ON_LANES(run_routine)(p, &p->whole, work, work->block.values);
   }
@@ -116,7 +122,7 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
   }
   if (p->kind == PLAN_SMOOTHING) {
     filter(p, at, work->block.values);
-  } else if (p->kind == PLAN_CYCLE && work->at_origin) {
+  } else if (origin_is_projected(p) && work->at_origin) {
     origin_project(p, at, work->values, work->block.values);
   }
 }

@@ -21,6 +21,8 @@ typedef struct block_work {
   rank_one_values rank_one;
   sama_lanes *correction, **sweeps;
   int most_batches;
+  cdouble *factor; /* room for a Cholesky factor */
+  bool later_term; /* of a series in time: nothing is inverted */
   bool settled;
   bool at_origin; /* the last block was that of origin.h */
 } block_work;
@@ -37,7 +39,7 @@ void block_evaluate(const plan *p, const sama_waves *at, block_work *work);
 /* Then makes work->single ready to apply the block of one lane. */
 void block_load_lane(const plan *p, block_work *work, int lane);
 
-/* Fills work->block. */
+/* Fills work->block; for a plan that is only applied, work->values. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);
 
 /* exp(log_scales) out = the block to a power. It needs the room for powers. */

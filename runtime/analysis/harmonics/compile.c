@@ -13,8 +13,8 @@ typedef struct level_state {
 typedef struct writer {
   plan *p;
   int matrix_room, instruction_room;
-  int homes[MOST_ANALYZED_LEVELS], right_sides[MOST_ANALYZED_LEVELS];
-  level_state states[MOST_ANALYZED_LEVELS];
+  int homes[MOST_LEVELS], right_sides[MOST_LEVELS];
+  level_state states[MOST_LEVELS];
   int temporaries[2], residual;
   int start; /* of the routine that is being written */
 } writer;
@@ -39,7 +39,7 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   for (int k = 0; k < p->matrix_count; ++k) {
     const symbol_matrix *known = &p->matrices[k];
     if (known->op == wanted.op && known->c == wanted.c && known->level == wanted.level &&
-        known->inverse == wanted.inverse && known->fold == wanted.fold) {
+        known->inverse == wanted.inverse && known->root == wanted.root && known->fold == wanted.fold) {
       return k;
     }
   }
@@ -51,7 +51,7 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
     return 0;
   }
   for (const component *part = wanted.components; part < wanted.components + wanted.component_count; ++part) {
-    p->largest_inverse = max_int(p->largest_inverse, wanted.inverse ? part->row_count : 0);
+    p->largest_inverse = max_int(p->largest_inverse, wanted.inverse || wanted.root ? part->row_count : 0);
     p->largest_component = max_int(p->largest_component, max_int(part->row_count, part->column_count));
   }
   p->value_count += wanted.value_count;
@@ -202,7 +202,7 @@ static void compile_operation(void *context, const operation *next) {
     own->u = emit(w, own->home, NO_REGISTER, 1, system_of(w, level, true), own->f);
     break;
   case DO_PROLONG:
-    own->u = emit(w, own->home, own->u, w->p->method->correction,
+    own->u = emit(w, own->home, own->u, level_of(w, level)->correction,
                   (symbol_matrix){.op = shape->prolongation, .level = level, .fold = FOLD_COLUMNS}, coarse->u);
     break;
   }
@@ -235,21 +235,53 @@ static void add_symbols(writer *w) {
   }
 }
 
+static symbol_matrix operator_of(const writer *w, bool root, bool inverse) {
+  return (symbol_matrix){.op = method_operator(w->p->method), .root = root, .inverse = inverse};
+}
+
+/* A cycle on a preconditioner M with the right side (M - A) e turns e into e - B A e. */
+static int write_error_operator(writer *w) {
+  const bool normed = w->p->flags & PLAN_NORMED, root = problem_norm(w->p->method->problem) == NORM_ENERGY;
+  level_state *error = &w->states[0];
+  *error = (level_state){.home = 0, .u = 0, .f = NO_REGISTER};
+  matrix_index(w, operator_of(w, false, false));
+  w->p->cancels = w->p->cancels || normed || kernel_solved(w->p->method->kernel);
+  if (normed) {
+    error->u = emit(w, 0, NO_REGISTER, 1, operator_of(w, root, true), 0);
+  }
+  if (kernel_solved(w->p->method->kernel)) {
+    error->f = emit(w, w->right_sides[0], NO_REGISTER, -1, operator_of(w, false, false), error->u);
+    emit(w, error->f, error->f, 1, system_of(w, 0, false), error->u);
+  }
+  cycle_run(&w->p->method->cycle, compile_operation, w);
+  return normed ? emit(w, 0, NO_REGISTER, 1, operator_of(w, root, false), error->u) : error->u;
+}
+
+static int write_preconditioner(writer *w) {
+  plan *p = w->p;
+  const int product = emit(w, w->temporaries[0], NO_REGISTER, 1, operator_of(w, false, false), 0);
+  p->product = (routine){0, w->start = p->instruction_count, product, p->rows, NO_MATRIX, NULL};
+  w->states[0] = (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, p->rows)};
+  cycle_run(&p->method->cycle, compile_operation, w);
+  return w->states[0].u;
+}
+
 static void write_program(plan *p) {
   writer w = {.p = p};
   p->real = true;
   assign_registers(&w);
   level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
   const sweep *sweeps = level_of(&w, 0)->sweeps;
-  const bool plain = p->flags & (PLAN_SUMMED | PLAN_UNINVERTED);
-  if ((p->kind == PLAN_CYCLE || p->kind == PLAN_SMOOTHING) && !plain) {
+  const bool plain = (p->flags & (PLAN_SUMMED | PLAN_UNINVERTED)) || p->applied;
+  if (((p->kind == PLAN_CYCLE && !kernel_solved(p->method->kernel)) || p->kind == PLAN_SMOOTHING) && !plain) {
     form_sweeps(&w);
   }
   switch (p->kind) {
   case PLAN_CYCLE:
-    w.states[0] = error;
-    cycle_run(&p->method->cycle, compile_operation, &w);
-    error = w.states[0];
+    error.u = write_error_operator(&w);
+    break;
+  case PLAN_PRECONDITIONER:
+    error.u = write_preconditioner(&w);
     break;
   case PLAN_SMOOTHING:
   case PLAN_SWEEPS:

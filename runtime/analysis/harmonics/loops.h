@@ -27,6 +27,10 @@ typedef struct lane_matrix {
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
 
+/* out = base + weight * values * in, entry by entry; `base` may be NULL for zero, and may be `out`. */
+LANE_FUNCTION(void, multiply_diagonal, int count, const cdouble *values, const cdouble *in, const cdouble *base,
+              double weight, cdouble *out);
+
 /* In place; `pivots` is room for `rows` values. */
 LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
 

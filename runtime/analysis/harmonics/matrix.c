@@ -90,7 +90,7 @@ static void find_components(symbol_matrix *matrix, const position *positions, in
   for (int k = 0; k < count; ++k) {
     join(leaders, positions[k].row, matrix->rows + positions[k].column);
   }
-  for (int row = 0; matrix->inverse && row < matrix->rows; ++row) { /* an inverse needs square components */
+  for (int row = 0; (matrix->inverse || matrix->root) && row < matrix->rows; ++row) { /* those need squares */
     join(leaders, row, matrix->rows + row);
   }
   for (int node = 0; node < nodes; ++node) {

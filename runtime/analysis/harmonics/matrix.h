@@ -22,8 +22,9 @@ typedef struct symbol_matrix {
   const double *c;
   int level;
   folding fold;
-  bool inverse;
-  bool summed; /* from the entries, not by the generated symbol */
+  bool root;    /* the Cholesky factor stands for the operator */
+  bool inverse; /* of that */
+  bool summed;  /* from the entries, not by the generated symbol */
   /* Found by matrix_arrange: */
   double scale;
   int rows, columns;

@@ -133,8 +133,23 @@ static bool repeats(const sama_waves *at, int lane, sama_lanes *values, int coun
   return same;
 }
 
+double origin_null_pivot(const symbol_matrix *matrix) {
+  double largest = 0;
+  for (const sama_entry *entry = matrix->op->entries; entry < matrix->op->entries + matrix->op->entry_count; ++entry) {
+    largest = fmax(largest, entry->part == SAMA_MASS ? 0 : fabs(entry->factor * matrix->c[entry->coefficient]));
+  }
+  return NULL_VALUE * largest;
+}
+
+/* A deep cycle has many single entries, and nearly all of those are far from 0. */
 static void invert_lane(const symbol_matrix *matrix, const sama_waves *at, sama_lanes *values, int lane) {
+  const double regular = 1e3 * origin_null_pivot(matrix);
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
+    sama_lanes *first = &values[matrix->first_value + part->first_value];
+    if (part->row_count == 1 && norm2(lanes_get(first, lane)) > regular * regular) {
+      lanes_set(first, lane, 1 / lanes_get(first, lane));
+      continue;
+    }
     pool memory = {0};
     decomposition d;
     const dense_part of = lane_of(matrix, part, at, values, lane, &memory);

@@ -38,3 +38,9 @@ bool origin_is_singular(const symbol_matrix *matrix, const sama_waves *at, const
 
 /* Takes the null space of the finest system out of the columns of a cycle's block. */
 void origin_project(const plan *p, const sama_waves *at, const sama_lanes *values, sama_lanes *result);
+
+/* Whether a plan's result needs that. A residual or an energy has no such part. */
+static inline bool origin_is_projected(const plan *p) { return p->kind == PLAN_CYCLE && !(p->flags & PLAN_NORMED); }
+
+/* The size below which a pivot of a matrix is what rounding left of 0. */
+double origin_null_pivot(const symbol_matrix *matrix);

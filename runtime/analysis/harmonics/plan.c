@@ -2,24 +2,33 @@
 
 #include <string.h>
 
-enum { MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK };
+enum {
+  MOST_INNER_ROWS = 4 * SAMA_MAX_BLOCK,
+  MOST_APPLIED_ROWS = 1 << 23,
+  SHALLOW_LEVELS = 4, /* more than these are formed only with */
+  MOST_DEEP_BLOCK = 256
+};
 
 /* The period in which the operators of some levels, and their coarsenings, repeat. Returns the rows of its block. */
 static double find_period(const sama_kernel *kernel, plan_kind kind, int first, int count, int period[3],
                           int widths[][3]) {
-  const bool solved = kind == PLAN_CYCLE || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_SYMBOLS;
+  const bool cycle = kind == PLAN_CYCLE || kind == PLAN_PRECONDITIONER, alone = cycle && count == 1;
+  const bool solved = (cycle && !alone) || kind == PLAN_INVERSE || kind == PLAN_OPERATOR || kind == PLAN_SYMBOLS;
   double rows = 0;
-  period[0] = period[1] = period[2] = 1;
-  for (int index = 0; index < count && rows < 1 << 14; ++index) {
+  for (int axis = 0; axis < 3; ++axis) {
+    period[axis] = cycle && kernel_solved(kernel) ? kernel->solved->period[axis] : 1;
+  }
+  for (int index = 0; index < count && rows <= MOST_APPLIED_ROWS; ++index) {
     const bool smoothed = !solved || index + 1 < count;
     int own[3];
-    level_period(kernel_level(kernel, first + index), smoothed && kind != PLAN_SWEEPS, smoothed && kind != PLAN_SYSTEM,
-                 own);
+    level_period(kernel_level(kernel, first + index), smoothed && kind != PLAN_SWEEPS && !alone,
+                 smoothed && kind != PLAN_SYSTEM, own);
     rows = kernel_level(kernel, first)->system->rows->count;
     for (int axis = 0; axis < 3; ++axis) {
       widths[index][axis] =
           index == 0 ? 1 : widths[index - 1][axis] * kernel_level(kernel, first + index - 1)->coarsen[axis];
-      period[axis] = common_multiple(period[axis], own[axis] * widths[index][axis]);
+      const double span = (double)own[axis] * widths[index][axis];
+      period[axis] = span > MOST_APPLIED_ROWS ? MOST_APPLIED_ROWS + 1 : common_multiple((int)span, period[axis]);
       rows *= period[axis];
     }
   }
@@ -27,11 +36,16 @@ static double find_period(const sama_kernel *kernel, plan_kind kind, int first, 
 }
 
 double plan_cycle_rows(const sama_kernel *kernel, int level_count) {
-  int period[3], widths[MOST_ANALYZED_LEVELS][3];
-  if (level_count > MOST_ANALYZED_LEVELS || !kernel_level(kernel, level_count - 1)) {
+  int period[3], widths[MOST_LEVELS][3];
+  if (!kernel_level(kernel, level_count - 1)) {
     return INFINITY;
   }
   return find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
+}
+
+bool plan_is_deep(const sama_kernel *kernel, int level_count) {
+  return level_count > 2 &&
+         plan_cycle_rows(kernel, level_count) > (level_count > SHALLOW_LEVELS ? MOST_DEEP_BLOCK : SAMA_MAX_BLOCK);
 }
 
 int plan_block_rows(const method *m) {
@@ -39,7 +53,7 @@ int plan_block_rows(const method *m) {
 }
 
 void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]) {
-  int widths[MOST_ANALYZED_LEVELS][3];
+  int widths[MOST_LEVELS][3];
   find_period(kernel, PLAN_CYCLE, 0, level_count, period, widths);
 }
 
@@ -49,28 +63,47 @@ sama_status plan_admits_rows(double rows, report *trouble) {
              : BAD_INPUT(
                    trouble,
                    "a harmonic block would have %s%.0f rows, and the limit is %d; use fewer levels or a smaller cell",
-                   rows >= 1 << 14 ? "at least " : "", rows, SAMA_MAX_BLOCK);
+                   rows > MOST_APPLIED_ROWS ? "at least " : "", rows, SAMA_MAX_BLOCK);
+}
+
+sama_status plan_admits_cycle(const sama_kernel *kernel, int level_count, report *trouble) {
+  const double rows = plan_cycle_rows(kernel, level_count);
+  if (!plan_is_deep(kernel, level_count)) {
+    return plan_admits_rows(rows, trouble);
+  }
+  sama_status status =
+      rows <= MOST_APPLIED_ROWS
+          ? SAMA_OK
+          : BAD_INPUT(trouble, "%d grids couple over %d harmonics and unknowns, which is the limit; use fewer levels",
+                      level_count, MOST_APPLIED_ROWS);
+  for (int level = 0; status == SAMA_OK && level + 1 < level_count; ++level) {
+    int own[3];
+    level_period(kernel_level(kernel, level), true, true, own);
+    status =
+        plan_admits_rows((double)own[0] * own[1] * own[2] * kernel_level(kernel, level)->system->rows->count, trouble);
+  }
+  return status;
 }
 
 static sama_status find_harmonics(plan *p, report *trouble) {
   const sama_kernel *kernel = p->method->kernel;
-  if (p->level_count > MOST_ANALYZED_LEVELS) {
-    return BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d", MOST_ANALYZED_LEVELS, p->level_count);
-  }
   int period[3];
   double rows = find_period(kernel, p->kind, p->first_level, p->level_count, period, p->widths);
   if (p->kind == PLAN_SYMBOLS) {
     memcpy(period, p->method->period, sizeof period);
     rows = volume(period) * kernel_level(kernel, p->first_level)->system->rows->count;
   }
-  const sama_status status = plan_admits_rows(rows, trouble);
+  const sama_status status =
+      p->applied ? plan_admits_cycle(kernel, p->level_count, trouble) : plan_admits_rows(rows, trouble);
   if (status != SAMA_OK) {
     return status;
   }
   p->rows = (int)rows;
   for (int level = 0; level < p->level_count; ++level) {
-    const int inner =
-        level_widest_cell(kernel_level(kernel, p->first_level + level)) * volume(period) / volume(p->widths[level]);
+    const sama_level *shape = kernel_level(kernel, p->first_level + level);
+    int own[3];
+    level_period(shape, false, true, own);
+    const int inner = level_widest_cell(shape) * (p->applied ? volume(own) : volume(period) / volume(p->widths[level]));
     if (inner > MOST_INNER_ROWS) {
       return BAD_INPUT(trouble,
                        "the patches or the coarse cells of a harmonic block would have %d rows, and the limit is %d",
@@ -135,14 +168,16 @@ static void try_rank_one(plan *p) {
   if (!p->memory.failed && p->kind == PLAN_CYCLE) {
     cycle_run(&p->method->cycle, match_rank_one, &match);
   }
-  p->rank_one = match.fits ? p->method->kernel->rank_one : NULL;
+  p->rank_one = match.fits && (p->kind == PLAN_SMOOTHING || match.matched > 0) ? p->method->kernel->rank_one : NULL;
 }
 
 sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsigned flags, report *trouble) {
-  const bool all_levels = kind == PLAN_CYCLE;
+  const bool all_levels = kind == PLAN_CYCLE || kind == PLAN_PRECONDITIONER;
   *p = (plan){.method = m,
               .kind = kind,
               .flags = flags,
+              .applied = kind == PLAN_PRECONDITIONER ||
+                         (all_levels && ((flags & PLAN_APPLIED) || plan_is_deep(m->kernel, m->level_count))),
               .first_level = level,
               .level_count = all_levels               ? m->level_count
                              : flags & PLAN_COARSENED ? 2
@@ -153,7 +188,7 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
   if (status != SAMA_OK) {
     return status;
   }
-  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || kind == PLAN_CYCLE)) {
+  if (m->kernel->rank_one && !flags && (kind == PLAN_SMOOTHING || (kind == PLAN_CYCLE && !kernel_solved(m->kernel)))) {
     try_rank_one(p);
   }
   return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;

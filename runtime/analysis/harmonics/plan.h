@@ -5,24 +5,29 @@
 #include "method/method.h"
 
 typedef enum plan_kind {
-  PLAN_CYCLE,     /* the error operator T */
-  PLAN_SMOOTHING, /* the sweeps alone, and then the ideal coarse-grid filter */
-  PLAN_SWEEPS,    /* the same without the filter, on the harmonics of their own period */
-  PLAN_JACOBI,    /* D^-1 K of a level, by its spare sweep */
-  PLAN_SYSTEM,    /* K of a level */
-  PLAN_INVERSE,   /* K^-1 of a level, on the harmonics of its own period */
-  PLAN_OPERATOR,  /* K itself on those */
-  PLAN_SYMBOLS    /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
+  PLAN_CYCLE,          /* the error operator T */
+  PLAN_PRECONDITIONER, /* no block: a cycle from zero, and the operator that is solved */
+  PLAN_SMOOTHING,      /* the sweeps alone, and then the ideal coarse-grid filter */
+  PLAN_SWEEPS,         /* the same without the filter, on the harmonics of their own period */
+  PLAN_JACOBI,         /* D^-1 K of a level, by its spare sweep */
+  PLAN_SYSTEM,         /* K of a level */
+  PLAN_INVERSE,        /* K^-1 of a level, on the harmonics of its own period */
+  PLAN_OPERATOR,       /* K itself on those */
+  PLAN_SYMBOLS         /* no block: K of a level on the method's period, and by the flags its transfers and sweeps */
 } plan_kind;
 
 /* The plain ways, which the fast ones are checked against. */
 enum { PLAN_GENERAL = 1 /* not the rank-one block */, PLAN_SUMMED = 2 /* nor any generated symbol */ };
 
+/* The way of a deep cycle for any other, which checks it against the block. */
+enum { PLAN_APPLIED = 2048 };
+
 enum {
-  PLAN_ORIGIN = 16,     /* it may be asked for theta = 0 itself: see origin.h */
-  PLAN_COARSENED = 32,  /* the restriction and the prolongation are its second and third matrix */
-  PLAN_SMOOTHED = 64,   /* what each sweep makes of a residual is a formed matrix */
-  PLAN_UNINVERTED = 256 /* no block: only the matrices that it inverts, and those not inverted */
+  PLAN_ORIGIN = 16,      /* it may be asked for theta = 0 itself: see origin.h */
+  PLAN_COARSENED = 32,   /* the restriction and the prolongation are its second and third matrix */
+  PLAN_SMOOTHED = 64,    /* what each sweep makes of a residual is a formed matrix */
+  PLAN_UNINVERTED = 256, /* no block: only the matrices that it inverts, and those not inverted */
+  PLAN_NORMED = 512      /* T acts on vectors whose 2-norm is the residual's or the energy norm of the error */
 };
 
 enum { LARGEST_LANE_POWER = 32 /* rows, for which powers estimate the radius */ };
@@ -74,14 +79,15 @@ typedef struct plan {
   plan_kind kind;
   unsigned flags;
   int first_level, level_count;
-  int harmonics[MOST_ANALYZED_LEVELS][3];  /* on each level; on the first, this is the period */
-  int widths[MOST_ANALYZED_LEVELS][3];     /* of a level's cells, in cells of the first */
-  cdouble *turns[MOST_ANALYZED_LEVELS][3]; /* exp(i pi k / harmonics) */
-  int rows;                                /* of the block */
-  int part_rows;                           /* or 0: the block is made of small ones of this size, along its diagonal */
-  int sweeps;                              /* that a smoothing plan runs */
-  bool real;                               /* wherever a and b are */
-  bool cancels;                            /* the block loses accuracy near theta = 0 */
+  int harmonics[MOST_LEVELS][3];  /* on each level; on the first, this is the period */
+  int widths[MOST_LEVELS][3];     /* of a level's cells, in cells of the first */
+  cdouble *turns[MOST_LEVELS][3]; /* exp(i pi k / harmonics) */
+  int rows;                       /* of the block */
+  int part_rows;                  /* or 0: the block is made of small ones of this size, along its diagonal */
+  int sweeps;                     /* that a smoothing plan runs */
+  bool applied;                   /* it forms no block, and is only applied to vectors: see applied.h */
+  bool real;                      /* wherever a and b are */
+  bool cancels;                   /* the block loses accuracy near theta = 0 */
 
   const sama_rank_one *rank_one; /* if not NULL, it stands in for the rest */
   int kind_count;
@@ -93,6 +99,7 @@ typedef struct plan {
   instruction *instructions;
   int register_rows;
   routine whole;                       /* makes the block */
+  routine product;                     /* of a preconditioner: with the operator that is solved */
   int sweep_matrices[2 * MOST_SWEEPS]; /* the formed matrix of each sweep on the first grid, or 0 */
   int formed_count;
   routine *formed; /* sweeps of the first grid that keep the harmonics apart are multiplied out once */
@@ -105,10 +112,13 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
 
 void plan_free(plan *p);
 
-/* The rows of the cycle's block on `level_count` grids; more than SAMA_MAX_BLOCK if it is too large. */
+/* The rows of the cycle's block on `level_count` grids; any number past the limit if it is too large. */
 double plan_cycle_rows(const sama_kernel *kernel, int level_count);
 
-/* Those rows, up to the limit, for all stages of a step. */
+/* Whether that block is too large to be formed. */
+bool plan_is_deep(const sama_kernel *kernel, int level_count);
+
+/* Those rows, up to SAMA_MAX_BLOCK, for all stages of a step. */
 int plan_block_rows(const method *m);
 
 /* The sweeps of a smoothing plan. */
@@ -117,8 +127,11 @@ int plan_smoothing_sweeps(const method *m);
 /* The cells after which that cycle repeats. */
 void plan_cycle_period(const sama_kernel *kernel, int level_count, int period[3]);
 
-/* Refuses a block past that limit. */
+/* Refuses a block that is too large to be formed. */
 sama_status plan_admits_rows(double rows, report *trouble);
+
+/* Refuses a cycle that cannot even be applied. */
+sama_status plan_admits_cycle(const sama_kernel *kernel, int level_count, report *trouble);
 
 /* Whether a harmonic of the frequency in one lane is a low frequency for the first coarsening. */
 bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane);

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { APPLIED_PRODUCTS = 100 /* that stand for the columns of a block which is not formed */ };
+
 precise_time precise_time_of(const time_rule *rule, double factor, unsigned seed, pool *memory) {
   const int entries = rule->stages * rule->stages;
   const precise_time time = {rule->stages, rule->terms, rule->steps, TAKE(memory, cdd, rule->terms * entries),
@@ -67,6 +69,9 @@ static void fill_component(precise_block *b, int index, const component *part, c
   if (b->nulls && index == 0 && part->row_count == part->column_count) {
     b->nulls[part - matrix->components] = null_space_of(first, of, b->memory);
   }
+  if (matrix->root) {
+    precise_cholesky(first, n, b->at_origin ? origin_null_pivot(matrix) : -1);
+  }
   if (!matrix->inverse) {
     return;
   }
@@ -89,7 +94,7 @@ bool precise_block_start(precise_block *b, const plan *p, const precise_frequenc
                        .values = TAKE(memory, cdd *, p->matrix_count),
                        .memory = memory};
   b->nulls =
-      b->at_origin && p->kind == PLAN_CYCLE ? TAKE(memory, symbol_null_space, p->matrices->component_count) : NULL;
+      b->at_origin && origin_is_projected(p) ? TAKE(memory, symbol_null_space, p->matrices->component_count) : NULL;
   for (int index = 0; !memory->failed && index < p->matrix_count; ++index) {
     const symbol_matrix *matrix = &p->matrices[index];
     if (matrix->is_formed) {
@@ -232,13 +237,34 @@ static cdd *repeat(const precise_block *b, const routine *r, int times, double *
 
 cdd *precise_block_run(const precise_block *b, const routine *r) { return repeat(b, r, 1, NULL); }
 
+void precise_block_apply(const precise_block *b, int times, double unit, const cdouble *in, cdouble *out) {
+  const int n = b->rows, steps = b->time.steps;
+  pool scratch = {0};
+  const size_t room = (size_t)b->plan->register_rows * (size_t)steps;
+  const panel w = {b, 1, steps, TAKE(&scratch, cdd, room), TAKE(&scratch, cdd, room / 2)};
+  for (int k = 0; !scratch.failed && k < n * steps; ++k) {
+    w.registers[k % n * steps + k / n] = cdd_of(in[k]);
+  }
+  for (int k = 0; !scratch.failed && k < times; ++k) {
+    run(&w, &b->plan->whole);
+    for (int entry = 0; unit != 1 && entry < n * steps; ++entry) {
+      w.registers[entry] = cdd_div(w.registers[entry], cdd_of(unit));
+    }
+  }
+  for (int k = 0; k < n * steps; ++k) {
+    out[k] = scratch.failed ? NAN : cdd_rounded(w.registers[k % n * steps + k / n]);
+  }
+  pool_free(&scratch);
+}
+
 static double work_of_run(const plan *p, int stages, int terms, int steps) {
   double work = 0;
-  for (const instruction *order = p->instructions; order < p->instructions + p->instruction_count; ++order) {
+  for (int index = 0; index < p->instruction_count; ++index) {
+    const instruction *order = &p->instructions[index];
     const symbol_matrix *matrix = order->matrix == NO_MATRIX ? NULL : &p->matrices[order->matrix];
     work += order->rows + (!matrix ? 0 : (double)matrix->value_count * (matrix->op->timed ? terms * stages : 1));
   }
-  return work * p->rows * stages * stages * steps;
+  return work * (p->applied ? APPLIED_PRODUCTS : p->rows) * stages * stages * steps;
 }
 
 static double work_of_squaring(int rows, int steps, int exponent) {
@@ -247,7 +273,8 @@ static double work_of_squaring(int rows, int steps, int exponent) {
 
 double precise_power_work(const plan *p, const time_rule *rule, int exponent) {
   const double once = work_of_run(p, rule->stages, rule->terms, rule->steps);
-  return fmin(once * exponent, once + work_of_squaring(p->rows * rule->stages, rule->steps, exponent));
+  return fmin(once * exponent,
+              p->applied ? INFINITY : once + work_of_squaring(p->rows * rule->stages, rule->steps, exponent));
 }
 
 cdd *precise_block_power(const precise_block *b, int exponent, double *log_scale) {

@@ -25,7 +25,7 @@ static sama_status admits_steps(const method *m, report *trouble) {
 }
 
 sama_status in_time_admits(const method *m, const quantity *wanted, report *trouble) {
-  if (wanted->kind == MU || wanted->kind == ELLIPTICITY || wanted->kind == CONDITION) {
+  if (wanted->kind == MU || (wanted->kind >= ELLIPTICITY && !quantity_is_list(wanted))) {
     return BAD_INPUT(trouble, "%s has no meaning for %s; use rho_long, rate_K, typical_K or cycles", wanted->name,
                      problem_word(m->problem, OPTION_ALGORITHM));
   }

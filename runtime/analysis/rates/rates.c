@@ -2,8 +2,10 @@
 
 #include "analysis/evaluation/precise.h"
 #include "analysis/poles.h"
+#include "analysis/rates/deep_rates.h"
 #include "analysis/rates/power_series.h"
 #include "analysis/rates/quick_rate.h"
+#include "method/properties.h"
 #include "numerics/linear/toeplitz.h"
 
 enum { DIRECTIONS = SAMA_LANES / 2 };
@@ -130,10 +132,25 @@ static void estimate(void *context, const point *points, int count, double *valu
 }
 
 sama_status rates_admits(const method *m, report *trouble) {
+  if (problem_norm(m->problem) == NORM_ENERGY &&
+      (!time_is_steady(&m->time.choice) || !operator_is_hermitian(method_operator(m), m->levels[0].c, 0))) {
+    return BAD_INPUT(trouble, "the energy norm needs a Hermitian operator, and that of %s is not; use another --norm",
+                     time_is_steady(&m->time.choice) ? m->kernel->name : "all time steps");
+  }
+  if (plan_is_deep(m->kernel, m->level_count)) {
+    return m->time.stages == 1
+               ? SAMA_OK
+               : BAD_INPUT(trouble, "rates on %d grids need a time scheme of one stage; use fewer levels, or measure",
+                           m->level_count);
+  }
   return evaluator_admits_bytes(power_series_bytes(plan_block_rows(m), m->time.steps), trouble);
 }
 
 sama_status rates_open(evaluator *s, const method *m, int exponent, unsigned flags, report *trouble) {
+  flags |= problem_norm(m->problem) == NORM_ERROR ? 0 : (unsigned)PLAN_NORMED;
+  if ((flags & PLAN_APPLIED) || plan_is_deep(m->kernel, m->level_count)) {
+    return deep_rates_open(s, m, exponent, flags, trouble);
+  }
   const int rows = plan_block_rows(m);
   sama_status status =
       evaluator_open(s, m, PLAN_CYCLE, 0, flags, NULL, power_series_bytes(rows, m->time.steps), trouble);
@@ -170,7 +187,7 @@ sama_status rates_open(evaluator *s, const method *m, int exponent, unsigned fla
 }
 
 void rates_close(evaluator *s) {
-  for (int thread = 0; thread < s->goal.threads; ++thread) {
+  for (int thread = 0; s->goal.works && thread < s->goal.threads; ++thread) {
     struct rates_work *own = evaluator_thread(s, thread)->rates;
     if (own) {
       power_series_finish(&own->series);
@@ -258,6 +275,9 @@ double rates_order_at_origin(const evaluator *s, bool any_direction) {
 }
 
 sama_status rates_maximum(const evaluator *s, maximum *result, report *notes) {
+  if (s->plan.applied) {
+    return evaluator_maximum(s, result, notes);
+  }
   if (s->plan.method->frequencies.kind == ALL_FREQUENCIES && rates_order_at_origin(s, true) > 0) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;

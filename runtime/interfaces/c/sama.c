@@ -82,14 +82,32 @@ sama_status sama_block(sama_problem *problem, const double *theta, int count, do
   return status;
 }
 
-sama_status sama_measure(sama_problem *problem, int count, double *history) {
+static sama_status measure(sama_problem *problem, iteration_history *history) {
   layout used;
-  const sama_status status = ready(problem, history && count > 0)
-                                 ? algorithm_of(problem)->measure(problem, count, history, &used, &problem->message)
-                                 : SAMA_BAD_INPUT;
+  const sama_status status = algorithm_of(problem)->measure(problem, history, &used, &problem->message);
   if (status == SAMA_OK) {
-    idle_note_settings(problem, &(purpose){true, 0}, &problem->message);
+    idle_note_settings(problem, &(purpose){true, history->tolerance > 0 ? 1U << TYPICAL_COUNT : 0}, &problem->message);
   }
+  return status;
+}
+
+sama_status sama_measure(sama_problem *problem, int count, double *history) {
+  iteration_history own = {.most = count, .factors = history};
+  const sama_status status = ready(problem, history && count > 0) ? measure(problem, &own) : SAMA_BAD_INPUT;
+  for (int k = own.count; status == SAMA_OK && k < count; ++k) {
+    history[k] = own.converged ? 0 : NAN;
+  }
+  return status;
+}
+
+sama_status sama_count(sama_problem *problem, double *count) {
+  if (!ready(problem, count)) {
+    return SAMA_BAD_INPUT;
+  }
+  double factors[MOST_ITERATIONS];
+  iteration_history history = iteration_to_tolerance(problem, factors);
+  const sama_status status = measure(problem, &history);
+  *count = status == SAMA_OK ? iteration_count(&history) : NAN;
   return status;
 }
 

@@ -194,8 +194,9 @@ static sama_status print_text(const char *text, report *trouble) {
 
 const listener *console_listener(results_format format) {
   static const listener own = {NULL, say, start_task, part_done, print_row, print_text};
+  static const listener without_rows = {NULL, say, start_task, part_done, NULL, print_text};
   console.format = format;
-  return &own;
+  return format == FORMAT_PETSC ? &without_rows : &own;
 }
 
 bool console_close(const char *error) {

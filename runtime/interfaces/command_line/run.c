@@ -8,14 +8,19 @@
 
 static sama_status run_job(job_state *j, report *trouble) {
   const arguments *a = &j->arguments;
-  static const char *const formats[] = {"table", "csv", "json", "latex", NULL};
+  static const char *const formats[] = {"table", "csv", "json", "latex", "petsc", NULL};
   int format = FORMAT_TABLE;
   sama_status status = a->command->bit & (FOR_GEN | FOR_REPORT) ? SAMA_OK : console_check(trouble);
   if (status == SAMA_OK && a->given[OPTION_FORMAT] && a->command->bit != FOR_SHOW) {
     status = word_find("format", a->given[OPTION_FORMAT], formats, &format, trouble);
   }
   j->arguments.listener = console_listener((results_format)format);
-  return status == SAMA_OK ? job_run(j, trouble) : status;
+  status = status == SAMA_OK ? job_run(j, trouble) : status;
+  bytes text;
+  if (status == SAMA_OK && format == FORMAT_PETSC && (status = job_render(j, "petsc", &text, trouble)) == SAMA_OK) {
+    status = tell_text(a->listener, text.data, trouble);
+  }
+  return status;
 }
 
 int cli_run(const generator *g, int count, char *const *words) {

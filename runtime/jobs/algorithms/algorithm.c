@@ -52,7 +52,9 @@ sama_status algorithm_analyze(const sama_problem *problem, const char *name, qua
   if (status == SAMA_OK && quantity_is_list(wanted)) {
     return BAD_INPUT(notes, "%s is a list, not one number", wanted->name);
   }
-  status = status == SAMA_OK ? algorithm_method(&m, problem, notes) : status;
+  sama_problem own = *problem;
+  own.counts = status == SAMA_OK && quantity_is_count(wanted);
+  status = status == SAMA_OK ? algorithm_method(&m, &own, notes) : status;
   status = status == SAMA_OK ? algorithm_find(&m, wanted, 0, result, notes) : status;
   if (status == SAMA_OK && algorithm_of(problem)->warn) {
     algorithm_of(problem)->warn(&m, notes);

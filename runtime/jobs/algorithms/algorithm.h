@@ -27,8 +27,8 @@ typedef struct algorithm {
   sama_status (*blocks)(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
   /* Its eigenvalues at the method's one frequency, by the precise route. */
   sama_status (*precise_eigenvalues)(const method *m, precision how, cdouble *values, report *trouble);
-  /* The solver's factors, and the grids that it ran on. */
-  sama_status (*measure)(const sama_problem *problem, int count, double *history, layout *used, report *notes);
+  /* The solver's factors, and the grids that it ran on. Where time is coarsened, the history has no tolerance. */
+  sama_status (*measure)(const sama_problem *problem, iteration_history *history, layout *used, report *notes);
   /* As sama_solve. */
   sama_status (*solve)(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble);
 } algorithm;

@@ -6,7 +6,8 @@
 
 enum {
   OF_SMOOTHER = 1U << MU | 1U << ELLIPTICITY,
-  COUNTED = 1U << CYCLES | 1U << SPEEDUP,
+  ITERATED = 1U << TYPICAL_COUNT | 1U << TYPICAL_WORK,
+  COUNTED = 1U << CYCLES | 1U << SPEEDUP | ITERATED,
   OVER_STEPS = 1U << RATE | 1U << TYPICAL | 1U << HISTORY | COUNTED
 };
 
@@ -23,7 +24,7 @@ static bool same_weights(const sama_problem *a, const sama_problem *b, int level
   for (int level = 0; same && level < levels; ++level) {
     const method_level *p = &x.levels[level], *q = &y.levels[level];
     same = same_values(p->c, q->c, p->shape->coefficient_count);
-    for (int k = 0; same && level + 1 < levels && k < level_sweeps(p); ++k) {
+    for (int k = 0; same && level < max_int(1, levels - 1) && k < level_sweeps(p); ++k) {
       same = same_values(p->sweeps[k].c, q->sweeps[k].c, p->shape->coefficient_count) &&
              (!smoother_is_weighted_whole(p->sweeps[k].smoother) || p->sweeps[k].omega == q->sweeps[k].omega);
     }
@@ -73,6 +74,17 @@ static const char *reason_for_sweeps(const sama_problem *problem, option_id id, 
              : NULL;
 }
 
+static const char *reason_for_correction(const sama_problem *problem, option_id id, int levels) {
+  bool taken = false;
+  for (int level = 0; level + 1 < levels; ++level) {
+    const option_id own = (option_id)(OPTION_CORRECTION_LEVEL1 + level);
+    taken = taken || id == (problem_has(problem, own) ? own : OPTION_CORRECTION);
+  }
+  return taken                     ? NULL
+         : id == OPTION_CORRECTION ? "here: each level has a weight of its own"
+                                   : "on a level that gets no correction; raise --levels";
+}
+
 static const char *reason_in_time(const sama_problem *problem, option_id id, const purpose *p) {
   const bool reduces = problem_reduces_time(problem);
   switch (id) {
@@ -85,6 +97,8 @@ static const char *reason_in_time(const sama_problem *problem, option_id id, con
   case OPTION_PROLONGATION:
   case OPTION_RESTRICTION_SCALE:
     return problem->values[OPTION_COARSEN] == 0 ? "while the grid in space is kept; add --coarsen 2" : NULL;
+  case OPTION_NORM:
+    return "where time is coarsened, since it is always the error's";
   case OPTION_STEPS:
     return p->measured || (p->kinds & OVER_STEPS) ? NULL : "on these quantities; it has one on rate_K and cycles";
   case OPTION_PROCESSORS:
@@ -106,12 +120,26 @@ static const char *reason_in_space(const sama_problem *problem, option_id id, in
       id != OPTION_COARSEN) {
     return "on quantities that do not use the coarse grid";
   }
+  if (levels == 1 && id >= OPTION_COARSE && id <= OPTION_CYCLE && id != OPTION_LEVELS &&
+      !(id == OPTION_COARSEN && (p->kinds & OF_SMOOTHER))) {
+    return "on the smoother alone; raise --levels";
+  }
   if (time_is_steady(&problem->time) && (option_is_step(id) || id == OPTION_STEPS)) {
     return "on a steady problem";
   }
   switch (id) {
   case OPTION_CYCLE:
-    return levels == 2 ? "on two grids, where the coarse one is solved exactly; add --levels 3" : NULL;
+    return levels == 2 && problem_integer(problem, id) != CYCLE_ADDITIVE
+               ? "on two grids, where the coarse one is solved exactly; add --levels 3"
+               : NULL;
+  case OPTION_KRYLOV:
+    return p->measured || (p->kinds & (ITERATED | 1U << HISTORY)) ? NULL
+           : (p->kinds & OVER_STEPS) && !problem_has(problem, OPTION_NORM)
+               ? "on rates, but for making their norm the residual's"
+               : "on these quantities, which are those of the plain cycle; it has one on typical_count";
+  case OPTION_NORM:
+    return p->measured || (p->kinds & OVER_STEPS) ? NULL
+                                                  : "on these quantities; it has one on rates, histories and counts";
   case OPTION_RESTRICTION_SCALE:
     return coarse && strcmp(coarse->value, "galerkin") == 0 ? "on a Galerkin coarse operator, where it cancels" : NULL;
   case OPTION_STEPS:
@@ -123,9 +151,22 @@ static const char *reason_in_space(const sama_problem *problem, option_id id, in
 
 /* For the options that choose frequencies, or what is done with the cycle. */
 static const char *reason_for_use(const sama_problem *problem, option_id id, const purpose *p) {
-  if (id >= OPTION_CELLS && id <= OPTION_START && !p->measured &&
+  const bool iterated =
+      (p->kinds & ITERATED) ||
+      ((p->kinds & 1U << HISTORY) && !problem_coarsens_time(problem) &&
+       (problem_has(problem, OPTION_KRYLOV) || plan_is_deep(problem->kernel, problem_levels(problem))));
+  if (id == OPTION_ITERATIONS && p->measured && problem_has(problem, OPTION_KRYLOV) &&
+      !(p->kinds & OVER_STEPS & ~(unsigned)ITERATED)) {
+    return "beside --krylov, which runs to the tolerance";
+  }
+  if (iterated && (id == OPTION_SAMPLES || id == OPTION_THETA) && !(p->kinds & ~(ITERATED | 1U << HISTORY))) {
+    return "on a count, which takes all frequencies of its grid";
+  }
+  if (id >= OPTION_CELLS && id <= OPTION_START && !p->measured && !(iterated && id != OPTION_ITERATIONS) &&
       !(id == OPTION_ITERATIONS && p->kinds & 1U << HISTORY)) {
-    return id == OPTION_CELLS ? "on the analysis, whose periodic grid is analysis-cells" : "on the analysis";
+    return id == OPTION_CELLS   ? "on the analysis, whose periodic grid is analysis-cells"
+           : id == OPTION_START ? "on the analysis, unless it counts iterations"
+                                : "on the analysis";
   }
   if (id >= OPTION_SAMPLES && id <= OPTION_THETA && !p->kinds) {
     return "on the solver";
@@ -176,7 +217,7 @@ const char *idle_reason(const sama_problem *problem, option_id id, const char *n
   if (p->measured && !in_time && layout_find(&l, problem, false, &ignored) != SAMA_OK) {
     return NULL;
   }
-  const int smoothed = p->measured || (p->kinds & ~(unsigned)OF_SMOOTHER) ? l.level_count - 1 : 1;
+  const int smoothed = p->measured || (p->kinds & ~(unsigned)OF_SMOOTHER) ? max_int(1, l.level_count - 1) : 1;
   if (id == OPTION_SET) {
     sama_problem moved = *problem;
     const int parameter = kernel_parameter(problem->kernel, name);
@@ -192,6 +233,9 @@ const char *idle_reason(const sama_problem *problem, option_id id, const char *n
                                                        : reason_for_smoother(problem, id, smoothed);
   }
   const char *why = in_time ? reason_in_time(problem, id, p) : reason_in_space(problem, id, l.level_count, p);
+  if (!why && id >= OPTION_CORRECTION && id < OPTION_LEVELS) {
+    return reason_for_correction(problem, id, l.level_count);
+  }
   return why ? why : reason_for_use(problem, id, p);
 }
 

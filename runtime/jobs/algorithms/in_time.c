@@ -44,11 +44,14 @@ static double work(const method *m) {
   return total;
 }
 
-static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
+static sama_status measure(const sama_problem *problem, iteration_history *history, layout *used, report *notes) {
+  if (history->tolerance > 0) {
+    return BAD_INPUT(notes, "iterations are counted for --algorithm waveform; the quantity cycles predicts them here");
+  }
   interval_solver s;
   const sama_status status = intervals_start(&s, problem, method_complete, false, notes);
   if (status == SAMA_OK) {
-    intervals_measure(&s, count, history, notes);
+    intervals_measure(&s, history->count = history->most, history->factors, notes);
     *used = s.layout;
     used->level_count = s.hierarchy.level_count;
   }

@@ -3,13 +3,12 @@
 #include "jobs/algorithms/algorithm.h"
 #include "solver/run.h"
 
+enum { LEVELS_BESIDE_SOLVER = 4 /* at most, of the factors that are predicted for a measurement */ };
+
 static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
   *count = problem_levels(problem);
   if (!measured) {
-    return *count <= MOST_ANALYZED_LEVELS
-               ? SAMA_OK
-               : BAD_INPUT(trouble, "the analysis takes at most %d grids, not %d; measure takes more",
-                           MOST_ANALYZED_LEVELS, *count);
+    return SAMA_OK;
   }
   layout l;
   const sama_status status = layout_find(&l, problem, true, trouble);
@@ -22,13 +21,14 @@ static sama_status fits(const sama_problem *problem, bool measured, report *trou
   const bool analyzed = !measured && kernel_level(problem->kernel, levels - 1);
   const frequency_set frequencies = problem_frequencies(problem);
   int period[3] = {1, 1, 1};
-  const sama_status status = analyzed   ? plan_admits_rows(plan_cycle_rows(problem->kernel, levels), trouble)
+  const sama_status status = analyzed   ? plan_admits_cycle(problem->kernel, levels, trouble)
                              : measured ? solver_run_admits(problem, trouble)
                                         : SAMA_OK;
   if (status == SAMA_OK && analyzed) {
     plan_cycle_period(problem->kernel, levels, period);
   }
-  return status == SAMA_OK ? evaluator_admits_frequencies(&frequencies, period, trouble) : status;
+  const bool counts = problem->counts || problem_has(problem, OPTION_KRYLOV); /* then the grid need not be periodic */
+  return status == SAMA_OK && !counts ? evaluator_admits_frequencies(&frequencies, period, trouble) : status;
 }
 
 static sama_status predicted(sama_problem *problem, bool measured, int *levels, report *trouble) {
@@ -39,21 +39,24 @@ static sama_status predicted(sama_problem *problem, bool measured, int *levels, 
   layout l;
   const sama_status status = layout_find(&l, problem, false, trouble);
   problem_fit_to_layout(problem, &l);
+  problem->solver_levels = l.level_count;
   /* Two grids predict a W-cycle well. A V-cycle needs a third, where that is quick. */
   const bool deeper =
       !problem_has(problem, OPTION_LEVELS) && problem_integer(problem, OPTION_CYCLE) == CYCLE_V && l.level_count > 2;
-  *levels = deeper ? 3 : min_int(*levels, MOST_ANALYZED_LEVELS);
+  *levels = deeper ? 3 : min_int(*levels, LEVELS_BESIDE_SOLVER);
   while (*levels > 2 && plan_cycle_rows(problem->kernel, *levels) > (deeper ? 16 : 81)) {
     --*levels;
   }
   return status;
 }
 
-static sama_status measure(const sama_problem *problem, int count, double *history, layout *used, report *notes) {
+static sama_status measure(const sama_problem *problem, iteration_history *history, layout *used, report *notes) {
+  sama_problem own = *problem;
+  own.counts = history->tolerance > 0;
   solver_run run;
-  const sama_status status = solver_run_start(&run, problem, method_complete, false, notes);
+  sama_status status = solver_run_start(&run, &own, method_complete, !solver_is_plain(&own), notes);
   if (status == SAMA_OK) {
-    solver_measure(&run.multigrid, count, history, notes);
+    status = solver_measure(&run.multigrid, history, notes);
     *used = run.multigrid.layout;
   }
   solver_run_finish(&run);
@@ -62,8 +65,12 @@ static sama_status measure(const sama_problem *problem, int count, double *histo
 
 static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
                          report *trouble) {
+  sama_problem own = *problem;
+  for (int axis = 0; axis < 3; ++axis) { /* a source is given on the unit domain */
+    own.values[OPTION_HX + axis] = NAN;
+  }
   solver_run run;
-  sama_status status = solver_run_start(&run, problem, method_complete, true, trouble);
+  sama_status status = solver_run_start(&run, &own, method_complete, true, trouble);
   const int start_steps = run.method.time.start_steps;
   if (status == SAMA_OK && start_steps > 0) { /* Radau IIA of order 5 starts a multistep scheme */
     sama_problem starter = *problem;

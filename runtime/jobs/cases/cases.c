@@ -12,9 +12,9 @@ static bool uses_solver(const case_list *c) { return c->arguments->command->bit 
 static void settle_letter_case(case_list *c, case_axis *axis) {
   for (int k = 0; k < axis->values.count; ++k) {
     char *word = pool_text(&c->memory, axis->values.texts[k], strlen(axis->values.texts[k]));
+    const bool capitals = axis->option == OPTION_RELAX || (axis->option == OPTION_CYCLE && word && strlen(word) == 1);
     for (char *letter = word; letter && *letter; ++letter) {
-      *letter = (char)(axis->option == OPTION_CYCLE || axis->option == OPTION_RELAX ? toupper
-                                                                                    : tolower)((unsigned char)*letter);
+      *letter = (char)(capitals ? toupper : tolower)((unsigned char)*letter);
     }
     axis->values.texts[k] = word ? word : axis->values.texts[k];
   }
@@ -52,10 +52,10 @@ static sama_status add_axis(case_list *c, option_id option, const char *name, co
     return read_values(&c->memory, text, false, &axis->values, trouble);
   }
   const sama_status status =
-      read_values(&c->memory, text, option == OPTION_SET || option_is_numeric(option), &axis->values, trouble);
+      read_values(&c->memory, text, option == OPTION_SET || option_takes_numbers(option, text), &axis->values, trouble);
   if (status != SAMA_OK) {
     report_set(trouble, "--%s%s: %s", option == OPTION_SET ? "set " : "", name, trouble->text);
-  } else if (!option_is_numeric(option) && option != OPTION_SET && option != OPTION_RESTRICTION &&
+  } else if (!option_takes_numbers(option, text) && option != OPTION_SET && option != OPTION_RESTRICTION &&
              option != OPTION_PROLONGATION) {
     settle_letter_case(c, axis);
   }
@@ -235,6 +235,7 @@ static sama_status set_name(const case_list *c, const case_axis *axis, int at, s
 sama_status cases_problem(const case_list *c, int index, sama_problem *problem) {
   const char *threads = c->arguments->given[OPTION_THREADS]; /* no result depends on it, so it is no axis */
   sama_status status = problem_start(problem, c->kernels[index]);
+  problem->counts = c->counts;
   status = status == SAMA_OK && threads ? problem_set(problem, OPTION_THREADS, threads) : status;
   const char *theta = c->arguments->given[OPTION_THETA]; /* its commas part components */
   status = status == SAMA_OK && theta ? problem_set(problem, OPTION_THETA, theta) : status;
@@ -260,9 +261,8 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   if (uses_solver(c)) {
     request_add(&r, false, "solver", "yes");
   } else if (typed && !c->arguments->given[OPTION_ALGORITHM] &&
-             typed->values.numbers[axis_index(typed, index)] <= MOST_ANALYZED_LEVELS) {
-    request_add(&r, false, "levels",
-                typed->values.texts[axis_index(typed, index)]); /* a block too large shows sooner */
+             typed->values.numbers[axis_index(typed, index)] <= MOST_LEVELS) {
+    request_add(&r, false, "levels", typed->values.texts[axis_index(typed, index)]); /* this saves a shallower kernel */
   }
   char count[32];
   for (int levels = 0;;) {
@@ -306,13 +306,33 @@ static sama_status check_values(const case_list *c, report *trouble) {
                    ? 1
                    : axis->values.count;
     for (int k = 0; status == SAMA_OK && numeric && k < axis->values.count; ++k) {
-      status = problem_set_number(&problem, axis->option, axis->values.numbers[k]);
+      status = isnan(axis->values.numbers[k]) ? problem_set(&problem, axis->option, axis->values.texts[k])
+                                              : problem_set_number(&problem, axis->option, axis->values.numbers[k]);
     }
   }
   *trouble = problem.message;
   return status == SAMA_OK && kernels > MOST_KERNELS && !c->generator->only_kernel
              ? BAD_INPUT(trouble, "the lists need %.0f kernels; the limit is %d", kernels, MOST_KERNELS)
              : status;
+}
+
+static bool asks_for_count(const case_list *c) {
+  const arguments *a = c->arguments;
+  const sama_setting *own = a->command->bit == FOR_TUNE ? NULL : setting_find(c->kernels[0]->defaults, "compute");
+  const char *names = a->given[OPTION_MINIMIZE]  ? a->given[OPTION_MINIMIZE]
+                      : a->given[OPTION_COMPUTE] ? a->given[OPTION_COMPUTE]
+                      : own                      ? own->value
+                                                 : "";
+  bool found = false;
+  pool memory = {0};
+  value_list list = {0};
+  report ignored;
+  for (int k = read_values(&memory, names, false, &list, &ignored) == SAMA_OK ? list.count - 1 : -1; k >= 0; --k) {
+    quantity wanted;
+    found = found || (quantity_read(list.texts[k], &wanted, &ignored) == SAMA_OK && quantity_is_count(&wanted));
+  }
+  pool_free(&memory);
+  return found && !uses_solver(c);
 }
 
 sama_status cases_make(case_list *c, const arguments *a, const generator *g, report *trouble) {
@@ -330,6 +350,7 @@ sama_status cases_make(case_list *c, const arguments *a, const generator *g, rep
   }
   if (status == SAMA_OK) {
     settle_names(c);
+    c->counts = asks_for_count(c);
   }
   status = status == SAMA_OK ? add_default_axes(c, &problem, trouble) : status;
   status = status == SAMA_OK ? count_cases(c, trouble) : status;
@@ -362,6 +383,9 @@ sama_status single_request(const arguments *a, const char *command, pool *memory
   *r = cases_request(&c, 0, command);
   request_add(r, false, "strict", "yes");
   const case_axis *levels = find_axis(&c, OPTION_LEVELS);
+  if (levels && strcmp(levels->values.texts[0], "all") == 0) {
+    return BAD_INPUT(trouble, "%s has no grid for --levels all; give the most that will be needed", a->command->name);
+  }
   if (levels) {
     sama_problem scratch;
     status = problem_set_number(&scratch, OPTION_LEVELS, levels->values.numbers[0]);

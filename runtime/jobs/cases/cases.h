@@ -26,6 +26,7 @@ typedef struct case_list {
   int axis_count, count;
   case_axis axes[OPTION_COUNT + MOST_SETS + 1]; /* the last runs fastest */
   const sama_kernel **kernels;
+  bool counts; /* as in each problem */
 } case_list;
 
 /* Generates the kernels and checks every value, so that bad input shows before any result. Free it in any case. */

@@ -48,8 +48,8 @@ const char *header_of(case_list *c, const char *name, bool of_file) {
 
 datum axis_cell(const case_axis *axis, int index) {
   const int at = axis_index(axis, index);
-  const bool numeric =
-      axis->option != AXIS_OF_FILES && axis->option != OPTION_COARSEN && !isnan(axis->values.numbers[at]);
+  const bool numeric = axis->option != AXIS_OF_FILES && axis->option != OPTION_COARSEN &&
+                       axis->option != OPTION_CYCLE && !isnan(axis->values.numbers[at]);
   return numeric ? (datum){.number = axis->values.numbers[at]} : (datum){.text = axis->values.texts[at]};
 }
 
@@ -169,15 +169,20 @@ void cases_describe(case_list *c, results *s) {
     add_setting(c, s, "coarse-time", false, (datum){.text = pool_format(&c->memory, "%s", scheme)});
   }
   if (in_time || !(command & (FOR_MEASURE | FOR_REPORT))) {
+    problem.values[OPTION_H] = problem_width(&problem);
     problem.values[OPTION_LEVELS] = problem_levels(&problem);
+  } else if (problem.values[OPTION_LEVELS] == ALL_LEVELS) {
+    problem.values[OPTION_LEVELS] = NAN;
   }
   for (int id = 0; id < OPTION_COUNT; ++id) {
     if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id) &&
         (id != OPTION_ITERATIONS || command != FOR_ANALYZE || c->arguments->given[id])) {
-      const double value = problem_value(&problem, (option_id)id);
-      add_setting(
-          c, s, options[id].name, false,
-          (datum){.number = value, .text = options[id].kind == KIND_WORD ? options[id].words[(int)value] : NULL});
+      char word[32];
+      add_setting(c, s, options[id].name, false,
+                  (datum){.number = problem_value(&problem, (option_id)id),
+                          .text = options[id].kind == KIND_WORD
+                                      ? pool_format(&c->memory, "%s", problem_describe(&problem, (option_id)id, word))
+                                      : NULL});
     }
   }
   for (int k = 0; k < kernel->parameter_count; ++k) {

@@ -1,4 +1,5 @@
 /* Fills the rows of a scan. */
+#include "analysis/counts/typical_count.h"
 #include "base/team.h"
 #include "jobs/cases/notes.h"
 #include "jobs/cases/scan.h"
@@ -19,31 +20,69 @@ static void put(scan *s, int row, const char *name, datum value) {
   }
 }
 
+/* A history that stays with the results. */
+static datum kept(scan *s, const iteration_history *h) {
+  double *factors = take_shared(s, (size_t)h->count + 1, sizeof *factors);
+  return (datum){.list = factors ? memcpy(factors, h->factors, sizeof *factors * (size_t)h->count) : NULL,
+                 .count = h->count,
+                 .number = NAN};
+}
+
+/* With a Krylov method the run that counts gives the history too. */
 static sama_status measure(scan *s, int row, int threads, report *notes) {
   sama_problem problem;
   cases_problem(&s->cases, row, &problem);
   problem.values[OPTION_THREADS] = threads;
-  const int count = problem_integer(&problem, OPTION_ITERATIONS);
-  double *history = take_shared(s, (size_t)count, sizeof *history), logs = 0;
+  double factors[MOST_ITERATIONS], logs = 0;
+  iteration_history counted = iteration_to_tolerance(&problem, factors),
+                    fixed = {.most = problem_integer(&problem, OPTION_ITERATIONS)};
+  const bool counts = s->count_column >= 0 && !problem_coarsens_time(&problem),
+             krylov = problem_has(&problem, OPTION_KRYLOV);
   layout l;
-  const sama_status status =
-      history ? algorithm_of(&problem)->measure(&problem, count, history, &l, notes) : OUT_OF_MEMORY(notes);
+  sama_status status = counts ? algorithm_of(&problem)->measure(&problem, &counted, &l, notes) : SAMA_OK;
+  if (status == SAMA_OK && !(counts && krylov)) {
+    fixed.factors = take_shared(s, (size_t)fixed.most, sizeof *factors);
+    status = fixed.factors ? algorithm_of(&problem)->measure(&problem, &fixed, &l, notes) : OUT_OF_MEMORY(notes);
+  }
   if (status != SAMA_OK) {
     return status;
   }
-  for (int k = 0; k < count; ++k) {
-    logs += log(history[k]);
+  const datum history = fixed.factors ? (datum){.list = fixed.factors, .count = fixed.count} : kept(s, &counted);
+  for (int k = 0; history.list && k < history.count; ++k) {
+    logs += log(history.list[k]);
   }
-  put(s, row, "mean", (datum){.number = exp(logs / count)});
-  put(s, row, "last", (datum){.number = history[count - 1]});
-  put(s, row, "history", (datum){.list = history, .count = count});
+  if (s->count_column >= 0) {
+    results_cell(&s->results, row, s->count_column)->number = counts ? iteration_count(&counted) : NAN;
+  }
+  put(s, row, "mean", (datum){.number = exp(logs / history.count)});
+  put(s, row, "last", (datum){.number = history.list && history.count ? history.list[history.count - 1] : NAN});
+  put(s, row, "history", history);
   put(s, row, "cells", (datum){.number = l.cells[0][0]});
   put(s, row, "levels", (datum){.number = l.level_count});
   put(s, row, "boundary", (datum){.text = options[OPTION_BOUNDARY].words[l.periodic]});
   return status;
 }
 
+/* It runs to the tolerance, unless the iterations are given. */
+static sama_status predict_iterations(scan *s, const method *m, datum *cell, report *notes) {
+  const bool given = problem_has(m->problem, OPTION_ITERATIONS) || !problem_has(m->problem, OPTION_KRYLOV);
+  iteration_history h = given ? (iteration_history){.most = problem_integer(m->problem, OPTION_ITERATIONS)}
+                              : iteration_to_tolerance(m->problem, NULL);
+  double *pairs = take_shared(s, 3 * (size_t)h.most, sizeof *pairs);
+  h.factors = pairs ? pairs + 2 * h.most : NULL;
+  const sama_status status = pairs ? typical_count_run(m, &h, NULL, notes) : OUT_OF_MEMORY(notes);
+  for (int k = 0; status == SAMA_OK && k < h.count; ++k) {
+    pairs[2 * k] = NAN;
+    pairs[2 * k + 1] = h.factors[k] * (k ? pairs[2 * k - 1] : 1);
+  }
+  *cell = (datum){.list = pairs, .count = h.count, .shape = LIST_OF_NORMS};
+  return status;
+}
+
 static sama_status predict_list(scan *s, const method *m, quantity_kind kind, datum *cell, report *notes) {
+  if (kind == HISTORY && analysis_iterates_history(m)) {
+    return predict_iterations(s, m, cell, notes);
+  }
   const int count =
       kind == HISTORY ? problem_integer(m->problem, OPTION_ITERATIONS) : algorithm_of(m->problem)->block_rows(m);
   void *pairs = take_shared(s, (size_t)count, sizeof(cdouble));
@@ -64,7 +103,10 @@ static sama_status predict(scan *s, int row, int threads, report *notes) {
   problem.values[OPTION_THREADS] = threads;
   status = status == SAMA_OK ? method_complete(&m, &problem, levels, notes) : status;
   maximum rho = {.value = NAN};
+  double factors[MOST_ITERATIONS];
+  iteration_history history = iteration_to_tolerance(&problem, factors);
   m.known_rho = &rho;
+  m.known_history = &history;
   for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
     report own = {""};
     maximum found = {0};
@@ -85,6 +127,9 @@ static sama_status predict(scan *s, int row, int threads, report *notes) {
     cell->number = found.value;
     cycles = s->quantities[k].kind == CYCLES ? found.value : cycles;
     s->worst[row] = k == scan_leading(s) ? found.where : s->worst[row];
+  }
+  if (s->typical_history_column >= 0) {
+    *results_cell(&s->results, row, s->typical_history_column) = kept(s, &history);
   }
   put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
@@ -115,7 +160,7 @@ static sama_status fill_row(scan *s, int row, int threads, report *notes) {
 
 /* Small cases run side by side, one on each thread. Large ones take turns and share the threads, and the memory. */
 static int cases_at_once(const scan *s, int threads) {
-  bool small = s->cases.count >= 2 * threads;
+  bool small = s->cases.count >= 2 * threads && s->typical_history_column < 0 && s->count_column < 0;
   for (int row = 0; small && row < s->cases.count; row += max_int(1, s->cases.count / 64)) {
     sama_problem problem;
     report ignored;

@@ -73,7 +73,35 @@ static sama_status add_defaults_in_time(scan *s, report *trouble) {
   return SAMA_OK;
 }
 
+typedef bool problem_test(const scan *s, const sama_problem *problem);
+
+static bool any_case(const scan *s, problem_test *holds) {
+  bool found = false;
+  for (int index = 0; !found && index < s->cases.count; ++index) {
+    sama_problem problem;
+    found =
+        cases_problem(&s->cases, index, &problem) == SAMA_OK && !problem_coarsens_time(&problem) && holds(s, &problem);
+  }
+  return found;
+}
+
+static bool has_krylov(const scan *s, const sama_problem *problem) {
+  (void)s;
+  return problem_has(problem, OPTION_KRYLOV);
+}
+
+static bool is_deep(const scan *s, const sama_problem *problem) {
+  return !s->measured && plan_is_deep(problem->kernel, problem_levels(problem));
+}
+
+static bool is_counted(const scan *s, const sama_problem *problem) {
+  return s->measured && (problem_has(problem, OPTION_KRYLOV) || problem_has(problem, OPTION_TOLERANCE));
+}
+
 static sama_status add_default_quantities(scan *s, report *trouble) {
+  if (any_case(s, has_krylov)) {
+    return add_quantity(s, "typical_count", s->measured, trouble);
+  }
   bool timed = false, coarsened = false, noise = false;
   double effort = 0;
   int exponent = 10;
@@ -95,7 +123,7 @@ static sama_status add_default_quantities(scan *s, report *trouble) {
     const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
     effort += own > SMALL_RATE ? own : 0;
     timed = timed || !time_is_steady(&problem.time);
-    coarsened = coarsened || volume(problem.kernel->levels[0].coarsen) > 1;
+    coarsened = coarsened || (levels > 1 && volume(problem.kernel->levels[0].coarsen) > 1);
     exponent = s->measured ? problem_integer(&problem, OPTION_ITERATIONS) : exponent;
   }
   char rate[32];
@@ -139,14 +167,20 @@ static sama_status choose_quantities(scan *s, report *trouble) {
   }
   report_locate(trouble, status != SAMA_OK && from_file && !a->given[OPTION_COMPUTE] ? from_file->place : NULL);
   const bool tolerance = a->given[OPTION_TOLERANCE] || setting_find(s->cases.kernels[0]->defaults, "tolerance");
-  status = status == SAMA_OK && tolerance ? add_quantity(s, "cycles", false, trouble) : status;
+  const bool deep = any_case(s, is_deep), krylov = any_case(s, has_krylov);
+  if (status == SAMA_OK && tolerance && !s->cases.counts) { /* the worst case is for the plain cycle, and for blocks */
+    status = add_quantity(s, deep || krylov ? "typical_count" : "cycles", s->measured && krylov, trouble);
+    s->cases.counts = deep;
+  }
   const bool parallel = problem_has(&first, OPTION_PROCESSORS) && problem_coarsens_time(&first);
   status = status == SAMA_OK && parallel ? add_quantity(s, "speedup", false, trouble) : status;
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
-  status = status == SAMA_OK && a->given[OPTION_THETA] ? add_quantity(s, "eigenvalues", false, trouble) : status;
-  return status == SAMA_OK && quantity_is_list(&s->quantities[scan_leading(s)]) ? add_quantity(s, "rho", false, trouble)
-                                                                                : status;
+  status =
+      status == SAMA_OK && a->given[OPTION_THETA] && !deep ? add_quantity(s, "eigenvalues", false, trouble) : status;
+  return status == SAMA_OK && quantity_is_list(&s->quantities[scan_leading(s)])
+             ? add_quantity(s, krylov ? "typical_count" : "rho", false, trouble)
+             : status;
 }
 
 /* Refuses, before any long work, what has no meaning or no room in some case. */
@@ -190,8 +224,9 @@ int scan_leading(const scan *s) {
   return leading;
 }
 
-static void add_column(results *s, const char *name, column_role role, bool whole, int width) {
-  s->columns[s->column_count++] = (column){.name = name, .role = role, .whole = whole, .width = width};
+static int add_column(results *s, const char *name, column_role role, bool whole, int width) {
+  s->columns[s->column_count] = (column){.name = name, .role = role, .whole = whole, .width = width};
+  return s->column_count++;
 }
 
 /* The grids of the prediction beside a measurement; 0 if the cases differ in that. */
@@ -227,8 +262,9 @@ static void write_legend(scan *s, int predicted_levels) {
   }
   report legend = {""};
   if (s->measured) {
-    report_set(&legend, "mean and last are measured, over all cycles and in the last one; the rest is predicted%s.%s",
-               grids, rate ? "\n" : "");
+    report_set(&legend, "%smean and last are measured, over all cycles and in the last one; the rest is predicted%s.%s",
+               s->count_column >= 0 ? "count, " : "",
+               s->quantity_count == 1 && quantity_is_count(s->quantities) ? "" : grids, rate ? "\n" : "");
   }
   if (rate) {
     report_set(&legend,
@@ -253,6 +289,10 @@ static void lay_out(scan *s) {
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     out->columns[out->column_count++] = axis_column(&s->cases, axis);
   }
+  const bool counted = any_case(s, is_counted), counts_lead = counted && any_case(s, has_krylov);
+  if (counts_lead) {
+    s->count_column = add_column(out, header_of(&s->cases, "count", false), COLUMN_MEASURED, true, 0);
+  }
   if (s->measured) {
     add_column(out, "mean", COLUMN_MEASURED, false, 0);
     add_column(out, "last", COLUMN_MEASURED, false, 0);
@@ -260,7 +300,7 @@ static void lay_out(scan *s) {
   s->first_quantity = out->column_count;
   for (const quantity *q = s->quantities; q < s->quantities + s->quantity_count; ++q) {
     add_column(out, header_of(&s->cases, q->name, false), quantity_is_list(q) ? COLUMN_BELOW : COLUMN_PREDICTED,
-               q->kind == CYCLES, 0);
+               q->kind == CYCLES || q->kind == TYPICAL_COUNT, 0);
   }
   const quantity_kind leading = s->quantities[scan_leading(s)].kind;
   if (leading == RHO || leading == RATE || leading == RHO_LONG) {
@@ -283,11 +323,22 @@ static void lay_out(scan *s) {
       add_column(out, ends[k], COLUMN_DETAIL, false, 0);
     }
   }
+  if (counted && !counts_lead) {
+    s->count_column = add_column(out, header_of(&s->cases, "count", false), COLUMN_MEASURED, true, 0);
+  }
+  for (const quantity *q = s->quantities; s->typical_history_column < 0 && q < s->quantities + s->quantity_count; ++q) {
+    s->typical_history_column =
+        quantity_is_count(q) ? add_column(out, header_of(&s->cases, "typical_history", false), COLUMN_HIDDEN, false, 0)
+                             : -1;
+  }
   write_legend(s, predicted_levels);
 }
 
 sama_status scan_prepare(scan *s, const arguments *a, const generator *g, report *trouble) {
-  *s = (scan){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT), .lock = PTHREAD_MUTEX_INITIALIZER};
+  *s = (scan){.measured = a->command->bit & (FOR_MEASURE | FOR_REPORT),
+              .count_column = -1,
+              .typical_history_column = -1,
+              .lock = PTHREAD_MUTEX_INITIALIZER};
   sama_status status = cases_make(&s->cases, a, g, trouble);
   status = status == SAMA_OK ? choose_quantities(s, trouble) : status;
   status = status == SAMA_OK ? admit_quantities(s, trouble) : status;

@@ -13,8 +13,9 @@ typedef struct scan {
   bool measured;
   int quantity_count;
   quantity quantities[MOST_QUANTITIES];
-  bool optional[MOST_QUANTITIES]; /* not asked for, so left empty where it has no meaning */
-  int first_quantity;             /* its column; those of the axes come first, in order */
+  bool optional[MOST_QUANTITIES];           /* not asked for, so left empty where it has no meaning */
+  int first_quantity;                       /* its column; those of the axes come first, in order */
+  int count_column, typical_history_column; /* or -1 */
   results results;
   point *worst;         /* for each row, the frequency of the leading quantity */
   pthread_mutex_t lock; /* on the cases' memory and on the output, while rows are filled */

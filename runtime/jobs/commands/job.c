@@ -2,6 +2,7 @@
 
 #include "base/team.h"
 #include "jobs/commands/files.h"
+#include "jobs/commands/petsc_rows.h"
 #include "jobs/figures/scan.h"
 #include "jobs/figures/style.h"
 #include "jobs/figures/tuned.h"
@@ -29,10 +30,16 @@ static sama_status format_of_path(const job_state *j, const char *path, const ch
                              page ? "a report" : "a plot", page ? ".html or .pdf" : ".svg, .pdf, .png or .tex", ending);
 }
 
+static sama_status admit_format(const job_state *j, const case_list *cases, report *trouble) {
+  const char *format = j->arguments.given[OPTION_FORMAT];
+  return format && same_name(format, strlen(format), "petsc") ? petsc_admits_cases(cases, trouble) : SAMA_OK;
+}
+
 static sama_status run_scan(job_state *j, bool drawn, report *trouble) {
   scan *s = j->scan = TAKE(&j->memory, scan, 1);
   sama_status status = s ? scan_prepare(s, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
   status = status == SAMA_OK && drawn ? draw_check(s, trouble) : status;
+  status = status == SAMA_OK ? admit_format(j, &s->cases, trouble) : status;
   status = status == SAMA_OK ? scan_run(s, trouble) : status;
   j->results = status == SAMA_OK ? &s->results : NULL;
   return status;
@@ -40,7 +47,8 @@ static sama_status run_scan(job_state *j, bool drawn, report *trouble) {
 
 static sama_status run_tuning(job_state *j, report *trouble) {
   tuning *t = j->tuning = TAKE(&j->memory, tuning, 1);
-  const sama_status status = t ? tuning_prepare(t, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
+  sama_status status = t ? tuning_prepare(t, &j->arguments, j->generator, trouble) : OUT_OF_MEMORY(trouble);
+  status = status == SAMA_OK ? admit_format(j, &t->cases, trouble) : status;
   return status == SAMA_OK ? ranking_run(t, &j->results, trouble) : status;
 }
 
@@ -124,13 +132,17 @@ void job_free(job_state *j) {
 }
 
 static sama_status write_results(job_state *j, const char *format, FILE *out, report *trouble) {
-  static const char *const names[] = {"svg", "pdf", "png", "pgfplots", "html", "table", "csv", "json", "latex", NULL};
-  enum { HTML = FIGURE_PGFPLOTS + 1 };
+  static const char *const names[] = {"svg", "pdf",  "png",   "pgfplots", "html", "table",
+                                      "csv", "json", "latex", "petsc",    NULL};
+  enum { HTML = FIGURE_PGFPLOTS + 1, PETSC = HTML + 1 + FORMAT_PETSC };
   int index = 0;
   sama_status status = word_find("format", format, names, &index, trouble);
   const bool page = j->arguments.command->bit == FOR_REPORT;
   if (status != SAMA_OK || (index == HTML && !page)) {
     return status != SAMA_OK ? status : BAD_INPUT(trouble, "only a report is written as HTML");
+  }
+  if (index == PETSC) {
+    return j->scan ? petsc_write_scan(out, j->scan, trouble) : petsc_write_tuning(out, j->tuning, j->results, trouble);
   }
   if (index > HTML) {
     for (int row = 0; row < j->results->row_count; ++row) {

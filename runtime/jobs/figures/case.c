@@ -103,7 +103,7 @@ sama_status draw_smoother(scan *s, int row, const maximum *roughest, figure *f, 
   return status;
 }
 
-sama_status draw_spectrum(scan *s, int row, figure *f, report *trouble) {
+sama_status draw_spectrum(scan *s, int row, bool preconditioned, figure *f, report *trouble) {
   pool *memory = &s->cases.memory;
   cdouble *values = TAKE(memory, cdouble, SPECTRUM_POINTS);
   double *x = TAKE(memory, double, SPECTRUM_POINTS + CIRCLE_POINTS),
@@ -117,21 +117,28 @@ sama_status draw_spectrum(scan *s, int row, figure *f, report *trouble) {
   sama_status status = scan_method(s, row, &problem, &m, trouble);
   status = status == SAMA_OK ? analysis_spectrum(&m, SPECTRUM_POINTS, values, &count, trouble) : status;
   method_free(&m);
-  const int index = results_find(&s->results, "rho");
+  const int index = preconditioned ? -1 : results_find(&s->results, "rho");
   const double rho = index < 0 ? NAN : results_cell(&s->results, row, index)->number;
-  double reach = isfinite(rho) ? fmax(rho, 1e-12) : 1e-12;
+  double reach = isfinite(rho) ? fmax(rho, 1e-12) : 1e-12, low = 0, high = 0;
+  for (int k = 0; k < count; ++k) {
+    values[k] = preconditioned ? 1 - values[k] : values[k];
+    low = fmin(low, creal(values[k]));
+    high = fmax(high, creal(values[k]));
+  }
+  const double centre = preconditioned ? (low + high) / 2 : 0; /* so that 0 is in view */
   for (int k = 0; k < count + CIRCLE_POINTS; ++k) {
     const cdouble z = k < count ? values[k] : rho * cexp(CMPLX(0, 2 * M_PI * (k - count) / (CIRCLE_POINTS - 1)));
     x[k] = creal(z);
     y[k] = cimag(z);
-    reach = k < count ? fmax(reach, cabs(z)) : reach;
+    reach = k < count ? fmax(reach, cabs(z - centre)) : reach;
   }
   *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
-  f->panels[0] = (panel){.x = axis_linear("real part", -1.1 * reach, 1.1 * reach, false),
+  f->panels[0] = (panel){.x = axis_linear("real part", centre - 1.1 * reach, centre + 1.1 * reach, false),
                          .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
                          .square = true,
                          .curve_count = isfinite(rho) ? 2 : 1,
-                         .curves = {{"eigenvalues", STYLE_DOTS, count, x, y},
+                         .curves = {{preconditioned ? "eigenvalues of the preconditioned operator" : "eigenvalues",
+                                     STYLE_DOTS, count, x, y},
                                     {"\u03c1", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
   return status;
 }
@@ -176,66 +183,5 @@ sama_status draw_plane(scan *s, int row, figure *f, report *trouble) {
               .rows = side,
               .curve_count = 2,
               .curves = {{0}, {"the problem's spectrum", STYLE_DOTS, shown, x, x ? x + EIGENVALUE_POINTS : NULL}}};
-  return status;
-}
-
-/* The worst and the typical norm after a few of the cycles. Where the scan found rates too costly, powers of its
- * leading factor stand in. */
-static sama_status add_predictions(scan *s, int row, int cycles, panel *p, report *trouble) {
-  enum { POINTS = 8 };
-  double(*lines)[POINTS] = pool_take(&s->cases.memory, 3, sizeof *lines);
-  sama_problem problem;
-  method m;
-  sama_status status = scan_method(s, row, &problem, &m, trouble);
-  bool affordable = time_is_steady(&problem.time) && status == SAMA_OK && algorithm_of(&problem)->block_rows(&m) <= 64;
-  for (int k = 0; k < s->quantity_count; ++k) {
-    affordable = affordable || s->quantities[k].kind == RATE;
-  }
-  const double factor = results_cell(&s->results, row, s->first_quantity + scan_leading(s))->number;
-  int count = 0;
-  for (int cycle = 0; lines && status == SAMA_OK && cycle <= cycles && count < POINTS; ++count) {
-    double norms[2] = {pow(factor, cycle), 1};
-    status = affordable && cycle > 0 ? algorithm_norms(&m, cycle, false, norms, trouble) : status;
-    lines[0][count] = cycle;
-    lines[1][count] = norms[0];
-    lines[2][count] = norms[1];
-    cycle = max_int(cycle + 1, (int)lround(pow(cycles, count / (POINTS - 2.0))));
-  }
-  method_free(&m);
-  if (lines) {
-    const char *powers =
-        pool_format(&s->cases.memory, "powers of %s", draw_symbol(&s->cases, s->quantities[scan_leading(s)].name));
-    p->curves[p->curve_count++] =
-        (curve){affordable ? "worst (predicted)" : powers, STYLE_LINE, count, lines[0], lines[1]};
-    p->curves[p->curve_count] = (curve){"typical (predicted)", STYLE_LINE, count, lines[0], lines[2]};
-    p->curve_count += affordable;
-  }
-  return lines ? status : OUT_OF_MEMORY(trouble);
-}
-
-sama_status draw_history(scan *s, int row, figure *f, report *trouble) {
-  const datum *history = results_cell(&s->results, row, results_find(&s->results, "history"));
-  const int count = history->count + 1;
-  double *cycles = TAKE(&s->cases.memory, double, 2 * count), low = 1, high = 1;
-  if (!cycles) {
-    return OUT_OF_MEMORY(trouble);
-  }
-  double *errors = cycles + count;
-  for (int k = 0; k < count; ++k) {
-    cycles[k] = k;
-    errors[k] = k == 0 ? 1 : errors[k - 1] * history->list[k - 1];
-    low = errors[k] > 1e-300 ? fmin(low, errors[k]) : low;
-    high = errors[k] < 1e290 ? fmax(high, errors[k]) : high;
-  }
-  *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
-  panel *p = &f->panels[0];
-  p->x = axis_linear("cycle", 0, history->count, false);
-  p->curves[p->curve_count++] = (curve){"measured", STYLE_MARKERS, count, cycles, errors};
-  const sama_status status = add_predictions(s, row, history->count, p, trouble);
-  double peak = high;
-  for (int k = 0; status == SAMA_OK && k < p->curves[1].count; ++k) {
-    peak = fmax(peak, fmin(p->curves[1].y[k], 1e3 * high));
-  }
-  p->y = axis_logarithmic("error", 0.999 * low, peak);
   return status;
 }

@@ -13,11 +13,8 @@ sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *w
 /* The smoother's symbol, with a star at a frequency unless that is NULL. */
 sama_status draw_smoother(scan *s, int row, const maximum *roughest, figure *f, report *trouble);
 
-/* The eigenvalues of the cycle. */
-sama_status draw_spectrum(scan *s, int row, figure *f, report *trouble);
+/* The eigenvalues of the cycle T, or of the preconditioned operator I - T. */
+sama_status draw_spectrum(scan *s, int row, bool preconditioned, figure *f, report *trouble);
 
 /* Where time is coarsened: the factor over the plane of tau times the eigenvalue, with the problem's spectrum on it. */
 sama_status draw_plane(scan *s, int row, figure *f, report *trouble);
-
-/* The solver's error cycle by cycle, between the predicted worst and typical ones. */
-sama_status draw_history(scan *s, int row, figure *f, report *trouble);

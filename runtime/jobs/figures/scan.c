@@ -1,6 +1,7 @@
 #include "jobs/figures/scan.h"
 
 #include "jobs/figures/case.h"
+#include "jobs/figures/history.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -71,11 +72,18 @@ static plot_axis named_cells(case_list *c, const case_axis *axis) {
   return result;
 }
 
+/* Whether the solver's count goes beside the prediction, and not its factors. */
+static bool compares_counts(const scan *s) {
+  return s->count_column >= 0 && quantity_is_count(&s->quantities[scan_leading(s)]);
+}
+
 static void draw_heat(scan *s, arrangement *a, figure *f) {
   const case_axis *x = a->along[0], *y = a->along[1];
-  const int index = s->measured ? results_find(&s->results, "mean") : s->first_quantity + scan_leading(s);
+  const int index = compares_counts(s) ? s->count_column
+                    : s->measured      ? results_find(&s->results, "mean")
+                                       : s->first_quantity + scan_leading(s);
   f->heat_label = draw_symbol(&s->cases, s->results.columns[index].name);
-  f->no_factors = !s->measured && !quantity_is_factor(&s->quantities[scan_leading(s)]);
+  f->no_factors = (compares_counts(s) || !s->measured) && !quantity_is_factor(&s->quantities[scan_leading(s)]);
   for (; f->panel_count < a->groups; ++f->panel_count) {
     const int start = group_start(&s->cases, a, f->panel_count), columns = x->values.count;
     double *heat = TAKE(&s->cases.memory, double, columns * y->values.count);
@@ -126,6 +134,10 @@ static int drawn_columns(const scan *s, int *indices) {
       count += !quantity_is_list(&s->quantities[k]) && (!factors || quantity_is_factor(&s->quantities[k]));
     }
   }
+  if (compares_counts(s)) {
+    indices[count] = s->count_column;
+    return count + 1;
+  }
   for (int k = 2; s->measured && k > 0; --k) {
     indices[count++] = s->first_quantity - k;
   }
@@ -154,16 +166,28 @@ static void draw_curves(scan *s, arrangement *a, figure *f) {
     }
   }
   f->no_factors = !quantity_is_factor(&s->quantities[max_int(0, indices[0] - s->first_quantity)]);
-  draw_fit_values(f, count == 1 ? draw_symbol(&s->cases, s->results.columns[indices[0]].name) : "convergence factor");
+  draw_fit_values(f, count == 1           ? draw_symbol(&s->cases, s->results.columns[indices[0]].name)
+                     : compares_counts(s) ? "iterations"
+                     : f->no_factors      ? "value"
+                                          : "convergence factor");
 }
 
-/* The frequency box, and for a measured case its history before that. */
+/* The frequency box or the spectrum, and for a measured case its history before that. A count has its history. */
 static sama_status draw_single_case(scan *s, figure *f, report *trouble) {
-  const quantity shown = draw_mapped(s, scan_leading(s));
+  const quantity *leading = &s->quantities[scan_leading(s)], shown = draw_mapped(s, scan_leading(s));
+  bool spectral = false;
+  for (int k = 0; k < s->quantity_count; ++k) {
+    spectral = spectral || quantity_is_spectral(&s->quantities[k]);
+  }
+  if (quantity_is_count(leading) && !spectral) {
+    return draw_history(s, 0, f, trouble);
+  }
   maximum worst;
-  sama_status status = draw_frequencies(s, 0, &shown, &worst, f, trouble);
+  sama_status status =
+      spectral ? draw_spectrum(s, 0, true, f, trouble) : draw_frequencies(s, 0, &shown, &worst, f, trouble);
   figure history;
-  if (status == SAMA_OK && s->measured && (status = draw_history(s, 0, &history, trouble)) == SAMA_OK) {
+  if (status == SAMA_OK && (s->measured || draw_has_count(s, 0)) &&
+      (status = draw_history(s, 0, &history, trouble)) == SAMA_OK) {
     memmove(&f->panels[1], &f->panels[0], sizeof *f->panels * (size_t)f->panel_count++);
     f->panels[0] = history.panels[0];
     f->panels[0].square = f->panels[1].square;

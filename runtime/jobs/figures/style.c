@@ -39,6 +39,9 @@ const char *draw_title(case_list *c, int row) {
     report_set(&title, "%s(%d,%d)", title.text, problem_integer(&problem, OPTION_PRE),
                problem_integer(&problem, OPTION_POST));
   }
+  if (problem_krylov(&problem) != KRYLOV_NONE && (all || !is_swept(c, OPTION_KRYLOV))) {
+    report_set(&title, "%s in %s", title.text, problem_describe(&problem, OPTION_KRYLOV, (char[32]){0}));
+  }
   if (all || !is_swept(c, OPTION_TIME)) {
     report_set(&title, "%s, %s", title.text, scheme);
   }

@@ -27,7 +27,7 @@ const char *cell_text(const column *c, const datum *value, char text[96]) {
                        fabs(value->list[k]) < 5e-5 ? 0 : value->list[k]);
     }
   } else if (!isfinite(x)) {
-    return isnan(x) ? "-" : "inf";
+    return isnan(x) ? "-" : x < 0 ? "-inf" : "inf";
   } else if (c->powers && x > 0 && log2(x) == floor(log2(x))) {
     snprintf(text, 96, "2^%.0f", log2(x));
   } else if (c->role <= COLUMN_INPUT || x >= 1e4) {
@@ -42,8 +42,12 @@ static void write_pairs(FILE *out, const char *name, const datum *value) {
   const bool norms = value->shape == LIST_OF_NORMS;
   fprintf(out, "%12s%14s%14s\n", norms ? "cycle" : name, norms ? "worst" : "real", norms ? "typical" : "imaginary");
   for (int k = 0; k < value->count; ++k) {
-    fprintf(out, norms ? "%12d%14.4e%14.4e\n" : "%12d%14.6f%14.6f\n", k + 1, value->list[2 * k],
-            value->list[2 * k + 1]);
+    if (norms && isnan(value->list[2 * k])) {
+      fprintf(out, "%12d%14s%14.4e\n", k + 1, "-", value->list[2 * k + 1]);
+    } else {
+      fprintf(out, norms ? "%12d%14.4e%14.4e\n" : "%12d%14.6f%14.6f\n", k + 1, value->list[2 * k],
+              value->list[2 * k + 1]);
+    }
   }
 }
 

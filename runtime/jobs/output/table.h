@@ -33,7 +33,8 @@ typedef struct column {
   int width;   /* at least */
 } column;
 
-typedef enum results_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_LATEX } results_format;
+/* The last is no table, and is written by commands/petsc_rows.h. */
+typedef enum results_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_LATEX, FORMAT_PETSC } results_format;
 
 typedef struct results {
   const char *command;

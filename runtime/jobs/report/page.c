@@ -1,5 +1,6 @@
 #include "jobs/report/page.h"
 
+#include "jobs/figures/history.h"
 #include "jobs/figures/scan.h"
 #include "jobs/output/escape.h"
 #include "jobs/report/verdict.h"
@@ -69,17 +70,23 @@ static sama_status gather(scan *s, content *c, report *trouble) {
   }
   status = draw_history(
       s, v->row,
-      add_exhibit(c, "Predicted and measured",
-                  "The solver's error, relative to its random start. No error lies above the worst curve on a periodic "
-                  "grid, and "
-                  "white noise follows the typical one; a start with a mean, or a boundary, moves the markers."),
+      add_exhibit(
+          c, "Predicted and measured",
+          draw_has_count(s, v->row)
+              ? "The solver's norm, relative to its start, beside that of the same iteration on Fourier modes. A "
+                "boundary or another random start moves the markers."
+              : "The solver's error, relative to its random start. No error lies above the worst curve on a periodic "
+                "grid, and "
+                "white noise follows the typical one; a start with a mean, or a boundary, moves the markers."),
       trouble);
   if (status == SAMA_OK && s->results.row_count > 1) {
     status = draw_scan(s,
                        add_exhibit(c, NULL,
-                                   "The factor of a cycle in each case; lower is faster, and above 1 the error "
-                                   "grows. Lines are predicted, and "
-                                   "markers measured. An arrow is a value past the axis."),
+                                   quantity_is_count(&s->quantities[scan_leading(s)])
+                                       ? "The iterations in each case. Lines are predicted, and markers measured."
+                                       : "The factor of a cycle in each case; lower is faster, and above 1 the error "
+                                         "grows. Lines are predicted, and "
+                                         "markers measured. An arrow is a value past the axis."),
                        trouble);
   }
   *add_exhibit(
@@ -106,13 +113,18 @@ static sama_status gather(scan *s, content *c, report *trouble) {
                                        "each low frequency's high harmonics."),
                            trouble);
   }
-  return status != SAMA_OK ? status
-                           : draw_spectrum(s, v->row,
-                                           add_exhibit(c, NULL,
-                                                       "The eigenvalues of the cycle, at frequencies spread over the "
-                                                       "box. The circle's radius is \u03c1. A few points far "
-                                                       "from the rest mean that a Krylov method would help."),
-                                           trouble);
+  const bool krylov = problem_krylov(&problem) != KRYLOV_NONE;
+  return status != SAMA_OK
+             ? status
+             : draw_spectrum(s, v->row, krylov,
+                             add_exhibit(c, NULL,
+                                         krylov
+                                             ? "The eigenvalues of the preconditioned operator, at frequencies spread "
+                                               "over the box. The Krylov method is fast if they cluster away from 0."
+                                             : "The eigenvalues of the cycle, at frequencies spread over the "
+                                               "box. The circle's radius is \u03c1. A few points far "
+                                               "from the rest mean that a Krylov method would help."),
+                             trouble);
 }
 
 static void write_table(FILE *out, const results *s, int slowest) {

@@ -49,7 +49,7 @@ static arguments arguments_of_case(scan *s, int row, const method *m) {
     }
   }
   a.given[OPTION_THREADS] = c->arguments->given[OPTION_THREADS];
-  a.given[OPTION_H] = pool_format(&c->memory, "%.17g", problem_value(m->problem, OPTION_H));
+  a.given[OPTION_H] = pool_format(&c->memory, "%.17g", problem_width(m->problem));
   a.given[OPTION_LEVELS] =
       pool_format(&c->memory, "%d", problem_coarsens_time(m->problem) ? problem_levels(m->problem) : m->level_count);
   return a;

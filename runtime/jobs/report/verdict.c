@@ -3,11 +3,11 @@
 #include "jobs/figures/style.h"
 #include "jobs/report/remedies.h"
 
-/* The quantity that says most about the cycles that a user will need: a rate, if there is one. */
+/* The quantity that says most about the cycles that a user will need: a count or a rate, if there is one. */
 static int telling_quantity(const scan *s) {
   int telling = scan_leading(s);
   for (int k = 0; k < s->quantity_count; ++k) {
-    telling = s->quantities[k].kind == RATE ? k : telling;
+    telling = s->quantities[k].kind == RATE || quantity_is_count(&s->quantities[k]) ? k : telling;
   }
   return telling;
 }
@@ -123,12 +123,27 @@ static const char *headline(pool *memory, double factor, double cycles, double t
                            ceil(log(tolerance) / log(factor)), tolerance);
 }
 
+static const char *count_in_words(pool *memory, double count) {
+  return isfinite(count) ? pool_format(memory, "%.0f iteration%s", count, count == 1 ? "" : "s") : "no convergence";
+}
+
+static const char *headline_of_counts(scan *s, int row, const sama_problem *problem) {
+  pool *memory = &s->cases.memory;
+  const int typical = results_find(&s->results, header_of(&s->cases, "typical_count", false));
+  const double predicted = typical < 0 ? NAN : results_cell(&s->results, row, typical)->number;
+  return pool_format(memory, "To a tolerance of %g with --krylov %s, the solver shows %s%s%s.",
+                     problem_value(problem, OPTION_TOLERANCE), problem_describe(problem, OPTION_KRYLOV, (char[32]){0}),
+                     count_in_words(memory, results_cell(&s->results, row, s->count_column)->number),
+                     isnan(predicted) ? "" : ", and the analysis ",
+                     isnan(predicted) ? "" : count_in_words(memory, predicted));
+}
+
 sama_status verdict_find(scan *s, verdict *v, report *trouble) {
   pool *memory = &s->cases.memory;
   *v = (verdict){.row = slowest_row(s), .roughest = {.value = NAN}};
   sama_problem problem;
   cases_problem(&s->cases, v->row, &problem);
-  const bool in_time = problem_coarsens_time(&problem);
+  const bool in_time = problem_coarsens_time(&problem), krylov = !in_time && problem_has(&problem, OPTION_KRYLOV);
   const quantity shown = draw_mapped(s, telling_quantity(s)),
                  factor = in_time ? draw_mapped(s, scan_leading(s)) : (quantity){RHO, 0, "rho"};
   method m;
@@ -136,31 +151,42 @@ sama_status verdict_find(scan *s, verdict *v, report *trouble) {
   report notes = {""};
   sama_status status = scan_method(s, v->row, &problem, &m, &notes);
   status = status == SAMA_OK ? algorithm_find(&m, &factor, 0, &rho, &notes) : status;
-  status = status == SAMA_OK ? algorithm_find(&m, &(quantity){CYCLES, 0, "cycles"}, 0, &cycles, &notes) : status;
+  status =
+      status == SAMA_OK && !krylov ? algorithm_find(&m, &(quantity){CYCLES, 0, "cycles"}, 0, &cycles, &notes) : status;
   status = status == SAMA_OK ? draw_frequencies(s, v->row, &shown, &worst, &v->frequencies, &notes) : status;
   if (status == SAMA_OK) {
     const char *label = cases_label(&s->cases, v->row, NULL), *symbol = draw_symbol(&s->cases, shown.name);
-    v->headline = headline(memory, rho.value, cycles.value, problem_value(&problem, OPTION_TOLERANCE));
+    v->headline = krylov ? headline_of_counts(s, v->row, &problem)
+                         : headline(memory, rho.value, cycles.value, problem_value(&problem, OPTION_TOLERANCE));
     v->paragraphs[0] =
         !label[0] ? ""
                   : pool_format(memory, "That, and all that follows, is for %s: of the %d cases it has the largest %s.",
-                                label, s->results.row_count, symbol);
-    v->paragraphs[1] = pool_format(memory,
-                                   "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
-                                   "cycle, on average over %d cycles.",
-                                   in_time ? problem_levels(&problem) : m.level_count,
-                                   !in_time              ? "grids, the factor after very many cycles"
-                                   : factor.kind == RATE ? "levels, the worst factor"
-                                                         : "levels, the factor on an endless interval",
-                                   draw_symbol(&s->cases, factor.name), rho.value,
-                                   results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
-                                   problem_integer(&problem, OPTION_ITERATIONS));
+                                label, s->results.row_count,
+                                quantity_is_count(&s->quantities[telling_quantity(s)]) ? "predicted count" : symbol);
+    v->paragraphs[1] = krylov
+                           ? pool_format(memory,
+                                         "What follows is for the cycle without a Krylov method, on %d grid%s: its "
+                                         "factor after very many cycles is \u03c1 = %.3g.",
+                                         m.level_count, m.level_count > 1 ? "s" : "", rho.value)
+                           : pool_format(memory,
+                                         "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
+                                         "cycle, on average over %d cycles.",
+                                         in_time ? problem_levels(&problem) : m.level_count,
+                                         !in_time              ? "grids, the factor after very many cycles"
+                                         : factor.kind == RATE ? "levels, the worst factor"
+                                                               : "levels, the factor on an endless interval",
+                                         draw_symbol(&s->cases, factor.name), rho.value,
+                                         results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
+                                         problem_integer(&problem, OPTION_ITERATIONS));
     v->paragraphs[2] = pool_format(
         memory, "The worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
         components(memory, &worst.where, m.kernel->dim, M_PI, "\u03c0"), symbol, worst.value);
-    v->paragraphs[3] = in_time ? judge_in_time(memory, &m, &worst, cycles.value) : diagnose(memory, &m, &rho, v);
+    v->paragraphs[3] = in_time                        ? judge_in_time(memory, &m, &worst, cycles.value)
+                       : cycle_joins_sweeps(&m.cycle) ? ""
+                                                      : diagnose(memory, &m, &rho, v);
     v->paragraphs[4] =
-        !in_time && shown.kind == RATE && algorithm_of(&problem)->block_rows(&m) <= 4 /* where rates are quick */
+        !in_time && cycle_joins_sweeps(&m.cycle) ? ""
+        : !in_time && shown.kind == RATE && algorithm_of(&problem)->block_rows(&m) <= 4 /* where rates are quick */
             ? advise(s, &m, v->row, &shown, worst.value)
             : advise(s, &m, v->row, &factor, rho.value);
     v->notes =

@@ -109,7 +109,7 @@ static sama_status search(const tuning *t, candidate *c, bool *misled, report *t
   }
   maximum found = {0};
   status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, 0, &found, &c->work, trouble) : status;
-  *misled = status == SAMA_OK && found.value != c->value &&
+  *misled = status == SAMA_OK && !quantity_is_count(&t->wanted) && found.value != c->value &&
             !(fabs(found.value - c->value) < 1e-3 * confirm_scale(found.value));
   c->value = found.value;
   return status;

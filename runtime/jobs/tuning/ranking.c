@@ -36,7 +36,10 @@ static int fill_row(tuning *t, results *s, int row) {
     const char *header = header_of(&t->cases, t->varied[k].name, t->varied[k].option == OPTION_SET);
     add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT}, (datum){.number = c->x[k]});
   }
-  add(s, row, &index, (column){.name = t->wanted.name, .role = COLUMN_PREDICTED, .whole = t->wanted.kind == CYCLES},
+  add(s, row, &index,
+      (column){.name = header_of(&t->cases, t->wanted.name, false),
+               .role = COLUMN_PREDICTED,
+               .whole = t->wanted.kind == CYCLES || t->wanted.kind == TYPICAL_COUNT},
       (datum){.number = tuning_shown(t, c->value)});
   add(s, row, &index, (column){.name = "work", .role = COLUMN_INPUT}, (datum){.number = c->work});
   if (quantity_is_factor(&t->wanted)) {

@@ -50,8 +50,12 @@ static sama_status read_varied(tuning *t, const char *text, varied *v, report *t
 bool axis_is_ranked(const tuning *t, const case_axis *axis) {
   const bool shapes_cycle = (axis->option >= OPTION_ALGORITHM && axis->option <= OPTION_COARSE_TIME) ||
                             axis->option == OPTION_LEVELS || axis->option == OPTION_CYCLE;
-  return (t->in_time && shapes_cycle && axis->values.count > 1) || axis->varied || axis->option == AXIS_OF_FILES ||
-         axis->option == OPTION_SMOOTHER || axis->option == OPTION_POST_SMOOTHER;
+  return ((t->in_time
+               ? shapes_cycle
+               : quantity_is_count(&t->wanted) && (axis->option == OPTION_CYCLE || axis->option == OPTION_KRYLOV)) &&
+          axis->values.count > 1) ||
+         axis->varied || axis->option == AXIS_OF_FILES || axis->option == OPTION_SMOOTHER ||
+         axis->option == OPTION_POST_SMOOTHER;
 }
 
 static sama_status find_candidates(tuning *t, report *trouble) {
@@ -82,7 +86,9 @@ static sama_status choose_goal(tuning *t, report *trouble) {
   sama_problem first;
   cases_problem(&t->cases, 0, &first);
   t->in_time = problem_coarsens_time(&first);
-  const char *usual = !t->in_time ? "rho" : problem_has(&first, OPTION_PROCESSORS) ? "speedup" : "rho_long";
+  const char *usual = !t->in_time ? (problem_has(&first, OPTION_KRYLOV) ? "typical_count" : "rho")
+                      : problem_has(&first, OPTION_PROCESSORS) ? "speedup"
+                                                               : "rho_long";
   const sama_status status = quantity_read(low ? low : high ? high : usual, &t->wanted, trouble);
   if (status == SAMA_OK && (t->wanted.kind == SPEEDUP ? low : high)) {
     return BAD_INPUT(trouble, "speedup is for --maximize, and any other quantity for --minimize");
@@ -191,7 +197,8 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   if (work && status == SAMA_OK) {
     const sama_smoother *const *smoothers = m.levels[0].shape->smoothers;
     *work =
-        t->wanted.kind != MU
+        quantity_is_count(&t->wanted) ? iteration_work(&m)
+        : t->wanted.kind != MU
             ? algorithm_of(&problem)->work(&m)
             : (m.levels[0].sweep_counts[0] * smoothers[0]->work + m.levels[0].sweep_counts[1] * smoothers[1]->work) /
                   method_sweeps(&m);

@@ -100,6 +100,20 @@ static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
   return SAMA_OK;
 }
 
+/* Refuses what is for multigrid in space alone. */
+static sama_status admits_options(const hierarchy *l, report *trouble) {
+  const sama_problem *problem = l->problem;
+  const char *other = problem_has(problem, OPTION_KRYLOV)                    ? "--krylov"
+                      : problem_norm(problem) != NORM_ERROR                  ? "another --norm than error"
+                      : problem_integer(problem, OPTION_START) > START_NOISE ? "a --start from a right side"
+                      : l->cycle.kind == CYCLE_ADDITIVE                      ? "--cycle additive"
+                      : l->level_count == 1                                  ? "--levels 1"
+                                                                             : NULL;
+  return other ? BAD_INPUT(trouble, "%s is for --algorithm waveform, not for %s", other,
+                           problem_word(problem, OPTION_ALGORITHM))
+               : cycle_admits(&l->cycle, trouble);
+}
+
 sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_maker *make, report *trouble) {
   const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
   *l = (hierarchy){
@@ -116,6 +130,9 @@ sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_mak
       .relaxations = problem_integer(problem, OPTION_RELAX),
       .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
       .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = problem_levels(problem)}};
+  if (admits_options(l, trouble) != SAMA_OK) {
+    return SAMA_BAD_INPUT;
+  }
   if (algorithm == ALGORITHM_PARAREAL && (l->level_count > 2 || l->relaxations > 0)) {
     return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
   }

@@ -84,7 +84,7 @@ static void add_mgrit(void *context, const operation *next) {
     add_solve(t, level);
     break;
   case DO_PROLONG:
-    add(t, u, 1, l->levels[level].method.correction, l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
+    add(t, u, 1, problem_correction(l->problem, level), l->coarsens ? PROLONG : COPY, level, all_of(level + 1, LINE_U),
         count);
     t->cycle_end = t->count;
     break;
@@ -124,7 +124,7 @@ static void add_space_time(void *context, const operation *next) {
     break;
   case DO_PROLONG:
     for (int k = 0; k < l->factor; ++k) {
-      add(t, each(t, level, LINE_U, k + 1), 1, l->levels[level].method.correction, PROLONG, level,
+      add(t, each(t, level, LINE_U, k + 1), 1, problem_correction(l->problem, level), PROLONG, level,
           all_of(level + 1, LINE_U), coarse_count)
           ->index = l->stages > 1 ? k : 0;
     }

@@ -4,13 +4,13 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { FIRST_LOOK = 6, MOST_STEPS = 200, POWER = 4, WARMING = 3 /* products with that power */ };
+enum { FIRST_LOOK = 6, POWER = 4, WARMING = 3 /* products with that power */ };
 
 static const double TOLERANCE = 4e-6, RIVAL = 0.7; /* a Ritz value this near the largest may yet pass it */
 static const cdouble ONE = 1, ZERO = 0, MINUS_ONE = -1;
 
 void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
-  const int m = min_int(MOST_STEPS, rows * 2 / 3);
+  const int m = min_int(ARNOLDI_STEPS, rows * 2 / 3);
   *work = (arnoldi_work){.rows = rows,
                          .most_steps = m,
                          .basis = TAKE(memory, cdouble, (m + 1) * rows),
@@ -19,6 +19,12 @@ void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
                          .ritz = TAKE(memory, cdouble, m),
                          .between = TAKE(memory, cdouble, rows),
                          .scratch = TAKE(memory, cdouble, 16 * m)};
+}
+
+void arnoldi_scatter(int rows, cdouble *vector) {
+  for (int k = 0; k < rows; ++k) {
+    vector[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
+  }
 }
 
 /* Makes vector `step` orthonormal to the earlier ones, and fills the column before it. Returns what was left of it. */
@@ -57,12 +63,16 @@ static double residual(arnoldi_work *work, int m, cdouble value) {
   return creal(h[(m - 1) * stride + m]) / sqrt(squares);
 }
 
-/* The largest Ritz value of m steps, or NaN while it or a rival has not settled. */
-static double settled_radius(arnoldi_work *work, int m, double leader) {
+static bool find_ritz_values(arnoldi_work *work, int m) {
   const int stride = work->most_steps + 1;
   memcpy(work->copy, work->hessenberg, sizeof *work->copy * (size_t)(stride * m));
-  if (LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', m, 1, m, work->copy, stride, work->ritz, NULL, 1, work->scratch,
-                          16 * m) != 0) {
+  return LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', m, 1, m, work->copy, stride, work->ritz, NULL, 1,
+                             work->scratch, 16 * m) == 0;
+}
+
+/* The largest Ritz value of m steps, or NaN while it or a rival has not settled. */
+static double settled_radius(arnoldi_work *work, int m, double leader) {
+  if (!find_ritz_values(work, m)) {
     return NAN;
   }
   double radius = 0;
@@ -93,9 +103,7 @@ static void apply_power(arnoldi_work *work, linear_map *apply, void *context, do
  * eigenvalues of a long Hessenberg matrix. The power method gives the start, and a unit. */
 double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader) {
   const int n = work->rows;
-  for (int k = 0; k < n; ++k) {
-    work->basis[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
-  }
+  arnoldi_scatter(n, work->basis);
   double unit = 1;
   for (int k = 0; k < WARMING; ++k) {
     apply_power(work, apply, context, 1, work->basis, work->basis);
@@ -121,4 +129,21 @@ double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, doub
     }
   }
   return NAN;
+}
+
+int arnoldi_ritz_values(arnoldi_work *work, linear_map *apply, void *context, cdouble *values) {
+  const int n = work->rows;
+  arnoldi_scatter(n, work->basis);
+  cblas_zdscal(n, 1 / cblas_dznrm2(n, work->basis, 1), work->basis, 1);
+  int m = 0;
+  for (double left = 1; m < work->most_steps && left > 1e-11; ++m) {
+    apply(context, &work->basis[m * n], &work->basis[(m + 1) * n]);
+    left = orthonormalize(work, m + 1);
+    if (!isfinite(left)) {
+      return 0;
+    }
+  }
+  m = find_ritz_values(work, m) ? m : 0;
+  memcpy(values, work->ritz, sizeof *values * (size_t)m);
+  return m;
 }

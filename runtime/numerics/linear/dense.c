@@ -107,3 +107,16 @@ bool dense_self_adjoint_may_reach(dense_work *work, double limit) {
   }
   return false;
 }
+
+void dense_cholesky(cdouble *matrix, int n, double null_pivot) {
+  for (int k = 0; k < n; ++k) {
+    cdouble *row = &matrix[k * n];
+    const double pivot = creal(row[k]);
+    for (int j = 0; j < n; ++j) {
+      row[j] = j < k || fabs(pivot) <= null_pivot ? 0 : row[j] / sqrt(pivot);
+    }
+    for (int i = k + 1; i < n; ++i) {
+      cblas_zaxpy(n - i, &(cdouble){-conj(row[i])}, &row[i], 1, &matrix[i * n + i], 1);
+    }
+  }
+}

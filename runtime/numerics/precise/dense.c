@@ -202,3 +202,17 @@ cdd precise_eigenvalue(const cdd *matrix, int n, cdd rough, pool *memory) {
   }
   return rough;
 }
+
+void precise_cholesky(cdd *matrix, int n, double null_pivot) {
+  for (int k = 0; k < n; ++k) {
+    cdd *row = &matrix[k * n];
+    const cdd pivot = {row[k].re, {0, 0}}, rough = cdd_of(sqrt(pivot.re.hi));
+    const cdd root = cdd_mul(cdd_of(0.5), cdd_add(rough, cdd_div(pivot, rough)));
+    for (int j = 0; j < n; ++j) {
+      row[j] = j < k || fabs(pivot.re.hi) <= null_pivot ? cdd_of(0) : cdd_div(row[j], root);
+    }
+    for (int i = k + 1; i < n; ++i) {
+      cdd_axpy(n - i, cdd_negated(cdd_conj(row[i])), &row[i], &matrix[i * n + i]);
+    }
+  }
+}

@@ -36,3 +36,6 @@ double precise_radius(cdd *matrix, int n, bool refined, cdouble *values, pool *m
 
 /* The eigenvalue next to a rough one, to all digits. */
 cdd precise_eigenvalue(const cdd *matrix, int n, cdd rough, pool *memory);
+
+/* As dense_cholesky. */
+void precise_cholesky(cdd *matrix, int n, double null_pivot);

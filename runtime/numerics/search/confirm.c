@@ -221,14 +221,14 @@ bool search_confirmed(const objective *goal, const finder *how, maximum *result)
 }
 
 void confirm_note(const char *name, const maximum *result, report *notes) {
-  const double value = result->value, doubt = result->doubt;
+  const double value = fabs(result->value), doubt = result->doubt;
   if (isnan(doubt)) {
     report_note(notes, "%s is not confirmed in higher precision, which would take too long at this size", name);
   } else if (!within(doubt, value, 5 * UNSEEN)) {
     const int digits = isfinite(value + doubt) && value > 0 ? (int)(floor(log10(value)) - ceil(log10(doubt)) + 1) : 0;
     if (digits > 0) {
       report_note(notes, "%s holds to %d digit%s, as %#.*g: it is uncertain by %.1g", name, digits,
-                  digits > 1 ? "s" : "", digits, value, doubt);
+                  digits > 1 ? "s" : "", digits, result->value, doubt);
     } else {
       report_note(notes, "no digit of %s holds: it is uncertain by %.1g", name, doubt);
     }

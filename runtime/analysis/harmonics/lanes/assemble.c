@@ -3,6 +3,7 @@
 #include "analysis/harmonics/loops.h"
 #include "analysis/harmonics/origin.h"
 #include "base/vector.h"
+#include "numerics/linear/dense.h"
 
 #include <string.h>
 
@@ -21,6 +22,22 @@ static void invert_components(const symbol_matrix *matrix, block_work *work) {
     }
     FOR_EACH_PART (lane) {
       put(values, lane, reciprocal(get(values, lane)));
+    }
+  }
+}
+
+static void take_roots(const symbol_matrix *matrix, block_work *work) {
+  const double null_pivot = work->at_origin ? origin_null_pivot(matrix) : -1;
+  for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
+    sama_lanes *values = &work->values[matrix->first_value + part->first_value];
+    for (int lane = 0, count = part->row_count * part->row_count; lane < SAMA_LANES; ++lane) {
+      for (int k = 0; k < count; ++k) {
+        work->factor[k] = lanes_get(&values[k], lane);
+      }
+      dense_cholesky(work->factor, part->row_count, null_pivot);
+      for (int k = 0; k < count; ++k) {
+        lanes_set(&values[k], lane, work->factor[k]);
+      }
     }
   }
 }
@@ -79,8 +96,8 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
   FOR_EACH_PART (lane) {
     const cvec a = get(&at->a, lane), b = get(&at->b, lane), old_a = get(&work->settled_time[0], lane),
                old_b = get(&work->settled_time[1], lane);
-    work->settled =
-        work->settled && !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
+    work->settled = work->settled && !work->later_term &&
+                    !bits((a.re != old_a.re) | (a.im != old_a.im) | (b.re != old_b.re) | (b.im != old_b.im));
     put(&work->settled_time[0], lane, a);
     put(&work->settled_time[1], lane, b);
   }
@@ -94,7 +111,11 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
     }
   }
   for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
-    if (matrix->inverse && is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED)) {
+    const bool due = is_due(matrix, work) && !(p->flags & PLAN_UNINVERTED) && !work->later_term;
+    if (matrix->root && due) {
+      take_roots(matrix, work);
+    }
+    if (matrix->inverse && due) {
       if (work->at_origin && !matrix->constant) {
         origin_invert(matrix, at, work->values);
       } else {
@@ -102,5 +123,5 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
       }
     }
   }
-  work->settled = true;
+  work->settled = !work->later_term;
 }

@@ -67,6 +67,10 @@ class Rows(list[dict[str, Any]]):
     def latex(self) -> str:
         return self._job.render("latex").decode()
 
+    def petsc(self) -> str:
+        """The options that select each row's method in PETSc; of `tune`, the best one's."""
+        return self._job.render("petsc").decode()
+
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy, or what another process gets, is the plain list."""
         return list, (list(self),)

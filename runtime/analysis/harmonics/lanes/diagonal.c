@@ -1,0 +1,17 @@
+/* The product with a scalar symbol on all harmonics of one frequency. */
+#include "analysis/harmonics/loops.h"
+#include "base/vector.h"
+
+void OWN(multiply_diagonal)(int count, const cdouble *values, const cdouble *in, const cdouble *base, double weight,
+                            cdouble *out) {
+  const double *d = (const double *)values, *x = (const double *)in, *y = (const double *)(base ? base : in);
+  const double kept = base != NULL;
+  double *z = (double *)out;
+#pragma omp simd
+  for (int k = 0; k < count; ++k) {
+    const double re = d[2 * k] * x[2 * k] - d[2 * k + 1] * x[2 * k + 1],
+                 im = d[2 * k] * x[2 * k + 1] + d[2 * k + 1] * x[2 * k];
+    z[2 * k] = kept * y[2 * k] + weight * re;
+    z[2 * k + 1] = kept * y[2 * k + 1] + weight * im;
+  }
+}
