@@ -31,7 +31,7 @@ foreach(source IN LISTS c_tests)
   sama_add_test(${name} LABEL c COMMAND ${name})
 endforeach()
 
-sama_add_test(analysis_reference_stiff LABEL extended COMMAND analysis_reference slow)
+sama_add_test(analysis_reference_slow LABEL extended COMMAND analysis_reference slow)
 
 # The same source with narrower vectors, and with the other compiler.
 foreach(name analysis_fast_paths analysis_screens analysis_quick_rates analysis_reference solver_solutions)

@@ -144,6 +144,28 @@ TEST(each_time_scheme_has_its_order) {
   }
 }
 
+TEST(krylov_methods_find_the_solution_of_the_plain_cycle) {
+  const char *const methods[] = {"cg", "minres", "gmres", "gmres:2"},
+                    *line = "fd2d --steady --cells 16 --smoother ssor";
+  const double *plain = solve(line, rough_source, NULL, NULL);
+  for (int k = 0; k < COUNT(methods); ++k) {
+    const double *own = solve(text("%s --krylov %s", line, methods[k]), rough_source, NULL, NULL);
+    for (int point = 0; point < 16 * 16; ++point) {
+      expect_near(own[point], plain[point], 1e-11, methods[k]);
+    }
+  }
+}
+
+/* The 1D Laplacian on 20 cells has 19 eigenvalues. */
+TEST(the_count_from_c) {
+  sama_problem problem =
+      problem_of("measure fd1d --steady --cells 20 --levels 1 --smoother jacobi --post 0 --krylov cg");
+  double measured = 0, predicted = 0;
+  assert_int_equal(sama_count(&problem, &measured), SAMA_OK);
+  assert_int_equal(sama_analyze(&problem, "typical_count", &predicted, NULL), SAMA_OK);
+  assert_true(measured == 19 && predicted == 19);
+}
+
 TEST(failures_have_a_status_and_a_message) {
   sama_problem problem = problem_of("measure fd2d --time steady --cells 8 --smoother jacobi --omega 1.9");
   double solution[64];
@@ -215,6 +237,8 @@ int main(void) {
                                      cmocka_unit_test(second_order_in_h_and_tau),
                                      cmocka_unit_test(wide_and_compact_stencils_keep_their_order_at_the_boundary),
                                      cmocka_unit_test(each_time_scheme_has_its_order),
+                                     cmocka_unit_test(krylov_methods_find_the_solution_of_the_plain_cycle),
+                                     cmocka_unit_test(the_count_from_c),
                                      cmocka_unit_test(failures_have_a_status_and_a_message),
                                      cmocka_unit_test(the_library_is_reentrant),
                                      cmocka_unit_test(a_comma_locale_changes_nothing)};

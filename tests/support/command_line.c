@@ -1,7 +1,7 @@
 #include "support/command_line.h"
 
-#include "interfaces/command_line/words.h"
 #include "host/host.h"
+#include "interfaces/command_line/words.h"
 #include "jobs/cases/cases.h"
 
 #include <fcntl.h>

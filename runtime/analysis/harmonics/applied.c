@@ -40,6 +40,7 @@ void applied_evaluate(const applied_work *work, sama_waves *at, block_work *bloc
     lanes_fill(&at->a, a[0]);
     lanes_fill(&at->b, b[0]);
     blocks->later_term = term > 0;
+    blocks->wanted_lanes = count;
     block_evaluate(p, at, blocks);
     cdouble *first = values + (ptrdiff_t)term * p->value_count;
     for (int k = 0; k < p->value_count; ++k) {

@@ -32,7 +32,7 @@ void block_work_start(block_work *work, const plan *p, bool powers, pool *memory
     work->factor = TAKE(memory, cdouble, p->flags & PLAN_NORMED ? p->largest_inverse * p->largest_inverse : 0);
     work->pivots = TAKE(memory, sama_lanes, p->largest_inverse);
     if ((p->rows > LARGEST_LANE_POWER || p->largest_component >= FEWEST_SINGLE_ROWS) &&
-        !(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED)) && !p->applied) {
+        !(p->flags & (PLAN_SUMMED | PLAN_UNINVERTED))) {
       single_work_start(&work->single, p, memory);
     }
     return;

@@ -10,12 +10,13 @@ static const cdouble ONE = 1, ZERO = 0;
 
 void single_work_start(single_work *work, const plan *p, pool *memory) {
   const size_t side = (size_t)p->largest_component * WIDE_PANEL;
-  *work = (single_work){.plan = p,
-                        .values = TAKE(memory, cdouble, p->value_count),
-                        .registers = TAKE(memory, cdouble, p->register_rows * WIDE_PANEL),
-                        .gathered = TAKE(memory, cdouble, side),
-                        .product = TAKE(memory, cdouble, side),
-                        .pivots = TAKE(memory, int, p->largest_component)};
+  *work = (single_work){
+      .plan = p->applied ? NULL : p,
+      .values = TAKE(memory, cdouble, p->applied ? p->largest_inverse * p->largest_inverse : p->value_count),
+      .registers = TAKE(memory, cdouble, p->applied ? 0 : p->register_rows * WIDE_PANEL),
+      .gathered = TAKE(memory, cdouble, side),
+      .product = TAKE(memory, cdouble, side),
+      .pivots = TAKE(memory, int, p->largest_component)};
 }
 
 void single_invert(single_work *work, sama_lanes *matrix, int n, int lane) {

@@ -7,7 +7,7 @@
 enum { FEWEST_SINGLE_ROWS = 48 /* of a matrix that is worth taking out of its lane */ };
 
 typedef struct single_work {
-  const plan *plan;
+  const plan *plan; /* NULL for one that forms no block: then this only inverts */
   cdouble *values, *registers;
   cdouble *gathered, *product; /* the rows that one component reads and writes */
   int *pivots;

@@ -47,6 +47,12 @@ class Commands(unittest.TestCase):
         row, = sama.load("fd1d", time="steady").measure(iterations=40, levels=2)
         self.assertAlmostEqual(row["last"], row["rho"], delta=0.02)
 
+    def test_counts_and_their_options_for_petsc(self):
+        problem = sama.load("fd2d", steady=True, smoother="jacobi", omega=0.8, cycle="V", levels="all", krylov="cg")
+        rows = problem.measure(cells=256, start="noise")
+        self.assertEqual((rows[0]["count"], rows[0]["typical_count"]), (9, 9))  # as PETSc has
+        self.assertIn("-pc_mg_levels 8\n", rows.petsc())
+
     def test_notes_errors_and_infinities(self):
         with self.assertWarnsRegex(sama.Note, "singular") as caught:
             row, = sama.load("helmholtz2d").analyze(set={"damping": 0}, compute="rho")

@@ -10,7 +10,7 @@
 static void invert_components(const symbol_matrix *matrix, block_work *work) {
   for (const component *part = matrix->components; part < matrix->components + matrix->component_count; ++part) {
     sama_lanes *values = &work->values[matrix->first_value + part->first_value];
-    if (work->single.plan && part->row_count >= FEWEST_SINGLE_ROWS) {
+    if (work->single.pivots && part->row_count >= FEWEST_SINGLE_ROWS) {
       for (int lane = 0; lane < (matrix->constant ? SAMA_LANES : work->wanted_lanes); ++lane) {
         single_invert(&work->single, values, part->row_count, lane);
       }
