@@ -69,6 +69,13 @@ TEST(a_run_that_fails_has_no_count) {
   expect_text(run("sama analyze fd2d --steady --krylov cg").err, "CG needs a symmetric cycle");
 }
 
+/* A restricted box is not its own mirror image, so the walls move single eigenvalues. */
+TEST(a_count_that_resolves_the_walls_is_called_rough) {
+  const char *line = "sama analyze fd1d --steady --coarsen 4 --galerkin --smoother ras:4+1 --krylov gmres --cells";
+  expect_text(run(text("%s 64", line)).err, "typical_count is rough");
+  assert_string_equal(run(text("%s 1024", line)).err, "");
+}
+
 TEST(bad_input) {
   expect_refusal("sama analyze convection-upwind2d --steady --krylov cg", 2, "use --krylov gmres");
   expect_refusal("sama measure convection-upwind2d --steady --krylov gmres --norm energy", 2, "another --norm");
@@ -101,6 +108,7 @@ int main(void) {
                                      cmocka_unit_test(conjugate_gradients_end_when_the_eigenvalues_are_used_up),
                                      cmocka_unit_test(a_history_ends_at_the_tolerance),
                                      cmocka_unit_test(a_run_that_fails_has_no_count),
+                                     cmocka_unit_test(a_count_that_resolves_the_walls_is_called_rough),
                                      cmocka_unit_test(bad_input),
                                      cmocka_unit_test(tune_finds_the_fewest_iterations),
                                      cmocka_unit_test(the_report_draws_both_histories_and_the_spectrum)};

@@ -78,7 +78,7 @@ mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory
 bool modes_are_exact(const mode_set *modes) {
   bool exact = true;
   for (int axis = 0; axis < modes->plan->method->kernel->dim && axis < 3; ++axis) {
-    exact = exact && modes->odd[axis];
+    exact = exact && modes->odd[axis] && modes->plan->method->kernel->mirror[axis];
   }
   return exact;
 }

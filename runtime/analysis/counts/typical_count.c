@@ -167,7 +167,8 @@ static void note_model(const coefficients *c, const iteration_history *h, report
       operator_convection(method_operator(m), m->levels[0].c, m->time.shift) * cells > STRONG_CONVECTION) {
     report_note(notes, "typical_count is a poor guide with convection: Fourier modes have no outflow, so a solver may "
                        "need far fewer iterations, and measure gives its count");
-  } else if (h->count > MANY_ITERATIONS && problem_krylov(m->problem) != KRYLOV_NONE && !modes_are_exact(&c->modes)) {
+  } else if (h->count > fmin(MANY_ITERATIONS, volume(c->modes.cells) / 4.0) &&
+             problem_krylov(m->problem) != KRYLOV_NONE && !modes_are_exact(&c->modes)) {
     report_note(notes, "typical_count is rough: so many iterations resolve single eigenvalues, and Fourier modes only "
                        "approach those of this problem, while measure gives the solver's count");
   }

@@ -133,13 +133,13 @@ sama_status draw_spectrum(scan *s, int row, bool preconditioned, figure *f, repo
     reach = k < count ? fmax(reach, cabs(z - centre)) : reach;
   }
   *f = (figure){.title = draw_title(&s->cases, row), .panel_count = 1};
-  f->panels[0] = (panel){.x = axis_linear("real part", centre - 1.1 * reach, centre + 1.1 * reach, false),
-                         .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
-                         .square = true,
-                         .curve_count = isfinite(rho) ? 2 : 1,
-                         .curves = {{preconditioned ? "eigenvalues of the preconditioned operator" : "eigenvalues",
-                                     STYLE_DOTS, count, x, y},
-                                    {"\u03c1", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
+  f->panels[0] =
+      (panel){.x = axis_linear("real part", centre - 1.1 * reach, centre + 1.1 * reach, false),
+              .y = axis_linear("imaginary part", -1.1 * reach, 1.1 * reach, false),
+              .square = true,
+              .curve_count = isfinite(rho) ? 2 : 1,
+              .curves = {{preconditioned ? "eigenvalues of I \u2212 T" : "eigenvalues", STYLE_DOTS, count, x, y},
+                         {"\u03c1", STYLE_LINE, CIRCLE_POINTS, x + count, y + count}}};
   return status;
 }
 
