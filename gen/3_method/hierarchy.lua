@@ -314,7 +314,8 @@ function hierarchy.build(owner, options, depth)
     notes.say(owner.finest.place("coarse", "tableau"), "the coarse tableau is only for --algorithm parareal or mgrit")
   end
   if owner.preconditioner and result.coarsens_time then
-    notes.say(owner.finest.place("preconditioner"), "the preconditioner is only for --algorithm waveform, and is left out")
+    local place = owner.finest.place("preconditioner")
+    notes.say(place, "the preconditioner is only for --algorithm waveform, and is left out")
   end
   if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
     return on_one_grid(result, choose)

@@ -89,7 +89,8 @@ local function decomposed(K, grid)
     local layers = sharing.is_corner and { operator.ORIGIN } or list.values(sharing.layers)
     for _, layer in ipairs(layers) do
       local row, weight = copies.of(sharing.unknown, layer), poly.one / #layers
-      means[#means + 1] = { cell = sharing.cell, row = row, column = sharing.unknown, offset = operator.ORIGIN, weight = weight }
+      means[#means + 1] =
+        { cell = sharing.cell, row = row, column = sharing.unknown, offset = operator.ORIGIN, weight = weight }
     end
   end
   ---@param element integer[]
@@ -135,7 +136,8 @@ end
 local function dirichlet(K, grid)
   local A, spread, inside, work = decomposed(K, grid)
   local interface = operator.diagonal(K.rows, inside.period, function(cell, row)
-    return poly.is_zero(operator.weight(inside, cell, row, row, operator.ORIGIN)) and subdomains.centre(K, cell, row) or poly.zero
+    local is_shared = poly.is_zero(operator.weight(inside, cell, row, row, operator.ORIGIN))
+    return is_shared and subdomains.centre(K, cell, row) or poly.zero
   end)
   local E, rows, columns = spread:adjoint(), inside * K + interface, K * inside + interface
   rows.splits, columns.splits = nil, nil

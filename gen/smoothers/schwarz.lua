@@ -1,5 +1,5 @@
--- Overlapping Schwarz methods on boxes of cells: u += omega W D^-1 E r. E copies the unknowns into the boxes, and D is K
--- within each. W adds all corrections, or in the restricted method only that of the box which owns a cell.
+-- Overlapping Schwarz methods on boxes of cells: u += omega W D^-1 E r. E copies the unknowns into the boxes, and D is
+-- K within each. W adds all corrections, or in the restricted method only that of the box which owns a cell.
 local inverse = require("stencils.inverses").inverse
 local list = require("base.list")
 local operator = require("operators.operator")
@@ -51,9 +51,9 @@ local function boxes(K, grid, restricted)
         written[#written + 1] = (is_owned or not restricted) and read[#read] or nil
       end
       for _, entry in ipairs(rows_of_cell[1 + list.flatten(cell, K.period)]) do
-        local column = copy_at(entry.column, operator.shifted(place, entry.offset))
+        local row, column = copy_at(entry.row, place), copy_at(entry.column, operator.shifted(place, entry.offset))
         couplings[#couplings + 1] = column
-          and { cell = cell, row = copy_at(entry.row, place), column = column, offset = entry.offset, weight = entry.weight }
+          and { cell = cell, row = row, column = column, offset = entry.offset, weight = entry.weight }
       end
     end
   end
