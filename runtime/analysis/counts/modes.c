@@ -33,7 +33,7 @@ static int copies_of(const int k[3], const bool exchanges[2]) {
 /* A sine has both signs of its frequency. Taking either at random keeps a one-sided method from being favoured. */
 static family family_of(const mode_set *modes, const int k[3], int copies, uint64_t seed) {
   family f = {.edge = {-1, -1, -1}, .copies = copies};
-  for (int axis = 0; axis < modes->plan->method->kernel->dim; ++axis) {
+  for (int axis = 0; axis < modes->plan->method->kernel->dim && axis < 3; ++axis) {
     const int cells = modes->cells[axis], bases = cells / modes->plan->harmonics[0][axis];
     if (modes->periodic) {
       f.theta[axis] = M_PI * (bases == 1 ? 1 : 2 * k[axis]) / cells;

@@ -228,7 +228,9 @@ void petsc_write(FILE *out, const method *m) {
     double scale = 1;
     const char *pc = sweep_pc(&w, first, &scale);
     write_options(&w, "", pc ? pc : "pc_type=shell");
-    fprintf(out, problem_krylov(m->problem) == KRYLOV_NONE ? "-ksp_richardson_scale %.12g\n" : "", scale);
+    if (problem_krylov(m->problem) == KRYLOV_NONE) {
+      fprintf(out, "-ksp_richardson_scale %.12g\n", scale);
+    }
   } else {
     fprintf(out, "-pc_type mg\n-pc_mg_levels %d\n", m->level_count);
     if (m->level_count > 1) {
