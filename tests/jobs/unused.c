@@ -56,6 +56,9 @@ TEST(each_option_changes_the_result_or_is_named) {
           problem_set(&problem, (option_id)id, other_value((option_id)id)) != SAMA_OK) {
         continue;
       }
+      if (id == OPTION_KRYLOV) { /* it would change the default of this */
+        assert_int_equal(problem_set(&problem, OPTION_NORM, "error"), SAMA_OK);
+      }
       const bool changed = fabs(outcome(&problem, name, &status) - before) > 1e-9;
       const bool named = strstr(sama_message(&problem), text("--%s has no effect", options[id].name));
       EXPECT(status != SAMA_OK || changed != named, "%s: --%s %s", cases[k][0], options[id].name,
