@@ -28,7 +28,11 @@ foreach(source IN LISTS c_tests)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE sama_test_support "${CMOCKA_LIBRARY}")
   add_dependencies(${name} sama_program)
-  sama_add_test(${name} LABEL c COMMAND ${name})
+  set(label c)
+  if(name MATCHES "^(analysis_(forms|supremum|valleys)|solver_factors)$") # long sweeps
+    set(label extended)
+  endif()
+  sama_add_test(${name} LABEL ${label} COMMAND ${name})
 endforeach()
 
 sama_add_test(analysis_reference_slow LABEL extended COMMAND analysis_reference slow)
@@ -52,7 +56,7 @@ file(GLOB script_tests CONFIGURE_DEPENDS interfaces/package/*.sh)
 foreach(source IN LISTS script_tests)
   get_filename_component(name "${source}" NAME_WE)
   set(label script)
-  if(name MATCHES "^(fetched|installed|wheel)$") # these build the whole project again
+  if(name MATCHES "^(examples|fetched|generated_code|installed|wheel)$") # these compile a lot
     set(label extended)
   endif()
   sama_add_test(package_${name} LABEL ${label} COMMAND "${source}" "${PROJECT_BINARY_DIR}")
