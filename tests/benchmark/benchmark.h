@@ -15,6 +15,9 @@ double seconds_of(action *act, const void *context);
 double seconds_to_find(const sama_problem *problem, const char *name, unsigned flags);
 double seconds_to_run(const char *line);
 
+/* The peak resident memory of sama with these arguments; NaN if it fails. */
+double peak_kibibytes(const char *arguments);
+
 /* A command of version 1, which is built from git; NaN where the history is not there. */
 double release_seconds(const char *line);
 

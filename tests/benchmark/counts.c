@@ -21,8 +21,7 @@ static costs costs_of(const char *name, int dim, int cells) {
   const char *line = text("analyze %s %s --cells %d", name, METHOD, cells);
   const sama_problem problem = problem_of(line);
   const double unknowns = pow(cells, dim), count = find_with(&problem, "typical_count", 0).value;
-  return (costs){seconds_to_find(&problem, "typical_count", 0) / count / unknowns,
-                 (double)run(text("sama %s", line)).peak_kibibytes / unknowns};
+  return (costs){seconds_to_find(&problem, "typical_count", 0) / count / unknowns, peak_kibibytes(line) / unknowns};
 }
 
 static void compare_on(const char *name, int dim, int cells, int more_cells) {

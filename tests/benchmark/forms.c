@@ -34,8 +34,7 @@ void bench_forms(void) {
   const char *const largest[] = {"qp2d --set degree=16", "qp3d --set degree=8"};
   puts("\n| case | memory | target |\n| --- | --- | --- |");
   for (int k = 0; k < COUNT(largest); ++k) {
-    const run_result result = run(text("sama analyze %s --steady --samples 2", largest[k]));
-    print_ratio(text("`%s`", largest[k]), result.status ? NAN : (double)result.peak_kibibytes / 0x1p20, "GiB", 2,
-                false);
+    const double peak = peak_kibibytes(text("analyze %s --steady --samples 2", largest[k]));
+    print_ratio(text("`%s`", largest[k]), peak / 0x1p20, "GiB", 2, false);
   }
 }

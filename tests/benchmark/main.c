@@ -50,6 +50,13 @@ static void run_line(const void *line) {
 
 double seconds_to_run(const char *line) { return seconds_of(run_line, line); }
 
+/* GNU time starts it, as a child of this process would inherit this process's own peak. */
+double peak_kibibytes(const char *arguments) {
+  const char *report = scratch_file("peak", "");
+  const run_result result = run(text("time -f %%M -o '%s' '%s' %s", report, SAMA_PROGRAM, arguments));
+  return result.status ? NAN : strtod(file_text(report), NULL);
+}
+
 void print_ratio(const char *what, double ratio, const char *unit, double target, bool at_least) {
   printf("| %s | %.*f %s | at %s %g%s |\n", what,
          ratio < 10    ? 2

@@ -41,7 +41,7 @@ static double thread_gain(const char *line) {
 }
 
 static double peak_memory(int samples) {
-  return (double)run(text("sama analyze fe2d --lambda 1 --compute rho --samples %d", samples)).peak_kibibytes;
+  return peak_kibibytes(text("analyze fe2d --lambda 1 --compute rho --samples %d", samples));
 }
 
 void bench_process(void) {

@@ -10,7 +10,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -147,12 +146,8 @@ int run_start(const char *line, int out, int err) {
 
 run_result run_wait(int child) {
   int ending = 0;
-  struct rusage usage = {0};
-  const bool ran = child > 0 && wait4(child, &ending, 0, &usage) == child;
-  return (run_result){!ran                ? 127
-                      : WIFEXITED(ending) ? WEXITSTATUS(ending)
-                                          : 128 + WTERMSIG(ending),
-                      "", "", usage.ru_maxrss};
+  const bool ran = child > 0 && waitpid(child, &ending, 0) == child;
+  return (run_result){!ran ? 127 : WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending), "", ""};
 }
 
 run_result run(const char *line) {

@@ -35,7 +35,6 @@ const char *file_text(const char *path);
 typedef struct run_result {
   int status; /* 128 + the signal that ended it */
   const char *out, *err;
-  long peak_kibibytes;
 } run_result;
 
 /* Runs a line without a shell; a first word "sama" is the program that was built. Words NAME=VALUE before it
