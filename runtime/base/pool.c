@@ -6,14 +6,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, LARGE_BYTES = 1 << 22 };
 
 struct pool_link {
   struct pool_link *older;
 };
+
+/* Faulting in a large array by small pages costs as much as an iteration on it. The system may decline. */
+static void ask_for_large_pages(char *start, size_t bytes) {
+  const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+  madvise(start + page - (uintptr_t)start % page, bytes - page, MADV_HUGEPAGE);
+}
 
 void *pool_take(pool *from, size_t count, size_t size) {
   const size_t overhead = sizeof(struct pool_link) + ALIGNMENT;
@@ -26,6 +33,9 @@ void *pool_take(pool *from, size_t count, size_t size) {
   from->newest = link;
   from->bytes += count * size;
   char *start = (char *)(link + 1);
+  if (count * size >= LARGE_BYTES) {
+    ask_for_large_pages(start, count * size);
+  }
   return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
 }
 

@@ -5,17 +5,11 @@
 #include "solver/grid/loops.h"
 
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-enum { FEWEST_VALUES_FOR_THREADS = 1 << 16, LARGE_BYTES = 1 << 22 };
+enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
 
 double *vector_take(pool *memory, ptrdiff_t size) {
   double *start = TAKE(memory, double, size + 2 * (ptrdiff_t)SLACK);
-  const size_t page = (size_t)sysconf(_SC_PAGESIZE), bytes = sizeof *start * (size_t)size;
-  if (start && bytes >= LARGE_BYTES) { /* large pages are only a wish */
-    madvise((char *)start + page - (uintptr_t)start % page, bytes - page, MADV_HUGEPAGE);
-  }
   return start ? start + SLACK : NULL;
 }
 
