@@ -47,9 +47,9 @@ sama_status quantity_admits_frequencies(const method *m, const quantity *wanted,
              : SAMA_OK;
 }
 
-bool analysis_iterates_history(const method *m) {
-  return !problem_coarsens_time(m->problem) &&
-         (problem_has(m->problem, OPTION_KRYLOV) || plan_is_deep(m->kernel, m->level_count));
+bool analysis_iterates_history(const sama_problem *problem, int level_count) {
+  return !problem_coarsens_time(problem) &&
+         (problem_has(problem, OPTION_KRYLOV) || plan_is_deep(problem->kernel, level_count));
 }
 
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
@@ -84,7 +84,8 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY) {
     status = poles_admit_coarsest(m, trouble);
   }
-  if (status == SAMA_OK && (quantity_is_count(wanted) || (wanted->kind == HISTORY && analysis_iterates_history(m)))) {
+  if (status == SAMA_OK && (quantity_is_count(wanted) ||
+                            (wanted->kind == HISTORY && analysis_iterates_history(m->problem, m->level_count)))) {
     return typical_count_admits(m, trouble);
   }
   const bool has_series = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;

@@ -37,7 +37,7 @@ static inline bool quantity_is_list(const quantity *q) { return q->kind >= HISTO
 sama_status quantity_read(const char *text, quantity *result, report *trouble);
 
 /* Whether a history is that of typical_count, which has no worst case. */
-bool analysis_iterates_history(const method *m);
+bool analysis_iterates_history(const sama_problem *problem, int level_count);
 
 sama_status quantity_admits_frequencies(const method *m, const quantity *wanted, report *trouble);
 

@@ -3,6 +3,7 @@
 #include "base/blas.h"
 #include "base/team.h"
 #include "base/values.h"
+#include "method/cycle.h"
 #include "method/layout.h"
 
 #include <stdio.h>
@@ -104,7 +105,7 @@ double problem_correction(const sama_problem *problem, int level) {
 const char *problem_describe(const sama_problem *problem, option_id id, char text[32]) {
   const int value = problem_integer(problem, id);
   if (id == OPTION_CYCLE && value > CYCLE_ADDITIVE) {
-    snprintf(text, 32, "%d", value - 1);
+    snprintf(text, 32, "%d", cycle_index((cycle_kind)value));
   } else {
     snprintf(text, 32, id == OPTION_KRYLOV && problem->restart ? "%s:%d" : "%s", options[id].words[value],
              problem->restart);

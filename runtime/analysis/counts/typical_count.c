@@ -109,10 +109,10 @@ static sama_status evaluate_symbols(coefficients *c, bool merged, report *troubl
   return ready ? SAMA_OK : OUT_OF_MEMORY(trouble);
 }
 
-/* A routine on some families; without one, a start. */
+/* The same action on each family. */
 typedef struct pass {
   const coefficients *c;
-  const routine *routine;
+  void (*act)(const struct pass *p, int index, int thread);
   const cdouble *in;
   cdouble *out;
   double noise, constant;
@@ -123,22 +123,9 @@ static int families_a_task(const coefficients *c) { return max_int(1, VALUES_A_T
 
 static void run_families(void *context, int64_t task, int thread) {
   const pass *p = context;
-  const coefficients *c = p->c;
-  const int each = families_a_task(c), end = min_int(c->modes.count, ((int)task + 1) * each);
+  const int each = families_a_task(p->c), end = min_int(p->c->modes.count, ((int)task + 1) * each);
   for (int index = (int)task * each; index < end; ++index) {
-    const ptrdiff_t first = (ptrdiff_t)index * c->length;
-    if (p->routine) {
-      applied_run(&c->works[thread], p->routine, c->values + (size_t)index * applied_value_count(c->works),
-                  p->in + first, p->out + first);
-    }
-    for (ptrdiff_t at = first; p->routine != &c->plan.product && at < first + c->length; at += c->plan.rows) {
-      if (p->routine) {
-        modes_keep_odd(&c->modes, &c->modes.families[index], p->out + at);
-      } else {
-        modes_fill(&c->modes, &c->modes.families[index], p->noise, p->constant, p->seed << 32U | (uint64_t)at,
-                   p->out + at);
-      }
-    }
+    p->act(p, index, thread);
   }
 }
 
@@ -146,18 +133,44 @@ static void run_pass(pass p) {
   team_share(p.c->threads, (p.c->modes.count - 1) / families_a_task(p.c) + 1, run_families, &p);
 }
 
+static void run_on_family(const pass *p, const routine *r, int index, int thread) {
+  const coefficients *c = p->c;
+  const ptrdiff_t first = (ptrdiff_t)index * c->length;
+  applied_run(&c->works[thread], r, c->values + (size_t)index * applied_value_count(c->works), p->in + first,
+              p->out + first);
+}
+
+static void apply_to_family(const pass *p, int index, int thread) {
+  run_on_family(p, &p->c->plan.product, index, thread);
+}
+
+static void precondition_family(const pass *p, int index, int thread) {
+  const coefficients *c = p->c;
+  run_on_family(p, &c->plan.whole, index, thread);
+  for (ptrdiff_t first = (ptrdiff_t)index * c->length, at = first; at < first + c->length; at += c->plan.rows) {
+    modes_keep_odd(&c->modes, &c->modes.families[index], p->out + at);
+  }
+}
+
+static void fill_family(const pass *p, int index, int thread) {
+  (void)thread;
+  const coefficients *c = p->c;
+  for (ptrdiff_t first = (ptrdiff_t)index * c->length, at = first; at < first + c->length; at += c->plan.rows) {
+    modes_fill(&c->modes, &c->modes.families[index], p->noise, p->constant, p->seed << 32U | (uint64_t)at, p->out + at);
+  }
+}
+
 static void apply(void *context, const double *in, double *out) {
-  const coefficients *c = context;
-  run_pass((pass){.c = c, .routine = &c->plan.product, .in = (const cdouble *)in, .out = (cdouble *)out});
+  run_pass((pass){.c = context, .act = apply_to_family, .in = (const cdouble *)in, .out = (cdouble *)out});
 }
 
 static void precondition(void *context, const double *in, double *out) {
-  const coefficients *c = context;
-  run_pass((pass){.c = c, .routine = &c->plan.whole, .in = (const cdouble *)in, .out = (cdouble *)out});
+  run_pass((pass){.c = context, .act = precondition_family, .in = (const cdouble *)in, .out = (cdouble *)out});
 }
 
 static void fill(void *context, double noise, double constant, uint64_t seed, double *out) {
-  run_pass((pass){.c = context, .out = (cdouble *)out, .noise = noise, .constant = constant, .seed = seed});
+  run_pass((pass){
+      .c = context, .act = fill_family, .out = (cdouble *)out, .noise = noise, .constant = constant, .seed = seed});
 }
 
 static void note_model(const coefficients *c, const iteration_history *h, report *notes) {

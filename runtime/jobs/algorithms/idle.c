@@ -24,7 +24,7 @@ static bool same_weights(const sama_problem *a, const sama_problem *b, int level
   for (int level = 0; same && level < levels; ++level) {
     const method_level *p = &x.levels[level], *q = &y.levels[level];
     same = same_values(p->c, q->c, p->shape->coefficient_count);
-    for (int k = 0; same && level < max_int(1, levels - 1) && k < level_sweeps(p); ++k) {
+    for (int k = 0; same && level < method_smoothed(&x) && k < level_sweeps(p); ++k) {
       same = same_values(p->sweeps[k].c, q->sweeps[k].c, p->shape->coefficient_count) &&
              (!smoother_is_weighted_whole(p->sweeps[k].smoother) || p->sweeps[k].omega == q->sweeps[k].omega);
     }
@@ -151,10 +151,8 @@ static const char *reason_in_space(const sama_problem *problem, option_id id, in
 
 /* For the options that choose frequencies, or what is done with the cycle. */
 static const char *reason_for_use(const sama_problem *problem, option_id id, const purpose *p) {
-  const bool iterated =
-      (p->kinds & ITERATED) ||
-      ((p->kinds & 1U << HISTORY) && !problem_coarsens_time(problem) &&
-       (problem_has(problem, OPTION_KRYLOV) || plan_is_deep(problem->kernel, problem_levels(problem))));
+  const bool iterated = (p->kinds & ITERATED) ||
+                        ((p->kinds & 1U << HISTORY) && analysis_iterates_history(problem, problem_levels(problem)));
   if (id == OPTION_ITERATIONS && p->measured && problem_has(problem, OPTION_KRYLOV) &&
       !(p->kinds & OVER_STEPS & ~(unsigned)ITERATED)) {
     return "beside --krylov, which runs to the tolerance";

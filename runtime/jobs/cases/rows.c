@@ -80,7 +80,7 @@ static sama_status predict_iterations(scan *s, const method *m, datum *cell, rep
 }
 
 static sama_status predict_list(scan *s, const method *m, quantity_kind kind, datum *cell, report *notes) {
-  if (kind == HISTORY && analysis_iterates_history(m)) {
+  if (kind == HISTORY && analysis_iterates_history(m->problem, m->level_count)) {
     return predict_iterations(s, m, cell, notes);
   }
   const int count =

@@ -73,29 +73,23 @@ static sama_status add_defaults_in_time(scan *s, report *trouble) {
   return SAMA_OK;
 }
 
-typedef bool problem_test(const scan *s, const sama_problem *problem);
+typedef bool problem_test(const sama_problem *problem);
 
 static bool any_case(const scan *s, problem_test *holds) {
   bool found = false;
   for (int index = 0; !found && index < s->cases.count; ++index) {
     sama_problem problem;
-    found =
-        cases_problem(&s->cases, index, &problem) == SAMA_OK && !problem_coarsens_time(&problem) && holds(s, &problem);
+    found = cases_problem(&s->cases, index, &problem) == SAMA_OK && !problem_coarsens_time(&problem) && holds(&problem);
   }
   return found;
 }
 
-static bool has_krylov(const scan *s, const sama_problem *problem) {
-  (void)s;
-  return problem_has(problem, OPTION_KRYLOV);
-}
+static bool has_krylov(const sama_problem *problem) { return problem_has(problem, OPTION_KRYLOV); }
 
-static bool is_deep(const scan *s, const sama_problem *problem) {
-  return !s->measured && plan_is_deep(problem->kernel, problem_levels(problem));
-}
+static bool is_deep(const sama_problem *problem) { return plan_is_deep(problem->kernel, problem_levels(problem)); }
 
-static bool is_counted(const scan *s, const sama_problem *problem) {
-  return s->measured && (problem_has(problem, OPTION_KRYLOV) || problem_has(problem, OPTION_TOLERANCE));
+static bool is_counted(const sama_problem *problem) {
+  return has_krylov(problem) || problem_has(problem, OPTION_TOLERANCE);
 }
 
 static sama_status add_default_quantities(scan *s, report *trouble) {
@@ -167,7 +161,7 @@ static sama_status choose_quantities(scan *s, report *trouble) {
   }
   report_locate(trouble, status != SAMA_OK && from_file && !a->given[OPTION_COMPUTE] ? from_file->place : NULL);
   const bool tolerance = a->given[OPTION_TOLERANCE] || setting_find(s->cases.kernels[0]->defaults, "tolerance");
-  const bool deep = any_case(s, is_deep), krylov = any_case(s, has_krylov);
+  const bool deep = !s->measured && any_case(s, is_deep), krylov = any_case(s, has_krylov);
   if (status == SAMA_OK && tolerance && !s->cases.counts) { /* the worst case is for the plain cycle, and for blocks */
     status = add_quantity(s, deep || krylov ? "typical_count" : "cycles", s->measured && krylov, trouble);
     s->cases.counts = deep;
@@ -289,7 +283,7 @@ static void lay_out(scan *s) {
   for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
     out->columns[out->column_count++] = axis_column(&s->cases, axis);
   }
-  const bool counted = any_case(s, is_counted), counts_lead = counted && any_case(s, has_krylov);
+  const bool counted = s->measured && any_case(s, is_counted), counts_lead = counted && any_case(s, has_krylov);
   if (counts_lead) {
     s->count_column = add_column(out, header_of(&s->cases, "count", false), COLUMN_MEASURED, true, 0);
   }

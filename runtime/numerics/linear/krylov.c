@@ -183,17 +183,25 @@ typedef struct arnoldi_basis {
   double *cosines, *shares;
 } arnoldi_basis;
 
-/* out += sign * the first `count` vectors times their shares; or with no sign, their shares in `out`. */
+/* The shares of the first `count` vectors in x. */
+static void find_shares(const iteration *it, const arnoldi_basis *v, int count, const double *x) {
+  const int n = it->s->size;
+  if (it->s->is_complex) {
+    cblas_zgemv(CblasColMajor, CblasConjTrans, n / 2, count, &(cdouble){1}, v->vectors, n / 2, x, 1, &(cdouble){0},
+                v->shares, 1);
+  } else {
+    cblas_dgemv(CblasColMajor, CblasTrans, n, count, 1, v->vectors, n, x, 1, 0, v->shares, 1);
+  }
+}
+
+/* out += sign * the first `count` vectors times their shares */
 static void combine(const iteration *it, const arnoldi_basis *v, int count, double sign, double *out) {
   const int n = it->s->size;
-  const double *in = sign == 0 ? out : v->shares;
-  double *to = sign == 0 ? v->shares : out;
   if (it->s->is_complex) {
-    cblas_zgemv(CblasColMajor, sign == 0 ? CblasConjTrans : CblasNoTrans, n / 2, count,
-                &(cdouble){sign == 0 ? 1 : sign}, v->vectors, n / 2, in, 1, &(cdouble){sign != 0}, to, 1);
+    cblas_zgemv(CblasColMajor, CblasNoTrans, n / 2, count, &(cdouble){sign}, v->vectors, n / 2, v->shares, 1,
+                &(cdouble){1}, out, 1);
   } else {
-    cblas_dgemv(CblasColMajor, sign == 0 ? CblasTrans : CblasNoTrans, n, count, sign == 0 ? 1 : sign, v->vectors, n, in,
-                1, sign != 0, to, 1);
+    cblas_dgemv(CblasColMajor, CblasNoTrans, n, count, sign, v->vectors, n, v->shares, 1, 1, out, 1);
   }
 }
 
@@ -202,7 +210,7 @@ static double orthonormalize(const iteration *it, const arnoldi_basis *v, int co
   double *next = v->vectors + (ptrdiff_t)count * it->s->size, left = length(it, next), before = INFINITY;
   memset(column, 0, sizeof *column * (size_t)count);
   for (int pass = 0; pass < 2 && left < 0.1 * before; ++pass) {
-    combine(it, v, count, 0, next);
+    find_shares(it, v, count, next);
     combine(it, v, count, -1, next);
     for (int k = 0; k < count; ++k) {
       column[k] += it->s->is_complex ? CMPLX(v->shares[2 * k], v->shares[2 * k + 1]) : v->shares[k];
