@@ -16,6 +16,7 @@ local host = require("host")
 local kernel = require("6_emit.kernel")
 local limits = require("base.limits")
 local list = require("base.list")
+local places = require("exact.places")
 local problem = require("2_problem.problem")
 local source = require("1_load.source")
 local structure = require("3_method.structure")
@@ -69,8 +70,8 @@ local function kernel_of(method, request)
     method.problem.finest.place("stiffness"),
     kernel.emit,
     method,
-    structure.prove(method),
-    request.options.solver ~= nil
+    places.frozen(structure.prove, method),
+    { stencils = request.options.solver ~= nil, walls = request.options.walls }
   )
 end
 
@@ -95,6 +96,7 @@ end
 ---@param request Request
 ---@return string
 function commands.project(request)
+  request.options.walls = "maybe"
   local method = method_of(request)
   local values = {
     symbol = kernel.symbol(method.problem),

@@ -28,7 +28,7 @@ source.GRID_KEYS = {
   "smoothers",
   "patches",
 }
-source.KEYS = list.extend({ "dim", "method", "expect", "tableau", "preconditioner" }, source.GRID_KEYS)
+source.KEYS = list.extend({ "dim", "method", "expect", "tableau", "preconditioner", "boundary" }, source.GRID_KEYS)
 
 ---@class File
 ---@field path string as messages show it

@@ -3,6 +3,7 @@ local fail = require("base.fail")
 local lexical = require("1_load.lexical")
 local list = require("base.list")
 local pasted = require("paste.pasted")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local sandbox = require("1_load.sandbox")
 local stencil = require("stencils.stencil")
@@ -30,7 +31,7 @@ local function local_value(name)
   end
 end
 
---- A name is a variable of the file, a parameter, or a width; or else --set gives it a value.
+--- A name is a variable of the file, a parameter, or a width; or else --set gives it a value, or it is a coordinate.
 ---@param services Services
 ---@param names table the file's globals
 ---@return Resolver
@@ -44,7 +45,7 @@ local function resolver(services, names)
       end
     end
     local given = list.find(spellings, services.from_setting)
-    return given and services.from_setting(given)
+    return given and services.from_setting(given) or places.named(name)
   end
 end
 

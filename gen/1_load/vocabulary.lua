@@ -1,13 +1,16 @@
 -- All that a stencil file can name. It can compute, and reach nothing outside.
 local blocks = require("stencils.blocks")
+local condition = require("operators.condition")
 local element = require("stencils.assemble")
 local embedding = require("forms.embedding")
+local expression = require("forms.expression")
 local fail = require("base.fail")
 local inverses = require("stencils.inverses")
 local lagrange = require("stencils.lagrange")
 local lexical = require("1_load.lexical")
 local list = require("base.list")
 local notes = require("base.notes")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local sandbox = require("1_load.sandbox")
 local stencil = require("stencils.stencil")
@@ -152,10 +155,21 @@ function vocabulary.environment(services)
     names[name] = sandbox.outward(poly.elementary(name))
     names.math[name] = names[name]
   end
-  local known = list.keys(names)
+  -- These are not among the names, so that they give way to whatever a file, or pasted text, means by them.
+  local yielding = setmetatable(
+    sandbox.outward({
+      robin = condition.robin,
+      ghost = condition.ghost,
+      ds = expression.measure("ds"),
+      tanh = poly.elementary("tanh"),
+      heaviside = poly.elementary("heaviside"),
+    }),
+    nil
+  )
+  local known = list.extend(list.keys(names), list.keys(yielding))
   setmetatable(names, {
     __index = function(_, name)
-      unknown_name(name, known, services.file)
+      return yielding[name] or sandbox.outward(places.named(name)) or unknown_name(name, known, services.file)
     end,
   })
   return setmetatable({}, {

@@ -1,6 +1,8 @@
 -- Checks the table that a file returns: Source -> Problem, with its operators tied to unknowns and its scale found.
 local assembly = require("forms.assembly")
 local blocks = require("stencils.blocks")
+local boundary = require("2_problem.boundary")
+local contributions = require("forms.contributions")
 local expression = require("forms.expression")
 local fail = require("base.fail")
 local list = require("base.list")
@@ -8,6 +10,7 @@ local moments = require("operators.moments")
 local monomial = require("exact.monomial")
 local notes = require("base.notes")
 local operator = require("operators.operator")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local sample = require("exact.sample")
 local scaling = require("2_problem.scaling")
@@ -23,6 +26,7 @@ local problem = {}
 ---@class Discretization
 ---@field cells Space
 ---@field mass Operator?
+---@field mass_form { form: any, factor: Poly }? what the mass is made of
 ---@field stiffness Operator
 ---@field scale Poly the factor that the rows carry
 ---@field other_power integer? of h, that the rows might be meant to carry
@@ -40,6 +44,8 @@ local problem = {}
 ---@field coarse_tableau number[][]? that of the coarser levels in time
 ---@field finest Discretization
 ---@field preconditioner Discretization? that a cycle in space is built on, in place of the finest
+---@field boundary BoundaryRule[]
+---@field has_wall_integrals boolean
 ---@field method table<string, { value: string, place: string }> defaults under the options' names
 ---@field notes string[]
 
@@ -174,6 +180,25 @@ local function check_lists(fields, place)
   end
 end
 
+--- Refuses a coordinate that the domain lacks, and an integral over the walls that would be dropped.
+---@param grid Discretization
+---@param owner Problem
+local function check_walls_and_places(grid, owner)
+  for _, key in ipairs({ "stiffness", "mass" }) do
+    local beyond = places.matter()
+      and grid[key]
+      and operator.uses(grid[key], function(atom)
+        return places.is_coordinate(atom) and atom.index > owner.dim
+      end)
+    if beyond then
+      fail.at(grid.place(key), "the %s uses a coordinate that a %dD domain does not have", key, owner.dim)
+    elseif contributions.has_walls(grid.fields[key]) then
+      owner.has_wall_integrals = grid.cells.mesh and contributions.are_local(grid.cells)
+        or fail.at(grid.place(key), "ds needs a stiffness that is a weak form, on elements other than smooth splines")
+    end
+  end
+end
+
 ---@param fields any
 ---@param place fun(...: string): string
 ---@param owner Problem
@@ -197,7 +222,9 @@ local function discretization(fields, place, owner, finer, depth)
   grid.mass = fields.mass ~= nil and fail.within(place("mass"), operator.square, fields.mass, grid.cells, "the mass")
     or nil
   local relative = is_relative(fields.mass)
+  grid.mass_form = { form = fields.mass, factor = poly.one }
   if finer and finer.mass and not grid.mass then
+    grid.mass_form = { form = finer.mass_form.form, factor = finer.mass_form.factor / finer.scale }
     grid.mass = grid.cells == finer.cells and finer.mass / finer.scale
       or fail.at(place(), "the coarse grid needs a 'mass' too")
     relative = true
@@ -206,6 +233,8 @@ local function discretization(fields, place, owner, finer, depth)
   end
   find_scale(grid, relative, finer)
   grid.mass = relative and grid.mass * grid.scale or grid.mass
+  grid.mass_form.factor = relative and grid.mass_form.factor * grid.scale or grid.mass_form.factor
+  check_walls_and_places(grid, owner)
   if fields.coarse ~= nil then
     ---@param ... string
     ---@return string
@@ -321,6 +350,7 @@ function problem.read(loaded)
   end
   result.tableau = fields.tableau ~= nil and fail.within(place("tableau"), tableau.read, fields.tableau) or nil
   result.finest = discretization(fields, place, result, nil, 1)
+  result.boundary = boundary.read(fields.boundary, result.finest.cells, place)
   result.preconditioner = fields.preconditioner ~= nil and preconditioner_of(fields, place, result) or nil
   return result
 end

@@ -4,6 +4,7 @@ local host = require("host")
 local list = require("base.list")
 local notes = require("base.notes")
 local patches = require("elements.patches")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local smoother = require("3_method.smoother")
 local symbols = require("exact.symbols")
@@ -114,14 +115,14 @@ end
 ---@param omega Poly? the weight of a sweep, unless it is the running one
 ---@return Smoother
 function catalogue.smoother(wanted, K, grids, forms, omega)
-  local definitions, listed, places = catalogue.bundled(), {}, {}
+  local definitions, listed, lines = catalogue.bundled(), {}, {}
   for _, grid in ipairs(list.reversed(grids)) do
     for name, nodes in pairs(named(grid, "patches")) do
-      listed[name], places[name] = nodes, grid.place("patches", name)
+      listed[name], lines[name] = nodes, grid.place("patches", name)
       add_patch(definitions, name)
     end
     for name, formula in pairs(named(grid, "smoothers")) do
-      places[name] = grid.place("smoothers", name)
+      lines[name] = grid.place("smoothers", name)
       definitions[name] = {
         of_file = true,
         steps = type(formula) == "function" and formula or function()
@@ -167,8 +168,10 @@ function catalogue.smoother(wanted, K, grids, forms, omega)
     argument = argument ~= "" and argument or nil,
   }
   local built = fail.within(
-    (definition.patch or definition.of_file) and places[definition.patch or base] or grids[1].place("stiffness"),
-    smoother.build,
+    (definition.patch or definition.of_file) and lines[definition.patch or base] or grids[1].place("stiffness"),
+    definition.of_file and smoother.build or function(...) -- a grid fills in the parts of K that these are made of
+      return places.frozen(smoother.build, ...)
+    end,
     name,
     definition,
     K,

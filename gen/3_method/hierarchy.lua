@@ -1,11 +1,13 @@
 -- Problem and choices -> the grids of the method, each with its system, transfers and smoothers.
 local catalogue = require("3_method.catalogue")
+local contributions = require("forms.contributions")
 local fail = require("base.fail")
 local limits = require("base.limits")
 local list = require("base.list")
 local notes = require("base.notes")
 local number = require("exact.number")
 local operator = require("operators.operator")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local problem = require("2_problem.problem")
 local sample = require("exact.sample")
@@ -105,10 +107,18 @@ local function coarsening(grid, choice)
 end
 
 ---@param grid Discretization
+---@param factor Poly?
 ---@return Operator
-local function system_of(grid)
-  local K = symbols.b * grid.stiffness
-  return grid.mass and symbols.a * grid.mass + K or K
+local function system_of(grid, factor)
+  local a, b = symbols.a * (factor or poly.one), symbols.b * (factor or poly.one)
+  local K = grid.mass and a * grid.mass + b * grid.stiffness or b * grid.stiffness
+  K.summands = grid.cells.mesh
+    and function()
+      local own, parts = grid.mass_form, { { form = grid.fields.stiffness, operator = grid.stiffness, factor = b } }
+      parts[2] = grid.mass and { form = own.form, operator = grid.mass / own.factor, factor = a * own.factor }
+      return contributions.of(parts, grid.cells, b)
+    end
+  return K
 end
 
 --- Refuses to rediscretize a stencil that knows only one width on a grid that has several.
@@ -159,11 +169,11 @@ end
 ---@param method Hierarchy
 local function add_transfers(level, grid, coarse, choose, method)
   local owner = method.problem
-  local given, places = {}, { default = grid.place(grid.fields.unknowns and "unknowns" or "stiffness") }
+  local given, lines = {}, { default = grid.place(grid.fields.unknowns and "unknowns" or "stiffness") }
   for _, kind in ipairs({ "restriction", "prolongation" }) do
     local choice = choose(kind)
-    places[kind] = choice and (choice.place or "--" .. kind .. " " .. choice.value) or grid.place(kind)
-    given[kind] = choice and fail.within(places[kind], owner.source.import, choice.value) or grid.fields[kind]
+    lines[kind] = choice and (choice.place or "--" .. kind .. " " .. choice.value) or grid.place(kind)
+    given[kind] = choice and fail.within(lines[kind], owner.source.import, choice.value) or grid.fields[kind]
   end
   local parameters = owner.source.parameters
   local step = {
@@ -172,7 +182,7 @@ local function add_transfers(level, grid, coarse, choose, method)
     factors = level.factors,
     samplers = { sample.at(parameters, false), sample.at(parameters, true) },
   }
-  local restriction, prolongation, written = transfer_pair.read(given, places, step)
+  local restriction, prolongation, written = transfer_pair.read(given, lines, step)
   local widened = symbols.rescaling(owner.dim, level.factors, function(factor)
     return factor
   end)
@@ -180,11 +190,11 @@ local function add_transfers(level, grid, coarse, choose, method)
   if method.choices["restriction-scale"] == "none" then
     level.restriction = written or operator.adjoint(prolongation)
   elseif written and owner.source.own_restrictions[given.restriction] then
-    note_rescaling(method, written, level.restriction, places.restriction)
+    note_rescaling(method, written, level.restriction, lines.restriction)
   end
 end
 
---- R K P in the coarse grid's widths.
+--- R K P in the coarse grid's widths, for the interior. A grid with walls or varying weights forms its own.
 ---@param level Level
 ---@return Operator
 local function galerkin(level)
@@ -267,7 +277,7 @@ local function on_one_grid(result, choose)
   result.choices.scale, result.choices.coarsen, result.repeats = scaling.text(finest.scale), "1", true
   while grid do
     local system = grid == finest and system_of(grid)
-      or operator.between(system_of(grid) * (finest.scale / grid.scale), finest.cells, finest.cells)
+      or operator.between(system_of(grid, finest.scale / grid.scale), finest.cells, finest.cells)
     system.splits = true
     table.insert(grids, 1, grid)
     result.levels[#grids] = {
@@ -344,7 +354,7 @@ function hierarchy.build(owner, options, depth)
     add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, result)
     level.smoothers = smoothers_of(result, choose, system, grids, index == 1 or result.choices.coarse ~= "galerkin")
     if result.choices.coarse == "galerkin" then
-      system = galerkin(level)
+      system = places.frozen(galerkin, level)
       local is_given = coarse ~= grid and not coarse.fields.is_inherited
       if is_given and space.same(coarse.cells, grid.cells) and not is_in_degree(grid) then
         notes.say(coarse.place(), "the coarse operator is R K P, so 'coarse' is left out; --coarse direct uses it")

@@ -9,6 +9,7 @@ local list = require("base.list")
 local notes = require("base.notes")
 local operator = require("operators.operator")
 local periods = require("operators.periods")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local space = require("operators.space")
 local stray_keys = require("base.stray_keys")
@@ -216,6 +217,10 @@ local function read_step(written, K, name, grid)
     fail.here("the weight of a step must be real; put any other factor into one of its operators")
   end
   local work = tonumber(written.work) or estimated_work(step, K)
+  if poly.uses(step.weight, places.is_coordinate) then -- a step has one weight for all rows
+    table.insert(step.factors, { operator = operator.identity(K.rows) * step.weight, inverse = false })
+    step.weight = poly.one
+  end
   if written.colour then
     step.colour = read_colour(written, K.rows)
     work = work * #step.colour.entries / (list.volume(step.colour.period) * #K.rows.unknowns)

@@ -113,6 +113,7 @@ local latex = {
     return (
       name == "sqrt" and "\\sqrt{%s}"
       or name == "abs" and "\\left|%s\\right|"
+      or name == "heaviside" and "H\\left(%s\\right)"
       or "\\" .. name .. "\\left(%s\\right)"
     ):format(argument)
   end,

@@ -12,7 +12,13 @@ local coefficients = {}
 ---@field monomials Monomial[]
 ---@field indices table<Monomial, integer>
 
-local FUNCTIONS = { sqrt = "sqrt", sin = "sin", cos = "cos", tan = "tan", exp = "exp", log = "log", abs = "fabs" }
+-- The C of those that are not called as they are named. A step has the same value wherever rounding puts its edge.
+local FUNCTIONS = {
+  sum = "%s",
+  reciprocal = "1.0 / (%s)",
+  abs = "__builtin_fabs(%s)",
+  heaviside = "0.5 * ((%s > 1e-14) + (%s > -1e-14))",
+}
 local INPUTS = { h = "h", hx = "hx", hy = "hy", hz = "hz", omega = "omega", shift = "shift" }
 
 ---@return Coefficients
@@ -37,6 +43,16 @@ end
 function coefficients.single(array, p)
   local term = poly.terms(poly.gathered(p))[1] or { factor = 0, monomial = monomial.one }
   return term.factor, coefficients.index(array, term.monomial)
+end
+
+--- Whether an entry has an atom that passes `test`.
+---@param array Coefficients
+---@param test fun(atom: Atom): boolean
+---@return boolean
+function coefficients.use(array, test)
+  return not list.all(array.monomials, function(m)
+    return not poly.uses(poly.term(1, m), test)
+  end)
 end
 
 ---@class Scope The variables declared so far in a block of C.
@@ -102,9 +118,9 @@ local function atom_code(scope, atom)
       local argument = sum_code(scope, atom.argument)
       scope.count = scope.count + 1
       name = (scope.outer and "inner_" or "value_") .. scope.count
-      code = atom.name == "sum" and argument
-        or atom.name == "reciprocal" and "1.0 / (" .. argument .. ")"
-        or ("__builtin_%s(%s)"):format(assert(FUNCTIONS[atom.name]), argument)
+      code = (FUNCTIONS[atom.name] or "__builtin_" .. atom.name .. "(%s)"):format(argument, argument)
+    elseif atom.kind == "place" or atom.kind == "spacing" then
+      name, code = atom.name, ("in->%s[%d]"):format(atom.kind, atom.index - 1)
     elseif atom.kind == "parameter" then
       name, code = "param_" .. text.identifier(atom.name), ("in->parameters[%d]"):format(atom.index)
     elseif not INPUTS[atom.name] then

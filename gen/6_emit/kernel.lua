@@ -6,15 +6,19 @@ local functions = require("6_emit.functions")
 local hierarchy = require("3_method.hierarchy")
 local limits = require("base.limits")
 local list = require("base.list")
+local operator = require("operators.operator")
+local places = require("exact.places")
 local rank_one = require("4_symbols.rank_one")
 local show = require("5_formulas.document")
 local space = require("operators.space")
 local structure = require("3_method.structure")
 local text = require("6_emit.text")
+local walls = require("6_emit.walls")
 
 local kernel = {}
 
 local MOST_BLOCK_OPERATIONS = 6000 -- about a second of compiling
+local MOST_UNASKED_ENTRIES = 20000
 
 --- The unrolled two-grid block, if the method has one and it is small enough.
 ---@param method Hierarchy
@@ -144,11 +148,38 @@ function kernel.symbol(problem)
   return text.identifier(problem.source.name) .. "_kernel"
 end
 
+--- Whether a grid may need weak forms element by element. They take time to generate.
+---@param method Hierarchy
+---@param asked "yes"|"maybe"|nil
+---@return boolean
+local function needs_summands(method, asked)
+  local problem = method.problem
+  return asked == "yes"
+    or asked == "maybe" and operator.size(method.levels[1].system) <= MOST_UNASKED_ENTRIES
+    or (problem.boundary[1] or problem.has_wall_integrals or problem.method.boundary or places.matter()) and true
+    or false
+end
+
+--- The axes along which some weight varies.
+---@param arrays Coefficients[]
+---@return boolean[]
+local function varying_axes(arrays)
+  return list.axes(function(axis)
+    return places.matter()
+      and not list.all(arrays, function(array)
+        return not coefficients.use(array, function(atom)
+          return places.is_coordinate(atom) and atom.index == axis
+        end)
+      end)
+  end)
+end
+
 ---@param method Hierarchy
 ---@param proven Structure
----@param stencils boolean whether to unroll the solver's stencils too
+---@param wanted { stencils: boolean, walls: "yes"|"maybe"|nil } the solver's unrolled stencils; other conditions
 ---@return string
-function kernel.emit(method, proven, stencils)
+function kernel.emit(method, proven, wanted)
+  local stencils = wanted.stencils
   local name_space, spaces = space_registry()
   local arrays, code, rows = list.map(method.levels, coefficients.new), {}, {}
   for index, level in ipairs(method.levels) do
@@ -158,9 +189,17 @@ function kernel.emit(method, proven, stencils)
       space = name_space,
       symbols = not stencils or index <= limits.solver_symbols,
       stencils = stencils,
+      summands = needs_summands(method, wanted.walls),
     })
   end
   local block, problem, fields = rank_one_code(method, arrays), method.problem, settings(method)
+  fields.walls = list.map(method.levels, function(level, index)
+    return walls.emit(level, problem, arrays[index])
+  end)
+  fields.has_boundary, fields.has_wall_integrals =
+    text.integer(problem.boundary[1] ~= nil), text.integer(problem.has_wall_integrals)
+  fields.walls_vary = text.integer(walls.vary(problem))
+  fields.varies, fields.place = text.triple(varying_axes(arrays)), text.string(problem.finest.place("stiffness"))
   fields.levels = list.map(rows, function(row)
     return row()
   end)

@@ -17,6 +17,7 @@ local SCHEDULES =
 ---@field space fun(cells: Space): string
 ---@field symbols boolean
 ---@field stencils boolean
+---@field summands boolean whether weak forms come element by element too
 
 ---@param level Level
 ---@param job LevelJob
@@ -48,6 +49,7 @@ function emit_level.emit(level, job)
         array = job.array,
         space = job.space,
         symbol = job.symbols,
+        summands = job.summands and (name == "system" or name == "solved") and op.summands and op.summands() or nil,
         stencil = job.stencils and (name == "system" or name == "solved" or not name),
       })
     end

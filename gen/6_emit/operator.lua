@@ -4,6 +4,7 @@ local entries = require("6_emit.entries")
 local functions = require("6_emit.functions")
 local list = require("base.list")
 local operator = require("operators.operator")
+local places = require("exact.places")
 local products = require("operators.products")
 local text = require("6_emit.text")
 
@@ -44,7 +45,27 @@ end
 ---@field array Coefficients
 ---@field space fun(cells: Space): string declares a space, and gives its C name
 ---@field symbol boolean whether the analysis reaches this level
+---@field summands Summand[]?
 ---@field stencil boolean whether the solver wants an unrolled stencil
+
+---@param job OperatorJob
+---@return string
+local function summands_code(job)
+  local code = {}
+  local rows = list.map(job.summands, function(summand, index)
+    local name = job.name .. "_summand_" .. index
+    code[index] = emit_operator.emit(summand.operator, { name = name, array = job.array, space = job.space })
+    return ("{&%s, SAMA_OF_%s, %d, {%s, %s}, {%s}},"):format(
+      name,
+      summand.kind:upper(),
+      summand.side - 1,
+      text.triple(summand.cells[1]),
+      text.triple(summand.cells[2]),
+      table.concat(list.map(summand.place, text.number), ", ")
+    )
+  end)
+  return table.concat(code, "\n") .. "\n" .. text.fill("summands.c.in", { name = job.name, rows = rows })
+end
 
 ---@param op Operator
 ---@param job OperatorJob
@@ -91,9 +112,16 @@ function emit_operator.emit(op, job)
   then
     parts[#parts + 1], fields.stencil = functions.stencil(name .. "_stencil", op, job.array), name .. "_stencil"
   end
+  fields.summand_count, fields.summands = text.integer(#(job.summands or {})), "NULL"
+  if job.summands then
+    parts[#parts + 1], fields.summands = summands_code(job), name .. "_summands"
+  end
   fields.name, fields.label, fields.functions = name, text.string(name), table.concat(parts, "\n")
   fields.rows, fields.columns, fields.period = job.space(op.rows), job.space(op.columns), text.triple(op.period)
   fields.timed, fields.splits = text.integer(uses(op, "time")), text.integer(op.splits)
+  fields.varies = text.triple(list.axes(function(axis)
+    return places.matter() and uses(op, "place", places.NAMES[axis])
+  end))
   fields.weighted = text.integer(uses(op, "input", "omega"))
   fields.entry_count, fields.entries = text.integer(count), table_code
   return text.fill("operator.c.in", fields)

@@ -1,5 +1,6 @@
 -- The generator's limits; docs/limits.md states them for users.
 return {
+  ghost = 8, -- weights of a ghost rule
   radius = 32, -- of a stencil, in cells
   factor = 8, -- of coarsening along an axis
   block = 1024, -- rows of a harmonic block, as SAMA_MAX_BLOCK

@@ -248,8 +248,9 @@ end
 ---@param test Slot
 ---@param trial Slot
 ---@param face Face?
+---@param only integer? one element
 ---@return Contribution[]
-function simplex.integrals(test, trial, face)
+function simplex.integrals(test, trial, face, only)
   local items, slots = {}, { test, trial }
   if face then
     integrate(
@@ -263,7 +264,9 @@ function simplex.integrals(test, trial, face)
   end
   for element, vertices in ipairs(face and {} or test.part.mesh.elements) do
     local side = { cell = operator.ORIGIN, element = element }
-    integrate(items, slots, { side, side }, vertices)
+    if element == (only or element) then
+      integrate(items, slots, { side, side }, vertices)
+    end
   end
   return snap.all(items)
 end

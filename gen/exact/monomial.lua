@@ -5,11 +5,12 @@ local monomial = {}
 
 ---@class Atom A quantity known only at run time.
 ---@field key string
----@field kind "width"|"input"|"parameter"|"time"|"imaginary"|"call"|"limit"|"cell"|"normal"
+---@field kind "width"|"input"|"parameter"|"time"|"imaginary"|"call"|"limit"|"cell"|"normal"|"place"|"spacing"
 ---@field name string
 ---@field argument Poly? of a call
 ---@field recurrence Recurrence? of a limit
----@field index integer? of a parameter or a limit
+---@field index integer? of a parameter or a limit; the axis of a normal, a place or a spacing
+---@field sampled number? the value of a place or a spacing in a sample
 
 ---@class Monomial
 ---@field key string

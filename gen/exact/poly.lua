@@ -195,6 +195,17 @@ function poly.uses(p, test)
   return false
 end
 
+--- The functions that a call can name, for plain numbers.
+---@type table<string, fun(x: number): number>
+poly.FUNCTIONS = setmetatable({
+  tanh = function(x)
+    return math.abs(x) < 1e-4 and x - x ^ 3 / 3 or 1 - 2 / (math.exp(2 * x) + 1)
+  end,
+  heaviside = function(x)
+    return x > 0 and 1 or x < 0 and 0 or 0.5
+  end,
+}, { __index = math })
+
 --- An atom for a function of a real coefficient; "reciprocal" is 1 / p.
 ---@param name string
 ---@param p Poly
@@ -206,8 +217,8 @@ function poly.call(name, p)
     return atom.kind == "time"
   end) then
     fail.here("%s of the time operators a and b is not supported; sums, products and quotients of them are", name)
-  elseif poly.constant(p) and math[name] then
-    return poly.of(math[name](number.float(poly.constant(p))))
+  elseif poly.constant(p) and poly.FUNCTIONS[name] then
+    return poly.of(poly.FUNCTIONS[name](number.float(poly.constant(p))))
   end
   local key = list.map(poly.terms(p), function(term)
     return number.text(term.factor) .. " " .. term.monomial.key
@@ -222,7 +233,7 @@ function poly.elementary(name)
   ---@param x any
   ---@return number|Poly
   local function of(x)
-    return poly.is(x) and poly.call(name, x) or math[name](x)
+    return poly.is(x) and poly.call(name, x) or poly.FUNCTIONS[name](x)
   end
   return name ~= "log" and of or function(x, base)
     return not base and of(x) or (poly.is(x) or poly.is(base)) and of(x) / of(base) or math.log(x, base)
@@ -336,7 +347,10 @@ function Poly.__unm(p)
 end
 
 function Poly.__lt()
-  fail.here("h and parameters have no value yet and cannot be compared; use abs(), or option() for a fixed value")
+  fail.here(
+    "h, x and parameters have no value yet and cannot be compared; use abs() or heaviside(), or option() for a "
+      .. "fixed value"
+  )
 end
 Poly.__le = Poly.__lt
 

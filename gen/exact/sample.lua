@@ -1,11 +1,12 @@
 -- Coefficients as plain numbers, for the judgements that exact arithmetic cannot make: which term is the larger,
 -- or whether cos^2 + sin^2 cancels against 1.
 local number = require("exact.number")
+local places = require("exact.places")
 local poly = require("exact.poly")
 
 local sample = {}
 
-local WIDTH = 1 / 64
+local WIDTH, VANISHING_WIDTH = 1 / 64, 2 ^ -60
 
 local FUNCTIONS = {
   sum = function(x)
@@ -13,6 +14,9 @@ local FUNCTIONS = {
   end,
   reciprocal = function(x)
     return 1 / x
+  end,
+  heaviside = function(x) -- what holds on either side of a step is there in a sample
+    return x > 0 and 0.7 or 0.3
   end,
 }
 
@@ -23,7 +27,17 @@ local FUNCTIONS = {
 ---@param generic boolean
 ---@return Sampler
 function sample.at(parameters, generic)
-  local known, value = {}, nil
+  local known, value, width = {}, nil, WIDTH
+  --- In k(x + h / 2) the width only moves the place, and the limit of a fine grid shows what a stencil stands for.
+  ---@param atom Atom
+  ---@return number
+  local function call_value(atom)
+    local call, outer = FUNCTIONS[atom.name] or poly.FUNCTIONS[atom.name], width
+    width = poly.uses(atom.argument, places.is_coordinate) and VANISHING_WIDTH or WIDTH
+    local result = call((value(atom.argument)))
+    width = outer
+    return math.abs(result) < math.huge and result or call((value(atom.argument)))
+  end
   ---@param atom Atom
   ---@return number
   local function atom_value(atom)
@@ -31,10 +45,10 @@ function sample.at(parameters, generic)
       local default, nudge = parameters[atom.index + 1].default, generic and 0.0137 * math.sqrt(atom.index + 2) or 0
       return default == 0 and nudge or default * (1 - nudge)
     elseif atom.argument then
-      known[atom] = known[atom] or (FUNCTIONS[atom.name] or math[atom.name])((value(atom.argument)))
+      known[atom] = known[atom] or call_value(atom)
       return known[atom]
     end
-    return atom.kind == "width" and WIDTH or 1
+    return atom.sampled or atom.kind == "width" and width or 1
   end
   function value(p)
     local parts = { 0, 0 }

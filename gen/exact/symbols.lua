@@ -1,5 +1,6 @@
 -- The symbolic values that coefficients are made of.
 local list = require("base.list")
+local places = require("exact.places")
 local poly = require("exact.poly")
 
 local symbols = {}
@@ -42,6 +43,7 @@ function symbols.rescaling(dim, factors, scale)
   local values, uniform = {}, true
   for axis = 1, dim do
     values[symbols.width_names[axis]] = symbols.widths[axis] * scale(factors[axis])
+    values["at:d" .. places.NAMES[axis]] = places.spacings[axis] * scale(factors[axis])
     uniform = uniform and factors[axis] == factors[1]
   end
   values.h = uniform and symbols.h * scale(factors[1]) or nil

@@ -78,6 +78,12 @@ function assembly.space(forms)
   return assembly.space_of_fields(list.values(by_rank))
 end
 
+---@param term FormTerm
+---@return boolean
+function assembly.is_on_walls(term)
+  return term.measure:find("^ds") ~= nil
+end
+
 --- The order of the differential operator that a form stands for.
 ---@param form Expression
 ---@return integer
@@ -114,7 +120,7 @@ end
 ---@field period integer[]
 ---@field weights Poly[] in each cell of the period
 
---- Each term over the cell or over each face, with the geometry in its weight.
+--- Each term inside the domain, over the cell or over each face, with the geometry in its weight.
 ---@param form Expression
 ---@return Integral[]
 local function integrals_of(form)
@@ -123,7 +129,10 @@ local function integrals_of(form)
     local on_face, period = term.measure == "dS", coefficient.period(term.weight)
     check_side(term.test, on_face)
     check_side(term.trial, on_face)
-    for index = 1, on_face and #form.mesh.faces or 1 do
+    if (tonumber(term.measure:match("%d")) or 0) > 2 * form.mesh.dim then
+      fail.here("ds names a side that a %dD domain does not have", form.mesh.dim)
+    end
+    for index = 1, assembly.is_on_walls(term) and 0 or on_face and #form.mesh.faces or 1 do
       local face, normal, size = on_face and form.mesh.faces[index] or nil, nil, form.mesh.volume
       if face then
         normal, size = mesh.face_geometry(form.mesh, face)

@@ -3,6 +3,7 @@
 local fail = require("base.fail")
 local list = require("base.list")
 local operator = require("operators.operator")
+local places = require("exact.places")
 local poly = require("exact.poly")
 
 local coefficient = {}
@@ -60,6 +61,11 @@ function coefficient.on_side(weight, side)
         })
       or nil
   end
+  for _, atom in ipairs(atoms_in(weight, "place")) do
+    values[atom.key] = not atom.side
+        and poly.atom({ key = atom.key .. side, kind = "place", name = atom.name, index = atom.index, side = side })
+      or nil
+  end
   return next(values) and poly.substitution(values)(weight) or weight
 end
 
@@ -79,9 +85,14 @@ end
 ---@param cell integer[]
 ---@param face Face?
 ---@param normal Poly[]? of that face
+---@param distance (fun(side: "+"|"-", axis: integer): number)? from the face's centroid to an element's; else 0
 ---@return Poly
-function coefficient.settled(weight, cell, face, normal)
+function coefficient.settled(weight, cell, face, normal, distance)
   local values = {}
+  for _, atom in ipairs(atoms_in(weight, "place")) do
+    values[atom.key] = atom.side and not face and fail.here("jump and avg exist only on faces; integrate with dS")
+      or atom.side and places.moved(atom.index, distance and distance(atom.side, atom.index) or 0)
+  end
   for _, atom in ipairs(atoms_in(weight, "normal")) do
     values[atom.key] = normal and (normal[atom.index] or poly.zero)
       or fail.here("the normal exists only on faces; integrate with dS")

@@ -3,6 +3,7 @@
 local arithmetic = require("operators.arithmetic")
 local assembly = require("forms.assembly")
 local coefficient = require("forms.coefficient")
+local condition = require("operators.condition")
 local fail = require("base.fail")
 local field = require("forms.field")
 local list = require("base.list")
@@ -14,7 +15,7 @@ local expression = {}
 ---@class FormTerm
 ---@field test Slot?
 ---@field trial Slot?
----@field measure "dx"|"dS"|nil
+---@field measure string? dx, dS, ds, or ds with the number of one side
 ---@field weight Poly
 
 ---@alias Sum table<string, FormTerm>
@@ -26,12 +27,13 @@ local expression = {}
 ---@field mesh Mesh?
 ---@field flexible boolean? a multiple of the normal, whose length follows from what it meets
 ---@field is_normal boolean? the normal itself
+---@field takes_side boolean? ds itself
 ---@field place string?
 local Expression = arithmetic.type("form", "the form is not bilinear: it can only be divided by a coefficient")
 Expression.bind, Expression.methods = assembly.operator, nil
 
 local KINDS = { "test", "trial", "measure" }
-local NAMES = { test = "a test function", trial = "a trial function", measure = "dx or dS" }
+local NAMES = { test = "a test function", trial = "a trial function", measure = "dx, dS or ds" }
 
 ---@param value any
 ---@return boolean
@@ -72,6 +74,35 @@ function expression.new(shape, like, fill)
   local self = { shape = shape, sums = sums, has = like.has, mesh = like.mesh, place = fail.place() }
   self.flexible = like.flexible and #shape == 1 and shape[1] == 3 and not like.mesh or nil
   return setmetatable(self, Expression)
+end
+
+---@param name string
+---@return Expression
+function expression.measure(name)
+  local self = expression.new({}, { has = { measure = true } }, function(sum)
+    expression.accumulate(sum, { measure = name, weight = poly.one })
+  end)
+  self.takes_side = name == "ds"
+  return self
+end
+
+---@param of Field
+---@return Expression trial, Expression test
+function expression.of_field(of)
+  local mapping, dim = field.mapping(of), of.mesh.dim
+  return table.unpack(list.map({ "trial", "test" }, function(kind)
+    local own = expression.new(
+      { of.is_vector and dim or nil },
+      { has = { [kind] = true }, mesh = of.mesh },
+      function(sum, row)
+        for column = 1, of.is_vector and dim or 1 do
+          expression.accumulate(sum, { [kind] = field.slot(of, column, { 0, 0, 0 }), weight = mapping(row, column) })
+        end
+      end
+    )
+    own.field = of
+    return own
+  end))
 end
 
 --- Adds a multiple of one sum to another.
@@ -260,13 +291,33 @@ function Expression.item(e, index)
   end))
 end
 
+--- A term as one side of a face sees it, without its measure.
+---@param term FormTerm
+---@param side "+"|"-"
+---@return FormTerm
+function expression.term_on_side(term, side)
+  local own = { weight = coefficient.on_side(term.weight, side) }
+  for _, kind in ipairs({ "test", "trial" }) do
+    local slot = term[kind]
+    own[kind] = slot and field.slot(slot.field, slot.index, slot.orders, slot.side or side)
+  end
+  return own
+end
+
 --- u("+") and u("-"): an expression as one side of a face sees it. The normal points from "+" to "-".
+--- ds("top") is the measure of one wall.
 ---@param value any
 ---@param side any
 ---@return Expression|Poly
 function Expression.__call(value, side)
   local e = expression.of(value)
-  if side ~= "+" and side ~= "-" or e.has.measure then
+  if e.takes_side then
+    local _, number = list.find(condition.SIDES, function(name)
+      return name == side
+    end)
+    return number and expression.measure("ds" .. number)
+      or fail.here("ds takes the name of a side, not '%s'%s", side, fail.hint(side, condition.SIDES))
+  elseif side ~= "+" and side ~= "-" or e.has.measure then
     fail.here(
       e.has.measure and "dx and dS take no argument, and stand outside jump and avg"
         or 'the sides of a face are "+" and "-"'
@@ -274,12 +325,7 @@ function Expression.__call(value, side)
   end
   return expression.lowered(expression.new(e.shape, e, function(sum, index)
     for _, term in ipairs(list.values(e.sums[index])) do
-      local own = { weight = coefficient.on_side(term.weight, side) }
-      for _, kind in ipairs({ "test", "trial" }) do
-        local slot = term[kind]
-        own[kind] = slot and field.slot(slot.field, slot.index, slot.orders, slot.side or side)
-      end
-      expression.accumulate(sum, own, e.is_normal and side == "-" and -poly.one or nil)
+      expression.accumulate(sum, expression.term_on_side(term, side), e.is_normal and side == "-" and -poly.one or nil)
     end
   end))
 end

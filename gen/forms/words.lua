@@ -25,28 +25,10 @@ function Mesh.methods.field(self, ...)
   if getmetatable(self) ~= Mesh then
     fail.here('field is a method, so it takes a colon: mesh:field("u", "lagrange", 1)')
   end
-  local made = field.new(self, ...)
-  local mapping = field.mapping(made)
-  return table.unpack(list.map({ "trial", "test" }, function(kind)
-    local own = expression.new(
-      { made.is_vector and self.dim or nil },
-      { has = { [kind] = true }, mesh = self },
-      function(sum, row)
-        for column = 1, made.is_vector and self.dim or 1 do
-          expression.accumulate(sum, { [kind] = field.slot(made, column, { 0, 0, 0 }), weight = mapping(row, column) })
-        end
-      end
-    )
-    own.field = made
-    return own
-  end))
+  return expression.of_field(field.new(self, ...))
 end
 
-for _, measure in ipairs({ "dx", "dS" }) do
-  words[measure] = expression.new({}, { has = { measure = true } }, function(sum)
-    expression.accumulate(sum, { measure = measure, weight = poly.one })
-  end)
-end
+words.dx, words.dS = expression.measure("dx"), expression.measure("dS")
 
 words.normal = expression.new({ 3 }, { has = {}, flexible = true }, function(sum, axis)
   expression.accumulate(sum, { weight = coefficient.normal[axis] })

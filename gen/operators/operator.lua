@@ -7,6 +7,7 @@ local limits = require("base.limits")
 local list = require("base.list")
 local notes = require("base.notes")
 local number = require("exact.number")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local products = require("operators.products")
 local space = require("operators.space")
@@ -29,6 +30,7 @@ local operator = {}
 ---@field entries Entry[] sorted, and none is zero
 ---@field by_key table<integer, Entry>
 ---@field splits boolean? it is made of parts of the system, and follows it at a boundary
+---@field summands (fun(): Summand[])? of a weak form's system
 ---@field products Product[]? the same operator as a sum of tensor products; its entries are then found when first read
 local Operator = arithmetic.type("operator")
 local methods = Operator.methods
@@ -345,6 +347,25 @@ function operator.shifted(a, b)
   return { a[1] + b[1], a[2] + b[2], a[3] + b[3] }
 end
 
+--- Whether the weights depend on the place, and products must mind that.
+---@param op Operator
+---@return boolean
+local function varies(op)
+  return places.matter() and operator.uses(op, places.is_coordinate)
+end
+
+--- From an entry's row to its column, in cells.
+---@param op Operator
+---@param entry Entry
+---@param sign integer
+---@return number[]
+local function distance_of(op, entry, sign)
+  local from, to = op.rows.unknowns[entry.row].position, op.columns.unknowns[entry.column].position
+  return list.axes(function(axis)
+    return sign * (entry.offset[axis] + to[axis] - from[axis])
+  end)
+end
+
 ---@param a Operator
 ---@param b Operator
 ---@param factors integer[]
@@ -375,7 +396,8 @@ end
 ---@param factors integer[]?
 ---@return Operator
 function operator.compose(a, b, factors)
-  if a.products and b.products then
+  local shifts = varies(b)
+  if a.products and b.products and not shifts then
     return compose_products(a, b, factors or operator.UNIT)
   end
   local fx, fy, fz = table.unpack(factors or operator.UNIT)
@@ -394,7 +416,8 @@ function operator.compose(a, b, factors)
         for _, right in ipairs(rows_of_b[row] or {}) do
           local x, y, z = via[1] + right.offset[1], via[2] + right.offset[2], via[3] + right.offset[3]
           if x % fx == 0 and y % fy == 0 and z % fz == 0 then
-            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, product(left.weight, right.weight))
+            local weight = shifts and places.shifted(right.weight, distance_of(a, left, 1)) or right.weight
+            add(coarse, left.row, right.column, { x // fx, y // fy, z // fz }, product(left.weight, weight))
           end
         end
       end
@@ -405,7 +428,8 @@ end
 ---@param op Operator
 ---@return Operator
 function operator.transpose(op)
-  if op.products then
+  local shifts = varies(op)
+  if op.products and not shifts then
     return operator.of_products(op.columns, op.rows, products.map(op.products, nil, operator.transpose))
   end
   return operator.build(op.columns, op.rows, op.period, function(add)
@@ -416,7 +440,7 @@ function operator.transpose(op)
         entry.column,
         entry.row,
         { -offset[1], -offset[2], -offset[3] },
-        entry.weight
+        shifts and places.shifted(entry.weight, distance_of(op, entry, -1)) or entry.weight
       )
     end
   end)
@@ -544,7 +568,7 @@ function methods:pivots()
   elseif self.rows.mesh then
     fail.here("the form is a saddle point, with no diagonal for a point smoother to divide by; use vanka, or vanka-gs")
   end
-  return diagonal
+  local whole = diagonal
     + operator.build(self.rows, self.rows, self.period, function(add)
       for _, entry in ipairs(self.entries) do
         local there, offset = operator.shifted(entry.cell, entry.offset), entry.offset
@@ -558,6 +582,8 @@ function methods:pivots()
         end
       end
     end)
+  whole.splits = self.splits
+  return whole
 end
 
 ---@param cells Space

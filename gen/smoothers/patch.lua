@@ -102,6 +102,7 @@ local function gather(K, grid)
       end
     end
   end)
+  D.splits = K.splits
   local is_weighted = list.find(nodes, function(node)
     return node.weight
   end) ~= nil
@@ -150,6 +151,7 @@ local function multiplicative(K, grid)
     local order = operator.order({ offset = entry.offset, row = g.owners[entry.row], column = g.owners[entry.column] })
     return order * (grid.backward and 1 or -1) > 0
   end)
+  L.splits = K.splits
   local overlap = #g.owners / #K.rows.unknowns -- each copy needs a fresh residual
   return { { g.back, inverse(g.D + grid.omega * L), g.E, work = g.work + overlap - 1 } }
 end

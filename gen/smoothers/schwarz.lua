@@ -59,7 +59,9 @@ local function boxes(K, grid, restricted)
   end
   local E, W = subdomains.operator(copies, K.rows, period, read), subdomains.operator(copies, K.rows, period, written)
   local work = subdomains.work(K, size, list.volume(whole) * #K.rows.unknowns)
-  return { { W:adjoint(), inverse(subdomains.matrix(K, couplings, E)), E, work = work } }
+  local D = subdomains.matrix(K, couplings, E)
+  D.splits = K.splits
+  return { { W:adjoint(), inverse(D), E, work = work } }
 end
 
 return {

@@ -7,6 +7,7 @@ local fail = require("base.fail")
 local limits = require("base.limits")
 local list = require("base.list")
 local operator = require("operators.operator")
+local places = require("exact.places")
 local poly = require("exact.poly")
 local rounding = require("exact.rounding")
 
@@ -295,7 +296,8 @@ function Stencil.multiply(left, right)
       local there = list.flatten(cell_read(right, cell, first.offset), right.period)
       for _, second in ipairs(right.entries) do
         if list.flatten(second.cell, right.period) == there then
-          add(cell, operator.shifted(first.offset, second.offset), first.weight * second.weight)
+          local weight = first.weight * places.shifted(second.weight, first.offset)
+          add(cell, operator.shifted(first.offset, second.offset), weight)
         end
       end
     end)
@@ -309,7 +311,8 @@ function Stencil.adjoint(s)
     s.dim,
     list.map(s.entries, function(entry)
       local offset = { 0 - entry.offset[1], 0 - entry.offset[2], 0 - entry.offset[3] }
-      return { cell = cell_read(s, entry.cell, entry.offset), offset = offset, weight = poly.conjugate(entry.weight) }
+      local weight = poly.conjugate(places.shifted(entry.weight, offset))
+      return { cell = cell_read(s, entry.cell, entry.offset), offset = offset, weight = weight }
     end),
     s.period
   )

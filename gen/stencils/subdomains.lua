@@ -1,5 +1,5 @@
 -- What domain decomposition shares: the size of a subdomain, and the copies that subdomains have of an unknown.
--- A copy stays in the cell and at the place of its unknown, so that a wall removes both. Each layer of copies belongs
+-- A copy has the name, the cell and the place of its unknown, so that a wall removes both. Each layer of copies belongs
 -- to another of the subdomains that meet there.
 local fail = require("base.fail")
 local limits = require("base.limits")
@@ -62,8 +62,8 @@ function subdomains.copies(cells)
     local key = unknown .. suffix
     if not indices[key] then
       indices[key] = #copies.unknowns + 1
-      local name, field = own.name .. suffix, (own.field or own.name) .. suffix
-      copies.unknowns[indices[key]] = { name = name, field = field, position = own.position, copied = unknown }
+      local field = (own.field or own.name) .. suffix
+      copies.unknowns[indices[key]] = { name = own.name, field = field, position = own.position, copied = unknown }
     end
     return indices[key]
   end

@@ -116,6 +116,7 @@ typedef struct sama_inputs {
   double omega; /* of the running sweep */
   double shift; /* |a / b| within one time step */
   const double *parameters;
+  double place[3], spacing[3]; /* from version 3: of a row in the unit domain, and the width of a cell there */
 } sama_inputs;
 
 typedef struct sama_unknown {
@@ -165,7 +166,22 @@ typedef struct sama_operator {
   sama_symbol_function *symbol;   /* NULL: too large to unroll, and summed from the entries */
   int operations;                 /* of `symbol` */
   sama_stencil_function *stencil; /* or NULL */
+  int summand_count;              /* from version 3; 0 unless it is a weak form that was generated for walls */
+  const struct sama_summand *summands;
+  int varies[3]; /* some weight depends on this coordinate */
 } sama_operator;
+
+/* What a row of a weak form gets from a stencil beside the form, from one element or inner face, from one face on a
+ * wall, and from u v on such a face. */
+typedef enum sama_summand_kind { SAMA_OF_ROW, SAMA_OF_INNER, SAMA_OF_WALL, SAMA_OF_ROBIN } sama_summand_kind;
+
+typedef struct sama_summand {
+  const sama_operator *op;
+  sama_summand_kind kind;
+  int side;           /* of a wall: left, right, bottom, top, back, front */
+  int cells[2][3];    /* beside the face, or an element's twice, from the row's cell; on a wall the inner one first */
+  double centroid[3]; /* likewise, in cell widths */
+} sama_summand;
 
 typedef struct sama_factor {
   const sama_operator *op;
@@ -209,6 +225,36 @@ typedef struct sama_level {
   const sama_operator *restriction, *prolongation;
   const sama_smoother *smoothers[2]; /* before and after the correction */
 } sama_level;
+
+/* The real and the imaginary part are factor * c[coefficient]. */
+typedef struct sama_value {
+  double factor[2];
+  int coefficient[2];
+} sama_value;
+
+typedef enum sama_condition_kind { SAMA_DIRICHLET, SAMA_PERIODIC, SAMA_NEUMANN, SAMA_ROBIN, SAMA_GHOST } sama_condition_kind;
+
+typedef struct sama_condition {
+  sama_condition_kind kind;
+  int layers, count;        /* of ghosts, and the weights of each; both 1 for Robin's coefficient */
+  const sama_value *values; /* layer after layer */
+  const char *place;        /* in the file, or NULL */
+} sama_condition;
+
+typedef struct sama_field {
+  const char *name, *group; /* the second is the vector that it is a component of, or its own name */
+  sama_condition sides[6];
+} sama_field;
+
+typedef enum sama_discretization { SAMA_STENCIL, SAMA_ELEMENTS, SAMA_SPLINES } sama_discretization;
+
+/* The boundary conditions of one level. */
+typedef struct sama_walls {
+  sama_discretization kind;
+  int field_count;
+  const sama_field *fields;
+  const int *field_of; /* each unknown */
+} sama_walls;
 
 /* Fills `out` for each of `batches` batches; x[batch] stands in for at->half[0]. */
 typedef void sama_block_function(const double *c, const double *coarse_c, const sama_waves *at, const sama_lanes *x,
@@ -266,6 +312,10 @@ struct sama_kernel {
   /* Or NULL: the operator that is solved, where the levels are those of its preconditioner. It has the coefficients of
    * the first level. */
   const sama_operator *solved;
+  const sama_walls *walls;              /* for each level */
+  int has_boundary, has_wall_integrals; /* the file has that key; a form has ds */
+  int varies[3], walls_vary;            /* some weight depends on this coordinate; a wall's rule on any */
+  const char *place;                    /* of the stiffness in the file */
 };
 
 #ifdef __cplusplus

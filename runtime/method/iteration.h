@@ -35,6 +35,9 @@ sama_status iteration_admits(const method *m, report *trouble);
 /* Refuses vectors of `size` doubles that would not fit beside so many bytes of the space's own. */
 sama_status iteration_admits_size(const method *m, double size, double bytes, report *trouble);
 
+/* For a singular problem whose range is not known. */
+sama_status iteration_refuse_right_side(const method *m, report *trouble);
+
 /* `name` is what the notes call the count. */
 sama_status iteration_run(const method *m, const iteration_space *space, int start, const char *name,
                           iteration_history *h, report *notes);

@@ -13,6 +13,27 @@ static bool is_staggered(const sama_kernel *kernel) {
   return differs && !has_node;
 }
 
+/* Without a word on the boundary, it is periodic where fixing the unknowns is no natural condition. */
+static bool wraps_unasked(const sama_problem *problem) {
+  return !problem_names_boundary(problem) && !problem_has_walls(problem, ANY_AXIS) &&
+         (is_staggered(problem->kernel) || kernel_prefers_periodic(problem->kernel));
+}
+
+bool layout_wraps(const sama_problem *problem, int axis) {
+  return axis >= problem->kernel->dim || wraps_unasked(problem) ||
+         boundary_rule(problem->kernel, problem->boundary, 0, 0, 2 * axis).condition.kind == SAMA_PERIODIC;
+}
+
+const char *layout_boundary(const sama_problem *problem) {
+  return wraps_unasked(problem) ? "periodic" : boundary_word(problem->kernel, problem->boundary, ~0U);
+}
+
+bool layout_is_plain(const sama_problem *problem) {
+  const char *word = layout_boundary(problem);
+  return !kernel_varies(problem->kernel, ANY_AXIS) &&
+         (strcmp(word, "periodic") == 0 || (strcmp(word, "dirichlet") == 0 && !kernel_has_wall_integrals(problem->kernel)));
+}
+
 int layout_cells(const sama_problem *problem) {
   if (problem_has(problem, OPTION_CELLS)) {
     return problem_integer(problem, OPTION_CELLS);
@@ -32,12 +53,21 @@ int layout_cells(const sama_problem *problem) {
   return cells;
 }
 
+double layout_stored_cells(const sama_problem *problem, const layout *l, int level) {
+  double cells = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    cells *= l->cells[level][axis] +
+             (!l->periodic[axis] && boundary_reaches_upper_wall(problem->kernel, problem->boundary, level, axis));
+  }
+  return cells;
+}
+
 /* On a periodic grid every operator's period must divide the cells. */
-static bool fits(const sama_level *level, const int cells[3], bool periodic, bool coarsened, bool smoothed) {
+static bool fits(const sama_level *level, const int cells[3], const bool periodic[3], bool coarsened, bool smoothed) {
   int period[3];
   level_period(level, coarsened, smoothed, period);
   for (int axis = 0; axis < 3; ++axis) {
-    if (cells[axis] % (periodic ? period[axis] : 1) != 0) {
+    if (cells[axis] % (periodic[axis] ? period[axis] : 1) != 0) {
       return false;
     }
   }
@@ -74,9 +104,7 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
   const bool counted = problem->values[OPTION_LEVELS] > ALL_LEVELS;
   const int cells = layout_cells(problem), wanted = counted ? problem_integer(problem, OPTION_LEVELS) : MOST_LEVELS;
   *l = (layout){.level_count = 1,
-                .periodic = problem_has(problem, OPTION_BOUNDARY)
-                                ? problem_integer(problem, OPTION_BOUNDARY) == BOUNDARY_PERIODIC
-                                : is_staggered(kernel) || kernel_prefers_periodic(kernel),
+                .periodic = {layout_wraps(problem, 0), layout_wraps(problem, 1), layout_wraps(problem, 2)},
                 .cells = {{cells, kernel->dim > 1 ? cells : 1, kernel->dim > 2 ? cells : 1}}};
   while (l->level_count < wanted && coarsen(l, kernel, extend)) {
   }
@@ -94,5 +122,5 @@ sama_status layout_find(layout *l, const sama_problem *problem, bool extend, rep
                    "%d cells an axis allow %d grid%s: each must have at least 2 cells, and the coarsening factor%s "
                    "must divide them; use other --cells or fewer --levels",
                    cells, l->level_count, l->level_count > 1 ? "s" : "",
-                   l->periodic ? " and the period of the operators" : "");
+                   l->periodic[0] || l->periodic[kernel->dim - 1] ? " and the period of the operators" : "");
 }

@@ -18,8 +18,7 @@ const sama_level *kernel_level(const sama_kernel *kernel, int index) {
   return kernel->repeats ? &kernel->levels[kernel->level_count - 1] : NULL;
 }
 
-/* The operators of the smoothers in turn; NULL past the last. */
-static const sama_operator *smoother_operator(const sama_level *level, int index) {
+const sama_operator *level_smoother_operator(const sama_level *level, int index) {
   for (int side = 0; side < 2 && level->smoothers[side]; ++side) {
     const sama_smoother *smoother = level->smoothers[side];
     for (const sama_step *step = smoother->steps; step < smoother->steps + smoother->step_count; ++step) {
@@ -47,15 +46,15 @@ void level_period(const sama_level *level, bool coarsened, bool smoothed, int pe
     widen(period, level->restriction->period);
     widen(period, level->prolongation->period);
   }
-  for (int k = 0; smoothed && smoother_operator(level, k); ++k) {
-    widen(period, smoother_operator(level, k)->period);
+  for (int k = 0; smoothed && level_smoother_operator(level, k); ++k) {
+    widen(period, level_smoother_operator(level, k)->period);
   }
 }
 
 int level_widest_cell(const sama_level *level) {
   int unknowns = level->system->rows->count;
-  for (int k = 0; smoother_operator(level, k); ++k) {
-    unknowns = max_int(unknowns, smoother_operator(level, k)->rows->count);
+  for (int k = 0; level_smoother_operator(level, k); ++k) {
+    unknowns = max_int(unknowns, level_smoother_operator(level, k)->rows->count);
   }
   return unknowns;
 }

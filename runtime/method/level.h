@@ -10,12 +10,26 @@ sama_kernel kernel_copy(const sama_kernel *kernel);
 /* Level `index` of the method, or NULL if the kernel does not reach that far. */
 const sama_level *kernel_level(const sama_kernel *kernel, int index);
 
+/* The operators of a level's smoothers in turn; NULL past the last. */
+const sama_operator *level_smoother_operator(const sama_level *level, int index);
+
 /* The cells after which the system repeats; with `coarsened` the coarsening and the transfers too, and with
  * `smoothed` the smoothers. */
 void level_period(const sama_level *level, bool coarsened, bool smoothed, int period[3]);
 
 static inline bool kernel_prefers_periodic(const sama_kernel *kernel) {
   return kernel->version >= 2 && kernel->prefers_periodic;
+}
+
+enum { ANY_AXIS = -1 };
+
+static inline bool kernel_varies(const sama_kernel *kernel, int axis) {
+  return kernel->version >= 3 &&
+         (axis == ANY_AXIS ? kernel->varies[0] || kernel->varies[1] || kernel->varies[2] : kernel->varies[axis]);
+}
+
+static inline bool kernel_has_wall_integrals(const sama_kernel *kernel) {
+  return kernel->version >= 3 && kernel->has_wall_integrals;
 }
 
 static inline const sama_operator *kernel_solved(const sama_kernel *kernel) {

@@ -1,8 +1,11 @@
 #include "method/method.h"
 
 #include "base/blas.h"
+#include "base/values.h"
 
 #include <string.h>
+
+static const double SOME_PLACE[3] = {0.5371, 0.4613, 0.5193}; /* on no grid, and in no plane of symmetry */
 
 frequency_set problem_frequencies(const sama_problem *problem) {
   const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS);
@@ -12,11 +15,23 @@ frequency_set problem_frequencies(const sama_problem *problem) {
                                : count > 0                        ? SAMPLED_FREQUENCIES
                                                                   : ALL_FREQUENCIES,
                        .vertex = on_grid || problem_integer(problem, OPTION_SAMPLING) == SAMPLING_VERTEX};
-  for (int axis = 0; axis < 3; ++axis) {
-    set.counts[axis] = axis < problem->kernel->dim ? count : 1;
-    set.theta[axis] = problem->theta[axis];
+  for (int axis = 0, given = 0; axis < 3; ++axis) {
+    const bool open = axis < problem->kernel->dim && !problem_has_walls(problem, axis);
+    set.counts[axis] = open ? count : 1;
+    set.theta[axis] = open ? problem->theta[given++] : 0;
   }
   return set;
+}
+
+sama_status method_refuse_weight(const method *m, int level, const double place[3], report *trouble) {
+  char where[96];
+  write_frequency(where, place, m->kernel->dim);
+  return BAD_INPUT(trouble,
+                   "%s: a weight on grid %d is not finite%s%s; look for a division by zero, or the root or the "
+                   "logarithm of a negative number",
+                   m->kernel->version >= 3 ? m->kernel->place : m->kernel->name, level + 1,
+                   kernel_varies(m->kernel, ANY_AXIS) ? " at the place " : " next to a wall",
+                   kernel_varies(m->kernel, ANY_AXIS) ? where : "");
 }
 
 static sama_status coefficients_for(method *m, int level, double omega, const double **result, report *trouble) {
@@ -29,6 +44,9 @@ static sama_status coefficients_for(method *m, int level, double omega, const do
   }
   shape->coefficients(&inputs, c);
   for (int k = 0; k < shape->coefficient_count; ++k) {
+    if (!isfinite(c[k]) && kernel_varies(m->kernel, ANY_AXIS)) {
+      return method_refuse_weight(m, level, inputs.place, trouble);
+    }
     if (!isfinite(c[k])) {
       return BAD_INPUT(trouble,
                        "%s: a weight on grid %d is %s with these parameters; look for a division by zero, the root "
@@ -141,7 +159,12 @@ static sama_inputs finest_inputs(const method *m) {
     const option_id id = (option_id)(OPTION_HX + axis);
     widths[axis] = problem_has(problem, id) ? problem_value(problem, id) : h;
   }
-  return (sama_inputs){h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters};
+  sama_inputs inputs = {h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters, {0}, {h, h, h}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool given = problem_has(problem, OPTION_AT) && !problem_has_walls(problem, axis);
+    inputs.place[axis] = given ? problem->at[axis] : SOME_PLACE[axis];
+  }
+  return inputs;
 }
 
 /* The plain h follows the coarsening only where all axes coarsen alike. */
@@ -149,6 +172,9 @@ static sama_inputs coarser_inputs(sama_inputs inputs, const int factors[3], int 
   inputs.hx *= factors[0];
   inputs.hy *= factors[1];
   inputs.hz *= factors[2];
+  for (int axis = 0; axis < 3; ++axis) {
+    inputs.spacing[axis] *= factors[axis];
+  }
   inputs.h *= factors[dim / 2] == factors[0] && factors[dim - 1] == factors[0] ? factors[0] : 1;
   return inputs;
 }
@@ -196,6 +222,13 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
                      "waveform relaxation cannot take the scheme '%s': it needs at most %d stages, all implicit; use "
                      "another, such as sdirk3, or --algorithm mgrit",
                      problem->time.scheme->name, MOST_STAGES);
+  }
+  const int open = problem_open_axes(problem);
+  if (problem_has(problem, OPTION_THETA) && problem->theta_count != open) {
+    return open == 0 ? BAD_INPUT(trouble, "--theta has no meaning where all axes have walls")
+                     : BAD_INPUT(trouble, "--theta takes one frequency with %d component%s%s, as in %.*s", open,
+                                 open > 1 ? "s" : "", open < m->kernel->dim ? " along the axes without walls" : "",
+                                 2 + 2 * open, "pi/4,0,0");
   }
   time_rule_start(&m->time, &problem->time, problem_step_scale(problem), problem_integer(problem, OPTION_STEPS));
   if (level_count == 1 && problem_sweeps(problem, 0, false) + problem_sweeps(problem, 0, true) == 0) {

@@ -61,6 +61,9 @@ method_maker method_settle;
 
 void method_free(method *m);
 
+/* The message for a weight that is not finite on a level; `place` is ignored unless the weights vary. */
+sama_status method_refuse_weight(const method *m, int level, const double place[3], report *trouble);
+
 static inline double method_lambda(const method *m) {
   return m->time.scale / (m->levels[0].inputs.h * m->levels[0].inputs.h);
 }

@@ -64,6 +64,8 @@ typedef enum option_id {
   OPTION_SAMPLING,
   OPTION_ANALYSIS_CELLS,
   OPTION_THETA,
+  OPTION_WALLS,
+  OPTION_AT,
   OPTION_CELLS,
   OPTION_BOUNDARY,
   OPTION_ITERATIONS,
@@ -87,7 +89,9 @@ typedef enum option_kind {
   KIND_WORD,   /* one of `words`; its value is the index. --cycle and --krylov also take a number */
   KIND_SCHEME, /* a time scheme */
   KIND_RELAX,  /* F, FCF, ..; its value counts the Cs */
-  KIND_POINT,  /* a frequency */
+  KIND_POINT,  /* a frequency or a place */
+  KIND_AXES,   /* xz, all or none; its value has a bit for each */
+  KIND_BOUNDARY, /* see boundary.h */
   KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
   KIND_PROGRAM /* read by the command line alone */
 } option_kind;
@@ -104,12 +108,11 @@ enum {
   FOR_LIST = 128
 };
 
-/* The words of --algorithm, --cycle, --sampling, --boundary and --start, in order. A cycle index n of 3 or more is the
+/* The words of --algorithm, --cycle, --sampling and --start, in order. A cycle index n of 3 or more is the
  * kind n + 1. */
 enum { ALGORITHM_WAVEFORM, ALGORITHM_PARAREAL, ALGORITHM_MGRIT, ALGORITHM_SPACE_TIME };
 typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_ADDITIVE, LAST_CYCLE = MOST_CYCLE_INDEX + 1 } cycle_kind;
 enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
-enum { BOUNDARY_DIRICHLET, BOUNDARY_PERIODIC };
 enum { START_UNIFORM, START_NOISE, START_NOISE_RHS, START_ONE_RHS };
 
 typedef struct option_spec {

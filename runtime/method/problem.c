@@ -58,10 +58,31 @@ int problem_threads(const sama_problem *problem) {
   return max_int(1, blas_threads_that_fit(wanted));
 }
 
+int problem_open_axes(const sama_problem *problem) {
+  int count = 0;
+  for (int axis = 0; axis < problem->kernel->dim; ++axis) {
+    count += !problem_has_walls(problem, axis);
+  }
+  return count;
+}
+
+bool problem_freezes(const sama_problem *problem, int axis) {
+  return axis == ANY_AXIS ? problem_freezes(problem, 0) || problem_freezes(problem, 1) || problem_freezes(problem, 2)
+                          : kernel_varies(problem->kernel, axis) && !problem_has_walls(problem, axis);
+}
+
+bool problem_names_boundary(const sama_problem *problem) {
+  const sama_kernel *kernel = problem->kernel;
+  return problem->boundary[0] || (kernel->version >= 3 && (kernel->has_boundary || kernel->has_wall_integrals));
+}
+
 sama_problem problem_on_analysis_grid(const sama_problem *problem) {
   sama_problem copy = *problem;
-  copy.values[OPTION_CELLS] =
-      problem->values[problem_has(problem, OPTION_ANALYSIS_CELLS) ? OPTION_ANALYSIS_CELLS : OPTION_CELLS];
+  const bool by_width = problem_has(problem, OPTION_H) && !problem->solver_levels &&
+                        (problem_has_walls(problem, ANY_AXIS) || kernel_varies(problem->kernel, ANY_AXIS));
+  copy.values[OPTION_CELLS] = problem_has(problem, OPTION_ANALYSIS_CELLS) ? problem->values[OPTION_ANALYSIS_CELLS]
+                              : by_width ? fmin(fmax(2, round(1 / problem->values[OPTION_H])), options[OPTION_CELLS].high)
+                                         : problem->values[OPTION_CELLS];
   return copy;
 }
 
@@ -89,7 +110,8 @@ int problem_levels(const sama_problem *problem) {
 
 double problem_width(const sama_problem *problem) {
   const bool on_grid =
-      problem->counts || problem_has(problem, OPTION_KRYLOV) || problem->values[OPTION_LEVELS] == ALL_LEVELS;
+      problem->counts || problem_has(problem, OPTION_KRYLOV) || problem->values[OPTION_LEVELS] == ALL_LEVELS ||
+      problem_has_walls(problem, ANY_AXIS);
   if (!on_grid || problem_has(problem, OPTION_H)) {
     return problem_value(problem, OPTION_H);
   }
@@ -278,23 +300,55 @@ static sama_status set_relaxation(sama_problem *problem, const char *text) {
   return valid ? SAMA_OK : BAD_INPUT(&problem->message, "--relax is F, FCF, FCFCF and so on, not '%.40s'", text);
 }
 
-static sama_status set_theta(sama_problem *problem, const char *text) {
+/* How many components a frequency needs is known only once --walls is. */
+static sama_status set_point(sama_problem *problem, option_id id, const char *text) {
   pool memory = {0};
   value_list list;
+  const int dim = problem->kernel->dim;
   const size_t length = strlen(text), bracketed = length > 1 && strchr("([", text[0]) && strchr(")]", text[length - 1]);
   const char *bare = pool_text(&memory, text + bracketed, length - 2 * bracketed);
   sama_status status =
       bare ? read_values(&memory, bare, true, &list, &problem->message) : OUT_OF_MEMORY(&problem->message);
-  if (status == SAMA_OK && (list.count != problem->kernel->dim || strchr(text, ':'))) {
-    status = BAD_INPUT(&problem->message, "--theta takes one frequency with %d component%s, as in %.*s; not '%s'",
-                       problem->kernel->dim, problem->kernel->dim > 1 ? "s" : "", 2 + 2 * problem->kernel->dim,
-                       "pi/4,0,0", text);
+  bool valid = status == SAMA_OK && list.count <= dim && (id == OPTION_THETA || list.count == dim) && !strchr(text, ':');
+  for (int axis = 0; valid && id == OPTION_AT && axis < dim; ++axis) {
+    valid = list.numbers[axis] >= 0 && list.numbers[axis] <= 1;
+  }
+  if (status == SAMA_OK && !valid) {
+    status = id == OPTION_AT
+                 ? BAD_INPUT(&problem->message, "--at takes one place with %d coordinate%s from 0 to 1, as in %.*s; not '%s'",
+                             dim, dim > 1 ? "s" : "", 4 * dim - 1, "0.5,0.5,0.5", text)
+                 : BAD_INPUT(&problem->message, "--theta takes one frequency with %d component%s, as in %.*s; not '%s'",
+                             dim, dim > 1 ? "s" : "", 2 + 2 * dim, "pi/4,0,0", text);
   }
   for (int axis = 0; status == SAMA_OK && axis < list.count; ++axis) {
-    problem->theta[axis] = list.numbers[axis];
-    problem->values[OPTION_THETA] = 1;
+    (id == OPTION_AT ? problem->at : problem->theta)[axis] = list.numbers[axis];
+    problem->theta_count = id == OPTION_AT ? problem->theta_count : list.count;
+    problem->values[id] = 1;
   }
   pool_free(&memory);
+  return status;
+}
+
+static sama_status set_walls(sama_problem *problem, const char *text) {
+  const int dim = problem->kernel->dim;
+  const char *letters = strcasecmp(text, "all") == 0 ? &"zyx"[3 - dim] : strcasecmp(text, "none") == 0 ? "" : text;
+  unsigned axes = 0;
+  for (; *letters && (*letters | 32) >= 'x' && (*letters | 32) < 'x' + dim; ++letters) {
+    axes |= 1U << (unsigned)((*letters | 32) - 'x');
+  }
+  if (*letters || !text[0]) {
+    return BAD_INPUT(&problem->message, "--walls takes letters among %.*s, or all, or none; not '%.40s'", dim, "xyz", text);
+  }
+  problem->values[OPTION_WALLS] = axes;
+  return SAMA_OK;
+}
+
+static sama_status set_boundary(sama_problem *problem, const char *text) {
+  const sama_status status = boundary_check(problem->kernel, text, &problem->message);
+  if (status == SAMA_OK) {
+    snprintf(problem->boundary, sizeof problem->boundary, "%s", text);
+    problem->values[OPTION_BOUNDARY] = 1;
+  }
   return status;
 }
 
@@ -343,7 +397,11 @@ static sama_status set_from_text(sama_problem *problem, option_id id, const char
   case KIND_RELAX:
     return set_relaxation(problem, text);
   case KIND_POINT:
-    return set_theta(problem, text);
+    return set_point(problem, id, text);
+  case KIND_AXES:
+    return set_walls(problem, text);
+  case KIND_BOUNDARY:
+    return set_boundary(problem, text);
   case KIND_SHAPE:
     return confirm_shape(problem, id, text);
   case KIND_PROGRAM:
@@ -367,8 +425,8 @@ sama_status problem_set(sama_problem *problem, option_id id, const char *text) {
 static sama_status apply_default(sama_problem *problem, const sama_setting *setting) {
   option_id id = OPTION_COUNT;
   sama_status status = option_find(setting->name, 0, &id, &problem->message);
-  if (status != SAMA_OK || id == OPTION_COMPUTE || id == OPTION_THETA) {
-    return id == OPTION_THETA ? set_theta(problem, setting->value) : status;
+  if (status != SAMA_OK || id == OPTION_COMPUTE || options[id].kind == KIND_POINT) {
+    return status == SAMA_OK && id != OPTION_COMPUTE ? set_point(problem, id, setting->value) : status;
   }
   pool memory = {0};
   value_list list;

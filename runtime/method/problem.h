@@ -5,6 +5,7 @@
 #include "method/options.h"
 #include "method/schemes/scheme.h"
 #include "numerics/linear/krylov.h"
+#include "method/boundary.h"
 
 #include <math.h>
 
@@ -15,7 +16,9 @@ struct sama_problem {
   double values[OPTION_COUNT]; /* NaN where nothing was set; of --coarsen and --smoother, 1 if time uses the kernel's */
   unsigned char origins[OPTION_COUNT]; /* who set each */
   time_choice time, coarse_time;
-  double theta[3];
+  double theta[3], at[3];
+  int theta_count;              /* of the components that were given, which are those of the open axes */
+  char boundary[BOUNDARY_TEXT]; /* as typed, or empty */
   double parameters[SAMA_MAX_PARAMETERS];
   int restart;       /* of GMRES, or 0 */
   int solver_levels; /* or 0: those of the measurement that a prediction goes beside */
@@ -72,6 +75,25 @@ int problem_levels(const sama_problem *problem);
 
 /* A copy whose solver has the grid of the analysis, if that has one. */
 sama_problem problem_on_analysis_grid(const sama_problem *problem);
+
+/* Whether the analysis is exact along an axis, or along any. */
+static inline bool problem_has_walls(const sama_problem *problem, int axis) {
+  return problem_has(problem, OPTION_WALLS) &&
+         (unsigned)problem_integer(problem, OPTION_WALLS) & (axis == ANY_AXIS ? 7U : 1U << (unsigned)axis);
+}
+
+int problem_open_axes(const sama_problem *problem);
+
+/* Whether some weight depends on a coordinate that the analysis freezes. */
+bool problem_freezes(const sama_problem *problem, int axis);
+
+/* Whether the file or --boundary names any condition. */
+bool problem_names_boundary(const sama_problem *problem);
+
+/* Whether the weights are, those of the walls too. */
+static inline bool problem_is_real(const sama_problem *problem) {
+  return problem->kernel->real && boundary_is_real(problem->kernel, problem->boundary);
+}
 
 /* The fine mesh width. */
 double problem_width(const sama_problem *problem);

@@ -20,10 +20,9 @@ static void fill_finest(const multigrid *mg, double width, double mean, double c
   const grid_operator *system = &finest->system->g;
   const int line = series_line(&mg->domain.timed);
   for (ptrdiff_t point = 0; point < finest->size / line; ++point) {
-    int cell[3];
-    unflatten((int)(point / system->row_count), finest->cells, cell);
-    const bool inside =
-        domain_holds(&mg->domain, system->op->rows, finest->cells, cell, (int)(point % system->row_count));
+    double x[3];
+    int unknown = 0;
+    const bool inside = grid_locate(system, point, x, &unknown);
     for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
       finest->u[k] =
           inside ? width * (uniform(seed, (uint64_t)k) - mean) + (point % mg->domain.parts ? 0 : constant) : 0;
@@ -55,15 +54,34 @@ static void apply(void *context, const double *in, double *out) {
   multigrid *mg = context;
   convert(mg, in, false, mg->levels[0].u);
   grid_multiply(&mg->solved->g, &mg->domain.timed, mg->levels[0].u, NULL, 1, mg->residual, mg->works);
+  multigrid_weigh(mg, mg->residual, false);
   convert(mg, mg->residual, true, out);
 }
 
 static void precondition(void *context, const double *in, double *out) {
   multigrid *mg = context;
   convert(mg, in, false, mg->levels[0].f);
+  multigrid_weigh(mg, mg->levels[0].f, true);
   memset(mg->levels[0].u, 0, sizeof *out * (size_t)mg->levels[0].size);
   multigrid_cycle(mg);
   convert(mg, mg->levels[0].u, true, out);
+}
+
+bool solver_has_compatible_sides(multigrid *mg) {
+  const grid_level *finest = &mg->levels[0];
+  if (mg->null.count == 0) {
+    return false;
+  }
+  fill_finest(mg, 1, 0.5, 0, 1);
+  grid_multiply(&mg->solved->g, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);
+  multigrid_weigh(mg, mg->residual, false);
+  null_space_project(&mg->null, memcpy(finest->u, mg->residual, sizeof(double) * (size_t)finest->size));
+  for (ptrdiff_t k = 0; k < finest->size; ++k) {
+    finest->u[k] -= mg->residual[k];
+  }
+  const bool in_range = multigrid_norm(mg, finest->u) <= 1e-12 * multigrid_norm(mg, mg->residual);
+  memset(finest->u, 0, sizeof(double) * (size_t)finest->size);
+  return in_range;
 }
 
 iteration_space solver_space(multigrid *mg) {
@@ -96,12 +114,13 @@ static void measure_in_place(multigrid *mg, iteration_history *h, report *notes)
 
 sama_status solver_measure(multigrid *mg, iteration_history *h, report *notes) {
   const sama_problem *problem = mg->method->problem;
-  if (!mg->domain.periodic && kernel_prefers_periodic(mg->method->kernel)) {
-    report_note(notes, "the solver fixes all unknowns on the boundary, which is no natural condition for this element");
-  }
+  grid_note_limits(mg->assembly.grids, notes);
   if (solver_is_plain(problem)) {
     measure_in_place(mg, h, notes);
     return SAMA_OK;
+  }
+  if (mg->null.count > 0 && problem_integer(problem, OPTION_START) > START_NOISE && !solver_has_compatible_sides(mg)) {
+    return iteration_refuse_right_side(mg->method, notes);
   }
   const iteration_space space = solver_space(mg);
   return iteration_run(mg->method, &space, problem_integer(problem, OPTION_START),

@@ -90,6 +90,15 @@ void multigrid_cycle(multigrid *mg) {
   null_space_project(&mg->null, mg->levels[0].u);
 }
 
+void multigrid_weigh(const multigrid *mg, double *vector, bool divide) {
+  const int line = series_line(&mg->domain.timed);
+  for (ptrdiff_t point = 0; mg->row_weights && point < mg->levels[0].size / line; ++point) {
+    for (int k = 0; mg->row_weights[point] != 1 && k < line; ++k) {
+      vector[point * line + k] *= divide ? 1 / mg->row_weights[point] : mg->row_weights[point];
+    }
+  }
+}
+
 double multigrid_norm(const multigrid *mg, const double *vector) {
   const ptrdiff_t size = mg->levels[0].size, piece = 1 << 30;
   double norm = 0;

@@ -28,11 +28,13 @@ typedef struct multigrid {
   const method *method;
   layout layout;
   domain domain;
+  assembly assembly;
   grid_level levels[MOST_LEVELS];
   double *residual, *other, *weighted; /* the last is the right side of a sweep that is weighted as a whole */
   row_work *works;
   grid_factor *solved; /* the finest system, unless that is a preconditioner's */
   null_space null;     /* of that */
+  double *row_weights; /* or NULL: those of its rows in inner products, where they are not all 1 */
 } multigrid;
 
 /* The doubles of a vector on the finest grid, and the bytes of all that a multigrid holds. */
@@ -56,6 +58,9 @@ void multigrid_cycle(multigrid *mg);
 
 /* Fills mg->residual with f - K u on a level, and returns it. */
 double *multigrid_residual(multigrid *mg, int level);
+
+/* Multiplies each row of a vector of the finest level by its weight, or divides it. */
+void multigrid_weigh(const multigrid *mg, double *vector, bool divide);
 
 /* The 2-norm of a vector of the finest level. */
 double multigrid_norm(const multigrid *mg, const double *vector);

@@ -10,11 +10,16 @@ grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operato
   return factor;
 }
 
-static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const double *c, operator_role role,
+static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, const sweep *s, operator_role role,
                               report *trouble) {
   grid_level *level = &mg->levels[index];
-  if (multigrid_factor(mg, index, wanted.op, c, wanted.inverse)) {
+  if (multigrid_factor(mg, index, wanted.op, s ? s->c : level->method->c, wanted.inverse)) {
     return SAMA_OK;
+  }
+  const grid_matrix *matrix = NULL;
+  const sama_status status = assembly_matrix(&mg->assembly, index, wanted.op, role, s, &matrix, trouble);
+  if (status != SAMA_OK) {
+    return status;
   }
   grid_factor *factor = TAKE(&mg->domain.memory, grid_factor, 1);
   if (!factor) {
@@ -22,8 +27,7 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   }
   *factor = (grid_factor){.inverse = wanted.inverse, .older = level->factors};
   level->factors = factor;
-  grid_operator_start(&factor->g, &mg->domain, wanted.op, c, role, level->cells, level->method->shape->coarsen,
-                      level->system ? &level->system->g : NULL);
+  grid_operator_start(&factor->g, &mg->domain, matrix, level->system ? &level->system->g : NULL);
   if (!mg->domain.memory.failed) {
     boundary_keep(&factor->g, &mg->domain.memory);
   }
@@ -43,28 +47,28 @@ static sama_status add_operators(multigrid *mg, int index, report *trouble) {
   const sama_level *shape = level->method->shape;
   const bool last = index > 0 && index + 1 == mg->layout.level_count;
   sama_status status =
-      add_factor(mg, index, (sama_factor){shape->system, last}, level->method->c, ROLE_SYSTEM, trouble);
+      add_factor(mg, index, (sama_factor){shape->system, last}, NULL, ROLE_SYSTEM, trouble);
   level->system = level->factors;
   if (last || status != SAMA_OK) {
     return status;
   }
   if (mg->layout.level_count > 1) {
-    status = add_factor(mg, index, (sama_factor){shape->restriction, 0}, level->method->c, ROLE_RESTRICTION, trouble);
+    status = add_factor(mg, index, (sama_factor){shape->restriction, 0}, NULL, ROLE_RESTRICTION, trouble);
     level->restriction = level->factors;
   }
   if (mg->layout.level_count > 1 && status == SAMA_OK) {
-    status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, level->method->c, ROLE_PROLONGATION, trouble);
+    status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, NULL, ROLE_PROLONGATION, trouble);
     level->prolongation = level->factors;
   }
   mg->solved = index == 0 ? level->system : mg->solved;
   if (index == 0 && status == SAMA_OK && kernel_solved(mg->method->kernel)) {
-    status = add_factor(mg, 0, (sama_factor){method_operator(mg->method), 0}, level->method->c, ROLE_SYSTEM, trouble);
+    status = add_factor(mg, 0, (sama_factor){method_operator(mg->method), 0}, NULL, ROLE_SYSTEM, trouble);
     mg->solved = level->factors;
   }
   for (const sweep *s = level->method->sweeps; s < level->method->sweeps + level_sweeps(level->method); ++s) {
     for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
       for (int k = 0; status == SAMA_OK && k < step->factor_count; ++k) {
-        status = add_factor(mg, index, step->factors[k], s->c, ROLE_SMOOTHER, trouble);
+        status = add_factor(mg, index, step->factors[k], s, ROLE_SMOOTHER, trouble);
       }
     }
   }
@@ -93,10 +97,10 @@ typedef struct demand {
 } demand;
 
 static demand demand_of(const method *m, const layout *l, bool right_side) {
-  demand d = {.line = (double)m->time.steps * m->time.stages * (m->kernel->real ? 1 : 2)};
+  demand d = {.line = (double)m->time.steps * m->time.stages * (problem_is_real(m->problem) ? 1 : 2)};
   for (int index = 0; index < l->level_count; ++index) {
     const sama_level *shape = m->levels[index].shape;
-    const double per_unknown = d.line * l->cells[index][0] * l->cells[index][1] * l->cells[index][2];
+    const double per_unknown = d.line * layout_stored_cells(m->problem, l, index);
     d.values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
     d.widest = fmax(d.widest, per_unknown * level_widest_cell(shape));
     d.other = d.other || needs_other(shape);
@@ -110,7 +114,8 @@ static demand demand_of(const method *m, const layout *l, bool right_side) {
 /* The exact solves whose size is known beforehand: the coarsest, and any with a factor that is not triangular. */
 static sama_status admits_direct_solves(const method *m, const layout *l, report *trouble) {
   sama_status status = SAMA_OK;
-  const int copies = m->time.stages * (m->kernel->real ? 1 : 2);
+  const domain d = domain_of(m->problem, l, 1);
+  const int copies = m->time.stages * d.parts;
   for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
     const sama_level *shape = m->levels[index].shape;
     const double cells = (double)l->cells[index][0] * l->cells[index][1] * l->cells[index][2];
@@ -120,7 +125,7 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
     for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + level_sweeps(&m->levels[index]); ++s) {
       for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
         for (const sama_factor *f = step->factors; status == SAMA_OK && f < step->factors + step->factor_count; ++f) {
-          status = f->inverse && !substitution_direction(f->op, l->periodic)
+          status = f->inverse && !substitution_direction(f->op, &d)
                        ? direct_admits(f->op, cells, copies, trouble)
                        : SAMA_OK;
         }
@@ -131,8 +136,7 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
 }
 
 double multigrid_size(const method *m, const layout *l) {
-  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * l->cells[0][0] * l->cells[0][1] *
-         l->cells[0][2];
+  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * layout_stored_cells(m->problem, l, 0);
 }
 
 double multigrid_bytes(const method *m, const layout *l, bool right_side) {
@@ -158,7 +162,7 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
   const demand needed = demand_of(mg->method, &mg->layout, right_side);
   for (int index = 0; index < mg->layout.level_count; ++index) {
     grid_level *level = &mg->levels[index];
-    *level = (grid_level){.method = &mg->method->levels[index], .cells = mg->layout.cells[index]};
+    *level = (grid_level){.method = &mg->method->levels[index], .cells = mg->assembly.grids[index].extent};
     level->size = cell_count(level->cells) * level->method->shape->system->rows->count * (ptrdiff_t)needed.line;
     level->u = vector_take(&d->memory, level->size);
     level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
@@ -169,14 +173,26 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
   return d->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }
 
+static void add_row_weights(multigrid *mg) {
+  const finite_grid *g = mg->assembly.grids;
+  const grid_operator *system = &mg->solved->g;
+  const ptrdiff_t points = cell_count(system->cells) * system->row_count;
+  mg->row_weights = g->plain || g->kind == SAMA_ELEMENTS ? NULL : TAKE(&mg->domain.memory, double, points);
+  for (ptrdiff_t point = 0; mg->row_weights && point < points; ++point) {
+    int cell[3];
+    unflatten((int)(point / system->row_count), system->cells, cell);
+    mg->row_weights[point] = grid_row_weight(g, (int)(point % system->row_count) / mg->domain.parts, cell);
+  }
+}
+
 sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, bool right_side, report *trouble) {
   *mg = (multigrid){.method = m, .layout = *l};
   domain *d = &mg->domain;
-  *d =
-      (domain){.dim = m->kernel->dim, .periodic = l->periodic, .parts = m->kernel->real ? 1 : 2, .threads = m->threads};
+  *d = domain_of(m->problem, l, m->threads);
   d->timed = series_of_rule(&m->time, &d->memory);
   d->plain = series_constant(&m->time, 1, 0, &d->memory);
   sama_status status = multigrid_admits(m, l, right_side, trouble);
+  status = status == SAMA_OK ? domain_assemble(&mg->assembly, m, l, l->level_count, trouble) : status;
   status = status == SAMA_OK ? add_vectors(mg, right_side, trouble) : status;
   int most_taps = 0;
   for (int index = 0; status == SAMA_OK && index < l->level_count; ++index) {
@@ -186,6 +202,9 @@ sama_status multigrid_start(multigrid *mg, const method *m, const layout *l, boo
     }
   }
   status = status == SAMA_OK ? null_space_find(&mg->null, &mg->solved->g, d, trouble) : status;
+  if (status == SAMA_OK) {
+    add_row_weights(mg);
+  }
   mg->works = row_works_take(d, most_taps);
   return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
@@ -197,4 +216,5 @@ void multigrid_finish(multigrid *mg) {
     }
   }
   pool_free(&mg->domain.memory);
+  pool_free(&mg->assembly.memory);
 }

@@ -5,6 +5,8 @@
 
 enum { MOST_CYCLES = 1000, PATIENCE = 100 /* cycles without a new least residual */ };
 
+static const double LARGEST_MEAN = 0.02;
+
 static double initial_at(const multigrid *mg, const solver_data *data, ptrdiff_t point) {
   double x[3];
   int unknown = 0;
@@ -70,6 +72,34 @@ static sama_status build_right_side(multigrid *mg, const solver_data *data, repo
   return SAMA_OK;
 }
 
+/* The right side of a singular problem must have no part in the null space of the adjoint. That is known where the
+ * weighted rows have the same on both sides. A small part is the error of the quadrature, and is taken out. */
+static sama_status make_compatible(multigrid *mg, double tolerance, report *notes) {
+  const grid_level *finest = &mg->levels[0];
+  if (!solver_has_compatible_sides(mg)) {
+    return SAMA_OK;
+  }
+  multigrid_weigh(mg, finest->f, false);
+  const double before = multigrid_norm(mg, memcpy(mg->residual, finest->f, sizeof(double) * (size_t)finest->size));
+  null_space_project(&mg->null, finest->f);
+  for (ptrdiff_t k = 0; k < finest->size; ++k) {
+    mg->residual[k] -= finest->f[k];
+  }
+  multigrid_weigh(mg, finest->f, true);
+  const double share = multigrid_norm(mg, mg->residual) / before;
+  const sama_kernel *kernel = mg->method->kernel;
+  if (share > LARGEST_MEAN) {
+    return BAD_INPUT(notes,
+                     "%s: no side holds the constant fixed, so a source needs a mean of 0, and the mean of this one is "
+                     "%.2g of its size; subtract that, or make a side \"dirichlet\"",
+                     kernel->version >= 3 ? kernel->place : kernel->name, share);
+  }
+  if (share > tolerance) {
+    report_note(notes, "the problem is singular, so the source's mean is taken out; it was %.1g of its size", share);
+  }
+  return SAMA_OK;
+}
+
 static sama_status solve_by_cycles(multigrid *mg, double tolerance, int *cycles, report *trouble) {
   const double first = multigrid_norm(mg, mg->levels[0].f);
   double norm = first, least = first;
@@ -97,6 +127,7 @@ static sama_status solve_preconditioned(multigrid *mg, int *cycles, report *trou
     return OUT_OF_MEMORY(trouble);
   }
   const iteration_space space = solver_space(mg);
+  multigrid_weigh(mg, finest->f, false);
   const sama_status status = iteration_solve(mg->method, &space, memcpy(b, finest->f, bytes), x, cycles, trouble);
   memcpy(finest->u, x, bytes);
   return status;
@@ -123,6 +154,9 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
   const grid_level *finest = &mg->levels[0];
   if (!isfinite(multigrid_norm(mg, finest->f))) {
     return BAD_INPUT(trouble, "the source or the initial value is not finite");
+  }
+  if (make_compatible(mg, tolerance, trouble) != SAMA_OK) {
+    return SAMA_BAD_INPUT;
   }
   status = problem_krylov(mg->method->problem) != KRYLOV_NONE || kernel_solved(mg->method->kernel)
                ? solve_preconditioned(mg, cycles, trouble)

@@ -13,6 +13,10 @@ sama_status solver_admits_iteration(const method *m, const layout *l, report *tr
 /* Runs the problem's iteration from its start. Unless that is plain, the multigrid has a right side. */
 sama_status solver_measure(multigrid *mg, iteration_history *h, report *notes);
 
+/* Whether the problem is singular, and just those right sides have a solution that have no part in its null space. It
+ * uses the finest u. */
+bool solver_has_compatible_sides(multigrid *mg);
+
 /* The operator and the cycle on the finest grid of a multigrid with a right side. */
 iteration_space solver_space(multigrid *mg);
 

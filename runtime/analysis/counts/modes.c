@@ -47,13 +47,13 @@ static family family_of(const mode_set *modes, const int k[3], int copies, uint6
 
 /* A periodic grid goes without the family of the origin, which has the null space. */
 mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory) {
-  mode_set modes = {.plan = p, .periodic = l->periodic, .cells = {1, 1, 1}};
+  mode_set modes = {.plan = p, .periodic = layout_is_periodic(l), .cells = {1, 1, 1}};
   int firsts[3] = {0}, counts[3] = {1, 1, 1};
   for (int axis = 0; axis < p->method->kernel->dim && axis < 3; ++axis) {
     const int bases = max_int(1, (int)lround((double)l->cells[0][axis] / p->harmonics[0][axis]));
     modes.cells[axis] = bases * p->harmonics[0][axis];
     modes.odd[axis] = can_be_odd(&modes, axis, bases);
-    firsts[axis] = !l->periodic && !modes.odd[axis];
+    firsts[axis] = !modes.periodic && !modes.odd[axis];
     counts[axis] = bases + modes.odd[axis];
   }
   const double total = (double)counts[0] * counts[1] * counts[2];
@@ -68,7 +68,7 @@ mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory
       k[axis] += firsts[axis];
     }
     const family f = family_of(&modes, k, copies_of(k, exchanges), (uint64_t)index);
-    if (f.copies > 0 && !(l->periodic && f.theta[0] == 0 && f.theta[1] == 0 && f.theta[2] == 0)) {
+    if (f.copies > 0 && !(modes.periodic && f.theta[0] == 0 && f.theta[1] == 0 && f.theta[2] == 0)) {
       modes.families[modes.count++] = f;
     }
   }

@@ -176,7 +176,7 @@ static void fill(void *context, double noise, double constant, uint64_t seed, do
 static void note_model(const coefficients *c, const iteration_history *h, report *notes) {
   const method *m = c->method;
   const int cells = c->layout.cells[0][0];
-  if (!c->layout.periodic &&
+  if (!layout_is_periodic(&c->layout) &&
       operator_convection(method_operator(m), m->levels[0].c, m->time.shift) * cells > STRONG_CONVECTION) {
     report_note(notes, "typical_count is a poor guide with convection: Fourier modes have no outflow, so a solver may "
                        "need far fewer iterations, and measure gives its count");

@@ -194,6 +194,7 @@ sama_status sama_job_problem(sama_job *job, sama_problem **problem) {
     return SAMA_BAD_INPUT;
   }
   case_list cases = {0};
+  job->job.arguments.open_ended = true;
   sama_status status =
       job->job.arguments.file_count ? SAMA_OK : BAD_INPUT(&job->trouble, "the job has no stencil file");
   status = status == SAMA_OK ? cases_make(&cases, &job->job.arguments, job->job.generator, &job->trouble) : status;

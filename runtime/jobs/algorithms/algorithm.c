@@ -28,7 +28,12 @@ sama_status algorithm_solution_size(const sama_problem *problem, double *values,
   sama_problem fitted = *problem;
   int grids = 0;
   const sama_status status = algorithm_of(problem)->predicted(&fitted, true, &grids, trouble);
-  *values = pow(round(1 / fitted.values[OPTION_H]), problem->kernel->dim) *
+  layout finest = {.level_count = 1};
+  for (int axis = 0; axis < 3; ++axis) {
+    finest.periodic[axis] = layout_wraps(problem, axis);
+    finest.cells[0][axis] = axis < problem->kernel->dim ? layout_cells(problem) : 1;
+  }
+  *values = layout_stored_cells(problem, &finest, 0) *
             problem->kernel->levels[0].system->rows->count *
             (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
   return status;

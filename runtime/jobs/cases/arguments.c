@@ -53,9 +53,6 @@ sama_status arguments_add(arguments *a, option_id id, const char *value, report 
     return BAD_INPUT(trouble, "--%s is given twice; several values go in one list, parted by commas", options[id].name);
   }
   a->given[id] = value;
-  if (!!a->given[OPTION_SAMPLES] + !!a->given[OPTION_ANALYSIS_CELLS] + !!a->given[OPTION_THETA] > 1) {
-    return BAD_INPUT(trouble, "--samples, --cells and --theta each choose the frequencies; give one of them");
-  }
   const option_id other = a->given[OPTION_LAMBDA] ? OPTION_LAMBDA : OPTION_TAU,
                   last = a->given[OPTION_CFL] ? OPTION_CFL : OPTION_TAU;
   return other != last && a->given[other] && a->given[last]

@@ -24,6 +24,7 @@ typedef struct arguments {
   const char *given[OPTION_COUNT];
   const char *text; /* or NULL: the content of the first file, which need not exist */
   const listener *listener;
+  bool open_ended; /* its problem goes to a caller, who may set further options */
 } arguments;
 
 /* None of these copies its texts. A stand-alone analyzer has fewer commands, and takes no file. */

@@ -122,7 +122,7 @@ static sama_status add_typed_axes(case_list *c, report *trouble) {
     }
   }
   for (int id = OPTION_COUNT - 1; status == SAMA_OK && id >= 0; --id) { /* lambda runs fastest */
-    if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS && id != OPTION_THETA) {
+    if (a->given[id] && options[id].kind != KIND_PROGRAM && id != OPTION_THREADS && options[id].kind != KIND_POINT) {
       status = add_axis(c, (option_id)id, options[id].name, a->given[id], trouble);
     }
   }
@@ -176,7 +176,7 @@ static sama_status add_default_axes(case_list *c, const sama_problem *first, rep
     status = option_find(setting->name, 0, &id, trouble);
     const bool is_step = option_is_step(id);
     const bool is_list = strchr(setting->value, ',') || (option_is_numeric(id) && strchr(setting->value, ':'));
-    if (status == SAMA_OK && id != OPTION_COMPUTE && id != OPTION_THETA && !find_axis(c, id) &&
+    if (status == SAMA_OK && id != OPTION_COMPUTE && options[id].kind != KIND_POINT && !find_axis(c, id) &&
         problem_follows_file(first, id) && (is_step ? timed && !step_chosen : is_list)) {
       status = add_axis(c, id, options[id].name, setting->value, trouble);
       step_chosen = step_chosen || is_step;
@@ -237,8 +237,10 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
   sama_status status = problem_start(problem, c->kernels[index]);
   problem->counts = c->counts;
   status = status == SAMA_OK && threads ? problem_set(problem, OPTION_THREADS, threads) : status;
-  const char *theta = c->arguments->given[OPTION_THETA]; /* its commas part components */
-  status = status == SAMA_OK && theta ? problem_set(problem, OPTION_THETA, theta) : status;
+  for (int id = 0; status == SAMA_OK && id < OPTION_COUNT; ++id) { /* their commas part components */
+    const char *text = options[id].kind == KIND_POINT ? c->arguments->given[id] : NULL;
+    status = text ? problem_set(problem, (option_id)id, text) : status;
+  }
   for (int k = 0; status == SAMA_OK && k < 2 * c->axis_count; ++k) { /* the algorithm first */
     const case_axis *axis = &c->axes[k % c->axis_count];
     const int at = axis_index(axis, index);
@@ -263,6 +265,12 @@ static sama_status load_case(case_list *c, int index, sama_problem *problem, rep
   } else if (typed && !c->arguments->given[OPTION_ALGORITHM] &&
              typed->values.numbers[axis_index(typed, index)] <= MOST_LEVELS) {
     request_add(&r, false, "levels", typed->values.texts[axis_index(typed, index)]); /* this saves a shallower kernel */
+  }
+  const char *boundary = c->arguments->given[OPTION_BOUNDARY];
+  if (boundary && strcasecmp(boundary, "dirichlet") != 0 && strcasecmp(boundary, "periodic") != 0) {
+    request_add(&r, false, "walls", "yes");
+  } else if (c->arguments->open_ended) {
+    request_add(&r, false, "walls", "maybe");
   }
   char count[32];
   for (int levels = 0;;) {
@@ -338,6 +346,10 @@ static bool asks_for_count(const case_list *c) {
 sama_status cases_make(case_list *c, const arguments *a, const generator *g, report *trouble) {
   *c = (case_list){.arguments = a, .generator = g};
   sama_problem problem;
+  const bool chooses_frequencies = a->given[OPTION_ANALYSIS_CELLS] && !a->given[OPTION_WALLS];
+  if (!!a->given[OPTION_SAMPLES] + chooses_frequencies + !!a->given[OPTION_THETA] > 1) {
+    return BAD_INPUT(trouble, "--samples, --cells and --theta each choose the frequencies; give one of them");
+  }
   tell_task(c->arguments->listener, "generating and compiling", 0);
   sama_status status = add_typed_axes(c, trouble);
   status = status == SAMA_OK ? count_cases(c, trouble) : status;

@@ -59,7 +59,7 @@ static sama_status measure(scan *s, int row, int threads, report *notes) {
   put(s, row, "history", history);
   put(s, row, "cells", (datum){.number = l.cells[0][0]});
   put(s, row, "levels", (datum){.number = l.level_count});
-  put(s, row, "boundary", (datum){.text = options[OPTION_BOUNDARY].words[l.periodic]});
+  put(s, row, "boundary", (datum){.text = layout_boundary(&problem)});
   return status;
 }
 

@@ -58,6 +58,7 @@ static sama_status settle_level(hierarchy *l, int level, double tau, method_make
   r->kernel = kernel_copy(l->problem->kernel);
   const int skipped = l->own_operators ? min_int(level, r->kernel.level_count - 1) : 0;
   r->kernel.levels += skipped;
+  r->kernel.walls = r->kernel.walls ? r->kernel.walls + skipped : NULL;
   r->kernel.level_count -= skipped;
   r->problem = *l->problem;
   r->problem.kernel = &r->kernel;
@@ -86,6 +87,11 @@ static bool rescales_restriction(const hierarchy *l) {
 /* The level gets a shape of its own, with that restriction. */
 static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
   method_level *grid = &l->levels[level].method.levels[level];
+  const int *varies = kernel_varies(l->problem->kernel, ANY_AXIS) ? grid->shape->restriction->varies : NULL;
+  if (varies && (varies[0] || varies[1] || varies[2])) {
+    l->keeps_constants = false;
+    return SAMA_OK;
+  }
   sama_level *shape = TAKE(&l->memory, sama_level, 1);
   bool all = true;
   const sama_operator *restriction =

@@ -36,7 +36,7 @@ static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_we
 static void assemble_space(direct *s, pool *memory) {
   const grid_operator *g = s->g;
   pool scratch = {0};
-  tap *taps = TAKE(&scratch, tap, g->most_taps);
+  boundary_room room = boundary_room_take(g->most_taps, &scratch);
   int *places = TAKE(&scratch, int, s->points);
   s->space = rows_take(memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
   memory->failed = memory->failed || scratch.failed;
@@ -45,7 +45,7 @@ static void assemble_space(direct *s, pool *memory) {
   for (int point = 0; !memory->failed && point < s->points; ++point) {
     int cell[3];
     unflatten(point / g->row_count, g->cells, cell);
-    const tap_row own = boundary_row(g, cell, point % g->row_count, taps);
+    const tap_row own = boundary_row(g, cell, point % g->row_count, &room);
     for (const tap *t = own.taps; own.count > 0 && t < own.taps + own.count; ++t) {
       const int column = (int)((grid_base(g, cell) + t->distance) / series_line(&g->domain->timed));
       places[column] = places[column] > rows->starts[point] ? places[column] : ++end;
@@ -116,7 +116,7 @@ static sama_status factor(direct *s, const sparse_rows *step, pool *memory, repo
   default:
     return BAD_INPUT(trouble, "the %s %s on the grid of %d cells an axis; try other --levels, --cells or --boundary",
                      grid_name(s->g), outcome == LU_SINGULAR ? "is singular" : "cannot be solved accurately",
-                     s->g->cells[0]);
+                     s->g->matrix->rows->cells[0]);
   }
 }
 

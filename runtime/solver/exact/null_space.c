@@ -1,4 +1,5 @@
 #include "solver/exact/null_space.h"
+#include "method/grid/null_vectors.h"
 
 #include <lapacke.h>
 
@@ -27,7 +28,7 @@ static void fill_stack(const grid_operator *g, bool transposed, int size, double
 }
 
 /* Returns the null vectors, one after another; NULL on failure. */
-static double *null_vectors(const grid_operator *g, bool transposed, int size, int *count, pool *memory) {
+static double *periodic_vectors(const grid_operator *g, bool transposed, int size, int *count, pool *memory) {
   double *stack = TAKE(memory, double, 2 * size * size), *values = TAKE(memory, double, 2 * size);
   double *vectors = TAKE(memory, double, size *size);
   if (memory->failed) {
@@ -44,14 +45,31 @@ static double *null_vectors(const grid_operator *g, bool transposed, int size, i
   return &vectors[(size - *count) * size];
 }
 
+/* Each complex vector is two real ones. */
+static sama_status find_on_grid(null_space *n, domain *d, report *trouble) {
+  pool scratch = {0};
+  const null_vectors found = null_vectors_of(n->g->matrix, d->timed.a[0] == 0, &scratch);
+  n->size = (int)found.size * d->parts;
+  n->left = n->right = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
+  const bool failed = scratch.failed || d->memory.failed;
+  n->count = failed ? 0 : found.count * d->parts;
+  for (ptrdiff_t k = 0; k < (ptrdiff_t)n->count * n->size; ++k) {
+    const ptrdiff_t vector = k / n->size, point = k % n->size;
+    const cdouble value = found.values[vector / d->parts * found.size + point / d->parts] * (vector % d->parts ? I : 1);
+    n->right[k] = point % d->parts ? cimag(value) : creal(value);
+  }
+  pool_free(&scratch);
+  return failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+}
+
 sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, report *trouble) {
   *n = (null_space){.g = g, .size = volume(g->period) * g->row_count};
-  if (!d->periodic) {
-    return SAMA_OK;
+  if (!domain_is_periodic(d) || matrix_varies(g->matrix)) {
+    return g->role == ROLE_SYSTEM ? find_on_grid(n, d, trouble) : SAMA_OK;
   }
   int left_count = 0;
-  n->right = null_vectors(g, false, n->size, &n->count, &d->memory);
-  n->left = null_vectors(g, true, n->size, &left_count, &d->memory);
+  n->right = periodic_vectors(g, false, n->size, &n->count, &d->memory);
+  n->left = periodic_vectors(g, true, n->size, &left_count, &d->memory);
   if (!n->right || !n->left) {
     return OUT_OF_MEMORY(trouble);
   }
@@ -63,6 +81,9 @@ sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, re
 }
 
 int null_space_place(const null_space *n, ptrdiff_t point) {
+  if (n->size == cell_count(n->g->cells) * n->g->row_count) {
+    return (int)point;
+  }
   int cell[3];
   unflatten((int)(point / n->g->row_count), n->g->cells, cell);
   return flatten(cell, n->g->period) * n->g->row_count + (int)(point % n->g->row_count);
@@ -77,7 +98,7 @@ static void add_multiple(int count, double factor, const double *x, double *y) {
 void null_space_project(const null_space *n, double *u) {
   const ptrdiff_t points = n->count ? cell_count(n->g->cells) * n->g->row_count : 0;
   for (int k = 0; k < n->count; ++k) {
-    const double *vector = &n->right[k * n->size];
+    const double *vector = &n->right[(ptrdiff_t)k * n->size];
     const int line = series_line(&n->g->domain->timed);
     for (int first = 0; first < line; first += TIMES_AT_ONCE) {
       const int times = min_int(TIMES_AT_ONCE, line - first);

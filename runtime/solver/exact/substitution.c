@@ -1,7 +1,6 @@
 #include "solver/exact/substitution.h"
 
 #include "base/team.h"
-#include "solver/grid/boundary.h"
 #include "solver/grid/loops.h"
 
 #include <sched.h>
@@ -61,11 +60,11 @@ static int find_lag(const grid_operator *g) {
   return coupled ? lag : -1;
 }
 
-int substitution_direction(const sama_operator *op, bool periodic) {
-  bool lower = true, upper = true;
+int substitution_direction(const sama_operator *op, const domain *d) {
+  bool lower = !(d->complex_walls && op->splits), upper = lower;
   for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
     const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
-    const bool wraps = periodic && (t.offset[0] || t.offset[1] || t.offset[2]);
+    const bool wraps = (d->periodic[0] && t.offset[0]) || (d->periodic[1] && t.offset[1]) || (d->periodic[2] && t.offset[2]);
     const bool couples_parts = e->imaginary && order_of(&t, e->row) == 0;
     lower = lower && order_of(&t, e->row) <= 0 && !wraps && !couples_parts;
     upper = upper && order_of(&t, e->row) >= 0 && !wraps && !couples_parts;
@@ -74,7 +73,7 @@ int substitution_direction(const sama_operator *op, bool periodic) {
 }
 
 substitution substitution_start(const grid_operator *g, domain *d) {
-  substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d->periodic)};
+  substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d)};
   const int rows = volume(g->period) * g->row_count;
   s.sor_weight = s.direction != 0 ? find_sor_weight(g, s.direction) : NAN;
   s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);
@@ -104,7 +103,7 @@ static void subtract_row(const grid_operator *g, const int cell[3], int row, boo
   if (interior) {
     grid_sum_interior(g, cell, row, 1, in, work);
   } else {
-    const tap_row outer = boundary_row(g, cell, row, work->taps);
+    const tap_row outer = boundary_row(g, cell, row, &work->room);
     ON_LANES(sum_taps)
     (in + grid_base(g, cell), outer.taps, outer.count, series_line(series), work->mass, work->stiffness);
   }
@@ -131,7 +130,7 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   const time_series *series = grid_series(g);
   const tap_row *own = grid_row(g, cell, row);
   const int line = series_line(series);
-  const tap_row here = interior ? *own : boundary_row(g, cell, row, work->taps);
+  const tap_row here = interior ? *own : boundary_row(g, cell, row, &work->room);
   const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
   const double mass = here.centre_mass, stiffness = here.centre_stiffness;
   if (here.count < 0) {

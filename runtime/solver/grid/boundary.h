@@ -1,11 +1,20 @@
-/* The rows of a grid operator near the boundary, where taps are wrapped, mirrored or dropped. */
+/* The rows of a grid operator that are not those of its interior: next to a wall, across a wrap, and where the weights
+ * vary. */
 #pragma once
 
 #include "solver/grid/operator.h"
 
-/* Keeps one row of each kind, if they are few. Running out of memory shows in the pool. */
+/* Where a row is built that was not kept. */
+typedef struct boundary_room {
+  row_room weights;
+  tap *taps;
+} boundary_room;
+
+/* Running out of memory shows in the pool, here and below. */
+boundary_room boundary_room_take(int most_taps, pool *memory);
+
+/* Keeps one row of each class, if they are few or the grid is not plain. */
 void boundary_keep(grid_operator *g, pool *memory);
 
-/* Any row; its count is -1 on the boundary itself. Of its taps only the distances and weights are set. `taps` is room
- * for most_taps. */
-tap_row boundary_row(const grid_operator *g, const int cell[3], int row, tap *taps);
+/* Any row; its count is -1 if a wall fixes its unknown. */
+tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room);

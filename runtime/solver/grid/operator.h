@@ -1,10 +1,12 @@
 /* An operator of the kernel on a finite grid.
  *
  * A vector holds the time line of unknown k of cell (x, y, z) at (((z ny + y) nx + x) count + k) line.
- * Complex problems are solved as real ones, with each unknown split in two. Under Dirichlet conditions an
- * unknown on the boundary is stored and stays 0, and one beyond it is minus its mirror image. */
+ * Complex problems are solved as real ones, with each unknown split in two. An unknown that a wall fixes is
+ * stored and stays 0. Where unknowns lie on an upper wall, that axis has one more cell for them. */
 #pragma once
 
+#include "method/grid/assembly.h"
+#include "method/layout.h"
 #include "solver/grid/series.h"
 
 enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */, SLACK = 2 * SAMA_LANES };
@@ -12,12 +14,21 @@ enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */, SLAC
 /* What all grids of a solver share. */
 typedef struct domain {
   int dim;
-  bool periodic;
+  bool periodic[3];
+  bool complex_walls;
   int parts; /* of an unknown: 2 if the weights are complex */
   int threads;
   time_series timed, plain;
   pool memory;
 } domain;
+
+/* Without its series. */
+domain domain_of(const sama_problem *problem, const layout *l, int threads);
+
+static inline bool domain_is_periodic(const domain *d) { return d->periodic[0] && d->periodic[1] && d->periodic[2]; }
+
+/* The first `level_count` grids of a layout. Free its memory also after a failure. */
+sama_status domain_assemble(assembly *a, const method *m, const layout *l, int level_count, report *trouble);
 
 typedef struct tap {
   int column, offset[3];
@@ -34,28 +45,28 @@ typedef struct tap_row {
 /* The tap that reads an unknown at an offset, or NULL. */
 tap *find_tap(const tap_row *row, int column, const int offset[3]);
 
-typedef enum operator_role { ROLE_SYSTEM, ROLE_SMOOTHER, ROLE_RESTRICTION, ROLE_PROLONGATION } operator_role;
-
 /* A row in cell x reads around the base cell x * widen / narrow of the source grid. */
 typedef struct grid_operator {
   const domain *domain;
+  const grid_matrix *matrix;
   const sama_operator *op;
   const double *c;
   operator_role role;
-  const struct grid_operator *system; /* whose folds at the boundary it shares, or NULL */
+  const struct grid_operator *system; /* that it is a splitting of, or NULL */
   int cells[3], source_cells[3], widen[3], narrow[3], period[3];
   int row_count, column_count;
   tap_row *rows;        /* by cell of the period, then by unknown */
-  int first[3], end[3]; /* the rows in these cells meet no boundary */
+  int first[3], end[3]; /* the rows in these cells meet no boundary, and are those above */
   int most_taps;
-  int kinds[3];       /* of cells along each axis, and */
+  cell_classes classes[3];
   tap_row *kept_rows; /* or NULL: see boundary.h */
 } grid_operator;
 
-/* `cells` is the operator's own level, and `coarsen` leads to the next. Running out of memory shows in the domain's
- * pool. */
-void grid_operator_start(grid_operator *g, domain *d, const sama_operator *op, const double *c, operator_role role,
-                         const int cells[3], const int coarsen[3], const grid_operator *system);
+/* Running out of memory shows in the domain's pool. */
+void grid_operator_start(grid_operator *g, domain *d, const grid_matrix *matrix, const grid_operator *system);
+
+/* The taps of one part of a row, with sources that `cell` wraps; without a cell, none are. `taps` has room for all. */
+tap_row grid_taps(const grid_operator *g, coupling_row weights, const int cell[3], int row, tap *taps);
 
 /* What a message calls an operator that is solved with. */
 static inline const char *grid_name(const grid_operator *g) { return g->role == ROLE_SYSTEM ? "system" : "smoother"; }
@@ -95,13 +106,6 @@ static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
   const int base[3] = {base_cell(g, cell, 0), base_cell(g, cell, 1), base_cell(g, cell, 2)};
   return grid_source_start(g, base);
 }
-
-static inline bool axis_holds(double position, int cell, int cells) {
-  return cell >= 0 && cell < cells && cell + position > 1e-9 && cell + position < cells - 1e-9;
-}
-
-/* Whether an unknown of a cell lies inside the domain. */
-bool domain_holds(const domain *d, const sama_space *space, const int cells[3], const int cell[3], int unknown);
 
 /* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);

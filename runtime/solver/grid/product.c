@@ -1,7 +1,6 @@
 #include "solver/grid/product.h"
 
 #include "base/team.h"
-#include "solver/grid/boundary.h"
 #include "solver/grid/loops.h"
 
 #include <string.h>
@@ -18,7 +17,7 @@ row_work *row_works_take(domain *d, int most_taps) {
   row_work *works = TAKE(&d->memory, row_work, d->threads);
   for (int thread = 0; works && thread < d->threads; ++thread) {
     works[thread] = (row_work){vector_take(&d->memory, length), vector_take(&d->memory, length),
-                               vector_take(&d->memory, length), TAKE(&d->memory, tap, most_taps)};
+                               vector_take(&d->memory, length), boundary_room_take(most_taps, &d->memory)};
   }
   return works;
 }
@@ -60,7 +59,7 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
     run = interior ? min_int(longest, g->end[0] - cell[0]) : 1;
     for (int row = 0; row < g->row_count; ++row) {
       const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
-      const tap_row outer = interior ? (tap_row){0} : boundary_row(g, cell, row, work->taps);
+      const tap_row outer = interior ? (tap_row){0} : boundary_row(g, cell, row, &work->room);
       if (outer.count < 0) {
         memset(p->out + at, 0, sizeof *p->out * (size_t)line);
         continue;

@@ -1,11 +1,11 @@
 /* Products with grid operators, and the memory in which each thread forms them. */
 #pragma once
 
-#include "solver/grid/operator.h"
+#include "solver/grid/boundary.h"
 
 typedef struct row_work {
   double *mass, *stiffness, *right;
-  tap *taps;
+  boundary_room room;
 } row_work;
 
 /* A vector of `size` zeros with slack on both sides. Running out of memory shows in the pool, here and below. */

@@ -34,7 +34,7 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, meth
     return BAD_INPUT(trouble, "the solver has no exponential; use radau3 in place of exact, or analyze");
   }
   const sama_operator *system = problem->kernel->levels[0].system;
-  const double cells = (double)cell_count(s->layout.cells[0]), parts = problem->kernel->real ? 1 : 2;
+  const double cells = (double)cell_count(s->layout.cells[0]), parts = problem_is_real(problem) ? 1 : 2;
   const double bytes =
       sizeof(double) * 5 * cells * system->rows->count * parts * s->hierarchy.stages * s->hierarchy.steps;
   return bytes > 0.9 * memory_available() ? BAD_INPUT(trouble,
@@ -250,7 +250,7 @@ static double hand_over(const interval_solver *s, double *solution) {
 
 sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
                             report *trouble) {
-  if (!s->problem.kernel->real) {
+  if (!problem_is_real(&s->problem)) {
     return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", s->problem.kernel->name);
   }
   const double tolerance = problem_value(&s->problem, OPTION_TOLERANCE);

@@ -3,10 +3,20 @@
 #include <string.h>
 
 static void start_domain(domain *d, const stepper *s, const layout *grids, int stages) {
-  const sama_kernel *kernel = s->hierarchy->problem->kernel;
-  *d = (domain){.dim = kernel->dim, .periodic = grids->periodic, .parts = kernel->real ? 1 : 2, .threads = 1};
+  *d = domain_of(s->hierarchy->problem, grids, 1);
   d->timed = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
   d->plain = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
+}
+
+static sama_status start_operator(stepper *s, grid_operator *g, domain *d, const sama_operator *op, operator_role role,
+                                  report *trouble) {
+  const grid_matrix *matrix = NULL;
+  const sama_status status =
+      assembly_matrix(&s->assembly, s->hierarchy->levels[s->level].grid, op, role, NULL, &matrix, trouble);
+  if (status == SAMA_OK) {
+    grid_operator_start(g, d, matrix, NULL);
+  }
+  return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
 /* The system of a step: a_0 B + b_0 A for space-time multigrid, and else that of the stage slopes. */
@@ -23,22 +33,25 @@ static sama_status start_system(stepper *s, const layout *grids, report *trouble
     d->timed.a[k] = s->hierarchy->space_time ? s->series.a[k] : d->timed.a[k];
     d->timed.b[k] = s->hierarchy->space_time ? s->series.b[k] : r->tau * s->tableau[k];
   }
-  const method_level *grid = level_grid(r);
-  grid_operator_start(&s->system, d, grid->shape->system, grid->c, ROLE_SYSTEM, grids->cells[r->grid],
-                      grid->shape->coarsen, NULL);
-  return d->memory.failed ? OUT_OF_MEMORY(trouble) : direct_start(&s->direct, &s->system, d, trouble);
+  sama_status status =
+      domain_assemble(&s->assembly, &r->method, grids, min_int(grids->level_count, r->method.level_count), trouble);
+  status = status == SAMA_OK ? start_operator(s, &s->system, d, level_grid(r)->shape->system, ROLE_SYSTEM, trouble) : status;
+  return status == SAMA_OK ? direct_start(&s->direct, &s->system, d, trouble) : status;
 }
 
-static void start_transfers(stepper *s, const layout *grids) {
-  const time_level *r = &s->hierarchy->levels[s->level];
-  const method_level *grid = level_grid(r);
-  for (int k = 0; k < 2; ++k) {
-    grid_operator_start(&s->transfers[k], &s->point_domain, k ? grid->shape->prolongation : grid->shape->restriction,
-                        grid->c, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, grids->cells[r->grid], grid->shape->coarsen,
-                        NULL);
+static sama_status start_transfers(stepper *s, report *trouble) {
+  const sama_level *shape = level_grid(&s->hierarchy->levels[s->level])->shape;
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < 2; ++k) {
+    status = start_operator(s, &s->transfers[k], &s->point_domain, k ? shape->prolongation : shape->restriction,
+                            k ? ROLE_PROLONGATION : ROLE_RESTRICTION, trouble);
+    if (status == SAMA_OK) {
+      boundary_keep(&s->transfers[k], &s->point_domain.memory);
+    }
   }
   s->works = row_works_take(&s->point_domain, max_int(s->transfers[0].most_taps, s->transfers[1].most_taps));
   s->coarse_size = (int)cell_count(s->transfers[0].cells) * s->transfers[0].row_count * s->hierarchy->stages;
+  return status;
 }
 
 sama_status stepper_start(stepper *s, const hierarchy *l, int level, const layout *grids, report *trouble) {
@@ -52,7 +65,7 @@ sama_status stepper_start(stepper *s, const hierarchy *l, int level, const layou
   s->unknowns = (int)cell_count(s->system.cells) * s->system.row_count;
   s->coarse_size = s->size = s->unknowns * l->stages;
   if (status == SAMA_OK && l->coarsens && !last) {
-    start_transfers(s, grids);
+    status = start_transfers(s, trouble);
   }
   s->result = vector_take(memory, max_int(s->size, s->coarse_size));
   s->stage_values = vector_take(memory, max_int(s->unknowns * s->stages, s->coarse_size));
@@ -73,6 +86,7 @@ void stepper_finish(stepper *s) {
   direct_finish(s->direct);
   pool_free(&s->system_domain.memory);
   pool_free(&s->point_domain.memory);
+  pool_free(&s->assembly.memory);
 }
 
 /* Solves for the stage slopes in s->stage_values, and adds tau b of them to `start`. */

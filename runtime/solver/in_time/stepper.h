@@ -13,6 +13,7 @@ typedef struct stepper {
   double tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
   time_series series; /* of K, for space-time multigrid */
   domain system_domain, point_domain;
+  assembly assembly;
   grid_operator system, transfers[2];
   direct *direct;
   multigrid *smoother;
