@@ -9,7 +9,8 @@ static const double AFFORDABLE = 3e8; /* frequencies * steps * rows^3, for a fig
 double caveats_origin_floor(const method *m, const quantity *wanted, double *radius) {
   const quantity_kind kind = wanted->kind;
   *radius = 0;
-  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) ||
+  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) || problem_has_walls(m->problem, ANY_AXIS) ||
+      kernel_varies(m->kernel, ANY_AXIS) ||
       !(kind == RHO || kind == RHO_LONG || kind == RATE || kind == CYCLES)) {
     return 0;
   }
@@ -54,8 +55,9 @@ void caveats_note_growth(const method *m, const quantity *wanted, const maximum 
                          report *notes) {
   if (result->growth == SINGULAR) {
     char where[96];
-    write_frequency(where, result->where.at, m->kernel->dim);
-    report_note(notes, "%s is infinite: the %s is singular at theta = %s or a harmonic of it", wanted->name, singular,
+    const int open = problem_open_axes(m->problem);
+    write_frequency(where, result->where.at, max_int(1, open));
+    report_note(notes, open ? "%s is infinite: the %s is singular at theta = %s or a harmonic of it" : "%s is infinite: the %s is singular", wanted->name, singular,
                 where);
   } else if (result->growth == GROWS_AT_ORIGIN) {
     report_note(notes,
@@ -73,7 +75,7 @@ void caveats_note(const method *m, const quantity *wanted, const maximum *result
                           ? "operator is indefinite, or the smoother or the coarse system"
                           : "smoother or the coarse system",
                       notes);
-  if (result->growth == GROWS_AT_ORIGIN) {
+  if (result->growth == GROWS_AT_ORIGIN && !kernel_varies(m->kernel, ANY_AXIS)) {
     note_grid_at_hand(m, wanted, notes);
   }
   double radius = 0;

@@ -32,7 +32,7 @@ static double inverse_lowest(evaluator_work *work, int lane) {
   return 1 / (lowest + 1e-9);
 }
 
-static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
+static sama_status find_frozen_end(const method *m, int level, bool upper, double *end, report *trouble) {
   evaluator s;
   maximum found = {0};
   sama_status status = upper ? radius_open(&s, m, PLAN_JACOBI, level, 0, trouble)
@@ -46,6 +46,40 @@ static sama_status find_end(const method *m, int level, bool upper, double *end,
   }
   evaluator_close(&s);
   *end = found.value;
+  return status;
+}
+
+/* One interval serves the whole domain, so without --at it covers a lattice of places. */
+static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
+  static const double PLACES[] = {0.5371, 0.01, 0.25, 0.75, 0.99};
+  if (!kernel_varies(m->kernel, ANY_AXIS) || (problem_has(m->problem, OPTION_AT) && !problem_has_walls(m->problem, ANY_AXIS))) {
+    return find_frozen_end(m, level, upper, end, trouble);
+  }
+  const int side = m->kernel->dim == 3 ? 3 : 5;
+  const int counts[3] = {m->kernel->varies[0] ? side : 1, m->kernel->varies[1] ? side : 1, m->kernel->varies[2] ? side : 1};
+  sama_problem problem = *m->problem;
+  problem.values[OPTION_H] = m->levels[0].inputs.h;
+  problem.values[OPTION_WALLS] = problem.values[OPTION_THETA] = NAN;
+  problem.values[OPTION_AT] = 1;
+  problem.at_count = m->kernel->dim;
+  sama_status status = SAMA_OK;
+  *end = NAN;
+  for (int index = 0, at[3]; status == SAMA_OK && index < volume(counts); ++index) {
+    unflatten(index, counts, at);
+    for (int axis = 0; axis < 3; ++axis) {
+      problem.at[axis] = PLACES[side == 3 ? at[axis] * at[axis] : at[axis]];
+    }
+    const method_level *own = &m->levels[level];
+    method moved;
+    double found = NAN;
+    report ignored = {""};
+    if (method_settle(&moved, &problem, m->level_count, &ignored) == SAMA_OK &&
+        method_weigh(&moved, level, level_sweeps(own), own->sweeps[level_sweeps(own)].smoother, 1, &ignored) == SAMA_OK) {
+      status = find_frozen_end(&moved, level, upper, &found, trouble);
+    }
+    *end = upper ? fmax(*end, found) : fmin(*end, found);
+    method_free(&moved);
+  }
   return status;
 }
 

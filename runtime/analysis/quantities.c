@@ -52,9 +52,8 @@ bool analysis_iterates_history(const sama_problem *problem, int level_count) {
          (problem_has(problem, OPTION_KRYLOV) || plan_is_deep(problem->kernel, level_count));
 }
 
-sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
+sama_status quantity_admits_method(const method *m, const quantity *wanted, report *trouble) {
   const sama_level *fine = m->levels[0].shape;
-  report why;
   if ((wanted->kind == MU || wanted->kind == ELLIPTICITY) && volume(fine->coarsen) == 1) {
     return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high",
                      wanted->name);
@@ -72,6 +71,17 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
   if (wanted->kind == ELLIPTICITY && volume(fine->system->period) > 1) {
     return BAD_INPUT(trouble, "ellipticity has no meaning for periodic weights, which couple high and low frequencies");
   }
+  const bool normed = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
+  return normed && problem_norm(m->problem) == NORM_ENERGY && !time_is_steady(&m->time.choice)
+             ? BAD_INPUT(trouble, "the energy norm needs a Hermitian operator, and that of all time steps is not; use another --norm")
+             : SAMA_OK;
+}
+
+sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble) {
+  report why;
+  if (quantity_admits_method(m, wanted, trouble) != SAMA_OK) {
+    return SAMA_BAD_INPUT;
+  }
   if (wanted->kind == CONDITION && !method_is_self_adjoint(m, &why)) {
     return BAD_INPUT(trouble, "condition is for a symmetric cycle inside CG, and this one is not: %s", why.text);
   }
@@ -81,7 +91,7 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
                      wanted->kind == TYPICAL ? "typical_count" : "rho, eig_min and eig_max");
   }
   sama_status status = quantity_admits_frequencies(m, wanted, trouble);
-  if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY) {
+  if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY && !problem_has_walls(m->problem, ANY_AXIS)) {
     status = poles_admit_coarsest(m, trouble);
   }
   if (status == SAMA_OK && (quantity_is_count(wanted) ||
@@ -103,10 +113,8 @@ static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, 
   return status;
 }
 
-/* mu_K takes the sweeps of mu K times over, before the one filter. */
-static sama_status find_mu(const method *m, int repeats, unsigned flags, maximum *result, report *notes) {
+method quantity_smoothing_method(const method *m, int repeats, sweep sweeps[2 * MOST_SWEEPS]) {
   method repeated = *m;
-  sweep sweeps[2 * MOST_SWEEPS];
   const int each = plan_smoothing_sweeps(m);
   repeated.smoothing_sweeps = repeated.levels[0].sweep_counts[0] = each * repeats;
   repeated.levels[0].sweep_counts[1] = 0;
@@ -114,7 +122,13 @@ static sama_status find_mu(const method *m, int repeats, unsigned flags, maximum
   for (int k = 0; k < each * repeats; ++k) {
     sweeps[k] = m->levels[0].sweeps[k % each];
   }
-  return find_radius(repeats > 1 ? &repeated : m, PLAN_SMOOTHING, flags, result, notes);
+  return repeats > 1 ? repeated : *m;
+}
+
+static sama_status find_mu(const method *m, int repeats, unsigned flags, maximum *result, report *notes) {
+  sweep sweeps[2 * MOST_SWEEPS];
+  const method repeated = quantity_smoothing_method(m, repeats, sweeps);
+  return find_radius(&repeated, PLAN_SMOOTHING, flags, result, notes);
 }
 
 static sama_status find_rho(const method *m, unsigned flags, maximum *result, report *notes) {

@@ -41,7 +41,13 @@ bool analysis_iterates_history(const sama_problem *problem, int level_count);
 
 sama_status quantity_admits_frequencies(const method *m, const quantity *wanted, report *trouble);
 
-/* Refuses a quantity that has no meaning for a method or is past a limit, with the reason. */
+/* Refuses a quantity that has no meaning for a method, with the reason. */
+sama_status quantity_admits_method(const method *m, const quantity *wanted, report *trouble);
+
+/* mu_K takes the sweeps of mu K times over, before the one filter. `sweeps` is room for those. */
+method quantity_smoothing_method(const method *m, int repeats, sweep sweeps[2 * MOST_SWEEPS]);
+
+/* Refuses that, and a quantity that is past a limit of the harmonics. */
 sama_status analysis_admits(const method *m, const quantity *wanted, report *trouble);
 
 /* `flags` are those of an evaluator, and 0 for the fast path. After a success `notes` may hold caveats. */

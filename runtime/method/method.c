@@ -8,7 +8,8 @@
 static const double SOME_PLACE[3] = {0.5371, 0.4613, 0.5193}; /* on no grid, and in no plane of symmetry */
 
 frequency_set problem_frequencies(const sama_problem *problem) {
-  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS);
+  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS) &&
+                       !(problem_has_walls(problem, ANY_AXIS) && problem_has(problem, OPTION_SAMPLES));
   const int count = problem_integer(problem, on_grid ? OPTION_ANALYSIS_CELLS : OPTION_SAMPLES);
   frequency_set set = {.kind = problem_has(problem, OPTION_THETA) ? ONE_FREQUENCY
                                : on_grid                          ? GRID_FREQUENCIES
@@ -160,9 +161,11 @@ static sama_inputs finest_inputs(const method *m) {
     widths[axis] = problem_has(problem, id) ? problem_value(problem, id) : h;
   }
   sama_inputs inputs = {h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters, {0}, {h, h, h}};
-  for (int axis = 0; axis < 3; ++axis) {
+  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS) && (problem->counts || problem_has_walls(problem, ANY_AXIS));
+  for (int axis = 0, open = 0; axis < 3; ++axis) {
     const bool given = problem_has(problem, OPTION_AT) && !problem_has_walls(problem, axis);
-    inputs.place[axis] = given ? problem->at[axis] : SOME_PLACE[axis];
+    inputs.place[axis] = given ? problem->at[problem->at_count == m->kernel->dim ? axis : open++] : SOME_PLACE[axis];
+    inputs.spacing[axis] = on_grid ? 1 / problem->values[OPTION_ANALYSIS_CELLS] : h;
   }
   return inputs;
 }
@@ -223,12 +226,8 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
                      "another, such as sdirk3, or --algorithm mgrit",
                      problem->time.scheme->name, MOST_STAGES);
   }
-  const int open = problem_open_axes(problem);
-  if (problem_has(problem, OPTION_THETA) && problem->theta_count != open) {
-    return open == 0 ? BAD_INPUT(trouble, "--theta has no meaning where all axes have walls")
-                     : BAD_INPUT(trouble, "--theta takes one frequency with %d component%s%s, as in %.*s", open,
-                                 open > 1 ? "s" : "", open < m->kernel->dim ? " along the axes without walls" : "",
-                                 2 + 2 * open, "pi/4,0,0");
+  if (problem_admits_points(problem, trouble) != SAMA_OK) {
+    return SAMA_BAD_INPUT;
   }
   time_rule_start(&m->time, &problem->time, problem_step_scale(problem), problem_integer(problem, OPTION_STEPS));
   if (level_count == 1 && problem_sweeps(problem, 0, false) + problem_sweeps(problem, 0, true) == 0) {
@@ -240,6 +239,17 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   }
   status = status == SAMA_OK ? check_weights(m, trouble) : status;
   return status == SAMA_OK ? check_widths(m, trouble) : status;
+}
+
+sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model, report *trouble) {
+  sama_status status = method_settle(m, problem, level_count, trouble);
+  for (int level = 0; level < method_smoothed(m); ++level) {
+    const method_level *like = &model->levels[level];
+    for (int k = 0; status == SAMA_OK && !isnan(like->interval[1]) && k < level_sweeps(like); ++k) {
+      status = method_weigh(m, level, k, like->sweeps[k].smoother, like->sweeps[k].omega, trouble);
+    }
+  }
+  return status;
 }
 
 void method_free(method *m) {

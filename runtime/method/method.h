@@ -48,6 +48,8 @@ typedef struct method {
   double known_cycles;                     /* or 0: the count, if it has been found */
   struct maximum *known_rho;               /* or NULL: where rho is kept once it is found; its value is NaN before */
   struct iteration_history *known_history; /* or NULL: receives that of typical_count */
+  double *known_place;                     /* or NULL: receives the three coordinates at which weights were frozen */
+  struct error_profile *known_profile;     /* or NULL: receives that of the slowest error between walls */
   int threads;
   int blas_token; /* not 0 once it is settled */
   pool memory;
@@ -58,6 +60,9 @@ typedef sama_status method_maker(method *m, const sama_problem *problem, int lev
 
 /* This one leaves out the weights of Chebyshev sweeps, which take an analysis: see analysis/chebyshev_interval.h. */
 method_maker method_settle;
+
+/* This one takes the weights of its sweeps from a model that has at least as many grids. */
+sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model, report *trouble);
 
 void method_free(method *m);
 

@@ -66,6 +66,18 @@ int problem_open_axes(const sama_problem *problem) {
   return count;
 }
 
+sama_status problem_admits_points(const sama_problem *problem, report *trouble) {
+  const int open = problem_open_axes(problem), dim = problem->kernel->dim;
+  if (problem_has(problem, OPTION_THETA) && problem->theta_count != open) {
+    return open == 0 ? BAD_INPUT(trouble, "--theta has no meaning where all axes have walls")
+                     : BAD_INPUT(trouble, "--theta takes one frequency with %d component%s%s, as in %.*s", open,
+                                 open > 1 ? "s" : "", open < dim ? " along the axes without walls" : "", 2 + 2 * open, "pi/4,0,0");
+  }
+  return !problem_has(problem, OPTION_AT) || problem->at_count == dim || problem->at_count == open
+             ? SAMA_OK
+             : BAD_INPUT(trouble, "--at takes one place with %d coordinates, as in %.*s", dim, 4 * dim - 1, "0.5,0.5,0.5");
+}
+
 bool problem_freezes(const sama_problem *problem, int axis) {
   return axis == ANY_AXIS ? problem_freezes(problem, 0) || problem_freezes(problem, 1) || problem_freezes(problem, 2)
                           : kernel_varies(problem->kernel, axis) && !problem_has_walls(problem, axis);
@@ -309,8 +321,8 @@ static sama_status set_point(sama_problem *problem, option_id id, const char *te
   const char *bare = pool_text(&memory, text + bracketed, length - 2 * bracketed);
   sama_status status =
       bare ? read_values(&memory, bare, true, &list, &problem->message) : OUT_OF_MEMORY(&problem->message);
-  bool valid = status == SAMA_OK && list.count <= dim && (id == OPTION_THETA || list.count == dim) && !strchr(text, ':');
-  for (int axis = 0; valid && id == OPTION_AT && axis < dim; ++axis) {
+  bool valid = status == SAMA_OK && list.count <= dim && !strchr(text, ':');
+  for (int axis = 0; valid && id == OPTION_AT && axis < list.count; ++axis) {
     valid = list.numbers[axis] >= 0 && list.numbers[axis] <= 1;
   }
   if (status == SAMA_OK && !valid) {
@@ -322,7 +334,7 @@ static sama_status set_point(sama_problem *problem, option_id id, const char *te
   }
   for (int axis = 0; status == SAMA_OK && axis < list.count; ++axis) {
     (id == OPTION_AT ? problem->at : problem->theta)[axis] = list.numbers[axis];
-    problem->theta_count = id == OPTION_AT ? problem->theta_count : list.count;
+    *(id == OPTION_AT ? &problem->at_count : &problem->theta_count) = list.count;
     problem->values[id] = 1;
   }
   pool_free(&memory);

@@ -17,7 +17,7 @@ struct sama_problem {
   unsigned char origins[OPTION_COUNT]; /* who set each */
   time_choice time, coarse_time;
   double theta[3], at[3];
-  int theta_count;              /* of the components that were given, which are those of the open axes */
+  int theta_count, at_count;    /* of the components that were given */
   char boundary[BOUNDARY_TEXT]; /* as typed, or empty */
   double parameters[SAMA_MAX_PARAMETERS];
   int restart;       /* of GMRES, or 0 */
@@ -83,6 +83,9 @@ static inline bool problem_has_walls(const sama_problem *problem, int axis) {
 }
 
 int problem_open_axes(const sama_problem *problem);
+
+/* Refuses a frequency that has other components than those of the open axes, and a place that has neither those nor all. */
+sama_status problem_admits_points(const sama_problem *problem, report *trouble);
 
 /* Whether some weight depends on a coordinate that the analysis freezes. */
 bool problem_freezes(const sama_problem *problem, int axis);

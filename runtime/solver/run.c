@@ -21,6 +21,7 @@ sama_status solver_run_start(solver_run *run, const sama_problem *problem, metho
   layout l;
   sama_status status = layout_find(&l, problem, false, trouble);
   problem_fit_to_layout(&run->problem, &l);
+  run->problem.values[OPTION_AT] = NAN;
   status = status == SAMA_OK ? make(&run->method, &run->problem, l.level_count, trouble) : status;
   status = status == SAMA_OK && !solver_is_plain(problem) ? solver_admits_iteration(&run->method, &l, trouble) : status;
   return status == SAMA_OK ? multigrid_start(&run->multigrid, &run->method, &l, right_side, trouble) : status;

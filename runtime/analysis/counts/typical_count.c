@@ -6,6 +6,7 @@
 #include "analysis/harmonics/compile.h"
 #include "base/team.h"
 #include "method/properties.h"
+#include "analysis/walls/count.h"
 
 enum {
   VALUES_A_TASK = 1 << 12,
@@ -35,12 +36,15 @@ static sama_status prepare(coefficients *c, const method *m, method_maker *make,
   on_grid.values[OPTION_LEVELS] = m->problem->solver_levels ? m->problem->solver_levels : m->level_count;
   sama_status status = iteration_admits(m, trouble);
   status = status == SAMA_OK ? layout_find(&c->layout, &on_grid, false, trouble) : status;
-  if (status == SAMA_OK && m->time.stages > 1) {
+  if (status == SAMA_OK && m->time.stages > 1 && !walled_counts(m->problem)) {
     return BAD_INPUT(trouble, "typical_count needs a time scheme of one stage; measure gives the count for any");
   }
   if (status == SAMA_OK && c->layout.level_count != m->level_count) {
     status = make(&c->own, m->problem, c->layout.level_count, trouble);
     c->method = m = &c->own;
+  }
+  if (status == SAMA_OK && walled_counts(m->problem)) {
+    return walled_count_admits(m, trouble);
   }
   status = status == SAMA_OK ? plan_make(&c->plan, m, PLAN_PRECONDITIONER, 0, PLAN_ORIGIN, trouble) : status;
   if (status != SAMA_OK) {
@@ -198,8 +202,10 @@ static sama_status iterate(coefficients *c, iteration_history *h, report *notes)
   const iteration_space space = {{2 * c->modes.count * c->length, !problem->kernel->real, apply, precondition, c},
                                  fill};
   const bool given = problem_has(problem, OPTION_START) || problem->solver_levels;
-  return iteration_run(c->method, &space, given ? problem_integer(problem, OPTION_START) : START_NOISE,
-                       h->tolerance > 0 ? "typical_count" : "the history", h, notes);
+  const int start = given ? problem_integer(problem, OPTION_START) : START_NOISE;
+  const char *name = h->tolerance > 0 ? "typical_count" : "the history";
+  return walled_counts(problem) ? walled_count_run(c->method, start, name, h, notes)
+                                : iteration_run(c->method, &space, start, name, h, notes);
 }
 
 /* Rounding splits the equal eigenvalues of merged families, and in a long run a Krylov method pays for each. So only a
@@ -207,7 +213,8 @@ static sama_status iterate(coefficients *c, iteration_history *h, report *notes)
 sama_status typical_count_run(const method *m, iteration_history *h, double *work, report *notes) {
   coefficients c;
   sama_status status = prepare(&c, m, method_complete, notes);
-  status = status == SAMA_OK ? evaluate_symbols(&c, true, notes) : status;
+  const bool on_modes = !walled_counts(m->problem);
+  status = status == SAMA_OK && on_modes ? evaluate_symbols(&c, true, notes) : status;
   const int most = h->most;
   const report before = *notes;
   h->most = c.modes.merged && problem_krylov(m->problem) != KRYLOV_NONE ? min_int(most, MANY_ITERATIONS) : most;
@@ -219,7 +226,7 @@ sama_status typical_count_run(const method *m, iteration_history *h, double *wor
     status = evaluate_symbols(&c, false, notes);
     status = status == SAMA_OK ? iterate(&c, h, notes) : status;
   }
-  if (status == SAMA_OK) {
+  if (status == SAMA_OK && on_modes) {
     note_model(&c, h, notes);
   }
   if (status == SAMA_OK && work) {

@@ -17,7 +17,7 @@ void applied_work_start(applied_work *work, const plan *p, const time_rule *rule
                          rule ? rule->terms : 1,
                          TAKE(memory, cdouble, steps * (size_t)p->register_rows),
                          TAKE(memory, cdouble, steps * (size_t)widest_rows(p)),
-                         TAKE(memory, cdouble, steps * (size_t)widest_rows(p))};
+                         TAKE(memory, cdouble, steps * (size_t)widest_rows(p)), NULL, NULL};
 }
 
 double applied_bytes(const plan *p, const time_rule *rule) {
@@ -81,6 +81,21 @@ static void add_adjoint(const symbol_matrix *matrix, const cdouble *values, cons
   }
 }
 
+static void run_product(const applied_work *work, const cdouble *all, applied_product order, const cdouble *in,
+                        const cdouble *base, cdouble *out) {
+  if (work->multiply) {
+    work->multiply(work->context, &order, in, base, out);
+    return;
+  }
+  const symbol_matrix *matrix = &work->plan->matrices[order.matrix];
+  const cdouble *values = all + matrix->first_value + (ptrdiff_t)order.term * work->plan->value_count;
+  if (order.adjoint) {
+    add_adjoint(matrix, values, in, order.weight, out);
+  } else {
+    multiply(matrix, values, in, base, order.weight, out);
+  }
+}
+
 static void add_multiple(ptrdiff_t count, double weight, const cdouble *in, const cdouble *base, cdouble *out) {
   for (ptrdiff_t k = 0; k < count; ++k) {
     out[k] = (base ? base[k] : 0) + weight * in[k];
@@ -98,21 +113,20 @@ static int terms_of(const applied_work *work, const symbol_matrix *matrix) {
 /* The inverse of a series has the inverse of its first term, and is solved step by step. */
 static void execute(const applied_work *work, const instruction *order, const cdouble *all) {
   const symbol_matrix *matrix = &work->plan->matrices[order->matrix];
-  const cdouble *values = all + matrix->first_value, *source = register_of(work, order->source),
-                *base = register_of(work, order->base);
+  const cdouble *source = register_of(work, order->source), *base = register_of(work, order->base);
   cdouble *target = register_of(work, order->target);
-  const ptrdiff_t rows = matrix->rows, columns = matrix->columns, apart = work->plan->value_count;
+  const ptrdiff_t rows = matrix->rows, columns = matrix->columns;
   const int terms = terms_of(work, matrix);
   const bool solves = matrix->inverse && terms > 1;
   for (int step = 0; step < work->steps; ++step) {
     cdouble *now = (solves ? work->product : target) + step * rows;
     const cdouble *in = source + step * columns;
     for (int term = 1; solves && term < terms && term <= step; ++term, in = work->right) {
-      multiply(matrix, values + term * apart, now - term * rows, in, -1, work->right);
+      run_product(work, all, (applied_product){order->matrix, term, false, -1}, now - term * rows, in, work->right);
     }
-    multiply(matrix, values, in, base && !solves ? base + step * rows : NULL, solves ? 1 : order->weight, now);
+    run_product(work, all, (applied_product){order->matrix, 0, false, solves ? 1 : order->weight}, in, base && !solves ? base + step * rows : NULL, now);
     for (int term = 1; !solves && term < terms && term <= step; ++term) {
-      multiply(matrix, values + term * apart, in - term * columns, now, order->weight, now);
+      run_product(work, all, (applied_product){order->matrix, term, false, order->weight}, in - term * columns, now, now);
     }
   }
   if (solves) {
@@ -138,18 +152,19 @@ void applied_run(const applied_work *work, const routine *r, const cdouble *valu
 /* The source gains the adjoint of the instruction's matrix times work->product, which is overwritten. */
 static void execute_adjoint(const applied_work *work, const instruction *order, const cdouble *all) {
   const symbol_matrix *matrix = &work->plan->matrices[order->matrix];
-  const cdouble *values = all + matrix->first_value;
-  const ptrdiff_t rows = matrix->rows, columns = matrix->columns, apart = work->plan->value_count;
+  const ptrdiff_t rows = matrix->rows, columns = matrix->columns;
   const int terms = terms_of(work, matrix);
   for (int step = work->steps - 1; step >= 0; --step) {
     cdouble *now = work->product + step * rows, *source = register_of(work, order->source) + step * columns;
     if (matrix->inverse) {
-      add_adjoint(matrix, values, now, 1, memset(work->right, 0, sizeof *now * (size_t)rows));
+      memset(work->right, 0, sizeof *now * (size_t)rows);
+      run_product(work, all, (applied_product){order->matrix, 0, true, 1}, now, work->right, work->right);
       add_multiple(rows, order->weight, work->right, source, source);
     }
     for (int term = matrix->inverse; term < terms && term <= step; ++term) {
-      add_adjoint(matrix, values + term * apart, matrix->inverse ? work->right : now,
-                  matrix->inverse ? -1 : order->weight, matrix->inverse ? now - term * rows : source - term * columns);
+      cdouble *sum = matrix->inverse ? now - term * rows : source - term * columns;
+      run_product(work, all, (applied_product){order->matrix, term, true, matrix->inverse ? -1 : order->weight},
+                  matrix->inverse ? work->right : now, sum, sum);
     }
   }
 }

@@ -6,10 +6,20 @@
 
 #include "analysis/harmonics/block.h"
 
+/* One term of a matrix in time. The first term of an inverse is inverted, and the others are not. */
+typedef struct applied_product {
+  int matrix, term;
+  bool adjoint; /* then the base is the result itself */
+  double weight;
+} applied_product;
+
 typedef struct applied_work {
   const plan *plan;
   int steps, terms;
   cdouble *registers, *product, *right;
+  /* Or NULL. out = base + weight * matrix * in, for a plan on a grid, which has no values. */
+  void (*multiply)(void *context, const applied_product *order, const cdouble *in, const cdouble *base, cdouble *out);
+  void *context;
 } applied_work;
 
 /* `rule` is NULL for one step with the a and b of the waves. Running out of memory shows in the pool. */

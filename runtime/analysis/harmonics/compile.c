@@ -46,11 +46,17 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   wanted.summed = !wanted.op->symbol || (p->flags & PLAN_SUMMED);
   p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof wanted);
   const int *coarse = p->harmonics[wanted.fold == FOLD_NONE ? wanted.level : wanted.level + 1];
-  if (p->memory.failed || !matrix_arrange(&wanted, p->harmonics[wanted.level], coarse, p->value_count, &p->memory)) {
+  if (p->flags & PLAN_ON_GRID) {
+    wanted.scale = 1;
+    wanted.rows = wanted.op->rows->count * volume(wanted.fold == FOLD_ROWS ? coarse : p->harmonics[wanted.level]);
+    wanted.columns = wanted.op->columns->count * volume(wanted.fold == FOLD_COLUMNS ? coarse : p->harmonics[wanted.level]);
+  }
+  if (p->memory.failed || (!(p->flags & PLAN_ON_GRID) && !matrix_arrange(&wanted, p->harmonics[wanted.level], coarse, p->value_count, &p->memory))) {
     p->memory.failed = true;
     return 0;
   }
-  for (const component *part = wanted.components; part < wanted.components + wanted.component_count; ++part) {
+  for (int k = 0; k < wanted.component_count; ++k) {
+    const component *part = &wanted.components[k];
     p->largest_inverse = max_int(p->largest_inverse, wanted.inverse || wanted.root ? part->row_count : 0);
     p->largest_component = max_int(p->largest_component, max_int(part->row_count, part->column_count));
   }
@@ -138,6 +144,11 @@ static void sweep_once(writer *w, int level, int index, level_state *state) {
   }
 }
 
+/* From u = 0, with the routine's input as the right side. */
+static level_state from_zero(writer *w) {
+  return (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, w->p->rows)};
+}
+
 static bool is_repeated(const method_level *level, int sweeps) {
   return sweeps > 1 && sweeps_match(&level->sweeps[0], &level->sweeps[sweeps - 1]);
 }
@@ -164,9 +175,7 @@ static void form_sweeps(writer *w) {
       continue;
     }
     level_state error = {.home = 0, .u = 0, .f = NO_REGISTER};
-    if (symbols) { /* from u = 0, with the identity as the right side */
-      error = (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, p->rows)};
-    }
+    error = symbols ? from_zero(w) : error;
     relax(w, 0, s, &error);
     p->matrices = grown(p, p->matrices, p->matrix_count, &w->matrix_room, sizeof *p->matrices);
     if (!p->memory.failed &&
@@ -236,12 +245,13 @@ static void add_symbols(writer *w) {
 }
 
 static symbol_matrix operator_of(const writer *w, bool root, bool inverse) {
-  return (symbol_matrix){.op = method_operator(w->p->method), .root = root, .inverse = inverse};
+  const sama_operator *op = w->p->first_level ? level_of(w, 0)->shape->system : method_operator(w->p->method);
+  return (symbol_matrix){.op = op, .root = root, .inverse = inverse};
 }
 
 /* A cycle on a preconditioner M with the right side (M - A) e turns e into e - B A e. */
 static int write_error_operator(writer *w) {
-  const bool normed = w->p->flags & PLAN_NORMED, root = problem_norm(w->p->method->problem) == NORM_ENERGY;
+  const bool normed = (w->p->flags & (PLAN_NORMED | PLAN_ON_GRID)) == PLAN_NORMED, root = problem_norm(w->p->method->problem) == NORM_ENERGY;
   level_state *error = &w->states[0];
   *error = (level_state){.home = 0, .u = 0, .f = NO_REGISTER};
   matrix_index(w, operator_of(w, false, false));
@@ -257,11 +267,30 @@ static int write_error_operator(writer *w) {
   return normed ? emit(w, 0, NO_REGISTER, 1, operator_of(w, root, false), error->u) : error->u;
 }
 
+/* Ends the routine that is being written. */
+static routine routine_with(writer *w, int result) {
+  const routine written = {w->start, w->p->instruction_count, result, w->p->rows, NO_MATRIX, NULL};
+  w->start = written.end;
+  return written;
+}
+
+static routine write_operator(writer *w, bool inverse) {
+  return routine_with(w, emit(w, w->temporaries[0], NO_REGISTER, 1, operator_of(w, false, inverse), 0));
+}
+
+static void write_sweeps(writer *w) {
+  plan *p = w->p;
+  p->formed = TAKE(&p->memory, routine, p->sweeps);
+  for (int k = 0; p->formed && k < p->sweeps; ++k) {
+    level_state state = from_zero(w);
+    relax(w, 0, &level_of(w, 0)->sweeps[k], &state);
+    p->formed[k] = routine_with(w, state.u);
+  }
+}
+
 static int write_preconditioner(writer *w) {
   plan *p = w->p;
-  const int product = emit(w, w->temporaries[0], NO_REGISTER, 1, operator_of(w, false, false), 0);
-  p->product = (routine){0, w->start = p->instruction_count, product, p->rows, NO_MATRIX, NULL};
-  w->states[0] = (level_state){.home = 0, .u = NO_REGISTER, .f = emit_scaled(w, w->right_sides[0], 1, 0, p->rows)};
+  w->states[0] = from_zero(w);
   cycle_run(&p->method->cycle, compile_operation, w);
   return w->states[0].u;
 }
@@ -275,6 +304,12 @@ static void write_program(plan *p) {
   const bool plain = (p->flags & (PLAN_SUMMED | PLAN_UNINVERTED)) || p->applied;
   if (((p->kind == PLAN_CYCLE && !kernel_solved(p->method->kernel)) || p->kind == PLAN_SMOOTHING) && !plain) {
     form_sweeps(&w);
+  }
+  if (p->kind == PLAN_PRECONDITIONER || (p->flags & PLAN_ON_GRID)) {
+    p->product = write_operator(&w, false);
+  }
+  if ((p->flags & PLAN_ON_GRID) && (p->flags & PLAN_NORMED)) {
+    p->inverse = write_operator(&w, true);
   }
   switch (p->kind) {
   case PLAN_CYCLE:
@@ -295,7 +330,7 @@ static void write_program(plan *p) {
     relax(&w, 0, &sweeps[level_sweeps(level_of(&w, 0))], &error);
     break;
   case PLAN_SYMBOLS:
-    add_symbols(&w);
+    (p->flags & PLAN_ON_GRID ? write_sweeps : add_symbols)(&w);
     break;
   case PLAN_SYSTEM:
   case PLAN_OPERATOR:
@@ -303,7 +338,7 @@ static void write_program(plan *p) {
     error.u = emit(&w, w.temporaries[0], NO_REGISTER, 1, system_of(&w, 0, p->kind == PLAN_INVERSE), 0);
     break;
   }
-  p->whole = (routine){w.start, p->instruction_count, error.u, p->rows, NO_MATRIX, NULL};
+  p->whole = routine_with(&w, error.u);
   for (int k = 0; k <= p->formed_count && !p->memory.failed && !plain; ++k) {
     sparse_panels_write(p, k < p->formed_count ? &p->formed[k] : &p->whole);
   }
@@ -315,4 +350,21 @@ sama_status plan_make(plan *p, const method *m, plan_kind kind, int level, unsig
     write_program(p);
   }
   return status == SAMA_OK && p->memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+sama_status plan_make_on_grid(plan *p, const method *m, plan_kind kind, int level, unsigned flags, const int *copies,
+                              report *trouble) {
+  *p = (plan){.method = m,
+              .kind = kind,
+              .flags = flags | PLAN_ON_GRID,
+              .applied = true,
+              .first_level = level,
+              .level_count = kind == PLAN_CYCLE || kind == PLAN_PRECONDITIONER ? m->level_count : 1,
+              .rows = copies[0] * m->levels[level].shape->system->rows->count,
+              .sweeps = kind == PLAN_SMOOTHING ? plan_smoothing_sweeps(m) : level_sweeps(&m->levels[level])};
+  for (int k = 0; k < p->level_count; ++k) {
+    memcpy(p->harmonics[k], (const int[]){copies[k], 1, 1}, sizeof p->harmonics[k]);
+  }
+  write_program(p);
+  return p->memory.failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -27,6 +27,7 @@ enum {
   PLAN_COARSENED = 32,   /* the restriction and the prolongation are its second and third matrix */
   PLAN_SMOOTHED = 64,    /* what each sweep makes of a residual is a formed matrix */
   PLAN_UNINVERTED = 256, /* no block: only the matrices that it inverts, and those not inverted */
+  PLAN_ON_GRID = 4096,   /* see plan_make_on_grid */
   PLAN_NORMED = 512      /* T acts on vectors whose 2-norm is the residual's or the energy norm of the error */
 };
 
@@ -99,7 +100,7 @@ typedef struct plan {
   instruction *instructions;
   int register_rows;
   routine whole;                       /* makes the block */
-  routine product;                     /* of a preconditioner: with the operator that is solved */
+  routine product, inverse;            /* of a preconditioner or on a grid: with the operator that is solved */
   int sweep_matrices[2 * MOST_SWEEPS]; /* the formed matrix of each sweep on the first grid, or 0 */
   int formed_count;
   routine *formed; /* sweeps of the first grid that keep the harmonics apart are multiplied out once */

@@ -132,10 +132,9 @@ static void estimate(void *context, const point *points, int count, double *valu
 }
 
 sama_status rates_admits(const method *m, report *trouble) {
-  if (problem_norm(m->problem) == NORM_ENERGY &&
-      (!time_is_steady(&m->time.choice) || !operator_is_hermitian(method_operator(m), m->levels[0].c, 0))) {
+  if (problem_norm(m->problem) == NORM_ENERGY && !operator_is_hermitian(method_operator(m), m->levels[0].c, 0)) {
     return BAD_INPUT(trouble, "the energy norm needs a Hermitian operator, and that of %s is not; use another --norm",
-                     time_is_steady(&m->time.choice) ? m->kernel->name : "all time steps");
+                     m->kernel->name);
   }
   if (plan_is_deep(m->kernel, m->level_count)) {
     return m->time.stages == 1

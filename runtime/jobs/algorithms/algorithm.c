@@ -1,6 +1,8 @@
 #include "jobs/algorithms/algorithm.h"
 
 #include "analysis/chebyshev_interval.h"
+#include "jobs/algorithms/frozen.h"
+#include "analysis/walls/count.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +16,9 @@ static const algorithm *const table[] = {
     [ALGORITHM_SPACE_TIME] = &coarsening_in_time,
 };
 
-const algorithm *algorithm_of(const sama_problem *problem) { return table[problem_integer(problem, OPTION_ALGORITHM)]; }
+const algorithm *algorithm_of(const sama_problem *problem) {
+  return problem_has_walls(problem, ANY_AXIS) ? &between_walls : table[problem_integer(problem, OPTION_ALGORITHM)];
+}
 
 sama_status algorithm_method(method *m, const sama_problem *problem, report *trouble) {
   sama_problem unchanged = *problem;
@@ -39,12 +43,35 @@ sama_status algorithm_solution_size(const sama_problem *problem, double *values,
   return status;
 }
 
+sama_status algorithm_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
+  return frozen_value(algorithm_of(m->problem), m, wanted, flags, result, notes);
+}
+
+/* A condition counts if it is named, on an axis that the analysis leaves open, and on none that it does not. */
+static void note_left_out(const sama_problem *problem, const quantity *wanted, report *notes) {
+  bool left_out = kernel_has_wall_integrals(problem->kernel) && !problem_has_walls(problem, ANY_AXIS), used = false;
+  for (int k = 0; k < 2 * problem->kernel->dim * boundary_field_count(problem->kernel, 0); ++k) {
+    const int side = k % (2 * problem->kernel->dim);
+    const wall_rule rule = boundary_rule(problem->kernel, problem->boundary, 0, k / (2 * problem->kernel->dim), side);
+    const bool typed_default = rule.condition.kind == SAMA_DIRICHLET && problem->boundary[0];
+    const bool named = rule.condition.place && rule.condition.kind != SAMA_PERIODIC && !typed_default;
+    left_out = left_out || (named && !problem_has_walls(problem, side / 2));
+    used = used || (named && problem_has_walls(problem, side / 2));
+  }
+  if (left_out && !used && !(quantity_is_count(wanted) && walled_counts(problem))) {
+    report_note(notes, "the prediction is for %s, and leaves out the boundary conditions%s; --walls all takes them in",
+                problem_has_walls(problem, ANY_AXIS) ? "these walls" : "the interior",
+                problem_has_walls(problem, ANY_AXIS) ? " of the other sides" : "");
+  }
+}
+
 sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   const algorithm *own = algorithm_of(m->problem);
-  const sama_status status = own->value(m, wanted, flags, result, notes);
+  const sama_status status = algorithm_value(m, wanted, flags, result, notes);
   if (status == SAMA_OK) {
     confirm_note(wanted->name, result, notes);
     own->caveats(m, wanted, result, notes);
+    note_left_out(m->problem, wanted, notes);
   }
   return status;
 }
@@ -74,7 +101,7 @@ sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, doub
     quantity wanted = {k ? TYPICAL : RATE, cycles, ""};
     maximum found = {0};
     snprintf(wanted.name, sizeof wanted.name, "%s_%d", k ? "typical" : "rate", cycles);
-    status = (with_caveats ? algorithm_find : algorithm_of(m->problem)->value)(m, &wanted, 0, &found, notes);
+    status = (with_caveats ? algorithm_find : algorithm_value)(m, &wanted, 0, &found, notes);
     confirm_note(wanted.name, &found, notes);
     norms[k] = pow(found.value, cycles);
   }
@@ -123,6 +150,9 @@ static sama_status confirm_eigenvalues(const method *m, int rows, cdouble *value
 }
 
 sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble) {
+  if (problem_freezes(m->problem, ANY_AXIS) && !problem_has(m->problem, OPTION_AT)) {
+    return BAD_INPUT(trouble, "the weights vary, so eigenvalues are those of one place; choose it with --at");
+  }
   const algorithm *own = algorithm_of(m->problem);
   const int rows = own->block_rows(m);
   pool memory = {0};

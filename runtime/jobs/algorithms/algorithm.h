@@ -27,13 +27,15 @@ typedef struct algorithm {
   sama_status (*blocks)(const method *m, const double *theta, int count, cdouble *blocks, report *trouble);
   /* Its eigenvalues at the method's one frequency, by the precise route. */
   sama_status (*precise_eigenvalues)(const method *m, precision how, cdouble *values, report *trouble);
+  /* Or NULL. Up to `room` of its eigenvalues, at frequencies that fill the box. */
+  sama_status (*spectrum)(const method *m, int room, cdouble *values, int *count, report *trouble);
   /* The solver's factors, and the grids that it ran on. Where time is coarsened, the history has no tolerance. */
   sama_status (*measure)(const sama_problem *problem, iteration_history *history, layout *used, report *notes);
   /* As sama_solve. */
   sama_status (*solve)(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble);
 } algorithm;
 
-extern const algorithm waveform_relaxation, coarsening_in_time;
+extern const algorithm waveform_relaxation, coarsening_in_time, between_walls;
 
 const algorithm *algorithm_of(const sama_problem *problem);
 
@@ -42,7 +44,10 @@ sama_status algorithm_method(method *m, const sama_problem *problem, report *tro
 
 sama_status algorithm_solution_size(const sama_problem *problem, double *values, report *trouble);
 
-/* A value with its caveats. */
+/* A value, at the worst place where weights are frozen. */
+sama_status algorithm_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
+
+/* The same with its caveats. */
 sama_status algorithm_find(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
 
 /* The same for a problem and the name of a quantity. */

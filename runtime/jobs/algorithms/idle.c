@@ -160,9 +160,20 @@ static const char *reason_for_use(const sama_problem *problem, option_id id, con
   if (iterated && (id == OPTION_SAMPLES || id == OPTION_THETA) && !(p->kinds & ~(ITERATED | 1U << HISTORY))) {
     return "on a count, which takes all frequencies of its grid";
   }
+  if (id == OPTION_WALLS || id == OPTION_AT) {
+    return !p->kinds ? "on the solver"
+           : id == OPTION_AT && !problem_freezes(problem, ANY_AXIS)
+               ? (kernel_varies(problem->kernel, ANY_AXIS) ? "where the weights vary only between walls" : "here: no weight uses x, y or z")
+               : NULL;
+  }
+  if ((id == OPTION_BOUNDARY && !layout_is_plain(problem)) ||
+      ((id == OPTION_BOUNDARY || id == OPTION_CELLS) && problem_has_walls(problem, ANY_AXIS))) {
+    return NULL; /* the value says what it leaves out */
+  }
   if (id >= OPTION_CELLS && id <= OPTION_START && !p->measured && !(iterated && id != OPTION_ITERATIONS) &&
       !(id == OPTION_ITERATIONS && p->kinds & 1U << HISTORY)) {
     return id == OPTION_CELLS   ? "on the analysis, whose periodic grid is analysis-cells"
+           : id == OPTION_BOUNDARY ? "on the analysis without --walls"
            : id == OPTION_START ? "on the analysis, unless it counts iterations"
                                 : "on the analysis";
   }
@@ -178,7 +189,8 @@ static const char *reason_for_use(const sama_problem *problem, option_id id, con
     return problem_frequencies(problem).kind == SAMPLED_FREQUENCIES ? NULL : "without --samples";
   case OPTION_SAMPLES:
   case OPTION_ANALYSIS_CELLS:
-    return problem_has(problem, OPTION_THETA) || (id == OPTION_SAMPLES && problem_has(problem, OPTION_ANALYSIS_CELLS))
+    return problem_has_walls(problem, ANY_AXIS) ? (id == OPTION_SAMPLES && !problem_open_axes(problem) ? "where all axes have walls" : NULL)
+           : problem_has(problem, OPTION_THETA) || (id == OPTION_SAMPLES && problem_has(problem, OPTION_ANALYSIS_CELLS))
                ? "beside --theta or --cells, which choose the frequencies"
                : NULL;
   default:
@@ -220,8 +232,9 @@ const char *idle_reason(const sama_problem *problem, option_id id, const char *n
     sama_problem moved = *problem;
     const int parameter = kernel_parameter(problem->kernel, name);
     moved.parameters[max_int(parameter, 0)] = problem->parameters[max_int(parameter, 0)] * -1.23 + 0.0456;
-    return parameter >= 0 && same_weights(problem, &moved, l.level_count) ? "here: no weight of this method uses it"
-                                                                          : NULL;
+    return parameter >= 0 && !kernel_varies(problem->kernel, ANY_AXIS) && same_weights(problem, &moved, l.level_count)
+               ? "here: no weight of this method uses it"
+               : NULL;
   }
   if (id >= OPTION_SMOOTHER && id < OPTION_COARSE) {
     return !p->measured && p->kinds == 1U << ELLIPTICITY ? "on ellipticity, which is that of the operator alone"

@@ -99,5 +99,6 @@ const algorithm waveform_relaxation = {.grids = grids,
                                        .block_rows = plan_block_rows,
                                        .blocks = analysis_blocks,
                                        .precise_eigenvalues = analysis_precise_eigenvalues,
+                                       .spectrum = analysis_spectrum,
                                        .measure = measure,
                                        .solve = solve};

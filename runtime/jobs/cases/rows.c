@@ -113,6 +113,7 @@ static sama_status predict(scan *s, int row, int threads, report *notes) {
     datum *cell = results_cell(&s->results, row, s->first_quantity + k);
     const bool counted = s->quantities[k].kind == SPEEDUP && !isnan(cycles);
     m.known_cycles = counted ? cycles : 0;
+    m.known_place = k == scan_leading(s) ? s->places[row] : NULL;
     status = quantity_is_list(&s->quantities[k]) ? predict_list(s, &m, s->quantities[k].kind, cell, &own)
                                                  : algorithm_find(&m, &s->quantities[k], 0, &found, &own);
     if (status == SAMA_BAD_INPUT && s->optional[k]) {
@@ -131,7 +132,11 @@ static sama_status predict(scan *s, int row, int threads, report *notes) {
   if (s->typical_history_column >= 0) {
     *results_cell(&s->results, row, s->typical_history_column) = kept(s, &history);
   }
-  put(s, row, "theta", (datum){.list = s->worst[row].at, .count = problem.kernel->dim});
+  put(s, row, "theta", (datum){.number = NAN, .list = problem_open_axes(&problem) ? s->worst[row].at : NULL, .count = problem_open_axes(&problem)});
+  if (s->place_column >= 0) {
+    *results_cell(&s->results, row, s->place_column) =
+        (datum){.number = NAN, .list = problem_freezes(&problem, ANY_AXIS) ? s->places[row] : NULL, .count = problem.kernel->dim};
+  }
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
   put(s, row, "interval_max", (datum){.number = m.levels[0].interval[1]});
   put(s, row, "predicted_levels",
@@ -167,7 +172,7 @@ static int cases_at_once(const scan *s, int threads) {
     int levels = 0;
     double values = 0;
     scan_predicted_problem(s, row, &problem, &levels, &ignored);
-    small = plan_cycle_rows(problem.kernel, levels) <= 64 && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
+    small = plan_cycle_rows(problem.kernel, levels) <= 64 && !problem_has_walls(&problem, ANY_AXIS) && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
             (!s->measured ||
              (algorithm_solution_size(&problem, &values, &problem.message) == SAMA_OK && values < 1U << 20U));
   }

@@ -6,7 +6,7 @@
 
 /* A rate is computed unasked while (rows of a block)^2 * steps * frequencies, summed over the cases, stays below
  * this; or always, for cases as small as the paper's. */
-static const double AFFORDABLE_RATES = 1e9, SMALL_RATE = 5e6, SEARCHED_FREQUENCIES = 500;
+static const double AFFORDABLE_RATES = 1e9, SMALL_RATE = 5e6, SEARCHED_FREQUENCIES = 500, FROZEN_PLACES = 50;
 
 static sama_status add_quantity(scan *s, const char *name, bool optional, report *trouble) {
   quantity wanted;
@@ -88,6 +88,8 @@ static bool has_krylov(const sama_problem *problem) { return problem_has(problem
 
 static bool is_deep(const sama_problem *problem) { return plan_is_deep(problem->kernel, problem_levels(problem)); }
 
+static bool has_walls(const sama_problem *problem) { return problem_has_walls(problem, ANY_AXIS); }
+
 static bool is_counted(const sama_problem *problem) {
   return has_krylov(problem) || problem_has(problem, OPTION_TOLERANCE);
 }
@@ -115,9 +117,9 @@ static sama_status add_default_quantities(scan *s, report *trouble) {
                                                            : pow(set.counts[0], problem.kernel->dim);
     noise = noise || problem_integer(&problem, OPTION_START) == START_NOISE;
     const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
-    effort += own > SMALL_RATE ? own : 0;
+    effort += has_walls(&problem) ? INFINITY : problem_freezes(&problem, ANY_AXIS) && !problem_has(&problem, OPTION_AT) ? FROZEN_PLACES * own : own > SMALL_RATE ? own : 0;
     timed = timed || !time_is_steady(&problem.time);
-    coarsened = coarsened || (levels > 1 && volume(problem.kernel->levels[0].coarsen) > 1);
+    coarsened = coarsened || (levels > 1 && !has_walls(&problem) && volume(problem.kernel->levels[0].coarsen) > 1);
     exponent = s->measured ? problem_integer(&problem, OPTION_ITERATIONS) : exponent;
   }
   char rate[32];
@@ -171,7 +173,7 @@ static sama_status choose_quantities(scan *s, report *trouble) {
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
   status =
-      status == SAMA_OK && a->given[OPTION_THETA] && !deep ? add_quantity(s, "eigenvalues", false, trouble) : status;
+      status == SAMA_OK && a->given[OPTION_THETA] && !deep && !has_walls(&first) && (!problem_freezes(&first, ANY_AXIS) || problem_has(&first, OPTION_AT)) ? add_quantity(s, "eigenvalues", false, trouble) : status;
   return status == SAMA_OK && quantity_is_list(&s->quantities[scan_leading(s)])
              ? add_quantity(s, krylov ? "typical_count" : "rho", false, trouble)
              : status;
@@ -297,9 +299,18 @@ static void lay_out(scan *s) {
                q->kind == CYCLES || q->kind == TYPICAL_COUNT, 0);
   }
   const quantity_kind leading = s->quantities[scan_leading(s)].kind;
-  if (leading == RHO || leading == RATE || leading == RHO_LONG) {
-    add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1);
+  int open = 0;
+  bool frozen = false;
+  for (int index = 0; index < c->count; ++index) {
+    sama_problem problem;
+    cases_problem(c, index, &problem);
+    open = max_int(open, problem_open_axes(&problem));
+    frozen = frozen || (problem_freezes(&problem, ANY_AXIS) && leading < TYPICAL_COUNT);
   }
+  if (open > 0 && (leading == RHO || leading == RATE || leading == RHO_LONG)) {
+    add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * open - 1);
+  }
+  s->place_column = frozen ? add_column(out, header_of(&s->cases, "at", false), COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1) : -1;
   static const char *const of_solver[] = {"cells", "levels", "boundary", "predicted_levels", "history"};
   const int predicted_levels = s->measured ? common_predicted_levels(s) : 0, shown = predicted_levels > 0 ? 3 : 4;
   for (int k = 0; s->measured && k < 5; ++k) {
@@ -348,5 +359,6 @@ sama_status scan_prepare(scan *s, const arguments *a, const generator *g, report
   s->results.notes = TAKE(memory, const char *, s->cases.count);
   s->results.doubts = TAKE(memory, const char *, s->cases.count);
   s->worst = TAKE(memory, point, s->cases.count);
+  s->places = pool_take(memory, (size_t)s->cases.count, sizeof *s->places);
   return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
 }

@@ -18,6 +18,8 @@ typedef struct scan {
   int count_column, typical_history_column; /* or -1 */
   results results;
   point *worst;         /* for each row, the frequency of the leading quantity */
+  double (*places)[3];  /* and the place at which its weights were frozen */
+  int place_column;     /* or -1 */
   pthread_mutex_t lock; /* on the cases' memory and on the output, while rows are filled */
 } scan;
 

@@ -27,7 +27,10 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
   problem.values[OPTION_SAMPLES] = plan_cycle_rows(problem.kernel, problem_levels(&problem)) > 64 ? 2
                                    : problem.kernel->dim == 3                                     ? 6
                                                                                                   : 12;
-  problem.values[OPTION_THETA] = NAN;
+  problem.values[OPTION_THETA] = problem.values[OPTION_WALLS] = NAN;
+  problem.values[OPTION_AT] = 1; /* the code is the same everywhere */
+  problem.at_count = problem.kernel->dim;
+  memcpy(problem.at, (const double[]){0.37, 0.59, 0.43}, sizeof problem.at);
   method m;
   double difference = 0;
   maximum fast = {0}, plain = {0};

@@ -73,7 +73,7 @@ sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *w
   method m;
   tell_task(s->cases.arguments->listener, "drawing", 0);
   sama_status status = scan_method(s, row, &problem, &m, trouble);
-  status = status == SAMA_OK ? algorithm_of(&problem)->value(&m, shown, 0, worst, trouble) : status;
+  status = status == SAMA_OK ? algorithm_value(&m, shown, 0, worst, trouble) : status;
   status = status == SAMA_OK ? add_slices(s, &m, shown, worst->where.at[2], f, trouble) : status;
   if (status == SAMA_OK) {
     mark_frequency(&m, worst,
@@ -115,7 +115,7 @@ sama_status draw_spectrum(scan *s, int row, bool preconditioned, figure *f, repo
   int count = 0;
   method m;
   sama_status status = scan_method(s, row, &problem, &m, trouble);
-  status = status == SAMA_OK ? analysis_spectrum(&m, SPECTRUM_POINTS, values, &count, trouble) : status;
+  status = status == SAMA_OK ? algorithm_of(&problem)->spectrum(&m, SPECTRUM_POINTS, values, &count, trouble) : status;
   method_free(&m);
   const int index = preconditioned ? -1 : results_find(&s->results, "rho");
   const double rho = index < 0 ? NAN : results_cell(&s->results, row, index)->number;

@@ -70,7 +70,7 @@ static remedy try_one(scan *s, arguments a, const candidate *change, const quant
   const bool known = cases_make(&cases, &a, s->cases.generator, &ignored) == SAMA_OK &&
                      cases_problem(&cases, 0, &problem) == SAMA_OK &&
                      algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
-                     algorithm_of(&problem)->value(&m, wanted, 0, &found, &ignored) == SAMA_OK;
+                     algorithm_value(&m, wanted, 0, &found, &ignored) == SAMA_OK;
   const remedy result = {0, pool_format(&s->cases.memory, "--%s %s", options[change->option].name, change->value),
                          known ? found.value : NAN, known ? algorithm_of(&problem)->work(&m) : NAN};
   method_free(&m);

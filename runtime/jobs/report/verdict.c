@@ -90,7 +90,7 @@ static const char *judge_in_time(pool *memory, method *m, const maximum *worst, 
   maximum gain = {0};
   report ignored = {""};
   m->known_cycles = cycles;
-  return algorithm_of(m->problem)->value(m, &(quantity){SPEEDUP, 0, "speedup"}, 0, &gain, &ignored) != SAMA_OK
+  return algorithm_value(m, &(quantity){SPEEDUP, 0, "speedup"}, 0, &gain, &ignored) != SAMA_OK
              ? cause
              : pool_format(memory, "%s On %d processors the speedup is %.3g%s.", cause,
                            problem_integer(m->problem, OPTION_PROCESSORS), gain.value,

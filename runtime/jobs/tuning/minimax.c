@@ -27,9 +27,10 @@ static void evaluate_frequency(void *context, int64_t item, int thread) {
   report ignored = {""};
   const bool set = tuning_problem(active->t, active->cases[item], active->x, &problem) == SAMA_OK;
   memcpy(problem.theta, active->frequencies[item].at, sizeof problem.theta);
+  problem.theta_count = problem_open_axes(&problem);
   problem.values[OPTION_THETA] = problem.values[OPTION_THREADS] = 1;
   const bool known = set && algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
-                     algorithm_of(&problem)->value(&m, &active->t->wanted, 0, &found, &ignored) == SAMA_OK;
+                     algorithm_value(&m, &active->t->wanted, 0, &found, &ignored) == SAMA_OK;
   active->values[item] = known ? found.value : INFINITY;
   method_free(&m);
 }
@@ -55,7 +56,8 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
   return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
          problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
          smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
-         plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count;
+         !problem_freezes(problem, ANY_AXIS) && problem_open_axes(problem) > 0 &&
+         (problem_has_walls(problem, ANY_AXIS) || plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
 }
 
 /* *settled says whether the least value over the active set met the worst over all. */

@@ -9,11 +9,11 @@ enum { FIRST_LOOK = 6, POWER = 4, WARMING = 3 /* products with that power */ };
 static const double TOLERANCE = 4e-6, RIVAL = 0.7; /* a Ritz value this near the largest may yet pass it */
 static const cdouble ONE = 1, ZERO = 0, MINUS_ONE = -1;
 
-void arnoldi_work_start(arnoldi_work *work, int rows, pool *memory) {
-  const int m = min_int(ARNOLDI_STEPS, rows * 2 / 3);
+void arnoldi_work_take(arnoldi_work *work, int rows, int most_steps, pool *memory) {
+  const int m = most_steps;
   *work = (arnoldi_work){.rows = rows,
                          .most_steps = m,
-                         .basis = TAKE(memory, cdouble, (m + 1) * rows),
+                         .basis = TAKE(memory, cdouble, (size_t)(m + 1) * (size_t)rows),
                          .hessenberg = TAKE(memory, cdouble, (m + 1) * m),
                          .copy = TAKE(memory, cdouble, (m + 1) * m),
                          .ritz = TAKE(memory, cdouble, m),
@@ -30,7 +30,7 @@ void arnoldi_scatter(int rows, cdouble *vector) {
 /* Makes vector `step` orthonormal to the earlier ones, and fills the column before it. Returns what was left of it. */
 static double orthonormalize(arnoldi_work *work, int step) {
   const int n = work->rows;
-  cdouble *next = &work->basis[step * n], *column = &work->hessenberg[(step - 1) * (work->most_steps + 1)];
+  cdouble *next = &work->basis[(ptrdiff_t)step * n], *column = &work->hessenberg[(step - 1) * (work->most_steps + 1)];
   memset(column, 0, sizeof *column * (size_t)(work->most_steps + 1));
   double length = cblas_dznrm2(n, next, 1), before = INFINITY;
   for (int pass = 0; pass < 2 && length < 0.1 * before; ++pass) {
@@ -131,13 +131,41 @@ double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, doub
   return NAN;
 }
 
+cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, extreme which, double bar, double tolerance,
+                        double *left) {
+  const ptrdiff_t n = work->rows;
+  arnoldi_scatter(work->rows, work->basis);
+  cblas_zdscal(work->rows, 1 / cblas_dznrm2(work->rows, work->basis, 1), work->basis, 1);
+  double size = 0;
+  for (int m = 1, look = 2 * FIRST_LOOK;; ++m) {
+    apply(context, &work->basis[(m - 1) * n], &work->basis[m * n]);
+    size = fmax(size, cblas_dznrm2(work->rows, &work->basis[m * n], 1));
+    const double rest = orthonormalize(work, m);
+    const bool last = m == work->most_steps || rest <= 1e-13 * size;
+    if (!isfinite(rest) || ((last || m == look) && !find_ritz_values(work, m))) {
+      return NAN;
+    }
+    if (last || m == look) {
+      cdouble best = work->ritz[0];
+      for (int k = 1; k < m; ++k) {
+        best = extreme_merit(which, work->ritz[k]) > extreme_merit(which, best) ? work->ritz[k] : best;
+      }
+      *left = residual(work, m, best);
+      if (last || *left <= tolerance * cabs(best) || extreme_merit(which, best) + 5 * *left < bar - 0.02 * fabs(bar)) {
+        return best;
+      }
+      look += look * 3 / 5;
+    }
+  }
+}
+
 int arnoldi_ritz_values(arnoldi_work *work, linear_map *apply, void *context, cdouble *values) {
   const int n = work->rows;
   arnoldi_scatter(n, work->basis);
   cblas_zdscal(n, 1 / cblas_dznrm2(n, work->basis, 1), work->basis, 1);
   int m = 0;
   for (double left = 1; m < work->most_steps && left > 1e-11; ++m) {
-    apply(context, &work->basis[m * n], &work->basis[(m + 1) * n]);
+    apply(context, &work->basis[(ptrdiff_t)m * n], &work->basis[(ptrdiff_t)(m + 1) * n]);
     left = orthonormalize(work, m + 1);
     if (!isfinite(left)) {
       return 0;

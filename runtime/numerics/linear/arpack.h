@@ -4,14 +4,6 @@
 
 #include "numerics/linear/arnoldi.h"
 
-typedef enum extreme { LARGEST_MODULUS, LEAST_MODULUS, LARGEST_REAL, LEAST_REAL } extreme;
-
-/* How far a value lies towards an extreme. */
-static inline double extreme_merit(extreme which, cdouble value) {
-  return (which <= LEAST_MODULUS ? cabs(value) : creal(value)) *
-         (which == LEAST_MODULUS || which == LEAST_REAL ? -1 : 1);
-}
-
 typedef struct arpack_work {
   int rows;
   cdouble *vector; /* the start; then the eigenvector, if that has converged */

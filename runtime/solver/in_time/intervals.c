@@ -21,6 +21,7 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, meth
   *s = (interval_solver){.problem = *problem};
   sama_status status = intervals_layout(&s->layout, problem, false, trouble);
   problem_fit_to_layout(&s->problem, &s->layout);
+  s->problem.values[OPTION_AT] = NAN;
   s->problem.values[OPTION_THREADS] = 1;               /* for each step */
   for (int axis = 0; right_side && axis < 3; ++axis) { /* a source is given on the unit domain */
     s->problem.values[OPTION_HX + axis] = NAN;
