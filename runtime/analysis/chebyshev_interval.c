@@ -51,7 +51,7 @@ static sama_status find_frozen_end(const method *m, int level, bool upper, doubl
 
 /* One interval serves the whole domain, so without --at it covers a lattice of places. */
 static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
-  static const double PLACES[] = {0.5371, 0.01, 0.25, 0.75, 0.99};
+  static const double PLACES[] = {0.5371, 0.01, 0.99, 0.25, 0.75};
   if (!kernel_varies(m->kernel, ANY_AXIS) || (problem_has(m->problem, OPTION_AT) && !problem_has_walls(m->problem, ANY_AXIS))) {
     return find_frozen_end(m, level, upper, end, trouble);
   }
@@ -60,15 +60,11 @@ static sama_status find_end(const method *m, int level, bool upper, double *end,
   sama_problem problem = *m->problem;
   problem.values[OPTION_H] = m->levels[0].inputs.h;
   problem.values[OPTION_WALLS] = problem.values[OPTION_THETA] = NAN;
-  problem.values[OPTION_AT] = 1;
-  problem.at_count = m->kernel->dim;
   sama_status status = SAMA_OK;
   *end = NAN;
   for (int index = 0, at[3]; status == SAMA_OK && index < volume(counts); ++index) {
     unflatten(index, counts, at);
-    for (int axis = 0; axis < 3; ++axis) {
-      problem.at[axis] = PLACES[side == 3 ? at[axis] * at[axis] : at[axis]];
-    }
+    problem_freeze(&problem, (const double[]){PLACES[at[0]], PLACES[at[1]], PLACES[at[2]]});
     const method_level *own = &m->levels[level];
     method moved;
     double found = NAN;

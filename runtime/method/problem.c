@@ -78,6 +78,12 @@ sama_status problem_admits_points(const sama_problem *problem, report *trouble) 
              : BAD_INPUT(trouble, "--at takes one place with %d coordinates, as in %.*s", dim, 4 * dim - 1, "0.5,0.5,0.5");
 }
 
+void problem_freeze(sama_problem *problem, const double place[3]) {
+  memcpy(problem->at, place, sizeof problem->at);
+  problem->at_count = problem->kernel->dim;
+  problem->values[OPTION_AT] = 1;
+}
+
 bool problem_freezes(const sama_problem *problem, int axis) {
   return axis == ANY_AXIS ? problem_freezes(problem, 0) || problem_freezes(problem, 1) || problem_freezes(problem, 2)
                           : kernel_varies(problem->kernel, axis) && !problem_has_walls(problem, axis);

@@ -87,6 +87,9 @@ int problem_open_axes(const sama_problem *problem);
 /* Refuses a frequency that has other components than those of the open axes, and a place that has neither those nor all. */
 sama_status problem_admits_points(const sama_problem *problem, report *trouble);
 
+/* Sets --at. */
+void problem_freeze(sama_problem *problem, const double place[3]);
+
 /* Whether some weight depends on a coordinate that the analysis freezes. */
 bool problem_freezes(const sama_problem *problem, int axis);
 

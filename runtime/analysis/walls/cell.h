@@ -23,6 +23,13 @@ void cell_finish(bloch_cell *c);
 
 static inline const finite_grid *cell_grid(const bloch_cell *c) { return c->assembly.grids; }
 
+/* Beside a measurement, the solver has given these notes. */
+static inline void cell_note_limits(const bloch_cell *c, report *notes) {
+  if (!c->method->problem->solver_levels) {
+    grid_note_limits(cell_grid(c), notes);
+  }
+}
+
 /* The cell of a point, and its unknown. */
 int cell_locate(const bloch_cell *c, int index, int cell[3]);
 

@@ -63,7 +63,7 @@ sama_status walled_count_run(const method *m, int start, const char *name, itera
   }
   if (status == SAMA_OK) {
     const iteration_space own = {{2 * space->size, !problem_is_real(m->problem), apply, precondition, space}, fill};
-    grid_note_limits(cell_grid(&cell), notes);
+    cell_note_limits(&cell, notes);
     status = iteration_run(m, &own, start, name, h, notes);
   }
   if (space) {

@@ -4,7 +4,7 @@
 
 #include <cblas.h>
 
-enum { MOST_COLUMNS = 256, FEWEST_PROBES = 8, MOST_PROBES = 512 };
+enum { MOST_COLUMNS = 1100, FEWEST_PROBES = 8, MOST_PROBES = 512 };
 
 static const double PROBE_AIM = 2e-4;
 

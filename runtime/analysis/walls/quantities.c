@@ -74,7 +74,7 @@ static sama_status find_radius(const method *m, walled_maker *make, const quanti
   }
   if (status == SAMA_OK) {
     note_rounding(&s, wanted, result, notes);
-    grid_note_limits(cell_grid(&s.cell), notes);
+    cell_note_limits(&s.cell, notes);
   }
   if (status == SAMA_OK && profile) {
     describe_error(&s, profile);
@@ -176,7 +176,7 @@ static sama_status find_rate(const method *m, walled_maker *make, const quantity
                           notes);
   }
   if (status == SAMA_OK) {
-    grid_note_limits(cell_grid(&s.cell), notes);
+    cell_note_limits(&s.cell, notes);
   }
   walled_close(&s);
   return status;
@@ -213,8 +213,7 @@ int walled_block_rows(const method *m, walled_maker *make) {
   method anywhere = *m;
   walled_search s;
   report ignored;
-  const walled_space *space = open_at_one_frequency(&s, &anywhere, make, &ignored) == SAMA_OK ? s.spaces[0] : NULL;
-  const int rows = space ? space->size * space->aim_stages : 1;
+  const int rows = open_at_one_frequency(&s, &anywhere, make, &ignored) == SAMA_OK ? s.spaces[0]->size * s.spaces[0]->aim_stages : SAMA_MAX_BLOCK;
   walled_close(&s);
   return rows;
 }

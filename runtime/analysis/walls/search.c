@@ -1,15 +1,20 @@
 #include "analysis/walls/search.h"
 
+#include "base/team.h"
 #include "numerics/search/mean.h"
 #include "numerics/search/supremum.h"
 
+enum { MOST_SEARCHES = 3 };
+
 /* The distance from theta = 0 at which its limit is taken, in units of the box; sums of weights cancel nearer to it. */
 static const double SINGULAR_HOLE = 2e-4, REGULAR_HOLE = 2e-5;
-static const double SEARCH_AIM = 1e-5, FINAL_AIM = 1e-7, TYPICAL_AIM = 3e-4, MOST_TYPICAL_WORK = 2e8;
+static const double INSET = 1e-11; /* of z from the circle, on which a constant that nothing damps is 0 / 0 */
+static const double MISLEADING = 2e-4, SEARCH_AIM = 1e-5, FINAL_AIM = 1e-7, TYPICAL_AIM = 3e-4, MOST_TYPICAL_WORK = 2e8;
 
 walled_aim walled_aim_at(const walled_search *s, const point *where, int stage) {
+  const double inset = INSET * fmax(1, method_lambda(s->method));
   walled_aim at = {.stage = stage,
-                   .log_z = s->circle_scale == 0 ? AT_ZERO : CMPLX(0, 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
+                   .log_z = s->circle_scale == 0 ? AT_ZERO : CMPLX(-inset, 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
   for (int k = 0; k < s->evaluator.goal.dim; ++k) {
     at.theta[s->axes[k]] = where->at[k];
   }
@@ -104,7 +109,7 @@ static void over_circle(void *context, const point *points, int count, double *v
 void walled_use_circle(walled_search *s) {
   objective *goal = &s->evaluator.goal;
   const double lambda = method_lambda(s->method), cells = 1 / s->method->levels[0].inputs.h;
-  s->circle_scale = fmin(lambda, 1) * (s->cell.null.count > 0 ? 1e-8 : fmin(1e-3, 0.1 / (cells * cells)));
+  s->circle_scale = fmin(lambda, 1) * (!cell_grid(&s->cell)->plain ? 1e-7 : fmin(1e-3, 0.1 / (cells * cells)));
   s->circle_reach = asinh(1e5 * fmax(lambda, 1) / s->circle_scale);
   if (s->method->frequencies.kind == ALL_FREQUENCIES && goal->dim > 0) {
     goal->reach[EXTRA] = s->circle_reach;
@@ -165,7 +170,7 @@ sama_status walled_open(walled_search *s, const method *m, walled_maker *make, w
     walled_work *work = walled_thread(s, thread);
     *work = (walled_work){.search = s, .space = s->spaces[thread]};
     if (goal == OF_SPECTRUM) {
-      spectrum_work_start(&work->spectrum, work->space, true, memory);
+      spectrum_work_start(&work->spectrum, work->space, memory);
     } else {
       norm_work_start(&work->norms, work->space, problem_norm(m->problem), memory);
     }
@@ -199,10 +204,9 @@ static sama_status find_samples(const walled_search *s, sample_grid *grid, repor
 }
 
 /* The value at the search's place, to all digits and with its doubt. */
-static void confirm(walled_search *s, bool searched, maximum *result) {
+static void confirm(walled_search *s, maximum *result) {
   walled_work *work = walled_thread(s, 0);
   const extreme which = work->spectrum.which;
-  const double estimate = result->value;
   s->evaluator.leader = 0;
   if (s->evaluator.goal.decide == over_circle) {
     over_circle_at(work, &result->where);
@@ -228,11 +232,48 @@ static void confirm(walled_search *s, bool searched, maximum *result) {
       s->pair = pair;
     }
   }
-  /* If the search saw much more here, it may have passed over the true peak. */
-  result->doubt += searched && estimate > result->value * (1 + 2e-4) + 1e-6 ? estimate - result->value : 0;
 }
 
-static sama_status find_mean(walled_search *s, const sample_grid *grid, maximum *result) {
+static bool search(walled_search *s, const sample_grid *grid, maximum *result) {
+  const objective *goal = &s->evaluator.goal;
+  s->evaluator.leader = 0;
+  if (!grid) {
+    return search_supremum(goal, result);
+  }
+  *result = search_samples(goal, grid, NULL);
+  const double origin = s->method->frequencies.kind == GRID_FREQUENCIES ? objective_value(goal, goal->decide, (point){{0}}) : -1;
+  *result = origin > result->value ? (maximum){.value = origin} : *result;
+  return true;
+}
+
+/* If a search saw much more than there is, it may have passed over the true peak. Then it runs again with the better
+ * balance, and what is left of the gap is a doubt. */
+static bool search_and_confirm(walled_search *s, const sample_grid *grid, maximum *result) {
+  maximum best = {.value = -1};
+  eigenpair kept = {0};
+  for (int round = 1; search(s, grid, result) && !s->evaluator.memory.failed; ++round) {
+    const double estimate = result->value;
+    if (result->growth != BOUNDED || s->method->problem->unconfirmed) {
+      return true;
+    }
+    confirm(s, result);
+    kept = result->value > best.value ? s->pair : kept;
+    best = result->value > best.value ? *result : best;
+    const bool misled = estimate > best.value * (1 + MISLEADING) + 1e-6;
+    if (!misled || round == MOST_SEARCHES || s->goal != OF_SPECTRUM || team_is_stopped()) {
+      *result = best;
+      result->doubt += misled ? estimate - best.value : 0;
+      s->pair = kept;
+      return true;
+    }
+    for (int thread = 0; thread < s->evaluator.goal.threads; ++thread) {
+      walled_thread(s, thread)->spectrum.known = s->pair.slopes;
+    }
+  }
+  return false;
+}
+
+static void find_mean(walled_search *s, const sample_grid *grid, maximum *result) {
   const objective *goal = &s->evaluator.goal;
   const walled_space *space = walled_thread(s, 0)->space;
   const double power = 2.0 * s->evaluator.exponent, each = 256.0 * space->size * s->evaluator.exponent;
@@ -241,13 +282,12 @@ static sama_status find_mean(walled_search *s, const sample_grid *grid, maximum 
     result->value = objective_value(goal, decide, result->where);
   } else {
     *result = grid ? mean_of_samples(goal, grid, s->method->frequencies.kind == GRID_FREQUENCIES, power)
-                   : mean_of_box(goal, power, TYPICAL_AIM, fmax(MOST_TYPICAL_WORK / each, pow(16, goal->dim)), &doubt);
+                   : mean_of_box(goal, power, TYPICAL_AIM, fmax(MOST_TYPICAL_WORK / each, goal->dim == 1 ? 128 : 1024), &doubt);
   }
   for (int thread = 0; thread < goal->threads; ++thread) {
     doubt = fmax(doubt, walled_thread(s, thread)->doubt);
   }
   result->doubt = doubt > 1e-3 && isfinite(result->value) ? doubt * result->value : 0;
-  return SAMA_OK;
 }
 
 sama_status walled_maximum(walled_search *s, maximum *result, report *trouble) {
@@ -258,21 +298,17 @@ sama_status walled_maximum(walled_search *s, maximum *result, report *trouble) {
   const sama_status status = sampled ? find_samples(s, &grid, trouble) : SAMA_OK;
   *result = (maximum){.where = set->kind == ONE_FREQUENCY ? walled_given_point(s) : (point){{0}}};
   s->evaluator.leader = 0;
-  if (status != SAMA_OK || s->goal == OF_TYPICAL) {
-    return status == SAMA_OK ? find_mean(s, sampled ? &grid : NULL, result) : status;
+  if (status != SAMA_OK) {
+    return status;
   }
-  if (sampled) {
-    *result = search_samples(goal, &grid, NULL);
-    const double origin = set->kind == GRID_FREQUENCIES ? objective_value(goal, goal->decide, (point){{0}}) : -1;
-    *result = origin > result->value ? (maximum){.value = origin} : *result;
-  } else if (searched && !search_supremum(goal, result)) {
+  if (s->goal == OF_TYPICAL) {
+    find_mean(s, sampled ? &grid : NULL, result);
+  } else if (!searched) {
+    confirm(s, result);
+  } else if (!search_and_confirm(s, sampled ? &grid : NULL, result)) {
     return OUT_OF_MEMORY(trouble);
   }
-  if (result->growth == GROWS_AT_ORIGIN) {
-    result->where = (point){{0}};
-  } else if (result->growth == BOUNDED && !(searched && s->method->problem->unconfirmed)) {
-    confirm(s, searched, result);
-  }
+  result->where = result->growth == GROWS_AT_ORIGIN ? (point){{0}} : result->where;
   const extreme which = walled_thread(s, 0)->spectrum.which;
   if (s->goal == OF_SPECTRUM) {
     const double merit = to_merit(which, result->value);

@@ -45,7 +45,7 @@ static void add_coupling(builder *b, const int cell[3], const coupling *w, int s
   }
 }
 
-/* [K Z; Z^H 0] has the solution without a part in Z, for the right side less its multiple of Z that K cannot give. */
+/* [K Y; Z^H 0] has the solution without a part in Z, for the right side less its multiple of Y that K cannot give. */
 static void add_rows(builder *b, bool mixes, bool solved, const null_vectors *null, row_room *room) {
   const sparse_pattern *p = b->p;
   const grid_matrix *m = p->matrix;
@@ -63,7 +63,7 @@ static void add_rows(builder *b, bool mixes, bool solved, const null_vectors *nu
       add_coupling(b, cell, &own.weights[k], stage, mixes);
     }
     for (int k = 0; b->row < p->rows && k < p->border / stages; ++k) {
-      add_part(b, p->rows + k * stages + stage, (sparse_part){.mass = null->values[k * null->size + index], .pair = -1});
+      add_part(b, p->rows + k * stages + stage, (sparse_part){.mass = null->outside[k * null->size + index], .pair = -1});
     }
     for (int k = 0; b->row >= p->rows && k < p->rows / stages; ++k) {
       const cdouble value = conj(null->values[(index - p->rows / stages) * null->size + k]);

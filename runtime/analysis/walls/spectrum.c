@@ -6,14 +6,13 @@
 #include <float.h>
 #include <lapacke.h>
 
-enum { POWER = 4, SEARCH_STEPS = 48, LARGEST_DENSE = 64, PROBE_CYCLES = 6, MOST_ROUNDS = 8, MOST_PRODUCTS = 3000 };
+enum { POWER = 4, SEARCH_STEPS = 48, LARGEST_DENSE = 64, PROBE_CYCLES = 6, MOST_ROUNDS = 10, FIRST_PRODUCTS = 400, MOST_PRODUCTS = 3000 };
 
 static const double WIDEST_RANGE = 280; /* of log D on either side of 0 */
 static const double SEARCH_TOLERANCE = 1e-6, AIM = 1e-7;
 
-void spectrum_work_start(spectrum_work *w, walled_space *space, bool balances, pool *memory) {
+void spectrum_work_start(spectrum_work *w, walled_space *space, pool *memory) {
   *w = (spectrum_work){.space = space,
-                       .balances = balances,
                        .scales = TAKE(memory, double, space->size),
                        .vector = TAKE(memory, cdouble, space->size)};
   for (int axis = 0; axis < 3; ++axis) {
@@ -62,12 +61,21 @@ static void apply_balanced(void *context, const cdouble *in, cdouble *out) {
   }
 }
 
-/* The factor of the later of a few cycles on noise. It is least where D follows the eigenvectors. */
-static double growth_with(spectrum_work *w, int axis, double slope) {
-  const int extent = cell_grid(w->space->cell)->extent[axis], size = w->space->size;
+static void set_slope(const spectrum_work *w, int axis, double slope) {
+  const int extent = cell_grid(w->space->cell)->extent[axis];
   for (int cell = 0; cell < extent; ++cell) {
     w->profiles[axis][cell] = slope * (cell - 0.5 * (extent - 1));
   }
+}
+
+static double slope_of(const spectrum_work *w, int axis) {
+  return cell_grid(w->space->cell)->extent[axis] > 1 ? w->profiles[axis][1] - w->profiles[axis][0] : 0;
+}
+
+/* The factor of the later of a few cycles on noise. It is least where D follows the eigenvectors. */
+static double growth_with(spectrum_work *w, int axis, double slope) {
+  const int size = w->space->size;
+  set_slope(w, axis, slope);
   set_scales(w);
   cdouble *x = w->arnoldi.between;
   arnoldi_scatter(size, x);
@@ -107,13 +115,13 @@ static void fit_slope(spectrum_work *w, int axis) {
 }
 
 /* Finds a D that is exponential along each walled axis. */
-static void balance(spectrum_work *w) {
+static void balance(spectrum_work *w, bool wanted) {
   const finite_grid *g = cell_grid(w->space->cell);
   for (int axis = 0; axis < 3; ++axis) {
-    memset(w->profiles[axis], 0, sizeof(double) * (size_t)g->extent[axis]);
+    set_slope(w, axis, 0);
   }
   w->unit = growth_with(w, 0, 0);
-  for (int axis = 0; w->balances && axis < 3; ++axis) {
+  for (int axis = 0; wanted && axis < 3; ++axis) {
     if (g->axes[axis] == AXIS_WALLED && w->unit > 0 && isfinite(w->unit)) {
       fit_slope(w, axis);
     }
@@ -130,14 +138,37 @@ static double merit_of(const spectrum_work *w, const balanced *b, cdouble value)
   return b->power > 1 ? b->unit * pow(cabs(value), 1.0 / b->power) : extreme_merit(w->which, value);
 }
 
-double spectrum_estimate(spectrum_work *w, double leader) {
-  balance(w);
+static void use_known(const spectrum_work *w) {
+  for (int axis = 0; axis < 3; ++axis) {
+    set_slope(w, axis, w->known[axis]);
+  }
+  set_scales(w);
+}
+
+static double estimate(spectrum_work *w, double leader) {
   balanced b = map_of(w);
   const double bar = b.power > 1 ? pow(fmax(leader, 0) / b.unit, b.power) : leader;
   double residual = 0;
   return isinf(w->unit) ? NAN
                         : merit_of(w, &b, arnoldi_extreme(&w->arnoldi, apply_balanced, &b, w->which, bar,
                                                           SEARCH_TOLERANCE * b.power, &residual));
+}
+
+/* With a poor balance, Ritz values lie outside the spectrum. So the lesser of two estimates is the better. */
+double spectrum_estimate(spectrum_work *w, double leader) {
+  balance(w, true);
+  const double first = estimate(w, leader);
+  if (!w->known || !(first > leader - 1e-3 * fabs(leader))) {
+    return first;
+  }
+  const double slopes[3] = {slope_of(w, 0), slope_of(w, 1), slope_of(w, 2)};
+  use_known(w);
+  const double second = estimate(w, leader);
+  for (int axis = 0; !(second < first) && axis < 3; ++axis) {
+    set_slope(w, axis, slopes[axis]);
+  }
+  set_scales(w);
+  return fmin(first, second);
 }
 
 static void fill_block(balanced *b, cdouble *block, int row_stride, int column_stride) {
@@ -152,15 +183,12 @@ static void fill_block(balanced *b, cdouble *block, int row_stride, int column_s
 }
 
 void spectrum_block(spectrum_work *w, bool balanced_block, cdouble *block) {
-  const bool balances = w->balances;
-  w->balances = balances && balanced_block;
-  balance(w);
-  w->balances = balances;
+  balance(w, balanced_block);
   fill_block(&(balanced){w, false, false, 1, 1, 1, 0}, block, w->space->size, 1);
 }
 
 int spectrum_outline(spectrum_work *w, int room, cdouble *values) {
-  balance(w);
+  balance(w, true);
   return room < w->arnoldi.most_steps
              ? 0
              : arnoldi_ritz_values(&w->arnoldi, apply_balanced, &(balanced){w, false, false, 1, 1, 1, 0}, values);
@@ -262,6 +290,22 @@ static double doubt_of(const spectrum_work *w, const balanced *b, cdouble value,
   return b->power > 1 ? merit_of(w, b, cabs(value) + error) - merit_of(w, b, value) : error;
 }
 
+/* A line through log sqrt(right / left) of T, fitted where the eigenvalue is made. */
+static double fit_to_vectors(const spectrum_work *w, const triple *t, const double *shares, int axis) {
+  double sums[4] = {0}; /* of x, y, x x and x y */
+  for (int k = 0; k < w->space->size; ++k) {
+    int cell[3];
+    locate(w, k, cell);
+    const double x = cell[axis], y = shares[k] > 1e-30 ? log(w->scales[k]) + 0.5 * log(cabs(t->right[k] / t->left[k])) : 0;
+    sums[0] += shares[k] * x;
+    sums[1] += shares[k] * y;
+    sums[2] += shares[k] * x * x;
+    sums[3] += shares[k] * x * y;
+  }
+  const double spread = sums[2] - sums[0] * sums[0];
+  return cell_grid(w->space->cell)->axes[axis] == AXIS_WALLED && spread > 1 ? (sums[3] - sums[0] * sums[1]) / spread : 0;
+}
+
 static void keep_vectors(const spectrum_work *w, const triple *t, eigenpair *found) {
   const int n = w->space->size;
   double sum = DBL_MIN, largest = DBL_MIN;
@@ -271,6 +315,9 @@ static void keep_vectors(const spectrum_work *w, const triple *t, eigenpair *fou
   }
   cblas_dscal(n, 1 / sum, found->shares, 1);
   cblas_zdscal(n, 1 / largest, found->right, 1);
+  for (int axis = 0; axis < 3; ++axis) {
+    found->slopes[axis] = fit_to_vectors(w, t, found->shares, axis);
+  }
 }
 
 /* To first order, an eigenvalue moves by its condition times a change of the matrix. One such change is the residual,
@@ -278,7 +325,7 @@ static void keep_vectors(const spectrum_work *w, const triple *t, eigenpair *fou
 eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) {
   const int n = w->space->size;
   const int *extent = cell_grid(w->space->cell)->extent;
-  eigenpair found = {NAN, INFINITY, 1, TAKE(memory, cdouble, n), TAKE(memory, double, n)};
+  eigenpair found = {NAN, INFINITY, 1, {0}, TAKE(memory, cdouble, n), TAKE(memory, double, n)};
   pool scratch = {0};
   triple t = {.right = TAKE(&scratch, cdouble, n), .left = TAKE(&scratch, cdouble, n)};
   t.dense = TAKE(&scratch, cdouble, n <= LARGEST_DENSE ? 3 * n * n : 0);
@@ -288,8 +335,10 @@ eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) 
   walled_aim moved = *at;
   moved.seed = 1;
   bool regular = !memory->failed && w->space->aim(w->space, at);
-  if (regular) {
-    balance(w);
+  if (regular && w->known) { /* this leaves the better balance */
+    spectrum_estimate(w, -DBL_MAX);
+  } else if (regular) {
+    balance(w, true);
   }
   double condition = 1;
   for (int round = 0; regular && isfinite(w->unit) && round < MOST_ROUNDS && !team_is_stopped(); ++round) {
@@ -297,7 +346,7 @@ eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) 
     if (n <= LARGEST_DENSE) {
       solve_densely(&b, &t);
     } else {
-      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)), MOST_PRODUCTS, &t);
+      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)), round < 2 || condition > 1e6 ? FIRST_PRODUCTS : MOST_PRODUCTS, &t);
     }
     cdouble overlap = 0;
     cblas_zdotc_sub(n, t.left, 1, t.right, 1, &overlap);
@@ -308,10 +357,10 @@ eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) 
                  doubt = doubt_of(w, &b, t.value, condition * t.residual + (t.value == 0 ? 0 : noise));
     regular = !isnan(merit) && w->space->aim(w->space, at);
     if (regular && (round == 0 || doubt < found.doubt)) {
-      found = (eigenpair){merit, isnan(doubt) ? INFINITY : doubt, condition, found.right, found.shares};
+      found = (eigenpair){merit, isnan(doubt) ? INFINITY : doubt, condition, {0}, found.right, found.shares};
       keep_vectors(w, &t, &found);
     }
-    if (!regular || found.doubt <= 10 * AIM * fmax(fabs(found.merit), 0.05) || condition < 3) {
+    if (!regular || found.doubt <= 10 * AIM * fmax(fabs(found.merit), 0.05) || (condition < 3 && round >= 2)) {
       break;
     }
     rebalance(w, &t, fmax(1e-14, fmin(1e-4, t.residual / fmax(cabs(t.value), 1e-8))), sums);

@@ -12,8 +12,8 @@ typedef struct spectrum_work {
   walled_space *space;
   bool shifted; /* the eigenvalues are those of I - T */
   extreme which;
-  bool balances;
   double *profiles[3]; /* log D is their sum, by the cell along each walled axis */
+  const double *known; /* or NULL: the slopes that eigenvectors gave at some frequency */
   double *scales;      /* D */
   double unit;         /* about the spectral radius */
   arnoldi_work arnoldi;
@@ -21,7 +21,7 @@ typedef struct spectrum_work {
 } spectrum_work;
 
 /* Running out of memory shows in the pool. */
-void spectrum_work_start(spectrum_work *w, walled_space *space, bool balances, pool *memory);
+void spectrum_work_start(spectrum_work *w, walled_space *space, pool *memory);
 
 /* How far the spectrum reaches towards the extreme, as extreme_merit has it, to the digits that a search needs. Those are
  * fewer far below `leader`. NaN if a product is not finite. */
@@ -30,6 +30,7 @@ double spectrum_estimate(spectrum_work *w, double leader);
 typedef struct eigenpair {
   double merit, doubt;
   double condition; /* of the eigenvalue after balancing */
+  double slopes[3]; /* of the log D that suits it best */
   cdouble *right;   /* the eigenvector of T itself, with 1 as its largest entry */
   double *shares;   /* |left| |right| of each entry, which sum to 1: where the eigenvalue is made */
 } eigenpair;

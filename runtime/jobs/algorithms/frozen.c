@@ -21,9 +21,7 @@ sama_status frozen_interior(const method *m, int level_count, sama_problem *prob
 static sama_status value_at(const algorithm *own, const method *m, const quantity *wanted, unsigned flags,
                             const double place[3], bool cut, bool guides, maximum *result, report *notes) {
   sama_problem problem = *m->problem;
-  memcpy(problem.at, place, sizeof problem.at);
-  problem.values[OPTION_AT] = 1;
-  problem.at_count = problem.kernel->dim;
+  problem_freeze(&problem, place);
   problem.unconfirmed = problem.unconfirmed || guides;
   method moved;
   sama_status status = method_settle_like(&moved, &problem, m->level_count, m, notes);

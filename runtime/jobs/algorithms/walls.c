@@ -97,7 +97,7 @@ static const char *name_sides(const error_profile *p, pool *memory) {
   const char *names = "";
   for (int side = 0; side < SIDES; ++side) {
     names = most > 0 && p->side_shares[side] >= most / 2
-                ? pool_format(memory, "%s%sthe %s", names, names[0] ? " and " : "", SIDE_NAMES[side])
+                ? pool_format(memory, "%s%s%s", names, names[0] ? ", " : "", SIDE_NAMES[side])
                 : names;
   }
   return names;
@@ -117,11 +117,11 @@ static void compare_with_interior(const method *m, const maximum *rho, const err
     return;
   }
   const char *sides = name_sides(p, memory);
-  report_note(notes, "rho is much worse than the %.3g of the interior%s%s%s, and --plot draws it", inside.value,
+  report_note(notes, "rho is much worse than the %.3g of the interior%s%s%s (--plot draws the error)", inside.value,
               levels < m->level_count ? pool_format(memory, " on %d grids", levels) : "",
-              !sides[0]       ? ": the slowest error has no wall to live at"
-              : p->lies_at_wall ? ": the slowest error lives at "
-                                : ": the slowest error spreads over the domain, and most of all towards ",
+              !sides[0]       ? ""
+              : p->lies_at_wall ? (strchr(sides, ',') ? ": the slowest error lives at the sides " : ": the slowest error lives at the side ")
+                                : ": the slowest error spreads over the domain, and leans towards ",
               sides);
 }
 

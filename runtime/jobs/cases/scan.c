@@ -37,8 +37,21 @@ sama_status scan_predicted_problem(const scan *s, int index, sama_problem *probl
 sama_status scan_method(const scan *s, int index, sama_problem *problem, method *m, report *trouble) {
   int levels = 0;
   *m = (method){0};
-  const sama_status status = scan_predicted_problem(s, index, problem, &levels, trouble);
-  return status == SAMA_OK ? method_complete(m, problem, levels, trouble) : status;
+  sama_status status = scan_predicted_problem(s, index, problem, &levels, trouble);
+  status = status == SAMA_OK ? method_complete(m, problem, levels, trouble) : status;
+  if (status != SAMA_OK || !s->places || !problem_freezes(problem, ANY_AXIS) || problem_has(problem, OPTION_AT)) {
+    return status;
+  }
+  maximum worst;
+  method model = *m;
+  model.known_place = s->places[index];
+  if (s->place_column < 0) { /* a count has no place */
+    algorithm_value(&model, &(quantity){RHO, 0, "rho"}, 0, &worst, &(report){""});
+  }
+  problem_freeze(problem, s->places[index]);
+  status = method_settle_like(m, problem, levels, &model, trouble);
+  method_free(&model);
+  return status;
 }
 
 /* rho says nothing where an iteration ends after finitely many cycles. The others are left out where they would take

@@ -28,9 +28,7 @@ static sama_status check_code(const case_list *c, int index, tally *t, report *t
                                    : problem.kernel->dim == 3                                     ? 6
                                                                                                   : 12;
   problem.values[OPTION_THETA] = problem.values[OPTION_WALLS] = NAN;
-  problem.values[OPTION_AT] = 1; /* the code is the same everywhere */
-  problem.at_count = problem.kernel->dim;
-  memcpy(problem.at, (const double[]){0.37, 0.59, 0.43}, sizeof problem.at);
+  problem_freeze(&problem, (const double[]){0.37, 0.59, 0.43}); /* the code is the same everywhere */
   method m;
   double difference = 0;
   maximum fast = {0}, plain = {0};

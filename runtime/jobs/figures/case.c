@@ -4,6 +4,16 @@
 
 enum { SPECTRUM_POINTS = 2400, CIRCLE_POINTS = 121 };
 
+/* The frequency along open axis number `rank`. */
+static const char *name_of_angle(const method *m, int rank) {
+  static const char *const NAMES[] = {"\u03b8" LOWERED("x"), "\u03b8" LOWERED("y"), "\u03b8" LOWERED("z")};
+  int axis = 0;
+  while (axis < 2 && (problem_has_walls(m->problem, axis) || rank-- > 0)) {
+    ++axis;
+  }
+  return m->kernel->dim == 1 ? "\u03b8" : NAMES[axis];
+}
+
 static sama_status add_slice(scan *s, const method *m, const quantity *shown, frequency_map *map, figure *f,
                              report *trouble) {
   const int count = map->count;
@@ -15,8 +25,8 @@ static sama_status add_slice(scan *s, const method *m, const quantity *shown, fr
     return status;
   }
   panel *p = &f->panels[f->panel_count++];
-  p->x = axis_of_angles(m->kernel->dim == 1 ? "\u03b8" : "\u03b8" LOWERED("x"), map->reach[0]);
-  if (m->kernel->dim == 1) {
+  p->x = axis_of_angles(name_of_angle(m, 0), map->reach[0]);
+  if (problem_open_axes(m->problem) == 1) {
     for (int k = 0; k < count; ++k) {
       x[k] = map->reach[0] * (2 * k + 1 - count) / count;
     }
@@ -24,11 +34,11 @@ static sama_status add_slice(scan *s, const method *m, const quantity *shown, fr
     draw_fit_values(f, f->heat_label);
     return SAMA_OK;
   }
-  p->y = axis_of_angles("\u03b8" LOWERED("y"), map->reach[1]);
+  p->y = axis_of_angles(name_of_angle(m, 1), map->reach[1]);
   p->square = true;
   p->heat = map->values;
   p->columns = p->rows = count;
-  p->title = m->kernel->dim == 3
+  p->title = problem_open_axes(m->problem) == 3
                  ? pool_format(&s->cases.memory, "\u03b8" LOWERED("z") " = %.2g%s",
                                fabs(map->z) < 5e-3 ? 0 : map->z / M_PI, fabs(map->z) < 5e-3 ? "" : "\u03c0")
                  : NULL;
@@ -40,9 +50,9 @@ static sama_status add_slices(scan *s, const method *m, const quantity *shown, d
                               report *trouble) {
   const double rows =
       algorithm_of(m->problem)->block_rows(m) * (shown && shown->kind != RHO && shown->kind != MU ? 4 : 1);
-  frequency_map map = {.count = m->kernel->dim == 1 ? 200 : rows <= 16 ? 56 : rows <= 64 ? 28 : 12, .z = worst_z};
+  frequency_map map = {.count = problem_open_axes(m->problem) == 1 ? (problem_has_walls(m->problem, ANY_AXIS) ? 48 : 200) : rows <= 16 ? 56 : rows <= 64 ? 28 : 12, .z = worst_z};
   sama_status status = add_slice(s, m, shown, &map, f, trouble);
-  for (int k = 0; status == SAMA_OK && m->kernel->dim == 3 && k < 3; ++k) {
+  for (int k = 0; status == SAMA_OK && problem_open_axes(m->problem) == 3 && k < 3; ++k) {
     map.z = map.reach[2] * k / 2;
     status = k == lround(2 * fabs(worst_z) / map.reach[2]) ? SAMA_OK : add_slice(s, m, shown, &map, f, trouble);
   }
@@ -64,7 +74,7 @@ static void mark_frequency(const method *m, const maximum *worst, const char *la
   panel *p = &f->panels[0];
   p->mark = label;
   p->mark_x = remainder(worst->where.at[0], 2 * p->x.high * (1 + 1e-9));
-  p->mark_y = m->kernel->dim == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
+  p->mark_y = problem_open_axes(m->problem) == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
 }
 
 sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble) {
@@ -74,8 +84,9 @@ sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *w
   tell_task(s->cases.arguments->listener, "drawing", 0);
   sama_status status = scan_method(s, row, &problem, &m, trouble);
   status = status == SAMA_OK ? algorithm_value(&m, shown, 0, worst, trouble) : status;
-  status = status == SAMA_OK ? add_slices(s, &m, shown, worst->where.at[2], f, trouble) : status;
-  if (status == SAMA_OK) {
+  const bool open = status == SAMA_OK && problem_open_axes(&problem) > 0;
+  status = open ? add_slices(s, &m, shown, worst->where.at[2], f, trouble) : status;
+  if (status == SAMA_OK && open) {
     mark_frequency(&m, worst,
                    pool_format(&s->cases.memory, "the worst frequency: %s = %.4g", f->heat_label, worst->value), f);
   }

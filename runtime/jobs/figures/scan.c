@@ -2,6 +2,7 @@
 
 #include "jobs/figures/case.h"
 #include "jobs/figures/history.h"
+#include "jobs/figures/domain.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -172,7 +173,7 @@ static void draw_curves(scan *s, arrangement *a, figure *f) {
                                           : "convergence factor");
 }
 
-/* The frequency box or the spectrum, and for a measured case its history before that. A count has its history. */
+/* The frequency box and the domain, or the spectrum, and for a measured case its history before that. A count has its history. */
 static sama_status draw_single_case(scan *s, figure *f, report *trouble) {
   const quantity *leading = &s->quantities[scan_leading(s)], shown = draw_mapped(s, scan_leading(s));
   bool spectral = false;
@@ -185,6 +186,8 @@ static sama_status draw_single_case(scan *s, figure *f, report *trouble) {
   maximum worst;
   sama_status status =
       spectral ? draw_spectrum(s, 0, true, f, trouble) : draw_frequencies(s, 0, &shown, &worst, f, trouble);
+  status = status == SAMA_OK && !spectral ? draw_slowest_error(s, 0, f, trouble) : status;
+  status = status == SAMA_OK && !spectral ? draw_local_factor(s, 0, &shown, f, trouble) : status;
   figure history;
   if (status == SAMA_OK && (s->measured || draw_has_count(s, 0)) &&
       (status = draw_history(s, 0, &history, trouble)) == SAMA_OK) {

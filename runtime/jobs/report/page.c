@@ -4,6 +4,7 @@
 #include "jobs/figures/scan.h"
 #include "jobs/output/escape.h"
 #include "jobs/report/verdict.h"
+#include "jobs/figures/domain.h"
 
 #include <string.h>
 
@@ -42,7 +43,7 @@ static void write_label(FILE *out, const char *start, const char *label, const c
   fputs(end, out);
 }
 
-enum { MOST_EXHIBITS = 5 };
+enum { MOST_EXHIBITS = 7 };
 
 typedef struct exhibit {
   const char *heading; /* NULL continues the section */
@@ -60,6 +61,26 @@ static figure *add_exhibit(content *c, const char *heading, const char *caption)
   c->exhibits[c->count].heading = heading;
   c->exhibits[c->count].caption = caption;
   return &c->exhibits[c->count++].figure;
+}
+
+static sama_status add_domain(scan *s, content *c, const sama_problem *problem, report *trouble) {
+  const int row = c->verdict.row;
+  const bool walled = problem_has_walls(problem, ANY_AXIS);
+  const figure titled = {.title = draw_title(&s->cases, row)};
+  sama_status status = SAMA_OK;
+  if (walled) {
+    figure *f = add_exhibit(c, "Where it is slow", "The error that the cycle reduces least, as its size in each slice between the walls.");
+    *f = titled;
+    status = draw_slowest_error(s, row, f, trouble);
+    c->count -= f->panel_count == 0;
+  }
+  if (status == SAMA_OK && kernel_varies(problem->kernel, ANY_AXIS)) {
+    figure *f = add_exhibit(c, walled ? NULL : "Where it is slow", "The factor that the interior would have if the coefficients of each place held everywhere.");
+    *f = titled;
+    const quantity shown = draw_mapped(s, scan_leading(s));
+    status = draw_local_factor(s, row, &shown, f, trouble);
+  }
+  return status;
 }
 
 static sama_status gather(scan *s, content *c, report *trouble) {
@@ -89,12 +110,14 @@ static sama_status gather(scan *s, content *c, report *trouble) {
                                          "markers measured. An arrow is a value past the axis."),
                        trouble);
   }
-  *add_exhibit(
-      c, "Frequencies and spectrum",
-      "The factor of a cycle at each low frequency, together with its harmonics. Its largest value, at the star, "
-      "decides convergence.") = v->frequencies;
   sama_problem problem;
   cases_problem(&s->cases, v->row, &problem);
+  status = status == SAMA_OK ? add_domain(s, c, &problem, trouble) : status;
+  if (v->frequencies.panel_count > 0) {
+    *add_exhibit(c, "Frequencies and spectrum",
+                 "The factor of a cycle at each low frequency, together with its harmonics. Its largest value, at the star, "
+                 "decides convergence.") = v->frequencies;
+  }
   if (status == SAMA_OK && problem_coarsens_time(&problem)) {
     return draw_plane(s, v->row,
                       add_exhibit(c, NULL,
@@ -104,7 +127,7 @@ static sama_status gather(scan *s, content *c, report *trouble) {
                                   "the bright and the grey parts."),
                       trouble);
   }
-  if (status == SAMA_OK && problem_integer(&problem, OPTION_PRE) + problem_integer(&problem, OPTION_POST) > 0) {
+  if (status == SAMA_OK && !problem_has_walls(&problem, ANY_AXIS) && problem_integer(&problem, OPTION_PRE) + problem_integer(&problem, OPTION_POST) > 0) {
     status = draw_smoother(s, v->row, isnan(v->roughest.value) ? NULL : &v->roughest,
                            add_exhibit(c, NULL,
                                        "The size of the smoother's symbol: what one sweep leaves of each frequency. "

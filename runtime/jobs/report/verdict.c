@@ -86,7 +86,7 @@ static const char *judge_in_time(pool *memory, method *m, const maximum *worst, 
                                   m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
                                       ? "The relaxation and the coarse grid in space limit convergence, for %s."
                                       : "How well a coarse step matches the fine ones limits convergence, for %s.",
-                                  describe_wave(memory, &worst->where, m->kernel->dim));
+                                  problem_has_walls(m->problem, ANY_AXIS) ? "the errors between the walls" : describe_wave(memory, &worst->where, m->kernel->dim));
   maximum gain = {0};
   report ignored = {""};
   m->known_cycles = cycles;
@@ -121,6 +121,18 @@ static const char *headline(pool *memory, double factor, double cycles, double t
              ? "The method does not converge."
              : pool_format(memory, "About %.0f cycles reduce the error by %g; no count holds for every error.",
                            ceil(log(tolerance) / log(factor)), tolerance);
+}
+
+static const char *locate_worst(pool *memory, const method *m, const maximum *worst, const char *symbol) {
+  const int open = problem_open_axes(m->problem);
+  const double *at = m->levels[0].inputs.place;
+  const char *frozen = problem_freezes(m->problem, ANY_AXIS)
+                           ? pool_format(memory, "The coefficients are frozen at the place %s. ",
+                                         components(memory, &(point){{at[0], at[1], at[2]}}, m->kernel->dim, 1, ""))
+                           : "";
+  return open == 0 ? ""
+                   : pool_format(memory, "%sThe worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
+                                 frozen, components(memory, &worst->where, open, M_PI, "\u03c0"), symbol, worst->value);
 }
 
 static const char *count_in_words(pool *memory, double count) {
@@ -178,11 +190,9 @@ sama_status verdict_find(scan *s, verdict *v, report *trouble) {
                                          draw_symbol(&s->cases, factor.name), rho.value,
                                          results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
                                          problem_integer(&problem, OPTION_ITERATIONS));
-    v->paragraphs[2] = pool_format(
-        memory, "The worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
-        components(memory, &worst.where, m.kernel->dim, M_PI, "\u03c0"), symbol, worst.value);
+    v->paragraphs[2] = locate_worst(memory, &m, &worst, symbol);
     v->paragraphs[3] = in_time                        ? judge_in_time(memory, &m, &worst, cycles.value)
-                       : cycle_joins_sweeps(&m.cycle) ? ""
+                       : cycle_joins_sweeps(&m.cycle) || problem_has_walls(&problem, ANY_AXIS) ? ""
                                                       : diagnose(memory, &m, &rho, v);
     v->paragraphs[4] =
         !in_time && cycle_joins_sweeps(&m.cycle) ? ""

@@ -67,6 +67,24 @@ static void add_splitting_row(const grid_matrix *m, const int cell[3], int row, 
                     interior_row(&m->system->stencil, m, home, of->unknown, c, &room->frozen), actual, room);
 }
 
+/* A row that averages the copies of its unknown goes on doing so where a wall takes some away. */
+static void keep_average(const grid_matrix *m, int row, coupling_row interior, coupling_list *built) {
+  cdouble whole = 0, left = 0;
+  bool averages = !m->op->timed && built->count < interior.count;
+  for (const coupling *w = interior.weights; averages && w < interior.weights + interior.count; ++w) {
+    const original *copy = &m->column_originals[w->column];
+    averages = copy->unknown == m->row_originals[row].unknown && copy->shift[0] + w->offset[0] == 0 &&
+               copy->shift[1] + w->offset[1] == 0 && copy->shift[2] + w->offset[2] == 0;
+    whole += w->mass;
+  }
+  for (int k = 0; k < built->count; ++k) {
+    left += built->weights[k].mass;
+  }
+  for (int k = 0; averages && cabs(whole - 1) < 1e-12 && left != 0 && k < built->count; ++k) {
+    built->weights[k].mass /= left;
+  }
+}
+
 coupling_row matrix_row(const grid_matrix *m, const int cell[3], int row, row_room *room) {
   if (m->kept) {
     return matrix_kept_row(m, cell, row);
@@ -85,6 +103,9 @@ coupling_row matrix_row(const grid_matrix *m, const int cell[3], int row, row_ro
     const coupling_row own = interior_row(&m->stencil, m, cell, row, row_coefficients(m, cell, row, room), &room->own);
     for (int k = 0; k < own.count; ++k) {
       ghosts_add(m, cell, own.weights[k], room);
+    }
+    if (m->role == ROLE_SMOOTHER && !m->rows->plain) {
+      keep_average(m, row, own, &room->built);
     }
   }
   return list_merged(&room->built);

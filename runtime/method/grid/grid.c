@@ -64,11 +64,27 @@ static bool has_same_places(const sama_space *a, const sama_space *b) {
   return same;
 }
 
+/* So it is if its middle is the cell's, and it reaches the unknowns of the next cell. */
+static void mark_inner_copies(const sama_space *space, original *all, int axis) {
+  double middle = 0;
+  for (int k = 0; k < space->count; ++k) {
+    middle += space->unknowns[k].position[axis] / space->count;
+  }
+  for (int k = 0; middle > 0.5 - NEAR && k < space->count; ++k) {
+    for (int other = 0; !all[k].inner[axis] && other < space->count; ++other) {
+      all[k].inner[axis] = all[k].unknown >= 0 && all[other].unknown == all[k].unknown && all[other].shift[axis] > 0;
+    }
+  }
+}
+
 const original *grid_originals(const finite_grid *g, const sama_space *space, pool *memory) {
   original *all = TAKE(memory, original, space->count);
   const bool same = has_same_places(space, g->space);
   for (int k = 0; all && k < space->count; ++k) {
     all[k] = same ? (original){.unknown = k} : original_of(g, &space->unknowns[k], k);
+  }
+  for (int axis = 0; all && !same && !g->plain && axis < 3; ++axis) {
+    mark_inner_copies(space, all, axis);
   }
   return all;
 }
@@ -79,7 +95,7 @@ bool grid_holds_along(const finite_grid *g, const original *of, double position,
   if (g->axes[axis] != AXIS_WALLED) {
     return true;
   }
-  if (cell < 0 || cell >= g->extent[axis] || place < -NEAR || place > g->cells[axis] + NEAR) {
+  if (cell < 0 || cell >= (of->inner[axis] ? g->cells : g->extent)[axis] || place < -NEAR || place > g->cells[axis] + NEAR) {
     return false;
   }
   if (place > NEAR && place < g->cells[axis] - NEAR) {

@@ -33,6 +33,7 @@ static inline const wall_rule *grid_rule(const finite_grid *g, int unknown, int 
 typedef struct original {
   int unknown; /* or -1 if it is no copy */
   int shift[3];
+  bool inner[3]; /* its patch lies within the cell along an axis, so that the cell beyond a wall has none */
 } original;
 
 const original *grid_originals(const finite_grid *g, const sama_space *space, pool *memory);

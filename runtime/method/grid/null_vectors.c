@@ -133,6 +133,25 @@ static void add_vector(const candidates *c, const cdouble *conjugates, null_vect
   found->count += length > 1e-8;
 }
 
+/* Where one field drives another, as in u'' = v and v'' = f, the null space lies in the range. */
+static void add_outside(const candidates *c, null_vectors *found, pool *memory) {
+  const grid_matrix *m = c->m;
+  const int size = (int)found->size;
+  cdouble *rest = found->outside = TAKE(memory, cdouble, found->count * found->size);
+  for (int point = 0, cell[3]; rest && found->count > 0 && point < size; ++point) {
+    unflatten(point / m->op->rows->count, m->rows->extent, cell);
+    rest[point] = c->ranks[point % m->op->rows->count] >= 0 && matrix_has_row(m, cell, point % m->op->rows->count) ? 1 / sqrt(size) : 0;
+  }
+  for (ptrdiff_t k = 0; rest && k < found->count; ++k) {
+    cdouble share = 0;
+    cblas_zdotc_sub(size, &found->values[k * size], 1, rest, 1, &share);
+    cblas_zaxpy(size, &(cdouble){-share}, &found->values[k * size], 1, rest, 1);
+  }
+  for (ptrdiff_t k = rest ? found->count * found->size - 1 : -1; k >= 0; --k) {
+    found->outside[k] = found->values[k] + rest[k % size];
+  }
+}
+
 null_vectors null_vectors_of(const grid_matrix *m, bool steady, pool *memory) {
   const int *extent = m->rows->extent;
   null_vectors found = {.size = (ptrdiff_t)extent[0] * extent[1] * extent[2] * m->op->rows->count};
@@ -153,6 +172,7 @@ null_vectors null_vectors_of(const grid_matrix *m, bool steady, pool *memory) {
   for (int k = first; found.values && k < n; ++k) {
     add_vector(&c, &vectors[k], &found);
   }
+  add_outside(&c, &found, memory);
   memory->failed = memory->failed || scratch.failed;
   pool_free(&scratch);
   return found;

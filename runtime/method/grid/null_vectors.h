@@ -8,6 +8,7 @@ typedef struct null_vectors {
   int count;
   ptrdiff_t size;  /* unknown k of cell (x, y, z) is at ((z ny + y) nx + x) count + k, with the grid's extents */
   cdouble *values; /* orthonormal; they are real if the weights are */
+  cdouble *outside; /* as many that are not in the range: the same, with a part of the other free fields' constants */
 } null_vectors;
 
 /* Its mass must vanish on them too, unless the problem is `steady`. Running out of memory shows in the pool. */

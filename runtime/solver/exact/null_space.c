@@ -50,13 +50,16 @@ static sama_status find_on_grid(null_space *n, domain *d, report *trouble) {
   pool scratch = {0};
   const null_vectors found = null_vectors_of(n->g->matrix, d->timed.a[0] == 0, &scratch);
   n->size = (int)found.size * d->parts;
-  n->left = n->right = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
+  n->right = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
+  n->left = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
   const bool failed = scratch.failed || d->memory.failed;
   n->count = failed ? 0 : found.count * d->parts;
   for (ptrdiff_t k = 0; k < (ptrdiff_t)n->count * n->size; ++k) {
     const ptrdiff_t vector = k / n->size, point = k % n->size;
-    const cdouble value = found.values[vector / d->parts * found.size + point / d->parts] * (vector % d->parts ? I : 1);
-    n->right[k] = point % d->parts ? cimag(value) : creal(value);
+    const ptrdiff_t index = vector / d->parts * found.size + point / d->parts;
+    const cdouble turn = (vector % d->parts ? I : 1) * (point % d->parts ? -I : 1);
+    n->right[k] = creal(turn * found.values[index]);
+    n->left[k] = creal(turn * found.outside[index]);
   }
   pool_free(&scratch);
   return failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;

@@ -7,7 +7,7 @@ typedef struct null_space {
   const grid_operator *g;
   int size;  /* of a vector: the unknowns of one period of a plain periodic grid, and else of the grid */
   int count; /* of the vectors, which are orthonormal */
-  double *right, *left; /* of a whole grid, the right ones stand in for the left */
+  double *right, *left; /* of a whole grid, any outside the range stand in for the left */
 } null_space;
 
 sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, report *trouble);
