@@ -69,7 +69,8 @@ end
 
 function tests.the_words_of_forms_are_free_for_a_file_to_use()
   local file = "dx, grad = h, stencil { -1, 2, -1 }\nlocal div = 2\nreturn { dim = 1, stiffness = div * grad / dx^2 }"
-  helpers.equal(helpers.kernel(file), helpers.kernel("return { dim = 1, stiffness = 2 * stencil { -1, 2, -1 } / h^2 }"))
+  local plain = "\n\nreturn { dim = 1, stiffness = 2 * stencil { -1, 2, -1 } / h^2 }"
+  helpers.equal(helpers.kernel(file), helpers.kernel(plain))
 end
 
 return tests

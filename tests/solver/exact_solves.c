@@ -102,7 +102,7 @@ static void check_kept_rows(multigrid *mg, grid_factor *factor, uint64_t seed) {
     int cell[3];
     unflatten(point / plain.row_count, plain.cells, cell);
     const tap_row kept = boundary_row(&factor->g, cell, point % plain.row_count, NULL);
-    const tap_row fresh = boundary_row(&plain, cell, point % plain.row_count, mg->works->taps);
+    const tap_row fresh = boundary_row(&plain, cell, point % plain.row_count, &mg->works->room);
     assert_int_equal(kept.count, fresh.count);
     for (int k = 0; k < fresh.count; ++k) {
       const tap *a = &kept.taps[k], *b = &fresh.taps[k];

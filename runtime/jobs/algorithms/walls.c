@@ -120,7 +120,7 @@ static void compare_with_interior(const method *m, const maximum *rho, const err
   report_note(notes, "rho is much worse than the %.3g of the interior%s%s%s (--plot draws the error)", inside.value,
               levels < m->level_count ? pool_format(memory, " on %d grids", levels) : "",
               !sides[0]       ? ""
-              : p->lies_at_wall ? (strchr(sides, ',') ? ": the slowest error lives at the sides " : ": the slowest error lives at the side ")
+              : p->lies_at_wall ? (strchr(sides, ',') ? ": the slowest error arises at the sides " : ": the slowest error arises at the side ")
                                 : ": the slowest error spreads over the domain, and leans towards ",
               sides);
 }
