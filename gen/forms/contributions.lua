@@ -65,7 +65,7 @@ local function regions_of(of, term)
       local side, inner = 2 * axis - 1 + upper, upper == 1 and "+" or "-"
       local region = { key = "w" .. index .. inner, face = face, place = middle, side = side, inner = inner }
       region.cells = upper == 1 and { origin, face.minus.cell } or { face.minus.cell, origin }
-      region.centroids = { [inner] = upper == 1 and plus or minus }
+      region.centroids = { [inner] = middle } -- at the element's, a Robin term would be of first order
       all[#all + 1] = (term.measure == "ds" or term.measure == "ds" .. side)
           and { region = region, term = expression.term_on_side(term, inner) }
         or nil

@@ -74,7 +74,8 @@ SAMA_API sama_status sama_count(sama_problem *problem, double *count);
 /* The value of an unknown of the cell at the point x[0 .. 2] and the time t. */
 typedef double sama_function(const double *x, double t, int unknown, void *context);
 
-/* The number of doubles in a solution: cells^dim * unknowns * steps, with 1 step for a steady problem. */
+/* The number of doubles in a solution: cells^dim * unknowns * steps, with 1 step for a steady problem. An axis with
+ * unknowns on its upper wall, as under a Neumann condition on nodes, has cells + 1 in place of cells, also below. */
 SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
 
 /* Solves B u' + A u = B source with u(0) = initial on the unit interval, square or cube, until the residual
@@ -83,7 +84,7 @@ SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
  * Either function may be NULL for zero. The weights must be real.
  *
  * The caller's array receives unknown k of cell (x, y, z) after step n + 1 at
- * solution[(((z * cells + y) * cells + x) * unknowns + k) * steps + n]; points on the boundary hold 0.
+ * solution[(((z * cells + y) * cells + x) * unknowns + k) * steps + n]; Dirichlet points hold 0.
  * Unless it is NULL, *cycles receives the number of cycles. It is SAMA_FAILED if they do not converge. */
 SAMA_API sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
                                 double *solution, int *cycles);

@@ -52,7 +52,7 @@ sama_status iteration_refuse_right_side(const method *m, report *trouble) {
   return BAD_INPUT(trouble,
                    "%s: the problem is singular and not symmetric, so a given right side has no solution; use --start "
                    "noise, or make a side \"dirichlet\"",
-                   m->kernel->version >= 3 ? m->kernel->place : m->kernel->name);
+                   kernel_place(m->kernel));
 }
 
 /* Compares x^H M y with its transpose. `vectors` has x, y and room for a third. */
@@ -182,8 +182,10 @@ sama_status iteration_run(const method *m, const iteration_space *space, int sta
   if (ready && start <= START_NOISE) {
     s->apply(s->context, run.solution = solution, b);
   } else if (ready && !(krylov_dot(s, b, b) > 1e-10)) {
-    status = BAD_INPUT(notes, "a right side of ones has no solution on a periodic grid, or where no side of %s holds the "
-                              "constant fixed; use --start noise-rhs", m->kernel->name);
+    status = BAD_INPUT(notes,
+                       "%s: a right side of ones has no solution on a periodic grid, or where no side holds the "
+                       "constant fixed; use --start noise-rhs",
+                       kernel_place(m->kernel));
   } else if (ready && run.norm != NORM_RESIDUAL) {
     ready = find_solution(s, &run, solution, &memory);
   }

@@ -17,6 +17,11 @@ const sama_operator *level_smoother_operator(const sama_level *level, int index)
  * `smoothed` the smoothers. */
 void level_period(const sama_level *level, bool coarsened, bool smoothed, int period[3]);
 
+/* The file and line of its stiffness, for a message. */
+static inline const char *kernel_place(const sama_kernel *kernel) {
+  return kernel->version >= 3 ? kernel->place : kernel->name;
+}
+
 static inline bool kernel_prefers_periodic(const sama_kernel *kernel) {
   return kernel->version >= 2 && kernel->prefers_periodic;
 }

@@ -30,7 +30,7 @@ sama_status method_refuse_weight(const method *m, int level, const double place[
   return BAD_INPUT(trouble,
                    "%s: a weight on grid %d is not finite%s%s; look for a division by zero, or the root or the "
                    "logarithm of a negative number",
-                   m->kernel->version >= 3 ? m->kernel->place : m->kernel->name, level + 1,
+                   kernel_place(m->kernel), level + 1,
                    kernel_varies(m->kernel, ANY_AXIS) ? " at the place " : " next to a wall",
                    kernel_varies(m->kernel, ANY_AXIS) ? where : "");
 }

@@ -92,7 +92,7 @@ static sama_status make_compatible(multigrid *mg, double tolerance, report *note
     return BAD_INPUT(notes,
                      "%s: no side holds the constant fixed, so a source needs a mean of 0, and the mean of this one is "
                      "%.2g of its size; subtract that, or make a side \"dirichlet\"",
-                     kernel->version >= 3 ? kernel->place : kernel->name, share);
+                     kernel_place(kernel), share);
   }
   if (share > tolerance) {
     report_note(notes, "the problem is singular, so the source's mean is taken out; it was %.1g of its size", share);

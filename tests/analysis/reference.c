@@ -37,9 +37,9 @@ static void check_table(const char *name, int expected_rows, double supremum_tol
 }
 
 /* Where only the solver is held to PETSc's count, the prediction must say that it is a poor guide. */
-TEST(counts) {
+static void check_counts(const char *name, int expected_rows) {
   int rows = 0;
-  for (char *rest = rows_of("counts"); rest && *rest; ++rows) {
+  for (char *rest = rows_of(name); rest && *rest; ++rows) {
     char *row = strsep(&rest, "\n");
     const char *stencil = next_field(&row), *settings = next_field(&row);
     const double count = strtod(next_field(&row), NULL), allowed = fmax(1, count / 10);
@@ -52,9 +52,12 @@ TEST(counts) {
       expect_text(json, "poor guide with convection");
     }
   }
-  assert_int_equal(rows, 18);
+  assert_int_equal(rows, expected_rows);
 }
 
+TEST(counts) { check_counts("counts", 18); }
+TEST(counts_between_walls) { check_counts("counts-walls", 6); }
+TEST(walls) { check_table("walls", 15, 1e-5); }
 TEST(core) { check_table("core", 76, 2e-4); }
 TEST(rates) { check_table("horizon", 20, 2e-4); }
 TEST(methods) { check_table("methods", 29, 2e-4); }
@@ -71,8 +74,8 @@ int main(int count, char **words) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(core),  cmocka_unit_test(rates),          cmocka_unit_test(methods), cmocka_unit_test(typical),
       cmocka_unit_test(cells), cmocka_unit_test(elements),       cmocka_unit_test(in_time), cmocka_unit_test(extremes),
-      cmocka_unit_test(deep),  cmocka_unit_test(preconditioners)};
-  const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts)};
+      cmocka_unit_test(deep),  cmocka_unit_test(preconditioners), cmocka_unit_test(walls)};
+  const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts), cmocka_unit_test(counts_between_walls)};
   return count > 1 && strcmp(words[1], "slow") == 0 ? cmocka_run_group_tests(slow, NULL, NULL)
                                                     : cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -44,6 +44,7 @@ void bench_horizon(void);
 void bench_solver(void);
 void bench_in_time(void);
 void bench_counts(void);
+void bench_walls(void);
 void bench_petsc(void);
 void bench_release(void);
 void bench_slowest(void);

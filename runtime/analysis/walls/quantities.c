@@ -25,7 +25,7 @@ static void describe_error(const walled_search *s, error_profile *p) {
   for (int axis = 0; s->pair.right && axis < 3 && !memory->failed; ++axis) {
     const int extent = p->counts[axis] = g->axes[axis] == AXIS_OPEN ? 0 : g->extent[axis], cells = g->cells[axis];
     double *places = p->places[axis] = TAKE(memory, double, extent), *sizes = p->sizes[axis] = TAKE(memory, double, extent);
-    double *counts = TAKE(memory, double, extent), largest = 1e-300;
+    double *counts = TAKE(memory, double, extent), largest = 1e-300, greatest_share = 0;
     for (int entry = 0; extent && !memory->failed && entry < space->size; ++entry) {
       int cell[3];
       const int unknown = cell_locate(&s->cell, entry / space->shape.stages % s->cell.points, cell);
@@ -33,6 +33,8 @@ static void describe_error(const walled_search *s, error_profile *p) {
       places[cell[axis]] += place;
       sizes[cell[axis]] += norm2(s->pair.right[entry]);
       ++counts[cell[axis]];
+      p->origin[axis] = s->pair.shares[entry] > greatest_share * (1 + 1e-3) ? place : p->origin[axis];
+      greatest_share = s->pair.shares[entry] > greatest_share * (1 + 1e-3) ? s->pair.shares[entry] : greatest_share;
       p->side_shares[2 * axis + (place > 0.5)] +=
           g->axes[axis] == AXIS_WALLED && fmin(place, 1 - place) <= fmax(0.1, 1.0 / cells) ? s->pair.shares[entry] : 0;
     }
@@ -49,7 +51,7 @@ static void describe_error(const walled_search *s, error_profile *p) {
 }
 
 static void note_rounding(const walled_search *s, const quantity *wanted, const maximum *result, report *notes) {
-  if (result->doubt > 5e-6 * confirm_scale(fabs(result->value)) && (s->pair.condition > 100 || result->doubt > 1e-3)) {
+  if (result->doubt > 5e-6 * confirm_scale(fabs(result->value)) && (s->pair.condition > 100 || s->misled)) {
     report_note(notes,
                 "between walls the cycle is far from normal, so rounding moves the eigenvalue that decides %s, and the "
                 "rates are the safer guide: --compute rate_10",

@@ -14,6 +14,7 @@ typedef struct error_profile {
   double *places[3];        /* in the unit domain */
   double *sizes[3];         /* root mean squares, with 1 as the largest */
   double side_shares[SIDES]; /* of the eigenvalue that is made next to each wall */
+  double origin[3];          /* the unknown that makes most of it */
   bool lies_at_wall;         /* those are far more than the domain has there */
 } error_profile;
 

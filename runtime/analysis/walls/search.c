@@ -259,10 +259,10 @@ static bool search_and_confirm(walled_search *s, const sample_grid *grid, maximu
     confirm(s, result);
     kept = result->value > best.value ? s->pair : kept;
     best = result->value > best.value ? *result : best;
-    const bool misled = estimate > best.value * (1 + MISLEADING) + 1e-6;
-    if (!misled || round == MOST_SEARCHES || s->goal != OF_SPECTRUM || team_is_stopped()) {
+    s->misled = estimate > best.value * (1 + MISLEADING) + 1e-6;
+    if (!s->misled || round == MOST_SEARCHES || s->goal != OF_SPECTRUM || team_is_stopped()) {
       *result = best;
-      result->doubt += misled ? estimate - best.value : 0;
+      result->doubt += s->misled ? estimate - best.value : 0;
       s->pair = kept;
       return true;
     }

@@ -25,6 +25,7 @@ typedef struct walled_search {
   double circle_reach;
   walled_space **spaces;
   eigenpair pair; /* of the last maximum of a spectrum */
+  bool misled;    /* its search saw more than was confirmed */
 } walled_search;
 
 /* It may not move. Close it also after a failure. */

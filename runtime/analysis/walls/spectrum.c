@@ -346,7 +346,7 @@ eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) 
     if (n <= LARGEST_DENSE) {
       solve_densely(&b, &t);
     } else {
-      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)), round < 2 || condition > 1e6 ? FIRST_PRODUCTS : MOST_PRODUCTS, &t);
+      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)), round < 1 ? FIRST_PRODUCTS : MOST_PRODUCTS, &t);
     }
     cdouble overlap = 0;
     cblas_zdotc_sub(n, t.left, 1, t.right, 1, &overlap);

@@ -103,6 +103,21 @@ static const char *name_sides(const error_profile *p, pool *memory) {
   return names;
 }
 
+/* Where the slowest error comes from, as the end of a sentence. */
+static const char *name_origin(const method *m, const error_profile *p, pool *memory) {
+  const char *sides = name_sides(p, memory), *place = "";
+  for (int axis = 0; axis < 3; ++axis) {
+    place = p->counts[axis] ? pool_format(memory, "%s%s%c = %.2g", place, place[0] ? ", " : "", 'x' + axis, p->origin[axis])
+                            : place;
+  }
+  if (p->lies_at_wall) {
+    return pool_format(memory, "arises at the side%s %s", strchr(sides, ',') ? "s" : "", sides);
+  }
+  return kernel_varies(m->kernel, ANY_AXIS) || !sides[0]
+             ? pool_format(memory, "arises near %s", place)
+             : pool_format(memory, "spreads over the domain, and leans towards %s", sides);
+}
+
 static void compare_with_interior(const method *m, const maximum *rho, const error_profile *p, pool *memory, report *notes) {
   int levels = m->level_count;
   const int largest = kernel_varies(m->kernel, ANY_AXIS) ? LARGEST_FROZEN_BLOCK : LARGEST_INTERIOR_BLOCK;
@@ -116,13 +131,9 @@ static void compare_with_interior(const method *m, const maximum *rho, const err
       value < inside.value + LARGER || (value < 1 ? log(inside.value) / log(value) < MORE_CYCLES : inside.value >= 1)) {
     return;
   }
-  const char *sides = name_sides(p, memory);
-  report_note(notes, "rho is much worse than the %.3g of the interior%s%s%s (--plot draws the error)", inside.value,
-              levels < m->level_count ? pool_format(memory, " on %d grids", levels) : "",
-              !sides[0]       ? ""
-              : p->lies_at_wall ? (strchr(sides, ',') ? ": the slowest error arises at the sides " : ": the slowest error arises at the side ")
-                                : ": the slowest error spreads over the domain, and leans towards ",
-              sides);
+  report_note(notes, "rho is much worse than the %.3g of the interior%s: the slowest error %s (--plot draws it)",
+              inside.value, levels < m->level_count ? pool_format(memory, " on %d grids", levels) : "",
+              name_origin(m, p, memory));
 }
 
 /* On the circle itself, no pole inside it shows. The interior has those of an unstable scheme. */

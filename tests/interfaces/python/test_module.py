@@ -178,6 +178,14 @@ class MatricesAsStored(unittest.TestCase):
         self.assertAlmostEqual(rho(sama.from_matrix(second_difference(15), numpy.int64(15))),
                                rho(sama.load("fd1d"), steady=True))
 
+    def test_walls_and_places(self):
+        plate = sama.load("fd2d", steady=True, smoother="red-black", walls="y", cells=32)
+        self.assertAlmostEqual(rho(plate, boundary={"bottom": "neumann", "top": "robin:10"}, cells=32), 0.073691, 3)
+        self.assertAlmostEqual(rho(plate, smoother="gs", theta=0.5), 0.122302, 6)
+        self.assertAlmostEqual(rho(sama.load("layered2d"), at=(0.5, 0.5), theta=(1.5, 0.1)), 0.684157, 6)
+        line = sama.Problem(stiffness=numpy.array([-1, 2, -1]) / sama.h**2, boundary={"right": "neumann"})
+        self.assertEqual(line.measure(cells=16, walls="x")[0]["boundary"], "mixed")
+
 
 class Neighbours(unittest.TestCase):
     def test_threads_and_processes(self):
@@ -196,6 +204,7 @@ class Neighbours(unittest.TestCase):
         problem = sama.load("fe3d")
         problem.analyze(lambda_=1, compute="rho")
         for call in (lambda: problem.analyze(lambda_=1, compute="rate_10", samples=4000),
+                     lambda: problem.analyze(lambda_=1, compute="rho", samples=4000, walls="z"),
                      lambda: problem.measure(lambda_=1, cells=32, iterations=100000, compute="rho")):
             threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
             self.assertRaises(KeyboardInterrupt, call)

@@ -51,8 +51,10 @@ def pairs(keywords: Mapping[str, Any]) -> Iterator[tuple[str, Optional[str]]]:
         if name in ("set", "vary") and isinstance(value, Mapping):
             for key, values in value.items():
                 yield name, f"{key}={_joined(values, ':' if name == 'vary' else ',')}"
+        elif name == "boundary" and isinstance(value, Mapping):
+            yield name, " ".join(f"{side}={_word(condition)}" for side, condition in value.items())
         elif isinstance(value, Mapping):
-            raise InputError(f"'{keyword}' takes a value or a list; only set and vary take a dict")
+            raise InputError(f"'{keyword}' takes a value or a list; only set, vary and boundary take a dict")
         elif value is False and _name(name) == "galerkin":
             if not any(_name(other) == "coarse" and keywords[other] is not None for other in keywords):
                 yield "coarse", "direct"
@@ -68,6 +70,8 @@ def merged(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, A
     chosen = {_choice(keyword) for keyword, value in given.items()
               if _plain(value) is not None and (_plain(value) is not False or _name(keyword) == "galerkin")}
     keywords = {**{keyword: value for keyword, value in defaults.items() if _choice(keyword) not in chosen}, **given}
+    if keywords.get("walls") not in (None, "none") and "cells" in defaults:  # then it is no choice of frequencies
+        keywords["cells"] = defaults["cells"] if given.get("cells") is None else given["cells"]
     if isinstance(defaults.get("set"), Mapping) and isinstance(given.get("set"), Mapping):
         keywords["set"] = {**defaults["set"], **given["set"]}
     return keywords
