@@ -9,8 +9,8 @@ static const double AFFORDABLE = 3e8; /* frequencies * steps * rows^3, for a fig
 double caveats_origin_floor(const method *m, const quantity *wanted, double *radius) {
   const quantity_kind kind = wanted->kind;
   *radius = 0;
-  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) || problem_has_walls(m->problem, ANY_AXIS) ||
-      kernel_varies(m->kernel, ANY_AXIS) ||
+  if (m->frequencies.kind != ALL_FREQUENCIES || problem_coarsens_time(m->problem) ||
+      problem_has_walls(m->problem, ANY_AXIS) || kernel_varies(m->kernel, ANY_AXIS) ||
       !(kind == RHO || kind == RHO_LONG || kind == RATE || kind == CYCLES)) {
     return 0;
   }
@@ -57,8 +57,10 @@ void caveats_note_growth(const method *m, const quantity *wanted, const maximum 
     char where[96];
     const int open = problem_open_axes(m->problem);
     write_frequency(where, result->where.at, max_int(1, open));
-    report_note(notes, open ? "%s is infinite: the %s is singular at theta = %s or a harmonic of it" : "%s is infinite: the %s is singular", wanted->name, singular,
-                where);
+    report_note(notes,
+                open ? "%s is infinite: the %s is singular at theta = %s or a harmonic of it"
+                     : "%s is infinite: the %s is singular",
+                wanted->name, singular, where);
   } else if (result->growth == GROWS_AT_ORIGIN) {
     report_note(notes,
                 "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "

@@ -52,11 +52,13 @@ static sama_status find_frozen_end(const method *m, int level, bool upper, doubl
 /* One interval serves the whole domain, so without --at it covers a lattice of places. */
 static sama_status find_end(const method *m, int level, bool upper, double *end, report *trouble) {
   static const double PLACES[] = {0.5371, 0.01, 0.99, 0.25, 0.75};
-  if (!kernel_varies(m->kernel, ANY_AXIS) || (problem_has(m->problem, OPTION_AT) && !problem_has_walls(m->problem, ANY_AXIS))) {
+  if (!kernel_varies(m->kernel, ANY_AXIS) ||
+      (problem_has(m->problem, OPTION_AT) && !problem_has_walls(m->problem, ANY_AXIS))) {
     return find_frozen_end(m, level, upper, end, trouble);
   }
   const int side = m->kernel->dim == 3 ? 3 : 5;
-  const int counts[3] = {m->kernel->varies[0] ? side : 1, m->kernel->varies[1] ? side : 1, m->kernel->varies[2] ? side : 1};
+  const int counts[3] = {m->kernel->varies[0] ? side : 1, m->kernel->varies[1] ? side : 1,
+                         m->kernel->varies[2] ? side : 1};
   sama_problem problem = *m->problem;
   problem.values[OPTION_H] = m->levels[0].inputs.h;
   problem.values[OPTION_WALLS] = problem.values[OPTION_THETA] = NAN;
@@ -70,7 +72,8 @@ static sama_status find_end(const method *m, int level, bool upper, double *end,
     double found = NAN;
     report ignored = {""};
     if (method_settle(&moved, &problem, m->level_count, &ignored) == SAMA_OK &&
-        method_weigh(&moved, level, level_sweeps(own), own->sweeps[level_sweeps(own)].smoother, 1, &ignored) == SAMA_OK) {
+        method_weigh(&moved, level, level_sweeps(own), own->sweeps[level_sweeps(own)].smoother, 1, &ignored) ==
+            SAMA_OK) {
       status = find_frozen_end(&moved, level, upper, &found, trouble);
     }
     *end = upper ? fmax(*end, found) : fmin(*end, found);

@@ -73,7 +73,9 @@ sama_status quantity_admits_method(const method *m, const quantity *wanted, repo
   }
   const bool normed = (wanted->kind >= RATE && wanted->kind <= CYCLES) || wanted->kind == HISTORY;
   return normed && problem_norm(m->problem) == NORM_ENERGY && !time_is_steady(&m->time.choice)
-             ? BAD_INPUT(trouble, "the energy norm needs a Hermitian operator, and that of all time steps is not; use another --norm")
+             ? BAD_INPUT(
+                   trouble,
+                   "the energy norm needs a Hermitian operator, and that of all time steps is not; use another --norm")
              : SAMA_OK;
 }
 
@@ -91,7 +93,8 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
                      wanted->kind == TYPICAL ? "typical_count" : "rho, eig_min and eig_max");
   }
   sama_status status = quantity_admits_frequencies(m, wanted, trouble);
-  if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY && !problem_has_walls(m->problem, ANY_AXIS)) {
+  if (status == SAMA_OK && wanted->kind != MU && wanted->kind != ELLIPTICITY &&
+      !problem_has_walls(m->problem, ANY_AXIS)) {
     status = poles_admit_coarsest(m, trouble);
   }
   if (status == SAMA_OK && (quantity_is_count(wanted) ||

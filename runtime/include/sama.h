@@ -233,7 +233,13 @@ typedef struct sama_value {
   int coefficient[2];
 } sama_value;
 
-typedef enum sama_condition_kind { SAMA_DIRICHLET, SAMA_PERIODIC, SAMA_NEUMANN, SAMA_ROBIN, SAMA_GHOST } sama_condition_kind;
+typedef enum sama_condition_kind {
+  SAMA_DIRICHLET,
+  SAMA_PERIODIC,
+  SAMA_NEUMANN,
+  SAMA_ROBIN,
+  SAMA_GHOST
+} sama_condition_kind;
 
 typedef struct sama_condition {
   sama_condition_kind kind;

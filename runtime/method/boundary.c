@@ -98,7 +98,8 @@ static sama_status read_rule(char *text, wall_rule *rule, report *trouble) {
   char *rest = text;
   int kind = 0, count = 0;
   const char *word = strsep(&rest, ":(");
-  const sama_status status = word_find("boundary", strcasecmp(word, "natural") ? word : "neumann", KINDS, &kind, trouble);
+  const sama_status status =
+      word_find("boundary", strcasecmp(word, "natural") ? word : "neumann", KINDS, &kind, trouble);
   bool valid = true;
   for (char *number = NULL; rest && *rest && valid && (number = strsep(&rest, ":)")); ++count) {
     valid = count < MOST_GHOST_WEIGHTS && read_complex(number, &rule->typed[count]);

@@ -31,7 +31,8 @@ const char *layout_boundary(const sama_problem *problem) {
 bool layout_is_plain(const sama_problem *problem) {
   const char *word = layout_boundary(problem);
   return !kernel_varies(problem->kernel, ANY_AXIS) &&
-         (strcmp(word, "periodic") == 0 || (strcmp(word, "dirichlet") == 0 && !kernel_has_wall_integrals(problem->kernel)));
+         (strcmp(word, "periodic") == 0 ||
+          (strcmp(word, "dirichlet") == 0 && !kernel_has_wall_integrals(problem->kernel)));
 }
 
 int layout_cells(const sama_problem *problem) {

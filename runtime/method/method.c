@@ -161,7 +161,8 @@ static sama_inputs finest_inputs(const method *m) {
     widths[axis] = problem_has(problem, id) ? problem_value(problem, id) : h;
   }
   sama_inputs inputs = {h, widths[0], widths[1], widths[2], 1, m->time.shift, problem->parameters, {0}, {h, h, h}};
-  const bool on_grid = problem_has(problem, OPTION_ANALYSIS_CELLS) && (problem->counts || problem_has_walls(problem, ANY_AXIS));
+  const bool on_grid =
+      problem_has(problem, OPTION_ANALYSIS_CELLS) && (problem->counts || problem_has_walls(problem, ANY_AXIS));
   for (int axis = 0, open = 0; axis < 3; ++axis) {
     const bool given = problem_has(problem, OPTION_AT) && !problem_has_walls(problem, axis);
     inputs.place[axis] = given ? problem->at[problem->at_count == m->kernel->dim ? axis : open++] : SOME_PLACE[axis];
@@ -241,7 +242,8 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   return status == SAMA_OK ? check_widths(m, trouble) : status;
 }
 
-sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model, report *trouble) {
+sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model,
+                               report *trouble) {
   sama_status status = method_settle(m, problem, level_count, trouble);
   for (int level = 0; level < method_smoothed(m); ++level) {
     const method_level *like = &model->levels[level];

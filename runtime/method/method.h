@@ -62,7 +62,8 @@ typedef sama_status method_maker(method *m, const sama_problem *problem, int lev
 method_maker method_settle;
 
 /* This one takes the weights of its sweeps from a model that has at least as many grids. */
-sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model, report *trouble);
+sama_status method_settle_like(method *m, const sama_problem *problem, int level_count, const method *model,
+                               report *trouble);
 
 void method_free(method *m);
 

@@ -86,14 +86,14 @@ typedef enum option_kind {
   KIND_REAL,
   KIND_POSITIVE,
   KIND_INTEGER,
-  KIND_WORD,   /* one of `words`; its value is the index. --cycle and --krylov also take a number */
-  KIND_SCHEME, /* a time scheme */
-  KIND_RELAX,  /* F, FCF, ..; its value counts the Cs */
-  KIND_POINT,  /* a frequency or a place */
-  KIND_AXES,   /* xz, all or none; its value has a bit for each */
+  KIND_WORD,     /* one of `words`; its value is the index. --cycle and --krylov also take a number */
+  KIND_SCHEME,   /* a time scheme */
+  KIND_RELAX,    /* F, FCF, ..; its value counts the Cs */
+  KIND_POINT,    /* a frequency or a place */
+  KIND_AXES,     /* xz, all or none; its value has a bit for each */
   KIND_BOUNDARY, /* see boundary.h */
-  KIND_SHAPE,  /* read by the generator, and fixed in a kernel */
-  KIND_PROGRAM /* read by the command line alone */
+  KIND_SHAPE,    /* read by the generator, and fixed in a kernel */
+  KIND_PROGRAM   /* read by the command line alone */
 } option_kind;
 
 /* The commands, as bits of option_spec.commands. */

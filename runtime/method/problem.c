@@ -71,11 +71,13 @@ sama_status problem_admits_points(const sama_problem *problem, report *trouble) 
   if (problem_has(problem, OPTION_THETA) && problem->theta_count != open) {
     return open == 0 ? BAD_INPUT(trouble, "--theta has no meaning where all axes have walls")
                      : BAD_INPUT(trouble, "--theta takes one frequency with %d component%s%s, as in %.*s", open,
-                                 open > 1 ? "s" : "", open < dim ? " along the axes without walls" : "", 2 + 2 * open, "pi/4,0,0");
+                                 open > 1 ? "s" : "", open < dim ? " along the axes without walls" : "", 2 + 2 * open,
+                                 "pi/4,0,0");
   }
   return !problem_has(problem, OPTION_AT) || problem->at_count == dim || problem->at_count == open
              ? SAMA_OK
-             : BAD_INPUT(trouble, "--at takes one place with %d coordinates, as in %.*s", dim, 4 * dim - 1, "0.5,0.5,0.5");
+             : BAD_INPUT(trouble, "--at takes one place with %d coordinates, as in %.*s", dim, 4 * dim - 1,
+                         "0.5,0.5,0.5");
 }
 
 void problem_freeze(sama_problem *problem, const double place[3]) {
@@ -99,8 +101,9 @@ sama_problem problem_on_analysis_grid(const sama_problem *problem) {
   const bool by_width = problem_has(problem, OPTION_H) && !problem->solver_levels &&
                         (problem_has_walls(problem, ANY_AXIS) || kernel_varies(problem->kernel, ANY_AXIS));
   copy.values[OPTION_CELLS] = problem_has(problem, OPTION_ANALYSIS_CELLS) ? problem->values[OPTION_ANALYSIS_CELLS]
-                              : by_width ? fmin(fmax(2, round(1 / problem->values[OPTION_H])), options[OPTION_CELLS].high)
-                                         : problem->values[OPTION_CELLS];
+                              : by_width
+                                  ? fmin(fmax(2, round(1 / problem->values[OPTION_H])), options[OPTION_CELLS].high)
+                                  : problem->values[OPTION_CELLS];
   return copy;
 }
 
@@ -127,9 +130,8 @@ int problem_levels(const sama_problem *problem) {
 }
 
 double problem_width(const sama_problem *problem) {
-  const bool on_grid =
-      problem->counts || problem_has(problem, OPTION_KRYLOV) || problem->values[OPTION_LEVELS] == ALL_LEVELS ||
-      problem_has_walls(problem, ANY_AXIS);
+  const bool on_grid = problem->counts || problem_has(problem, OPTION_KRYLOV) ||
+                       problem->values[OPTION_LEVELS] == ALL_LEVELS || problem_has_walls(problem, ANY_AXIS);
   if (!on_grid || problem_has(problem, OPTION_H)) {
     return problem_value(problem, OPTION_H);
   }
@@ -333,8 +335,9 @@ static sama_status set_point(sama_problem *problem, option_id id, const char *te
   }
   if (status == SAMA_OK && !valid) {
     status = id == OPTION_AT
-                 ? BAD_INPUT(&problem->message, "--at takes one place with %d coordinate%s from 0 to 1, as in %.*s; not '%s'",
-                             dim, dim > 1 ? "s" : "", 4 * dim - 1, "0.5,0.5,0.5", text)
+                 ? BAD_INPUT(&problem->message,
+                             "--at takes one place with %d coordinate%s from 0 to 1, as in %.*s; not '%s'", dim,
+                             dim > 1 ? "s" : "", 4 * dim - 1, "0.5,0.5,0.5", text)
                  : BAD_INPUT(&problem->message, "--theta takes one frequency with %d component%s, as in %.*s; not '%s'",
                              dim, dim > 1 ? "s" : "", 2 + 2 * dim, "pi/4,0,0", text);
   }
@@ -355,7 +358,8 @@ static sama_status set_walls(sama_problem *problem, const char *text) {
     axes |= 1U << (unsigned)((*letters | 32) - 'x');
   }
   if (*letters || !text[0]) {
-    return BAD_INPUT(&problem->message, "--walls takes letters among %.*s, or all, or none; not '%.40s'", dim, "xyz", text);
+    return BAD_INPUT(&problem->message, "--walls takes letters among %.*s, or all, or none; not '%.40s'", dim, "xyz",
+                     text);
   }
   problem->values[OPTION_WALLS] = axes;
   return SAMA_OK;

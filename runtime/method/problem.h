@@ -1,11 +1,11 @@
 /* A kernel with values for its options. It is plain data, so a copy is a problem of its own. */
 #pragma once
 
+#include "method/boundary.h"
 #include "method/level.h"
 #include "method/options.h"
 #include "method/schemes/scheme.h"
 #include "numerics/linear/krylov.h"
-#include "method/boundary.h"
 
 #include <math.h>
 
@@ -84,7 +84,8 @@ static inline bool problem_has_walls(const sama_problem *problem, int axis) {
 
 int problem_open_axes(const sama_problem *problem);
 
-/* Refuses a frequency that has other components than those of the open axes, and a place that has neither those nor all. */
+/* Refuses a frequency that has other components than those of the open axes, and a place that has neither those nor
+ * all. */
 sama_status problem_admits_points(const sama_problem *problem, report *trouble);
 
 /* Sets --at. */

@@ -46,8 +46,7 @@ static sama_status add_operators(multigrid *mg, int index, report *trouble) {
   grid_level *level = &mg->levels[index];
   const sama_level *shape = level->method->shape;
   const bool last = index > 0 && index + 1 == mg->layout.level_count;
-  sama_status status =
-      add_factor(mg, index, (sama_factor){shape->system, last}, NULL, ROLE_SYSTEM, trouble);
+  sama_status status = add_factor(mg, index, (sama_factor){shape->system, last}, NULL, ROLE_SYSTEM, trouble);
   level->system = level->factors;
   if (last || status != SAMA_OK) {
     return status;
@@ -125,9 +124,8 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
     for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + level_sweeps(&m->levels[index]); ++s) {
       for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
         for (const sama_factor *f = step->factors; status == SAMA_OK && f < step->factors + step->factor_count; ++f) {
-          status = f->inverse && !substitution_direction(f->op, &d)
-                       ? direct_admits(f->op, cells, copies, trouble)
-                       : SAMA_OK;
+          status =
+              f->inverse && !substitution_direction(f->op, &d) ? direct_admits(f->op, cells, copies, trouble) : SAMA_OK;
         }
       }
     }

@@ -72,10 +72,11 @@ TEST(stiff) { check_table("stiff", 3, 0); }
 
 int main(int count, char **words) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(core),  cmocka_unit_test(rates),          cmocka_unit_test(methods), cmocka_unit_test(typical),
-      cmocka_unit_test(cells), cmocka_unit_test(elements),       cmocka_unit_test(in_time), cmocka_unit_test(extremes),
+      cmocka_unit_test(core),  cmocka_unit_test(rates),           cmocka_unit_test(methods), cmocka_unit_test(typical),
+      cmocka_unit_test(cells), cmocka_unit_test(elements),        cmocka_unit_test(in_time), cmocka_unit_test(extremes),
       cmocka_unit_test(deep),  cmocka_unit_test(preconditioners), cmocka_unit_test(walls)};
-  const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts), cmocka_unit_test(counts_between_walls)};
+  const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts),
+                                    cmocka_unit_test(counts_between_walls)};
   return count > 1 && strcmp(words[1], "slow") == 0 ? cmocka_run_group_tests(slow, NULL, NULL)
                                                     : cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -64,9 +64,10 @@ TEST(a_frozen_coefficient_is_a_constant_one) {
 }
 
 TEST(the_worst_place_may_lie_inside) {
-  const char *file = scratch_file("dip.lua", "local second = stencil { -1, 2, -1 } / h^2\nreturn { dim = 2, stiffness = "
-                                             "(0.1 + (x - 0.3)^2 + (y - 0.62)^2) * tensor(second, identity) + "
-                                             "tensor(identity, second) }\n");
+  const char *file =
+      scratch_file("dip.lua", "local second = stencil { -1, 2, -1 } / h^2\nreturn { dim = 2, stiffness = "
+                              "(0.1 + (x - 0.3)^2 + (y - 0.62)^2) * tensor(second, identity) + "
+                              "tensor(identity, second) }\n");
   const char *line = text("sama analyze %s --compute rho --json", file);
   expect_near(strtod(query(line, ".results[0].at[0]"), NULL), 0.3, 0.01, "x");
   expect_near(strtod(query(line, ".results[0].at[1]"), NULL), 0.62, 0.01, "y");

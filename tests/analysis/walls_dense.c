@@ -83,7 +83,8 @@ static matrix stiffness(axis x, axis y) {
   }
   const matrix diffusion = combine(1, multiply(conductivity, kronecker(same_y, three_points(x, -1, 2, -1))), 1,
                                    kronecker(three_points(y, -1, 2, -1), same_x));
-  return combine(n * n, diffusion, 1, combine(n / 2, multiply(speed, kronecker(three_points(y, -1, 0, 1), same_x)), 1, one));
+  return combine(n * n, diffusion, 1,
+                 combine(n / 2, multiply(speed, kronecker(three_points(y, -1, 0, 1), same_x)), 1, one));
 }
 
 static const char *const SMOOTHERS[] = {"jacobi --omega 0.8", "gs", "line-y"};
@@ -102,7 +103,8 @@ static matrix two_grids(axis x, axis y, int which, bool galerkin) {
   const matrix a = stiffness(x, y), p = kronecker(hats(y), hats(x)), r = kronecker(weighting(y), weighting(x));
   const matrix coarse = galerkin ? multiply(r, multiply(a, p)) : stiffness(coarser(x), coarser(y));
   const matrix s = smoother(a, which, unknowns(x));
-  return multiply(s, multiply(combine(1, identity(a.rows), -1, multiply(p, multiply(inverse(coarse), multiply(r, a)))), s));
+  return multiply(
+      s, multiply(combine(1, identity(a.rows), -1, multiply(p, multiply(inverse(coarse), multiply(r, a)))), s));
 }
 
 TEST(every_condition_on_every_side) {

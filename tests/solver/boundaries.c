@@ -12,7 +12,8 @@ static double exact(const manufactured *m, const double *x) { return cos(M_PI * 
 static double source(const double *x, double t, int unknown, void *context) {
   const manufactured *m = context;
   (void)t, (void)unknown;
-  const double u_x = -M_PI * sin(M_PI * x[0]) * cos(m->wave * x[1]), u_y = -m->wave * cos(M_PI * x[0]) * sin(m->wave * x[1]);
+  const double u_x = -M_PI * sin(M_PI * x[0]) * cos(m->wave * x[1]),
+               u_y = -m->wave * cos(M_PI * x[0]) * sin(m->wave * x[1]);
   return m->mean + exp(m->growth * x[0] * x[1]) *
                        ((M_PI * M_PI + m->wave * m->wave) * exact(m, x) - m->growth * (x[1] * u_x + x[0] * u_y));
 }
@@ -32,7 +33,8 @@ static double error_on(const char *line, manufactured m, bool centred, int cells
   const int side = cells + !centred;
   for (int k = 0; k < side * side; ++k) {
     const int row = k / side;
-    const double error = solution[k] - exact(&m, (double[]){(k % side + 0.5 * centred) / cells, (row + 0.5 * centred) / cells});
+    const double error =
+        solution[k] - exact(&m, (double[]){(k % side + 0.5 * centred) / cells, (row + 0.5 * centred) / cells});
     sum += error / (side * side);
     squares += error * error / (side * side);
   }
@@ -64,14 +66,14 @@ TEST(robin_at_the_top) {
   expect_order(text("fd2d %s", rule), m, false, 2);
   expect_order(text("cell-centred2d %s", rule), m, true, 2);
   expect_order(text("%s %s", form, rule), m, false, 2);
-  expect_near(error_on(text("%s --set a=%.17g", form, tan(1)), m, false, 8), error_on(text("%s %s", form, rule), m, false, 8),
-              1e-9, "ds is Robin's term");
+  expect_near(error_on(text("%s --set a=%.17g", form, tan(1)), m, false, 8),
+              error_on(text("%s %s", form, rule), m, false, 8), 1e-9, "ds is Robin's term");
 }
 
 TEST(a_form_with_a_varying_conductivity) {
   for (int k = 0; k < 4; ++k) {
-    expect_order(text("%s --set a=%.17g --set growth=2 --set triangles=%s --coarse %s", scratch_file("form.lua", FORM), tan(1),
-                      k % 2 ? "true" : "false", k / 2 ? "galerkin" : "direct"),
+    expect_order(text("%s --set a=%.17g --set growth=2 --set triangles=%s --coarse %s", scratch_file("form.lua", FORM),
+                      tan(1), k % 2 ? "true" : "false", k / 2 ? "galerkin" : "direct"),
                  (manufactured){1, 2, 0}, false, 2);
   }
 }
@@ -88,7 +90,8 @@ TEST(a_singular_problem_refuses_a_source_with_a_mean) {
 TEST(neumann_down_to_the_coarsest_grid) {
   const char *const lines[] = {"fd2d", "ghost-cells2d", "fe2d --galerkin"};
   for (int k = 0; k < COUNT(lines); ++k) {
-    const char *line = text("sama measure %s --steady --cells 32 --levels all --cycle V --boundary neumann --json", lines[k]);
+    const char *line =
+        text("sama measure %s --steady --cells 32 --levels all --cycle V --boundary neumann --json", lines[k]);
     expect_within(json_number(output_of(line), "last"), 0.02, 0.25, line);
   }
 }

@@ -4,9 +4,9 @@
 #include "analysis/counts/modes.h"
 #include "analysis/harmonics/applied.h"
 #include "analysis/harmonics/compile.h"
+#include "analysis/walls/count.h"
 #include "base/team.h"
 #include "method/properties.h"
-#include "analysis/walls/count.h"
 
 enum {
   VALUES_A_TASK = 1 << 12,

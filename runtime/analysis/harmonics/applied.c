@@ -17,7 +17,9 @@ void applied_work_start(applied_work *work, const plan *p, const time_rule *rule
                          rule ? rule->terms : 1,
                          TAKE(memory, cdouble, steps * (size_t)p->register_rows),
                          TAKE(memory, cdouble, steps * (size_t)widest_rows(p)),
-                         TAKE(memory, cdouble, steps * (size_t)widest_rows(p)), NULL, NULL};
+                         TAKE(memory, cdouble, steps * (size_t)widest_rows(p)),
+                         NULL,
+                         NULL};
 }
 
 double applied_bytes(const plan *p, const time_rule *rule) {
@@ -124,9 +126,11 @@ static void execute(const applied_work *work, const instruction *order, const cd
     for (int term = 1; solves && term < terms && term <= step; ++term, in = work->right) {
       run_product(work, all, (applied_product){order->matrix, term, false, -1}, now - term * rows, in, work->right);
     }
-    run_product(work, all, (applied_product){order->matrix, 0, false, solves ? 1 : order->weight}, in, base && !solves ? base + step * rows : NULL, now);
+    run_product(work, all, (applied_product){order->matrix, 0, false, solves ? 1 : order->weight}, in,
+                base && !solves ? base + step * rows : NULL, now);
     for (int term = 1; !solves && term < terms && term <= step; ++term) {
-      run_product(work, all, (applied_product){order->matrix, term, false, order->weight}, in - term * columns, now, now);
+      run_product(work, all, (applied_product){order->matrix, term, false, order->weight}, in - term * columns, now,
+                  now);
     }
   }
   if (solves) {

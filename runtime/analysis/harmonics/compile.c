@@ -49,9 +49,11 @@ static int matrix_index(writer *w, symbol_matrix wanted) {
   if (p->flags & PLAN_ON_GRID) {
     wanted.scale = 1;
     wanted.rows = wanted.op->rows->count * volume(wanted.fold == FOLD_ROWS ? coarse : p->harmonics[wanted.level]);
-    wanted.columns = wanted.op->columns->count * volume(wanted.fold == FOLD_COLUMNS ? coarse : p->harmonics[wanted.level]);
+    wanted.columns =
+        wanted.op->columns->count * volume(wanted.fold == FOLD_COLUMNS ? coarse : p->harmonics[wanted.level]);
   }
-  if (p->memory.failed || (!(p->flags & PLAN_ON_GRID) && !matrix_arrange(&wanted, p->harmonics[wanted.level], coarse, p->value_count, &p->memory))) {
+  if (p->memory.failed || (!(p->flags & PLAN_ON_GRID) &&
+                           !matrix_arrange(&wanted, p->harmonics[wanted.level], coarse, p->value_count, &p->memory))) {
     p->memory.failed = true;
     return 0;
   }
@@ -251,7 +253,8 @@ static symbol_matrix operator_of(const writer *w, bool root, bool inverse) {
 
 /* A cycle on a preconditioner M with the right side (M - A) e turns e into e - B A e. */
 static int write_error_operator(writer *w) {
-  const bool normed = (w->p->flags & (PLAN_NORMED | PLAN_ON_GRID)) == PLAN_NORMED, root = problem_norm(w->p->method->problem) == NORM_ENERGY;
+  const bool normed = (w->p->flags & (PLAN_NORMED | PLAN_ON_GRID)) == PLAN_NORMED,
+             root = problem_norm(w->p->method->problem) == NORM_ENERGY;
   level_state *error = &w->states[0];
   *error = (level_state){.home = 0, .u = 0, .f = NO_REGISTER};
   matrix_index(w, operator_of(w, false, false));

@@ -24,7 +24,8 @@ static sama_status lay_out(const method *m, int level_count, bool whole, int cel
     cells[0][axis] = kind == AXIS_OPEN ? period[axis] : count;
     size *= cells[0][axis] + (kind == AXIS_WALLED);
     if (kind == AXIS_PERIODIC && count % period[axis] != 0) {
-      return BAD_INPUT(trouble, "the method repeats after %d cells, so the periodic %c axis needs a multiple of that, not %d",
+      return BAD_INPUT(trouble,
+                       "the method repeats after %d cells, so the periodic %c axis needs a multiple of that, not %d",
                        period[axis], 'x' + axis, count);
     }
     for (int level = 1; level < level_count; ++level) {
@@ -41,8 +42,10 @@ static sama_status lay_out(const method *m, int level_count, bool whole, int cel
   const double bytes = 2000 * size * m->time.stages;
   return bytes <= memory_available()
              ? SAMA_OK
-             : BAD_INPUT(trouble, "%.0f unknowns between the walls need about %.1f GiB of memory; use fewer cells, or "
-                                  "walls along fewer axes", size, bytes / 0x1p30);
+             : BAD_INPUT(trouble,
+                         "%.0f unknowns between the walls need about %.1f GiB of memory; use fewer cells, or "
+                         "walls along fewer axes",
+                         size, bytes / 0x1p30);
 }
 
 sama_status cell_admits(const method *m, int level_count, bool whole, report *trouble) {
@@ -75,7 +78,9 @@ sama_status cell_start(bloch_cell *c, const method *m, int level_count, bool who
   const axis_kind axes[3] = {kind_of(m, whole, 0), kind_of(m, whole, 1), kind_of(m, whole, 2)};
   const grid_matrix *system = NULL;
   sama_status status = lay_out(m, level_count, whole, c->cells, trouble);
-  status = status == SAMA_OK ? assembly_start(&c->assembly, m, axes, min_int(level_count, m->level_count), c->cells, trouble) : status;
+  status = status == SAMA_OK
+               ? assembly_start(&c->assembly, m, axes, min_int(level_count, m->level_count), c->cells, trouble)
+               : status;
   status = status == SAMA_OK ? assembly_matrix(&c->assembly, 0, method_operator(m), ROLE_SYSTEM, NULL, &system, trouble)
                              : status;
   if (status != SAMA_OK) {
@@ -92,7 +97,8 @@ void cell_project(const bloch_cell *c, cell_shape shape, cdouble *vector) {
   for (int k = 0; k < c->null.count * shape.steps * shape.stages; ++k) {
     const cdouble *null = &c->null.values[k % c->null.count * c->null.size];
     const int line = k / c->null.count;
-    cdouble *own = vector + (ptrdiff_t)(line / shape.stages) * c->points * shape.stages + line % shape.stages, share = 0;
+    cdouble *own = vector + (ptrdiff_t)(line / shape.stages) * c->points * shape.stages + line % shape.stages,
+            share = 0;
     for (ptrdiff_t index = 0; index < c->points; ++index) {
       share += conj(null[c->held[index]]) * own[index * shape.stages];
     }

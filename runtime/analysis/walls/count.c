@@ -57,9 +57,9 @@ sama_status walled_count_run(const method *m, int start, const char *name, itera
   }
   if (status == SAMA_OK && cell.null.count > 0 && start > START_NOISE) {
     cdouble *room = TAKE(&memory, cdouble, 2 * (size_t)space->size);
-    status = !room                                                  ? OUT_OF_MEMORY(notes)
+    status = !room                                                   ? OUT_OF_MEMORY(notes)
              : has_compatible_sides(space, room, room + space->size) ? SAMA_OK
-                                                                    : iteration_refuse_right_side(m, notes);
+                                                                     : iteration_refuse_right_side(m, notes);
   }
   if (status == SAMA_OK) {
     const iteration_space own = {{2 * space->size, !problem_is_real(m->problem), apply, precondition, space}, fill};

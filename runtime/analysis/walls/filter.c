@@ -7,9 +7,11 @@ void filter_start(ideal_filter *f, const bloch_cell *cell, pool *memory) {
   const finite_grid *g = cell_grid(cell);
   *f = (ideal_filter){.cell = cell,
                       .low = TAKE(memory, cdouble, cell->null.size),
-                      .line = TAKE(memory, cdouble, max_int(length_of(g, 0), max_int(length_of(g, 1), length_of(g, 2))))};
+                      .line =
+                          TAKE(memory, cdouble, max_int(length_of(g, 0), max_int(length_of(g, 1), length_of(g, 2))))};
   for (int k = 0; !memory->failed && k < 6; ++k) {
-    f->plans[k / 2][k % 2] = transform_plan(length_of(g, k / 2), 1, k % 2 ? FFTW_BACKWARD : FFTW_FORWARD, f->line, f->line);
+    f->plans[k / 2][k % 2] =
+        transform_plan(length_of(g, k / 2), 1, k % 2 ? FFTW_BACKWARD : FFTW_FORWARD, f->line, f->line);
     memory->failed = !f->plans[k / 2][k % 2];
   }
 }
@@ -27,7 +29,8 @@ static double parity(const finite_grid *g, int unknown, int side) {
     sum += creal(rule_value(rule, k, grid_level_of(g)->c));
   }
   const bool on_wall = g->space->unknowns[unknown].position[side / 2] == 0;
-  return rule->condition.kind == SAMA_DIRICHLET || (rule->condition.kind == SAMA_GHOST && !on_wall && sum < 0.5) ? -1 : 1;
+  return rule->condition.kind == SAMA_DIRICHLET || (rule->condition.kind == SAMA_GHOST && !on_wall && sum < 0.5) ? -1
+                                                                                                                 : 1;
 }
 
 /* The cell that place `index` of the long line mirrors, and the factor on its value. */

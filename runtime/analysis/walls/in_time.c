@@ -98,15 +98,16 @@ static void finish(walled_space *space) {
   }
 }
 
-static sama_status share(shared_levels *s, bloch_cell *cell, const method *m, bool closed, pool *memory, report *trouble) {
+static sama_status share(shared_levels *s, bloch_cell *cell, const method *m, bool closed, pool *memory,
+                         report *trouble) {
   hierarchy *l = &s->hierarchy;
   sama_status status = hierarchy_make(l, m->problem, method_complete, trouble);
   if (status != SAMA_OK) {
     return status;
   }
   const time_level *last = &l->levels[l->level_count - 1];
-  status = cell_start(cell, l->coarsens ? &last->method : &l->levels[0].method,
-                      l->coarsens ? l->level_count : 1, false, trouble);
+  status = cell_start(cell, l->coarsens ? &last->method : &l->levels[0].method, l->coarsens ? l->level_count : 1, false,
+                      trouble);
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
     status = step_patterns_make(&s->levels[level], l, level, cell_grid(cell)->axes, cell->cells, closed, trouble);
   }
@@ -118,8 +119,9 @@ static sama_status start(time_space *t, bloch_cell *cell, int threads, pool *mem
   const hierarchy *l = &t->shared->hierarchy;
   const time_cycle *cycle = &t->shared->time_cycle;
   const cell_shape shape = {cycle->error_count, l->stages};
-  t->space = (walled_space){cell,  shape, cell->points * shape.steps * shape.stages, 1, l->period / cycle->errors.stride,
-                            false, aim,   run, finish};
+  t->space = (walled_space){
+      cell, shape, cell->points * shape.steps * shape.stages, 1, l->period / cycle->errors.stride, false, aim,
+      run,  finish};
   for (int line = 0; line < l->level_count * LINES_A_LEVEL; ++line) {
     t->values += (size_t)cycle->lengths[line] * (size_t)size_of(t, line);
   }

@@ -68,7 +68,8 @@ sama_status matrices_admit_factors(sparse_values *s, report *trouble) {
   const double bytes = sparse_analyze(s);
   return bytes < 1e7 || bytes < memory_available() / 4
              ? SAMA_OK
-             : BAD_INPUT(trouble, "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
+             : BAD_INPUT(trouble,
+                         "an exact solve with %d unknowns needs %.1f GiB of memory; use more levels or fewer cells",
                          s->pattern->rows, bytes / 0x1p30);
 }
 

@@ -20,8 +20,8 @@ void norm_work_start(norm_work *w, walled_space *space, norm_kind norm, pool *me
 /* Whether the operator has an energy norm at the space's aim. */
 bool norm_has_energy(norm_work *w);
 
-/* The k-th root of the norm of T^k, to a relative `tolerance`; it is rougher far below `leader`. Both give their relative
- * error in *doubt. */
+/* The k-th root of the norm of T^k, to a relative `tolerance`; it is rougher far below `leader`. Both give their
+ * relative error in *doubt. */
 double norm_rate(norm_work *w, int exponent, double tolerance, double leader, double *doubt);
 
 /* The same for its mean square on white noise. */

@@ -24,7 +24,8 @@ static void describe_error(const walled_search *s, error_profile *p) {
   const walled_space *space = walled_thread(s, 0)->space;
   for (int axis = 0; s->pair.right && axis < 3 && !memory->failed; ++axis) {
     const int extent = p->counts[axis] = g->axes[axis] == AXIS_OPEN ? 0 : g->extent[axis], cells = g->cells[axis];
-    double *places = p->places[axis] = TAKE(memory, double, extent), *sizes = p->sizes[axis] = TAKE(memory, double, extent);
+    double *places = p->places[axis] = TAKE(memory, double, extent),
+           *sizes = p->sizes[axis] = TAKE(memory, double, extent);
     double *counts = TAKE(memory, double, extent), largest = 1e-300, greatest_share = 0;
     for (int entry = 0; extent && !memory->failed && entry < space->size; ++entry) {
       int cell[3];
@@ -64,7 +65,8 @@ static sama_status find_radius(const method *m, walled_maker *make, const quanti
   sweep sweeps[2 * MOST_SWEEPS];
   const method repeated = wanted->kind == MU ? quantity_smoothing_method(m, wanted->exponent, sweeps) : *m;
   walled_search s;
-  sama_status status = walled_open(&s, &repeated, make, wanted->kind == MU ? FOR_SMOOTHING : FOR_ONE_Z, OF_SPECTRUM, notes);
+  sama_status status =
+      walled_open(&s, &repeated, make, wanted->kind == MU ? FOR_SMOOTHING : FOR_ONE_Z, OF_SPECTRUM, notes);
   if (status == SAMA_OK && wanted->kind == RHO_LONG && !time_is_steady(&m->time.choice)) {
     walled_use_circle(&s);
   }
@@ -109,7 +111,8 @@ static bool is_self_adjoint(walled_search *s) {
 }
 
 /* One end of the spectrum of I - T, or the ratio of two. */
-static sama_status find_ends(const method *m, walled_maker *make, const quantity *wanted, maximum *result, report *notes) {
+static sama_status find_ends(const method *m, walled_maker *make, const quantity *wanted, maximum *result,
+                             report *notes) {
   const bool ratio = wanted->kind == CONDITION || wanted->kind == KAPPA;
   const extreme ends[2] = {wanted->kind == KAPPA     ? LARGEST_MODULUS
                            : wanted->kind == EIG_MIN ? LEAST_REAL
@@ -119,7 +122,8 @@ static sama_status find_ends(const method *m, walled_maker *make, const quantity
   walled_search s;
   sama_status status = walled_open(&s, m, make, FOR_ONE_Z, OF_SPECTRUM, notes);
   if (status == SAMA_OK && wanted->kind == CONDITION && !is_self_adjoint(&s)) {
-    status = BAD_INPUT(notes, "condition is for a symmetric cycle inside CG, and with its walls this one is not; kappa takes any");
+    status = BAD_INPUT(
+        notes, "condition is for a symmetric cycle inside CG, and with its walls this one is not; kappa takes any");
   }
   for (int k = 0; status == SAMA_OK && k <= ratio; ++k) {
     walled_choose(&s, true, ends[k]);
@@ -152,11 +156,14 @@ static sama_status admits_energy(walled_search *s, report *trouble) {
   const walled_aim at = general_aim(s);
   return work->norms.norm != NORM_ENERGY || !work->space->aim(work->space, &at) || norm_has_energy(&work->norms)
              ? SAMA_OK
-             : BAD_INPUT(trouble, "the energy norm needs a Hermitian semidefinite operator, and with its walls that of %s "
-                                  "is not; use another --norm", s->method->kernel->name);
+             : BAD_INPUT(trouble,
+                         "the energy norm needs a Hermitian semidefinite operator, and with its walls that of %s "
+                         "is not; use another --norm",
+                         s->method->kernel->name);
 }
 
-static sama_status find_rate(const method *m, walled_maker *make, const quantity *wanted, maximum *result, report *notes) {
+static sama_status find_rate(const method *m, walled_maker *make, const quantity *wanted, maximum *result,
+                             report *notes) {
   const bool counts = wanted->kind == CYCLES || wanted->kind == SPEEDUP;
   maximum rho = {0};
   report ignored = {""};
@@ -186,15 +193,19 @@ static sama_status find_rate(const method *m, walled_maker *make, const quantity
 
 sama_status walled_value(const method *m, walled_maker *make, const quantity *wanted, maximum *result,
                          error_profile *profile, report *notes) {
-  return wanted->kind <= RHO_LONG                                      ? find_radius(m, make, wanted, result, profile, notes)
+  return wanted->kind <= RHO_LONG ? find_radius(m, make, wanted, result, profile, notes)
          : wanted->kind == CONDITION || quantity_is_spectral(wanted) ? find_ends(m, make, wanted, result, notes)
-                                                                       : find_rate(m, make, wanted, result, notes);
+                                                                     : find_rate(m, make, wanted, result, notes);
 }
 
-sama_status walled_map(const method *m, walled_maker *make, const quantity *wanted, frequency_map *map, report *trouble) {
+sama_status walled_map(const method *m, walled_maker *make, const quantity *wanted, frequency_map *map,
+                       report *trouble) {
   const bool rate = wanted->kind == RATE;
   walled_search s;
-  sama_status status = walled_open(&s, m, make, rate ? FOR_ALL_STEPS : wanted->kind == MU ? FOR_SMOOTHING : FOR_ONE_Z,
+  sama_status status = walled_open(&s, m, make,
+                                   rate                 ? FOR_ALL_STEPS
+                                   : wanted->kind == MU ? FOR_SMOOTHING
+                                                        : FOR_ONE_Z,
                                    rate ? OF_RATE : OF_SPECTRUM, trouble);
   s.evaluator.exponent = wanted->exponent;
   status = status == SAMA_OK ? map_fill(&s.evaluator.goal, map, trouble) : status;
@@ -207,21 +218,26 @@ static sama_status open_at_one_frequency(walled_search *s, method *anywhere, wal
   const sama_status status = walled_open(s, anywhere, make, FOR_ONE_Z, OF_SPECTRUM, trouble);
   const int rows = status == SAMA_OK ? walled_thread(s, 0)->space->size * walled_thread(s, 0)->space->aim_stages : 0;
   return rows <= SAMA_MAX_BLOCK ? status
-                                : BAD_INPUT(trouble, "the block between these walls has %d rows, and is formed up to %d; "
-                                                     "use fewer cells, or rho, eig_min and eig_max", rows, SAMA_MAX_BLOCK);
+                                : BAD_INPUT(trouble,
+                                            "the block between these walls has %d rows, and is formed up to %d; "
+                                            "use fewer cells, or rho, eig_min and eig_max",
+                                            rows, SAMA_MAX_BLOCK);
 }
 
 int walled_block_rows(const method *m, walled_maker *make) {
   method anywhere = *m;
   walled_search s;
   report ignored;
-  const int rows = open_at_one_frequency(&s, &anywhere, make, &ignored) == SAMA_OK ? s.spaces[0]->size * s.spaces[0]->aim_stages : SAMA_MAX_BLOCK;
+  const int rows = open_at_one_frequency(&s, &anywhere, make, &ignored) == SAMA_OK
+                       ? s.spaces[0]->size * s.spaces[0]->aim_stages
+                       : SAMA_MAX_BLOCK;
   walled_close(&s);
   return rows;
 }
 
 /* The stages that z diagonalizes stand one after another along the diagonal. */
-static void fill_block(walled_search *s, const double theta[3], unsigned seed, bool balanced, cdouble *room, cdouble *block) {
+static void fill_block(walled_search *s, const double theta[3], unsigned seed, bool balanced, cdouble *room,
+                       cdouble *block) {
   walled_work *work = walled_thread(s, 0);
   const int n = work->space->size, rows = n * work->space->aim_stages;
   memset(block, 0, sizeof *block * (size_t)(rows * rows));
@@ -274,7 +290,8 @@ sama_status walled_eigenvalues(const method *m, walled_maker *make, precision ho
   return status;
 }
 
-sama_status walled_spectrum(const method *m, walled_maker *make, int room, cdouble *values, int *count, report *trouble) {
+sama_status walled_spectrum(const method *m, walled_maker *make, int room, cdouble *values, int *count,
+                            report *trouble) {
   walled_search s;
   const sama_status status = walled_open(&s, m, make, FOR_ONE_Z, OF_SPECTRUM, trouble);
   *count = 0;
@@ -282,7 +299,8 @@ sama_status walled_spectrum(const method *m, walled_maker *make, int room, cdoub
     walled_work *work = walled_thread(&s, 0);
     const point where = objective_scattered(&s.evaluator.goal, k + 1);
     const walled_aim at = walled_aim_at(&s, &where, k % work->space->aim_stages);
-    *count += work->space->aim(work->space, &at) ? spectrum_outline(&work->spectrum, room - *count, values + *count) : 0;
+    *count +=
+        work->space->aim(work->space, &at) ? spectrum_outline(&work->spectrum, room - *count, values + *count) : 0;
   }
   walled_close(&s);
   return status;

@@ -14,7 +14,8 @@ static const double MISLEADING = 2e-4, SEARCH_AIM = 1e-5, FINAL_AIM = 1e-7, TYPI
 walled_aim walled_aim_at(const walled_search *s, const point *where, int stage) {
   const double inset = INSET * fmax(1, method_lambda(s->method));
   walled_aim at = {.stage = stage,
-                   .log_z = s->circle_scale == 0 ? AT_ZERO : CMPLX(-inset, 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
+                   .log_z = s->circle_scale == 0 ? AT_ZERO
+                                                 : CMPLX(-inset, 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
   for (int k = 0; k < s->evaluator.goal.dim; ++k) {
     at.theta[s->axes[k]] = where->at[k];
   }
@@ -31,7 +32,7 @@ point walled_given_point(const walled_search *s) {
 
 /* A search needs values that are not negative, and the least modulus is wanted to a relative accuracy. */
 static double to_value(extreme which, double merit) {
-  return isnan(merit)              ? INFINITY
+  return isnan(merit)               ? INFINITY
          : which == LARGEST_MODULUS ? merit
          : which == LEAST_MODULUS   ? -1 / fmin(merit, -1e-12)
          : merit >= 0               ? 1 + merit
@@ -39,7 +40,10 @@ static double to_value(extreme which, double merit) {
 }
 
 static double to_merit(extreme which, double value) {
-  return which == LARGEST_MODULUS ? value : which == LEAST_MODULUS ? -1 / value : value >= 1 ? value - 1 : 1 - 1 / value;
+  return which == LARGEST_MODULUS ? value
+         : which == LEAST_MODULUS ? -1 / value
+         : value >= 1             ? value - 1
+                                  : 1 - 1 / value;
 }
 
 static double value_at(walled_work *work, const point *where, int stage) {
@@ -219,12 +223,15 @@ static void confirm(walled_search *s, maximum *result) {
     if (s->goal == OF_SPECTRUM) {
       pair = spectrum_decide(&work->spectrum, &at, &s->evaluator.memory);
       value = to_value(which, pair.merit);
-      doubt = isinf(value) ? 0 : fmax(to_value(which, pair.merit + pair.doubt) - value, value - to_value(which, pair.merit - pair.doubt));
+      doubt = isinf(value) ? 0
+                           : fmax(to_value(which, pair.merit + pair.doubt) - value,
+                                  value - to_value(which, pair.merit - pair.doubt));
     } else if (work->space->aim(work->space, &at)) {
       double other = 0;
       value = norm_rate(&work->norms, s->evaluator.exponent, FINAL_AIM, 0, &doubt);
       at.seed = 1;
-      other = work->space->aim(work->space, &at) ? norm_rate(&work->norms, s->evaluator.exponent, FINAL_AIM, 0, &other) : INFINITY;
+      other = work->space->aim(work->space, &at) ? norm_rate(&work->norms, s->evaluator.exponent, FINAL_AIM, 0, &other)
+                                                 : INFINITY;
       doubt = isinf(value) ? 0 : doubt * value + fabs(other - value);
     }
     if (value > result->value) {
@@ -241,7 +248,8 @@ static bool search(walled_search *s, const sample_grid *grid, maximum *result) {
     return search_supremum(goal, result);
   }
   *result = search_samples(goal, grid, NULL);
-  const double origin = s->method->frequencies.kind == GRID_FREQUENCIES ? objective_value(goal, goal->decide, (point){{0}}) : -1;
+  const double origin =
+      s->method->frequencies.kind == GRID_FREQUENCIES ? objective_value(goal, goal->decide, (point){{0}}) : -1;
   *result = origin > result->value ? (maximum){.value = origin} : *result;
   return true;
 }
@@ -282,7 +290,8 @@ static void find_mean(walled_search *s, const sample_grid *grid, maximum *result
     result->value = objective_value(goal, decide, result->where);
   } else {
     *result = grid ? mean_of_samples(goal, grid, s->method->frequencies.kind == GRID_FREQUENCIES, power)
-                   : mean_of_box(goal, power, TYPICAL_AIM, fmax(MOST_TYPICAL_WORK / each, goal->dim == 1 ? 128 : 1024), &doubt);
+                   : mean_of_box(goal, power, TYPICAL_AIM, fmax(MOST_TYPICAL_WORK / each, goal->dim == 1 ? 128 : 1024),
+                                 &doubt);
   }
   for (int thread = 0; thread < goal->threads; ++thread) {
     doubt = fmax(doubt, walled_thread(s, thread)->doubt);

@@ -49,5 +49,6 @@ walled_aim walled_aim_at(const walled_search *s, const point *where, int stage);
 /* The method's one frequency. */
 point walled_given_point(const walled_search *s);
 
-/* Over the frequencies that the method asks for. Of a spectrum, it is the extreme's merit; of a typical rate, the mean. */
+/* Over the frequencies that the method asks for. Of a spectrum, it is the extreme's merit; of a typical rate, the mean.
+ */
 sama_status walled_maximum(walled_search *s, maximum *result, report *trouble);

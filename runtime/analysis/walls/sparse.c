@@ -63,7 +63,8 @@ static void add_rows(builder *b, bool mixes, bool solved, const null_vectors *nu
       add_coupling(b, cell, &own.weights[k], stage, mixes);
     }
     for (int k = 0; b->row < p->rows && k < p->border / stages; ++k) {
-      add_part(b, p->rows + k * stages + stage, (sparse_part){.mass = null->outside[k * null->size + index], .pair = -1});
+      add_part(b, p->rows + k * stages + stage,
+               (sparse_part){.mass = null->outside[k * null->size + index], .pair = -1});
     }
     for (int k = 0; b->row >= p->rows && k < p->rows / stages; ++k) {
       const cdouble value = conj(null->values[(index - p->rows / stages) * null->size + k]);
@@ -121,7 +122,8 @@ static cdouble *values_of(const sparse_values *s, int term) {
   return s->values + (ptrdiff_t)term * value_count(s->pattern);
 }
 
-void sparse_fill(sparse_values *s, int term, const double phases[3], const cdouble *a, const cdouble *b, unsigned seed) {
+void sparse_fill(sparse_values *s, int term, const double phases[3], const cdouble *a, const cdouble *b,
+                 unsigned seed) {
   const sparse_pattern *p = s->pattern;
   cdouble *values = memset(values_of(s, term), 0, sizeof *values * (size_t)value_count(p)), turns[3][3];
   for (int k = 0; k < 9; ++k) {
@@ -130,7 +132,8 @@ void sparse_fill(sparse_values *s, int term, const double phases[3], const cdoub
   for (int k = 0; k < p->term_count; ++k) {
     const sparse_part *part = &p->parts[k];
     cdouble value = part->pair < 0 ? (term == 0 ? part->mass : 0)
-                                   : a ? a[part->pair] * part->mass + b[part->pair] * part->stiffness : part->mass;
+                    : a            ? a[part->pair] * part->mass + b[part->pair] * part->stiffness
+                                   : part->mass;
     for (int axis = 0; axis < 3; ++axis) {
       const int wraps = (int)part->wraps[axis];
       if (wraps != 0) {

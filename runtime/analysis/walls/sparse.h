@@ -36,8 +36,8 @@ typedef struct sparse_values {
 void sparse_start(sparse_values *s, const sparse_pattern *pattern, int terms, pool *memory);
 void sparse_finish(sparse_values *s);
 
-/* One term becomes a mass + b stiffness, with matrices a and b over the stages, or NULL for 1. `phases` are the angles over one cell.
- * A seed other than 0 moves each weight by its last bit. */
+/* One term becomes a mass + b stiffness, with matrices a and b over the stages, or NULL for 1. `phases` are the angles
+ * over one cell. A seed other than 0 moves each weight by its last bit. */
 void sparse_fill(sparse_values *s, int term, const double phases[3], const cdouble *a, const cdouble *b, unsigned seed);
 
 /* Orders the first term for elimination, and returns the bytes of its factors; infinity if memory ran out. */

@@ -6,15 +6,22 @@
 #include <float.h>
 #include <lapacke.h>
 
-enum { POWER = 4, SEARCH_STEPS = 48, LARGEST_DENSE = 64, PROBE_CYCLES = 6, MOST_ROUNDS = 10, FIRST_PRODUCTS = 400, MOST_PRODUCTS = 3000 };
+enum {
+  POWER = 4,
+  SEARCH_STEPS = 48,
+  LARGEST_DENSE = 64,
+  PROBE_CYCLES = 6,
+  MOST_ROUNDS = 10,
+  FIRST_PRODUCTS = 400,
+  MOST_PRODUCTS = 3000
+};
 
 static const double WIDEST_RANGE = 280; /* of log D on either side of 0 */
 static const double SEARCH_TOLERANCE = 1e-6, AIM = 1e-7;
 
 void spectrum_work_start(spectrum_work *w, walled_space *space, pool *memory) {
-  *w = (spectrum_work){.space = space,
-                       .scales = TAKE(memory, double, space->size),
-                       .vector = TAKE(memory, cdouble, space->size)};
+  *w = (spectrum_work){
+      .space = space, .scales = TAKE(memory, double, space->size), .vector = TAKE(memory, cdouble, space->size)};
   for (int axis = 0; axis < 3; ++axis) {
     w->profiles[axis] = TAKE(memory, double, cell_grid(space->cell)->extent[axis]);
   }
@@ -106,9 +113,10 @@ static void fit_slope(spectrum_work *w, int axis) {
     f[up] = growth_with(w, axis, x[up]);
   }
   const double left = (x[1] - x[0]) * (f[2] - f[1]), right = (x[2] - x[1]) * (f[0] - f[1]);
-  const double vertex = left >= 0 && right >= 0 ? x[1] + 0.5 * (right * (x[2] - x[1]) - left * (x[1] - x[0])) / (left + right)
-                        : f[0] < f[2]           ? x[0]
-                                                : x[2];
+  const double vertex = left >= 0 && right >= 0
+                            ? x[1] + 0.5 * (right * (x[2] - x[1]) - left * (x[1] - x[0])) / (left + right)
+                        : f[0] < f[2] ? x[0]
+                                      : x[2];
   const double best = isfinite(vertex) && growth_with(w, axis, vertex) <= f[1] ? vertex : x[1];
   w->unit = growth_with(w, axis, best);
   w->unit = w->unit < 0.98 * level ? w->unit : growth_with(w, axis, 0);
@@ -150,8 +158,9 @@ static double estimate(spectrum_work *w, double leader) {
   const double bar = b.power > 1 ? pow(fmax(leader, 0) / b.unit, b.power) : leader;
   double residual = 0;
   return isinf(w->unit) ? NAN
-                        : merit_of(w, &b, arnoldi_extreme(&w->arnoldi, apply_balanced, &b, w->which, bar,
-                                                          SEARCH_TOLERANCE * b.power, &residual));
+                        : merit_of(w, &b,
+                                   arnoldi_extreme(&w->arnoldi, apply_balanced, &b, w->which, bar,
+                                                   SEARCH_TOLERANCE * b.power, &residual));
 }
 
 /* With a poor balance, Ritz values lie outside the spectrum. So the lesser of two estimates is the better. */
@@ -239,7 +248,8 @@ static void solve_iteratively(balanced *b, double tolerance, int products, tripl
   balanced adjoint = *b;
   adjoint.adjoint = true;
   adjoint.shift = conj(t->value) * (which == LARGEST_MODULUS ? 0.1 : which == LEAST_MODULUS ? -1e-3 : 0);
-  adjoint.factor = which <= LEAST_MODULUS ? 1 : cexp(CMPLX(0, copysign(1e-3, cimag(t->value) * extreme_merit(which, 1))));
+  adjoint.factor =
+      which <= LEAST_MODULUS ? 1 : cexp(CMPLX(0, copysign(1e-3, cimag(t->value) * extreme_merit(which, 1))));
   if (!isnan(creal(t->value))) {
     arpack_extreme(&t->arpack, apply_balanced, &adjoint, which, tolerance, products);
     take_vector(&t->arpack, t->left);
@@ -296,14 +306,16 @@ static double fit_to_vectors(const spectrum_work *w, const triple *t, const doub
   for (int k = 0; k < w->space->size; ++k) {
     int cell[3];
     locate(w, k, cell);
-    const double x = cell[axis], y = shares[k] > 1e-30 ? log(w->scales[k]) + 0.5 * log(cabs(t->right[k] / t->left[k])) : 0;
+    const double x = cell[axis],
+                 y = shares[k] > 1e-30 ? log(w->scales[k]) + 0.5 * log(cabs(t->right[k] / t->left[k])) : 0;
     sums[0] += shares[k] * x;
     sums[1] += shares[k] * y;
     sums[2] += shares[k] * x * x;
     sums[3] += shares[k] * x * y;
   }
   const double spread = sums[2] - sums[0] * sums[0];
-  return cell_grid(w->space->cell)->axes[axis] == AXIS_WALLED && spread > 1 ? (sums[3] - sums[0] * sums[1]) / spread : 0;
+  return cell_grid(w->space->cell)->axes[axis] == AXIS_WALLED && spread > 1 ? (sums[3] - sums[0] * sums[1]) / spread
+                                                                            : 0;
 }
 
 static void keep_vectors(const spectrum_work *w, const triple *t, eigenpair *found) {
@@ -346,7 +358,8 @@ eigenpair spectrum_decide(spectrum_work *w, const walled_aim *at, pool *memory) 
     if (n <= LARGEST_DENSE) {
       solve_densely(&b, &t);
     } else {
-      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)), round < 1 ? FIRST_PRODUCTS : MOST_PRODUCTS, &t);
+      solve_iteratively(&b, fmax(DBL_EPSILON, AIM / fmin(condition, round < 3 ? 10 : INFINITY)),
+                        round < 1 ? FIRST_PRODUCTS : MOST_PRODUCTS, &t);
     }
     cdouble overlap = 0;
     cblas_zdotc_sub(n, t.left, 1, t.right, 1, &overlap);

@@ -23,8 +23,8 @@ typedef struct spectrum_work {
 /* Running out of memory shows in the pool. */
 void spectrum_work_start(spectrum_work *w, walled_space *space, pool *memory);
 
-/* How far the spectrum reaches towards the extreme, as extreme_merit has it, to the digits that a search needs. Those are
- * fewer far below `leader`. NaN if a product is not finite. */
+/* How far the spectrum reaches towards the extreme, as extreme_merit has it, to the digits that a search needs. Those
+ * are fewer far below `leader`. NaN if a product is not finite. */
 double spectrum_estimate(spectrum_work *w, double leader);
 
 typedef struct eigenpair {

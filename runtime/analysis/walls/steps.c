@@ -47,7 +47,8 @@ sama_status step_work_start(step_work *w, const step_patterns *shared, pool *mem
                    .other = TAKE(memory, cdouble, largest)};
   sama_status status = SAMA_OK;
   for (int k = 0; status == SAMA_OK && k < STEP_SYSTEMS; ++k) {
-    status = shared->systems[k].patterns ? matrices_start(&w->systems[k], &shared->systems[k], 1, 1, memory, trouble) : SAMA_OK;
+    status = shared->systems[k].patterns ? matrices_start(&w->systems[k], &shared->systems[k], 1, 1, memory, trouble)
+                                         : SAMA_OK;
   }
   for (int k = 0; k < 2 && shared->transfers[k].matrix; ++k) {
     sparse_start(&w->transfers[k], &shared->transfers[k], 1, memory);
@@ -104,7 +105,8 @@ bool step_aim(step_work *w, const double phases[3], bool at_origin, cdouble z, u
 
 static void run(step_work *w, int system, bool inverse, bool adjoint, const cdouble *in, cdouble *out) {
   const plan *p = &w->shared->systems[system].plan;
-  (adjoint ? applied_run_adjoint : applied_run)(&w->systems[system].applied, inverse ? &p->inverse : &p->product, NULL, in, out);
+  (adjoint ? applied_run_adjoint : applied_run)(&w->systems[system].applied, inverse ? &p->inverse : &p->product, NULL,
+                                                in, out);
 }
 
 /* The slopes' part of a Runge-Kutta step: out = in - tau b (the step's system)^-1 K in. */
@@ -157,7 +159,8 @@ const cdouble *step_apply(step_work *w, point_operator what, int index, bool adj
   } else if (what == STEP) {
     take_step(w, adjoint, in);
   } else if (what == SWEEP) {
-    (adjoint ? applied_run_adjoint : applied_run)(&w->systems[SWEEP_SYSTEMS].applied, &sweeps->formed[index], NULL, in, w->result);
+    (adjoint ? applied_run_adjoint : applied_run)(&w->systems[SWEEP_SYSTEMS].applied, &sweeps->formed[index], NULL, in,
+                                                  w->result);
   } else if (what == RESTRICT || what == PROLONG) {
     transfer(w, what == RESTRICT, index, adjoint, in);
   } else if (what > COPY) {

@@ -109,21 +109,23 @@ sama_status walled_waveform(bloch_cell *cell, const method *m, walled_use use, i
   plan_patterns *shared = TAKE(memory, plan_patterns, 1);
   waveform_space *all = TAKE(memory, waveform_space, count);
   sama_status status =
-      memory->failed ? OUT_OF_MEMORY(trouble) : cell_start(cell, m, use == FOR_SMOOTHING ? 2 : m->level_count, use == FOR_SOLVING, trouble);
+      memory->failed ? OUT_OF_MEMORY(trouble)
+                     : cell_start(cell, m, use == FOR_SMOOTHING ? 2 : m->level_count, use == FOR_SOLVING, trouble);
   const double bytes = 400.0 * count * (double)cell->null.size * shape.steps * shape.stages;
   if (status == SAMA_OK && bytes > memory_available()) {
     return BAD_INPUT(trouble, "this analysis needs %.1f GiB of memory; use fewer cells or steps", bytes / 0x1p30);
   }
   for (int k = 0; status == SAMA_OK && k < count; ++k) {
-    all[k] = (waveform_space){
-        .space = {cell, shape, cell->points * shape.steps * shape.stages, m->time.stages / shape.stages, 1, false, aim,
-                  run, finish},
-        .use = use,
-        .owned = k == 0 ? shared : NULL};
+    all[k] = (waveform_space){.space = {cell, shape, cell->points * shape.steps * shape.stages,
+                                        m->time.stages / shape.stages, 1, false, aim, run, finish},
+                              .use = use,
+                              .owned = k == 0 ? shared : NULL};
     spaces[k] = &all[k].space;
-    const plan_kind kind = use == FOR_SMOOTHING ? PLAN_SMOOTHING : use == FOR_SOLVING ? PLAN_PRECONDITIONER : PLAN_CYCLE;
-    status =
-        k == 0 ? patterns_make(shared, &cell->assembly, kind, 0, normed ? PLAN_NORMED : 0, shape.stages, trouble) : SAMA_OK;
+    const plan_kind kind = use == FOR_SMOOTHING ? PLAN_SMOOTHING
+                           : use == FOR_SOLVING ? PLAN_PRECONDITIONER
+                                                : PLAN_CYCLE;
+    status = k == 0 ? patterns_make(shared, &cell->assembly, kind, 0, normed ? PLAN_NORMED : 0, shape.stages, trouble)
+                    : SAMA_OK;
     status = status == SAMA_OK ? start(&all[k], shared, memory, trouble) : status;
   }
   return status;

@@ -76,9 +76,10 @@ sama_status sama_block(sama_problem *problem, const double *theta, int count, do
   const algorithm *own = algorithm_of(problem);
   sama_status status = algorithm_method(&m, problem, &problem->message);
   status = status == SAMA_OK ? own->admits(&m, &(quantity){RHO, 0, "rho"}, &problem->message) : status;
-  status = status == SAMA_OK && problem_freezes(problem, ANY_AXIS) && !problem_has(problem, OPTION_AT)
-               ? BAD_INPUT(&problem->message, "the weights vary, so a block is that of one place; set the option \"at\"")
-               : status;
+  status =
+      status == SAMA_OK && problem_freezes(problem, ANY_AXIS) && !problem_has(problem, OPTION_AT)
+          ? BAD_INPUT(&problem->message, "the weights vary, so a block is that of one place; set the option \"at\"")
+          : status;
   status = status == SAMA_OK ? own->blocks(&m, theta, count, (cdouble *)blocks, &problem->message) : status;
   *rows = status == SAMA_OK ? own->block_rows(&m) : 0;
   method_free(&m);

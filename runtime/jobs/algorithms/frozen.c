@@ -7,7 +7,8 @@ enum { MOST_PLACES = 200, FEATURES = 10 /* weights whose extremes are tried */, 
 
 static const double TIE = 1e-5;
 
-sama_status frozen_interior(const method *m, int level_count, sama_problem *problem, method *interior, report *trouble) {
+sama_status frozen_interior(const method *m, int level_count, sama_problem *problem, method *interior,
+                            report *trouble) {
   *problem = *m->problem;
   problem->values[OPTION_H] = m->levels[0].inputs.h;
   problem->values[OPTION_WALLS] = problem->values[OPTION_THETA] = problem->values[OPTION_SAMPLES] = NAN;
@@ -66,8 +67,9 @@ static void evaluate(void *context, int64_t item, int thread) {
   const int64_t index = s->done + item;
   maximum found = {0};
   report ignored = {""};
-  const bool known = !team_is_stopped() && (s->cut || !s->wants_cut) &&
-                     value_at(s->own, s->m, s->wanted, 0, &s->places[3 * index], s->cut, true, &found, &ignored) == SAMA_OK;
+  const bool known =
+      !team_is_stopped() && (s->cut || !s->wants_cut) &&
+      value_at(s->own, s->m, s->wanted, 0, &s->places[3 * index], s->cut, true, &found, &ignored) == SAMA_OK;
   s->values[index] = known ? found.value : NAN;
   if (known && needs_cut(s->m, &found)) {
     s->wants_cut = true;
@@ -87,7 +89,8 @@ static void evaluate_new(place_search *s) {
 
 void frozen_values(const algorithm *own, const method *m, const quantity *wanted, const double *places, int count,
                    double *values) {
-  evaluate_new(&(place_search){.own = own, .m = m, .wanted = wanted, .count = count, .places = places, .values = values});
+  evaluate_new(
+      &(place_search){.own = own, .m = m, .wanted = wanted, .count = count, .places = places, .values = values});
 }
 
 static void add_place(place_search *s, double (*places)[3], const double place[3]) {
@@ -108,7 +111,8 @@ static void find_features(coupling_row row, double shift, double features[FEATUR
   }
   features[0] = size;
   for (int k = 1; k < FEATURES; ++k) {
-    const coupling *w = &row.weights[row.count < FEATURES ? min_int(k, row.count) - 1 : (k - 1) * row.count / (FEATURES - 1)];
+    const coupling *w =
+        &row.weights[row.count < FEATURES ? min_int(k, row.count) - 1 : (k - 1) * row.count / (FEATURES - 1)];
     features[k] = row.count > 0 ? round(1e9 * creal(shift * w->mass + w->stiffness) / size) : 0;
   }
 }
@@ -215,7 +219,9 @@ sama_status frozen_value(const algorithm *own, const method *m, const quantity *
   place_search s = {.own = own, .m = m, .wanted = wanted};
   double place[3];
   for (int axis = 0; axis < 3; ++axis) {
-    place[axis] = problem_freezes(m->problem, axis) || !problem_has_walls(m->problem, axis) ? m->levels[0].inputs.place[axis] : 0.5;
+    place[axis] = problem_freezes(m->problem, axis) || !problem_has_walls(m->problem, axis)
+                      ? m->levels[0].inputs.place[axis]
+                      : 0.5;
   }
   *result = (maximum){.value = NAN};
   sama_status status = own->admits(m, wanted, notes);
@@ -227,8 +233,10 @@ sama_status frozen_value(const algorithm *own, const method *m, const quantity *
     status = value_at(own, m, wanted, flags, place, s.cut = true, false, result, notes);
   }
   if (status == SAMA_OK && s.cut) {
-    report_note(notes, "%s leaves out the waves that are longer than the domain, in which frozen weights have no bound; "
-                       "--walls all needs no freezing", wanted->name);
+    report_note(notes,
+                "%s leaves out the waves that are longer than the domain, in which frozen weights have no bound; "
+                "--walls all needs no freezing",
+                wanted->name);
   }
   if (m->known_place) {
     memcpy(m->known_place, place, sizeof place);

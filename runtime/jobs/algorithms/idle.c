@@ -163,7 +163,8 @@ static const char *reason_for_use(const sama_problem *problem, option_id id, con
   if (id == OPTION_WALLS || id == OPTION_AT) {
     return !p->kinds ? "on the solver"
            : id == OPTION_AT && !problem_freezes(problem, ANY_AXIS)
-               ? (kernel_varies(problem->kernel, ANY_AXIS) ? "where the weights vary only between walls" : "here: no weight uses x, y or z")
+               ? (kernel_varies(problem->kernel, ANY_AXIS) ? "where the weights vary only between walls"
+                                                           : "here: no weight uses x, y or z")
                : NULL;
   }
   if ((id == OPTION_BOUNDARY && !layout_is_plain(problem)) ||
@@ -172,10 +173,10 @@ static const char *reason_for_use(const sama_problem *problem, option_id id, con
   }
   if (id >= OPTION_CELLS && id <= OPTION_START && !p->measured && !(iterated && id != OPTION_ITERATIONS) &&
       !(id == OPTION_ITERATIONS && p->kinds & 1U << HISTORY)) {
-    return id == OPTION_CELLS   ? "on the analysis, whose periodic grid is analysis-cells"
+    return id == OPTION_CELLS      ? "on the analysis, whose periodic grid is analysis-cells"
            : id == OPTION_BOUNDARY ? "on the analysis without --walls"
-           : id == OPTION_START ? "on the analysis, unless it counts iterations"
-                                : "on the analysis";
+           : id == OPTION_START    ? "on the analysis, unless it counts iterations"
+                                   : "on the analysis";
   }
   if (id >= OPTION_SAMPLES && id <= OPTION_THETA && !p->kinds) {
     return "on the solver";
@@ -189,7 +190,8 @@ static const char *reason_for_use(const sama_problem *problem, option_id id, con
     return problem_frequencies(problem).kind == SAMPLED_FREQUENCIES ? NULL : "without --samples";
   case OPTION_SAMPLES:
   case OPTION_ANALYSIS_CELLS:
-    return problem_has_walls(problem, ANY_AXIS) ? (id == OPTION_SAMPLES && !problem_open_axes(problem) ? "where all axes have walls" : NULL)
+    return problem_has_walls(problem, ANY_AXIS)
+               ? (id == OPTION_SAMPLES && !problem_open_axes(problem) ? "where all axes have walls" : NULL)
            : problem_has(problem, OPTION_THETA) || (id == OPTION_SAMPLES && problem_has(problem, OPTION_ANALYSIS_CELLS))
                ? "beside --theta or --cells, which choose the frequencies"
                : NULL;

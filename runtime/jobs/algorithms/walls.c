@@ -16,7 +16,9 @@ static const algorithm *base_of(const sama_problem *problem) {
   return problem_coarsens_time(problem) ? &coarsening_in_time : &waveform_relaxation;
 }
 
-static walled_maker *maker_of(const method *m) { return problem_coarsens_time(m->problem) ? walled_in_time : walled_waveform; }
+static walled_maker *maker_of(const method *m) {
+  return problem_coarsens_time(m->problem) ? walled_in_time : walled_waveform;
+}
 
 static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
   return base_of(problem)->grids(problem, measured, count, trouble);
@@ -48,7 +50,9 @@ static sama_status admits_in_time(const method *m, const quantity *wanted, repor
   sama_problem problem;
   method interior;
   sama_status status = frozen_interior(m, m->level_count, &problem, &interior, trouble);
-  status = status == SAMA_OK ? in_time_admits(&interior, wanted->kind == EIGENVALUES ? &(quantity){RHO, 0, "rho"} : wanted, trouble) : status;
+  status = status == SAMA_OK
+               ? in_time_admits(&interior, wanted->kind == EIGENVALUES ? &(quantity){RHO, 0, "rho"} : wanted, trouble)
+               : status;
   method_free(&interior);
   if (status == SAMA_OK && (time_is_exponential(&problem.time) || time_is_exponential(problem_coarse_time(&problem)))) {
     return BAD_INPUT(trouble, "between walls there is no exponential; use radau3 in place of exact");
@@ -79,7 +83,8 @@ static void warn(const method *m, report *warnings) {
   method_free(&interior);
 }
 
-static sama_status interior_value(const method *m, int level_count, const quantity *wanted, maximum *result, report *notes) {
+static sama_status interior_value(const method *m, int level_count, const quantity *wanted, maximum *result,
+                                  report *notes) {
   sama_problem problem;
   method interior;
   sama_status status = frozen_interior(m, level_count, &problem, &interior, notes);
@@ -107,8 +112,9 @@ static const char *name_sides(const error_profile *p, pool *memory) {
 static const char *name_origin(const method *m, const error_profile *p, pool *memory) {
   const char *sides = name_sides(p, memory), *place = "";
   for (int axis = 0; axis < 3; ++axis) {
-    place = p->counts[axis] ? pool_format(memory, "%s%s%c = %.2g", place, place[0] ? ", " : "", 'x' + axis, p->origin[axis])
-                            : place;
+    place = p->counts[axis]
+                ? pool_format(memory, "%s%s%c = %.2g", place, place[0] ? ", " : "", 'x' + axis, p->origin[axis])
+                : place;
   }
   if (p->lies_at_wall) {
     return pool_format(memory, "arises at the side%s %s", strchr(sides, ',') ? "s" : "", sides);
@@ -118,7 +124,8 @@ static const char *name_origin(const method *m, const error_profile *p, pool *me
              : pool_format(memory, "spreads over the domain, and leans towards %s", sides);
 }
 
-static void compare_with_interior(const method *m, const maximum *rho, const error_profile *p, pool *memory, report *notes) {
+static void compare_with_interior(const method *m, const maximum *rho, const error_profile *p, pool *memory,
+                                  report *notes) {
   int levels = m->level_count;
   const int largest = kernel_varies(m->kernel, ANY_AXIS) ? LARGEST_FROZEN_BLOCK : LARGEST_INTERIOR_BLOCK;
   while (levels > 2 && plan_cycle_rows(m->kernel, levels) > largest) {
@@ -150,7 +157,8 @@ static sama_status find_long_radius(const method *m, const quantity *wanted, max
   }
   const sama_status status = walled_value(m, maker_of(m), wanted, result, NULL, notes);
   if (status == SAMA_OK && !in_time &&
-      walled_value(m, maker_of(m), &(quantity){RHO, 0, "rho"}, &other, NULL, &own) == SAMA_OK && other.value > result->value) {
+      walled_value(m, maker_of(m), &(quantity){RHO, 0, "rho"}, &other, NULL, &own) == SAMA_OK &&
+      other.value > result->value) {
     *result = other;
   }
   return status;
@@ -190,7 +198,8 @@ static sama_status value(const method *m, const quantity *wanted, unsigned flags
 }
 
 static void caveats(const method *m, const quantity *wanted, const maximum *result, report *notes) {
-  caveats_note_growth(m, wanted, result, problem_coarsens_time(m->problem) ? "system of a step" : "smoother or the coarse system", notes);
+  caveats_note_growth(m, wanted, result,
+                      problem_coarsens_time(m->problem) ? "system of a step" : "smoother or the coarse system", notes);
 }
 
 static double work(const method *m) { return base_of(m->problem)->work(m); }
@@ -217,7 +226,8 @@ static sama_status measure(const sama_problem *problem, iteration_history *histo
   return base_of(problem)->measure(problem, history, used, notes);
 }
 
-static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles, report *trouble) {
+static sama_status solve(const sama_problem *problem, solver_data data, double *solution, int *cycles,
+                         report *trouble) {
   return base_of(problem)->solve(problem, data, solution, cycles, trouble);
 }
 

@@ -189,8 +189,9 @@ void cases_describe(case_list *c, results *s) {
     add_setting(c, s, "boundary", false, (datum){.text = pool_format(&c->memory, "%s", problem.boundary)});
   }
   if (problem_has_walls(&problem, ANY_AXIS)) {
-    const char *axes = pool_format(&c->memory, "%s%s%s", problem_has_walls(&problem, 0) ? "x" : "",
-                                   problem_has_walls(&problem, 1) ? "y" : "", problem_has_walls(&problem, 2) ? "z" : "");
+    const char *axes =
+        pool_format(&c->memory, "%s%s%s", problem_has_walls(&problem, 0) ? "x" : "",
+                    problem_has_walls(&problem, 1) ? "y" : "", problem_has_walls(&problem, 2) ? "z" : "");
     add_setting(c, s, "walls", false, (datum){.text = problem_open_axes(&problem) ? axes : "all"});
   }
   for (int k = 0; k < kernel->parameter_count; ++k) {

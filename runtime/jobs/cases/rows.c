@@ -132,10 +132,15 @@ static sama_status predict(scan *s, int row, int threads, report *notes) {
   if (s->typical_history_column >= 0) {
     *results_cell(&s->results, row, s->typical_history_column) = kept(s, &history);
   }
-  put(s, row, "theta", (datum){.number = NAN, .list = problem_open_axes(&problem) ? s->worst[row].at : NULL, .count = problem_open_axes(&problem)});
+  put(s, row, "theta",
+      (datum){.number = NAN,
+              .list = problem_open_axes(&problem) ? s->worst[row].at : NULL,
+              .count = problem_open_axes(&problem)});
   if (s->place_column >= 0) {
     *results_cell(&s->results, row, s->place_column) =
-        (datum){.number = NAN, .list = problem_freezes(&problem, ANY_AXIS) ? s->places[row] : NULL, .count = problem.kernel->dim};
+        (datum){.number = NAN,
+                .list = problem_freezes(&problem, ANY_AXIS) ? s->places[row] : NULL,
+                .count = problem.kernel->dim};
   }
   put(s, row, "interval_min", (datum){.number = m.levels[0].interval[0]});
   put(s, row, "interval_max", (datum){.number = m.levels[0].interval[1]});
@@ -172,7 +177,8 @@ static int cases_at_once(const scan *s, int threads) {
     int levels = 0;
     double values = 0;
     scan_predicted_problem(s, row, &problem, &levels, &ignored);
-    small = plan_cycle_rows(problem.kernel, levels) <= 64 && !problem_has_walls(&problem, ANY_AXIS) && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
+    small = plan_cycle_rows(problem.kernel, levels) <= 64 && !problem_has_walls(&problem, ANY_AXIS) &&
+            problem_integer(&problem, OPTION_STEPS) <= 1024 &&
             (!s->measured ||
              (algorithm_solution_size(&problem, &values, &problem.message) == SAMA_OK && values < 1U << 20U));
   }

@@ -130,7 +130,10 @@ static sama_status add_default_quantities(scan *s, report *trouble) {
                                                            : pow(set.counts[0], problem.kernel->dim);
     noise = noise || problem_integer(&problem, OPTION_START) == START_NOISE;
     const double own = rows * rows * fmax(1, rows / 16) * rule.steps * frequencies;
-    effort += has_walls(&problem) ? INFINITY : problem_freezes(&problem, ANY_AXIS) && !problem_has(&problem, OPTION_AT) ? FROZEN_PLACES * own : own > SMALL_RATE ? own : 0;
+    effort += has_walls(&problem)                                                        ? INFINITY
+              : problem_freezes(&problem, ANY_AXIS) && !problem_has(&problem, OPTION_AT) ? FROZEN_PLACES * own
+              : own > SMALL_RATE                                                         ? own
+                                                                                         : 0;
     timed = timed || !time_is_steady(&problem.time);
     coarsened = coarsened || (levels > 1 && !has_walls(&problem) && volume(problem.kernel->levels[0].coarsen) > 1);
     exponent = s->measured ? problem_integer(&problem, OPTION_ITERATIONS) : exponent;
@@ -185,8 +188,10 @@ static sama_status choose_quantities(scan *s, report *trouble) {
   status = status == SAMA_OK && parallel ? add_quantity(s, "speedup", false, trouble) : status;
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;
-  status =
-      status == SAMA_OK && a->given[OPTION_THETA] && !deep && !has_walls(&first) && (!problem_freezes(&first, ANY_AXIS) || problem_has(&first, OPTION_AT)) ? add_quantity(s, "eigenvalues", false, trouble) : status;
+  status = status == SAMA_OK && a->given[OPTION_THETA] && !deep && !has_walls(&first) &&
+                   (!problem_freezes(&first, ANY_AXIS) || problem_has(&first, OPTION_AT))
+               ? add_quantity(s, "eigenvalues", false, trouble)
+               : status;
   return status == SAMA_OK && quantity_is_list(&s->quantities[scan_leading(s)])
              ? add_quantity(s, krylov ? "typical_count" : "rho", false, trouble)
              : status;
@@ -323,7 +328,9 @@ static void lay_out(scan *s) {
   if (open > 0 && (leading == RHO || leading == RATE || leading == RHO_LONG)) {
     add_column(out, "theta", s->measured ? COLUMN_HIDDEN : COLUMN_DETAIL, false, 8 * open - 1);
   }
-  s->place_column = frozen ? add_column(out, header_of(&s->cases, "at", false), COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1) : -1;
+  s->place_column =
+      frozen ? add_column(out, header_of(&s->cases, "at", false), COLUMN_DETAIL, false, 8 * c->kernels[0]->dim - 1)
+             : -1;
   static const char *const of_solver[] = {"cells", "levels", "boundary", "predicted_levels", "history"};
   const int predicted_levels = s->measured ? common_predicted_levels(s) : 0, shown = predicted_levels > 0 ? 3 : 4;
   for (int k = 0; s->measured && k < 5; ++k) {

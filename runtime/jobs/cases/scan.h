@@ -35,5 +35,6 @@ sama_status scan_predicted_problem(const scan *s, int index, sama_problem *probl
 /* The quantity that stands for the others: rho if it is there. */
 int scan_leading(const scan *s);
 
-/* That problem, and its method; once the scan has run, varying weights are frozen at its worst place. Free the method in any case. */
+/* That problem, and its method; once the scan has run, varying weights are frozen at its worst place. Free the method
+ * in any case. */
 sama_status scan_method(const scan *s, int index, sama_problem *problem, method *m, report *trouble);

@@ -50,7 +50,12 @@ static sama_status add_slices(scan *s, const method *m, const quantity *shown, d
                               report *trouble) {
   const double rows =
       algorithm_of(m->problem)->block_rows(m) * (shown && shown->kind != RHO && shown->kind != MU ? 4 : 1);
-  frequency_map map = {.count = problem_open_axes(m->problem) == 1 ? (problem_has_walls(m->problem, ANY_AXIS) ? 48 : 200) : rows <= 16 ? 56 : rows <= 64 ? 28 : 12, .z = worst_z};
+  frequency_map map = {.count = problem_open_axes(m->problem) == 1
+                                    ? (problem_has_walls(m->problem, ANY_AXIS) ? 48 : 200)
+                                : rows <= 16 ? 56
+                                : rows <= 64 ? 28
+                                             : 12,
+                       .z = worst_z};
   sama_status status = add_slice(s, m, shown, &map, f, trouble);
   for (int k = 0; status == SAMA_OK && problem_open_axes(m->problem) == 3 && k < 3; ++k) {
     map.z = map.reach[2] * k / 2;
@@ -74,7 +79,8 @@ static void mark_frequency(const method *m, const maximum *worst, const char *la
   panel *p = &f->panels[0];
   p->mark = label;
   p->mark_x = remainder(worst->where.at[0], 2 * p->x.high * (1 + 1e-9));
-  p->mark_y = problem_open_axes(m->problem) == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
+  p->mark_y =
+      problem_open_axes(m->problem) == 1 ? worst->value : remainder(worst->where.at[1], 2 * p->y.high * (1 + 1e-9));
 }
 
 sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble) {

@@ -7,7 +7,8 @@
 /* The quantity that a map shows in place of number `which` of the scan. */
 quantity draw_mapped(const scan *s, int which);
 
-/* A quantity over the frequency box, with a star at its maximum, which goes to *worst. It has no panel where all axes have walls. */
+/* A quantity over the frequency box, with a star at its maximum, which goes to *worst. It has no panel where all axes
+ * have walls. */
 sama_status draw_frequencies(scan *s, int row, const quantity *shown, maximum *worst, figure *f, report *trouble);
 
 /* The smoother's symbol, with a star at a frequency unless that is NULL. */

@@ -17,7 +17,8 @@ sama_status draw_slowest_error(scan *s, int row, figure *f, report *trouble) {
   m.known_profile = &profile;
   const bool in_time = problem_coarsens_time(&problem);
   if (status == SAMA_OK && problem_has_walls(&problem, ANY_AXIS)) {
-    status = algorithm_value(&m, in_time ? &(quantity){RHO_LONG, 0, "rho_long"} : &(quantity){RHO, 0, "rho"}, 0, &found, &notes);
+    status = algorithm_value(&m, in_time ? &(quantity){RHO_LONG, 0, "rho_long"} : &(quantity){RHO, 0, "rho"}, 0, &found,
+                             &notes);
   }
   for (int axis = 0; status == SAMA_OK && axis < 3 && f->panel_count < MOST_PANELS; ++axis) {
     if (profile.counts[axis] > 0) {
@@ -30,7 +31,8 @@ sama_status draw_slowest_error(scan *s, int row, figure *f, report *trouble) {
     }
   }
   method_free(&m);
-  return status == SAMA_OK || (in_time && status == SAMA_BAD_INPUT) ? SAMA_OK : REPORT(trouble, status, "%s", notes.text);
+  return status == SAMA_OK || (in_time && status == SAMA_BAD_INPUT) ? SAMA_OK
+                                                                    : REPORT(trouble, status, "%s", notes.text);
 }
 
 static void add_map(scan *s, const method *m, const quantity *shown, const double worst[3], figure *f) {
@@ -42,7 +44,8 @@ static void add_map(scan *s, const method *m, const quantity *shown, const doubl
   }
   const bool quick = shown->kind <= RHO && algorithm_of(m->problem)->block_rows(m) <= LARGEST_QUICK_BLOCK;
   const int side = count == 1 ? 48 : quick ? 20 : 8, total = count == 1 ? side : side * side;
-  double *places = TAKE(memory, double, 3 * total), *values = TAKE(memory, double, total), *x = TAKE(memory, double, side);
+  double *places = TAKE(memory, double, 3 * total), *values = TAKE(memory, double, total),
+         *x = TAKE(memory, double, side);
   if (memory->failed) {
     return;
   }
@@ -54,7 +57,8 @@ static void add_map(scan *s, const method *m, const quantity *shown, const doubl
   }
   frozen_values(algorithm_of(m->problem), m, shown, places, total, values);
   f->heat_label = draw_symbol(&s->cases, shown->name);
-  figure alone = {.panel_count = 1, .panels = {{.title = "frozen at each place", .x = axis_linear(AXES[axes[0]], 0, 1, false)}}};
+  figure alone = {.panel_count = 1,
+                  .panels = {{.title = "frozen at each place", .x = axis_linear(AXES[axes[0]], 0, 1, false)}}};
   panel *p = alone.panels;
   if (count == 1) {
     p->curves[p->curve_count++] = (curve){NULL, STYLE_LINE, side, x, values};

@@ -1,4 +1,5 @@
-/* Figures over the domain, for one row of a scan. Each adds its panels to a figure, and none where it has no meaning. */
+/* Figures over the domain, for one row of a scan. Each adds its panels to a figure, and none where it has no meaning.
+ */
 #pragma once
 
 #include "jobs/cases/scan.h"

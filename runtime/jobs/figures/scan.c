@@ -1,8 +1,8 @@
 #include "jobs/figures/scan.h"
 
 #include "jobs/figures/case.h"
-#include "jobs/figures/history.h"
 #include "jobs/figures/domain.h"
+#include "jobs/figures/history.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -173,7 +173,8 @@ static void draw_curves(scan *s, arrangement *a, figure *f) {
                                           : "convergence factor");
 }
 
-/* The frequency box and the domain, or the spectrum, and for a measured case its history before that. A count has its history. */
+/* The frequency box and the domain, or the spectrum, and for a measured case its history before that. A count has its
+ * history. */
 static sama_status draw_single_case(scan *s, figure *f, report *trouble) {
   const quantity *leading = &s->quantities[scan_leading(s)], shown = draw_mapped(s, scan_leading(s));
   bool spectral = false;

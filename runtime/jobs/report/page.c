@@ -1,10 +1,10 @@
 #include "jobs/report/page.h"
 
+#include "jobs/figures/domain.h"
 #include "jobs/figures/history.h"
 #include "jobs/figures/scan.h"
 #include "jobs/output/escape.h"
 #include "jobs/report/verdict.h"
-#include "jobs/figures/domain.h"
 
 #include <string.h>
 
@@ -69,13 +69,16 @@ static sama_status add_domain(scan *s, content *c, const sama_problem *problem, 
   const figure titled = {.title = draw_title(&s->cases, row)};
   sama_status status = SAMA_OK;
   if (walled) {
-    figure *f = add_exhibit(c, "Where it is slow", "The error that the cycle reduces least, as its size in each slice between the walls.");
+    figure *f = add_exhibit(c, "Where it is slow",
+                            "The error that the cycle reduces least, as its size in each slice between the walls.");
     *f = titled;
     status = draw_slowest_error(s, row, f, trouble);
     c->count -= f->panel_count == 0;
   }
   if (status == SAMA_OK && kernel_varies(problem->kernel, ANY_AXIS)) {
-    figure *f = add_exhibit(c, walled ? NULL : "Where it is slow", "The factor that the interior would have if the coefficients of each place held everywhere.");
+    figure *f =
+        add_exhibit(c, walled ? NULL : "Where it is slow",
+                    "The factor that the interior would have if the coefficients of each place held everywhere.");
     *f = titled;
     const quantity shown = draw_mapped(s, scan_leading(s));
     status = draw_local_factor(s, row, &shown, f, trouble);
@@ -114,9 +117,10 @@ static sama_status gather(scan *s, content *c, report *trouble) {
   cases_problem(&s->cases, v->row, &problem);
   status = status == SAMA_OK ? add_domain(s, c, &problem, trouble) : status;
   if (v->frequencies.panel_count > 0) {
-    *add_exhibit(c, "Frequencies and spectrum",
-                 "The factor of a cycle at each low frequency, together with its harmonics. Its largest value, at the star, "
-                 "decides convergence.") = v->frequencies;
+    *add_exhibit(
+        c, "Frequencies and spectrum",
+        "The factor of a cycle at each low frequency, together with its harmonics. Its largest value, at the star, "
+        "decides convergence.") = v->frequencies;
   }
   if (status == SAMA_OK && problem_coarsens_time(&problem)) {
     return draw_plane(s, v->row,
@@ -127,7 +131,8 @@ static sama_status gather(scan *s, content *c, report *trouble) {
                                   "the bright and the grey parts."),
                       trouble);
   }
-  if (status == SAMA_OK && !problem_has_walls(&problem, ANY_AXIS) && problem_integer(&problem, OPTION_PRE) + problem_integer(&problem, OPTION_POST) > 0) {
+  if (status == SAMA_OK && !problem_has_walls(&problem, ANY_AXIS) &&
+      problem_integer(&problem, OPTION_PRE) + problem_integer(&problem, OPTION_POST) > 0) {
     status = draw_smoother(s, v->row, isnan(v->roughest.value) ? NULL : &v->roughest,
                            add_exhibit(c, NULL,
                                        "The size of the smoother's symbol: what one sweep leaves of each frequency. "

@@ -50,8 +50,10 @@ static arguments arguments_of_case(scan *s, int row, const method *m) {
   }
   a.given[OPTION_THREADS] = c->arguments->given[OPTION_THREADS];
   const double *at = m->levels[0].inputs.place;
-  a.given[OPTION_AT] = !problem_freezes(m->problem, ANY_AXIS) ? NULL
-                       : pool_format(&c->memory, &"%.17g,%.17g,%.17g"[6 * (3 - m->kernel->dim)], at[0], at[1], at[2]);
+  a.given[OPTION_AT] =
+      !problem_freezes(m->problem, ANY_AXIS)
+          ? NULL
+          : pool_format(&c->memory, &"%.17g,%.17g,%.17g"[6 * (3 - m->kernel->dim)], at[0], at[1], at[2]);
   a.given[OPTION_H] = pool_format(&c->memory, "%.17g", problem_width(m->problem));
   a.given[OPTION_LEVELS] =
       pool_format(&c->memory, "%d", problem_coarsens_time(m->problem) ? problem_levels(m->problem) : m->level_count);

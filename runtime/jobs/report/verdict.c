@@ -82,11 +82,13 @@ static const char *diagnose(pool *memory, const method *m, const maximum *rho, v
 /* Smooth errors are those on which only the coarse steps act. */
 static const char *judge_in_time(pool *memory, method *m, const maximum *worst, double cycles) {
   const double length = sqrt(pow(worst->where.at[0], 2) + pow(worst->where.at[1], 2) + pow(worst->where.at[2], 2));
-  const char *cause = pool_format(memory,
-                                  m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
-                                      ? "The relaxation and the coarse grid in space limit convergence, for %s."
-                                      : "How well a coarse step matches the fine ones limits convergence, for %s.",
-                                  problem_has_walls(m->problem, ANY_AXIS) ? "the errors between the walls" : describe_wave(memory, &worst->where, m->kernel->dim));
+  const char *cause =
+      pool_format(memory,
+                  m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
+                      ? "The relaxation and the coarse grid in space limit convergence, for %s."
+                      : "How well a coarse step matches the fine ones limits convergence, for %s.",
+                  problem_has_walls(m->problem, ANY_AXIS) ? "the errors between the walls"
+                                                          : describe_wave(memory, &worst->where, m->kernel->dim));
   maximum gain = {0};
   report ignored = {""};
   m->known_cycles = cycles;
@@ -130,9 +132,12 @@ static const char *locate_worst(pool *memory, const method *m, const maximum *wo
                            ? pool_format(memory, "The coefficients are frozen at the place %s. ",
                                          components(memory, &(point){{at[0], at[1], at[2]}}, m->kernel->dim, 1, ""))
                            : "";
-  return open == 0 ? ""
-                   : pool_format(memory, "%sThe worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
-                                 frozen, components(memory, &worst->where, open, M_PI, "\u03c0"), symbol, worst->value);
+  return open == 0
+             ? ""
+             : pool_format(
+                   memory,
+                   "%sThe worst frequency, which the star marks, is \u03b8 = %s with its harmonics; there %s = %.3g.",
+                   frozen, components(memory, &worst->where, open, M_PI, "\u03c0"), symbol, worst->value);
 }
 
 static const char *count_in_words(pool *memory, double count) {
@@ -191,9 +196,10 @@ sama_status verdict_find(scan *s, verdict *v, report *trouble) {
                                          results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
                                          problem_integer(&problem, OPTION_ITERATIONS));
     v->paragraphs[2] = locate_worst(memory, &m, &worst, symbol);
-    v->paragraphs[3] = in_time                        ? judge_in_time(memory, &m, &worst, cycles.value)
-                       : cycle_joins_sweeps(&m.cycle) || problem_has_walls(&problem, ANY_AXIS) ? ""
-                                                      : diagnose(memory, &m, &rho, v);
+    v->paragraphs[3] = in_time ? judge_in_time(memory, &m, &worst, cycles.value)
+                       : cycle_joins_sweeps(&m.cycle) || problem_has_walls(&problem, ANY_AXIS)
+                           ? ""
+                           : diagnose(memory, &m, &rho, v);
     v->paragraphs[4] =
         !in_time && cycle_joins_sweeps(&m.cycle) ? ""
         : !in_time && shown.kind == RATE && algorithm_of(&problem)->block_rows(&m) <= 4 /* where rates are quick */

@@ -55,9 +55,10 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
   const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
   return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
          problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
-         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
-         !problem_freezes(problem, ANY_AXIS) && problem_open_axes(problem) > 0 &&
-         (problem_has_walls(problem, ANY_AXIS) || plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
+         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS && !problem_freezes(problem, ANY_AXIS) &&
+         problem_open_axes(problem) > 0 &&
+         (problem_has_walls(problem, ANY_AXIS) ||
+          plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
 }
 
 /* *settled says whether the least value over the active set met the worst over all. */

@@ -9,8 +9,8 @@ enum { WEIGHTS_A_BLOCK = 1 << 10, MOST_WEIGHTS_A_BLOCK = 1 << 18, BYTES_A_WEIGHT
 
 static const int UNIT[3] = {1, 1, 1};
 
-sama_status assembly_start(assembly *a, const method *m, const axis_kind axes[3], int level_count, const int (*cells)[3],
-                           report *trouble) {
+sama_status assembly_start(assembly *a, const method *m, const axis_kind axes[3], int level_count,
+                           const int (*cells)[3], report *trouble) {
   *a = (assembly){0};
   for (int level = 0; level < level_count; ++level) {
     a->grids[level] = grid_make(m, level, axes, cells[level], &a->memory);
@@ -50,7 +50,7 @@ static const double *row_coefficients(const grid_matrix *m, const int cell[3], i
 }
 
 static coupling_row interior_row(const stencil *s, const grid_matrix *m, const int cell[3], int row, const double *c,
-                               coupling_list *list) {
+                                 coupling_list *list) {
   return matrix_varies(m) ? stencil_row_for(s, cell, row, c, list) : stencil_row(s, cell, row);
 }
 
@@ -113,7 +113,8 @@ coupling_row matrix_row(const grid_matrix *m, const int cell[3], int row, row_ro
 
 /* Narrows the interior to the cells in which an unknown at `offset` from the base cell lies off the walls. */
 static void keep_inside(cell_classes *c, int offset, double position, int cells, int widen, int narrow) {
-  const int least = max_int(0, (int)floor(1e-9 - position) + 1), end = min_int(cells, (int)ceil(cells - position - 1e-9));
+  const int least = max_int(0, (int)floor(1e-9 - position) + 1),
+            end = min_int(cells, (int)ceil(cells - position - 1e-9));
   c->first = max_int(c->first, -floor_divide(offset - least, widen) * narrow);
   c->end = min_int(c->end, -floor_divide(offset - end, widen) * narrow);
 }
@@ -161,8 +162,9 @@ static sama_status check_finite(const grid_matrix *m, const int cell[3], int row
 static sama_status keep_rows(grid_matrix *m, pool *memory, report *trouble) {
   const int counts[3] = {classes_count(&m->classes[0]), classes_count(&m->classes[1]), classes_count(&m->classes[2])};
   const double rows = (double)counts[0] * counts[1] * counts[2] * m->op->rows->count,
-               bytes = rows * BYTES_A_WEIGHT * (1 + (double)m->stencil.starts[volume(m->stencil.period) * m->stencil.row_count] /
-                                                        (volume(m->stencil.period) * m->stencil.row_count));
+               bytes = rows * BYTES_A_WEIGHT *
+                       (1 + (double)m->stencil.starts[volume(m->stencil.period) * m->stencil.row_count] /
+                                (volume(m->stencil.period) * m->stencil.row_count));
   if (rows > 0x1p30 || bytes + 2.0 * (double)memory->bytes > 0.8 * memory_available()) {
     return BAD_INPUT(trouble, "the weights of all rows need over %.1f GiB of memory on this grid; use fewer cells",
                      (bytes + 2.0 * (double)memory->bytes) / 0x1p30);
@@ -228,14 +230,17 @@ static sama_status add_summands(assembly *a, grid_matrix *m, report *trouble) {
   m->summands = summands;
   return count || m->home->kind == SAMA_SPLINES
              ? SAMA_OK
-             : BAD_INPUT(trouble, "this kernel of %s has no element matrices, which a natural condition needs; give the "
-                                  "file a key 'boundary', and generate another", kernel->name);
+             : BAD_INPUT(trouble,
+                         "this kernel of %s has no element matrices, which a natural condition needs; give the "
+                         "file a key 'boundary', and generate another",
+                         kernel->name);
 }
 
 static bool has_originals(const grid_matrix *m) {
   bool all = true;
   for (int k = 0; k < m->op->rows->count + m->op->columns->count; ++k) {
-    all = all && (k < m->op->rows->count ? m->row_originals[k] : m->column_originals[k - m->op->rows->count]).unknown >= 0;
+    all = all &&
+          (k < m->op->rows->count ? m->row_originals[k] : m->column_originals[k - m->op->rows->count]).unknown >= 0;
   }
   return all;
 }
@@ -257,8 +262,8 @@ static bool varies(const grid_matrix *m, int axis) {
   if (m->rows->axes[axis] == AXIS_OPEN || !kernel_varies(kernel, axis)) {
     return false;
   }
-  bool found = m->op->varies[axis] || (m->system && m->system->varies[axis]) ||
-               (m->role != ROLE_SMOOTHER && kernel->walls_vary);
+  bool found =
+      m->op->varies[axis] || (m->system && m->system->varies[axis]) || (m->role != ROLE_SMOOTHER && kernel->walls_vary);
   for (int k = 0; m->factors[0] && k < 3; ++k) {
     found = found || m->factors[k]->varies[axis];
   }

@@ -10,8 +10,8 @@ typedef struct assembly {
 } assembly;
 
 /* It may not move. Free its memory also after a failure. */
-sama_status assembly_start(assembly *a, const method *m, const axis_kind axes[3], int level_count, const int (*cells)[3],
-                           report *trouble);
+sama_status assembly_start(assembly *a, const method *m, const axis_kind axes[3], int level_count,
+                           const int (*cells)[3], report *trouble);
 
 /* An operator of a level, with the weights of a sweep unless that is NULL. It is made only once. */
 sama_status assembly_matrix(assembly *a, int level, const sama_operator *op, operator_role role, const sweep *s,
@@ -22,4 +22,3 @@ row_room row_room_take(int most, pool *memory);
 
 /* Any row. It holds until the room is used again, which no row of a plain grid makes grow. */
 coupling_row matrix_row(const grid_matrix *m, const int cell[3], int row, row_room *room);
-

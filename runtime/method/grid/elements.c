@@ -30,10 +30,10 @@ void elements_add_row(const grid_matrix *m, const int cell[3], int row, row_room
     const double *within = s->kind == SAMA_OF_ROW ? g->space->unknowns[row].position : s->centroid;
     const double where[3] = {cell[0] + within[0], cell[1] + within[1], cell[2] + within[2]};
     const bool mirrored = s->kind == SAMA_OF_ROW || g->kind == SAMA_SPLINES;
-    const cdouble factor =
-        s->kind == SAMA_OF_ROBIN ? rule_value(grid_rule(g, row, s->side), 0, wall_coefficients(g, where, s->side, room))
-        : s->kind == SAMA_OF_ROW && g->kind == SAMA_ELEMENTS ? grid_row_weight(g, row, cell)
-                                                             : 1;
+    const cdouble factor = s->kind == SAMA_OF_ROBIN
+                               ? rule_value(grid_rule(g, row, s->side), 0, wall_coefficients(g, where, s->side, room))
+                           : s->kind == SAMA_OF_ROW && g->kind == SAMA_ELEMENTS ? grid_row_weight(g, row, cell)
+                                                                                : 1;
     const coupling_row own =
         stencil_row_for(&m->summands[index], cell, row, matrix_coefficients(m, where, room), &room->own);
     for (int k = 0; k < own.count; ++k) {

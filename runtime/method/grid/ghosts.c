@@ -72,8 +72,8 @@ static void add_across(const ghost *g, double depth, cdouble factor) {
 static const double *coefficients_of(const ghost *g) {
   double where[3];
   for (int axis = 0; axis < 3; ++axis) {
-    where[axis] = matrix_base(g->m, g->cell, axis) + g->w.offset[axis] +
-                  g->m->op->columns->unknowns[g->w.column].position[axis];
+    where[axis] =
+        matrix_base(g->m, g->cell, axis) + g->w.offset[axis] + g->m->op->columns->unknowns[g->w.column].position[axis];
   }
   return wall_coefficients(g->m->columns, where, g->side, g->room);
 }
@@ -81,8 +81,10 @@ static const double *coefficients_of(const ghost *g) {
 /* Central differences about the wall. A restriction takes the coarse width, as the prolongation does. */
 static void add_robin(const ghost *g) {
   const sama_inputs *in = &grid_level_of(g->m->role == ROLE_RESTRICTION ? g->m->rows : g->m->columns)->inputs;
-  const cdouble reach =
-      rule_value(rule_of(g), 0, coefficients_of(g)) * g->depth * (g->axis == 0 ? in->hx : g->axis == 1 ? in->hy : in->hz);
+  const cdouble reach = rule_value(rule_of(g), 0, coefficients_of(g)) * g->depth *
+                        (g->axis == 0   ? in->hx
+                         : g->axis == 1 ? in->hy
+                                        : in->hz);
   coupling on_wall;
   if (g->depth > NEAR && find_across(g, 0, &on_wall)) {
     add_across(g, g->depth, 1);
@@ -100,14 +102,15 @@ static void add_by_rule(const ghost *g) {
   if (first != 0 && first != 0.5) {
     refuse(g, "is a ghost rule, which needs unknowns on nodes or on cell centres");
   } else if (layer >= rule->condition.layers) {
-    snprintf(why, sizeof why,
-             "is a ghost rule for %d layer%s, and the %s reads %d cells deep; give a list of weights for each layer, as "
-             "in ghost { { 1 }, { 0, 1 } }",
-             rule->condition.layers, rule->condition.layers > 1 ? "s" : "",
-             g->m->role == ROLE_SYSTEM        ? "stencil"
-             : g->m->role == ROLE_RESTRICTION ? "restriction"
-                                              : "prolongation",
-             layer + 1);
+    snprintf(
+        why, sizeof why,
+        "is a ghost rule for %d layer%s, and the %s reads %d cells deep; give a list of weights for each layer, as "
+        "in ghost { { 1 }, { 0, 1 } }",
+        rule->condition.layers, rule->condition.layers > 1 ? "s" : "",
+        g->m->role == ROLE_SYSTEM        ? "stencil"
+        : g->m->role == ROLE_RESTRICTION ? "restriction"
+                                         : "prolongation",
+        layer + 1);
     refuse(g, why);
   }
   cdouble values[MOST_GHOST_WEIGHTS] = {0};
@@ -154,8 +157,7 @@ void ghosts_add(const grid_matrix *m, const int cell[3], coupling w, row_room *r
       const double place = source + position[axis];
       const bool upper = place > NEAR;
       if (m->role != ROLE_SMOOTHER) {
-        add_ghost(
-            &(ghost){m, cell, axis, 2 * axis + upper, upper ? place - m->columns->cells[axis] : -place, w, room});
+        add_ghost(&(ghost){m, cell, axis, 2 * axis + upper, upper ? place - m->columns->cells[axis] : -place, w, room});
       }
       return;
     }

@@ -9,12 +9,12 @@ static bool is_free(const finite_grid *g, int unknown, int side) {
 finite_grid grid_make(const method *m, int level, const axis_kind axes[3], const int cells[3], pool *memory) {
   const int count = boundary_field_count(m->kernel, level);
   finite_grid g = {.method = m,
-            .level = level,
-            .kind = boundary_discretization(m->kernel, level),
-            .plain = true,
-            .space = m->levels[level].shape->system->rows,
-            .rules = pool_take(memory, (size_t)count, sizeof *g.rules),
-            .broken = pool_take(memory, (size_t)count, sizeof *g.broken)};
+                   .level = level,
+                   .kind = boundary_discretization(m->kernel, level),
+                   .plain = true,
+                   .space = m->levels[level].shape->system->rows,
+                   .rules = pool_take(memory, (size_t)count, sizeof *g.rules),
+                   .broken = pool_take(memory, (size_t)count, sizeof *g.broken)};
   g.fields = TAKE(memory, int, g.space->count);
   for (int k = 0; !memory->failed && k < count * SIDES; ++k) {
     g.rules[k / SIDES][k % SIDES] = boundary_rule(m->kernel, m->problem->boundary, level, k / SIDES, k % SIDES);
@@ -95,7 +95,8 @@ bool grid_holds_along(const finite_grid *g, const original *of, double position,
   if (g->axes[axis] != AXIS_WALLED) {
     return true;
   }
-  if (cell < 0 || cell >= (of->inner[axis] ? g->cells : g->extent)[axis] || place < -NEAR || place > g->cells[axis] + NEAR) {
+  if (cell < 0 || cell >= (of->inner[axis] ? g->cells : g->extent)[axis] || place < -NEAR ||
+      place > g->cells[axis] + NEAR) {
     return false;
   }
   if (place > NEAR && place < g->cells[axis] - NEAR) {
@@ -123,9 +124,9 @@ double grid_row_weight(const finite_grid *g, int unknown, const int cell[3]) {
   for (int axis = 0; axis < 3; ++axis) {
     const double place = cell[axis] + g->space->unknowns[unknown].position[axis];
     share *= g->axes[axis] == AXIS_WALLED && !g->broken[g->fields[unknown]][axis] &&
-                      (place < NEAR || place > g->cells[axis] - NEAR)
-                  ? 0.5
-                  : 1;
+                     (place < NEAR || place > g->cells[axis] - NEAR)
+                 ? 0.5
+                 : 1;
   }
   return share;
 }
@@ -150,8 +151,10 @@ void grid_note_limits(const finite_grid *g, report *notes) {
   }
   for (int k = 0; !g->plain && level_smoother_operator(shape, k); ++k) {
     if (level_smoother_operator(shape, k)->timed && !level_smoother_operator(shape, k)->splits) {
-      report_note(notes, "the smoother '%s' has operators that are no parts of the system, and those keep their "
-                         "interior formulas next to a wall", shape->smoothers[0]->name);
+      report_note(notes,
+                  "the smoother '%s' has operators that are no parts of the system, and those keep their "
+                  "interior formulas next to a wall",
+                  shape->smoothers[0]->name);
     }
   }
 }

@@ -17,7 +17,7 @@ typedef struct finite_grid {
   const sama_space *space;   /* of its system */
   int *fields;               /* of each unknown */
   wall_rule (*rules)[SIDES]; /* of each field */
-  bool (*broken)[3];         /* a field is discontinuous along an axis, so the next cell's unknowns are not the wall's */
+  bool (*broken)[3]; /* a field is discontinuous along an axis, so the next cell's unknowns are not the wall's */
 } finite_grid;
 
 /* Running out of memory shows in the pool, here and below. */
@@ -61,7 +61,7 @@ static inline int classes_skipped(const cell_classes *c) { return max_int(0, c->
 static inline int classes_count(const cell_classes *c) { return c->cells - classes_skipped(c); }
 
 static inline int class_of(const cell_classes *c, int cell) {
-  return cell >= c->end ? cell - classes_skipped(c)
+  return cell >= c->end                ? cell - classes_skipped(c)
          : cell < c->first + c->period ? cell
          : c->period == 1              ? c->first
                                        : c->first + (cell - c->first) % c->period;

@@ -20,9 +20,9 @@ typedef struct grid_matrix {
   const struct grid_matrix *system;     /* or NULL: whose parts it is made of */
   const struct grid_matrix *factors[3]; /* or NULL: the R, K and P that it is the product of */
   bool varies[3];
-  cell_classes classes[3]; /* of its rows */
-  int most;                /* weights in a row */
-  const coupling_row *kept;  /* one row of each class, unless the grid is plain */
+  cell_classes classes[3];  /* of its rows */
+  int most;                 /* weights in a row */
+  const coupling_row *kept; /* one row of each class, unless the grid is plain */
   struct grid_matrix *older;
 } grid_matrix;
 

@@ -140,7 +140,9 @@ static void add_outside(const candidates *c, null_vectors *found, pool *memory) 
   cdouble *rest = found->outside = TAKE(memory, cdouble, found->count * found->size);
   for (int point = 0, cell[3]; rest && found->count > 0 && point < size; ++point) {
     unflatten(point / m->op->rows->count, m->rows->extent, cell);
-    rest[point] = c->ranks[point % m->op->rows->count] >= 0 && matrix_has_row(m, cell, point % m->op->rows->count) ? 1 / sqrt(size) : 0;
+    rest[point] = c->ranks[point % m->op->rows->count] >= 0 && matrix_has_row(m, cell, point % m->op->rows->count)
+                      ? 1 / sqrt(size)
+                      : 0;
   }
   for (ptrdiff_t k = 0; rest && k < found->count; ++k) {
     cdouble share = 0;

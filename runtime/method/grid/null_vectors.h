@@ -6,8 +6,8 @@
 
 typedef struct null_vectors {
   int count;
-  ptrdiff_t size;  /* unknown k of cell (x, y, z) is at ((z ny + y) nx + x) count + k, with the grid's extents */
-  cdouble *values; /* orthonormal; they are real if the weights are */
+  ptrdiff_t size;   /* unknown k of cell (x, y, z) is at ((z ny + y) nx + x) count + k, with the grid's extents */
+  cdouble *values;  /* orthonormal; they are real if the weights are */
   cdouble *outside; /* as many that are not in the range: the same, with a part of the other free fields' constants */
 } null_vectors;
 

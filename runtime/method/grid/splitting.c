@@ -5,7 +5,7 @@ static const coupling NOTHING = {0};
 
 /* Where the system's weight vanishes, it is the one of SOR. */
 static cdouble multiple_of(const grid_matrix *m, const coupling *own, const coupling *frozen, bool central) {
-  return frozen->mass == 0 && frozen->stiffness == 0     ? (central || !m->op->weighted ? 1 : m->omega)
+  return frozen->mass == 0 && frozen->stiffness == 0    ? (central || !m->op->weighted ? 1 : m->omega)
          : cabs(frozen->mass) > cabs(frozen->stiffness) ? own->mass / frozen->mass
                                                         : own->stiffness / frozen->stiffness;
 }
@@ -22,8 +22,8 @@ static void add_far_weight(const grid_matrix *m, const coupling *actual, couplin
   int offset[3];
   for (int axis = 0; axis < 3; ++axis) {
     const int reach = max_int(1, m->system->stencil.reach[axis]);
-    offset[axis] = m->stencil.period[axis] > 1 ? actual->offset[axis]
-                                               : max_int(-reach, min_int(reach, actual->offset[axis]));
+    offset[axis] =
+        m->stencil.period[axis] > 1 ? actual->offset[axis] : max_int(-reach, min_int(reach, actual->offset[axis]));
   }
   const coupling *near = row_find(own, actual->column, offset), *model = row_find(frozen, actual->column, offset);
   if (near && model && !row_find(own, actual->column, actual->offset)) {

@@ -131,8 +131,8 @@ double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, doub
   return NAN;
 }
 
-cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, extreme which, double bar, double tolerance,
-                        double *left) {
+cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, extreme which, double bar,
+                        double tolerance, double *left) {
   const ptrdiff_t n = work->rows;
   arnoldi_scatter(work->rows, work->basis);
   cblas_zdscal(work->rows, 1 / cblas_dznrm2(work->rows, work->basis, 1), work->basis, 1);

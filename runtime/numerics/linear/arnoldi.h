@@ -37,10 +37,10 @@ void arnoldi_scatter(int rows, cdouble *vector);
  * Far below `leader`, two digits do. */
 double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, double leader);
 
-/* The Ritz value that lies furthest towards an extreme, once its residual is within the relative tolerance, or it cannot
- * reach the merit `bar`, or the steps are spent. NaN if a product is not finite. */
-cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, extreme which, double bar, double tolerance,
-                        double *left);
+/* The Ritz value that lies furthest towards an extreme, once its residual is within the relative tolerance, or it
+ * cannot reach the merit `bar`, or the steps are spent. NaN if a product is not finite. */
+cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, extreme which, double bar,
+                        double tolerance, double *left);
 
 /* Up to ARNOLDI_STEPS Ritz values, which outline the spectrum. Returns their number. */
 int arnoldi_ritz_values(arnoldi_work *work, linear_map *apply, void *context, cdouble *values);

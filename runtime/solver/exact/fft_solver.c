@@ -186,7 +186,8 @@ fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const int stages = d->timed.stages, line = series_line(&d->timed), parts = shape.steps.size / shape.count;
   const ptrdiff_t waves = cell_count(shape.waves), values = shape.local ? 0 : waves * g->row_count * line;
   const double bytes = sizeof(double) * ((double)waves * (double)shape.system_values + 2 * (double)values);
-  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS || bytes > memory_available() / 4) {
+  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS ||
+      bytes > memory_available() / 4) {
     return NULL;
   }
   fft_solver *t = TAKE(&d->memory, fft_solver, 1);

@@ -50,8 +50,8 @@ static sama_status find_on_grid(null_space *n, domain *d, report *trouble) {
   pool scratch = {0};
   const null_vectors found = null_vectors_of(n->g->matrix, d->timed.a[0] == 0, &scratch);
   n->size = (int)found.size * d->parts;
-  n->right = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
-  n->left = TAKE(&d->memory, double, (size_t)n->size * (size_t)(found.count * d->parts));
+  n->right = TAKE(&d->memory, double, (size_t)n->size *(size_t)(found.count * d->parts));
+  n->left = TAKE(&d->memory, double, (size_t)n->size *(size_t)(found.count * d->parts));
   const bool failed = scratch.failed || d->memory.failed;
   n->count = failed ? 0 : found.count * d->parts;
   for (ptrdiff_t k = 0; k < (ptrdiff_t)n->count * n->size; ++k) {

@@ -1,12 +1,13 @@
-/* The vectors that an operator's mass and its stiffness both take to zero: constants of a Laplacian, or of a pressure. */
+/* The vectors that an operator's mass and its stiffness both take to zero: constants of a Laplacian, or of a pressure.
+ */
 #pragma once
 
 #include "solver/grid/operator.h"
 
 typedef struct null_space {
   const grid_operator *g;
-  int size;  /* of a vector: the unknowns of one period of a plain periodic grid, and else of the grid */
-  int count; /* of the vectors, which are orthonormal */
+  int size;             /* of a vector: the unknowns of one period of a plain periodic grid, and else of the grid */
+  int count;            /* of the vectors, which are orthonormal */
   double *right, *left; /* of a whole grid, any outside the range stand in for the left */
 } null_space;
 

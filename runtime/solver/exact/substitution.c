@@ -64,7 +64,8 @@ int substitution_direction(const sama_operator *op, const domain *d) {
   bool lower = !(d->complex_walls && op->splits), upper = lower;
   for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
     const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
-    const bool wraps = (d->periodic[0] && t.offset[0]) || (d->periodic[1] && t.offset[1]) || (d->periodic[2] && t.offset[2]);
+    const bool wraps =
+        (d->periodic[0] && t.offset[0]) || (d->periodic[1] && t.offset[1]) || (d->periodic[2] && t.offset[2]);
     const bool couples_parts = e->imaginary && order_of(&t, e->row) == 0;
     lower = lower && order_of(&t, e->row) <= 0 && !wraps && !couples_parts;
     upper = upper && order_of(&t, e->row) >= 0 && !wraps && !couples_parts;

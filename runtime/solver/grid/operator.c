@@ -77,15 +77,16 @@ static cell_classes classes_along(const grid_operator *g, int axis) {
 }
 
 void grid_operator_start(grid_operator *g, domain *d, const grid_matrix *matrix, const grid_operator *system) {
-  *g = (grid_operator){.domain = d,
-                       .matrix = matrix,
-                       .op = matrix->op,
-                       .c = matrix->c,
-                       .role = matrix->role,
-                       .system = matrix->system && matrix->op->rows == system->op->rows && !domain_is_periodic(d) ? system : NULL,
-                       .row_count = matrix->op->rows->count * d->parts,
-                       .column_count = matrix->op->columns->count * d->parts,
-                       .most_taps = matrix->most * d->parts};
+  *g = (grid_operator){
+      .domain = d,
+      .matrix = matrix,
+      .op = matrix->op,
+      .c = matrix->c,
+      .role = matrix->role,
+      .system = matrix->system && matrix->op->rows == system->op->rows && !domain_is_periodic(d) ? system : NULL,
+      .row_count = matrix->op->rows->count * d->parts,
+      .column_count = matrix->op->columns->count * d->parts,
+      .most_taps = matrix->most * d->parts};
   for (int axis = 0; axis < 3; ++axis) {
     g->widen[axis] = matrix->widen[axis];
     g->narrow[axis] = matrix->narrow[axis];
@@ -113,7 +114,8 @@ bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unkn
   unflatten((int)(point / g->row_count), g->cells, cell);
   *unknown = (int)(point % g->row_count);
   for (int axis = 0; axis < 3; ++axis) {
-    x[axis] = (cell[axis] + g->op->rows->unknowns[*unknown / g->domain->parts].position[axis]) / g->matrix->rows->cells[axis];
+    x[axis] =
+        (cell[axis] + g->op->rows->unknowns[*unknown / g->domain->parts].position[axis]) / g->matrix->rows->cells[axis];
   }
   return matrix_has_row(g->matrix, cell, *unknown / g->domain->parts);
 }

@@ -35,7 +35,8 @@ static sama_status start_system(stepper *s, const layout *grids, report *trouble
   }
   sama_status status =
       domain_assemble(&s->assembly, &r->method, grids, min_int(grids->level_count, r->method.level_count), trouble);
-  status = status == SAMA_OK ? start_operator(s, &s->system, d, level_grid(r)->shape->system, ROLE_SYSTEM, trouble) : status;
+  status =
+      status == SAMA_OK ? start_operator(s, &s->system, d, level_grid(r)->shape->system, ROLE_SYSTEM, trouble) : status;
   return status == SAMA_OK ? direct_start(&s->direct, &s->system, d, trouble) : status;
 }
 
