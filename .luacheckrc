@@ -6,7 +6,8 @@ stds.stencil = {
   read_globals = { "h", "hx", "hy", "hz", "pi", "param", "option", "import", "complex", "stencil", "offsets", "tensor",
     "periodic", "identity", "blocks", "assemble", "lagrange", "inverse", "sqrt", "sin", "cos", "tan", "exp", "log", "abs",
     "intervals", "squares", "cubes", "triangles", "tetrahedra", "grad", "div", "curl", "sym", "tr", "dot", "inner", "outer",
-    "vector", "dx", "dS", "jump", "avg", "normal", "interpolate" },
+    "vector", "dx", "dS", "jump", "avg", "normal", "interpolate", "ds", "x", "y", "z", "robin", "ghost", "tanh",
+    "heaviside" },
 }
 -- These are as people write them: with long lines, and with the slips that the tests are about.
 files["tests/inputs"] = { std = "+stencil", max_line_length = false, globals = { "h" }, ignore = { "211", "314" } }

@@ -81,7 +81,9 @@ function walls.emit(level, problem, array)
   return (
     text
       .fill("walls.c.in", {
-        kind = not cells.mesh and "SAMA_STENCIL" or contributions.are_local(cells) and "SAMA_ELEMENTS" or "SAMA_SPLINES",
+        kind = not cells.mesh and "SAMA_STENCIL"
+          or contributions.are_local(cells) and "SAMA_ELEMENTS"
+          or "SAMA_SPLINES",
         field_count = text.integer(#fields),
         fields = rows,
         ranks = table.concat(ranks, ", "),

@@ -38,7 +38,8 @@ function tests.a_file_keeps_its_own_x_robin_and_ds()
     "x, robin, ds = 1, 2, 3",
     "local x, robin, ds = 1, 2, 3",
   }) do
-    helpers.equal(helpers.kernel(("%s\nreturn { dim = 1, stiffness = x * robin * ds * %s }"):format(names, LAPLACE)), plain)
+    local file = ("%s\nreturn { dim = 1, stiffness = x * robin * ds * %s }"):format(names, LAPLACE)
+    helpers.equal(helpers.kernel(file), plain)
   end
 end
 
