@@ -91,11 +91,6 @@ bool problem_freezes(const sama_problem *problem, int axis) {
                           : kernel_varies(problem->kernel, axis) && !problem_has_walls(problem, axis);
 }
 
-bool problem_names_boundary(const sama_problem *problem) {
-  const sama_kernel *kernel = problem->kernel;
-  return problem->boundary[0] || (kernel->version >= 3 && (kernel->has_boundary || kernel->has_wall_integrals));
-}
-
 sama_problem problem_on_analysis_grid(const sama_problem *problem) {
   sama_problem copy = *problem;
   const bool by_width = problem_has(problem, OPTION_H) && !problem->solver_levels &&

@@ -95,7 +95,10 @@ void problem_freeze(sama_problem *problem, const double place[3]);
 bool problem_freezes(const sama_problem *problem, int axis);
 
 /* Whether the file or --boundary names any condition. */
-bool problem_names_boundary(const sama_problem *problem);
+static inline bool problem_names_boundary(const sama_problem *problem) {
+  const sama_kernel *kernel = problem->kernel;
+  return problem->boundary[0] || (kernel->version >= 3 && (kernel->has_boundary || kernel->has_wall_integrals));
+}
 
 /* Whether the weights are, those of the walls too. */
 static inline bool problem_is_real(const sama_problem *problem) {

@@ -4,6 +4,7 @@
 static double value_at(sama_problem problem, const char *name, double x, double y) {
   problem.unconfirmed = true;
   problem.values[OPTION_THETA] = 1;
+  problem.theta_count = problem.kernel->dim;
   problem.theta[0] = x;
   problem.theta[1] = y;
   return find_with(&problem, name, 0).value;

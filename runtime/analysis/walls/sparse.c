@@ -62,11 +62,11 @@ static void add_rows(builder *b, bool mixes, bool solved, const null_vectors *nu
     for (int k = 0; k < own.count; ++k) {
       add_coupling(b, cell, &own.weights[k], stage, mixes);
     }
-    for (int k = 0; b->row < p->rows && k < p->border / stages; ++k) {
+    for (int k = 0; null && b->row < p->rows && k < p->border / stages; ++k) {
       add_part(b, p->rows + k * stages + stage,
                (sparse_part){.mass = null->outside[k * null->size + index], .pair = -1});
     }
-    for (int k = 0; b->row >= p->rows && k < p->rows / stages; ++k) {
+    for (int k = 0; null && b->row >= p->rows && k < p->rows / stages; ++k) {
       const cdouble value = conj(null->values[(index - p->rows / stages) * null->size + k]);
       add_part(b, k * stages + stage, (sparse_part){.mass = value, .pair = -1});
     }
