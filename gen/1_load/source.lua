@@ -20,6 +20,7 @@ source.GRID_KEYS = {
   "centering",
   "mass",
   "stiffness",
+  "explicit",
   "scale",
   "restriction",
   "prolongation",

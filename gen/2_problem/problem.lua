@@ -27,7 +27,8 @@ local problem = {}
 ---@field cells Space
 ---@field mass Operator?
 ---@field mass_form { form: any, factor: Poly }? what the mass is made of
----@field stiffness Operator
+---@field stiffness Operator with the explicit part
+---@field splitting { form: any, operator: Operator }[]? the implicit and the explicit part
 ---@field scale Poly the factor that the rows carry
 ---@field other_power integer? of h, that the rows might be meant to carry
 ---@field order integer of a weak form; else 0
@@ -40,8 +41,8 @@ local problem = {}
 ---@class Problem
 ---@field source Source
 ---@field dim integer
----@field tableau number[][]? the rows of A, and then b
----@field coarse_tableau number[][]? that of the coarser levels in time
+---@field tableau Tableau?
+---@field coarse_tableau Tableau? that of the coarser levels in time
 ---@field finest Discretization
 ---@field preconditioner Discretization? that a cycle in space is built on, in place of the finest
 ---@field boundary BoundaryRule[]
@@ -133,15 +134,23 @@ local function find_scale(grid, relative, finer)
   end
 end
 
---- A coarse table without a stiffness has the finer one, and with it the finer mass and scale unless it has its own.
+--- A coarse table on the same unknowns has the finer explicit part. Without a stiffness it has the finer one, and with
+--- that the finer mass and scale, unless it has its own.
 ---@param fields table
 ---@param finer table
 ---@return table
 local function with_finer_keys(fields, finer)
-  if fields.stiffness ~= nil or fields.unknowns or fields.centering then
+  if fields.unknowns or fields.centering then
     return fields
   end
-  local whole = { stiffness = finer.stiffness, mass = finer.mass, scale = finer.scale, is_inherited = not fields.mass }
+  local whole = fields.stiffness ~= nil and {}
+    or {
+      stiffness = finer.stiffness,
+      mass = finer.mass,
+      scale = finer.scale,
+      is_inherited = not fields.mass and fields.explicit == nil,
+    }
+  whole.explicit = finer.explicit
   for key, value in pairs(fields) do
     whole[key] = value
   end
@@ -199,13 +208,52 @@ local function check_walls_and_places(grid, owner)
   end
 end
 
----@param fields any
+--- The keys with the whole weak form as the stiffness, where a part of it is explicit.
+---@param written table
+---@param place fun(...: string): string
+---@return table
+local function with_whole_form(written, place)
+  if written.explicit == nil or written.stiffness == nil then
+    return written
+  elseif expression.is(written.explicit) ~= expression.is(written.stiffness) then
+    fail.at(place("explicit"), "write the stiffness and the explicit part both as weak forms, or both as stencils")
+  end
+  local fields = {}
+  for key, value in pairs(written) do
+    fields[key] = value
+  end
+  fields.stiffness = expression.is(written.stiffness)
+      and fail.within(place("explicit"), function()
+        return written.stiffness + written.explicit
+      end)
+    or written.stiffness
+  return fields
+end
+
+--- Gives a grid its stiffness, which is the sum of the two parts if there are two.
+---@param grid Discretization
+---@param written table
+local function read_stiffness(grid, written)
+  local parts = list.map({ "stiffness", written.explicit ~= nil and "explicit" or nil }, function(key)
+    local what = key == "explicit" and "the explicit part" or "the stiffness"
+    local op = fail.within(grid.place(key), operator.square, written[key], grid.cells, what)
+    return { form = written[key], operator = op }
+  end)
+  grid.splitting = parts[2] and parts
+  grid.stiffness = parts[2] and parts[1].operator + parts[2].operator or parts[1].operator
+  if operator.size(grid.stiffness) == 0 then
+    fail.at(grid.place("stiffness"), "the stiffness is zero")
+  end
+end
+
+---@param written any
 ---@param place fun(...: string): string
 ---@param owner Problem
 ---@param finer Discretization?
 ---@param depth integer
 ---@return Discretization
-local function discretization(fields, place, owner, finer, depth)
+local function discretization(written, place, owner, finer, depth)
+  local fields = with_whole_form(written, place)
   local grid = { fields = fields, place = place, sampler = sample.at(owner.source.parameters, true) }
   grid.cells = cells_of(fields, place, owner, finer)
   check_lists(fields, place)
@@ -215,10 +263,7 @@ local function discretization(fields, place, owner, finer, depth)
   if fields.stiffness == nil then
     fail.at(place(), "the key 'stiffness' is missing")
   end
-  grid.stiffness = fail.within(place("stiffness"), operator.square, fields.stiffness, grid.cells, "the stiffness")
-  if operator.size(grid.stiffness) == 0 then
-    fail.at(place("stiffness"), "the stiffness is zero")
-  end
+  read_stiffness(grid, written)
   grid.mass = fields.mass ~= nil and fail.within(place("mass"), operator.square, fields.mass, grid.cells, "the mass")
     or nil
   local relative = is_relative(fields.mass)
@@ -252,7 +297,7 @@ local function discretization(fields, place, owner, finer, depth)
     owner.coarse_tableau = owner.coarse_tableau
       or fields.coarse.tableau ~= nil and fail.within(inner("tableau"), tableau.read, fields.coarse.tableau)
       or nil
-    grid.coarse = discretization(with_finer_keys(fields.coarse, fields), inner, owner, grid, depth + 1)
+    grid.coarse = discretization(with_finer_keys(fields.coarse, written), inner, owner, grid, depth + 1)
   end
   return grid
 end

@@ -7,6 +7,10 @@ local stray_keys = require("base.stray_keys")
 
 local tableau = {}
 
+---@class Tableau
+---@field [integer] number[] the rows of A, and then b
+---@field explicit Tableau? that for the explicit part
+
 --- A row of plain numbers, filled up with zeros.
 ---@param row any
 ---@param stages integer
@@ -28,10 +32,11 @@ local function read_row(row, stages, name)
   return values, sum
 end
 
---- The rows of A, and then b. The nodes c, which a linear problem does not need, must be the sums of the rows.
+--- The nodes c, which a linear problem does not need, must be the sums of the rows.
 ---@param value any
----@return number[][]
-function tableau.read(value)
+---@param other_key string? that it may have
+---@return Tableau
+local function read_one(value, other_key)
   local given = list.is_plain(value) and value or {}
   local A, stages = given.A or given.a, list.is_plain(given.b) and #given.b or 0
   if not list.is_plain(A) or stages < 1 or #A ~= stages or stages > limits.stages then
@@ -40,7 +45,7 @@ function tableau.read(value)
       limits.stages
     )
   end
-  stray_keys.declare(given, { given.A and "A" or "a", "b", "c" })
+  stray_keys.declare(given, { given.A and "A" or "a", "b", "c", other_key })
   stray_keys.warn(given, "the tableau")
   if given[1] ~= nil then
     notes.warn(fail.place(), "a value without a name in the tableau is ignored")
@@ -58,6 +63,31 @@ function tableau.read(value)
     notes.warn(fail.place(), "the weights of the tableau sum to %.8g and not to 1, so it is not consistent", sum)
   end
   return list.extend(rows, { weights })
+end
+
+--- One tableau, or a pair: the second under `explicit`, and the first beside it or under `implicit`.
+---@param value any
+---@return Tableau
+function tableau.read(value)
+  if not list.is_plain(value) or not list.is_plain(value.explicit) then
+    return read_one(value)
+  elseif value.implicit then
+    stray_keys.declare(value, { "implicit", "explicit" })
+    stray_keys.warn(value, "the pair of tableaux")
+  end
+  local rows = read_one(value.implicit or value, not value.implicit and "explicit" or nil)
+  rows.explicit = read_one(value.explicit)
+  if #rows.explicit ~= #rows then
+    fail.here("the tableaux have %d and %d stages; pad the shorter with a first row and column of zeros", #rows - 1, #rows.explicit - 1)
+  end
+  for i = 1, #rows - 1 do
+    for j = i, #rows - 1 do
+      if rows.explicit[i][j] ~= 0 or j > i and rows[i][j] ~= 0 then
+        fail.here("entry %d of row %d must be 0: in a pair, A is triangular, and the explicit one has no diagonal", j, i)
+      end
+    end
+  end
+  return rows
 end
 
 return tableau

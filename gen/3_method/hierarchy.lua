@@ -22,6 +22,7 @@ local hierarchy = {}
 ---@class Level
 ---@field cells Space
 ---@field system Operator K = a B + b A, in the level's own mesh widths
+---@field splitting Operator[]? that system without its explicit part, and b times that part
 ---@field scale Poly
 ---@field solved Operator? on the finest level of a preconditioner: the problem's own K
 ---@field factors integer[]? the rest is missing on a last level
@@ -33,7 +34,7 @@ local hierarchy = {}
 ---@field problem Problem
 ---@field levels Level[]
 ---@field coarsens_time boolean
----@field restricts_values boolean as Parareal and MGRIT do
+---@field restricts_values boolean as MGRIT and PFASST do
 ---@field repeats boolean the last level stands for all coarser ones
 ---@field choices table<string, string> the options that the generator has fixed
 
@@ -108,17 +109,33 @@ end
 
 ---@param grid Discretization
 ---@param factor Poly?
+---@param part integer? of its splitting, in place of the whole stiffness; the explicit one comes without the mass
 ---@return Operator
-local function system_of(grid, factor)
+local function system_of(grid, factor, part)
   local a, b = symbols.a * (factor or poly.one), symbols.b * (factor or poly.one)
-  local K = grid.mass and a * grid.mass + b * grid.stiffness or b * grid.stiffness
+  local whole = { form = grid.fields.stiffness, operator = grid.stiffness }
+  local stiffness = part and (grid.splitting or { whole, { operator = grid.stiffness * 0 } })[part] or whole
+  local mass = part ~= 2 and grid.mass
+  local K = mass and a * mass + b * stiffness.operator or b * stiffness.operator
   K.summands = grid.cells.mesh
     and function()
-      local own, parts = grid.mass_form, { { form = grid.fields.stiffness, operator = grid.stiffness, factor = b } }
-      parts[2] = grid.mass and { form = own.form, operator = grid.mass / own.factor, factor = a * own.factor }
-      return contributions.of(parts, grid.cells, b)
+      local own, parts = grid.mass_form, { { form = stiffness.form, operator = stiffness.operator, factor = b } }
+      parts[2] = mass and { form = own.form, operator = mass / own.factor, factor = a * own.factor } or nil
+      return contributions.of(parts, grid.cells, part == 2 and poly.zero or b)
     end
   return K
+end
+
+--- What `make` gives for the two parts of a splitting. Every level has them if any grid has.
+---@param owner Problem
+---@param make fun(part: integer): Operator
+---@return Operator[]?
+local function splitting_of(owner, make)
+  local grid = owner.finest
+  while grid and not grid.splitting do
+    grid = grid.coarse
+  end
+  return grid and grid.mass and { make(1), make(2) }
 end
 
 --- Refuses to rediscretize a stencil that knows only one width on a grid that has several.
@@ -196,8 +213,9 @@ end
 
 --- R K P in the coarse grid's widths, for the interior. A grid with walls or varying weights forms its own.
 ---@param level Level
+---@param system Operator
 ---@return Operator
-local function galerkin(level)
+local function galerkin(level, system)
   local R, factors = level.restriction, level.factors
   local needed = R.products and R
     or R:select(function(entry) -- only the rows of the coarse cells count
@@ -205,7 +223,7 @@ local function galerkin(level)
         return entry.cell[axis] % number.gcd(factor, R.period[axis]) == 0
       end)
     end)
-  local product = operator.compose(needed * level.system, level.prolongation, level.factors)
+  local product = operator.compose(needed * system, level.prolongation, level.factors)
   return operator.map(
     product,
     symbols.rescaling(level.cells.dim, level.factors, function(factor)
@@ -234,7 +252,7 @@ local function chooser(result, options)
   local own = method.algorithm and method.algorithm.value:lower():gsub("_", "-"):match("[^,]*") or "waveform"
   local algorithm = options.algorithm and options.algorithm:lower():gsub("_", "-") or own
   result.coarsens_time = algorithm ~= "waveform"
-  result.restricts_values = algorithm == "mgrit" or algorithm == "parareal"
+  result.restricts_values = result.coarsens_time and algorithm ~= "space-time"
   return function(name)
     local default = result.coarsens_time and IN_TIME_DEFAULTS[name] or hierarchy.DEFAULTS[name]
     local choice = options[name] and { value = options[name], typed = true }
@@ -276,13 +294,19 @@ local function on_one_grid(result, choose)
   local grid = finest
   result.choices.scale, result.choices.coarsen, result.repeats = scaling.text(finest.scale), "1", true
   while grid do
-    local system = grid == finest and system_of(grid)
-      or operator.between(system_of(grid, finest.scale / grid.scale), finest.cells, finest.cells)
+    ---@param part integer?
+    ---@return Operator
+    local function on_finest_cells(part)
+      return grid == finest and system_of(grid, nil, part)
+        or operator.between(system_of(grid, finest.scale / grid.scale, part), finest.cells, finest.cells)
+    end
+    local system = on_finest_cells()
     system.splits = true
     table.insert(grids, 1, grid)
     result.levels[#grids] = {
       cells = finest.cells,
       system = system,
+      splitting = splitting_of(result.problem, on_finest_cells),
       scale = finest.scale,
       factors = operator.UNIT,
       restriction = operator.identity(finest.cells),
@@ -334,6 +358,10 @@ function hierarchy.build(owner, options, depth)
   local system = system_of(grid)
   for index = 1, depth do
     local level = { cells = grid.cells, system = system, scale = grid.scale }
+    level.splitting = splitting_of(owner, function(part)
+      local finer = result.choices.coarse == "galerkin" and result.levels[index - 1]
+      return finer and places.frozen(galerkin, finer, finer.splitting[part]) or system_of(grid, nil, part)
+    end)
     system.splits, result.levels[index] = true, level
     if index == depth then
       break
@@ -354,7 +382,7 @@ function hierarchy.build(owner, options, depth)
     add_transfers(level, setmetatable({ scale = grid.scale }, { __index = finer or grid }), coarse, choose, result)
     level.smoothers = smoothers_of(result, choose, system, grids, index == 1 or result.choices.coarse ~= "galerkin")
     if result.choices.coarse == "galerkin" then
-      system = places.frozen(galerkin, level)
+      system = places.frozen(galerkin, level, system)
       local is_given = coarse ~= grid and not coarse.fields.is_inherited
       if is_given and space.same(coarse.cells, grid.cells) and not is_in_degree(grid) then
         notes.say(coarse.place(), "the coarse operator is R K P, so 'coarse' is left out; --coarse direct uses it")

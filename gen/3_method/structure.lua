@@ -32,6 +32,9 @@ function structure.operators(level)
   end
   add(level.system)
   add(level.solved)
+  for _, part in ipairs(level.splitting or {}) do
+    add(part)
+  end
   add(level.restriction, level.factors)
   add(level.prolongation, nil, level.factors)
   for _, sweep in ipairs(level.smoothers or {}) do

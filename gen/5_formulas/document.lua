@@ -38,7 +38,10 @@ local function operators(method)
   if grid.mass then
     add("mass", "B", grid.mass)
   end
-  add("stiffness", "A", grid.stiffness)
+  add("stiffness", "A", grid.splitting and grid.splitting[1].operator or grid.stiffness)
+  if grid.splitting then
+    add("explicit", "X", grid.splitting[2].operator)
+  end
   for _, part in ipairs(fine.solved and { { "mass", "E" }, { "stiffness", "F" } } or {}) do
     local own = method.problem.preconditioner[part[1]]
     if own and not (grid[part[1]] and operator.same(own, grid[part[1]])) then

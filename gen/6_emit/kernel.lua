@@ -131,7 +131,7 @@ local function settings(method)
   return fields
 end
 
----@param tableau number[][]?
+---@param tableau Tableau?
 ---@return string stages, string values
 local function tableau_fields(tableau)
   local rows = list.map(tableau or {}, function(row)
@@ -139,6 +139,15 @@ local function tableau_fields(tableau)
   end)
   local stages = text.integer(math.max(0, #rows - 1))
   return stages, tableau and "(const double[]){\n" .. table.concat(rows) .. "    }" or "NULL"
+end
+
+---@param method Hierarchy
+---@return string
+local function splittings(method)
+  local rows = list.map(method.levels, function(_, index)
+    return ("{{&implicit_%d, &explicit_%d}}"):format(index - 1, index - 1)
+  end)
+  return method.levels[1].splitting and "(const sama_splitting[]){" .. table.concat(rows, ", ") .. "}" or "NULL"
 end
 
 --- The C name of a file's kernel.
@@ -216,6 +225,9 @@ function kernel.emit(method, proven, wanted)
   fields.coarsens_time = text.integer(method.coarsens_time)
   fields.stages, fields.tableau = tableau_fields(problem.tableau)
   fields.coarse_stages, fields.coarse_tableau = tableau_fields(problem.coarse_tableau)
+  fields.explicit_tableau = select(2, tableau_fields(problem.tableau and problem.tableau.explicit))
+  fields.coarse_explicit_tableau = select(2, tableau_fields(problem.coarse_tableau and problem.coarse_tableau.explicit))
+  fields.splittings = splittings(method)
   fields.has_coarse = text.integer(problem.finest.coarse ~= nil and not problem.finest.coarse.fields.is_inherited)
   fields.solved = method.levels[1].solved and "&solved_0" or "NULL"
   fields.order = text.integer(problem.finest.order)

@@ -11,6 +11,8 @@ local emit_level = {}
 local SCHEDULES =
   { chebyshev = "SAMA_CHEBYSHEV_FIRST", chebyshev4 = "SAMA_CHEBYSHEV_FOURTH", optimized = "SAMA_CHEBYSHEV_OPTIMIZED" }
 
+local TRANSFERS = { restriction = true, prolongation = true }
+
 ---@class LevelJob
 ---@field suffix string that tells this level's names from those of others
 ---@field array Coefficients
@@ -49,7 +51,7 @@ function emit_level.emit(level, job)
         array = job.array,
         space = job.space,
         symbol = job.symbols,
-        summands = job.summands and (name == "system" or name == "solved") and op.summands and op.summands() or nil,
+        summands = job.summands and name and not TRANSFERS[name] and op.summands and op.summands() or nil,
         stencil = job.stencils and (name == "system" or name == "solved" or not name),
       })
     end
@@ -94,6 +96,10 @@ function emit_level.emit(level, job)
   }
   if level.solved then
     address(level.solved, "solved")
+  end
+  for index, part in ipairs(level.splitting or {}) do
+    part.splits = true
+    address(part, index == 1 and "implicit" or "explicit")
   end
   if level.smoothers then
     local pre, post = table.unpack(level.smoothers)

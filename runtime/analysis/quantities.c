@@ -58,8 +58,8 @@ sama_status quantity_admits_method(const method *m, const quantity *wanted, repo
     return BAD_INPUT(trouble, "%s has no meaning here: the mesh is not coarsened, so no frequency is high",
                      wanted->name);
   }
-  if (wanted->kind == SPEEDUP) {
-    return BAD_INPUT(trouble, "speedup is for --algorithm parareal, mgrit or space-time");
+  if (wanted->kind == SPEEDUP && (time_is_steady(&m->time.choice) || !problem_has(m->problem, OPTION_PROCESSORS))) {
+    return BAD_INPUT(trouble, "speedup needs --processors, and a problem in time");
   }
   if (wanted->kind == MU && method_sweeps(m) == 0) {
     return BAD_INPUT(trouble, "mu has no meaning for a cycle without sweeps");

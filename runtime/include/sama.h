@@ -263,6 +263,11 @@ typedef struct sama_walls {
   const int *field_of; /* each unknown */
 } sama_walls;
 
+/* A level's system without the explicit part of its stiffness, and that part alone. */
+typedef struct sama_splitting {
+  const sama_operator *parts[2];
+} sama_splitting;
+
 /* Fills `out` for each of `batches` batches; x[batch] stands in for at->half[0]. */
 typedef void sama_block_function(const double *c, const double *coarse_c, const sama_waves *at, const sama_lanes *x,
                                  int batches, sama_lanes *out);
@@ -323,6 +328,8 @@ struct sama_kernel {
   int has_boundary, has_wall_integrals; /* the file has that key; a form has ds */
   int varies[3], walls_vary;            /* some weight depends on this coordinate; a wall's rule on any */
   const char *place;                    /* of the stiffness in the file */
+  const sama_splitting *splittings;     /* for each level, or NULL */
+  const double *explicit_tableau, *coarse_explicit_tableau; /* or NULL */
 };
 
 #ifdef __cplusplus

@@ -16,7 +16,8 @@ static bool is_staggered(const sama_kernel *kernel) {
 /* Without a word on the boundary, it is periodic where fixing the unknowns is no natural condition. */
 static bool wraps_unasked(const sama_problem *problem) {
   return !problem_names_boundary(problem) && !problem_has_walls(problem, ANY_AXIS) &&
-         (is_staggered(problem->kernel) || kernel_prefers_periodic(problem->kernel));
+         (is_staggered(problem->kernel) || kernel_prefers_periodic(problem->kernel) ||
+          problem_is_semi_lagrangian(problem));
 }
 
 bool layout_wraps(const sama_problem *problem, int axis) {

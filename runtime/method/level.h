@@ -22,6 +22,9 @@ static inline const char *kernel_place(const sama_kernel *kernel) {
   return kernel->version >= 3 ? kernel->place : kernel->name;
 }
 
+/* Whether the file has an explicit part. */
+static inline bool kernel_splits(const sama_kernel *kernel) { return kernel->version >= 3 && kernel->splittings; }
+
 static inline bool kernel_prefers_periodic(const sama_kernel *kernel) {
   return kernel->version >= 2 && kernel->prefers_periodic;
 }

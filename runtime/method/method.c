@@ -221,6 +221,10 @@ sama_status method_settle(method *m, const sama_problem *problem, int level_coun
   if (!problem_coarsens_time(problem) && m->kernel->version >= 2 && m->kernel->coarsens_time) {
     return BAD_INPUT(trouble, "this kernel is for coarsening in time; choose such an --algorithm, or generate another");
   }
+  if (!problem_coarsens_time(problem) && (time_is_imex(&problem->time) || time_is_semi_lagrangian(&problem->time))) {
+    return BAD_INPUT(trouble, "waveform relaxation smooths one implicit system, which an IMEX or semi-Lagrangian step "
+                              "is not; use --time be, or --algorithm mgrit");
+  }
   if (!problem_coarsens_time(problem) && !time_has_series(&problem->time)) {
     return BAD_INPUT(trouble,
                      "waveform relaxation cannot take the scheme '%s': it needs at most %d stages, all implicit; use "

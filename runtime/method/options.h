@@ -12,6 +12,7 @@ enum {
   MOST_LEVELS = 24,
   OWN_LEVELS = MOST_LEVELS - 1, /* that have options of their own: all but a coarsest one */
   ALL_LEVELS = 0,               /* the value of --levels all */
+  MOST_NODES = 8,
   MOST_CYCLE_INDEX = 64,
   MOST_ITERATIONS = 2000 /* that are counted */
 };
@@ -30,6 +31,9 @@ typedef enum option_id {
   OPTION_ALGORITHM,
   OPTION_TIME_COARSEN,
   OPTION_RELAX,
+  OPTION_NODES,
+  OPTION_SWEEPER,
+  OPTION_ALPHA,
   OPTION_COARSE_TIME,
   OPTION_PROCESSORS,
   OPTION_MESSAGE_COST,
@@ -108,9 +112,19 @@ enum {
   FOR_LIST = 128
 };
 
-/* The words of --algorithm, --cycle, --sampling and --start, in order. A cycle index n of 3 or more is the
+/* The words of --algorithm, --sweeper, --cycle, --sampling and --start, in order. A cycle index n of 3 or more is the
  * kind n + 1. */
-enum { ALGORITHM_WAVEFORM, ALGORITHM_PARAREAL, ALGORITHM_MGRIT, ALGORITHM_SPACE_TIME };
+enum {
+  ALGORITHM_WAVEFORM,
+  ALGORITHM_PARAREAL,
+  ALGORITHM_MGRIT,
+  ALGORITHM_SPACE_TIME,
+  ALGORITHM_PARADIAG,
+  ALGORITHM_SDC,
+  ALGORITHM_MLSDC,
+  ALGORITHM_PFASST
+};
+typedef enum sweeper_kind { SWEEPER_BE, SWEEPER_LU, SWEEPER_JACOBI, SWEEPER_MIN_SR_NS, SWEEPER_MIN_SR_S } sweeper_kind;
 typedef enum cycle_kind { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_ADDITIVE, LAST_CYCLE = MOST_CYCLE_INDEX + 1 } cycle_kind;
 enum { SAMPLING_MIDPOINT, SAMPLING_VERTEX };
 enum { START_UNIFORM, START_NOISE, START_NOISE_RHS, START_ONE_RHS };
@@ -124,16 +138,20 @@ typedef struct option_spec {
   const char *fallback; /* the default, as --help shows it */
   double value;         /* the default; NaN where it depends on other things */
   double low, high;
-  const char *words[5];
+  const char *words[9];
 } option_spec;
 
 extern const option_spec options[OPTION_COUNT];
 
 static inline bool option_is_numeric(option_id id) { return options[id].kind <= KIND_INTEGER; }
 
-/* Whether a list for an option is of numbers and ranges alone. */
+/* Whether it may have a value for each level in time, as in 16x4. */
+static inline bool option_is_by_level(option_id id) { return id >= OPTION_TIME_COARSEN && id <= OPTION_NODES; }
+
+/* Whether a list for an option is of numbers and ranges alone; a range may have a factor, as in 2:x2:16. */
 static inline bool option_takes_numbers(option_id id, const char *text) {
-  return option_is_numeric(id) && !(id == OPTION_LEVELS && strcasestr(text, "all"));
+  return option_is_numeric(id) && !(id == OPTION_LEVELS && strcasestr(text, "all")) &&
+         !(option_is_by_level(id) && strpbrk(text, "xX") && !strchr(text, ':'));
 }
 
 static inline bool option_is_step(option_id id) { return id <= OPTION_CFL; }
@@ -144,7 +162,7 @@ static inline bool option_counts_sweeps(option_id id) {
 
 /* Whether tune varies it by trying each whole number. */
 static inline bool option_is_counted(option_id id) {
-  return option_counts_sweeps(id) || id == OPTION_TIME_COARSEN || id == OPTION_LEVELS;
+  return option_counts_sweeps(id) || id == OPTION_TIME_COARSEN || id == OPTION_NODES || id == OPTION_LEVELS;
 }
 
 /* Whether `length` typed letters spell a name, in any letter case, with - or _ between its words. */

@@ -110,18 +110,32 @@ static int all_levels(const sama_problem *problem) {
   if (!problem_coarsens_time(problem) || problem->values[OPTION_COARSEN] > 0) {
     layout_find(&l, &on_grid, true, &ignored);
   }
-  const int factor = problem_integer(problem, OPTION_TIME_COARSEN);
-  int in_time = problem_coarsens_time(problem) ? 1 : MOST_LEVELS;
-  for (int steps = problem_integer(problem, OPTION_STEPS); steps % factor == 0 && steps > factor; steps /= factor) {
+  int in_time = problem_coarsens_steps(problem) ? 1 : MOST_LEVELS;
+  int steps = problem_integer(problem, OPTION_STEPS) / (time_is_bdf2(&problem->time) ? 2 : 1);
+  for (int factor = 0;
+       in_time < MOST_LEVELS && steps % (factor = problem_on_level(problem, OPTION_TIME_COARSEN, in_time - 1)) == 0 &&
+       steps > factor;
+       steps /= factor) {
     ++in_time;
   }
   return max_int(2, min_int(l.level_count, in_time));
 }
 
+/* As many as the options that go by level have values for. */
+static int listed_levels(const sama_problem *problem) {
+  const int relaxations = problem_reduces_time(problem) ? problem_level_values(problem, OPTION_RELAX) : 1;
+  return problem_coarsens_steps(problem) ? 1 + max_int(problem_level_values(problem, OPTION_TIME_COARSEN), relaxations)
+         : problem_collocates(problem)   ? max_int(2, problem_level_values(problem, OPTION_NODES))
+                                         : 2;
+}
+
 int problem_levels(const sama_problem *problem) {
-  return !problem_has(problem, OPTION_LEVELS)           ? 2
-         : problem->values[OPTION_LEVELS] == ALL_LEVELS ? all_levels(problem)
-                                                        : problem_integer(problem, OPTION_LEVELS);
+  const bool endless = problem->values[OPTION_LEVELS] == ALL_LEVELS && problem_collocates(problem) &&
+                       problem->values[OPTION_COARSEN] == 0;
+  return problem_has_one_level(problem)                    ? 1
+         : !problem_has(problem, OPTION_LEVELS) || endless ? listed_levels(problem)
+         : problem->values[OPTION_LEVELS] == ALL_LEVELS    ? all_levels(problem)
+                                                           : problem_integer(problem, OPTION_LEVELS);
 }
 
 double problem_width(const sama_problem *problem) {
@@ -173,8 +187,17 @@ option_id problem_weight_option(const sama_problem *problem, int level, int inde
 bool problem_follows_file(const sama_problem *problem, option_id id) {
   const sama_setting *own = setting_find(problem->kernel->defaults, "algorithm");
   const char *written_for = own ? own->value : "waveform";
+  if (id == OPTION_TIME || id == OPTION_COARSE_TIME) {
+    return !problem_collocates(problem);
+  }
   return !(id == OPTION_RELAX || (id >= OPTION_SMOOTHER && id <= OPTION_NORM)) ||
          same_name(written_for, strcspn(written_for, ","), problem_word(problem, OPTION_ALGORITHM));
+}
+
+static void forget_levels(sama_problem *problem, option_id id) {
+  if (option_is_by_level(id)) {
+    problem->by_level[id - OPTION_TIME_COARSEN].count = 0;
+  }
 }
 
 /* Gives the options that nobody has set the defaults of the algorithm. */
@@ -185,6 +208,7 @@ static void adopt_algorithm(sama_problem *problem) {
     if (problem->origins[id] == BY_FILE && !problem_follows_file(problem, (option_id)id)) {
       problem->origins[id] = BY_DEFAULT;
       problem->values[id] = NAN;
+      forget_levels(problem, (option_id)id);
     }
   }
   const struct {
@@ -192,17 +216,18 @@ static void adopt_algorithm(sama_problem *problem) {
     double value;
   } defaults[] = {{OPTION_CYCLE, problem_coarsens_time(problem) ? CYCLE_V : NAN},
                   {OPTION_RELAX, algorithm == ALGORITHM_PARAREAL ? 0 : NAN},
+                  {OPTION_PRE, problem_collocates(problem) ? 0 : NAN},
                   {OPTION_OMEGA, space_time && problem->values[OPTION_SMOOTHER] == 0 ? 0.5 : NAN}};
-  for (int k = 0; k < 3; ++k) {
+  for (size_t k = 0; k < sizeof defaults / sizeof *defaults; ++k) {
     problem->values[defaults[k].id] =
         problem->origins[defaults[k].id] == BY_DEFAULT ? defaults[k].value : problem->values[defaults[k].id];
   }
   const sama_kernel *kernel = problem->kernel;
   if (problem->origins[OPTION_TIME] == BY_DEFAULT) {
-    const char *scheme = !kernel->has_mass                         ? "steady"
-                         : space_time                              ? "be"
-                         : kernel->version >= 2 && kernel->tableau ? "tableau"
-                                                                   : "cn";
+    const char *scheme = !kernel->has_mass                           ? "steady"
+                         : space_time || problem_collocates(problem) ? "be"
+                         : kernel->version >= 2 && kernel->tableau   ? "tableau"
+                                                                     : "cn";
     time_choose(scheme, kernel, &problem->time, &problem->message);
   }
 }
@@ -226,6 +251,7 @@ sama_status problem_set_number(sama_problem *problem, option_id id, double value
   if (option_is_step(id)) {
     problem->values[OPTION_LAMBDA] = problem->values[OPTION_TAU] = problem->values[OPTION_CFL] = NAN;
   }
+  forget_levels(problem, id);
   problem->origins[id] = BY_USER;
   problem->values[id] = value;
   return SAMA_OK;
@@ -291,6 +317,7 @@ static sama_status set_time(sama_problem *problem, option_id id, const char *tex
   if (id == OPTION_COARSE_TIME && schemes.coarse_tableau) {
     schemes.stages = schemes.coarse_stages;
     schemes.tableau = schemes.coarse_tableau;
+    schemes.explicit_tableau = schemes.coarse_explicit_tableau;
   }
   const sama_status status = time_choose(text, &schemes, &choice, &problem->message);
   if (status != SAMA_OK) {
@@ -311,6 +338,7 @@ static sama_status set_relaxation(sama_problem *problem, const char *text) {
   for (size_t k = 0; k < length; ++k) {
     valid = valid && strchr(k % 2 ? "Cc" : "Ff", text[k]);
   }
+  forget_levels(problem, OPTION_RELAX);
   problem->values[OPTION_RELAX] = valid ? (double)count : problem->values[OPTION_RELAX];
   return valid ? SAMA_OK : BAD_INPUT(&problem->message, "--relax is F, FCF, FCFCF and so on, not '%.40s'", text);
 }
@@ -399,12 +427,42 @@ static sama_status set_word(sama_problem *problem, option_id id, const char *tex
   return status;
 }
 
+/* 16x4 or FxFCF. Each value goes through the checks of a single one. */
+static sama_status set_by_level(sama_problem *problem, option_id id, const char *text) {
+  sama_problem trial = *problem;
+  level_list list = {0};
+  sama_status status = SAMA_OK;
+  for (const char *rest = text; status == SAMA_OK && rest;
+       rest = strpbrk(rest, "xX") ? strpbrk(rest, "xX") + 1 : NULL) {
+    char item[2 * MOST_SWEEPS + 8];
+    double number = 0;
+    snprintf(item, sizeof item, "%.*s", (int)strcspn(rest, "xX"), rest);
+    status = list.count == OWN_LEVELS
+                 ? BAD_INPUT(&trial.message, "--%s takes at most %d values", options[id].name, OWN_LEVELS)
+             : id == OPTION_RELAX ? set_relaxation(&trial, item)
+             : read_number(item, &number)
+                 ? problem_set_number(&trial, id, number)
+                 : BAD_INPUT(&trial.message, "--%s takes a number, or one for each level as in 4x2; not '%.60s'",
+                             options[id].name, text);
+    list.values[list.count++] = (unsigned short)problem_value(&trial, id);
+  }
+  problem->message = trial.message;
+  if (status == SAMA_OK) {
+    problem->values[id] = list.values[0];
+    problem->by_level[id - OPTION_TIME_COARSEN] = list;
+  }
+  return status;
+}
+
 static sama_status set_from_text(sama_problem *problem, option_id id, const char *text) {
   const option_spec *spec = &options[id];
   double number = 0;
   if (id == OPTION_LEVELS && strcasecmp(text, "all") == 0) {
     problem->values[id] = ALL_LEVELS;
     return SAMA_OK;
+  }
+  if (option_is_by_level(id) && strpbrk(text, "xX")) {
+    return set_by_level(problem, id, text);
   }
   switch (spec->kind) {
   case KIND_WORD:
@@ -481,5 +539,6 @@ sama_status problem_start(sama_problem *problem, const sama_kernel *kernel) {
     status = apply_default(problem, setting);
     report_locate(&problem->message, status == SAMA_OK ? NULL : setting->place);
   }
+  adopt_algorithm(problem);
   return status;
 }

@@ -11,11 +11,18 @@
 
 enum { BY_DEFAULT, BY_FILE, BY_USER };
 
+/* The values of an option such as 16x4; a single one is not listed. */
+typedef struct level_list {
+  int count;
+  unsigned short values[MOST_LEVELS];
+} level_list;
+
 struct sama_problem {
   const sama_kernel *kernel;
   double values[OPTION_COUNT]; /* NaN where nothing was set; of --coarsen and --smoother, 1 if time uses the kernel's */
   unsigned char origins[OPTION_COUNT]; /* who set each */
   time_choice time, coarse_time;
+  level_list by_level[OPTION_NODES + 1 - OPTION_TIME_COARSEN];
   double theta[3], at[3];
   int theta_count, at_count;    /* of the components that were given */
   char boundary[BOUNDARY_TEXT]; /* as typed, or empty */
@@ -23,6 +30,7 @@ struct sama_problem {
   int restart;       /* of GMRES, or 0 */
   int solver_levels; /* or 0: those of the measurement that a prediction goes beside */
   bool counts;       /* iterations are counted on its grid */
+  bool compares;     /* it is one of several algorithms, and passes over what is for the others */
   bool unconfirmed;  /* its values only guide a search, and go without the precise route */
   report message;
 };
@@ -47,13 +55,45 @@ static inline const char *problem_word(const sama_problem *problem, option_id id
   return options[id].words[problem_integer(problem, id)];
 }
 
+static inline int problem_algorithm(const sama_problem *problem) { return problem_integer(problem, OPTION_ALGORITHM); }
+
+/* Any algorithm but waveform relaxation. */
 static inline bool problem_coarsens_time(const sama_problem *problem) {
-  return problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_WAVEFORM;
+  return problem_algorithm(problem) != ALGORITHM_WAVEFORM;
 }
 
 /* Parareal or MGRIT. */
 static inline bool problem_reduces_time(const sama_problem *problem) {
-  return problem_coarsens_time(problem) && problem_integer(problem, OPTION_ALGORITHM) != ALGORITHM_SPACE_TIME;
+  return problem_algorithm(problem) == ALGORITHM_PARAREAL || problem_algorithm(problem) == ALGORITHM_MGRIT;
+}
+
+/* Those two or space-time multigrid, which take --time-coarsen. */
+static inline bool problem_coarsens_steps(const sama_problem *problem) {
+  return problem_reduces_time(problem) || problem_algorithm(problem) == ALGORITHM_SPACE_TIME;
+}
+
+/* SDC, MLSDC or PFASST. */
+static inline bool problem_collocates(const sama_problem *problem) {
+  return problem_algorithm(problem) >= ALGORITHM_SDC;
+}
+
+static inline bool problem_has_one_level(const sama_problem *problem) {
+  return problem_algorithm(problem) == ALGORITHM_PARADIAG || problem_algorithm(problem) == ALGORITHM_SDC;
+}
+
+/* SDC and MLSDC iterate on one step at a time. */
+static inline bool problem_has_one_step(const sama_problem *problem) {
+  return problem_collocates(problem) && problem_algorithm(problem) != ALGORITHM_PFASST;
+}
+
+/* How many values an option such as 16x4 has, and that of a level; the last one repeats. */
+static inline int problem_level_values(const sama_problem *problem, option_id id) {
+  return max_int(1, problem->by_level[id - OPTION_TIME_COARSEN].count);
+}
+
+static inline int problem_on_level(const sama_problem *problem, option_id id, int level) {
+  const level_list *list = &problem->by_level[id - OPTION_TIME_COARSEN];
+  return list->count > 1 ? list->values[min_int(level, list->count - 1)] : problem_integer(problem, id);
 }
 
 /* The option that gives the sweeps of a level before or after the correction, and the one that weighs sweep `index`. */
@@ -122,7 +162,12 @@ static inline norm_kind problem_norm(const sama_problem *problem) {
 const char *problem_describe(const sama_problem *problem, option_id id, char text[32]);
 
 static inline const time_choice *problem_coarse_time(const sama_problem *problem) {
-  return problem_has(problem, OPTION_COARSE_TIME) ? &problem->coarse_time : &problem->time;
+  return problem_has(problem, OPTION_COARSE_TIME) && problem_coarsens_steps(problem) ? &problem->coarse_time
+                                                                                     : &problem->time;
+}
+
+static inline bool problem_is_semi_lagrangian(const sama_problem *problem) {
+  return time_is_semi_lagrangian(&problem->time) || time_is_semi_lagrangian(problem_coarse_time(problem));
 }
 
 /* tau, or for a fractional scheme its power. */

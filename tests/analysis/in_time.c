@@ -121,15 +121,15 @@ TEST(the_transfers_of_radau_are_galerkin) {
     hierarchy l;
     report trouble;
     assert_int_equal(hierarchy_make(&l, &problem, method_complete, &trouble), SAMA_OK);
-    double terms[3][STAGE_ENTRIES], ignored[STAGE_ENTRIES], up[STAGE_ENTRIES], down[STAGE_ENTRIES];
+    double terms[3][STAGE_ENTRIES], ignored[STAGE_ENTRIES];
     for (int k = 0; k < 3; ++k) {
       time_term(&l.levels[k / 2].method.time, k % 2, terms[k], ignored);
     }
     const matrix d = zeros(M * s, M * s), p = zeros(M * s, s), r = zeros(s, M * s);
     for (int k = 0; k < M * s * s; ++k) {
       const int step = k / (s * s), i = k / s % s, j = k % s;
-      hierarchy_transfer(&l, step, false, up);
-      hierarchy_transfer(&l, step, true, down);
+      const double *up = l.algorithm->formula(&l, 0, PROLONG, step, &l.memory).result,
+                   *down = l.algorithm->formula(&l, 0, RESTRICT, step, &l.memory).result;
       AT(p, step * s + i, j) = up[i * s + j];
       AT(r, i, step * s + j) = down[i * s + j];
       for (int back = 0; back <= min_int(step, 1); ++back) {

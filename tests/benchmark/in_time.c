@@ -54,7 +54,10 @@ static double solver_doubles(const char *algorithm_name) {
   double total =
       intervals_start(&s, &problem, method_complete, true, &trouble) == SAMA_OK ? (double)s.memory.bytes : NAN;
   for (int k = 0; !isnan(total) && k < s.threads * s.hierarchy.level_count; ++k) {
-    total += (double)(s.steppers[k].system_domain.memory.bytes + s.steppers[k].point_domain.memory.bytes);
+    total += (double)s.steppers[k].memory.bytes;
+    for (int system = 0; system < s.steppers[k].systems.count; ++system) {
+      total += (double)s.steppers[k].solvers[system].domain.memory.bytes;
+    }
   }
   intervals_finish(&s);
   return total / sizeof(double) / (4096.0 * 32 * 32);

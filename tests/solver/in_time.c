@@ -107,12 +107,12 @@ TEST(the_cost_model_counts_the_solvers_steps) {
     const sama_problem problem = problem_of(line);
     interval_solver s;
     report notes = {""};
-    double factors[1], steps[MOST_LEVELS];
+    double factors[1];
     assert_int_equal(intervals_start(&s, &problem, method_complete, false, &notes), SAMA_OK);
     intervals_measure(&s, 1, factors, &notes);
-    cost_count(&s.hierarchy, threads, steps);
+    const time_cost cost = cost_count(&s.hierarchy, threads);
     for (int level = 0; level < levels; ++level) {
-      expect_near(s.path[level], steps[level], 0, line);
+      expect_near(s.path[level], cost.steps[level], 0, line);
     }
     intervals_finish(&s);
     expect_near(measure(text("%.*s", (int)(strstr(line, " --threads") - line) - 8, line + 8), 1)[0], factors[0], 0,

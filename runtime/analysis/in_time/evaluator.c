@@ -5,9 +5,7 @@
 /* An endless interval is one of 1e11 steps. On the circle itself, rounding would decide the 0 / 0 at theta = 0. */
 static const double INSET = 1e-11;
 
-double time_evaluator_block_rows(const hierarchy *l) {
-  return symbols_space_rows(l) * l->stages * l->period / (l->space_time ? 1 : l->factor);
-}
+double time_evaluator_block_rows(const hierarchy *l) { return symbols_space_rows(l) * l->block_stages; }
 
 sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluator_kind kind, unsigned flags,
                                 report *trouble) {
@@ -19,7 +17,8 @@ sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluat
   if (status != SAMA_OK) {
     return status;
   }
-  const double rows = symbols_space_rows(l) * l->stages, block = time_evaluator_block_rows(l);
+  const double rows = symbols_space_rows(l) * l->levels->stages,
+               block = kind == OF_OPERATORS ? rows : time_evaluator_block_rows(l);
   const double values = kind == OF_STEPS ? rows * l->steps * (12 + (block <= 32 ? 3 * block : 0)) : 5 * block * block;
   l->levels[0].method.frequencies = m->frequencies;
   l->levels[0].method.threads = m->threads;
@@ -29,7 +28,11 @@ sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluat
     s->goal.threads = 0;
     return status;
   }
-  time_cycle_write(&q->time_cycle, l, kind == OF_STEPS ? l->steps : l->period, false, &s->memory);
+  time_cycle_write(&q->time_cycle, l,
+                   kind == OF_STEPS       ? ON_ERRORS
+                   : kind == OF_OPERATORS ? ON_NOTHING
+                                          : ON_PERIOD,
+                   &s->memory);
   s->goal.hole = fmax(s->goal.hole, 1e-5);
   s->goal.cost = kind == OF_STEPS ? (rows * l->steps <= 64 ? MODERATE : COSTLY) : block <= 2 ? MODERATE : COSTLY;
   for (int thread = 0; thread < s->goal.threads && !s->memory.failed; ++thread) {
@@ -55,9 +58,9 @@ void time_evaluator_close(time_evaluator *q) {
     }
   }
   evaluator_close(&q->evaluator);
-  for (int level = 0; level < MOST_LEVELS; ++level) {
-    plan_free(&q->plans[level]);
-    plan_free(&q->plain[level]);
+  for (int k = 0; k < 2 * MOST_LEVELS; ++k) {
+    plan_free(&q->plans[k / 2].of[k % 2]);
+    plan_free(&q->plain[k / 2].of[k % 2]);
   }
   hierarchy_free(&q->hierarchy);
 }

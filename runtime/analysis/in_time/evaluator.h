@@ -6,20 +6,20 @@
 
 typedef struct line_work {
   symbols symbols;
-  line_powers powers; /* of a finite interval, */
-  endless endless;    /* or else of an endless one */
-  const plan *plain;  /* those of the precise route */
-  double unsettled;   /* the largest rate for which Lanczos ran out of iterations */
+  line_powers powers;       /* of a finite interval, */
+  endless endless;          /* or else of an endless one */
+  const level_plans *plain; /* those of the precise route */
+  double unsettled;         /* the largest rate for which Lanczos ran out of iterations */
 } line_work;
 
 typedef struct time_evaluator {
   evaluator evaluator; /* its `accuracy` is that of a rate */
   hierarchy hierarchy;
   time_cycle time_cycle;
-  plan plans[MOST_LEVELS], plain[MOST_LEVELS];
+  level_plans plans[MOST_LEVELS], plain[MOST_LEVELS];
 } time_evaluator;
 
-typedef enum time_evaluator_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM } time_evaluator_kind;
+typedef enum time_evaluator_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM, OF_OPERATORS } time_evaluator_kind;
 
 /* The errors within one step of the coarsest level. */
 double time_evaluator_block_rows(const hierarchy *l);

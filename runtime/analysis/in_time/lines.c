@@ -5,10 +5,11 @@
 #include <cblas.h>
 #include <string.h>
 
-static int rows_of(const time_lines *p, int line) { return symbols_rows(p->symbols, line / LINES_A_LEVEL); }
+static int rows_of(const time_lines *p, int line) { return symbols_rows(p->symbols, line); }
 
 void time_lines_start(time_lines *p, const time_cycle *t, symbols *own, bool endless, pool *memory) {
-  const int lines = t->hierarchy->level_count * LINES_A_LEVEL, last = symbols_rows(own, t->hierarchy->level_count - 1);
+  const int lines = t->hierarchy->level_count * LINES_A_LEVEL,
+            last = memory->failed ? 0 : symbols_coarsest_step(own)->rows;
   *p = (time_lines){.time_cycle = t, .symbols = own, .size = t->error_count * symbols_rows(own, 0), .endless = endless};
   for (int line = 0; line < lines; ++line) {
     p->values += (size_t)t->lengths[line] * (size_t)rows_of(p, line);
@@ -23,7 +24,7 @@ void time_lines_start(time_lines *p, const time_cycle *t, symbols *own, bool end
 
 void time_lines_set_z(time_lines *p, cdouble z) {
   symbols *own = p->symbols;
-  const time_symbol *step = own->levels[p->time_cycle->hierarchy->level_count - 1].symbols[STEP];
+  const time_symbol *step = symbols_coarsest_step(own);
   const int n = step->rows;
   p->z = z;
   for (int k = 0; k < n * n; ++k) {
@@ -68,11 +69,11 @@ static void scale(int size, int count, double keep, run_of_points y) {
 static void close_interval(time_lines *p, const line_operation *s, run_of_points y) {
   const int n = rows_of(p, s->target.line);
   cdouble *copy = memcpy(p->closing + n * n, y.first, sizeof *copy * (size_t)n);
-  multiply(&(time_symbol){n, n, p->closing, NULL}, false, n, s, 0, y, (run_of_points){copy, n});
+  multiply(&(time_symbol){.rows = n, .columns = n, .values = p->closing}, false, n, s, 0, y, (run_of_points){copy, n});
 }
 
 static void run_operation(time_lines *p, const line_operation *s, bool adjoint) {
-  const time_symbol *m = &p->symbols->levels[s->level].symbols[s->what][s->index];
+  const time_symbol *m = &p->symbols->operators[s->which];
   const bool backwards = adjoint && s->in_turn;
   const run_of_points y = run_of(p, s->target, s->count, backwards), x = run_of(p, s->source, s->count, backwards);
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);

@@ -50,12 +50,14 @@ sama_status in_time_precise_eigenvalues(const method *m, precision how, cdouble 
 
 sama_status in_time_plane(const method *m, const point *points, int count, double *values, report *trouble) {
   sama_problem plain = problem_simplified(m);
-  plain.values[OPTION_LEVELS] = m->problem->values[OPTION_LEVELS];
+  plain.values[OPTION_LEVELS] = problem_levels(m->problem);
+  memcpy(plain.by_level, m->problem->by_level, sizeof plain.by_level);
   const method model = method_with_problem(m, &plain);
   time_evaluator q;
   const sama_status status = time_evaluator_open(&q, &model, OF_MODEL_PROBLEM, 0, trouble);
   if (status == SAMA_OK) {
-    objective_values(&q.evaluator.goal, decide_long_radii, points, count, values);
+    objective_values(&q.evaluator.goal, in_time_has_long_radius(m->problem) ? decide_long_radii : decide_radii, points,
+                     count, values);
   }
   time_evaluator_close(&q);
   return status;
@@ -65,7 +67,7 @@ sama_status in_time_spectrum(const method *m, int room, cdouble *values, int *co
   const sama_problem plain = problem_simplified(m);
   const method alone = method_with_problem(m, &plain);
   time_evaluator q;
-  const sama_status status = time_evaluator_open(&q, &alone, OF_ENDLESS_TIME, 0, trouble);
+  const sama_status status = time_evaluator_open(&q, &alone, OF_OPERATORS, 0, trouble);
   const int n = q.evaluator.plan.rows;
   *count = 0;
   for (int k = 1; status == SAMA_OK && k * n <= room; ++k) {
@@ -73,8 +75,8 @@ sama_status in_time_spectrum(const method *m, int room, cdouble *values, int *co
     dense_work *dense = &evaluator_thread(&q.evaluator, 0)->dense;
     const line_work *own = time_evaluator_aim(evaluator_thread(&q.evaluator, 0), &where);
     for (int entry = 0; own && entry < n * n; ++entry) {
-      dense->matrix[entry] = own->symbols.levels[0].mass[entry];
-      dense->other[entry] = own->symbols.levels[0].stiffness[entry];
+      dense->matrix[entry] = own->symbols.levels[0].parts[BY_MASS][entry];
+      dense->other[entry] = own->symbols.levels[0].parts[BY_STIFFNESS][entry];
     }
     for (int row = own && dense_pencil_roots(dense, n) ? 0 : n; row < n; ++row) {
       values[*count] = q.hierarchy.levels[0].tau * dense->values[row];

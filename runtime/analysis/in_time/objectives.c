@@ -3,6 +3,8 @@
 #include "analysis/harmonics/precise_symbols.h"
 #include "analysis/in_time/precise_symbols.h"
 
+#include <string.h>
+
 static const double SAMPLED_ACCURACY = 2e-7, SEARCHED_ACCURACY = 5e-6; /* of a rate, relative */
 static const double COUNTING_TOLERANCE = 4e-3;                         /* of the squared norm, for cycles */
 static const double ROUGH_TOLERANCE = 0.05;
@@ -58,7 +60,7 @@ void decide_typical(void *context, const point *points, int count, double *value
   }
 }
 
-static void decide_radii(void *context, const point *points, int count, double *values) {
+void decide_radii(void *context, const point *points, int count, double *values) {
   for (int k = 0; k < count; ++k) {
     line_work *own = time_evaluator_aim(context, &points[k]);
     values[k] = own ? endless_radius(&own->endless, 0) : INFINITY;
@@ -141,6 +143,7 @@ method method_with_problem(const method *m, const sama_problem *problem) {
 sama_problem problem_simplified(const method *m) {
   sama_problem plain = *m->problem;
   plain.values[OPTION_LEVELS] = 2;
+  memset(plain.by_level, 0, sizeof plain.by_level);
   plain.values[OPTION_COARSEN] = plain.values[OPTION_SMOOTHER] = 0;
   return plain;
 }
@@ -149,7 +152,7 @@ sama_status time_evaluator_open_for(time_evaluator *q, const method *m, const qu
                                     report *trouble) {
   sama_status status =
       time_evaluator_open(q, m, quantity_needs_steps(wanted) ? OF_STEPS : OF_ENDLESS_TIME, flags, trouble);
-  const bool counts = wanted->kind == CYCLES || wanted->kind == SPEEDUP;
+  const bool counts = wanted->kind == CYCLES;
   q->evaluator.exponent = max_int(1, wanted->exponent);
   q->evaluator.accuracy = counts ? 1 : m->frequencies.kind == ALL_FREQUENCIES ? SEARCHED_ACCURACY : SAMPLED_ACCURACY;
   q->evaluator.goal.tolerance = counts ? 1e-3 : 0;

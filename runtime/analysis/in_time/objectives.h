@@ -14,7 +14,7 @@ sama_status time_evaluator_open_for(time_evaluator *q, const method *m, const qu
 line_work *time_evaluator_aim(evaluator_work *work, const point *where);
 
 /* The last gives the spectral radius of a step on the level that the evaluator's exponent names. */
-objective_function decide_typical, decide_long_radii, decide_growth;
+objective_function decide_typical, decide_radii, decide_long_radii, decide_growth;
 precise_function precise_typical;
 
 /* A copy of a method on other options. */

@@ -2,11 +2,7 @@
 
 #include <string.h>
 
-static int rows_of(const precise_lines *p, int line) { return symbols_rows(p->symbols, line / LINES_A_LEVEL); }
-
-static const time_symbol *coarsest_step(const precise_lines *p) {
-  return p->symbols->levels[p->time_cycle->hierarchy->level_count - 1].symbols[STEP];
-}
+static int rows_of(const precise_lines *p, int line) { return symbols_rows(p->symbols, line); }
 
 void precise_lines_start(precise_lines *p, const time_cycle *t, const symbols *own, bool endless, pool *memory) {
   *p = (precise_lines){.time_cycle = t, .symbols = own, .endless = endless, .memory = memory};
@@ -16,14 +12,14 @@ void precise_lines_start(precise_lines *p, const time_cycle *t, const symbols *o
     widest = max_int(widest, rows_of(p, line));
   }
   p->spare = TAKE(memory, cdd, widest);
-  p->closing = TAKE(memory, cdd, coarsest_step(p)->rows * coarsest_step(p)->rows);
+  p->closing = TAKE(memory, cdd, symbols_coarsest_step(p->symbols)->rows * symbols_coarsest_step(p->symbols)->rows);
 }
 
 void precise_lines_set_z(precise_lines *p, cdd z) {
-  const int n = coarsest_step(p)->rows;
+  const int n = symbols_coarsest_step(p->symbols)->rows;
   p->z = z;
   precise_kronecker(memset(p->closing, 0, sizeof z * (size_t)(n * n)), cdd_of(1), NULL, n, n, NULL, 1);
-  cdd_axpy(n * n, cdd_negated(z), coarsest_step(p)->precise, p->closing);
+  cdd_axpy(n * n, cdd_negated(z), symbols_coarsest_step(p->symbols)->precise, p->closing);
   precise_invert(p->closing, n, p->memory);
 }
 
@@ -38,7 +34,7 @@ static void scale(cdd *y, int size, cdd factor) {
 }
 
 static void run_operation(precise_lines *p, const line_operation *s, bool adjoint) {
-  const cdd *matrix = p->symbols->levels[s->level].symbols[s->what][s->index].precise;
+  const cdd *matrix = p->symbols->operators[s->which].precise;
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   const cdd weight = cdd_recovered(s->weight, 0);
   const cdd keep = s->keep == 1 - s->weight ? cdd_add(cdd_of(1), cdd_negated(weight)) : cdd_of(s->keep);

@@ -14,15 +14,14 @@ typedef struct level_values {
   precise_frequency at;
   bool at_origin;
   int n; /* rows in space */
-  cdd tau, *mass, *stiffness;
-  precise_time time;
+  const cdd *parts[FORMULA_PARTS];
   pool *memory;
 } level_values;
 
 /* The dense matrix of the mass (or plain) part, and after it that of the stiffness part. */
-static cdd *dense_symbol(const level_values *v, int index) {
-  const symbol_matrix *matrix = &v->plan->matrices[index];
-  const cdd *values = precise_symbol(v->plan, matrix, &v->at, v->memory);
+static cdd *dense_symbol(const level_values *v, const plan *own, int index) {
+  const symbol_matrix *matrix = &own->matrices[index];
+  const cdd *values = precise_symbol(own, matrix, &v->at, v->memory);
   cdd *dense = TAKE(v->memory, cdd, 2 * matrix->rows * matrix->columns);
   for (int part = 0; !v->memory->failed && part < 2; ++part) {
     precise_to_dense(matrix, values + part * matrix->value_count, dense + part * matrix->rows * matrix->columns);
@@ -30,14 +29,19 @@ static cdd *dense_symbol(const level_values *v, int index) {
   return dense;
 }
 
-/* weight (B x a + A x b); NULL stands for the identity. */
-static cdd *system_of(const level_values *v, const cdd *a, cdd weight, const cdd *b, int s) {
-  cdd *system = TAKE(v->memory, cdd, v->n * s * v->n * s);
-  if (system) {
-    precise_kronecker(system, cdd_of(1), v->mass, v->n, v->n, a, s);
-    precise_kronecker(system, weight, v->stiffness, v->n, v->n, b, s);
+/* out += weight * space x (entry k, m of a matrix over the stages, which is `height` x `width`). */
+static void add_entry(cdd *out, cdd weight, const cdd *space, int rows, int columns, const int entry[2], int height,
+                      int width) {
+  for (int i = 0; out && !cdd_is_zero(weight) && i < rows; ++i) {
+    for (int j = space ? 0 : i; j < (space ? columns : i + 1); ++j) {
+      cdd *sum = &out[((i * height + entry[0]) * columns + j) * width + entry[1]];
+      *sum = cdd_add(*sum, space ? cdd_mul(weight, space[i * columns + j]) : weight);
+    }
   }
-  return system;
+}
+
+static cdd step_of(const level_values *v, double length) {
+  return cdd_mul(cdd_of(v->hierarchy->levels->tau), cdd_of(length));
 }
 
 static cdd *inverted(const level_values *v, cdd *system, int s, double a, double b) {
@@ -64,8 +68,10 @@ static cdd *plus_identity(cdd *matrix, int n) {
 
 static cdd *exponential(const level_values *v) {
   const int n = v->n;
+  cdd *mass = TAKE(v->memory, cdd, n * n);
+  add_entry(mass, cdd_of(1), v->parts[BY_MASS], n, n, (int[]){0, 0}, 1, 1);
   const cdd *x =
-      product(v, n, cdd_negated(v->tau), inverted(v, system_of(v, NULL, cdd_of(0), NULL, 1), 1, 1, 0), v->stiffness);
+      product(v, n, cdd_negated(step_of(v, v->time_level->length)), inverted(v, mass, 1, 1, 0), v->parts[BY_STIFFNESS]);
   double squares = 1e-300;
   for (int k = 0; x && k < n * n; ++k) {
     squares += norm2(cdd_rounded(x[k]));
@@ -81,100 +87,115 @@ static cdd *exponential(const level_values *v) {
   return sum;
 }
 
-/* I - tau (I x b) (B x I + tau A x a)^-1 (A x 1) */
-static cdd *runge_kutta_step(const level_values *v) {
-  double rounded[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
-  cdd tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
-  const int n = v->n, s = time_tableau(&v->time_level->problem.time, rounded);
-  if (s == 0) {
-    return exponential(v);
+static cdd *wrap(const level_values *v, const time_symbol *step) {
+  const int n = step->rows, exponent = v->hierarchy->period;
+  cdd *power = plus_identity(TAKE(v->memory, cdd, n * n), n);
+  for (int bit = (int)log2(exponent); bit >= 0; --bit) {
+    power = product(v, n, cdd_of(1), power, power);
+    power = (unsigned)exponent >> (unsigned)bit & 1U ? product(v, n, cdd_of(1), power, step->precise) : power;
   }
-  for (int k = 0; k < s * (s + 1); ++k) {
-    tableau[k] = cdd_recovered(rounded[k], v->at.seed);
+  const cdd alpha = cdd_recovered(problem_value(v->hierarchy->problem, OPTION_ALPHA), v->at.seed);
+  cdd *inverse = plus_identity(TAKE(v->memory, cdd, n * n), n);
+  if (!v->memory->failed) {
+    cdd_axpy(n * n, cdd_negated(alpha), power, inverse);
+    precise_invert(inverse, n, v->memory);
   }
-  const cdd *inverse = inverted(v, system_of(v, NULL, v->tau, tableau, s), s, 1, v->time_level->tau);
-  cdd *sum = TAKE(v->memory, cdd, n * n);
-  for (int k = 0; !v->memory->failed && k < n * s * n * s; ++k) {
-    const int row = k / (n * s), column = k % (n * s);
-    cdd *entry = &sum[row / s * n + column / s];
-    *entry = cdd_add(*entry, cdd_mul(tableau[s * s + row % s], inverse[k]));
-  }
-  return plus_identity(product(v, n, cdd_negated(v->tau), sum, v->stiffness), n);
-}
-
-static cdd *system_term(const level_values *v, int term) {
-  const int s = v->time.stages;
-  return system_of(v, &v->time.a[term * s * s], cdd_of(1), &v->time.b[term * s * s], s);
+  return product(v, n, alpha, inverse, power);
 }
 
 static cdd *sweep_of(const level_values *v, int index) {
+  time_rule rule = v->time_level->method.time;
+  rule.scale = v->hierarchy->levels->tau;
+  rule.terms = 1;
+  const precise_time time = precise_time_of(&rule, v->time_level->length, v->at.seed, v->memory);
   precise_block block;
   const routine *r = v->plan->formed;
   while (r->matrix != v->plan->sweep_matrices[index]) {
     ++r;
   }
-  return precise_block_start(&block, v->plan, &v->at, (precise_time){v->time.stages, 1, 1, v->time.a, v->time.b},
-                             v->memory)
-             ? precise_block_run(&block, r)
-             : NULL;
+  return precise_block_start(&block, v->plan, &v->at, time, v->memory) ? precise_block_run(&block, r) : NULL;
 }
 
-static cdd *transfer_of(const level_values *v, point_operator what, int index, const time_symbol *shape) {
-  const hierarchy *l = v->hierarchy;
-  const int s = l->stages, matrix = 1 + (what == PROLONG);
-  double rounded[STAGE_ENTRIES];
-  cdd stages[STAGE_ENTRIES], *out = TAKE(v->memory, cdd, shape->rows * shape->columns);
-  hierarchy_transfer(l, index, what == RESTRICT, rounded);
-  for (int k = 0; k < s * s; ++k) {
-    stages[k] = cdd_recovered(rounded[k], v->at.seed);
+/* With a column for each input. */
+static cdd *stages_of(const level_values *v, const point_formula *f) {
+  const int n = v->n, s = f->stages, width = formula_width(f);
+  const double tau = v->hierarchy->levels->tau;
+  cdd *system = TAKE(v->memory, cdd, n * s * n * s), *right = TAKE(v->memory, cdd, n * s * n * f->inputs);
+  for (int k = 0; k < FORMULA_PARTS * s * width; ++k) {
+    const int part = k / width / s, row = k / width % s, column = k % width;
+    const cdd plain = cdd_recovered(f->weights[k], v->at.seed), step = step_of(v, f->lengths[row]);
+    const cdd weight = f->scaling == STIFFNESS_TIMES_STEP && part >= BY_STIFFNESS ? cdd_mul(plain, step)
+                       : f->scaling == MASS_OVER_STEP && part == BY_MASS          ? cdd_div(plain, step)
+                                                                                  : plain;
+    add_entry(column < s ? system : right, weight, v->parts[part], n, n, (int[]){row, column < s ? column : column - s},
+              s, column < s ? s : f->inputs);
   }
-  const cdd *space = l->coarsens ? dense_symbol(v, matrix) : NULL;
-  if (!v->memory->failed) {
-    precise_kronecker(out, cdd_recovered(l->coarsens ? v->plan->matrices[matrix].scale : 1, 0), space, shape->rows / s,
-                      shape->columns / s, stages, s);
+  cdd *stages = formula_solves(f) ? TAKE(v->memory, cdd, n * s * n * f->inputs) : right;
+  if (formula_solves(f) && !v->memory->failed) {
+    precise_multiply(n * s, n * s, n * f->inputs, cdd_of(1),
+                     inverted(v, system, s, formula_scale(f, BY_MASS, 0, tau), formula_scale(f, BY_STIFFNESS, 0, tau)),
+                     right, stages);
+  }
+  return stages;
+}
+
+static cdd *of_formula(const level_values *v, const cycle_operator *op, const time_symbol *shape) {
+  const point_formula *f = &op->formula;
+  const bool moves = v->hierarchy->coarsens && op->what >= RESTRICT;
+  const int s = f->stages, rows = shape->rows / f->outputs, matrix = 1 + (op->what == PROLONG);
+  const cdd *space = moves ? dense_symbol(v, v->plan, matrix) : NULL, *stages = stages_of(v, f);
+  const cdd scale = cdd_recovered(moves ? v->plan->matrices[matrix].scale : 1, 0);
+  cdd *out = TAKE(v->memory, cdd, shape->rows * shape->columns);
+  for (int k = 0; !v->memory->failed && k < f->outputs * formula_width(f); ++k) {
+    const int output = k / formula_width(f), column = k % formula_width(f);
+    const cdd weight = cdd_mul(scale, cdd_recovered(f->result[k], v->at.seed));
+    if (column >= s) {
+      add_entry(out, weight, space, rows, shape->columns / f->inputs, (int[]){output, column - s}, f->outputs,
+                f->inputs);
+    }
+    for (int i = 0; column < s && f->result[k] != 0 && i < rows; ++i) {
+      cdd_axpy(shape->columns, weight, stages + (i * s + column) * shape->columns,
+               out + (i * f->outputs + output) * shape->columns);
+    }
   }
   return out;
 }
 
-static cdd *time_symbol_of(const level_values *v, point_operator what, int index, const time_symbol *shape) {
-  if (what == STEP && !v->hierarchy->space_time) {
-    return runge_kutta_step(v);
+static void aim_at_level(level_values *v, int level, const level_plans *plans) {
+  const hierarchy *l = v->hierarchy;
+  const time_level *r = v->time_level = &l->levels[level];
+  v->plan = plans->of;
+  v->n = v->plan->rows;
+  for (int axis = 0; axis < 3; ++axis) {
+    v->at.width[axis] = l->levels[0].method.period[axis] / r->method.period[axis];
   }
-  if (what == STEP || what == SOLVE) {
-    cdd *inverse = inverted(v, system_term(v, 0), v->time.stages, 1 / v->time_level->tau, 1);
-    return what == SOLVE ? inverse : product(v, shape->rows, cdd_of(-1), inverse, system_term(v, 1));
+  for (int k = !!r->explicit_part; r->has_own_operators && k >= 0; --k) {
+    v->parts[BY_MASS] = dense_symbol(v, &plans->of[k], 0);
+    v->parts[BY_STIFFNESS + k] = v->parts[BY_MASS] ? v->parts[BY_MASS] + v->n * v->n : NULL;
   }
-  return what == SWEEP  ? sweep_of(v, index)
-         : what > SWEEP ? transfer_of(v, what, index, shape)
-                        : system_term(v, what == EARLIER_STEP);
 }
 
-bool precise_symbols_evaluate(symbols *p, const plan *plans, const point *where, unsigned seed, pool *memory) {
-  const hierarchy *l = p->hierarchy;
-  level_values v = {
-      .hierarchy = l, .at = {where->at, {1, 1, 1}, seed}, .at_origin = point_is_origin(where), .memory = memory};
+bool precise_symbols_evaluate(symbols *p, const level_plans *plans, const point *where, unsigned seed, pool *memory) {
+  const time_cycle *t = p->time_cycle;
+  level_values v = {.hierarchy = p->hierarchy,
+                    .at = {where->at, {1, 1, 1}, seed},
+                    .at_origin = point_is_origin(where),
+                    .memory = memory};
   double total = 0;
-  for (int level = 0; level < l->level_count && !memory->failed; ++level) {
-    v.time_level = &l->levels[level];
-    v.plan = &plans[level];
-    v.n = v.plan->rows;
-    for (int axis = 0; axis < 3; ++axis) {
-      v.at.width[axis] = l->levels[0].method.period[axis] / v.time_level->method.period[axis];
-    }
-    time_rule rule = v.time_level->method.time;
-    rule.scale = l->levels[0].tau;
-    rule.terms = 2;
-    v.time = precise_time_of(&rule, pow(l->factor, level), seed, memory);
-    v.tau = cdd_mul(cdd_of(rule.scale), cdd_of(pow(l->factor, level)));
-    v.mass = p->levels[level].blocks.values ? dense_symbol(&v, 0) : v.mass;
-    v.stiffness = v.mass ? v.mass + v.n * v.n : NULL;
-    for (int what = STEP; what <= PROLONG; ++what) {
-      for (int index = 0; index < p->levels[level].counts[what]; ++index) {
-        time_symbol *own = &p->levels[level].symbols[what][index];
-        own->precise = own->values && !memory->failed ? time_symbol_of(&v, (point_operator)what, index, own) : NULL;
-        for (int k = 0; own->precise && k < own->rows * own->columns; ++k) {
-          total += norm2(cdd_rounded(own->precise[k]));
-        }
+  for (int level = 0; level < p->hierarchy->level_count && !memory->failed; ++level) {
+    aim_at_level(&v, level, &plans[level]);
+    for (int k = 1; k < t->operator_count && !memory->failed; ++k) {
+      const cycle_operator *op = &t->operators[k];
+      time_symbol *own = &p->operators[k];
+      if (op->level != level) {
+        continue;
+      }
+      own->precise = op->what == SWEEP         ? sweep_of(&v, op->index)
+                     : op->what == WRAP        ? wrap(&v, symbols_step(p, level))
+                     : op->formula.exponential ? exponential(&v)
+                                               : of_formula(&v, op, own);
+      for (int entry = 0; own->precise && entry < own->rows * own->columns; ++entry) {
+        total += norm2(cdd_rounded(own->precise[entry]));
       }
     }
   }

@@ -4,21 +4,23 @@
 #include "analysis/in_time/objectives.h"
 #include "analysis/typical.h"
 #include "base/values.h"
-#include "method/in_time/cost.h"
 
 static const point GENERAL = {{0.83, 0.57, 0.31}};
 
 static sama_status admits_steps(const method *m, report *trouble) {
   sama_problem plain = problem_simplified(m);
-  plain.values[OPTION_TIME_COARSEN] = 2;
   method alone = method_with_problem(m, &plain);
   alone.threads = 1;
   time_evaluator q;
-  sama_status status = time_evaluator_open(&q, &alone, OF_ENDLESS_TIME, 0, trouble);
+  sama_status status = time_evaluator_open(&q, &alone, OF_OPERATORS, 0, trouble);
   const point where = point_within(GENERAL, m->kernel->dim);
   if (status == SAMA_OK && !symbols_evaluate(&time_evaluator_thread(&q, 0)->symbols, &where)) {
-    status = BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs a scheme "
-                                "whose stages are all implicit, such as be, sdirk2 or radau2");
+    status =
+        problem_algorithm(&plain) == ALGORITHM_PARADIAG &&
+                isfinite(cabs(*symbols_coarsest_step(&time_evaluator_thread(&q, 0)->symbols)->values))
+            ? SAMA_OK /* only the power of an unstable step has overflowed */
+            : BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs a scheme "
+                                 "whose stages are all implicit, such as be, sdirk2 or radau2");
   }
   time_evaluator_close(&q);
   return status;
@@ -26,8 +28,14 @@ static sama_status admits_steps(const method *m, report *trouble) {
 
 sama_status in_time_admits(const method *m, const quantity *wanted, report *trouble) {
   if (wanted->kind == MU || (wanted->kind >= ELLIPTICITY && !quantity_is_list(wanted))) {
-    return BAD_INPUT(trouble, "%s has no meaning for %s; use rho_long, rate_K, typical_K or cycles", wanted->name,
-                     problem_word(m->problem, OPTION_ALGORITHM));
+    return BAD_INPUT(trouble, "%s has no meaning for %s; use %s, rate_K, typical_K or cycles", wanted->name,
+                     problem_word(m->problem, OPTION_ALGORITHM),
+                     problem_coarsens_steps(m->problem) ? "rho_long" : "rho");
+  }
+  if (wanted->kind == RHO_LONG && !in_time_has_long_radius(m->problem)) {
+    return BAD_INPUT(trouble, "rho_long has no meaning for %s, which %s; use rho",
+                     problem_word(m->problem, OPTION_ALGORITHM),
+                     problem_collocates(m->problem) ? "iterates on one step" : "feeds the last step back to the first");
   }
   if (wanted->kind == SPEEDUP && !problem_has(m->problem, OPTION_PROCESSORS)) {
     return BAD_INPUT(trouble, "speedup needs --processors");
@@ -35,8 +43,8 @@ sama_status in_time_admits(const method *m, const quantity *wanted, report *trou
   hierarchy l;
   sama_status status = hierarchy_make(&l, m->problem, method_complete, trouble);
   status = status == SAMA_OK ? quantity_admits_frequencies(m, wanted, trouble) : status;
-  status = status == SAMA_OK && quantity_needs_steps(wanted) ? hierarchy_admits_steps(m->problem, trouble) : status;
-  status = status == SAMA_OK ? plan_admits_rows(symbols_space_rows(&l) * l.stages, trouble) : status;
+  status = status == SAMA_OK && quantity_needs_steps(wanted) ? hierarchy_admits_steps(&l, trouble) : status;
+  status = status == SAMA_OK ? plan_admits_rows(symbols_space_rows(&l) * l.levels->stages, trouble) : status;
   if (status == SAMA_OK && !quantity_needs_steps(wanted) && time_evaluator_block_rows(&l) > SAMA_MAX_BLOCK) {
     status = BAD_INPUT(
         trouble,
@@ -102,10 +110,8 @@ sama_status in_time_value(const method *m, const quantity *wanted, unsigned flag
     const double each = 40 * time_evaluator_block_rows(&q.hierarchy) *
                         time_evaluator_thread(&q, 0)->powers.time_lines.size * wanted->exponent;
     status = typical_mean(&q.evaluator, decide_typical, precise_typical, fmax(each, 4e4), result, notes);
-  } else if (status == SAMA_OK && (wanted->kind == CYCLES || wanted->kind == SPEEDUP)) {
-    result->value = m->known_cycles;
-    status = m->known_cycles > 0 ? SAMA_OK : count_cycles(&q, m, result, notes);
-    result->value = wanted->kind == SPEEDUP ? cost_speedup(&q.hierarchy, result->value) : result->value;
+  } else if (status == SAMA_OK && wanted->kind == CYCLES) {
+    status = count_cycles(&q, m, result, notes);
   } else if (status == SAMA_OK) {
     status = evaluator_maximum(&q.evaluator, result, notes);
   }

@@ -8,11 +8,11 @@ enum { LARGEST_TOEPLITZ_BLOCK = 32 };
 
 void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *memory) {
   time_lines_start(&w->time_lines, t, own, false, memory);
-  w->blocks = t->steps / t->hierarchy->period;
-  w->block = w->time_lines.size / w->blocks;
+  w->block = symbols_rows(own, 0) * min_int(t->period_errors, t->error_count);
+  w->blocks = w->block > 0 ? w->time_lines.size / w->block : 0;
   w->column = TAKE(memory, cdouble, w->time_lines.size);
   lanczos_start(&w->lanczos, w->time_lines.size, memory);
-  if (w->block <= LARGEST_TOEPLITZ_BLOCK && w->blocks > 1) {
+  if (w->block <= LARGEST_TOEPLITZ_BLOCK && w->blocks > 1 && w->time_lines.size % w->block == 0) {
     w->responses = TAKE(memory, cdouble, (size_t)w->block * (size_t)w->time_lines.size);
     w->log_scales = TAKE(memory, double, w->block);
     w->ones = TAKE(memory, double, w->blocks);
@@ -49,14 +49,15 @@ static double respond(line_powers *w, int column, int exponent) {
   return raise_column(w, exponent);
 }
 
-/* Block m of the first column stands `blocks` - m times in the matrix. */
+/* Each later block column repeats the first, and loses one more block at its end. */
 double line_powers_typical(line_powers *w, int exponent) {
   double top = -INFINITY, sum = 0;
-  for (int column = 0; column < w->block && top < INFINITY; ++column) {
+  const int unread = w->time_lines.time_cycle->unread_errors * symbols_rows(w->time_lines.symbols, 0);
+  for (int column = unread; column < w->block && top < INFINITY; ++column) {
     const double logs = respond(w, column, exponent);
     double squares = 0;
     for (int k = 0; isfinite(logs) && k < w->time_lines.size; ++k) {
-      const int left = w->blocks - k / w->block;
+      const int left = (w->time_lines.size - k + w->block - 1) / w->block;
       squares += left * norm2(w->column[k]);
     }
     sum = logs > top ? sum * exp(2 * (top - logs)) + squares

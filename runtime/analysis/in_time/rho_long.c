@@ -84,7 +84,7 @@ double endless_radius(endless *e, cdouble z) {
 }
 
 double endless_growth(endless *e, int level) {
-  const time_symbol *step = e->time_lines.symbols->levels[level].symbols[STEP];
+  const time_symbol *step = symbols_step(e->time_lines.symbols, level);
   memcpy(e->dense.matrix, step->values, sizeof *step->values * (size_t)(step->rows * step->rows));
   const double factor = largest_eigenvalue(&e->dense, step->rows);
   memcpy(e->poles, e->dense.values, sizeof *e->poles * (size_t)step->rows);
@@ -183,7 +183,7 @@ double endless_long_radius(endless *e) {
   double angles[MOST_ANGLES];
   return endless_growth(e, last) > 1 + 1e-7
              ? INFINITY
-             : highest_peak(e, angles, choose_angles(e, symbols_rows(e->time_lines.symbols, last), angles));
+             : highest_peak(e, angles, choose_angles(e, symbols_step(e->time_lines.symbols, last)->rows, angles));
 }
 
 /* |1 + x|^2 - 1 */
@@ -217,8 +217,7 @@ static double radius_around(endless *e, cdd c, double motion, unsigned seed) {
 
 double endless_precise_radius(endless *e, unsigned seed) {
   pool *memory = e->time_lines.precise->memory;
-  const time_symbol *step =
-      e->time_lines.symbols->levels[e->time_lines.time_cycle->hierarchy->level_count - 1].symbols[STEP];
+  const time_symbol *step = symbols_coarsest_step(e->time_lines.symbols);
   const int n = step->rows;
   cdd *change = TAKE(memory, cdd, n * n);
   if (!change) {

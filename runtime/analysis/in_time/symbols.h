@@ -9,22 +9,28 @@
 
 typedef struct time_symbol {
   int rows, columns;
-  cdouble *values; /* NULL until an operation asks for it */
+  cdouble *values; /* NULL for the identity */
   cdd *precise;    /* see precise_symbols.h */
+  point_formula scaled;
 } time_symbol;
 
+/* A level has a plan, and another for its explicit part. */
+typedef struct level_plans {
+  plan of[2];
+} level_plans;
+
 typedef struct level_symbols {
-  block_work blocks;
+  block_work blocks[2];
   int space_rows;
-  cdouble *mass, *stiffness, *transfers[2]; /* in space alone */
-  time_symbol *symbols[PROLONG + 1];        /* of each operator, by index */
-  int counts[PROLONG + 1];
+  cdouble *parts[FORMULA_PARTS], *transfers[2]; /* in space alone; NULL for the identity */
 } level_symbols;
 
 typedef struct symbols {
   level_symbols levels[MOST_LEVELS];
   const hierarchy *hierarchy;
-  const plan *plans; /* of each level; NULL for the model problem */
+  const time_cycle *time_cycle;
+  time_symbol *operators;   /* those of the cycle */
+  const level_plans *plans; /* NULL for the model problem */
   cdouble *matrix, *right, *spare;
   int *pivots;
   bool at_origin;
@@ -32,19 +38,28 @@ typedef struct symbols {
 } symbols;
 
 /* Makes the plans of a hierarchy's levels, all on one period. Free them also after a failure. */
-sama_status symbols_plan(hierarchy *l, plan *plans, unsigned flags, report *trouble);
+sama_status symbols_plan(hierarchy *l, level_plans *plans, unsigned flags, report *trouble);
 
 /* The rows of the finest level's block in space. */
 double symbols_space_rows(const hierarchy *l);
 
 /* Running out of memory shows in the pool. */
-void symbols_start(symbols *p, const time_cycle *t, const plan *plans, pool *memory);
+void symbols_start(symbols *p, const time_cycle *t, const level_plans *plans, pool *memory);
 
 /* Fills them all; false where a step is singular. Without plans, the point is tau times the eigenvalue of u' = x u. */
 bool symbols_evaluate(symbols *p, const point *where);
 
-static inline int symbols_rows(const symbols *p, int level) {
-  return p->levels[level].space_rows * p->hierarchy->stages;
+/* Of a point on a line. */
+static inline int symbols_rows(const symbols *p, int line) {
+  return p->levels[line / LINES_A_LEVEL].space_rows * p->time_cycle->stages[line];
+}
+
+static inline const time_symbol *symbols_step(const symbols *p, int level) {
+  return &p->operators[p->time_cycle->steps_of[level]];
+}
+
+static inline const time_symbol *symbols_coarsest_step(const symbols *p) {
+  return symbols_step(p, p->hierarchy->level_count - 1);
 }
 
 /* right = matrix^-1 right, both in row order; NaN if it is singular. */

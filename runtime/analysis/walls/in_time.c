@@ -21,7 +21,9 @@ typedef struct time_space {
   cdouble *all, *lines[MOST_LEVELS * LINES_A_LEVEL];
 } time_space;
 
-static int size_of(const time_space *t, int line) { return t->shared->levels[line / LINES_A_LEVEL].size; }
+static int size_of(const time_space *t, int line) {
+  return t->shared->levels[line / LINES_A_LEVEL].unknowns * t->shared->time_cycle.stages[line];
+}
 
 static cdouble *point_of(const time_space *t, span where, ptrdiff_t index) {
   return t->lines[where.line] + (where.first + index * where.stride) * size_of(t, where.line);
@@ -43,13 +45,13 @@ static void run_point(time_space *t, const line_operation *s, int index, bool ad
   cdouble *x = point_of(t, s->source, index), *y = point_of(t, s->target, index);
   const int size = size_of(t, s->target.line), from = size_of(t, s->source.line);
   if (t->closed && s->in_turn) {
-    memcpy(y, step_close(&t->levels[s->level], adjoint, y), sizeof *y * (size_t)size);
+    memmove(y, step_close(&t->levels[s->level], adjoint, y), sizeof *y * (size_t)size);
     return;
   }
   const bool shifts = t->closed && s->source.first == 0 && index == 0;
   x = shifts ? t->lines[s->source.line] + (ptrdiff_t)(t->shared->time_cycle.lengths[s->source.line] - 1) * from : x;
   const cdouble weight = s->weight * (!shifts ? 1 : adjoint ? conj(t->z) : t->z);
-  const cdouble *image = step_apply(&t->levels[s->level], s->what, s->index, adjoint, adjoint ? y : x);
+  const cdouble *image = step_apply(&t->levels[s->level], s->which, adjoint, adjoint ? y : x);
   if (adjoint && s->what != NOTHING && x != y) {
     cblas_zaxpy(from, &weight, image, 1, x, 1);
   }
@@ -108,19 +110,21 @@ static sama_status share(shared_levels *s, bloch_cell *cell, const method *m, bo
   const time_level *last = &l->levels[l->level_count - 1];
   status = cell_start(cell, l->coarsens ? &last->method : &l->levels[0].method, l->coarsens ? l->level_count : 1, false,
                       trouble);
+  time_cycle_write(&s->time_cycle, l, closed ? ON_PERIOD : ON_ERRORS, memory);
+  status = status == SAMA_OK && memory->failed ? OUT_OF_MEMORY(trouble) : status;
   for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
-    status = step_patterns_make(&s->levels[level], l, level, cell_grid(cell)->axes, cell->cells, closed, trouble);
+    status = step_patterns_make(&s->levels[level], &s->time_cycle, level, cell_grid(cell)->axes, cell->cells, closed,
+                                trouble);
   }
-  time_cycle_write(&s->time_cycle, l, closed ? l->period : l->steps, false, memory);
   return status;
 }
 
 static sama_status start(time_space *t, bloch_cell *cell, int threads, pool *memory, report *trouble) {
   const hierarchy *l = &t->shared->hierarchy;
   const time_cycle *cycle = &t->shared->time_cycle;
-  const cell_shape shape = {cycle->error_count, l->stages};
+  const cell_shape shape = {cycle->error_count, cycle->stages[LINE_U]};
   t->space = (walled_space){
-      cell, shape, cell->points * shape.steps * shape.stages, 1, l->period / cycle->errors.stride, false, aim,
+      cell, shape, cell->points * shape.steps * shape.stages, 1, min_int(cycle->period_errors, shape.steps), false, aim,
       run,  finish};
   for (int line = 0; line < l->level_count * LINES_A_LEVEL; ++line) {
     t->values += (size_t)cycle->lengths[line] * (size_t)size_of(t, line);

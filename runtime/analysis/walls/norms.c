@@ -115,10 +115,11 @@ static double probe(norm_work *w) {
     return creal(product);
   }
   run_power(w, false, w->vector);
-  const int copies = space->shape.steps / space->impulse, each = space->size / copies;
+  const int steps = space->shape.steps, each = space->size / steps;
   double sum = 0;
-  for (int copy = 0; copy < copies; ++copy) {
-    sum += (copies - copy) * pow(cblas_dznrm2(each, w->vector + (ptrdiff_t)copy * each, 1), 2);
+  for (int step = 0; step < steps; ++step) {
+    const int copies = (steps - step + space->impulse - 1) / space->impulse;
+    sum += copies * pow(cblas_dznrm2(each, w->vector + (ptrdiff_t)step * each, 1), 2);
   }
   return sum;
 }

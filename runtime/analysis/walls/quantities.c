@@ -164,7 +164,7 @@ static sama_status admits_energy(walled_search *s, report *trouble) {
 
 static sama_status find_rate(const method *m, walled_maker *make, const quantity *wanted, maximum *result,
                              report *notes) {
-  const bool counts = wanted->kind == CYCLES || wanted->kind == SPEEDUP;
+  const bool counts = wanted->kind == CYCLES;
   maximum rho = {0};
   report ignored = {""};
   sama_status status = counts && !problem_coarsens_time(m->problem)

@@ -6,7 +6,7 @@
 
 #include <klu.h>
 
-enum { MOST_STAGE_PAIRS = (LARGEST_TABLEAU + 1) * (LARGEST_TABLEAU + 1) };
+enum { MOST_STAGE_PAIRS = 4 * (LARGEST_TABLEAU + 1) * (LARGEST_TABLEAU + 1) /* of two steps */ };
 
 /* What all frequencies and threads share. */
 typedef struct sparse_pattern {

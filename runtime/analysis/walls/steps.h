@@ -2,34 +2,39 @@
 #pragma once
 
 #include "analysis/walls/matrices.h"
+#include "method/in_time/stages.h"
 #include "method/in_time/time_cycle.h"
 
-/* The system of a step, the part that the step before has in it, the two joined up and what gives their right
- * side, and the sweeps. */
-enum { OWN_SYSTEM, EARLIER_SYSTEM, CLOSED_SYSTEM, CLOSED_SIDE, SWEEP_SYSTEMS, STEP_SYSTEMS };
+/* The matrices of a level. After these come those of the systems of its formulas. */
+enum { OF_MASS, OF_STIFFNESS, OF_EXPLICIT_PART, OF_CLOSED_STEP, OF_SWEEPS, OF_SYSTEMS };
 
 /* What all threads share. */
 typedef struct step_patterns {
-  const hierarchy *hierarchy;
+  const time_cycle *time_cycle;
   int level;
-  int stages; /* of the step's own system */
-  double tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
-  int unknowns, size, coarse_size; /* in space; of a point; of one on the next level */
-  assembly assembly;
-  plan_patterns systems[STEP_SYSTEMS];
+  int unknowns, coarse_unknowns; /* in space; on the next level */
+  int room, widest;              /* the vectors that a formula needs, and those of a point */
+  assembly assemblies[2];        /* the second is of the explicit part */
+  staged_formula *formulas;      /* for each operator of the cycle that is on this level */
+  stage_systems systems;
+  point_formula closed; /* the step, as formula_closed takes it; it has no stages unless the interval is closed */
+  staged_formula closed_side;
+  plan_patterns *matrices;
   sparse_pattern transfers[2];
+  pool memory;
 } step_patterns;
 
 /* With `closed`, the last level can close its interval. Finish it in any case. */
-sama_status step_patterns_make(step_patterns *p, const hierarchy *l, int level, const axis_kind axes[3],
+sama_status step_patterns_make(step_patterns *p, const time_cycle *t, int level, const axis_kind axes[3],
                                const int (*cells)[3], bool closed, report *trouble);
 void step_patterns_finish(step_patterns *p);
 
 typedef struct step_work {
   const step_patterns *shared;
-  plan_matrices systems[STEP_SYSTEMS];
+  plan_matrices *matrices;
   sparse_values transfers[2];
-  cdouble *wide, *result, *other;
+  stage_space space;
+  cdouble z, *result, *other;
 } step_work;
 
 /* It may not move. Finish it in any case. */
@@ -39,8 +44,8 @@ void step_work_finish(step_work *w);
 /* z is the shift of a closed interval. False if a system is singular. */
 bool step_aim(step_work *w, const double phases[3], bool at_origin, cdouble z, unsigned seed);
 
-/* An operator or its adjoint times one point. The result holds until the next call. */
-const cdouble *step_apply(step_work *w, point_operator what, int index, bool adjoint, const cdouble *in);
+/* One of the cycle's operators or its adjoint times one point. The result holds until the next call. */
+const cdouble *step_apply(step_work *w, int which, bool adjoint, const cdouble *in);
 
 /* The same for (I - z STEP)^-1. */
 const cdouble *step_close(step_work *w, bool adjoint, const cdouble *in);

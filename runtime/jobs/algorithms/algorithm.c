@@ -3,21 +3,17 @@
 #include "analysis/chebyshev_interval.h"
 #include "analysis/walls/count.h"
 #include "jobs/algorithms/frozen.h"
+#include "jobs/algorithms/speedup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { MOST_REFINED_ROWS = 320 };
 
-static const algorithm *const table[] = {
-    [ALGORITHM_WAVEFORM] = &waveform_relaxation,
-    [ALGORITHM_PARAREAL] = &coarsening_in_time,
-    [ALGORITHM_MGRIT] = &coarsening_in_time,
-    [ALGORITHM_SPACE_TIME] = &coarsening_in_time,
-};
-
 const algorithm *algorithm_of(const sama_problem *problem) {
-  return problem_has_walls(problem, ANY_AXIS) ? &between_walls : table[problem_integer(problem, OPTION_ALGORITHM)];
+  return problem_has_walls(problem, ANY_AXIS) ? &between_walls
+         : problem_coarsens_time(problem)     ? &coarsening_in_time
+                                              : &waveform_relaxation;
 }
 
 sama_status algorithm_method(method *m, const sama_problem *problem, report *trouble) {
@@ -43,7 +39,12 @@ sama_status algorithm_solution_size(const sama_problem *problem, double *values,
 }
 
 sama_status algorithm_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
-  return frozen_value(algorithm_of(m->problem), m, wanted, flags, result, notes);
+  if (wanted->kind != SPEEDUP) {
+    return frozen_value(algorithm_of(m->problem), m, wanted, flags, result, notes);
+  }
+  *result = (maximum){.value = NAN};
+  const sama_status status = algorithm_of(m->problem)->admits(m, wanted, notes);
+  return status == SAMA_OK ? speedup_value(m, algorithm_value, flags, result, notes) : status;
 }
 
 /* A condition counts if it is named, on an axis that the analysis leaves open, and on none that it does not. */

@@ -166,7 +166,7 @@ static sama_status add_extremes(place_search *s, double (*places)[3], const bool
 /* The earliest wins a tie. */
 static int worst_of(const place_search *s) {
   const quantity_kind kind = s->wanted->kind;
-  const double sign = kind == EIG_MIN || kind == ELLIPTICITY || kind == SPEEDUP ? -1 : 1;
+  const double sign = kind == EIG_MIN || kind == ELLIPTICITY ? -1 : 1;
   int worst = 0;
   for (int k = 1; k < s->count; ++k) {
     const double margin = isinf(s->values[worst]) ? 0 : TIE * fabs(s->values[worst]);

@@ -43,7 +43,7 @@ static bool is_taken(const sama_problem *problem, option_id id, int levels) {
   const bool reduces = problem_reduces_time(problem);
   bool taken = false;
   for (int level = 0; level < levels; ++level) {
-    const int pre = reduces ? problem_integer(problem, OPTION_RELAX) : problem_sweeps(problem, level, false);
+    const int pre = reduces ? problem_on_level(problem, OPTION_RELAX, level) : problem_sweeps(problem, level, false);
     taken = taken || id == problem_sweeps_option(problem, level, false) ||
             id == problem_sweeps_option(problem, level, true);
     for (int k = 0; k < pre + (reduces ? 0 : problem_sweeps(problem, level, true)); ++k) {
@@ -59,7 +59,7 @@ static const char *reason_for_sweeps(const sama_problem *problem, option_id id, 
     return smoothed + 1 < levels ? "on quantities that do not use the coarse grid"
                                  : "on a grid that is not smoothed; raise --levels";
   }
-  if (reduces && problem_integer(problem, OPTION_RELAX) == 0) {
+  if (reduces && problem_integer(problem, OPTION_RELAX) == 0 && problem_level_values(problem, OPTION_RELAX) == 1) {
     return "without a C-relaxation";
   }
   if (!is_taken(problem, id, smoothed)) {
@@ -85,6 +85,35 @@ static const char *reason_for_correction(const sama_problem *problem, option_id 
                                    : "on a level that gets no correction; raise --levels";
 }
 
+/* For what only some algorithms have. */
+static const char *reason_for_algorithm(const sama_problem *problem, option_id id, const purpose *p) {
+  const bool paradiag = problem_algorithm(problem) == ALGORITHM_PARADIAG, collocates = problem_collocates(problem);
+  if (id == OPTION_NODES || id == OPTION_SWEEPER || id == OPTION_ALPHA) {
+    return id == OPTION_ALPHA ? (paradiag ? NULL : "here: it is for --algorithm paradiag")
+                              : (collocates ? NULL : "here: it is for --algorithm sdc, mlsdc and pfasst");
+  }
+  if (id == OPTION_PROCESSORS || id == OPTION_MESSAGE_COST) {
+    return time_is_steady(&problem->time)             ? "on a steady problem"
+           : !problem_has(problem, OPTION_PROCESSORS) ? "without --processors"
+           : p->kinds & 1U << SPEEDUP                 ? NULL
+                                                      : "unless the speedup is computed";
+  }
+  if (!paradiag && !collocates) {
+    return NULL;
+  }
+  const bool of_sweeps = id >= OPTION_SMOOTHER && id < OPTION_COARSE;
+  return id >= OPTION_TIME_COARSEN && id <= OPTION_COARSE_TIME
+             ? "on an algorithm that keeps every step; it is for mgrit"
+         : id == OPTION_TIME && collocates ? "on SDC, whose scheme is given by --nodes"
+         : id == OPTION_STEPS && problem_has_one_step(problem) && !(p->measured && p->kinds == 1U << CYCLES)
+             ? "on sdc and mlsdc, which iterate on one step; it is for pfasst"
+         : id >= OPTION_COARSE && id <= OPTION_CYCLE && problem_has_one_level(problem)
+             ? "on an algorithm with one level"
+         : of_sweeps && paradiag                                    ? "on ParaDiag, which has no sweeps"
+         : of_sweeps && !is_weight(id) && !option_counts_sweeps(id) ? "on SDC, whose sweeps are chosen by --sweeper"
+                                                                    : NULL;
+}
+
 static const char *reason_in_time(const sama_problem *problem, option_id id, const purpose *p) {
   const bool reduces = problem_reduces_time(problem);
   switch (id) {
@@ -100,12 +129,9 @@ static const char *reason_in_time(const sama_problem *problem, option_id id, con
   case OPTION_NORM:
     return "where time is coarsened, since it is always the error's";
   case OPTION_STEPS:
-    return p->measured || (p->kinds & OVER_STEPS) ? NULL : "on these quantities; it has one on rate_K and cycles";
-  case OPTION_PROCESSORS:
-  case OPTION_MESSAGE_COST:
-    return !problem_has(problem, OPTION_PROCESSORS) ? "without --processors"
-           : p->kinds & 1U << SPEEDUP               ? NULL
-                                                    : "unless the speedup is computed";
+    return p->measured || (p->kinds & OVER_STEPS) || problem_algorithm(problem) == ALGORITHM_PARADIAG
+               ? NULL
+               : "on these quantities; it has one on rate_K and cycles";
   default:
     return NULL;
   }
@@ -113,7 +139,7 @@ static const char *reason_in_time(const sama_problem *problem, option_id id, con
 
 static const char *reason_in_space(const sama_problem *problem, option_id id, int levels, const purpose *p) {
   const sama_setting *coarse = setting_find(problem->kernel->choices, "coarse");
-  if (id >= OPTION_TIME_COARSEN && id <= OPTION_MESSAGE_COST) {
+  if (id >= OPTION_TIME_COARSEN && id <= OPTION_COARSE_TIME) {
     return "on waveform relaxation; choose --algorithm parareal, mgrit or space-time";
   }
   if (!p->measured && !(p->kinds & ~(unsigned)OF_SMOOTHER) && id >= OPTION_COARSE && id <= OPTION_CYCLE &&
@@ -237,6 +263,9 @@ const char *idle_reason(const sama_problem *problem, option_id id, const char *n
     return parameter >= 0 && !kernel_varies(problem->kernel, ANY_AXIS) && same_weights(problem, &moved, l.level_count)
                ? "here: no weight of this method uses it"
                : NULL;
+  }
+  if (reason_for_algorithm(problem, id, p)) {
+    return reason_for_algorithm(problem, id, p);
   }
   if (id >= OPTION_SMOOTHER && id < OPTION_COARSE) {
     return !p->measured && p->kinds == 1U << ELLIPTICITY ? "on ellipticity, which is that of the operator alone"

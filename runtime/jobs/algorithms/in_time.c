@@ -1,4 +1,4 @@
-/* Parareal, MGRIT and space-time multigrid. They differ only in their hierarchies and cycles. */
+/* The algorithms that are parallel in time. They differ only in their hierarchies and cycles. */
 #include "analysis/caveats.h"
 #include "analysis/in_time/quantities.h"
 #include "jobs/algorithms/algorithm.h"
@@ -9,7 +9,7 @@
 static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
   (void)measured;
   (void)trouble;
-  *count = problem->values[OPTION_COARSEN] > 0 ? problem_levels(problem) : 2;
+  *count = problem->values[OPTION_COARSEN] > 0 ? max_int(2, problem_levels(problem)) : 2;
   return SAMA_OK;
 }
 

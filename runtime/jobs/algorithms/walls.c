@@ -5,7 +5,6 @@
 #include "analysis/walls/quantities.h"
 #include "analysis/walls/waveform.h"
 #include "jobs/algorithms/frozen.h"
-#include "method/in_time/cost.h"
 
 enum { LARGEST_INTERIOR_BLOCK = 256, LARGEST_FROZEN_BLOCK = 16 };
 
@@ -35,17 +34,6 @@ static sama_status predicted(sama_problem *problem, bool measured, int *levels, 
   return status;
 }
 
-static bool has_singular_mass(const sama_operator *system) {
-  bool singular = false;
-  for (int row = 0; !singular && row < system->rows->count; ++row) {
-    singular = true;
-    for (const sama_entry *e = system->entries; singular && e < system->entries + system->entry_count; ++e) {
-      singular = e->row != row || e->part != SAMA_MASS;
-    }
-  }
-  return singular;
-}
-
 static sama_status admits_in_time(const method *m, const quantity *wanted, report *trouble) {
   sama_problem problem;
   method interior;
@@ -57,9 +45,13 @@ static sama_status admits_in_time(const method *m, const quantity *wanted, repor
   if (status == SAMA_OK && (time_is_exponential(&problem.time) || time_is_exponential(problem_coarse_time(&problem)))) {
     return BAD_INPUT(trouble, "between walls there is no exponential; use radau3 in place of exact");
   }
-  return status == SAMA_OK && !quantity_is_list(wanted) && wanted->kind <= RHO_LONG && problem_reduces_time(&problem) &&
-                 has_singular_mass(m->levels[0].shape->system)
-             ? BAD_INPUT(trouble, "between walls %s needs a regular mass; use rate_1 or cycles", wanted->name)
+  if (status == SAMA_OK && problem_is_semi_lagrangian(&problem)) {
+    return BAD_INPUT(trouble, "a semi-Lagrangian step has no rule at a wall; leave out --walls");
+  }
+  return status == SAMA_OK && wanted->kind == RHO_LONG && kernel_splits(m->kernel) &&
+                 (problem_collocates(&problem) || time_is_imex(problem_coarse_time(&problem)))
+             ? BAD_INPUT(trouble,
+                         "between walls rho_long needs a coarsest step without an explicit part; use rate_1 or cycles")
              : status;
 }
 
@@ -148,7 +140,8 @@ static sama_status find_long_radius(const method *m, const quantity *wanted, max
   const bool in_time = problem_coarsens_time(m->problem);
   maximum other = {0};
   report own = {""};
-  if ((!in_time || time_may_be_unstable(problem_coarse_time(m->problem))) &&
+  if ((!in_time || problem_collocates(m->problem) || !time_is_one_step(problem_coarse_time(m->problem)) ||
+       time_may_be_unstable(problem_coarse_time(m->problem))) &&
       interior_value(m, in_time ? m->level_count : min_int(m->level_count, 2), wanted, &other, &own) == SAMA_OK &&
       isinf(other.value) && other.growth == BOUNDED) {
     *result = (maximum){.value = INFINITY};
@@ -164,16 +157,6 @@ static sama_status find_long_radius(const method *m, const quantity *wanted, max
   return status;
 }
 
-static sama_status find_speedup(const method *m, const quantity *wanted, maximum *result, report *notes) {
-  *result = (maximum){.value = m->known_cycles};
-  hierarchy l = {0};
-  sama_status status = m->known_cycles > 0 ? SAMA_OK : walled_value(m, maker_of(m), wanted, result, NULL, notes);
-  status = status == SAMA_OK ? hierarchy_make(&l, m->problem, method_complete, notes) : status;
-  result->value = status == SAMA_OK ? cost_speedup(&l, result->value) : NAN;
-  hierarchy_free(&l);
-  return status;
-}
-
 static sama_status value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   *result = (maximum){.value = NAN};
   sama_status status = admits(m, wanted, notes);
@@ -184,8 +167,8 @@ static sama_status value(const method *m, const quantity *wanted, unsigned flags
     report_note(notes, "ellipticity is that of the interior's symbol, with or without walls");
     return interior_value(m, m->level_count, wanted, result, notes);
   }
-  if (wanted->kind == SPEEDUP || (wanted->kind == RHO_LONG && !time_is_steady(&m->time.choice))) {
-    return (wanted->kind == SPEEDUP ? find_speedup : find_long_radius)(m, wanted, result, notes);
+  if (wanted->kind == RHO_LONG && !time_is_steady(&m->time.choice)) {
+    return find_long_radius(m, wanted, result, notes);
   }
   pool memory = {0};
   error_profile own = {.memory = &memory}, *profile = m->known_profile ? m->known_profile : &own;

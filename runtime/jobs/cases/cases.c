@@ -14,7 +14,7 @@ static void settle_letter_case(case_list *c, case_axis *axis) {
     char *word = pool_text(&c->memory, axis->values.texts[k], strlen(axis->values.texts[k]));
     const bool capitals = axis->option == OPTION_RELAX || (axis->option == OPTION_CYCLE && word && strlen(word) == 1);
     for (char *letter = word; letter && *letter; ++letter) {
-      *letter = (char)(capitals ? toupper : tolower)((unsigned char)*letter);
+      *letter = (char)(capitals && !strchr("xX", *letter) ? toupper : tolower)((unsigned char)*letter);
     }
     axis->values.texts[k] = word ? word : axis->values.texts[k];
   }
@@ -135,21 +135,24 @@ static bool any_time_dependent(case_list *c, const sama_problem *first) {
 }
 
 /* What tune chooses among for a speedup, unless it is given: divisors of the steps, as many levels as those allow, and
- * the two usual relaxations. */
+ * the two usual relaxations; or the sweepers; or alpha, down to where rounding begins to tell. */
 static sama_status add_choices_in_time(case_list *c, const sama_problem *first, report *trouble) {
   const int steps = problem_integer(first, OPTION_STEPS), chosen = problem_integer(first, OPTION_ALGORITHM);
-  const int largest = chosen == ALGORITHM_SPACE_TIME ? 4 : steps / 2;
+  const int largest = chosen == ALGORITHM_SPACE_TIME ? 4 : problem_reduces_time(first) ? steps / 2 : 0;
   const char *factors = "";
   for (int factor = 2, last = 1; factor <= largest; ++factor) {
     if (steps % factor == 0 && 2 * factor >= 3 * last) {
       factors = pool_format(&c->memory, "%s,%d", factors, last = factor);
     }
   }
-  const bool deep = chosen != ALGORITHM_PARAREAL && first->values[OPTION_COARSEN] == 0;
-  const char *const lists[] = {[OPTION_TIME_COARSEN] = factors[0] ? factors + 1 : NULL,
-                               [OPTION_RELAX] = chosen == ALGORITHM_MGRIT ? "F,FCF" : NULL,
-                               [OPTION_LEVELS] =
-                                   deep ? pool_format(&c->memory, "2:%d", max_int(2, (int)log2(steps))) : NULL};
+  const bool deep = problem_coarsens_steps(first) && chosen != ALGORITHM_PARAREAL && first->values[OPTION_COARSEN] == 0;
+  const char *const lists[] = {
+      [OPTION_TIME_COARSEN] = factors[0] ? factors + 1 : NULL,
+      [OPTION_RELAX] = chosen == ALGORITHM_MGRIT ? "F,FCF" : NULL,
+      [OPTION_SWEEPER] = problem_collocates(first) ? "be,lu,min-sr-ns,min-sr-s" : NULL,
+      [OPTION_ALPHA] =
+          chosen == ALGORITHM_PARADIAG && !cases_vary(c, "alpha", false) ? "1e-5,1e-4,1e-3,1e-2,0.1" : NULL,
+      [OPTION_LEVELS] = deep ? pool_format(&c->memory, "2:%d", max_int(2, (int)log2(steps))) : NULL};
   sama_status status = SAMA_OK;
   for (int id = 0; status == SAMA_OK && id <= OPTION_LEVELS; ++id) {
     status = lists[id] && !find_axis(c, (option_id)id)
@@ -247,9 +250,12 @@ sama_status cases_problem(const case_list *c, int index, sama_problem *problem) 
     if ((axis->option == OPTION_ALGORITHM) != (k < c->axis_count)) {
       continue;
     }
+    problem->compares = problem->compares || (axis->option == OPTION_ALGORITHM && axis->values.count > 1);
+    const bool for_others = problem->compares && problem_collocates(problem) &&
+                            (axis->option == OPTION_TIME || axis->option == OPTION_COARSE_TIME);
     if (axis->option == OPTION_SET) {
       status = set_name(c, axis, at, problem);
-    } else if (axis->option != AXIS_OF_FILES &&
+    } else if (axis->option != AXIS_OF_FILES && !for_others &&
                (options[axis->option].kind != KIND_SHAPE || c->generator->only_kernel)) {
       status = problem_set(problem, axis->option, axis->values.texts[at]);
     }

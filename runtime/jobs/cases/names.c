@@ -108,19 +108,23 @@ static void add_setting(case_list *c, results *s, const char *name, bool of_file
 
 static bool is_in_effect(const sama_problem *problem, option_id id) {
   const bool steady = time_is_steady(&problem->time);
-  const int algorithm_used = problem_integer(problem, OPTION_ALGORITHM);
   switch (id) {
   case OPTION_TIME_COARSEN:
-    return algorithm_used != ALGORITHM_WAVEFORM;
+    return problem_coarsens_steps(problem);
+  case OPTION_NODES:
+  case OPTION_SWEEPER:
+    return problem_collocates(problem);
+  case OPTION_ALPHA:
+    return problem_algorithm(problem) == ALGORITHM_PARADIAG;
   case OPTION_PRE:
   case OPTION_POST:
-    return algorithm_used == ALGORITHM_WAVEFORM || algorithm_used == ALGORITHM_SPACE_TIME;
+    return !problem_reduces_time(problem) && problem_algorithm(problem) != ALGORITHM_PARADIAG;
   case OPTION_LAMBDA:
   case OPTION_CFL:
   case OPTION_TAU:
     return !steady && problem_has(problem, id);
   case OPTION_STEPS:
-    return !steady;
+    return !steady && !problem_has_one_step(problem);
   case OPTION_SAMPLES:
   case OPTION_SAMPLING:
     return problem_has(problem, OPTION_SAMPLES);
@@ -135,10 +139,14 @@ static bool is_in_effect(const sama_problem *problem, option_id id) {
   }
 }
 
-const char *cases_relaxation(case_list *c, const sama_problem *problem) {
-  const char *text = "F";
-  for (int k = 0; k < problem_integer(problem, OPTION_RELAX); ++k) {
-    text = pool_format(&c->memory, "%sCF", text);
+const char *cases_by_level(case_list *c, const sama_problem *problem, option_id id) {
+  const char *text = "";
+  for (int level = 0; level < problem_level_values(problem, id); ++level) {
+    const int value = problem_on_level(problem, id, level);
+    text = pool_format(&c->memory, id == OPTION_RELAX ? "%s%sF" : "%s%s%d", text, level ? "x" : "", value);
+    for (int k = 0; id == OPTION_RELAX && k < value; ++k) {
+      text = pool_format(&c->memory, "%sCF", text);
+    }
   }
   return text;
 }
@@ -148,23 +156,25 @@ void cases_describe(case_list *c, results *s) {
   cases_problem(c, 0, &problem);
   const sama_kernel *kernel = problem.kernel;
   const unsigned command = c->arguments->command->bit;
-  const bool in_time = problem_coarsens_time(&problem), reduces = in_time && !is_in_effect(&problem, OPTION_PRE);
+  const bool in_time = problem_coarsens_time(&problem), reduces = problem_reduces_time(&problem);
   char scheme[48];
   time_describe(&problem.time, scheme);
   s->command = c->arguments->command->name;
   add_setting(c, s, "stencil", false, (datum){.text = kernel->name});
   add_setting(c, s, "dim", false, (datum){.number = kernel->dim});
-  add_setting(c, s, "time", false, (datum){.text = pool_text(&c->memory, scheme, strlen(scheme))});
+  if (!problem_collocates(&problem)) {
+    add_setting(c, s, "time", false, (datum){.text = pool_text(&c->memory, scheme, strlen(scheme))});
+  }
   for (const sama_setting *choice = kernel->choices; choice->name; ++choice) {
     const bool coarsen = strcmp(choice->name, "coarsen") == 0, smoother = strcmp(choice->name, "smoother") == 0;
     const bool unused =
         in_time && problem.values[smoother ? OPTION_SMOOTHER : OPTION_COARSEN] == 0 && (coarsen || smoother);
-    if (!(smoother && reduces)) {
+    if (!smoother || !in_time || problem_algorithm(&problem) == ALGORITHM_SPACE_TIME) {
       add_setting(c, s, choice->name, false, (datum){.text = !unused ? choice->value : coarsen ? "1" : "exact"});
     }
   }
   if (reduces) {
-    add_setting(c, s, "relax", false, (datum){.text = cases_relaxation(c, &problem)});
+    add_setting(c, s, "relax", false, (datum){.text = cases_by_level(c, &problem, OPTION_RELAX)});
     time_describe(problem_coarse_time(&problem), scheme);
     add_setting(c, s, "coarse-time", false, (datum){.text = pool_format(&c->memory, "%s", scheme)});
   }
@@ -178,11 +188,14 @@ void cases_describe(case_list *c, results *s) {
     if ((options[id].commands & command) && is_in_effect(&problem, (option_id)id) &&
         (id != OPTION_ITERATIONS || command != FOR_ANALYZE || c->arguments->given[id])) {
       char word[32];
-      add_setting(c, s, options[id].name, false,
-                  (datum){.number = problem_value(&problem, (option_id)id),
-                          .text = options[id].kind == KIND_WORD
-                                      ? pool_format(&c->memory, "%s", problem_describe(&problem, (option_id)id, word))
-                                      : NULL});
+      add_setting(
+          c, s, options[id].name, false,
+          (datum){.number = problem_value(&problem, (option_id)id),
+                  .text = options[id].kind == KIND_WORD
+                              ? pool_format(&c->memory, "%s", problem_describe(&problem, (option_id)id, word))
+                          : option_is_by_level((option_id)id) && problem_level_values(&problem, (option_id)id) > 1
+                              ? cases_by_level(c, &problem, (option_id)id)
+                              : NULL});
     }
   }
   if (problem.boundary[0]) {

@@ -54,18 +54,23 @@ sama_status scan_method(const scan *s, int index, sama_problem *problem, method 
   return status;
 }
 
-/* rho says nothing where an iteration ends after finitely many cycles. The others are left out where they would take
- * long: rho_long has an eigenproblem at each of many z, and a rate runs over all steps. */
+/* Where steps are coarsened, rho says nothing: the iteration ends after finitely many cycles. The others are left out
+ * where they would take long: rho_long has an eigenproblem at each of many z, and a rate runs over all steps. */
 static sama_status add_defaults_in_time(scan *s, report *trouble) {
   double long_effort = 0, rate_effort = 0;
+  bool coarsens = false, has_radius = false;
   sama_problem problem = {0};
   for (int index = 0; index < s->cases.count; ++index) {
     method m;
     const sama_status status = scan_method(s, index, &problem, &m, trouble);
     const double block = status == SAMA_OK ? algorithm_of(&problem)->block_rows(&m) : 0,
-                 steps = problem_value(&problem, OPTION_STEPS);
-    const double rows =
-        fmax(1, block / pow(problem_value(&problem, OPTION_TIME_COARSEN), problem_levels(&problem) - 2));
+                 steps = problem_has_one_step(&problem) ? 1 : problem_value(&problem, OPTION_STEPS);
+    double rows = block;
+    for (int level = 1; !problem_collocates(&problem) && level + 1 < problem_levels(&problem); ++level) {
+      rows = fmax(1, rows / problem_on_level(&problem, OPTION_TIME_COARSEN, level));
+    }
+    coarsens = coarsens || problem_coarsens_steps(&problem);
+    has_radius = has_radius || (problem_coarsens_time(&problem) && !problem_coarsens_steps(&problem));
     method_free(&m);
     if (status != SAMA_OK) {
       return status;
@@ -74,14 +79,21 @@ static sama_status add_defaults_in_time(scan *s, report *trouble) {
     rate_effort += pow(problem.kernel->dim, 2) * steps * rows * rows * fmin(block / rows, 8);
   }
   const bool long_affordable = long_effort <= 1100, rate_affordable = rate_effort <= 1e5;
-  add_quantity(s, long_affordable ? "rho_long" : "rate_1", true, trouble);
+  if (has_radius) {
+    add_quantity(s, "rho", true, trouble);
+  }
+  if (coarsens) {
+    add_quantity(s, long_affordable ? "rho_long" : "rate_1", true, trouble);
+  }
   if (rate_affordable) {
     add_quantity(s, "rate_1", true, trouble);
   }
   if (problem_has(&problem, OPTION_PROCESSORS) || (rate_effort <= 2e4 && !s->measured)) {
     add_quantity(s, "cycles", true, trouble);
   } else if (!s->measured) {
-    tell(s->cases.arguments->listener, "note", "--compute rho_long,rate_1,cycles gives more, which takes long here");
+    tell(s->cases.arguments->listener, "note",
+         coarsens ? "--compute rho_long,rate_1,cycles gives more, which takes long here"
+                  : "--compute rho,rate_1,cycles gives more, which takes long here");
   }
   return SAMA_OK;
 }
@@ -184,7 +196,8 @@ static sama_status choose_quantities(scan *s, report *trouble) {
     status = add_quantity(s, deep || krylov ? "typical_count" : "cycles", s->measured && krylov, trouble);
     s->cases.counts = deep;
   }
-  const bool parallel = problem_has(&first, OPTION_PROCESSORS) && problem_coarsens_time(&first);
+  const bool parallel = problem_has(&first, OPTION_PROCESSORS) && !time_is_steady(&first.time);
+  status = status == SAMA_OK && parallel && !text ? add_quantity(s, "cycles", true, trouble) : status;
   status = status == SAMA_OK && parallel ? add_quantity(s, "speedup", false, trouble) : status;
   const bool history = a->given[OPTION_ITERATIONS] && !s->measured;
   status = status == SAMA_OK && history ? add_quantity(s, "history", false, trouble) : status;

@@ -68,11 +68,11 @@ quantity draw_mapped(const scan *s, int which) {
   const quantity *q = &s->quantities[which];
   sama_problem first;
   cases_problem(&s->cases, 0, &first);
-  return q->kind == MU                    ? (quantity){MU, 0, "mu"}
-         : q->kind == RATE                ? *q
-         : !problem_coarsens_time(&first) ? (quantity){RHO, 0, "rho"}
-         : q->kind == RHO_LONG            ? *q
-                                          : (quantity){RATE, 1, "rate_1"};
+  return q->kind == MU                                                                ? (quantity){MU, 0, "mu"}
+         : q->kind == RATE                                                            ? *q
+         : !problem_coarsens_time(&first)                                             ? (quantity){RHO, 0, "rho"}
+         : q->kind == RHO_LONG || (q->kind == RHO && !problem_coarsens_steps(&first)) ? *q
+                                                                                      : (quantity){RATE, 1, "rate_1"};
 }
 
 static void mark_frequency(const method *m, const maximum *worst, const char *label, figure *f) {
@@ -189,8 +189,9 @@ sama_status draw_plane(scan *s, int row, figure *f, report *trouble) {
   }
   status = status == SAMA_OK ? in_time_plane(&m, places, side * side, heat, trouble) : status;
   method_free(&m);
-  *f =
-      (figure){.title = draw_title(&s->cases, row), .heat_label = draw_symbol(&s->cases, "rho_long"), .panel_count = 1};
+  *f = (figure){.title = draw_title(&s->cases, row),
+                .heat_label = draw_symbol(&s->cases, in_time_has_long_radius(&problem) ? "rho_long" : "rho"),
+                .panel_count = 1};
   f->panels[0] =
       (panel){.x = axis_linear("real part of \u03c4 times the eigenvalue", -reach * 23 / 12, reach / 12, false),
               .y = axis_linear("imaginary part", -reach, reach, false),

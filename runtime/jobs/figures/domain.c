@@ -15,7 +15,7 @@ sama_status draw_slowest_error(scan *s, int row, figure *f, report *trouble) {
   report notes = {""};
   sama_status status = scan_method(s, row, &problem, &m, &notes);
   m.known_profile = &profile;
-  const bool in_time = problem_coarsens_time(&problem);
+  const bool in_time = problem_coarsens_steps(&problem);
   if (status == SAMA_OK && problem_has_walls(&problem, ANY_AXIS)) {
     status = algorithm_value(&m, in_time ? &(quantity){RHO_LONG, 0, "rho_long"} : &(quantity){RHO, 0, "rho"}, 0, &found,
                              &notes);

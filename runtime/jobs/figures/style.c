@@ -42,7 +42,7 @@ const char *draw_title(case_list *c, int row) {
   if (problem_krylov(&problem) != KRYLOV_NONE && (all || !is_swept(c, OPTION_KRYLOV))) {
     report_set(&title, "%s in %s", title.text, problem_describe(&problem, OPTION_KRYLOV, (char[32]){0}));
   }
-  if (all || !is_swept(c, OPTION_TIME)) {
+  if (!problem_collocates(&problem) && (all || !is_swept(c, OPTION_TIME))) {
     report_set(&title, "%s, %s", title.text, scheme);
   }
   if (!time_is_steady(&problem.time) && !problem_has(&problem, OPTION_TAU) && (all || !is_swept(c, OPTION_LAMBDA)) &&

@@ -4,15 +4,24 @@
 
 enum { CURVE_POINTS = 49, MAP_POINTS = 20 };
 
+static const char *name_in_time(case_list *c, const sama_problem *problem) {
+  const char *relaxation = problem_reduces_time(problem) ? cases_by_level(c, problem, OPTION_RELAX) : "";
+  return problem_collocates(problem)       ? pool_format(&c->memory, "%s %s", cases_by_level(c, problem, OPTION_NODES),
+                                                         problem_word(problem, OPTION_SWEEPER))
+         : !problem_coarsens_time(problem) ? problem_word(problem, OPTION_ALGORITHM)
+         : !problem_coarsens_steps(problem)
+             ? pool_format(&c->memory, "\u03b1 = %g", problem_value(problem, OPTION_ALPHA))
+         : problem_level_values(problem, OPTION_TIME_COARSEN) > 1
+             ? pool_format(&c->memory, "%s %s", cases_by_level(c, problem, OPTION_TIME_COARSEN), relaxation)
+             : pool_format(&c->memory, "%d" RAISED("%d") " %s", problem_integer(problem, OPTION_TIME_COARSEN),
+                           problem_levels(problem) - 1, relaxation);
+}
+
 static const char *candidate_name(tuning *t, const candidate *c) {
   const sama_kernel *kernel = t->cases.kernels[c->cases[0]];
   sama_problem problem;
   if (t->in_time && cases_problem(&t->cases, c->cases[0], &problem) == SAMA_OK) {
-    return pool_format(&t->cases.memory, "%d" RAISED("%d") " %s", problem_integer(&problem, OPTION_TIME_COARSEN),
-                       problem_levels(&problem) - 1,
-                       problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME
-                           ? ""
-                           : cases_relaxation(&t->cases, &problem));
+    return name_in_time(&t->cases, &problem);
   }
   const sama_smoother *const *smoothers = kernel->levels[0].smoothers;
   const bool files = t->cases.arguments->file_count > 1, mixed = smoothers[0] != smoothers[1];

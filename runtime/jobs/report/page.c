@@ -122,10 +122,15 @@ static sama_status gather(scan *s, content *c, report *trouble) {
         "The factor of a cycle at each low frequency, together with its harmonics. Its largest value, at the star, "
         "decides convergence.") = v->frequencies;
   }
+  const bool splits = time_is_imex(&problem.time) || time_is_imex(problem_coarse_time(&problem)) ||
+                      (problem_collocates(&problem) && kernel_splits(problem.kernel));
+  if (splits || problem_is_semi_lagrangian(&problem)) { /* a step is no function of one eigenvalue */
+    return status;
+  }
   if (status == SAMA_OK && problem_coarsens_time(&problem)) {
     return draw_plane(s, v->row,
                       add_exhibit(c, NULL,
-                                  "The factor on an endless interval for a single mode, with exact solves and no "
+                                  "The factor that the legend names, for a single mode, with exact solves and no "
                                   "coarsening in space. The dots are this "
                                   "problem's modes, as far as they are in view; the method converges where they avoid "
                                   "the bright and the grey parts."),

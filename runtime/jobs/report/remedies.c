@@ -2,7 +2,14 @@
 
 #include <string.h>
 
-enum { SCALAR = 1, SYSTEM = 2, ANY = 3, IN_TIME = 4, LARGEST_BLOCK = 64 /* beyond which trying takes too long */ };
+enum {
+  SCALAR = 1,
+  SYSTEM = 2,
+  ANY = 3,
+  IN_TIME = 4,
+  SWEPT = 8,
+  LARGEST_BLOCK = 64 /* beyond which trying takes too long */
+};
 
 typedef struct candidate {
   const char *value;
@@ -32,7 +39,11 @@ static const candidate candidates[] = {
     {"F", OPTION_CYCLE, IN_TIME, 1, 3},
     {"be", OPTION_COARSE_TIME, IN_TIME, 1, 3},
     {"sdirk2", OPTION_COARSE_TIME, IN_TIME, 1, 3},
-    {"1", OPTION_COARSEN, IN_TIME, 1, 3},
+    {"1", OPTION_COARSEN, IN_TIME | SWEPT, 1, 3},
+    {"be", OPTION_SWEEPER, SWEPT, 1, 3},
+    {"lu", OPTION_SWEEPER, SWEPT, 1, 3},
+    {"min-sr-ns", OPTION_SWEEPER, SWEPT, 1, 3},
+    {"min-sr-s", OPTION_SWEEPER, SWEPT, 1, 3},
 };
 
 /* The arguments that analyze just this case. */
@@ -44,7 +55,8 @@ static arguments arguments_of_case(scan *s, int row, const method *m) {
     const char *value = axis->values.texts[axis_index(axis, row)];
     if (axis->option == OPTION_SET) {
       a.sets[a.set_count++] = pool_format(&c->memory, "%s=%s", axis->name, value);
-    } else if (axis->option != AXIS_OF_FILES && (options[axis->option].commands & FOR_ANALYZE)) {
+    } else if (axis->option != AXIS_OF_FILES && (axis->option != OPTION_TIME || !problem_collocates(m->problem)) &&
+               (options[axis->option].commands & FOR_ANALYZE)) {
       a.given[axis->option] = value;
     }
   }
@@ -85,7 +97,9 @@ static remedy try_one(scan *s, arguments a, const candidate *change, const quant
 
 remedy remedies_try(scan *s, int row, const method *m, const quantity *wanted, remedy now) {
   const arguments a = arguments_of_case(s, row, m);
-  const int kind = problem_coarsens_time(m->problem)              ? IN_TIME
+  const int kind = problem_coarsens_steps(m->problem)             ? IN_TIME
+                   : problem_collocates(m->problem)               ? SWEPT
+                   : problem_coarsens_time(m->problem)            ? 0
                    : m->levels[0].shape->system->rows->count == 1 ? SCALAR
                                                                   : SYSTEM,
             dim = m->kernel->dim;

@@ -82,13 +82,16 @@ static const char *diagnose(pool *memory, const method *m, const maximum *rho, v
 /* Smooth errors are those on which only the coarse steps act. */
 static const char *judge_in_time(pool *memory, method *m, const maximum *worst, double cycles) {
   const double length = sqrt(pow(worst->where.at[0], 2) + pow(worst->where.at[1], 2) + pow(worst->where.at[2], 2));
-  const char *cause =
-      pool_format(memory,
-                  m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
-                      ? "The relaxation and the coarse grid in space limit convergence, for %s."
-                      : "How well a coarse step matches the fine ones limits convergence, for %s.",
-                  problem_has_walls(m->problem, ANY_AXIS) ? "the errors between the walls"
-                                                          : describe_wave(memory, &worst->where, m->kernel->dim));
+  const char *cause = pool_format(
+      memory,
+      problem_algorithm(m->problem) == ALGORITHM_PARADIAG
+          ? "What is left at the end of the interval limits convergence, for %s."
+      : problem_collocates(m->problem) ? "How well the sweeps match the collocation problem limits convergence, for %s."
+      : m->problem->values[OPTION_COARSEN] > 0 && length > 0.5
+          ? "The relaxation and the coarse grid in space limit convergence, for %s."
+          : "How well a coarse step matches the fine ones limits convergence, for %s.",
+      problem_has_walls(m->problem, ANY_AXIS) ? "the errors between the walls"
+                                              : describe_wave(memory, &worst->where, m->kernel->dim));
   maximum gain = {0};
   report ignored = {""};
   m->known_cycles = cycles;
@@ -180,21 +183,24 @@ sama_status verdict_find(scan *s, verdict *v, report *trouble) {
                   : pool_format(memory, "That, and all that follows, is for %s: of the %d cases it has the largest %s.",
                                 label, s->results.row_count,
                                 quantity_is_count(&s->quantities[telling_quantity(s)]) ? "predicted count" : symbol);
-    v->paragraphs[1] = krylov
-                           ? pool_format(memory,
-                                         "What follows is for the cycle without a Krylov method, on %d grid%s: its "
-                                         "factor after very many cycles is \u03c1 = %.3g.",
-                                         m.level_count, m.level_count > 1 ? "s" : "", rho.value)
-                           : pool_format(memory,
-                                         "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
-                                         "cycle, on average over %d cycles.",
-                                         in_time ? problem_levels(&problem) : m.level_count,
-                                         !in_time              ? "grids, the factor after very many cycles"
-                                         : factor.kind == RATE ? "levels, the worst factor"
-                                                               : "levels, the factor on an endless interval",
-                                         draw_symbol(&s->cases, factor.name), rho.value,
-                                         results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
-                                         problem_integer(&problem, OPTION_ITERATIONS));
+    v->paragraphs[1] =
+        krylov ? pool_format(memory,
+                             "What follows is for the cycle without a Krylov method, on %d grid%s: its "
+                             "factor after very many cycles is \u03c1 = %.3g.",
+                             m.level_count, m.level_count > 1 ? "s" : "", rho.value)
+               : pool_format(memory,
+                             "On %d %s is %s = %.3g. The real solver reduced a random error by %.3g a "
+                             "cycle, on average over %d cycles.",
+                             in_time ? problem_levels(&problem) : m.level_count,
+                             !in_time              ? "grids, the factor after very many cycles"
+                             : factor.kind == RATE ? "levels, the worst factor"
+                             : factor.kind == RHO
+                                 ? (problem_has_one_level(&problem) ? "level, the factor after very many cycles"
+                                                                    : "levels, the factor after very many cycles")
+                                 : "levels, the factor on an endless interval",
+                             draw_symbol(&s->cases, factor.name), rho.value,
+                             results_cell(&s->results, v->row, results_find(&s->results, "mean"))->number,
+                             problem_integer(&problem, OPTION_ITERATIONS));
     v->paragraphs[2] = locate_worst(memory, &m, &worst, symbol);
     v->paragraphs[3] = in_time ? judge_in_time(memory, &m, &worst, cycles.value)
                        : cycle_joins_sweeps(&m.cycle) || problem_has_walls(&problem, ANY_AXIS)

@@ -2,6 +2,7 @@
 #include "jobs/tuning/speedups.h"
 
 #include "base/team.h"
+#include "jobs/algorithms/speedup.h"
 
 #include <stdlib.h>
 
@@ -30,15 +31,17 @@ static sama_status start(const tuning *t, candidate *c, bool *weighted, report *
   }
   const sama_status status = algorithm_method(&m, &problem, trouble);
   c->work = status == SAMA_OK ? algorithm_of(&problem)->work(&m) : NAN;
-  *weighted = problem_integer(&problem, OPTION_RELAX) > 0 ||
-              problem_integer(&problem, OPTION_ALGORITHM) == ALGORITHM_SPACE_TIME;
+  *weighted = !problem_reduces_time(&problem) || problem_integer(&problem, OPTION_RELAX) > 0 ||
+              problem_level_values(&problem, OPTION_RELAX) > 1;
   method_free(&m);
   return status;
 }
 
 /* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
 static double time_at_most(tuning *t, candidate *c, const double *x, double enough, int *worst_case) {
-  t->most_cycles = (int)fmin(enough / c->work + 1e-9, 1e6);
+  sama_problem problem;
+  cases_problem(&t->cases, c->cases[0], &problem);
+  t->most_cycles = (int)fmin(speedup_iterates_steps(&problem) ? INFINITY : enough / c->work + 1e-9, 1e6);
   const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
   t->most_cycles = 0;
   return value;

@@ -85,10 +85,11 @@ static sama_status choose_goal(tuning *t, report *trouble) {
   const char *low = t->cases.arguments->given[OPTION_MINIMIZE], *high = t->cases.arguments->given[OPTION_MAXIMIZE];
   sama_problem first;
   cases_problem(&t->cases, 0, &first);
-  t->in_time = problem_coarsens_time(&first);
+  t->in_time = problem_coarsens_time(&first) || first.compares;
   const char *usual = !t->in_time ? (problem_has(&first, OPTION_KRYLOV) ? "typical_count" : "rho")
                       : problem_has(&first, OPTION_PROCESSORS) ? "speedup"
-                                                               : "rho_long";
+                      : problem_coarsens_steps(&first)         ? "rho_long"
+                                                               : "rho";
   const sama_status status = quantity_read(low ? low : high ? high : usual, &t->wanted, trouble);
   if (status == SAMA_OK && (t->wanted.kind == SPEEDUP ? low : high)) {
     return BAD_INPUT(trouble, "speedup is for --maximize, and any other quantity for --minimize");
@@ -123,7 +124,8 @@ static void vary_weight(tuning *t) {
   cases_problem(&t->cases, 0, &first);
   const int algorithm_used = problem_integer(&first, OPTION_ALGORITHM);
   const bool reduces = algorithm_used == ALGORITHM_MGRIT;
-  if (t->varied_count == 0 && !t->cases.arguments->given[OPTION_OMEGA] && algorithm_used != ALGORITHM_PARAREAL) {
+  if (t->varied_count == 0 && !t->cases.arguments->given[OPTION_OMEGA] &&
+      (reduces || algorithm_used == ALGORITHM_SPACE_TIME)) {
     t->varied[t->varied_count++] = (varied){"omega", NULL, OPTION_OMEGA, reduces ? 0.8 : 0.3, reduces ? 1.6 : 1.1};
   }
 }

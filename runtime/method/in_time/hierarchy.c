@@ -1,70 +1,71 @@
 #include "method/in_time/hierarchy.h"
 
 #include "method/in_time/restriction.h"
+#include "method/in_time/steps/semi_lagrangian.h"
 
-#include <stdio.h>
 #include <string.h>
 
-sama_status hierarchy_admits_steps(const sama_problem *problem, report *trouble) {
-  const int steps = problem_integer(problem, OPTION_STEPS), factor = problem_integer(problem, OPTION_TIME_COARSEN);
-  const int levels = problem_levels(problem);
-  const double period = pow(factor, levels - 1);
+static const time_algorithm *const ALGORITHMS[] = {[ALGORITHM_PARAREAL] = &mgrit_algorithm,
+                                                   [ALGORITHM_MGRIT] = &mgrit_algorithm,
+                                                   [ALGORITHM_SPACE_TIME] = &space_time_algorithm,
+                                                   [ALGORITHM_PARADIAG] = &paradiag_algorithm,
+                                                   [ALGORITHM_SDC] = &sdc_algorithm,
+                                                   [ALGORITHM_MLSDC] = &sdc_algorithm,
+                                                   [ALGORITHM_PFASST] = &sdc_algorithm};
+
+sama_status hierarchy_admits_steps(const hierarchy *l, report *trouble) {
+  const bool divides = l->algorithm == &space_time_algorithm;
+  const int steps = problem_integer(l->problem, OPTION_STEPS),
+            each = l->levels->stages > 1 && l->algorithm == &mgrit_algorithm ? 2 : 1;
+  const int least = each * l->levels[l->level_count - 1].length, multiple = divides ? least : each;
   int most = 1;
-  for (int left = steps; left % factor == 0; left /= factor) {
+  while (most < l->level_count &&
+         (divides ? l->steps % l->levels[most].length == 0 : l->steps >= l->levels[most].length)) {
     ++most;
   }
-  char fewer[48] = "";
-  if (most > 1) {
-    snprintf(fewer, sizeof fewer, ", or at most --levels %d", most);
+  report fewer = {""};
+  if (most > 1 && most < l->level_count) {
+    report_set(&fewer, ", or at most --levels %d", most);
   }
-  return most >= levels
-             ? SAMA_OK
-             : BAD_INPUT(trouble,
-                         "%d levels that coarsen time by %d need a multiple of %.0f steps, not %d; use --steps %.0f%s",
-                         levels, factor, period, steps, period * ceil(steps / period), fewer);
-}
-
-static sama_status admits_schemes(const hierarchy *l, const time_choice *fine, const time_choice *coarse,
-                                  report *trouble) {
-  const char *algorithm = problem_word(l->problem, OPTION_ALGORITHM);
-  char name[48];
-  for (const time_choice *own = fine; own; own = own == fine && coarse != fine ? coarse : NULL) {
-    time_describe(own, name);
-    if (time_is_steady(own)) {
-      return BAD_INPUT(trouble, "%s coarsens in time, and %s", algorithm,
-                       l->problem->kernel->has_mass ? "a steady problem has none; use a scheme such as --time be"
-                                                    : "the file has no mass");
-    }
-    if (l->space_time && !time_is_galerkin(own)) {
-      return BAD_INPUT(
-          trouble,
-          "space-time multigrid has no transfers in time for %s; use be, radau2 or radau3, or --algorithm mgrit", name);
-    }
-    if (!time_is_one_step(own)) {
-      return BAD_INPUT(trouble,
-                       "%s needs a one-step scheme, and %s looks further back; use be, cn, sdirk2, sdirk3, radau2 or "
-                       "another Runge-Kutta scheme, or --algorithm waveform",
-                       algorithm, name);
-    }
-  }
-  return l->space_time && fine->stages != coarse->stages
-             ? BAD_INPUT(trouble, "space-time multigrid has one scheme on all levels; leave out --coarse-time")
+  return steps < least
+             ? BAD_INPUT(trouble,
+                         "a step on the coarsest of %d levels spans %d fine ones, and there are %d; use --steps %d%s",
+                         l->level_count, least, steps, least, fewer.text)
+         : steps % multiple
+             ? BAD_INPUT(trouble, "%s a multiple of %d steps, not %d; use --steps %d%s",
+                         divides ? "these levels of space-time multigrid need" : "bdf2 runs on pairs, and needs",
+                         multiple, steps, (steps / multiple + 1) * multiple, fewer.text)
              : SAMA_OK;
 }
 
-static sama_status settle_level(hierarchy *l, int level, double tau, method_maker *make, report *trouble) {
-  time_level *r = &l->levels[level];
+/* Gives a kernel one of the two parts of each system in place of their sum. */
+static bool take_part(sama_kernel *kernel, int part, pool *memory) {
+  sama_level *levels = TAKE(memory, sama_level, kernel->level_count);
+  for (int k = 0; levels && k < kernel->level_count; ++k) {
+    levels[k] = kernel->levels[k];
+    levels[k].system = kernel->splittings[k].parts[part];
+  }
+  kernel->levels = levels;
+  return levels;
+}
+
+/* `part` is -1 for the whole system. */
+static sama_status settle_level(hierarchy *l, int level, time_level *r, int part, method_maker *make, report *trouble) {
   const bool last = level + 1 == l->level_count;
   r->kernel = kernel_copy(l->problem->kernel);
   const int skipped = l->own_operators ? min_int(level, r->kernel.level_count - 1) : 0;
   r->kernel.levels += skipped;
   r->kernel.walls = r->kernel.walls ? r->kernel.walls + skipped : NULL;
+  r->kernel.splittings = r->kernel.splittings ? r->kernel.splittings + skipped : NULL;
   r->kernel.level_count -= skipped;
+  if (part >= 0 && !take_part(&r->kernel, part, &l->memory)) {
+    return OUT_OF_MEMORY(trouble);
+  }
   r->problem = *l->problem;
   r->problem.kernel = &r->kernel;
-  r->problem.time = level > 0 ? *problem_coarse_time(l->problem) : l->problem->time;
+  r->problem.time = *hierarchy_scheme(l, level);
   r->grid = l->coarsens ? level : 0;
-  problem_set_number(&r->problem, OPTION_TAU, r->tau = tau);
+  problem_set_number(&r->problem, OPTION_TAU, r->tau = problem_step_scale(l->problem) * l->levels[level].length);
   r->problem.values[OPTION_STEPS] = 1;
   for (int first = OPTION_PRE_LEVEL1; first < OPTION_INTERVAL_MIN;
        first += OWN_LEVELS) { /* they count levels in time */
@@ -75,18 +76,36 @@ static sama_status settle_level(hierarchy *l, int level, double tau, method_make
                                                       trouble);
 }
 
-double hierarchy_weight(const hierarchy *l, int level, int index) {
-  return problem_weight(l->problem, level, index, false);
+static sama_status settle_levels(hierarchy *l, method_maker *make, report *trouble) {
+  const bool interpolates = problem_is_semi_lagrangian(l->problem);
+  sama_status status = SAMA_OK;
+  for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
+    time_level *r = &l->levels[level];
+    const bool splits = kernel_splits(l->problem->kernel) &&
+                        (problem_collocates(l->problem) || time_is_imex(hierarchy_scheme(l, level)));
+    r->length = level > 0 ? r[-1].length * r[-1].factor : 1;
+    r->restriction_scale = 1;
+    status = settle_level(l, level, r, splits ? 0 : -1, make, trouble);
+    if (status == SAMA_OK && splits) {
+      r->explicit_part = TAKE(&l->memory, time_level, 1);
+      status = r->explicit_part ? settle_level(l, level, r->explicit_part, 1, make, trouble) : OUT_OF_MEMORY(trouble);
+    }
+    r->has_own_operators = level == 0 || l->coarsens || l->smooths || l->own_operators || interpolates ||
+                           !r->explicit_part != !l->levels->explicit_part;
+  }
+  return status == SAMA_OK && interpolates ? semi_lagrangian_settle(l, trouble) : status;
 }
 
 static bool rescales_restriction(const hierarchy *l) {
   const sama_setting *chosen = setting_find(l->problem->kernel->choices, options[OPTION_RESTRICTION_SCALE].name);
-  return !l->space_time && !(chosen && strcmp(chosen->value, "none") == 0);
+  return l->algorithm != &space_time_algorithm && !(chosen && strcmp(chosen->value, "none") == 0);
 }
 
 /* The level gets a shape of its own, with that restriction. */
 static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
   method_level *grid = &l->levels[level].method.levels[level];
+  const method_level *coarse = level_grid(&l->levels[level + 1]);
+  l->levels[level].restriction_scale = grid->c[grid->shape->scale] / coarse->c[coarse->shape->scale];
   const int *varies = kernel_varies(l->problem->kernel, ANY_AXIS) ? grid->shape->restriction->varies : NULL;
   if (varies && (varies[0] || varies[1] || varies[2])) {
     l->keeps_constants = false;
@@ -94,8 +113,7 @@ static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
   }
   sama_level *shape = TAKE(&l->memory, sama_level, 1);
   bool all = true;
-  const sama_operator *restriction =
-      restriction_of_values(grid, hierarchy_restriction_scale(l, level), &all, &l->memory);
+  const sama_operator *restriction = restriction_of_values(grid, l->levels[level].restriction_scale, &all, &l->memory);
   if (!shape || !restriction) {
     return OUT_OF_MEMORY(trouble);
   }
@@ -109,59 +127,40 @@ static sama_status restrict_values(hierarchy *l, int level, report *trouble) {
 /* Refuses what is for multigrid in space alone. */
 static sama_status admits_options(const hierarchy *l, report *trouble) {
   const sama_problem *problem = l->problem;
-  const char *other = problem_has(problem, OPTION_KRYLOV)                    ? "--krylov"
-                      : problem_norm(problem) != NORM_ERROR                  ? "another --norm than error"
-                      : problem_integer(problem, OPTION_START) > START_NOISE ? "a --start from a right side"
-                      : l->cycle.kind == CYCLE_ADDITIVE                      ? "--cycle additive"
-                      : l->level_count == 1                                  ? "--levels 1"
-                                                                             : NULL;
+  const char *other = problem_has(problem, OPTION_KRYLOV)                      ? "--krylov"
+                      : problem_norm(problem) != NORM_ERROR                    ? "another --norm than error"
+                      : problem_integer(problem, OPTION_START) > START_NOISE   ? "a --start from a right side"
+                      : l->cycle.kind == CYCLE_ADDITIVE                        ? "--cycle additive"
+                      : l->level_count == 1 && !problem_has_one_level(problem) ? "--levels 1"
+                                                                               : NULL;
+  if (time_is_steady(&problem->time) || time_is_steady(problem_coarse_time(problem))) {
+    return BAD_INPUT(trouble, "%s works in time, and %s", problem_word(problem, OPTION_ALGORITHM),
+                     problem->kernel->has_mass ? "a steady problem has none; use a scheme such as --time be"
+                                               : "the file has no mass");
+  }
   return other ? BAD_INPUT(trouble, "%s is for --algorithm waveform, not for %s", other,
                            problem_word(problem, OPTION_ALGORITHM))
                : cycle_admits(&l->cycle, trouble);
 }
 
 sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_maker *make, report *trouble) {
-  const int algorithm = problem_integer(problem, OPTION_ALGORITHM);
-  *l = (hierarchy){
-      .problem = problem,
-      .space_time = algorithm == ALGORITHM_SPACE_TIME,
-      .coarsens = problem->values[OPTION_COARSEN] > 0,
-      .smooths = algorithm == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
-      .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
-                       problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
-      .keeps_constants = true,
-      .level_count = problem_levels(problem),
-      .factor = problem_integer(problem, OPTION_TIME_COARSEN),
-      .steps = problem_integer(problem, OPTION_STEPS),
-      .relaxations = problem_integer(problem, OPTION_RELAX),
-      .stages = algorithm == ALGORITHM_SPACE_TIME ? problem->time.stages : 1,
-      .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = problem_levels(problem)}};
-  if (admits_options(l, trouble) != SAMA_OK) {
-    return SAMA_BAD_INPUT;
-  }
-  if (algorithm == ALGORITHM_PARAREAL && (l->level_count > 2 || l->relaxations > 0)) {
-    return BAD_INPUT(trouble, "parareal is F-relaxation on two levels; for more of either, use --algorithm mgrit");
-  }
-  if (pow(l->factor, l->level_count - 1) > options[OPTION_STEPS].high) {
-    return BAD_INPUT(
-        trouble, "%d levels that coarsen time by %d span more than the limit of %.0f steps; use at most --levels %.0f",
-        l->level_count, l->factor, options[OPTION_STEPS].high,
-        1 + floor(log(options[OPTION_STEPS].high + 1) / log(l->factor)));
-  }
-  l->period = (int)lround(pow(l->factor, l->level_count - 1));
-  l->levels = TAKE(&l->memory, time_level, l->level_count);
-  sama_status status =
-      l->levels ? admits_schemes(l, &problem->time, problem_coarse_time(problem), trouble) : OUT_OF_MEMORY(trouble);
-  for (int level = 0; status == SAMA_OK && level < l->level_count; ++level) {
-    status = settle_level(l, level, problem_step_scale(problem) * pow(l->factor, level), make, trouble);
-    for (int side = 0; side < 2; ++side) {
-      l->cycle.sweeps[level][side] = l->space_time ? level_grid(&l->levels[level])->sweep_counts[side]
-                                     : side        ? 1
-                                                   : 1 + l->relaxations;
-    }
-  }
-  for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < l->level_count;
-       ++level) {
+  const int levels = problem_levels(problem);
+  *l =
+      (hierarchy){.problem = problem,
+                  .algorithm = ALGORITHMS[problem_algorithm(problem)],
+                  .coarsens = problem->values[OPTION_COARSEN] > 0 && levels > 1,
+                  .smooths = problem_algorithm(problem) == ALGORITHM_SPACE_TIME && problem->values[OPTION_SMOOTHER] > 0,
+                  .own_operators = problem->kernel->repeats && volume(problem->kernel->levels[0].coarsen) == 1 &&
+                                   problem->kernel->level_count > 1 && problem->values[OPTION_COARSEN] == 0,
+                  .keeps_constants = true,
+                  .level_count = levels,
+                  .cycle = {.kind = (cycle_kind)problem_integer(problem, OPTION_CYCLE), .level_count = levels},
+                  .steps = problem_integer(problem, OPTION_STEPS)};
+  l->levels = TAKE(&l->memory, time_level, levels);
+  sama_status status = l->levels ? admits_options(l, trouble) : OUT_OF_MEMORY(trouble);
+  status = status == SAMA_OK ? l->algorithm->shape(l, trouble) : status;
+  status = status == SAMA_OK ? settle_levels(l, make, trouble) : status;
+  for (int level = 0; status == SAMA_OK && l->coarsens && rescales_restriction(l) && level + 1 < levels; ++level) {
     status = restrict_values(l, level, trouble);
   }
   return status;
@@ -169,31 +168,10 @@ sama_status hierarchy_make(hierarchy *l, const sama_problem *problem, method_mak
 
 void hierarchy_free(hierarchy *l) {
   for (int level = l->levels ? l->level_count - 1 : -1; level >= 0; --level) {
+    if (l->levels[level].explicit_part) {
+      method_free(&l->levels[level].explicit_part->method);
+    }
     method_free(&l->levels[level].method);
   }
   pool_free(&l->memory);
-}
-
-/* Radau IIA is discontinuous Galerkin in time, with its rows divided by the quadrature's weights. So the coarse
- * polynomial is evaluated at the fine stages, and the restriction is the adjoint of that in those weights. */
-void hierarchy_transfer(const hierarchy *l, int index, bool restriction, double *matrix) {
-  const int s = l->stages;
-  const time_rule *rule = &l->levels[0].method.time;
-  for (int i = 0; i < s; ++i) {
-    for (int k = 0; k < s; ++k) {
-      double value = 1;
-      for (int other = 0; other < s; ++other) {
-        value *= other == k ? 1
-                            : ((index + rule->nodes[i]) / l->factor - rule->nodes[other]) /
-                                  (rule->nodes[k] - rule->nodes[other]);
-      }
-      const double ratio = s > 1 ? rule->choice.tableau[s * s + i] / rule->choice.tableau[s * s + k] : 1;
-      matrix[restriction ? k * s + i : i * s + k] = value * (restriction && l->space_time ? ratio / l->factor : 1);
-    }
-  }
-}
-
-double hierarchy_restriction_scale(const hierarchy *l, int level) {
-  const method_level *fine = level_grid(&l->levels[level]), *coarse = level_grid(&l->levels[level + 1]);
-  return !rescales_restriction(l) ? 1 : fine->c[fine->shape->scale] / coarse->c[coarse->shape->scale];
 }

@@ -9,14 +9,17 @@ enum {
   MOST_STAGES = 5, /* of a series */
   STAGE_ENTRIES = MOST_STAGES * MOST_STAGES,
   LARGEST_TABLEAU = 8,
-  HIGHEST_DIFFERENCE = 5
+  HIGHEST_DIFFERENCE = 5,
+  HIGHEST_INTERPOLATION = 5
 };
 
 typedef struct time_choice {
   const struct time_scheme *scheme;
   double argument;
   int stages;
-  const double *tableau; /* or NULL: the rows of Butcher's A, and then b */
+  const double *tableau;          /* or NULL: the rows of Butcher's A, and then b */
+  const double *explicit_tableau; /* or NULL: the same for the explicit part */
+  int order;                      /* of a semi-Lagrangian step's interpolation; else 0 */
 } time_choice;
 
 /* The pairs (a, b) at one z, after diagonalizing the stages. */
@@ -37,7 +40,8 @@ typedef struct time_scheme {
   int stages;
   int differences; /* the highest power of 1 - z; -1 for an endless series */
   double weight;   /* of the new step in b, unless the argument gives it */
-  const double *tableau;
+  const double *tableau, *explicit_tableau;
+  enum { ON_THE_GRID, SEMI_LAGRANGIAN, CORRECTED } moves;
 } time_scheme;
 
 extern const time_family multistep_family, runge_kutta_family, l1_family;

@@ -22,26 +22,33 @@ static const double sdirk2[] = {GAMMA2, 0,   1 - GAMMA2, GAMMA2,   1 - GAMMA2, G
 static const double sdirk3[] = {GAMMA3, 0, 0,   (1 - GAMMA3) / 2, GAMMA3, 0,   SDIRK3_WEIGHTS,   SDIRK3_WEIGHTS};
 static const double gauss2[] = {0.25, 0.25 - ROOT3 / 6,   0.25 + ROOT3 / 6, 0.25,   0.5, 0.5};
 static const double rk4[] = {0, 0, 0, 0,   0.5, 0, 0, 0,   0, 0.5, 0, 0,   0, 0, 1, 0,   1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+static const double imex1[2][6] = {{0, 0,   0, 1,   0, 1}, {0, 0,   1, 0,   1, 0}};
+static const double ars222[2][12] = {{0, 0, 0,   0, GAMMA2, 0,   0, 1 - GAMMA2, GAMMA2,   0, 1 - GAMMA2, GAMMA2},
+                                     {0, 0, 0,   GAMMA2, 0, 0,   GAMMA2 - 1, 2 - GAMMA2, 0,   GAMMA2 - 1, 2 - GAMMA2, 0}};
 
 static const time_scheme schemes[] = {
-    {"steady",  &multistep_family,   1,  0, 1,   NULL},
-    {"cn",      &multistep_family,   1,  1, 0.5, NULL},
-    {"be",      &multistep_family,   1,  1, 1,   NULL},
-    {"fe",      &multistep_family,   1,  1, 0,   NULL},
-    {"theta:",  &multistep_family,   1,  1, 0,   NULL},
-    {"bdf2",    &multistep_family,   1,  2, 1,   NULL},
-    {"bdf3",    &multistep_family,   1,  3, 1,   NULL},
-    {"bdf4",    &multistep_family,   1,  4, 1,   NULL},
-    {"bdf5",    &multistep_family,   1,  5, 1,   NULL},
-    {"radau2",  &runge_kutta_family, 2,  1, 1,   radau2},
-    {"radau3",  &runge_kutta_family, 3,  1, 1,   radau3},
-    {"sdirk2",  &runge_kutta_family, 2,  1, 1,   sdirk2},
-    {"sdirk3",  &runge_kutta_family, 3,  1, 1,   sdirk3},
-    {"gauss2",  &runge_kutta_family, 2,  1, 1,   gauss2},
-    {"rk4",     &runge_kutta_family, 4,  1, 0,   rk4},
-    {"tableau", &runge_kutta_family, 0,  1, 0,   NULL}, /* the file's */
-    {"exact",   NULL,                1,  1, 1,   NULL},
-    {"l1:",     &l1_family,          1, -1, 1,   NULL},
+    {"steady",  &multistep_family,   1,  0, 1,   NULL,   NULL, ON_THE_GRID},
+    {"cn",      &multistep_family,   1,  1, 0.5, NULL,   NULL, ON_THE_GRID},
+    {"be",      &multistep_family,   1,  1, 1,   NULL,   NULL, ON_THE_GRID},
+    {"fe",      &multistep_family,   1,  1, 0,   NULL,   NULL, ON_THE_GRID},
+    {"theta:",  &multistep_family,   1,  1, 0,   NULL,   NULL, ON_THE_GRID},
+    {"bdf2",    &multistep_family,   1,  2, 1,   NULL,   NULL, ON_THE_GRID},
+    {"bdf3",    &multistep_family,   1,  3, 1,   NULL,   NULL, ON_THE_GRID},
+    {"bdf4",    &multistep_family,   1,  4, 1,   NULL,   NULL, ON_THE_GRID},
+    {"bdf5",    &multistep_family,   1,  5, 1,   NULL,   NULL, ON_THE_GRID},
+    {"radau2",  &runge_kutta_family, 2,  1, 1,   radau2, NULL, ON_THE_GRID},
+    {"radau3",  &runge_kutta_family, 3,  1, 1,   radau3, NULL, ON_THE_GRID},
+    {"sdirk2",  &runge_kutta_family, 2,  1, 1,   sdirk2, NULL, ON_THE_GRID},
+    {"sdirk3",  &runge_kutta_family, 3,  1, 1,   sdirk3, NULL, ON_THE_GRID},
+    {"gauss2",  &runge_kutta_family, 2,  1, 1,   gauss2, NULL, ON_THE_GRID},
+    {"rk4",     &runge_kutta_family, 4,  1, 0,   rk4,    NULL, ON_THE_GRID},
+    {"tableau", &runge_kutta_family, 0,  1, 0,   NULL,   NULL, ON_THE_GRID}, /* the file's */
+    {"exact",   NULL,                1,  1, 1,   NULL,   NULL, ON_THE_GRID},
+    {"l1:",     &l1_family,          1, -1, 1,   NULL,   NULL, ON_THE_GRID},
+    {"imex1",   &runge_kutta_family, 2,  1, 0,   imex1[0],  imex1[1],  ON_THE_GRID},
+    {"ars222",  &runge_kutta_family, 3,  1, 0,   ars222[0], ars222[1], ON_THE_GRID},
+    {"semi-lagrangian:",           &multistep_family, 1, 1, 0, NULL, NULL, SEMI_LAGRANGIAN},
+    {"semi-lagrangian-corrected:", &multistep_family, 1, 1, 0, NULL, NULL, CORRECTED},
 };
 
 static const char *const aliases[][2] = {
@@ -57,6 +64,21 @@ static bool is_fractional(const time_choice *choice) { return choice->scheme->di
 
 const char *time_scheme_name(int index) { return index < SCHEME_COUNT ? schemes[index].name : NULL; }
 
+static sama_status read_order(const char *text, const char *digits, time_choice *choice, report *trouble) {
+  double order = 0;
+  if (!*digits || !read_number(digits + 1, &order) || order != floor(order) || order < 1 ||
+      order > HIGHEST_INTERPOLATION) {
+    return BAD_INPUT(trouble, "'%.60s' needs the degree of the interpolation after the colon, from 1 to %d, as in %s3",
+                     text, HIGHEST_INTERPOLATION, choice->scheme->name);
+  }
+  choice->order = (int)order;
+  return time_is_corrected(choice) && choice->order % 2 == 0
+             ? BAD_INPUT(trouble,
+                         "the correction is a diffusion, which matches the error of an odd degree alone; use %s%d",
+                         choice->scheme->name, choice->order + 1)
+             : SAMA_OK;
+}
+
 sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice *choice, report *trouble) {
   for (int k = 0; aliases[k][0]; ++k) {
     text = strcasecmp(text, aliases[k][0]) == 0 ? aliases[k][1] : text;
@@ -68,7 +90,8 @@ sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice
     if (strcspn(names[k], ":") != length || strncasecmp(text, names[k], length) != 0) {
       continue;
     }
-    *choice = (time_choice){&schemes[k], schemes[k].weight, schemes[k].stages, schemes[k].tableau};
+    *choice = (time_choice){&schemes[k],        schemes[k].weight,           schemes[k].stages,
+                            schemes[k].tableau, schemes[k].explicit_tableau, 0};
     if (choice->stages == 0 && (kernel->version < 2 || !kernel->tableau)) {
       return BAD_INPUT(trouble, "%s has no tableau; give it one, as in tableau = { A = { { 1 / 2 } }, b = { 1 } }",
                        kernel->name);
@@ -76,6 +99,10 @@ sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice
     if (choice->stages == 0) {
       choice->stages = kernel->stages;
       choice->tableau = kernel->tableau;
+      choice->explicit_tableau = kernel->version >= 3 ? kernel->explicit_tableau : NULL;
+    }
+    if (time_is_semi_lagrangian(choice)) {
+      return read_order(text, text + length, choice, trouble);
     }
     if (!names[k][length]) {
       return text[length] ? BAD_INPUT(trouble, "the time scheme '%s' takes no argument", names[k]) : SAMA_OK;
@@ -96,7 +123,7 @@ sama_status time_choose(const char *text, const sama_kernel *kernel, time_choice
 void time_describe(const time_choice *choice, char text[48]) {
   char argument[32] = "";
   if (strchr(choice->scheme->name, ':')) {
-    write_number(argument, choice->argument);
+    write_number(argument, choice->order ? choice->order : choice->argument);
   }
   snprintf(text, 48, "%s%s", choice->scheme->name, argument);
 }
@@ -109,11 +136,13 @@ bool time_is_galerkin(const time_choice *choice) {
 }
 
 bool time_may_be_unstable(const time_choice *choice) {
-  return choice->argument < 0.5 || choice->scheme->differences > 2;
+  return time_is_semi_lagrangian(choice) ? time_is_corrected(choice)
+                                         : choice->argument < 0.5 || choice->scheme->differences > 2;
 }
 
 bool time_has_series(const time_choice *choice) {
-  return !time_is_exponential(choice) && (!choice->tableau || runge_kutta_has_series(choice));
+  return !time_is_exponential(choice) && !time_is_imex(choice) && !time_is_semi_lagrangian(choice) &&
+         (!choice->tableau || runge_kutta_has_series(choice));
 }
 
 int time_tableau(const time_choice *choice, double *tableau) {
@@ -128,7 +157,7 @@ double time_scale(const time_choice *choice, double tau) {
 }
 
 void time_rule_start(time_rule *rule, const time_choice *choice, double scale, int steps) {
-  const time_choice plain = {&schemes[2], 1, 1, NULL};
+  const time_choice plain = {&schemes[2], 1, 1, NULL, NULL, 0};
   choice = time_has_series(choice) ? choice : &plain;
   const time_scheme *scheme = choice->scheme;
   *rule = (time_rule){.choice = *choice,

@@ -31,6 +31,10 @@ bool time_is_steady(const time_choice *choice);
 
 static inline bool time_is_exponential(const time_choice *choice) { return !choice->scheme->family; }
 static inline bool time_is_one_step(const time_choice *choice) { return choice->scheme->differences == 1; }
+static inline bool time_is_bdf2(const time_choice *choice) { return choice->scheme->differences == 2; }
+static inline bool time_is_imex(const time_choice *choice) { return choice->explicit_tableau; }
+static inline bool time_is_semi_lagrangian(const time_choice *choice) { return choice->scheme->moves != ON_THE_GRID; }
+static inline bool time_is_corrected(const time_choice *choice) { return choice->scheme->moves == CORRECTED; }
 
 /* Whether it is Radau IIA, which is discontinuous Galerkin in time; backward Euler is the first of those. */
 bool time_is_galerkin(const time_choice *choice);

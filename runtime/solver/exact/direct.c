@@ -3,22 +3,16 @@
 #include "solver/exact/fft_solver.h"
 #include "solver/exact/null_space.h"
 #include "solver/exact/sparse_lu.h"
-#include "solver/grid/boundary.h"
 #include "solver/grid/loops.h"
 
 #include <limits.h>
 #include <string.h>
 
-/* Rows with their columns and one or two weights. */
-typedef struct sparse_rows {
-  int *starts, *columns;
-  double *mass, *stiffness;
-} sparse_rows;
-
 struct direct {
   const grid_operator *g;
   int points, size; /* the unknowns in space, and those of one step with its constraints */
   sparse_rows space;
+  coupled_part other;
   null_space null;
   double *right, *history[2];
   fft_solver *fft_solver; /* or else: */
@@ -26,38 +20,6 @@ struct direct {
   diagonals before; /* what the step before contributes, if no other does and this has values */
   double *last;     /* its solution, with room for that */
 };
-
-static sparse_rows rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
-  return (sparse_rows){TAKE(memory, int, rows + 1), TAKE(memory, int, entries), TAKE(memory, double, entries),
-                       TAKE(memory, double, two_weights ? entries : 0)};
-}
-
-/* A row on the boundary is left empty. `places` keeps where each column last stood, from 1. */
-static void assemble_space(direct *s, pool *memory) {
-  const grid_operator *g = s->g;
-  pool scratch = {0};
-  boundary_room room = boundary_room_take(g->most_taps, &scratch);
-  int *places = TAKE(&scratch, int, s->points);
-  s->space = rows_take(memory, s->points, (size_t)s->points * (size_t)g->most_taps, true);
-  memory->failed = memory->failed || scratch.failed;
-  sparse_rows *rows = &s->space;
-  int end = 0;
-  for (int point = 0; !memory->failed && point < s->points; ++point) {
-    int cell[3];
-    unflatten(point / g->row_count, g->cells, cell);
-    const tap_row own = boundary_row(g, cell, point % g->row_count, &room);
-    for (const tap *t = own.taps; own.count > 0 && t < own.taps + own.count; ++t) {
-      const int column = (int)((grid_base(g, cell) + t->distance) / series_line(&g->domain->timed));
-      places[column] = places[column] > rows->starts[point] ? places[column] : ++end;
-      const int k = places[column] - 1;
-      rows->columns[k] = column;
-      rows->mass[k] += t->mass;
-      rows->stiffness[k] += t->stiffness;
-    }
-    rows->starts[point + 1] = end;
-  }
-  pool_free(&scratch);
-}
 
 /* The diagonal goes first, since KLU pivots on the first free entry of each row for as long as it can. */
 static void append(sparse_rows *rows, int row, int column, double value) {
@@ -67,6 +29,25 @@ static void append(sparse_rows *rows, int row, int column, double value) {
     rows->mass[end] = rows->mass[place];
     rows->columns[place] = column;
     rows->mass[place] = value;
+  }
+}
+
+/* Adds to an entry that the row may already have. */
+static void accumulate(sparse_rows *rows, int row, int column, double value) {
+  for (int k = rows->starts[row]; value != 0 && k < rows->starts[row + 1]; ++k) {
+    rows->mass[k] += rows->columns[k] == column ? value : 0;
+    value = rows->columns[k] == column ? 0 : value;
+  }
+  append(rows, row, column, value);
+}
+
+static void add_other_part(const direct *s, int row, int stages, sparse_rows *step) {
+  const sparse_rows *other = s->other.rows;
+  for (int k = other->starts[row / stages]; k < other->starts[row / stages + 1]; ++k) {
+    for (int j = 0; j < stages; ++j) {
+      accumulate(step, row, other->columns[k] * stages + j,
+                 s->other.weights[row % stages * stages + j] * other->stiffness[k]);
+    }
   }
 }
 
@@ -91,6 +72,9 @@ static void assemble_step(const direct *s, sparse_rows *step) {
         append(step, row, space->columns[k] * stages + j,
                series->a[stage * stages + j] * space->mass[k] + series->b[stage * stages + j] * space->stiffness[k]);
       }
+    }
+    if (s->other.rows) {
+      add_other_part(s, row, stages, step);
     }
     for (int k = 0; k < s->null.count; ++k) {
       append(step, row, unknowns + k * stages + stage,
@@ -157,7 +141,7 @@ static sama_status start_steps(direct *s, size_t entries, pool *memory, report *
   s->history[0] = TAKE(memory, double, s->size);
   s->history[1] = TAKE(memory, double, s->size);
   pool scratch = {0};
-  sparse_rows step = rows_take(&scratch, s->size, entries, false);
+  sparse_rows step = sparse_rows_take(&scratch, s->size, entries, false);
   sama_status status = scratch.failed || memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
   if (status == SAMA_OK) {
     assemble_step(s, &step);
@@ -171,25 +155,28 @@ static sama_status start_steps(direct *s, size_t entries, pool *memory, report *
   return status;
 }
 
-sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, domain *d,
+                                 report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
     return OUT_OF_MEMORY(trouble);
   }
   s->g = g;
+  s->other = other;
   sama_status status = null_space_find(&s->null, g, d, trouble);
   const int stages = d->timed.stages;
   const double points = (double)cell_count(g->cells) * g->row_count;
-  const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count);
+  const double entries = points * stages * (g->most_taps * stages + 1 + 2 * s->null.count) +
+                         (other.rows ? (double)other.rows->starts[other.rows->count] * stages * stages : 0);
   status = status == SAMA_OK ? admits_entries(points * stages, entries, trouble) : status;
   if (status != SAMA_OK) {
     return status;
   }
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;
-  s->fft_solver = fft_solver_start(&s->null, d);
-  if (!s->fft_solver || g->role == ROLE_SYSTEM) {
-    assemble_space(s, &d->memory);
+  s->fft_solver = other.rows ? NULL : fft_solver_start(&s->null, d);
+  if (!s->fft_solver) {
+    s->space = sparse_rows_of(g, &d->memory);
   }
   return d->memory.failed ? OUT_OF_MEMORY(trouble)
          : s->fft_solver  ? SAMA_OK
@@ -200,19 +187,6 @@ void direct_finish(direct *s) {
   if (s) {
     fft_solver_finish(s->fft_solver);
     sparse_lu_finish(&s->lu);
-  }
-}
-
-void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness) {
-  const sparse_rows *rows = &s->space;
-  for (int point = 0; point < s->points; ++point) {
-    double sums[2] = {0, 0};
-    for (int k = rows->starts[point]; k < rows->starts[point + 1]; ++k) {
-      sums[0] += rows->mass[k] * x[rows->columns[k] * stride];
-      sums[1] += rows->stiffness[k] * x[rows->columns[k] * stride];
-    }
-    mass[point] = sums[0];
-    stiffness[point] = sums[1];
   }
 }
 

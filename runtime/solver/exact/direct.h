@@ -2,19 +2,28 @@
  * after step. */
 #pragma once
 
-#include "solver/grid/operator.h"
+#include "solver/grid/sparse_rows.h"
 
 typedef struct direct direct;
 
 /* Refuses an operator on so many cells, with `copies` of each unknown, that its weights alone would not fit. */
 sama_status direct_admits(const sama_operator *op, double cells, int copies, report *trouble);
 
-/* On success *result is for direct_solve; in any case it is for direct_finish. */
-sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble);
-void direct_finish(direct *s);
+/* The stiffness of another operator, times a matrix over the stages. */
+typedef struct coupled_part {
+  const sparse_rows *rows; /* or NULL */
+  const double *weights;
+} coupled_part;
 
-/* For a system: the mass and the stiffness times a vector in space whose values lie `stride` apart. */
-void direct_product(const direct *s, const double *x, int stride, double *mass, double *stiffness);
+/* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step. */
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, domain *d,
+                                 report *trouble);
+
+static inline sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
+  return direct_start_coupled(result, g, (coupled_part){0}, d, trouble);
+}
+
+void direct_finish(direct *s);
 
 /* x = g^-1 x; where g has a null space, the solution that has no part in it. */
 void direct_solve(direct *s, double *x);

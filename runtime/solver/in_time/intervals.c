@@ -1,6 +1,7 @@
 #include "solver/in_time/intervals.h"
 
 #include "base/team.h"
+#include "method/in_time/steps/runge_kutta.h"
 #include "solver/run.h"
 
 #include <cblas.h>
@@ -27,22 +28,32 @@ static sama_status prepare(interval_solver *s, const sama_problem *problem, meth
     s->problem.values[OPTION_HX + axis] = NAN;
   }
   status = status == SAMA_OK ? hierarchy_make(&s->hierarchy, &s->problem, make, trouble) : status;
-  status = status == SAMA_OK ? hierarchy_admits_steps(problem, trouble) : status;
+  status = status == SAMA_OK ? hierarchy_admits_steps(&s->hierarchy, trouble) : status;
   if (status != SAMA_OK) {
     return status;
   }
   if (time_is_exponential(&problem->time) || time_is_exponential(problem_coarse_time(problem))) {
     return BAD_INPUT(trouble, "the solver has no exponential; use radau3 in place of exact, or analyze");
   }
+  if (problem_is_semi_lagrangian(problem) && (!layout_is_periodic(&s->layout) || !layout_is_plain(problem))) {
+    return BAD_INPUT(
+        trouble, "a semi-Lagrangian step has no inflow and one velocity; use --boundary periodic and constant weights");
+  }
+  if (right_side && time_is_bdf2(&problem->time)) {
+    return BAD_INPUT(trouble,
+                     "with this algorithm sama_solve has no first step for bdf2; use sdirk2, or waveform relaxation");
+  }
   const sama_operator *system = problem->kernel->levels[0].system;
   const double cells = (double)cell_count(s->layout.cells[0]), parts = problem_is_real(problem) ? 1 : 2;
   const double bytes =
-      sizeof(double) * 5 * cells * system->rows->count * parts * s->hierarchy.stages * s->hierarchy.steps;
-  return bytes > 0.9 * memory_available() ? BAD_INPUT(trouble,
-                                                      "the solver needs %.1f GiB of memory for this problem, and %.1f "
-                                                      "GiB are available; use fewer cells or steps",
-                                                      bytes / 0x1p30, memory_available() / 0x1p30)
-                                          : direct_admits(system, cells, problem->time.stages * (int)parts, trouble);
+      sizeof(double) * 5 * cells * system->rows->count * parts * s->hierarchy.levels->stages * s->hierarchy.steps;
+  const int frequencies = problem_algorithm(problem) == ALGORITHM_PARADIAG ? 2 * s->hierarchy.steps : 1;
+  return bytes > 0.9 * memory_available()
+             ? BAD_INPUT(trouble,
+                         "the solver needs %.1f GiB of memory for this problem, and %.1f "
+                         "GiB are available; use fewer cells or steps",
+                         bytes / 0x1p30, memory_available() / 0x1p30)
+             : direct_admits(system, cells * frequencies, problem->time.stages * (int)parts, trouble);
 }
 
 sama_status intervals_admit(const sama_problem *problem, report *trouble) {
@@ -56,7 +67,9 @@ static stepper *stepper_of(const interval_solver *s, int thread, int level) {
   return &s->steppers[thread * s->hierarchy.level_count + level];
 }
 
-static int size_of(const interval_solver *s, int line) { return stepper_of(s, 0, line / LINES_A_LEVEL)->size; }
+static int size_of(const interval_solver *s, int line) {
+  return stepper_of(s, 0, line / LINES_A_LEVEL)->unknowns * s->time_cycle.stages[line];
+}
 
 typedef struct outcome {
   sama_status status;
@@ -74,8 +87,7 @@ static void start_stepper(void *context, int64_t item, int thread) {
   const starting *all = context;
   const interval_solver *s = all->solver;
   outcome *own = &all->outcomes[item];
-  own->status =
-      stepper_start(&s->steppers[item], &s->hierarchy, (int)item % s->hierarchy.level_count, &s->layout, &own->trouble);
+  own->status = stepper_prepare(&s->steppers[item], &s->layout, &own->trouble);
   team_report((double)min_int((int)item + s->threads, all->count) / all->count);
 }
 
@@ -102,18 +114,33 @@ sama_status intervals_start(interval_solver *s, const sama_problem *problem, met
   sama_status status = prepare(s, problem, make, right_side, trouble);
   const int levels = s->hierarchy.level_count;
   if (status == SAMA_OK) {
-    s->threads = min_int(problem_threads(problem), s->hierarchy.steps / s->hierarchy.factor);
+    time_cycle_write(&s->time_cycle, &s->hierarchy, right_side ? WITH_RIGHT_SIDE : IN_SOLVER, &s->memory);
+    s->threads = min_int(problem_threads(problem), s->time_cycle.error_count);
     s->steppers = TAKE(&s->memory, stepper, s->threads * levels);
-    time_cycle_write(&s->time_cycle, &s->hierarchy, s->hierarchy.steps, right_side, &s->memory);
+  }
+  if (status == SAMA_OK && right_side) {
+    const bool has_rows = problem_collocates(problem) || problem_algorithm(problem) == ALGORITHM_SPACE_TIME;
+    s->start = time_cycle_operator(&s->time_cycle, has_rows ? EARLIER_STEP : STEP, 0, THE_STEP);
+    s->source = time_cycle_operator(&s->time_cycle, STEP, 0, OF_SOURCE);
+  }
+  for (int k = 0; status == SAMA_OK && !s->memory.failed && k < s->threads * levels; ++k) {
+    stepper_start(&s->steppers[k], &s->time_cycle, k % levels);
+  }
+  if (status == SAMA_OK && !s->memory.failed && problem_algorithm(problem) == ALGORITHM_PARADIAG) {
+    diagonalization_start(&s->circulant, s->steppers, s->threads, &s->memory);
   }
   status = status == SAMA_OK && !s->memory.failed ? start_steppers(s, trouble) : status;
   for (int line = 0; status == SAMA_OK && !s->memory.failed && line < levels * LINES_A_LEVEL; ++line) {
     s->lines[line] = TAKE(&s->memory, double, (size_t)s->time_cycle.lengths[line] * (size_t)size_of(s, line));
   }
+  if (status == SAMA_OK && !s->memory.failed && s->circulant.steppers) {
+    diagonalization_prepare(&s->circulant, s->lines[LINE_RESIDUAL] + size_of(s, LINE_RESIDUAL), &s->memory);
+  }
   return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
 void intervals_finish(interval_solver *s) {
+  diagonalization_finish(&s->circulant);
   for (int k = 0; s->steppers && k < s->threads * s->hierarchy.level_count; ++k) {
     stepper_finish(&s->steppers[k]);
   }
@@ -133,8 +160,7 @@ typedef struct running {
 static void run_point(void *context, int64_t index, int thread) {
   const interval_solver *s = ((running *)context)->solver;
   const line_operation *own = ((running *)context)->operation;
-  const double *x =
-      stepper_apply(stepper_of(s, thread, own->level), own->what, own->index, point_of(s, own->source, index));
+  const double *x = stepper_apply(stepper_of(s, thread, own->level), own->which, point_of(s, own->source, index));
   double *y = point_of(s, own->target, index);
   const double keep = own->keep, weight = own->weight;
   const int size = size_of(s, own->target.line);
@@ -149,6 +175,10 @@ static void run_operations(interval_solver *s, int first, int end) {
        own < s->time_cycle.operations + end && !team_is_stopped(); ++own) {
     const bool shared = !own->in_turn && (own->what > COPY || own->count * (double)size_of(s, own->target.line) >
                                                                   FEWEST_VALUES_FOR_THREADS);
+    if (own->what == CIRCULANT_SOLVE) {
+      diagonalization_solve(&s->circulant, point_of(s, own->target, 0));
+      continue;
+    }
     team_divide(shared ? s->threads : 1, own->count, run_point, &(running){s, own});
     long busiest = 0;
     for (int thread = 0; thread < s->threads; ++thread) {
@@ -162,7 +192,7 @@ static void run_operations(interval_solver *s, int first, int end) {
 
 /* Where an unknown of the finest grid lies; false on the boundary. */
 static bool locate(const interval_solver *s, int index, double x[3], int *unknown) {
-  return grid_locate(&stepper_of(s, 0, 0)->system, index, x, unknown);
+  return grid_locate(&stepper_of(s, 0, 0)->operators->g, index, x, unknown);
 }
 
 /* Scales the errors, and returns their norm before that. */
@@ -183,7 +213,7 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
   for (int j = 0; j < size; ++j) {
     double x[3];
     int unknown = 0;
-    const bool inside = locate(s, j / s->hierarchy.stages, x, &unknown);
+    const bool inside = locate(s, j / s->hierarchy.levels->stages, x, &unknown);
     for (int k = 0; inside && k < s->time_cycle.error_count; ++k) {
       point_of(s, s->time_cycle.errors, k)[j] = uniform(seed, (uint64_t)k * (uint64_t)size + (uint64_t)j) - mean;
     }
@@ -206,40 +236,40 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
   }
 }
 
-/* The initial value goes into the right side of the first step. */
-static void build_right_side(interval_solver *s, const solver_data *data) {
+/* Of the steps from `first` on. The value that they start from is the initial one, or the solution's step before. */
+static void build_right_side(interval_solver *s, const solver_data *data, int first, const double *solution) {
   stepper *own = stepper_of(s, 0, 0);
   const span right = {LINE_RIGHT, 1, 1};
-  const int n = own->stages;
-  for (int step = 0; data->source && step < s->hierarchy.steps; ++step) {
-    for (int k = 0; k < own->unknowns * n; ++k) {
-      double x[3], node = 0;
-      int unknown = 0;
-      for (int j = 0; j < n; ++j) {
-        node += own->tableau[k % n * n + j];
-      }
-      own->stage_values[k] = locate(s, k / n, x, &unknown)
-                                 ? data->source(x, (step + node) * s->hierarchy.levels[0].tau, unknown, data->context)
-                                 : 0;
+  const point_formula *source = &s->time_cycle.operators[s->source].formula;
+  const int size = size_of(s, 0), stages = s->hierarchy.levels->stages,
+            all_steps = problem_integer(&s->problem, OPTION_STEPS);
+  const double tau = s->hierarchy.levels->tau;
+  double x[3], *values = own->result;
+  int unknown = 0;
+  for (int step = 0; step < s->hierarchy.steps; ++step) {
+    for (int k = 0; k < own->unknowns * source->inputs; ++k) {
+      values[k] =
+          data->source && locate(s, k / source->inputs, x, &unknown)
+              ? tau * data->source(x, (first + step + source->times[k % source->inputs]) * tau, unknown, data->context)
+              : 0;
     }
-    memcpy(point_of(s, right, step), stepper_source(own), sizeof(double) * (size_t)own->size);
+    memcpy(point_of(s, right, step), stepper_apply(own, s->source, values), sizeof *values * (size_t)size);
   }
-  double *start = point_of(s, (span){LINE_U, 1, 1}, 0);
-  for (int k = 0; data->initial && k < own->size; ++k) {
-    double x[3];
-    int unknown = 0;
-    start[k] = locate(s, k / s->hierarchy.stages, x, &unknown) ? data->initial(x, 0, unknown, data->context) : 0;
+  for (int k = 0; k < size; ++k) {
+    values[k] = first > 0 ? solution[(ptrdiff_t)(k / stages) * all_steps + first - 1]
+                : data->initial && locate(s, k / stages, x, &unknown) ? data->initial(x, 0, unknown, data->context)
+                                                                      : 0;
   }
-  cblas_daxpy(own->size, s->hierarchy.space_time ? -1 : 1,
-              stepper_apply(own, s->hierarchy.space_time ? EARLIER_STEP : STEP, 0, start), 1, point_of(s, right, 0), 1);
-  memset(start, 0, sizeof *start * (size_t)own->size);
+  cblas_daxpy(size, s->time_cycle.operators[s->start].what == STEP ? 1 : -1, stepper_apply(own, s->start, values), 1,
+              point_of(s, right, 0), 1);
+  memset(s->lines[LINE_U], 0, sizeof *values * (size_t)size * (size_t)(s->hierarchy.steps + 1));
 }
 
 /* Copies the steps to the caller's array, and returns the norm of what changed there. */
 static double hand_over(const interval_solver *s, double *solution) {
-  const int steps = s->hierarchy.steps, stages = s->hierarchy.stages;
+  const int steps = problem_integer(&s->problem, OPTION_STEPS), stages = s->hierarchy.levels->stages;
   double squares = 0;
-  for (int step = 0; step < steps; ++step) {
+  for (int step = 0; step < s->hierarchy.steps; ++step) {
     const double *u = point_of(s, (span){LINE_U, 1, 1}, step);
     for (ptrdiff_t j = 0; j < stepper_of(s, 0, 0)->unknowns; ++j) {
       squares += pow(u[(j + 1) * stages - 1] - solution[j * steps + step], 2);
@@ -249,14 +279,9 @@ static double hand_over(const interval_solver *s, double *solution) {
   return sqrt(squares);
 }
 
-sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
-                            report *trouble) {
-  if (!problem_is_real(&s->problem)) {
-    return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", s->problem.kernel->name);
-  }
+static sama_status iterate(interval_solver *s, double *solution, int *cycles, report *trouble) {
   const double tolerance = problem_value(&s->problem, OPTION_TOLERANCE);
   double first = 0, change = 1;
-  build_right_side(s, data);
   hand_over(s, solution);
   for (*cycles = 0; *cycles < MOST_CYCLES && change > tolerance * first && isfinite(change); ++*cycles) {
     run_operations(s, 0, s->time_cycle.count);
@@ -267,4 +292,20 @@ sama_status intervals_solve(interval_solver *s, const solver_data *data, double 
              ? SAMA_OK
              : REPORT(trouble, SAMA_FAILED, "after %d cycles the change has fallen by %.3g, not by the tolerance %.3g",
                       *cycles, change / first, tolerance);
+}
+
+sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
+                            report *trouble) {
+  if (!problem_is_real(&s->problem)) {
+    return BAD_INPUT(trouble, "sama_solve needs real weights, and those of %s are complex", s->problem.kernel->name);
+  }
+  sama_status status = SAMA_OK;
+  *cycles = 0;
+  for (int first = 0, own = 0; status == SAMA_OK && first < problem_integer(&s->problem, OPTION_STEPS);
+       first += s->hierarchy.steps) {
+    build_right_side(s, data, first, solution);
+    status = iterate(s, solution + first, &own, trouble);
+    *cycles = max_int(*cycles, own);
+  }
+  return status;
 }

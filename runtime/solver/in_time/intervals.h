@@ -1,7 +1,7 @@
-/* Parareal, MGRIT and space-time multigrid on a real grid, with threads across the time intervals. */
+/* The algorithms that are parallel in time on a real grid, with threads across the time intervals. */
 #pragma once
 
-#include "solver/in_time/stepper.h"
+#include "solver/in_time/diagonalization.h"
 #include "solver/solver.h"
 
 typedef struct interval_solver {
@@ -10,7 +10,9 @@ typedef struct interval_solver {
   hierarchy hierarchy;
   time_cycle time_cycle;
   int threads;
-  stepper *steppers; /* by thread, then by level */
+  stepper *steppers;         /* by thread, then by level */
+  diagonalization circulant; /* of ParaDiag */
+  int start, source;         /* with a right side, the operators that bring the initial value and the source into it */
   double *lines[MOST_LEVELS * LINES_A_LEVEL];
   double path[MOST_LEVELS]; /* the steps so far that the busiest thread of each operation took */
   pool memory;
@@ -30,6 +32,7 @@ void intervals_finish(interval_solver *s);
 /* As solver_measure, for the errors on which the cycle acts. */
 void intervals_measure(interval_solver *s, int count, double *history, report *notes);
 
-/* As solver_solve. The tolerance is on what a cycle changes, against what the first did. */
+/* As solver_solve. The tolerance is on what a cycle changes, against what the first did. Where the steps
+ * are solved one after another, the cycles are those of the slowest. */
 sama_status intervals_solve(interval_solver *s, const solver_data *data, double *solution, int *cycles,
                             report *trouble);

@@ -2,32 +2,46 @@
  * A point holds stage k of unknown j at j * stages + k. */
 #pragma once
 
+#include "method/in_time/stages.h"
 #include "method/in_time/time_cycle.h"
 #include "solver/multigrid.h"
 
+/* An operator in space, on points of some stages. */
+typedef struct staged_operator {
+  domain domain;
+  grid_operator g;
+  direct *direct;  /* of a system */
+  row_work *works; /* of a transfer */
+} staged_operator;
+
 typedef struct stepper {
-  const hierarchy *hierarchy;
+  const time_cycle *time_cycle;
   int level;
-  int unknowns, size, coarse_size; /* in space; of a point; of one on the next level */
-  int stages;                      /* of the step's own system */
-  double tableau[LARGEST_TABLEAU * (LARGEST_TABLEAU + 1)];
-  time_series series; /* of K, for space-time multigrid */
-  domain system_domain, point_domain;
-  assembly assembly;
-  grid_operator system, transfers[2];
-  direct *direct;
+  int unknowns, coarse_unknowns; /* in space; on the next level */
+  assembly assemblies[2];        /* the second of these three is for the explicit part */
+  staged_operator operators[2];
+  sparse_rows rows[2];
+  staged_operator transfers[2];
+  staged_formula *formulas; /* for each operator of the cycle that is on this level */
+  stage_systems systems;
+  staged_operator *solvers; /* for each of those */
+  stage_space space;
+  int room, widest; /* the vectors in that space's room, and in a point */
   multigrid *smoother;
-  row_work *works;
-  double *result, *stage_values, *mass, *stiffness;
+  double *result, *between;
   long solves; /* so far, with the sweeps */
+  pool memory;
 } stepper;
 
-/* The layout has each grid of the hierarchy, and one more. It may not move. Finish it in any case. */
-sama_status stepper_start(stepper *s, const hierarchy *l, int level, const layout *grids, report *trouble);
+/* It may not move. Finish it in any case. */
+void stepper_start(stepper *s, const time_cycle *t, int level);
 void stepper_finish(stepper *s);
 
-/* The operator times one point. The result is valid until the next call. */
-const double *stepper_apply(stepper *s, point_operator what, int index, const double *in);
+/* Makes it ready for one more formula than the cycle's. */
+staged_formula stepper_add(stepper *s, const point_formula *f);
 
-/* What a source adds to the right side of one step. Its values at the stages come in s->stage_values. */
-const double *stepper_source(stepper *s);
+/* Assembles and factors. The layout has each grid of the hierarchy, and one more. */
+sama_status stepper_prepare(stepper *s, const layout *grids, report *trouble);
+
+/* One of the cycle's operators times one point. The result is valid until the next call. */
+const double *stepper_apply(stepper *s, int which, const double *in);

@@ -1,0 +1,45 @@
+#include "solver/grid/sparse_rows.h"
+
+#include "solver/grid/boundary.h"
+
+sparse_rows sparse_rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
+  return (sparse_rows){rows, TAKE(memory, int, rows + 1), TAKE(memory, int, entries), TAKE(memory, double, entries),
+                       TAKE(memory, double, two_weights ? entries : 0)};
+}
+
+/* `places` keeps where each column last stood, from 1. */
+sparse_rows sparse_rows_of(const grid_operator *g, pool *memory) {
+  const int points = (int)cell_count(g->cells) * g->row_count;
+  pool scratch = {0};
+  boundary_room room = boundary_room_take(g->most_taps, &scratch);
+  int *places = TAKE(&scratch, int, points);
+  const sparse_rows rows = sparse_rows_take(memory, points, (size_t)points * (size_t)g->most_taps, true);
+  memory->failed = memory->failed || scratch.failed;
+  int end = 0;
+  for (int point = 0; !memory->failed && point < points; ++point) {
+    int cell[3];
+    unflatten(point / g->row_count, g->cells, cell);
+    const tap_row own = boundary_row(g, cell, point % g->row_count, &room);
+    for (const tap *t = own.taps; own.count > 0 && t < own.taps + own.count; ++t) {
+      const int column = (int)((grid_base(g, cell) + t->distance) / series_line(&g->domain->timed));
+      places[column] = places[column] > rows.starts[point] ? places[column] : ++end;
+      const int k = places[column] - 1;
+      rows.columns[k] = column;
+      rows.mass[k] += t->mass;
+      rows.stiffness[k] += t->stiffness;
+    }
+    rows.starts[point + 1] = end;
+  }
+  pool_free(&scratch);
+  return rows;
+}
+
+void sparse_rows_multiply(const sparse_rows *rows, const double *weights, const double *in, double *out) {
+  for (int point = 0; point < rows->count; ++point) {
+    double sum = 0;
+    for (int k = rows->starts[point]; k < rows->starts[point + 1]; ++k) {
+      sum += weights[k] * in[rows->columns[k]];
+    }
+    out[point] = sum;
+  }
+}
