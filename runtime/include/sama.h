@@ -85,7 +85,8 @@ SAMA_API sama_status sama_solution_size(sama_problem *problem, size_t *size);
  *
  * The caller's array receives unknown k of cell (x, y, z) after step n + 1 at
  * solution[(((z * cells + y) * cells + x) * unknowns + k) * steps + n]; Dirichlet points hold 0.
- * Unless it is NULL, *cycles receives the number of cycles. It is SAMA_FAILED if they do not converge. */
+ * Unless it is NULL, *cycles receives the number of cycles. It is SAMA_FAILED if they do not converge.
+ * SDC and MLSDC solve one step after another, and give the cycles of the slowest. */
 SAMA_API sama_status sama_solve(sama_problem *problem, sama_function *source, sama_function *initial, void *context,
                                 double *solution, int *cycles);
 

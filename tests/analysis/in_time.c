@@ -170,8 +170,8 @@ TEST(a_method_for_one_algorithm_leaves_another_alone) {
 
 TEST(what_cannot_work_is_told_what_would) {
   const char *const cases[][2] = {{"fd1d --algorithm mgrit --levels 7", "--steps 64, or at most --levels 6"},
-                                  {"fd1d --algorithm mgrit --time-coarsen 5", "--steps 35"},
-                                  {"fd1d --algorithm mgrit --time bdf2", "one-step"},
+                                  {"fd1d --algorithm space-time --time-coarsen 5", "--steps 35"},
+                                  {"fd1d --algorithm mgrit --time bdf3", "one-step"},
                                   {"fd1d --algorithm parareal --relax FCF", "use --algorithm mgrit"},
                                   {"fd1d --algorithm space-time --time cn", "be, radau2 or radau3"},
                                   {"fd1d --algorithm mgrit --relax FC", "FCF"},

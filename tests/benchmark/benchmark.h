@@ -43,6 +43,7 @@ void bench_process(void);
 void bench_horizon(void);
 void bench_solver(void);
 void bench_in_time(void);
+void bench_time_methods(void);
 void bench_counts(void);
 void bench_walls(void);
 void bench_petsc(void);

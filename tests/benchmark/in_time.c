@@ -63,6 +63,36 @@ static double solver_doubles(const char *algorithm_name) {
   return total / sizeof(double) / (4096.0 * 32 * 32);
 }
 
+static void compare_with_mgrit(const char *name) {
+  const char *const files[] = {"fd1d", "fd2d"};
+  for (int k = 0; k < COUNT(files); ++k) {
+    const char *line = text("sama analyze %s --algorithm", files[k]);
+    print_ratio(text("`analyze %s --algorithm %s`", files[k], name),
+                seconds_to_run(text("%s %s", line, name)) / seconds_to_run(text("%s mgrit", line)),
+                "times as long as MGRIT", 3, false);
+  }
+}
+
+static void compare_steps(const char *options) {
+  const char *line = text("analyze %s --samples 16 --threads 1 --steps", options);
+  const sama_problem shorter = problem_of(text("%s 1000", line)), longer = problem_of(text("%s 10000", line));
+  print_ratio(text("rate_2 of `%s` at 10000 steps", options),
+              seconds_to_find(&longer, "rate_2", 0) / seconds_to_find(&shorter, "rate_2", 0),
+              "times as long as at 1000", 15, false);
+  print_ratio("its memory", bytes_for(&longer) / bytes_for(&shorter), "times", 15, false);
+}
+
+void bench_time_methods(void) {
+  const char *const names[] = {"paradiag", "sdc", "mlsdc", "pfasst"};
+  puts("| case | ratio | target |\n| --- | --- | --- |");
+  for (int k = 0; k < COUNT(names); ++k) {
+    compare_with_mgrit(names[k]);
+  }
+  compare_steps("fd1d --lambda 1 --algorithm paradiag");
+  compare_steps("fd1d --lambda 1 --algorithm pfasst");
+  compare_steps("fd1d --lambda 1 --algorithm mgrit --time bdf2 --time-coarsen 16x4");
+}
+
 void bench_in_time(void) {
   const sama_problem small = with_steps(512, "--samples 16"), shorter = with_steps(1024, "--samples 16"),
                      longer = with_steps(10240, "--samples 16");

@@ -71,10 +71,11 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen}, {"kernels", bench_kernels}, {"process", bench_process},
-                  {"forms", bench_forms},   {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},  {"counts", bench_counts},   {"walls", bench_walls},
-                  {"petsc", bench_petsc},   {"release", bench_release}, {"slowest", bench_slowest}};
+  } sections[] = {{"screen", bench_screen},  {"kernels", bench_kernels}, {"process", bench_process},
+                  {"forms", bench_forms},    {"horizon", bench_horizon}, {"solver", bench_solver},
+                  {"time", bench_in_time},   {"counts", bench_counts},   {"time-methods", bench_time_methods},
+                  {"walls", bench_walls},    {"petsc", bench_petsc},     {"release", bench_release},
+                  {"slowest", bench_slowest}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());

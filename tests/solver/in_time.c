@@ -1,8 +1,11 @@
 /* The solver that coarsens time, against XBraid, sequential stepping, the analysis and the cost model. */
 #include "analysis/chebyshev_interval.h"
+#include "analysis/in_time/evaluator.h"
 #include "method/in_time/cost.h"
 #include "solver/in_time/intervals.h"
 #include "support/check.h"
+
+#include <cblas.h>
 
 static const double *measure(const char *line, int count) {
   sama_problem problem = problem_of(text("measure %s", line));
@@ -50,6 +53,47 @@ TEST(each_algorithm_converges_as_predicted) {
   }
 }
 
+/* The norm of T e for the solver's own start e, wave by wave. */
+static double predicted_factor(const sama_problem *problem, int cells) {
+  method m;
+  time_evaluator q = {0};
+  report trouble;
+  assert_int_equal(algorithm_method(&m, problem, &trouble), SAMA_OK);
+  assert_int_equal(time_evaluator_open(&q, &m, OF_STEPS, 0, &trouble), SAMA_OK);
+  line_work *own = time_evaluator_thread(&q, 0);
+  const int size = own->powers.time_lines.size, stages = q.hierarchy.levels->stages;
+  double squares[2] = {0, 0};
+  for (int wave = 0; wave < cells; ++wave) {
+    const double theta = remainder(2 * M_PI * wave / cells, 2 * M_PI);
+    cdouble *e = keep((size_t)size, sizeof *e);
+    for (int k = 0; k < size * cells; ++k) {
+      e[k / stages / cells * stages + k % stages] +=
+          uniform(1, (uint64_t)k) * cexp(CMPLX(0, -theta * (k / stages % cells)));
+    }
+    assert_true(symbols_evaluate(&own->symbols, &(point){{theta}}));
+    squares[0] += pow(cblas_dznrm2(size, e, 1), 2);
+    time_lines_apply(&own->powers.time_lines, false, e, e);
+    squares[1] += pow(cblas_dznrm2(size, e, 1), 2);
+  }
+  time_evaluator_close(&q);
+  method_free(&m);
+  return sqrt(squares[1] / squares[0]);
+}
+
+TEST(semi_lagrangian_steps_confirm_the_analysis_to_rounding) {
+  const char *const lines[] = {
+      "advection1d --algorithm mgrit --time semi-lagrangian:2 --cfl 0.7 --time-coarsen 4x3",
+      "advection1d --algorithm mgrit --time semi-lagrangian-corrected:5 --cfl 23.3 --time-coarsen 8x2",
+      "advection-third-order1d --algorithm mgrit --coarse-time semi-lagrangian-corrected:3 --cfl 1.3 --time-coarsen 4",
+      "advection-diffusion1d --algorithm parareal --time imex1 --coarse-time semi-lagrangian-corrected:1 --cfl 0.4",
+      "advection1d --algorithm paradiag --time semi-lagrangian:3 --cfl 2.5 --alpha 0.2"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    const char *line = text("%s --steps 50 --cells 12", lines[k]);
+    const sama_problem problem = problem_of(text("analyze %s --h 1/12", line));
+    expect_near(measure(line, 1)[0], predicted_factor(&problem, 12), 1e-12, line);
+  }
+}
+
 static double source(const double *x, double t, int unknown, void *context) {
   (void)unknown, (void)context;
   return sin(M_PI * x[0]) * (t > 0 ? cos(9 * t) : 1);
@@ -77,11 +121,17 @@ TEST(each_algorithm_agrees_with_sequential_stepping) {
                                     {"radau2", "mgrit --coarsen 2 --levels 3"},
                                     {"be", "space-time --levels 3 --smoother gs --coarsen 2"},
                                     {"radau2", "space-time"},
+                                    {"be", "mgrit --time-coarsen 5x3 --relax FxFCF"},
+                                    {"sdirk2", "paradiag"},
+                                    {"be", "paradiag --alpha 0.3 --threads 3"},
+                                    {"radau2", "sdc --nodes 2 --sweeper min-sr-s"},
+                                    {"radau2", "mlsdc --nodes 2x1 --coarsen 2"},
+                                    {"radau2", "pfasst --nodes 2x1"},
                                     {"sdirk2", "waveform"}};
   const double tau = 0.01, lambda = pow(2 * CELLS * sin(M_PI / CELLS / 2), 2);
   for (int k = 0; k < COUNT(methods); ++k) {
-    const char *line = text("measure fd1d --cells 16 --steps 64 --tau 0.01 --tolerance 1e-12 --time %s --algorithm %s",
-                            methods[k][0], methods[k][1]);
+    const char *line = text("measure fd1d --cells 16 --steps 64 --tau 0.01 --tolerance 1e-12 %s --algorithm %s",
+                            strstr(methods[k][1], "nodes") ? "" : text("--time %s", methods[k][0]), methods[k][1]);
     sama_problem problem = problem_of(line);
     double solution[CELLS][STEPS], u = 1;
     EXPECT(sama_solve(&problem, source, source, NULL, solution[0], NULL) == SAMA_OK, "%s: %s", line,
@@ -103,7 +153,8 @@ TEST(the_cost_model_counts_the_solvers_steps) {
                             seed % 4 == 3 ? "space-time --pre 2"
                             : seed % 5    ? "mgrit"
                                           : "mgrit --relax F",
-                            factor, levels, "VFW"[seed % 3], 7 * pow(factor, levels - 1), threads);
+                            factor, levels, "VFW"[seed % 3],
+                            7 * pow(factor, levels - 1) + (seed % 4 == 3 ? 0 : (double)seed), threads);
     const sama_problem problem = problem_of(line);
     interval_solver s;
     report notes = {""};
@@ -134,6 +185,7 @@ TEST(the_new_schemes_serve_waveform_relaxation) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_xbraid),
                                      cmocka_unit_test(each_algorithm_converges_as_predicted),
+                                     cmocka_unit_test(semi_lagrangian_steps_confirm_the_analysis_to_rounding),
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
                                      cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};

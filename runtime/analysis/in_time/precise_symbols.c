@@ -87,7 +87,7 @@ static cdd *exponential(const level_values *v) {
   return sum;
 }
 
-static cdd *wrap(const level_values *v, const time_symbol *step) {
+static cdd *wrap(const level_values *v, const time_symbol *step, int index) {
   const int n = step->rows, exponent = v->hierarchy->period;
   cdd *power = plus_identity(TAKE(v->memory, cdd, n * n), n);
   for (int bit = (int)log2(exponent); bit >= 0; --bit) {
@@ -100,7 +100,7 @@ static cdd *wrap(const level_values *v, const time_symbol *step) {
     cdd_axpy(n * n, cdd_negated(alpha), power, inverse);
     precise_invert(inverse, n, v->memory);
   }
-  return product(v, n, alpha, inverse, power);
+  return index ? product(v, n, alpha, inverse, power) : inverse;
 }
 
 static cdd *sweep_of(const level_values *v, int index) {
@@ -191,7 +191,7 @@ bool precise_symbols_evaluate(symbols *p, const level_plans *plans, const point 
         continue;
       }
       own->precise = op->what == SWEEP         ? sweep_of(&v, op->index)
-                     : op->what == WRAP        ? wrap(&v, symbols_step(p, level))
+                     : op->what == WRAP        ? wrap(&v, symbols_step(p, level), op->index)
                      : op->formula.exponential ? exponential(&v)
                                                : of_formula(&v, op, own);
       for (int entry = 0; own->precise && entry < own->rows * own->columns; ++entry) {

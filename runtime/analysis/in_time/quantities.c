@@ -8,7 +8,7 @@
 static const point GENERAL = {{0.83, 0.57, 0.31}};
 
 static sama_status admits_steps(const method *m, report *trouble) {
-  sama_problem plain = problem_simplified(m);
+  const sama_problem plain = problem_collocates(m->problem) ? *m->problem : problem_simplified(m);
   method alone = method_with_problem(m, &plain);
   alone.threads = 1;
   time_evaluator q;
@@ -16,11 +16,9 @@ static sama_status admits_steps(const method *m, report *trouble) {
   const point where = point_within(GENERAL, m->kernel->dim);
   if (status == SAMA_OK && !symbols_evaluate(&time_evaluator_thread(&q, 0)->symbols, &where)) {
     status =
-        problem_algorithm(&plain) == ALGORITHM_PARADIAG &&
-                isfinite(cabs(*symbols_coarsest_step(&time_evaluator_thread(&q, 0)->symbols)->values))
-            ? SAMA_OK /* only the power of an unstable step has overflowed */
-            : BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs a scheme "
-                                 "whose stages are all implicit, such as be, sdirk2 or radau2");
+        BAD_INPUT(trouble, "a time step cannot be taken: its system is singular. A singular mass needs %s",
+                  problem_collocates(&plain) ? "the same operators on all levels"
+                                             : "a scheme whose stages are all implicit, such as be, sdirk2 or radau2");
   }
   time_evaluator_close(&q);
   return status;

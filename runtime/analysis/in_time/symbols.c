@@ -198,7 +198,7 @@ static void exponential(symbols *p, const level_symbols *own, double tau, cdoubl
 }
 
 /* The power of the step comes from squaring. */
-static void wrap(symbols *p, const time_symbol *step, cdouble *out) {
+static void wrap(symbols *p, const time_symbol *step, int index, cdouble *out) {
   const int n = step->rows, exponent = p->hierarchy->period;
   const size_t bytes = sizeof *out * (size_t)(n * n);
   add_identity(cleared(p->right, n * n), 1, n);
@@ -211,6 +211,7 @@ static void wrap(symbols *p, const time_symbol *step, cdouble *out) {
   for (int k = 0; k < n * n; ++k) {
     p->right[k] *= problem_value(p->hierarchy->problem, OPTION_ALPHA);
     p->matrix[k] = (k / n == k % n) - p->right[k];
+    p->right[k] = index ? p->right[k] : k / n == k % n;
   }
   symbols_solve(p, n, n);
   memcpy(out, p->right, bytes);
@@ -320,7 +321,7 @@ static double evaluate_operator(symbols *p, const cycle_operator *op, const time
   if (op->what == SWEEP) {
     gather_sweep(p, op, pairs, out->values);
   } else if (op->what == WRAP) {
-    wrap(p, symbols_step(p, op->level), out->values);
+    wrap(p, symbols_step(p, op->level), op->index, out->values);
   } else if (op->formula.exponential) {
     exponential(p, &p->levels[op->level], p->hierarchy->levels[op->level].tau, out->values);
   } else {

@@ -203,6 +203,7 @@ const cdouble *step_apply(step_work *w, int which, bool adjoint, const cdouble *
     run(w, OF_SWEEPS, &p->matrices[OF_SWEEPS].plan.formed[op->index], adjoint, in, w->result);
   } else if (op->what == WRAP) {
     wrap(w, p->unknowns * op->formula.inputs, adjoint, in);
+    cblas_zaxpy(p->unknowns * op->formula.inputs, &(cdouble){op->index == 0}, in, 1, w->result, 1);
   } else if (op->what >= RESTRICT && w->transfers->pattern) {
     transfer(w, &p->formulas[which], op->what == RESTRICT, adjoint, in);
   } else if (op->what > COPY) {

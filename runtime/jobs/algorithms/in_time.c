@@ -32,7 +32,9 @@ static sama_status predicted(sama_problem *problem, bool measured, int *levels, 
 }
 
 static void caveats(const method *m, const quantity *wanted, const maximum *result, report *notes) {
-  caveats_note_growth(m, wanted, result, "system of a step", notes);
+  caveats_note_growth(m, wanted, result,
+                      problem_algorithm(m->problem) == ALGORITHM_PARADIAG ? "circulant system" : "system of a step",
+                      notes);
 }
 
 static double work(const method *m) {

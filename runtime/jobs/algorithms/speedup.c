@@ -20,26 +20,39 @@ static double time_of_waveform_cycle(const method *m, double cycles_a_step) {
          sweeps * rounds * problem_value(m->problem, OPTION_MESSAGE_COST) * cycles_a_step;
 }
 
-/* Waveform relaxation is compared with the same cycle on one step, and the SDC family with plain SDC. */
-static sama_status count_sequential_cycles(const method *m, value_finder *find, double *cycles, report *notes) {
-  sama_problem problem = *m->problem;
-  problem.values[OPTION_STEPS] = 1;
-  if (problem_collocates(&problem)) {
-    problem.values[OPTION_ALGORITHM] = ALGORITHM_SDC;
-    problem.values[OPTION_PRE] = problem.values[OPTION_PRE_LEVEL1] = 0;
-    problem.values[OPTION_POST] = problem.values[OPTION_POST_LEVEL1] = 1;
-    problem.compares = true;
-  }
+/* A count above *fewest is of no interest. */
+static sama_status count_cycles(const sama_problem *problem, int levels, value_finder *find, double *fewest,
+                                report *notes) {
   method one;
   maximum found = {0};
   report own = {""};
-  sama_status status = method_complete(&one, &problem, m->level_count, &own);
+  sama_status status = method_complete(&one, problem, levels, &own);
+  one.most_cycles = isnan(*fewest) ? 0 : (int)*fewest;
   status = status == SAMA_OK ? find(&one, &CYCLE_COUNT, 0, &found, &own) : status;
   method_free(&one);
-  *cycles = isfinite(found.value) ? found.value : NAN;
-  if (status != SAMA_OK) {
-    *notes = own;
-  } else if (isnan(*cycles)) {
+  *fewest = isfinite(found.value) ? fmin(*fewest, found.value) : *fewest;
+  *notes = status == SAMA_OK ? *notes : own;
+  return status;
+}
+
+/* Waveform relaxation is compared with the same cycle on one step, and the SDC family with plain SDC at its best. */
+static sama_status count_sequential_cycles(const method *m, value_finder *find, double *cycles, report *notes) {
+  static const sweeper_kind sweepers[] = {SWEEPER_LU, SWEEPER_MIN_SR_S, SWEEPER_MIN_SR_NS, SWEEPER_BE, SWEEPER_JACOBI};
+  sama_problem problem = *m->problem;
+  const bool collocates = problem_collocates(&problem);
+  problem.values[OPTION_STEPS] = 1;
+  problem.compares = true;
+  for (int id = OPTION_PRE; collocates && id < OPTION_INTERVAL_MIN; ++id) {
+    problem.values[id] = id == OPTION_PRE ? 0 : NAN;
+    problem.values[OPTION_ALGORITHM] = ALGORITHM_SDC;
+  }
+  sama_status status = SAMA_OK;
+  *cycles = NAN;
+  for (size_t k = 0; status == SAMA_OK && k < (collocates ? sizeof sweepers / sizeof *sweepers : 1); ++k) {
+    problem.values[OPTION_SWEEPER] = sweepers[k];
+    status = count_cycles(&problem, m->level_count, find, cycles, notes);
+  }
+  if (status == SAMA_OK && isnan(*cycles)) {
     report_note(notes,
                 "there is no speedup to give: on one step at a time, the iteration does not reach the tolerance");
   }

@@ -45,9 +45,6 @@ static sama_status admits_in_time(const method *m, const quantity *wanted, repor
   if (status == SAMA_OK && (time_is_exponential(&problem.time) || time_is_exponential(problem_coarse_time(&problem)))) {
     return BAD_INPUT(trouble, "between walls there is no exponential; use radau3 in place of exact");
   }
-  if (status == SAMA_OK && problem_is_semi_lagrangian(&problem)) {
-    return BAD_INPUT(trouble, "a semi-Lagrangian step has no rule at a wall; leave out --walls");
-  }
   return status == SAMA_OK && wanted->kind == RHO_LONG && kernel_splits(m->kernel) &&
                  (problem_collocates(&problem) || time_is_imex(problem_coarse_time(&problem)))
              ? BAD_INPUT(trouble,

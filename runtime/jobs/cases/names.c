@@ -151,6 +151,18 @@ const char *cases_by_level(case_list *c, const sama_problem *problem, option_id 
   return text;
 }
 
+/* NaN where the cases differ in them. */
+static double common_levels(const case_list *c) {
+  double levels = 0;
+  for (int index = 0; index < c->count && !isnan(levels); ++index) {
+    sama_problem problem;
+    cases_problem(c, index, &problem);
+    levels = index == 0 || levels == problem_levels(&problem) ? (double)problem_levels(&problem) : NAN;
+    index = problem_coarsens_time(&problem) || problem.compares ? index : c->count;
+  }
+  return levels;
+}
+
 void cases_describe(case_list *c, results *s) {
   sama_problem problem;
   cases_problem(c, 0, &problem);
@@ -180,7 +192,7 @@ void cases_describe(case_list *c, results *s) {
   }
   if (in_time || !(command & (FOR_MEASURE | FOR_REPORT))) {
     problem.values[OPTION_H] = problem_width(&problem);
-    problem.values[OPTION_LEVELS] = problem_levels(&problem);
+    problem.values[OPTION_LEVELS] = common_levels(c);
   } else if (problem.values[OPTION_LEVELS] == ALL_LEVELS) {
     problem.values[OPTION_LEVELS] = NAN;
   }

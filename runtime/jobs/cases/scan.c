@@ -221,7 +221,8 @@ static sama_status admit_quantities(scan *s, report *trouble) {
     status = scan_predicted_problem(s, index, &problem, &levels, trouble);
     status = status == SAMA_OK ? method_settle(&m, &problem, levels, trouble) : status;
     for (int k = 0; status == SAMA_OK && k < s->quantity_count; ++k) {
-      status = s->optional[k] && !problem_coarsens_time(&problem)
+      const bool is_for_others = s->quantities[k].kind == RHO_LONG && problem.compares;
+      status = s->optional[k] && (!problem_coarsens_time(&problem) || is_for_others)
                    ? SAMA_OK
                    : algorithm_of(&problem)->admits(&m, &s->quantities[k], trouble);
     }

@@ -49,7 +49,7 @@ typedef enum point_operator {
   EARLIER_STEP,
   SOLVE,
   SWEEP, /* by the file's smoother */
-  WRAP,  /* X / (I - X), for X = alpha STEP^period */
+  WRAP,  /* X^index / (I - X), for X = alpha STEP^period and an index of 0 or 1 */
   RESTRICT,
   PROLONG,
   CIRCULANT_SOLVE /* of a whole line; frequency k has the SOLVE of that index */

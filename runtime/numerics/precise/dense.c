@@ -19,14 +19,7 @@ void precise_multiply(int rows, int inner, ptrdiff_t columns, cdd weight, const 
 }
 
 void precise_apply(int rows, int columns, const cdd *matrix, bool adjoint, cdd weight, const cdd *x, cdd *y) {
-  for (int i = 0; i < (adjoint ? columns : rows); ++i) {
-    cdd sum = matrix ? cdd_of(0) : x[i];
-    for (int j = 0; matrix && j < (adjoint ? rows : columns); ++j) {
-      const cdd entry = adjoint ? cdd_conj(matrix[j * columns + i]) : matrix[i * columns + j];
-      sum = cdd_is_zero(entry) ? sum : cdd_add_product(sum, entry, x[j]);
-    }
-    y[i] = cdd_add_product(y[i], weight, sum);
-  }
+  ON_LANES(add_precise_product)(rows, columns, matrix, adjoint, &weight, x, y);
 }
 
 void precise_kronecker(cdd *out, cdd weight, const cdd *space, int rows, int columns, const cdd *stages, int s) {

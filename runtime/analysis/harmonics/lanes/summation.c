@@ -17,7 +17,7 @@ void OWN(sum_symbol)(const symbol_matrix *matrix, const sama_waves *at, sama_lan
       cvec *wave = &waves[axis][FARTHEST];
       const cvec step = times(get(&at->half[axis], lane), get(&at->half[axis], lane));
       wave[0] = constant(1, 0);
-      for (int k = 1; k <= matrix->reach; ++k) {
+      for (int k = 1; k <= min_int(matrix->reach, FARTHEST); ++k) {
         wave[k] = times(wave[k - 1], step);
         wave[-k] = conjugate(wave[k]);
       }
@@ -37,7 +37,10 @@ void OWN(sum_symbol)(const symbol_matrix *matrix, const sama_waves *at, sama_lan
         known[key] = near;
         kept[key] = parts[entry->part];
         for (int axis = 0; axis < 3; ++axis) {
-          kept[key] = offset[axis] ? times(kept[key], waves[axis][FARTHEST + offset[axis]]) : kept[key];
+          for (int rest = offset[axis], leg = 0; rest != 0; rest -= leg) { /* a semi-Lagrangian step reaches further */
+            leg = max_int(-FARTHEST, min_int(rest, FARTHEST));
+            kept[key] = times(kept[key], waves[axis][FARTHEST + leg]);
+          }
         }
       }
       const cvec wave = entry->imaginary ? (cvec){-kept[key].im, kept[key].re} : kept[key];

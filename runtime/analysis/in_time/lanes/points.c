@@ -96,6 +96,8 @@ void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int fro
     multiply_small(&first, 1, 1, count, keep, y, x);
   } else if (size == 2 && from == 2) {
     multiply_small(entries, 2, 2, count, keep, y, x);
+  } else if (size == 3 && from == 3) {
+    multiply_small(entries, 3, 3, count, keep, y, x);
   } else {
     multiply_small(entries, size, from, count, keep, y, x);
   }

@@ -64,8 +64,8 @@ static point_formula formula(const hierarchy *l, int level, point_operator what,
   return f;
 }
 
-/* The two systems differ only in the corner. So the new error steps on from the start -alpha (I + WRAP) e, where e is
- * the state at the end; and the end itself is multiplied by -WRAP. */
+/* The two systems differ only in the corner. So the new error steps on from the start -alpha e / (I - X), where e is
+ * the state at the end and X is alpha times all steps. The end itself is multiplied by -X / (I - X). */
 static void write_for_analysis(time_cycle *t) {
   const int size = state_size(t->hierarchy);
   const double alpha = problem_value(t->hierarchy->problem, OPTION_ALPHA);
@@ -76,7 +76,7 @@ static void write_for_analysis(time_cycle *t) {
   if (t->use != ON_ERRORS) {
     t->stages[u.line] = size;
     t->error_count = t->period_errors = 1;
-    time_cycle_add(t, end, 0, -1, WRAP, 0, u, 1);
+    time_cycle_add(t, end, 0, -1, t->use == ON_PERIOD ? WRAP : COPY, 1, u, 1);
     time_cycle_add(t, u, 0, 1, COPY, 0, end, 1);
     return;
   }
@@ -86,7 +86,6 @@ static void write_for_analysis(time_cycle *t) {
                    1);
   }
   time_cycle_add(t, start, 0, 1, WRAP, 0, end, 1);
-  time_cycle_add(t, start, 1, 1, COPY, 0, end, 1);
   time_cycle_march(t, states);
   time_cycle_add(t, u, 0, 1, size > 1 ? PROLONG : COPY, 0, states, t->steps);
 }

@@ -73,6 +73,7 @@ static void add_operation(void *context, const operation *next) {
   const time_level *own = &l->levels[next->level];
   const int level = next->level, count = time_cycle_steps(t, level), coarse_count = count / own->factor;
   const span r = span_of_all(level, LINE_RESIDUAL), u = span_of_all(level, LINE_U);
+  const bool copies = level + 1 < l->level_count && own->factor == 1 && own[1].stages == own->stages && !l->coarsens;
   if (next->what == DO_SMOOTH || next->what == DO_RESIDUAL) {
     time_cycle_add(t, r, 0, -1, OWN_STEP, 0, u, count);
     time_cycle_add(t, r, 1, -1, EARLIER_STEP, 0, (span){u.line, 0, 1}, count);
@@ -88,7 +89,7 @@ static void add_operation(void *context, const operation *next) {
     break;
   case DO_RESTRICT:
     for (int k = 0; k < own->factor; ++k) {
-      time_cycle_add(t, span_of_all(level + 1, LINE_RIGHT), k > 0, own->restriction_scale, RESTRICT,
+      time_cycle_add(t, span_of_all(level + 1, LINE_RIGHT), k > 0, own->restriction_scale, copies ? COPY : RESTRICT,
                      own->stages > 1 ? k : 0, span_of_each(t, level, LINE_RESIDUAL, k + 1), coarse_count);
     }
     time_cycle_clear(t, level + 1);
@@ -99,8 +100,8 @@ static void add_operation(void *context, const operation *next) {
     break;
   case DO_PROLONG:
     for (int k = 0; k < own->factor; ++k) {
-      time_cycle_add(t, span_of_each(t, level, LINE_U, k + 1), 1, problem_correction(l->problem, level), PROLONG,
-                     own->stages > 1 ? k : 0, span_of_all(level + 1, LINE_U), coarse_count);
+      time_cycle_add(t, span_of_each(t, level, LINE_U, k + 1), 1, problem_correction(l->problem, level),
+                     copies ? COPY : PROLONG, own->stages > 1 ? k : 0, span_of_all(level + 1, LINE_U), coarse_count);
     }
     break;
   }

@@ -237,7 +237,9 @@ static sama_status settle_level(hierarchy *l, time_level *r, const advection *a,
 sama_status semi_lagrangian_settle(hierarchy *l, report *trouble) {
   const time_choice *coarse = problem_coarse_time(l->problem);
   advection a = {0};
-  sama_status status = find_advection(l, &a, trouble);
+  sama_status status = problem_has_walls(l->problem, ANY_AXIS)
+                           ? BAD_INPUT(trouble, "a semi-Lagrangian step has no rule at a wall; leave out --walls")
+                           : find_advection(l, &a, trouble);
   if (status == SAMA_OK && l->level_count > 1 && time_is_corrected(coarse)) {
     status = admits_correction(l, &a, coarse->order, trouble);
   }

@@ -1,4 +1,4 @@
-/* The one loop in which the precise route spends its time. */
+/* The loop in which the precise route spends most of its time. */
 #include "base/vector.h"
 #include "numerics/precise/loops.h"
 
