@@ -78,12 +78,12 @@ function tableau.read(value)
   local rows = read_one(value.implicit or value, not value.implicit and "explicit" or nil)
   rows.explicit = read_one(value.explicit)
   if #rows.explicit ~= #rows then
-    fail.here("the tableaux have %d and %d stages; pad the shorter with a first row and column of zeros", #rows - 1, #rows.explicit - 1)
+    fail.here("the two tableaux need the same stages; pad the shorter with a first row and column of zeros")
   end
   for i = 1, #rows - 1 do
     for j = i, #rows - 1 do
       if rows.explicit[i][j] ~= 0 or j > i and rows[i][j] ~= 0 then
-        fail.here("entry %d of row %d must be 0: in a pair, A is triangular, and the explicit one has no diagonal", j, i)
+        fail.here("entry %d of row %d must be 0: both A are triangular, and the explicit one has no diagonal", j, i)
       end
     end
   end

@@ -62,7 +62,7 @@ local function as_average(restriction, step)
   end) * restriction
 end
 
---- Notes a fine unknown that does not get 1 when all coarse ones are 1.
+--- Notes a fine unknown that does not get 1 when all coarse ones are 1. Slopes and bubbles take no part.
 ---@param prolongation Operator
 ---@param step Step
 ---@param derived boolean it is the adjoint of the restriction
@@ -73,6 +73,7 @@ local function check_constants(prolongation, step, derived)
     local offset = entry.offset
     if
       (cell[1] + offset[1]) % factors[1] + (cell[2] + offset[2]) % factors[2] + (cell[3] + offset[3]) % factors[3] == 0
+      and not step.coarse.unknowns[entry.column].is_auxiliary
     then
       local key = list.flatten(cell, period) * #step.fine.unknowns + entry.row
       sums[key] = add(sums[key] or poly.zero, entry.weight)
@@ -82,7 +83,8 @@ local function check_constants(prolongation, step, derived)
     for key = 1, list.volume(period) * #step.fine.unknowns do
       local sum = sums[key] or poly.zero
       local re, im = sampler(sum)
-      if math.abs(re - 1) + math.abs(im) > 1e-9 then
+      local is_value = not step.fine.unknowns[(key - 1) % #step.fine.unknowns + 1].is_auxiliary
+      if is_value and math.abs(re - 1) + math.abs(im) > 1e-9 then
         return notes.warn(
           fail.place(),
           "the interpolation does not reproduce constants%s: with coarsening by %s, "

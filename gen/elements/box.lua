@@ -9,7 +9,7 @@ local box = {}
 ---@field lines Line[]? along each axis
 ---@field axis integer? the component of a vector that it is
 ---@field count integer
----@field unknowns { position: number[], anchor: number[], support: Side[] }[]
+---@field unknowns { position: number[], anchor: number[], support: Side[], is_auxiliary: boolean? }[]
 
 ---@param lines Line[]
 ---@return Part
@@ -22,6 +22,7 @@ local function part_of(lines)
     for axis, own in ipairs(lines) do
       local along = line.space(own).unknowns[index[axis] + 1]
       unknown.position[axis], unknown.anchor[axis], supports[axis] = along.position[1], along.anchor[1], {}
+      unknown.is_auxiliary = unknown.is_auxiliary or own.orders and own.orders[index[axis] + 1] > 0 or nil
       for _, piece in ipairs(own.pieces) do
         supports[axis][#supports[axis] + 1] = piece.unknown == index[axis] + 1 and -piece.cell or nil
       end

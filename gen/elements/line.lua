@@ -14,6 +14,8 @@ local line = {}
 ---@field pieces { unknown: integer, cell: integer }[] the functions that live on the cell [0, 1]
 ---@field value fun(piece: integer, x: number, order: integer): number a derivative of one, in that cell
 ---@field nodal boolean? each unknown is the value at its position
+---@field orders integer[]? or that of this derivative
+---@field is_refined boolean? it is a polynomial only on each half of a cell
 ---@field refinement (fun(factor: integer): number[])? of any other: a coarse function from the fine ones, left to right
 
 ---@class Contribution A weight of one element, between the unknowns of two cells near it.
@@ -80,7 +82,11 @@ end)
 ---@return Contribution[]
 function line.integrals(test, trial)
   local rule = test.side and { { x = 1, weight = 1 } }
-    or quadrature.gauss((test.line.degree + trial.line.degree) // 2 + 1)
+    or list.extend({}, quadrature.gauss((test.line.degree + trial.line.degree) // 2 + 1))
+  for k = 1, not test.side and (test.line.is_refined or trial.line.is_refined) and #rule or 0 do
+    local x, weight = rule[k].x / 2, rule[k].weight / 2
+    rule[k], rule[#rule + 1] = { x = x, weight = weight }, { x = x + 0.5, weight = weight }
+  end
   local tables, items =
     list.map({ test, trial }, function(slot)
       return list.map(slot.line.pieces, function(_, piece)
@@ -140,7 +146,8 @@ function line.embedding(fine, coarse, factor, order)
   for cell = 0, fine.nodal and factor - 1 or -1 do
     for row, x in ipairs(fine.positions) do
       for index, piece in ipairs(coarse.pieces) do
-        local value = coarse.value(index, (cell + x) / factor, order)
+        local own = fine.orders and fine.orders[row] or 0
+        local value = coarse.value(index, (cell + x) / factor, order + own) / factor ^ own
         items[#items + 1] =
           { row = row, column = piece.unknown, from = { cell }, to = { piece.cell * factor }, value = value }
       end

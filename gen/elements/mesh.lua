@@ -97,6 +97,24 @@ function mesh.locate(elements, x)
   return { cell = cell, element = element }
 end
 
+--- The simplices that one refinement cuts a simplex into, with each vertex in its barycentric coordinates.
+---@type fun(dim: integer): number[][][]
+mesh.subdivision = list.memoized(function(dim)
+  local paths, all = simplices_of(dim), {}
+  for _, cell in ipairs(list.box({ dim > 0 and 2 or 1, dim > 1 and 2 or 1, dim > 2 and 2 or 1 })) do
+    for _, path in ipairs(paths) do
+      local is_inside = true
+      local small = list.map(path, function(vertex)
+        local weights = mesh.barycentric(paths[1], mesh.point({ vertex, cell }))
+        is_inside = is_inside and math.min(table.unpack(weights)) >= 0
+        return weights
+      end)
+      all[#all + 1] = is_inside and small or nil
+    end
+  end
+  return all
+end)
+
 ---@param self Mesh
 ---@return Face[]
 local function faces_of(self)

@@ -15,12 +15,15 @@ local simplex = {}
 ---@field at number[] where its unknown is said to lie
 ---@field direction number[] one number for each component
 ---@field points { x: number[], weight: number }[]
+---@field is_auxiliary boolean? it is 0 for a constant
+
+--- The values of each function's component, or of a derivative of it, at points of the lattice.
+---@alias Basis fun(slot: { component: integer, orders: integer[]? }, points: number[][]): number[][]
 
 ---@class Dof One function of an element's basis.
 ---@field functional Functional
 ---@field unknown integer
 ---@field cell integer[]
----@field shape Polynomial[] by component
 
 --- The value at a point, as a functional.
 ---@param x number[]
@@ -58,48 +61,41 @@ function simplex.moments(vertices, degree, directions, exactness)
   return functionals
 end
 
---- The values of some shapes' component, or of a derivative of it, at points of the lattice.
 ---@param vertices integer[][]
----@param shapes Polynomial[][]
----@param slot { component: integer, orders: integer[]? }
----@param points number[][]
----@return number[][]
-local function tabulate(vertices, shapes, slot, points)
+---@param shapes Polynomial[][] by component
+---@return Basis
+local function polynomial_basis(vertices, shapes)
   local gradients = mesh.gradients(vertices)
-  local polynomials = list.map(shapes, function(shape)
-    local p = shape[slot.component]
-    for axis, order in ipairs(slot.orders or {}) do
-      for _ = 1, order do
-        p = barycentric.derivative(
-          p,
-          list.map(gradients, function(gradient)
-            return gradient[axis]
-          end)
-        )
+  return function(slot, points)
+    local polynomials = list.map(shapes, function(shape)
+      local p = shape[slot.component]
+      for axis, order in ipairs(slot.orders or {}) do
+        for _ = 1, order do
+          p = barycentric.derivative(p, list.fields(gradients, axis))
+        end
       end
-    end
-    return p
-  end)
-  return barycentric.tabulate(
-    polynomials,
-    list.map(points, function(x)
-      return mesh.barycentric(vertices, x)
+      return p
     end)
-  )
+    return barycentric.tabulate(
+      polynomials,
+      list.map(points, function(x)
+        return mesh.barycentric(vertices, x)
+      end)
+    )
+  end
 end
 
---- A functional's sum over its points, for each of some shapes.
+--- A functional's sum over its points, for each function of a basis.
 ---@param functional Functional
----@param vertices integer[][]
----@param shapes Polynomial[][]
+---@param basis Basis
 ---@param slot { component: integer, orders: integer[]? }
----@param move (fun(x: number[]): number[])? from the functional's points to the shapes' cell
+---@param move (fun(x: number[]): number[])? from the functional's points to the basis's cell
 ---@return number[]
-local function gathered(functional, vertices, shapes, slot, move)
+local function gathered(functional, basis, slot, move)
   local points = list.map(functional.points, function(point)
     return move and move(point.x) or point.x
   end)
-  return list.map(tabulate(vertices, shapes, slot, points), function(values)
+  return list.map(basis(slot, points), function(values)
     local sum = 0
     for index, point in ipairs(functional.points) do
       sum = sum + point.weight * values[index]
@@ -108,22 +104,24 @@ local function gathered(functional, vertices, shapes, slot, move)
   end)
 end
 
---- Gives each dof the combination of `primes` on which its functional is 1, and the others 0.
----@param dofs Dof[]
+--- For each functional, the combination of `primes` on which it is 1 and the others are 0.
+---@param functionals Functional[]
 ---@param vertices integer[][]
 ---@param primes Polynomial[][]
-local function dualize(dofs, vertices, primes)
-  local inverse = elimination.inverse(list.map(dofs, function(dof)
+---@return Basis
+function simplex.dual_basis(functionals, vertices, primes)
+  local prime_basis = polynomial_basis(vertices, primes)
+  local inverse = elimination.inverse(list.map(functionals, function(functional)
     local row = {}
-    for component, share in ipairs(dof.functional.direction) do
-      for index, value in ipairs(gathered(dof.functional, vertices, primes, { component = component })) do
+    for component, share in ipairs(functional.direction) do
+      for index, value in ipairs(gathered(functional, prime_basis, { component = component })) do
         row[index] = (row[index] or 0) + share * value
       end
     end
     return row
   end))
-  for column, dof in ipairs(dofs) do
-    dof.shape = list.map(primes[1], function(_, component)
+  local shapes = list.map(functionals, function(_, column)
+    return list.map(primes[1], function(_, component)
       local p = {}
       for index, prime in ipairs(primes) do
         for key, coefficient in pairs(prime[component]) do
@@ -132,7 +130,8 @@ local function dualize(dofs, vertices, primes)
       end
       return p
     end)
-  end
+  end)
+  return polynomial_basis(vertices, shapes)
 end
 
 --- The dofs of one element; their unknowns are found in `unknowns` by a key, or added to it.
@@ -140,7 +139,7 @@ end
 ---@param choice ElementChoice
 ---@param element integer
 ---@param unknowns table
----@return Dof[]
+---@return Dof[]|{ basis: Basis }
 local function dofs_of(family, choice, element, unknowns)
   local vertices, dofs = choice.mesh.elements[element], {}
   for _, own in ipairs(list.subsets(vertices)) do
@@ -155,13 +154,16 @@ local function dofs_of(family, choice, element, unknowns)
         local anchor = family.continuous and position
           or mesh.point({ position, mesh.point(vertices) }, { 0.999, 0.001 })
         unknown = { position = position, anchor = anchor, support = {}, rank = #unknowns + 1 }
+        unknown.is_auxiliary = functional.is_auxiliary
         unknowns[#unknowns + 1], unknowns[key .. rank] = unknown, unknown
       end
       table.insert(unknown.support, { cell = { -cell[1], -cell[2], -cell[3] }, element = element })
       dofs[#dofs + 1] = { functional = functional, unknown = unknown, cell = cell }
     end
   end
-  dualize(dofs, vertices, family.space(choice, vertices))
+  local functionals = list.fields(dofs, "functional")
+  dofs.basis = family.basis and family.basis(choice, vertices, functionals)
+    or simplex.dual_basis(functionals, vertices, family.space(choice, vertices))
   return dofs
 end
 
@@ -170,7 +172,7 @@ end
 ---@param choice ElementChoice
 ---@return Part[]
 function simplex.parts(family, choice)
-  local found = {}
+  local found, degree = {}, family.highest_power and family.highest_power(choice) or choice.degree
   local bases = list.map(choice.mesh.elements, function(_, element)
     return dofs_of(family, choice, element, found)
   end)
@@ -190,10 +192,9 @@ function simplex.parts(family, choice)
     end)
   end
   for _, dofs in ipairs(bases) do
-    dofs.shapes = list.map(dofs, function(dof)
+    for _, dof in ipairs(dofs) do
       dof.unknown = dof.unknown.rank
-      return dof.shape
-    end)
+    end
   end
   return {
     {
@@ -202,9 +203,27 @@ function simplex.parts(family, choice)
       unknowns = unknowns,
       bases = bases,
       mesh = choice.mesh,
-      degree = choice.degree,
+      degree = degree,
+      is_refined = family.is_refined,
     },
   }
+end
+
+--- A rule on each small simplex of a refinement, as one on the whole.
+---@param rule { x: number[], weight: number }[]
+---@return { x: number[], weight: number }[]
+local function refined_rule(rule)
+  local points, smalls = {}, mesh.subdivision(#rule[1].x - 1)
+  for _, small in ipairs(smalls) do
+    for _, point in ipairs(rule) do
+      local x = list.repeated(0, #small)
+      for k = 0, #small * #small - 1 do
+        x[k % #small + 1] = x[k % #small + 1] + point.x[k // #small + 1] * small[k // #small + 1][k % #small + 1]
+      end
+      points[#points + 1] = { x = x, weight = point.weight / #smalls }
+    end
+  end
+  return points
 end
 
 --- Adds the integrals over a simplex of the mesh, where the test and the trial function each live on one element.
@@ -218,11 +237,10 @@ local function integrate(items, slots, sides, vertices)
     degree = degree + math.max(0, slot.part.degree - slot.orders[1] - slot.orders[2] - slot.orders[3])
   end
   local rule = quadrature.simplex(#vertices - 1, degree)
+  rule = (slots[1].part.is_refined or slots[2].part.is_refined) and refined_rule(rule) or rule
   local tables = list.map(slots, function(slot, index)
     local side = sides[index]
-    return tabulate(
-      slot.part.mesh.elements[side.element],
-      slot.part.bases[side.element].shapes,
+    return slot.part.bases[side.element].basis(
       slot,
       list.map(rule, function(point)
         return mesh.point({ mesh.point(vertices, point.x), side.cell }, { 1, -1 })
@@ -271,7 +289,7 @@ function simplex.integrals(test, trial, face, only)
   return snap.all(items)
 end
 
---- As box.interpolation, for one component of the target.
+--- As box.interpolation, for one component of the target. A nonconforming source gives the mean of its values.
 ---@param target Part
 ---@param source Slot
 ---@param factors integer[]
@@ -279,7 +297,7 @@ end
 ---@param component integer
 ---@return Operator
 function simplex.interpolation(target, source, factors, weight, component)
-  local elements, items = target.mesh.elements, {}
+  local elements, items, averages = target.mesh.elements, {}, source.field.family.nonconforming
   for _, cell in ipairs(list.box(factors)) do
     ---@param x number[]
     ---@return number[]
@@ -289,20 +307,18 @@ function simplex.interpolation(target, source, factors, weight, component)
     local done = {}
     for element, dofs in ipairs(target.bases) do
       local outer = mesh.locate(elements, widened(mesh.point(elements[element]))).element
-      local basis = source.part.bases[outer]
+      local dofs_outside = source.part.bases[outer]
       for _, dof in ipairs(dofs) do
-        local share = not done[dof.unknown]
-          and list.flatten(dof.cell, { 2, 2, 2 }) == 0
-          and dof.functional.direction[component]
+        local share = averages and 1 / #target.unknowns[dof.unknown].support
+          or not done[dof.unknown] and list.flatten(dof.cell, { 2, 2, 2 }) == 0 and 1
+        share = share and share * dof.functional.direction[component]
         done[dof.unknown] = done[dof.unknown] or share
-        for index, value in
-          ipairs(share and gathered(dof.functional, elements[outer], basis.shapes, source, widened) or {})
-        do
+        for index, value in ipairs(share and gathered(dof.functional, dofs_outside.basis, source, widened) or {}) do
           local offset = list.axes(function(axis)
-            return basis[index].cell[axis] * factors[axis] - cell[axis]
+            return dofs_outside[index].cell[axis] * factors[axis] - cell[axis] - dof.cell[axis]
           end)
           items[#items + 1] =
-            { row = dof.unknown, column = basis[index].unknown, offset = offset, value = share * value }
+            { row = dof.unknown, column = dofs_outside[index].unknown, offset = offset, value = share * value }
         end
       end
     end

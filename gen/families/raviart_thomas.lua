@@ -38,18 +38,26 @@ function raviart_thomas.space(choice, vertices)
   return shapes
 end
 
---- Moments of the flux through each face, and of all components inside.
+--- Moments of the flux through a facet.
+---@param vertices integer[][]
+---@param degree integer
+---@param exactness integer the degree of u
+---@return Functional[]
+function raviart_thomas.fluxes(vertices, degree, exactness)
+  local dim, a = #vertices, mesh.point({ vertices[2], vertices[1] }, { 1, -1 })
+  local b = dim == 3 and mesh.point({ vertices[3], vertices[1] }, { 0.5, -0.5 }) or { 0, 0, 1 }
+  local normal = { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], dim == 3 and a[1] * b[2] - a[2] * b[1] or nil }
+  return simplex.moments(vertices, degree, { normal }, exactness)
+end
+
+--- Those, and moments of all components inside.
 ---@param choice ElementChoice
 ---@param vertices integer[][]
 ---@return Functional[]
 function raviart_thomas.functionals(choice, vertices)
   local dim, degree = choice.mesh.dim, choice.degree
   if #vertices == dim then
-    local a = mesh.point({ vertices[2], vertices[1] }, { 1, -1 })
-    local b = dim == 3 and mesh.point({ vertices[3], vertices[1] }, { 0.5, -0.5 }) or { 0, 0, 1 }
-    local normal =
-      { a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], dim == 3 and a[1] * b[2] - a[2] * b[1] or nil }
-    return simplex.moments(vertices, degree - 1, { normal }, degree)
+    return raviart_thomas.fluxes(vertices, degree - 1, degree)
   end
   local axes = dim == 2 and { { 1, 0 }, { 0, 1 } } or { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } }
   return #vertices > dim and simplex.moments(vertices, degree - 2, axes, degree) or {}

@@ -2,7 +2,7 @@
 local list = require("base.list")
 
 ---@type Family
-local spline = { lowest = 1, continuous = true }
+local spline = { lowest = 1, continuous = true, is_wide = true }
 
 --- A derivative of the B-spline on [0, degree + 1], at x in its piece that starts at `start`.
 ---@param degree integer

@@ -33,6 +33,7 @@ function assembly.space_of_fields(fields)
           position = unknown.position,
           anchor = unknown.anchor,
           support = unknown.support,
+          is_auxiliary = unknown.is_auxiliary,
         }
         return #cells.unknowns
       end)

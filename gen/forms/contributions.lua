@@ -168,7 +168,7 @@ end
 ---@return boolean
 function contributions.are_local(cells)
   return list.all(cells.fields, function(field)
-    return not field.family.smoothness or field.family.smoothness(field.degree) < 1
+    return not field.family.is_wide or field.degree < 2
   end)
 end
 

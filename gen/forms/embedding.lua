@@ -34,7 +34,7 @@ local function block(target, index, source, weight, spaces)
   }
 end
 
---- Why a coarse field's functions are not all among the fine one's; nil if they are.
+--- Why a coarse field has no natural prolongation to the fine one; nil if it has.
 ---@param fine Field
 ---@param coarse Field
 ---@param factors integer[]
@@ -42,6 +42,9 @@ end
 local function mismatch(fine, coarse, factors)
   local relaxed = not fine.family.continuous and not coarse.family.mapping
     or coarse.family_name == "spline" and fine.family_name == "lagrange"
+    or coarse.family_name == fine.family_name
+    or coarse.family_name == "lagrange" and fine.family.nonconforming
+    or coarse.family_name == "raviart-thomas" and fine.family_name == "brezzi-douglas-marini"
   local alike = factors[1] == factors[2] and factors[1] == factors[fine.mesh.dim]
   return not mesh.same(fine.mesh, coarse.mesh) and "it lies on another mesh"
     or fine.is_vector ~= coarse.is_vector and "one is a vector and the other is not"
@@ -51,7 +54,7 @@ local function mismatch(fine, coarse, factors)
     or nil
 end
 
---- The prolongation that leaves each function as it is. Fields pair up by name, or else in order.
+--- The prolongation that keeps each function, or else interpolates it. Fields pair up by name, or else in order.
 ---@param fine FormSpace
 ---@param coarse FormSpace
 ---@param factors integer[]

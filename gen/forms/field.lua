@@ -18,13 +18,21 @@ local field = {}
 
 ---@class Family
 ---@field lowest integer degree
+---@field highest integer?
 ---@field lowest_dim integer?
+---@field highest_dim integer?
+---@field base Family? that a modifier has made it from
+---@field nonconforming boolean? its functions jump between the points at which they are continuous
+---@field is_wide boolean? above degree 1 a function spans more than the cells round a vertex
+---@field is_refined boolean? its functions are polynomials only on the mesh refined once
+---@field highest_power (fun(choice: ElementChoice): integer)? on a simplex, if that is not the degree
 ---@field continuous boolean? elements share unknowns
 ---@field smoothness (fun(degree: integer): integer)? the continuous derivatives; without it, not even the values
 ---@field mapping "covariant"|"contravariant"|nil how a vector goes from the lattice to space; nil for a scalar
----@field box fun(choice: ElementChoice): Line[][] for each component, the line along each axis
+---@field box (fun(choice: ElementChoice): Line[][])|false|nil for each component, the line along each axis
 ---@field space (fun(choice: ElementChoice, vertices: integer[][]): Polynomial[][])? a basis on a simplex
 ---@field functionals (fun(choice: ElementChoice, vertices: integer[][]): Functional[])? on one part of it
+---@field basis (fun(choice: ElementChoice, vertices: integer[][], functionals: Functional[]): Basis)? if no polynomials
 
 ---@class Field
 ---@field name string
@@ -48,6 +56,14 @@ local field = {}
 local ALIASES = { cg = "lagrange", p = "lagrange", q = "lagrange", dg = "discontinuous", rt = "raviart-thomas" }
 ALIASES.n1curl, ALIASES["nédélec"], ALIASES["b-spline"], ALIASES.bspline = "nedelec", "nedelec", "spline", "spline"
 
+ALIASES.cr, ALIASES.bdm = "crouzeix-raviart", "brezzi-douglas-marini"
+
+-- Each turns a family into another.
+local MODIFIERS = {
+  bubble = list.memoized(require("families.modifiers.bubble")),
+  iso = require("families.modifiers.iso"),
+}
+
 local declared, slots = 0, {}
 
 ---@param name any
@@ -55,7 +71,7 @@ local declared, slots = 0, {}
 local function family_named(name)
   local names = {}
   for _, path in ipairs(host.resources()) do
-    names[#names + 1] = path:find("^gen/families/") and path:match("([%w_]+)%.lua$"):gsub("_", "-") or nil
+    names[#names + 1] = path:find("^gen/families/[^/]*$") and path:match("([%w_]+)%.lua$"):gsub("_", "-") or nil
   end
   local wanted = tostring(name):lower():gsub("[_ ]", "-")
   wanted = ALIASES[wanted] or wanted
@@ -75,7 +91,7 @@ function field.nodes(name)
     or fail.here(
       "unknown choice '%s' for an element%s",
       name,
-      fail.hint(name, { "vector", "equispaced", "gauss-lobatto" })
+      fail.hint(name, { "vector", "bubble", "iso", "equispaced", "gauss-lobatto" })
     )
 end
 
@@ -121,11 +137,24 @@ local function admit_simplices(mesh, degree)
   end
 end
 
+---@param family Family
+---@param name string
+---@param choice ElementChoice
+local function check_existence(family, name, choice)
+  local dim = choice.mesh.dim
+  local has_shape = family[choice.mesh.simplices and "space" or "box"]
+  if not has_shape or dim < (family.lowest_dim or 1) or dim > (family.highest_dim or 3) then
+    fail.here("the family '%s' does not exist on %s", name, choice.mesh.name)
+  elseif choice.degree > (family.highest or choice.degree) then
+    fail.here("the family '%s' has only the degree %d", name, family.highest)
+  end
+end
+
 ---@param mesh Mesh
 ---@param name any
 ---@param family_name any
 ---@param degree any
----@param ... any "vector", and a name of nodes
+---@param ... any "vector", "bubble" or "iso", and a name of nodes
 ---@return Field
 function field.new(mesh, name, family_name, degree, ...)
   if type(name) ~= "string" or not name:find("^[%a_][%w_]*$") or family_name == nil then
@@ -140,6 +169,9 @@ function field.new(mesh, name, family_name, degree, ...)
     local word = words[index]
     if word == "vector" then
       self.is_vector = true
+    elseif MODIFIERS[word] then
+      family = MODIFIERS[word](family)
+      self.family, known_name = family, known_name .. " " .. word
     elseif word then
       if nodes and nodes ~= word then
         notes.warn(fail.place(), "the field '%s' names two kinds of nodes, and '%s' is ignored", name, nodes)
@@ -151,9 +183,7 @@ function field.new(mesh, name, family_name, degree, ...)
       end
     end
   end
-  if mesh.simplices and not family.space or mesh.dim < (family.lowest_dim or 1) then
-    fail.here("the family '%s' does not exist on %s", known_name, mesh.name)
-  end
+  check_existence(family, known_name, choice)
   if mesh.simplices then
     admit_simplices(mesh, choice.degree)
   end

@@ -178,7 +178,7 @@ end
 ---@return boolean
 function space.prefers_periodic(s)
   if s.fields then
-    return #s.fields > 1 or s.fields[1].family_name ~= "lagrange"
+    return #s.fields > 1 or s.fields[1].family_name ~= "lagrange" and not s.fields[1].family.nonconforming
   end
   return list.find(s.unknowns, function(unknown)
     return math.max(table.unpack(unknown.position)) == 1

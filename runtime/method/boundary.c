@@ -192,6 +192,17 @@ bool boundary_reaches_upper_wall(const sama_kernel *kernel, const char *text, in
   return found;
 }
 
+bool boundary_has_upper_patches(const sama_kernel *kernel, int axis) {
+  bool found = false;
+  for (int k = 0; !found && boundary_discretization(kernel, 0) != SAMA_STENCIL && level_smoother_operator(kernel->levels, k); ++k) {
+    const sama_space *patches = level_smoother_operator(kernel->levels, k)->rows;
+    for (int copy = 0; copy < patches->count; ++copy) {
+      found = found || patches->unknowns[copy].position[axis] < -1e-9;
+    }
+  }
+  return found;
+}
+
 cdouble rule_value(const wall_rule *rule, int index, const double *c) {
   const sama_value *value = rule->condition.values ? &rule->condition.values[index] : NULL;
   return value ? CMPLX(value->factor[0] * c[value->coefficient[0]], value->factor[1] * c[value->coefficient[1]])

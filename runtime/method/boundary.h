@@ -32,6 +32,10 @@ bool boundary_is_discontinuous(const sama_kernel *kernel, int level, int field, 
 /* Whether unknowns lie on the upper wall of an axis, which belong to a cell beyond it. */
 bool boundary_reaches_upper_wall(const sama_kernel *kernel, const char *text, int level, int axis);
 
+/* Whether elements are smoothed on patches that reach back from their cell, as a star does. Then the vertices on an
+ * upper wall have patches too. */
+bool boundary_has_upper_patches(const sama_kernel *kernel, int axis);
+
 /* Value `index` of a rule, for the coefficients of its level. */
 cdouble rule_value(const wall_rule *rule, int index, const double *c);
 

@@ -23,8 +23,8 @@ const char *layout_boundary(const sama_problem *problem);
 /* Of the finest grid, along each axis. */
 int layout_cells(const sama_problem *problem);
 
-/* Those in a vector of one level: one more along an axis on whose upper wall unknowns lie. */
-double layout_stored_cells(const sama_problem *problem, const layout *l, int level);
+/* Those in a vector of one level: one more along an axis on whose upper wall unknowns lie, or with `patches` those. */
+double layout_stored_cells(const sama_problem *problem, const layout *l, int level, bool patches);
 
 /* With `extend`, a last level that has no coarsening is taken to go on as the one before it did;
  * that says how many levels to generate. */

@@ -99,7 +99,7 @@ static demand demand_of(const method *m, const layout *l, bool right_side) {
   demand d = {.line = (double)m->time.steps * m->time.stages * (problem_is_real(m->problem) ? 1 : 2)};
   for (int index = 0; index < l->level_count; ++index) {
     const sama_level *shape = m->levels[index].shape;
-    const double per_unknown = d.line * layout_stored_cells(m->problem, l, index);
+    const double per_unknown = d.line * layout_stored_cells(m->problem, l, index, true);
     d.values += per_unknown * shape->system->rows->count * (index > 0 || right_side ? 2 : 1);
     d.widest = fmax(d.widest, per_unknown * level_widest_cell(shape));
     d.other = d.other || needs_other(shape);
@@ -134,7 +134,7 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
 }
 
 double multigrid_size(const method *m, const layout *l) {
-  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * layout_stored_cells(m->problem, l, 0);
+  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * layout_stored_cells(m->problem, l, 0, true);
 }
 
 double multigrid_bytes(const method *m, const layout *l, bool right_side) {

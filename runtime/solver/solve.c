@@ -60,8 +60,9 @@ static sama_status build_right_side(multigrid *mg, const solver_data *data, repo
   /* The equations of the first steps become those that the given start satisfies. */
   const int given = data->start ? rule->start_steps : 0;
   for (ptrdiff_t point = 0; point < points; ++point) {
+    const ptrdiff_t place = grid_solution_point(system, point);
     for (int k = 0; k < line; ++k) {
-      finest->u[point * line + k] = k < given ? data->start[point * given + k] - finest->u[point * line + k] : 0;
+      finest->u[point * line + k] = k < given && place >= 0 ? data->start[place * given + k] - finest->u[point * line + k] : 0;
     }
   }
   grid_multiply(system, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);
@@ -164,8 +165,9 @@ sama_status solver_solve(multigrid *mg, const solver_data *data, double toleranc
   const time_rule *rule = &mg->method->time;
   for (ptrdiff_t point = 0; point < finest->size / series_line(&mg->domain.timed); ++point) {
     const double initial = initial_at(mg, data, point);
-    for (ptrdiff_t k = point * rule->steps; k < (point + 1) * rule->steps; ++k) {
-      solution[k] = initial + finest->u[(k + 1) * rule->stages - 1];
+    const ptrdiff_t place = grid_solution_point(&finest->system->g, point);
+    for (int step = 0; place >= 0 && step < rule->steps; ++step) {
+      solution[place * rule->steps + step] = initial + finest->u[(point * rule->steps + step + 1) * rule->stages - 1];
     }
   }
   return status;

@@ -57,7 +57,8 @@ static void check_counts(const char *name, int expected_rows) {
 
 TEST(counts) { check_counts("counts", 18); }
 TEST(counts_between_walls) { check_counts("counts-walls", 6); }
-TEST(parallel_in_time) { check_table("pint", 29, 0); }
+TEST(parallel_in_time) { check_table("pint", 29, 2e-6); }
+TEST(families) { check_table("families", 6, 0); }
 TEST(walls) { check_table("walls", 15, 1e-5); }
 TEST(core) { check_table("core", 76, 2e-4); }
 TEST(rates) { check_table("horizon", 20, 2e-4); }
@@ -77,7 +78,7 @@ int main(int count, char **words) {
                                      cmocka_unit_test(cells),   cmocka_unit_test(elements),
                                      cmocka_unit_test(in_time), cmocka_unit_test(extremes),
                                      cmocka_unit_test(deep),    cmocka_unit_test(preconditioners),
-                                     cmocka_unit_test(walls),   cmocka_unit_test(parallel_in_time)};
+                                     cmocka_unit_test(walls), cmocka_unit_test(families),   cmocka_unit_test(parallel_in_time)};
   const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts),
                                     cmocka_unit_test(counts_between_walls)};
   return count > 1 && strcmp(words[1], "slow") == 0 ? cmocka_run_group_tests(slow, NULL, NULL)

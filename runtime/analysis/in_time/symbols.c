@@ -244,7 +244,7 @@ static void solve_stages(symbols *p, const cycle_operator *op, const point_formu
 
 static void evaluate_formula(symbols *p, const cycle_operator *op, const time_symbol *out) {
   const point_formula *f = &out->scaled;
-  const bool moves = p->hierarchy->coarsens && op->what >= RESTRICT;
+  const bool moves = p->plans && p->hierarchy->coarsens && op->what >= RESTRICT;
   const int s = f->stages, rows = out->rows / f->outputs, which = op->what == PROLONG;
   add_product(cleared(out->values, out->rows * out->columns),
               moves ? p->plans[op->level].of->matrices[1 + which].scale : 1,
@@ -318,7 +318,7 @@ static void evaluate_space(symbols *p, int level, const point *where, const time
 
 /* Returns its squared norm. */
 static double evaluate_operator(symbols *p, const cycle_operator *op, const time_pairs *pairs, const time_symbol *out) {
-  if (op->what == SWEEP) {
+  if (op->what == SWEEP && p->plans) {
     gather_sweep(p, op, pairs, out->values);
   } else if (op->what == WRAP) {
     wrap(p, symbols_step(p, op->level), op->index, out->values);

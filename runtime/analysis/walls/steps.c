@@ -139,7 +139,7 @@ static void find_coefficients(const step_work *w, int matrix, formula_part part,
   for (int k = 0; k < s * s; ++k) {
     values[k] = matrix >= OF_SYSTEMS       ? p->systems.items[matrix - OF_SYSTEMS].weights[part][k]
                 : matrix == OF_SWEEPS      ? first_term[part == BY_STIFFNESS][k]
-                : matrix == OF_CLOSED_STEP ? formula_closed(&p->closed, w->z, part, k / s, k % s)
+                : matrix == OF_CLOSED_STEP ? formula_closed(&p->closed, w->z, (int)part, k / s, k % s)
                                            : (matrix == OF_MASS) == (part == BY_MASS);
   }
 }

@@ -33,7 +33,7 @@ sama_status algorithm_solution_size(const sama_problem *problem, double *values,
     finest.periodic[axis] = layout_wraps(problem, axis);
     finest.cells[0][axis] = axis < problem->kernel->dim ? layout_cells(problem) : 1;
   }
-  *values = layout_stored_cells(problem, &finest, 0) * problem->kernel->levels[0].system->rows->count *
+  *values = layout_stored_cells(problem, &finest, 0, false) * problem->kernel->levels[0].system->rows->count *
             (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
   return status;
 }

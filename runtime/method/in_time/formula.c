@@ -76,15 +76,15 @@ point_formula formula_twice(const point_formula *first, const point_formula *sec
     const point_formula *own = row < s ? first : second;
     const int start = row < s ? 0 : s;
     f.lengths[row] = own->lengths[row - start];
-    for (formula_part part = BY_IDENTITY; part < FORMULA_PARTS; ++part) {
+    for (int part = BY_IDENTITY; part < FORMULA_PARTS; ++part) {
       const double *weights = formula_row(own, part, row - start), right = weights[own->stages];
       for (int k = 0; k < own->stages; ++k) {
-        formula_add_left(&f, part, row, start + k, weights[k]);
+        formula_add_left(&f, (formula_part)part, row, start + k, weights[k]);
       }
       for (int k = 0; k < start; ++k) {
-        formula_add_left(&f, part, row, k, -right * first->result[k]);
+        formula_add_left(&f, (formula_part)part, row, k, -right * first->result[k]);
       }
-      formula_add_right(&f, part, row, 1, start ? right * first->result[s] : right);
+      formula_add_right(&f, (formula_part)part, row, 1, start ? right * first->result[s] : right);
     }
   }
   for (int k = 0; !memory->failed && k <= s; ++k) {
@@ -131,11 +131,11 @@ point_formula formula_resolvent(const point_formula *step, cdouble z, pool *memo
   point_formula f = formula_take(2 * s, 2, 2, s > 0 ? *step->lengths : 1, memory);
   f.scaling = step->scaling;
   for (int row = 0; row < s; ++row) {
-    for (formula_part part = BY_MASS; part < FORMULA_PARTS; ++part) {
+    for (int part = BY_MASS; part < FORMULA_PARTS; ++part) {
       for (int stage = 0; stage < s; ++stage) {
-        formula_add_complex(&f, part, row, stage, formula_closed(step, z, part, row, stage));
+        formula_add_complex(&f, (formula_part)part, row, stage, formula_closed(step, z, part, row, stage));
       }
-      formula_add_complex(&f, part, row, s, formula_row(step, part, row)[s]);
+      formula_add_complex(&f, (formula_part)part, row, s, formula_row(step, part, row)[s]);
     }
   }
   for (int column = 0; s > 0 && column <= s; ++column) {

@@ -22,7 +22,7 @@ static int system_index(const point_formula *f, int first, int end, stage_system
     stage_system *larger = TAKE(memory, stage_system, known->room = 2 * known->room + 4);
     known->items = larger && known->count ? memcpy(larger, known->items, sizeof own * (size_t)known->count) : larger;
   }
-  if (memory->failed) {
+  if (memory->failed || !known->items) {
     *known = (stage_systems){0};
     return -1;
   }
@@ -87,7 +87,7 @@ static void couple(const application *a, int column, int first) {
   const point_formula *f = a->f;
   double *own = vector_of(a, column), *sum = vector_of(a, formula_width(f)), *product = sum + a->size;
   const double sign = column < f->stages ? -1 : 1;
-  for (formula_part part = BY_IDENTITY; part < FORMULA_PARTS; ++part) {
+  for (int part = BY_IDENTITY; part < FORMULA_PARTS; ++part) {
     bool used = false;
     for (int row = first; row < f->stages; ++row) {
       used = used || formula_row(f, part, row)[column] != 0;
@@ -97,7 +97,7 @@ static void couple(const application *a, int column, int first) {
       add_vector(a, sign * formula_row(f, part, row)[column], vector_of(a, row), sum);
     }
     if (used && part != BY_IDENTITY) {
-      a->space->multiply(a->space->context, part, a->adjoint, x, product);
+      a->space->multiply(a->space->context, (formula_part)part, a->adjoint, x, product);
       x = product;
     }
     add_vector(a, a->adjoint && used, x, own);

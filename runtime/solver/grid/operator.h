@@ -109,3 +109,6 @@ static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
 
 /* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
+
+/* Its number in a solution that a caller sees; -1 in a cell that is stored only for patches. */
+ptrdiff_t grid_solution_point(const grid_operator *g, ptrdiff_t point);

@@ -256,9 +256,10 @@ static void build_right_side(interval_solver *s, const solver_data *data, int fi
     memcpy(point_of(s, right, step), stepper_apply(own, s->source, values), sizeof *values * (size_t)size);
   }
   for (int k = 0; k < size; ++k) {
-    values[k] = first > 0 ? solution[(ptrdiff_t)(k / stages) * all_steps + first - 1]
-                : data->initial && locate(s, k / stages, x, &unknown) ? data->initial(x, 0, unknown, data->context)
-                                                                      : 0;
+    values[k] = !locate(s, k / stages, x, &unknown) ? 0
+                : first > 0     ? solution[grid_solution_point(&own->operators->g, k / stages) * all_steps + first - 1]
+                : data->initial ? data->initial(x, 0, unknown, data->context)
+                                : 0;
   }
   cblas_daxpy(size, s->time_cycle.operators[s->start].what == STEP ? 1 : -1, stepper_apply(own, s->start, values), 1,
               point_of(s, right, 0), 1);
@@ -269,11 +270,12 @@ static void build_right_side(interval_solver *s, const solver_data *data, int fi
 static double hand_over(const interval_solver *s, double *solution) {
   const int steps = problem_integer(&s->problem, OPTION_STEPS), stages = s->hierarchy.levels->stages;
   double squares = 0;
-  for (int step = 0; step < s->hierarchy.steps; ++step) {
-    const double *u = point_of(s, (span){LINE_U, 1, 1}, step);
-    for (ptrdiff_t j = 0; j < stepper_of(s, 0, 0)->unknowns; ++j) {
-      squares += pow(u[(j + 1) * stages - 1] - solution[j * steps + step], 2);
-      solution[j * steps + step] = u[(j + 1) * stages - 1];
+  for (ptrdiff_t j = 0; j < stepper_of(s, 0, 0)->unknowns; ++j) {
+    const ptrdiff_t place = grid_solution_point(&stepper_of(s, 0, 0)->operators->g, j);
+    for (int step = 0; place >= 0 && step < s->hierarchy.steps; ++step) {
+      const double value = point_of(s, (span){LINE_U, 1, 1}, step)[(j + 1) * stages - 1];
+      squares += pow(value - solution[place * steps + step], 2);
+      solution[place * steps + step] = value;
     }
   }
   return sqrt(squares);

@@ -36,7 +36,7 @@ double collocation_lagrange(const double *nodes, int count, int which, double t)
 
 collocation collocation_of(int count) {
   collocation c = {.count = count};
-  double weights[MOST_NODES], p[2];
+  double weights[MOST_NODES] = {0}, p[2];
   for (int k = 0; k < count; ++k) {
     legendre(count, c.nodes[k] = find_node(count, k), p);
     weights[k] = c.nodes[k] / pow(count * p[0], 2);
@@ -96,7 +96,7 @@ static double improve_inverses(const collocation *c, double *inverses) {
 
 void collocation_sweeper(const collocation *c, sweeper_kind kind, double d[MOST_NODES][MOST_NODES]) {
   const int m = c->count;
-  double inverses[MOST_NODES];
+  double inverses[MOST_NODES] = {0};
   for (int k = 0; k < m; ++k) {
     inverses[k] = pow(m, 0.77) / c->nodes[k];
   }

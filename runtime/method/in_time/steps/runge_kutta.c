@@ -55,7 +55,7 @@ static point_formula by_values(const tableaux *t, double length, bool source, po
   const int count = number_rows(t, places);
   point_formula f = formula_take(count, source ? s : 1, 1, length, memory);
   for (int i = 0; i <= s; ++i) {
-    for (int k = 0; places[i] >= 0 && k < 2 * s; ++k) {
+    for (int k = 0; places[i] >= 0 && s > 0 && k < 2 * s; ++k) {
       const formula_part part = k < s ? BY_STIFFNESS : BY_EXPLICIT;
       const double weight = t->rows[k / s][i * s + k % s];
       if (places[k % s] >= 0) {
