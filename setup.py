@@ -1,4 +1,4 @@
-"""Builds libsama-job with CMake, and puts it into the Python module."""
+"""Builds sama with CMake. libsama-job goes into the Python module, and all else under the prefix."""
 
 import os
 import re
@@ -19,8 +19,14 @@ class BuildLibrary(build_ext):
 
     def build_extension(self, extension: Extension) -> None:
         build, target = Path(self.build_temp), Path(self.get_ext_fullpath(extension.name))
-        subprocess.run(["cmake", "-S", ROOT, "-B", build, "-DSAMA_TESTS=OFF"], check=True)
-        subprocess.run(["cmake", "--build", build, "--target", "sama_job", "-j", str(os.cpu_count())], check=True)
+        prefix = build.resolve() / "prefix"
+        shutil.rmtree(prefix, ignore_errors=True)
+        subprocess.run(["cmake", "-S", ROOT, "-B", build, "-DSAMA_TESTS=OFF", "-DCMAKE_INSTALL_LIBDIR=lib"], check=True)
+        subprocess.run(["cmake", "--build", build, "-j", str(os.cpu_count())], check=True)
+        subprocess.run(["cmake", "--install", build, "--prefix", prefix, "--strip"], check=True)
+        shutil.rmtree(prefix / "lib" / "python3")
+        self.distribution.data_files = [(str(path.parent.relative_to(prefix)), [str(path)])
+                                        for path in sorted(prefix.rglob("*")) if path.is_file()]
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(build / "libsama-job.so", target)
 

@@ -56,11 +56,11 @@ file(GLOB script_tests CONFIGURE_DEPENDS interfaces/package/*.sh)
 foreach(source IN LISTS script_tests)
   get_filename_component(name "${source}" NAME_WE)
   set(label script)
-  if(name MATCHES "^(examples|fetched|generated_code|installed|wheel)$") # these compile a lot
+  if(name MATCHES "^(assembler|current_ufl|examples|fetched|generated_code|installed|wheel)$") # these compile a lot
     set(label extended)
   endif()
   sama_add_test(package_${name} LABEL ${label} COMMAND "${source}" "${PROJECT_BINARY_DIR}")
-  set_tests_properties(package_${name} PROPERTIES COST 100) # these are long, and start first
+  set_tests_properties(package_${name} PROPERTIES COST 100 SKIP_RETURN_CODE 77) # these are long, and start first
 endforeach()
 
 file(GLOB benchmark CONFIGURE_DEPENDS benchmark/*.c)

@@ -229,8 +229,8 @@ void figure_draw(canvas *c, const figure *f, spot corner) {
 }
 
 sama_status figure_write(FILE *out, const figure *f, figure_format format, report *trouble) {
-  if (format == FIGURE_PGFPLOTS) {
-    figure_write_pgfplots(out, f);
+  if (format >= FIGURE_PGFPLOTS) {
+    (format == FIGURE_JSON ? figure_write_json : figure_write_pgfplots)(out, f);
     return SAMA_OK;
   }
   canvas c = format == FIGURE_SVG ? svg_open(out, figure_size(f), f->title)

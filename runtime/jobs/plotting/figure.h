@@ -38,7 +38,7 @@ typedef struct figure {
   panel panels[MOST_PANELS];
 } figure;
 
-typedef enum figure_format { FIGURE_SVG, FIGURE_PDF, FIGURE_PNG, FIGURE_PGFPLOTS } figure_format;
+typedef enum figure_format { FIGURE_SVG, FIGURE_PDF, FIGURE_PNG, FIGURE_PGFPLOTS, FIGURE_JSON } figure_format;
 
 sama_status figure_write(FILE *out, const figure *f, figure_format format, report *trouble);
 
@@ -50,3 +50,6 @@ void figure_draw(canvas *c, const figure *f, spot corner);
 int figure_colour(int index);
 plot_axis figure_scale(const figure *f);
 void figure_write_pgfplots(FILE *out, const figure *f);
+
+/* For another program to draw, with the labels' mathematics between dollars. */
+void figure_write_json(FILE *out, const figure *f);

@@ -8,13 +8,16 @@
 
 quietly cmake --install "$build" --prefix "$work/prefix"
 echo "python3() { PYTHONPATH='$work/prefix/lib/python3/dist-packages' '$python' \"\$@\"; }" >"$work/setup"
+printf '%s\n' '#!/bin/sh' ". '$work/setup'" "case \$1 in python) shift && python3 \"\$@\" ;; *) '$build/sama' \"\$@\" ;; esac" \
+  >"$work/run"
+chmod +x "$work/run"
 blocks=0
 for page in README.md docs/*.md; do
   folder=$work/$(basename "$page" .md)
   mkdir -p "$folder/out" "$folder/.blocks"
   cp -R stencils docs "$folder"
   ln -s "$build" "$folder/out/build"
-  ln -s "$build/sama" "$folder/run"
+  cp "$work/run" "$folder/run"
   awk -v to="$folder/.blocks" '/^```/ { file = file ? "" : sprintf("%s/%03d.%s", to, ++n, substr($0, 4)); next }
     file { print >file }' "$page"
   for block in "$folder"/.blocks/*; do

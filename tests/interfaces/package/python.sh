@@ -3,4 +3,4 @@
 . tests/interfaces/package/common
 
 quietly cmake --install "$build" --prefix "$work"
-PYTHONPATH=$work/lib/python3/dist-packages quietly "$python" -B -W error -m unittest discover -s tests/interfaces/python
+PYTHONPATH=$work/lib/python3/dist-packages quietly "$python" -B -W error -W "ignore:::pyparsing" -W "ignore:::matplotlib" -m unittest discover -s tests/interfaces/python

@@ -3,7 +3,8 @@
 from ._library import Error, InputError, Note, __version__
 from ._matrices import from_matrix
 from ._problem import Problem, load
+from ._ufl import from_ufl
 from ._weights import h, hx, hy, hz, identity, param
 
-__all__ = ["Error", "InputError", "Note", "Problem", "__version__", "from_matrix", "h", "hx", "hy", "hz", "identity",
-           "load", "param"]
+__all__ = ["Error", "InputError", "Note", "Problem", "__version__", "from_matrix", "from_ufl", "h", "hx", "hy", "hz",
+           "identity", "load", "param"]

@@ -22,6 +22,8 @@ class Problem:
     # Of one from a matrix with a mass: the method that was given with it, and the cells that its shape shows.
     _matrix_method: Optional[dict[str, Any]] = None
     _matrix_cells = 0
+    # Of one from UFL: its text, the same with fixed defaults so that all values share a kernel, and those values.
+    _fixed: tuple[Optional[str], str, dict[str, float]] = (None, "", {})
 
     def __init__(self, text: Optional[str] = None, **keys: Any) -> None:
         if (text is None) == (not keys) or not isinstance(text, (str, type(None))):
@@ -34,7 +36,12 @@ class Problem:
         chosen = list(pairs(merged(self.options, options)))
         if self._matrix_method is not None:
             self._check_fixed_width(command, dict(pairs(merged(self._matrix_method, merged(self.options, options)))))
-        return Job(command, self.file, self.text, chosen)
+        original, text, values = self._fixed
+        if not values or original != self.text or command == "report":
+            return Job(command, self.file, self.text, chosen)
+        named = {(item or "").partition("=")[0].lower() for name, item in chosen if name in ("set", "vary")}
+        own = {name: value for name, value in values.items() if name.lower() not in named}
+        return Job(command, self.file, text, [*pairs({"set": own}), *chosen])
 
     def _check_fixed_width(self, command: str, chosen: dict[str, Optional[str]]) -> None:
         if any(word not in ("galerkin", "rap", "gca") for word in (chosen.get("coarse") or "rap").lower().split(",")):
@@ -81,6 +88,13 @@ class Problem:
             if "," in (values or ""):
                 raise InputError(f"block takes one value for '{name}', not a list")
         return self._job("analyze", options).blocks(theta)
+
+    def save(self, path: Path) -> None:
+        """Writes the stencil file of a problem that was not loaded from one."""
+        if self.text is None:
+            raise InputError(f"this problem is the file {self.file} already")
+        with open(path, "w", encoding="utf-8") as out:
+            out.write(self.text)
 
     def _repr_latex_(self) -> str:
         return self.symbols()._repr_latex_()

@@ -5,6 +5,7 @@ import math
 import os
 from typing import Any, Union
 
+from ._axes import draw
 from ._library import Job
 
 Path = Union[str, "os.PathLike[str]"]
@@ -15,6 +16,12 @@ def _real(value: Any) -> Any:
     if isinstance(value, list):
         return [_real(item) for item in value]
     return math.inf if value == "inf" else math.nan if value is None else value
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return "(" + ", ".join(map(_shown, value[:4])) + ", .." * (len(value) > 4) + ")"
+    return str(value) if not isinstance(value, float) else "-" if math.isnan(value) else f"{value:.6g}"
 
 
 class Figure:
@@ -61,8 +68,28 @@ class Rows(list[dict[str, Any]]):
         self.settings: dict[str, Any] = document["settings"]
         self._job = job
 
-    def plot(self) -> Figure:
-        return Figure(self._job)
+    def plot(self, ax: Any = None) -> Any:
+        """The figure of these rows; or it is drawn on Matplotlib's axes, which are returned."""
+        if ax is None:
+            return Figure(self._job)
+        draw(self._job.render("figure"), ax)
+        return ax
+
+    def to_pandas(self) -> Any:
+        """A DataFrame, with the settings as its `attrs`."""
+        import pandas
+
+        frame = pandas.DataFrame(list(self))
+        frame.attrs.update(self.settings)
+        return frame
+
+    def _repr_html_(self) -> str:
+        import html
+
+        names = list(dict.fromkeys(name for row in self for name in row))
+        lines = ["".join(f"<th>{html.escape(name)}</th>" for name in names)]
+        lines += ["".join(f"<td>{html.escape(_shown(row.get(name, '')))}</td>" for name in names) for row in self]
+        return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
     def latex(self) -> str:
         return self._job.render("latex").decode()

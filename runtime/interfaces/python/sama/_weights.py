@@ -39,9 +39,15 @@ class Formula:
 h, hx, hy, hz, identity = map(Formula, ("h", "hx", "hy", "hz", "identity"))
 
 
+class Parameter(Formula):
+    def __init__(self, name: str, default: Any) -> None:
+        super().__init__(f"param({lua_of(name)}, {lua_of(default)})")
+        self.name, self.default = name, default
+
+
 def param(name: str, default: float) -> Formula:
     """A named number that `set` changes with no recompiling."""
-    return Formula(f"param({lua_of(name)}, {lua_of(default)})")
+    return Parameter(name, default)
 
 
 def lua_of(value: Any) -> str:
