@@ -5,8 +5,8 @@ local p, q = mesh:field("p", "lagrange", 1)
 
 return {
   stiffness = (inner(grad(u), grad(v)) - p * div(v) - q * div(u)) * dx,
-  method = { smoother = "vanka", omega = 0.7 },
+  method = { smoother = "vanka-gs", omega = 0.6 },
   expect = {
-    { samples = 8, rho = 0.8619451, within = 2e-6 },
+    { smoother = "vanka", omega = 0.7, samples = 8, rho = 0.8619451, within = 2e-6 },
   },
 }

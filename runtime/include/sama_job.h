@@ -47,7 +47,7 @@ SAMA_API sama_status sama_job_number(sama_job *job, int row, const char *field, 
 
 /* The rows as "table", "csv", "json", "latex" or "petsc"; their figure as "svg", "pdf", "png" or "pgfplots"; a report
  * as "html" or "pdf". For "show" and "list" it is their text, whatever the format. The job owns *data, which a zero
- * follows. Unless it is NULL, *size receives its length. */
+ * follows. Unless it is NULL, *size receives its length. The format "figure" is the Python module's, and may change. */
 SAMA_API sama_status sama_job_render(sama_job *job, const char *format, const char **data, size_t *size);
 
 /* Writes the figure or the report to a file, whose ending gives the format. */

@@ -194,7 +194,9 @@ bool boundary_reaches_upper_wall(const sama_kernel *kernel, const char *text, in
 
 bool boundary_has_upper_patches(const sama_kernel *kernel, int axis) {
   bool found = false;
-  for (int k = 0; !found && boundary_discretization(kernel, 0) != SAMA_STENCIL && level_smoother_operator(kernel->levels, k); ++k) {
+  for (int k = 0;
+       !found && boundary_discretization(kernel, 0) != SAMA_STENCIL && level_smoother_operator(kernel->levels, k);
+       ++k) {
     const sama_space *patches = level_smoother_operator(kernel->levels, k)->rows;
     for (int copy = 0; copy < patches->count; ++copy) {
       found = found || patches->unknowns[copy].position[axis] < -1e-9;

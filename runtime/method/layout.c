@@ -59,7 +59,8 @@ double layout_stored_cells(const sama_problem *problem, const layout *l, int lev
   double cells = 1;
   for (int axis = 0; axis < 3; ++axis) {
     cells *= l->cells[level][axis] +
-             (!l->periodic[axis] && (boundary_reaches_upper_wall(problem->kernel, problem->boundary, level, axis) || (patches && boundary_has_upper_patches(problem->kernel, axis))));
+             (!l->periodic[axis] && (boundary_reaches_upper_wall(problem->kernel, problem->boundary, level, axis) ||
+                                     (patches && boundary_has_upper_patches(problem->kernel, axis))));
   }
   return cells;
 }

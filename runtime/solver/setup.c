@@ -134,7 +134,8 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
 }
 
 double multigrid_size(const method *m, const layout *l) {
-  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count * layout_stored_cells(m->problem, l, 0, true);
+  return demand_of(m, l, false).line * m->levels[0].shape->system->rows->count *
+         layout_stored_cells(m->problem, l, 0, true);
 }
 
 double multigrid_bytes(const method *m, const layout *l, bool right_side) {

@@ -62,7 +62,8 @@ static sama_status build_right_side(multigrid *mg, const solver_data *data, repo
   for (ptrdiff_t point = 0; point < points; ++point) {
     const ptrdiff_t place = grid_solution_point(system, point);
     for (int k = 0; k < line; ++k) {
-      finest->u[point * line + k] = k < given && place >= 0 ? data->start[place * given + k] - finest->u[point * line + k] : 0;
+      finest->u[point * line + k] =
+          k < given && place >= 0 ? data->start[place * given + k] - finest->u[point * line + k] : 0;
     }
   }
   grid_multiply(system, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);

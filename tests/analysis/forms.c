@@ -36,10 +36,15 @@ TEST(the_galerkin_operator_is_the_rediscretized_one) {
                                FORMS "riesz.lua --set mesh=squares --set degree=2",
                                FORMS "riesz.lua --set mesh=cubes --smoother jacobi",
                                FORMS "riesz.lua --set family=nedelec --set degree=3",
+                               FORMS "riesz.lua --set family=brezzi-douglas-marini --set degree=3",
+                               FORMS
+                               "riesz.lua --set family=brezzi-douglas-marini --set mesh=tetrahedra --smoother jacobi",
                                FORMS "upwind.lua --smoother collective-jacobi --omega 0.6"};
   for (int k = 0; k < COUNT(lines); ++k) {
     expect_same(text("%s --coarse galerkin", lines[k]), lines[k], "--lambda 2", "rho");
   }
+  expect_same("beam1d --coarse galerkin", "beam1d", "", "rho");
+  expect_same("iso-stokes2d --coarse galerkin", "iso-stokes2d", "", "rho");
 }
 
 /* Gauss-Seidel follows the flow, and the cell's block is all that is not upstream. */

@@ -73,12 +73,19 @@ TEST(preconditioners) { check_table("precond", 11, 0); }
 TEST(stiff) { check_table("stiff", 3, 0); }
 
 int main(int count, char **words) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(core),    cmocka_unit_test(rates),
-                                     cmocka_unit_test(methods), cmocka_unit_test(typical),
-                                     cmocka_unit_test(cells),   cmocka_unit_test(elements),
-                                     cmocka_unit_test(in_time), cmocka_unit_test(extremes),
-                                     cmocka_unit_test(deep),    cmocka_unit_test(preconditioners),
-                                     cmocka_unit_test(walls), cmocka_unit_test(families),   cmocka_unit_test(parallel_in_time)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(core),
+                                     cmocka_unit_test(rates),
+                                     cmocka_unit_test(methods),
+                                     cmocka_unit_test(typical),
+                                     cmocka_unit_test(cells),
+                                     cmocka_unit_test(elements),
+                                     cmocka_unit_test(in_time),
+                                     cmocka_unit_test(extremes),
+                                     cmocka_unit_test(deep),
+                                     cmocka_unit_test(preconditioners),
+                                     cmocka_unit_test(walls),
+                                     cmocka_unit_test(families),
+                                     cmocka_unit_test(parallel_in_time)};
   const struct CMUnitTest slow[] = {cmocka_unit_test(stiff), cmocka_unit_test(counts),
                                     cmocka_unit_test(counts_between_walls)};
   return count > 1 && strcmp(words[1], "slow") == 0 ? cmocka_run_group_tests(slow, NULL, NULL)

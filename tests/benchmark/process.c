@@ -59,6 +59,9 @@ void bench_process(void) {
   const run_result python = run(text("python3 -B '%s/tests/benchmark/python_call.py' '%s'", SAMA_ROOT, SAMA_PROGRAM));
   print_ratio("`analyze` on a loaded fe2d from Python", python.status ? NAN : strtod(python.out, NULL),
               "times the C job", 1.2, false);
+  const run_result ufl = run(text("python3 -B '%s/tests/benchmark/python_call.py' '%s' ufl", SAMA_ROOT, SAMA_PROGRAM));
+  print_ratio("Taylor-Hood from UFL, with an empty cache", ufl.status ? NAN : strtod(ufl.out, NULL),
+              "seconds more than from Lua", 1, false);
   const double empty = empty_program_seconds();
   print_ratio("fe2d just edited, to all 25 values of rho", seconds_after_edit("fe2d", "", 5) / empty,
               "times compiling and linking an empty program", 15, false);

@@ -1,5 +1,9 @@
-"""python_call.py PROGRAM: the time of a call from Python, over that of the same job's C functions."""
+"""python_call.py PROGRAM: the time of a call from Python, over that of the same job's C functions.
+
+With `ufl` after it: the seconds that a form takes longer from UFL than from Lua, UFL's import included.
+"""
 import ctypes
+import os
 import pathlib
 import shutil
 import sys
@@ -28,11 +32,35 @@ def in_c():
     return seconds
 
 
-def in_python(problem=sama.load("fe2d")):
+def in_python(problem):
     start = time.perf_counter()
     problem.analyze(lambda_=1, compute="rho")
     return time.perf_counter() - start
 
 
-pairs = [(in_python(), in_c()) for _ in range(300)]
-print(min(pair[0] for pair in pairs) / min(pair[1] for pair in pairs))
+def from_ufl():
+    import ufl
+    element = ufl.VectorElement("P", "triangle", 2) * ufl.FiniteElement("P", "triangle", 1)
+    (u, p), (v, q) = ufl.TrialFunctions(element), ufl.TestFunctions(element)
+    return sama.from_ufl((ufl.inner(ufl.grad(u), ufl.grad(v)) - p * ufl.div(v) - q * ufl.div(u)) * ufl.dx)
+
+
+def from_lua():
+    return sama.Problem("local m = triangles() local u, v = m:field('w', 'lagrange', 2, 'vector') "
+                        "local p, q = m:field('p', 'lagrange', 1) "
+                        "return { stiffness = (inner(grad(u), grad(v)) - p * div(v) - q * div(u)) * dx }")
+
+
+def first_answer(make):
+    start = time.perf_counter()
+    make().analyze(smoother="vanka-gs", omega=0.6, samples=8, compute="rho")
+    return time.perf_counter() - start
+
+
+if sys.argv[2:] == ["ufl"]:
+    with tempfile.TemporaryDirectory() as os.environ["SAMA_CACHE"]:
+        print(first_answer(from_ufl) - first_answer(from_lua))
+else:
+    heat = sama.load("fe2d")
+    pairs = [(in_python(heat), in_c()) for _ in range(300)]
+    print(min(pair[0] for pair in pairs) / min(pair[1] for pair in pairs))

@@ -98,14 +98,17 @@ TEST(neumann_down_to_the_coarsest_grid) {
 
 /* Averaged patches need those of the vertices on all walls. The solution keeps its layout. */
 TEST(patches_on_the_upper_walls) {
-  const char *line = "sama measure pk2d --steady --smoother star --levels 2 --cells 16 --iterations 60 --compute rho --json";
+  const char *line =
+      "sama measure pk2d --steady --smoother star --levels 2 --cells 16 --iterations 60 --compute rho --json";
   expect_within(json_number(output_of(line), "last") / json_number(output_of(line), "rho"), 0.9, 1.05, line);
-  const char *const methods[] = {"--steady", "--time bdf2 --steps 3 --tau 0.1", "--algorithm space-time --steps 2 --tau 0.1"};
+  const char *const methods[] = {"--steady", "--time bdf2 --steps 3 --tau 0.1",
+                                 "--algorithm space-time --steps 2 --tau 0.1"};
   for (int k = 0; k < COUNT(methods); ++k) {
     double *solutions[2];
     size_t sizes[2];
     for (int patches = 0; patches < 2; ++patches) {
-      sama_problem problem = problem_of(text("measure pk2d --cells 8 --smoother %s %s", patches ? "star" : "gs", methods[k]));
+      sama_problem problem =
+          problem_of(text("measure pk2d --cells 8 --smoother %s %s", patches ? "star" : "gs", methods[k]));
       assert_int_equal(solve(&problem, &(manufactured){1, 0, 1}, &solutions[patches]), SAMA_OK);
       sama_solution_size(&problem, &sizes[patches]);
     }
@@ -117,7 +120,9 @@ TEST(patches_on_the_upper_walls) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(neumann_on_all_sides), cmocka_unit_test(robin_at_the_top), cmocka_unit_test(patches_on_the_upper_walls),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(neumann_on_all_sides),
+                                     cmocka_unit_test(robin_at_the_top),
+                                     cmocka_unit_test(patches_on_the_upper_walls),
                                      cmocka_unit_test(a_form_with_a_varying_conductivity),
                                      cmocka_unit_test(a_singular_problem_refuses_a_source_with_a_mean),
                                      cmocka_unit_test(neumann_down_to_the_coarsest_grid)};

@@ -132,8 +132,8 @@ void job_free(job_state *j) {
 }
 
 static sama_status write_results(job_state *j, const char *format, FILE *out, report *trouble) {
-  static const char *const names[] = {"svg", "pdf",  "png",   "pgfplots", "figure", "html", "table",
-                                      "csv", "json", "latex", "petsc",    NULL};
+  static const char *const names[] = {"svg",   "pdf", "png",  "pgfplots", "figure", "html",
+                                      "table", "csv", "json", "latex",    "petsc",  NULL};
   enum { HTML = FIGURE_JSON + 1, PETSC = HTML + 1 + FORMAT_PETSC };
   int index = 0;
   sama_status status = word_find("format", format, names, &index, trouble);

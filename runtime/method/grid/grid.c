@@ -29,7 +29,8 @@ finite_grid grid_make(const method *m, int level, const axis_kind axes[3], const
     g.axes[axis] = axis < m->kernel->dim ? axes[axis] : AXIS_OPEN;
     g.cells[axis] = cells[axis];
     const bool walled = g.axes[axis] == AXIS_WALLED;
-    g.solution_extent[axis] = cells[axis] + (walled && boundary_reaches_upper_wall(m->kernel, m->problem->boundary, level, axis));
+    g.solution_extent[axis] =
+        cells[axis] + (walled && boundary_reaches_upper_wall(m->kernel, m->problem->boundary, level, axis));
     g.extent[axis] = walled && boundary_has_upper_patches(m->kernel, axis) ? cells[axis] + 1 : g.solution_extent[axis];
     g.plain = g.plain && (g.axes[axis] == AXIS_OPEN || !kernel_varies(m->kernel, axis));
     for (int k = 0; !memory->failed && g.axes[axis] == AXIS_WALLED && k < g.space->count; ++k) {

@@ -11,7 +11,7 @@ typedef struct finite_grid {
   int level;
   axis_kind axes[3];
   int cells[3];
-  int extent[3]; /* one more than the cells where unknowns lie on the upper wall */
+  int extent[3];          /* one more than the cells where unknowns lie on the upper wall */
   int solution_extent[3]; /* the same without a last cell that only patches need */
   sama_discretization kind;
   bool plain;                /* it has constant weights, and Dirichlet conditions on its walls */

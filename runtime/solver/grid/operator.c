@@ -123,6 +123,9 @@ bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unkn
 ptrdiff_t grid_solution_point(const grid_operator *g, ptrdiff_t point) {
   const int *extent = g->matrix->rows->solution_extent;
   const ptrdiff_t flat = point / g->row_count;
-  const int cell[3] = {(int)(flat % g->cells[0]), (int)(flat / g->cells[0] % g->cells[1]), (int)(flat / g->cells[0] / g->cells[1])};
-  return cell[0] < extent[0] && cell[1] < extent[1] && cell[2] < extent[2] ? cell_index(cell, extent) * g->row_count + point % g->row_count : -1;
+  const int cell[3] = {(int)(flat % g->cells[0]), (int)(flat / g->cells[0] % g->cells[1]),
+                       (int)(flat / g->cells[0] / g->cells[1])};
+  return cell[0] < extent[0] && cell[1] < extent[1] && cell[2] < extent[2]
+             ? cell_index(cell, extent) * g->row_count + point % g->row_count
+             : -1;
 }

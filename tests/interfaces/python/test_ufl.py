@@ -52,7 +52,8 @@ class Forms(unittest.TestCase):
         self.assertAlmostEqual(rho(stokes("triangle", mini()), **vanka), 0.8619451, 6)
         self.assertAlmostEqual(rho(stokes("triangle", iso("triangle")), **vanka), 0.9051780, 6)
         u, v = functions(mesh("triangle"), element("CR", "triangle", 1))
-        self.assertAlmostEqual(rho(sama.from_ufl(inner(grad(u), grad(v)) * dx), smoother="star", samples=8), 0.2826954, 6)
+        self.assertAlmostEqual(rho(sama.from_ufl(inner(grad(u), grad(v)) * dx), smoother="star", samples=8),
+                               0.2826954, 6)
         u, v = functions(mesh("triangle"), element("BDM", "triangle", 1))
         self.assertAlmostEqual(rho(sama.from_ufl(div(u) * div(v) * dx, inner(u, v) * dx), time="be", lambda_=100,
                                    smoother="star-sum", omega=0.4, samples=8), 0.3534010, 6)
@@ -69,7 +70,8 @@ class Forms(unittest.TestCase):
                 u, v = functions(mesh(cell), element(family, cell, 1))
                 self.assert_same(sama.from_ufl(inner(word(u), word(v)) * dx, inner(u, v) * dx),
                                  f"local u, v = {name}():field('u', '{own}', 1) return {{ mass = dot(u, v) * dx, "
-                                 f"stiffness = inner({word.__name__}(u), {word.__name__}(v)) * dx }}", smoother="jacobi")
+                                 f"stiffness = inner({word.__name__}(u), {word.__name__}(v)) * dx }}",
+                                 smoother="jacobi")
 
     def test_elasticity_in_three_notations(self):
         u, v = functions(mesh("triangle"), element("Lagrange", "triangle", 1, (2,)))
@@ -89,12 +91,14 @@ class Forms(unittest.TestCase):
         u, v = functions(domain, element("DG", "triangle", 1))
         n = ufl.FacetNormal(domain)
         for size, lua in ((ufl.CellDiameter(domain), "sqrt(2) * h"), (ufl.Circumradius(domain), "h / sqrt(2)"),
-                          (ufl.CellVolume(domain) / ufl.FacetArea(domain), "h / 2 / sqrt(1 + 4 * (normal[1] * normal[2])^2)")):
-            faces = 9 / avg(size) * dot(jump(u, n), jump(v, n)) - dot(avg(grad(u)), jump(v, n)) - dot(jump(u, n), avg(grad(v)))
+                          (ufl.CellVolume(domain) / ufl.FacetArea(domain),
+                           "h / 2 / sqrt(1 + 4 * (normal[1] * normal[2])^2)")):
+            faces = 9 / avg(size) * dot(jump(u, n), jump(v, n)) - dot(avg(grad(u)), jump(v, n))
+            faces -= dot(jump(u, n), avg(grad(v)))
             self.assert_same(sama.from_ufl(inner(grad(u), grad(v)) * dx + faces * dS),
-                             "local u, v = triangles():field('u', 'discontinuous', 1) return { stiffness = dot(grad(u), "
-                             f"grad(v)) * dx + (9 / ({lua}) * jump(u) * jump(v) - dot(avg(grad(u)), normal) * jump(v) "
-                             "- dot(avg(grad(v)), normal) * jump(u)) * dS }")
+                             "local u, v = triangles():field('u', 'discontinuous', 1) return { stiffness = "
+                             f"dot(grad(u), grad(v)) * dx + (9 / ({lua}) * jump(u) * jump(v) "
+                             "- dot(avg(grad(u)), normal) * jump(v) - dot(avg(grad(v)), normal) * jump(u)) * dS }")
 
     def test_upwinding_by_abs_and_by_a_conditional(self):
         domain = mesh("quadrilateral")
@@ -108,8 +112,8 @@ class Forms(unittest.TestCase):
             self.assert_same(sama.from_ufl(-u * dot(b, grad(v)) * dx + flux * jump(v) * dS, u * v * dx),
                              "local u, v = squares():field('u', 'discontinuous', 1) local b = vector { 1, -0.5 } "
                              "local flux = dot(b, normal) * avg(u) + abs(dot(b, normal)) / 2 * jump(u) "
-                             "return { mass = u * v * dx, stiffness = -u * dot(b, grad(v)) * dx + flux * jump(v) * dS }",
-                             lambda_=64)
+                             "return { mass = u * v * dx, "
+                             "stiffness = -u * dot(b, grad(v)) * dx + flux * jump(v) * dS }", lambda_=64)
 
     def test_coordinates_and_walls(self):
         domain = mesh("quadrilateral")
@@ -118,8 +122,9 @@ class Forms(unittest.TestCase):
         with self.assertWarnsRegex(sama.Note, "ds.4. is taken for the top"):
             mine = sama.from_ufl(inner(grad(k * u), grad(v)) * dx + 3 * u * v * ds(4), boundary="neumann",
                                  constants={k: ufl.exp(2 * x[1])})
-        lua = sama.Problem("local u, v = squares():field('u', 'lagrange', 1) return { boundary = 'neumann', stiffness = "
-                           "exp(2 * y) * (dot(grad(u), grad(v)) + 2 * u * grad(v)[2]) * dx + 3 * u * v * ds('top') }")
+        lua = sama.Problem("local u, v = squares():field('u', 'lagrange', 1) return { boundary = 'neumann', "
+                           "stiffness = exp(2 * y) * (dot(grad(u), grad(v)) + 2 * u * grad(v)[2]) * dx "
+                           "+ 3 * u * v * ds('top') }")
         self.assertAlmostEqual(rho(mine, walls="all", cells=8), rho(lua, walls="all", cells=8), 9)
 
     def test_blocks_a_jacobian_and_complex_numbers(self):
@@ -129,10 +134,12 @@ class Forms(unittest.TestCase):
         hood = sama.from_ufl([[inner(grad(u), grad(v)) * dx, -p * div(v) * dx], [-div(u) * q * dx, None]])
         self.assertAlmostEqual(rho(hood, smoother="vanka-gs", omega=0.6, samples=8), 0.251455, 6)
         w, k = ufl.Coefficient(p.ufl_function_space()), ufl.Constant(domain)
-        lua = "local u, v = triangles():field('u', 'lagrange', 1) return { stiffness = (dot(grad(u), grad(v)) + %s * u * v) * dx }"
-        self.assert_same(sama.from_ufl(ufl.derivative((inner(grad(w), grad(q)) + w**3 * q) * dx, w), constants={w: 20}), lua % 1200)
-        self.assert_same(sama.from_ufl(inner(grad(p), grad(q)) * dx - inner(k**2 * p, q) * dx + inner(p, 1e3j / k * q) * dx,
-                                       constants={k: 10 + 10j}), lua % "complex(50, -250)")
+        lua = ("local u, v = triangles():field('u', 'lagrange', 1) "
+               "return { stiffness = (dot(grad(u), grad(v)) + %s * u * v) * dx }")
+        jacobian = ufl.derivative((inner(grad(w), grad(q)) + w**3 * q) * dx, w)
+        self.assert_same(sama.from_ufl(jacobian, constants={w: 20}), lua % 1200)
+        waves = inner(grad(p), grad(q)) * dx - inner(k**2 * p, q) * dx + inner(p, 1e3j / k * q) * dx
+        self.assert_same(sama.from_ufl(waves, constants={k: 10 + 10j}), lua % "complex(50, -250)")
 
 
 class Constants(unittest.TestCase):

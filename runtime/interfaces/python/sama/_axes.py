@@ -5,7 +5,8 @@ from typing import Any
 
 from ._library import InputError, warn
 
-_STYLES = ({}, {"linestyle": "none", "marker": "o", "fillstyle": "none"}, {"linestyle": "none", "marker": "."})
+_STYLES: list[dict[str, str]] = [{}, {"linestyle": "none", "marker": "o", "fillstyle": "none"},
+                                 {"linestyle": "none", "marker": "."}]
 
 
 def _floats(values: list[Any]) -> list[float]:

@@ -68,7 +68,8 @@ def _measures(integral: Any, dim: int) -> list[str]:
     measure, marks = _MEASURES.get(integral.integral_type()), integral.subdomain_id()
     if measure is None:
         raise InputError(f"sama has dx, dS and ds, and no integral of the type '{integral.integral_type()}'")
-    marks = [mark for mark in (marks if isinstance(marks, tuple) else (marks,)) if mark not in ("everywhere", "otherwise")]
+    marks = marks if isinstance(marks, tuple) else (marks,)
+    marks = [mark for mark in marks if mark not in ("everywhere", "otherwise")]
     if marks and (measure != "ds" or not set(marks) <= set(range(1, 2 * dim + 1))):
         raise InputError(f"sama does not know where {measure}({marks[0]}) lies; multiply by a conditional in the "
                          f"coordinates, or take ds(1) to ds({2 * dim}) for the sides")
@@ -92,7 +93,7 @@ class _Writer:
     def __init__(self, blocks: list[Block], given: Mapping[Any, Any], variables: Mapping[str, Any]) -> None:
         domains = {mesh_of(integral.ufl_domain()) for form, _ in blocks for integral in form.integrals()}
         if len(domains) > 1:
-            raise InputError(f"the forms lie on several meshes: of {' and of '.join(sorted(name for name, _ in domains))}")
+            raise InputError("the forms lie on several meshes: of " + " and of ".join(sorted(dict(domains))))
         self.mesh, self.dim = domains.pop()
         self.fields, self._starts = _fields(blocks, self.dim)
         self.names = [_NAMES[k] if k < len(_NAMES) else (f"u{k + 1}", f"v{k + 1}") for k in range(len(self.fields))]
@@ -134,7 +135,7 @@ class _Writer:
         lines = [line for factor, own in groups.items() for line in (
             own if not factor else [f"{own[0][0]} {factor}{own[0][2:]}"] if len(own) == 1 else
             [f"+ {factor}(", "  " + own[0].removeprefix("+ "), *("  " + term for term in own[1:]), ")"])]
-        return "(\n" + "".join(f"    {line}\n" for line in [lines[0].removeprefix("+ "), *lines[1:]]) + f"  ) * {measure}"
+        return "(\n    " + "\n    ".join(lines).removeprefix("+ ") + f"\n  ) * {measure}"
 
     def form(self, key: str, blocks: list[Block]) -> str:
         sums: dict[str, Sum] = {}
@@ -146,7 +147,8 @@ class _Writer:
                         sums[measure] = added(sums.get(measure, {}), self._expanded(term, place))
                 except InputError as error:
                     text = " ".join(str(term).split())
-                    raise InputError(f"in the {key}, the term {text[:200]}{' ..' * (len(text) > 200)}: {error}") from None
+                    text = text[:200] + " .." * (len(text) > 200)
+                    raise InputError(f"in the {key}, the term {text}: {error}") from None
         if not any(sums.values()):
             raise InputError(f"the {key} is zero")
         return " + ".join(self._integral(terms, measure) for measure, terms in sums.items() if terms)
@@ -168,8 +170,8 @@ def from_ufl(stiffness: Any, mass: Any = None, explicit: Any = None, *, constant
     Each constant becomes a parameter, under the name of the caller's variable. `constants` gives values to those that
     have none: numbers, a `sama.param`, or a UFL expression. `keys` are those of the file, such as `method`.
     """
-    forms = {key: _blocks(key, given) for key, given in (("mass", mass), ("stiffness", stiffness), ("explicit", explicit))
-             if given is not None or key == "stiffness"}
+    given = {"mass": mass, "stiffness": stiffness, "explicit": explicit}
+    forms = {key: _blocks(key, form) for key, form in given.items() if form is not None or key == "stiffness"}
     if not forms["stiffness"]:
         raise InputError("the stiffness must be a bilinear UFL form")
     caller = sys._getframe(1)

@@ -9,9 +9,9 @@ from .coefficients import Coefficient
 from .elements import member
 
 # Lua's own words, and those that the file uses.
-_TAKEN = frozenset("and break do else elseif end false for function goto if in local nil not or repeat return then true "
-                   "until while h hx hy hz x y z dx ds dS grad normal mesh param complex sqrt exp log abs sin cos tan "
-                   "tanh heaviside".split())
+_TAKEN = frozenset("and break do else elseif end false for function goto if in local nil not or repeat return then "
+                   "true until while h hx hy hz x y z dx ds dS grad normal mesh param complex sqrt exp log abs sin "
+                   "cos tan tanh heaviside".split())
 
 
 def _own_value(constant: Any) -> Any:
@@ -51,12 +51,14 @@ class Constants:
         try:
             values = numpy.asarray(value, dtype=complex).reshape(constant.ufl_shape)
         except (TypeError, ValueError):
-            raise InputError(f"{name or constant} needs numbers in the shape {constant.ufl_shape}, not {value!r}") from None
+            message = f"{name or constant} needs numbers in the shape {constant.ufl_shape}, not {value!r}"
+            raise InputError(message) from None
         name, components = name or f"c{len(self._components)}", []
         for index, number in numpy.ndenumerate(values):
             own = name + "_" * bool(index) + "".join(map(str, index))
             real = self._declare(own, number.real)
-            components.append(real + Coefficient.of(1j) * self._declare(own + "_imag", number.imag) if number.imag else real)
+            components.append(real + Coefficient.of(1j) * self._declare(own + "_imag", number.imag)
+                              if number.imag else real)
         return components
 
     def is_used(self, constant: Any) -> bool:

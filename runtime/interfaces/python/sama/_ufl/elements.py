@@ -39,15 +39,15 @@ def member(owner: Any, name: str, default: Any = None) -> Any:
 
 
 def _lacking(element: Any) -> InputError:
-    return InputError(f"sama lacks the element {element}; it has Lagrange, discontinuous Lagrange, Nedelec of the first "
-                      "kind, Raviart-Thomas, BDM, Crouzeix-Raviart, Hermite, iso-refined spaces and bubble enrichment")
+    return InputError(f"sama lacks the element {element}; it has Lagrange, discontinuous Lagrange, Nedelec of the "
+                      "first kind, Raviart-Thomas, BDM, Crouzeix-Raviart, Hermite, iso-refined spaces and bubbles")
 
 
 def _enriched(element: Any, parts: list[list[Field]], dim: int) -> list[Field]:
     """Each part has a field for each of the others'."""
     fields = []
     for pair in zip(*parts):
-        plain, bubble = sorted((pair[0], pair[-1]), key=lambda field: field.family == "bubble")
+        plain, bubble = (pair[-1], pair[0]) if pair[0].family == "bubble" else (pair[0], pair[-1])
         if len(pair) != 2 or bubble[:2] != ("bubble", dim + 1) or plain.is_vector != bubble.is_vector:
             raise _lacking(element)
         fields.append(plain._replace(words=plain.words + ("bubble",)))
@@ -81,7 +81,8 @@ def _plain(element: Any, dim: int) -> Field:
     if family is None or not isinstance(degree, int) or "alfeld" in variant or "powell" in variant or (
             is_broken and family != "lagrange") or "iso(" in variant.replace("iso(2)", ""):
         raise _lacking(element)
-    words = ("iso",) * (family == "iso" or "iso" in variant) + ("equispaced",) * ("equispaced" in variant and degree > 2)
+    words = ("iso",) * (family == "iso" or "iso" in variant)
+    words += ("equispaced",) * ("equispaced" in variant and degree > 2)
     return Field("discontinuous" if is_broken else "lagrange" if family == "iso" else family, degree, words)
 
 

@@ -102,7 +102,8 @@ class Expansion:
         kind, operands = condition._ufl_class_.__name__, condition.ufl_operands
         if kind.endswith("Condition"):
             first, last = self._share(operands[0], at), self._share(operands[-1], at)
-            return ONE + -first if kind[0] == "N" else first * last if kind[0] == "A" else first + last + -(first * last)
+            both = first * last
+            return ONE + -first if kind[0] == "N" else both if kind[0] == "A" else first + last + -both
         gap = self._coefficient(operands[0], at) + -self._coefficient(operands[1], at)
         step = _called("heaviside", gap)
         equal = Coefficient.of(4) * step * (ONE + -step)
