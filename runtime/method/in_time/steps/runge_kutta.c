@@ -55,15 +55,16 @@ static point_formula by_values(const tableaux *t, double length, bool source, po
   const int count = number_rows(t, places);
   point_formula f = formula_take(count, source ? s : 1, 1, length, memory);
   for (int i = 0; i <= s; ++i) {
-    for (int k = 0; places[i] >= 0 && s > 0 && k < 2 * s; ++k) {
+    for (int k = 0; places[i] >= 0 && k < 2 * s; ++k) {
       const formula_part part = k < s ? BY_STIFFNESS : BY_EXPLICIT;
-      const double weight = t->rows[k / s][i * s + k % s];
-      if (places[k % s] >= 0) {
-        formula_add_left(&f, part, places[i], places[k % s], weight);
+      const int j = k < s ? k : k - s;
+      const double weight = t->rows[k >= s][i * s + j];
+      if (places[j] >= 0) {
+        formula_add_left(&f, part, places[i], places[j], weight);
       } else if (!source) {
         formula_add_right(&f, part, places[i], 0, -weight);
       }
-      formula_add_right(&f, BY_MASS, places[i], source ? k % s : 0, source ? weight * (k < s) : k == 0);
+      formula_add_right(&f, BY_MASS, places[i], source ? j : 0, source ? weight * (k < s) : k == 0);
       formula_add_left(&f, BY_MASS, places[i], places[i], k == 0);
     }
   }
