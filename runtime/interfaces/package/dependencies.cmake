@@ -23,6 +23,7 @@ sama_require(sama_dependencies fftw3_threads fftw3.h libfftw3-dev)
 sama_require(sama_dependencies fftw3 fftw3.h libfftw3-dev)
 sama_require(sama_dependencies arpack arpack.h libarpack2-dev)
 sama_require(sama_dependencies klu klu.h libsuitesparse-dev)
+sama_require(sama_dependencies umfpack umfpack.h libsuitesparse-dev)
 sama_require(sama_dependencies nlopt nlopt.h libnlopt-dev)
 target_link_libraries(sama_dependencies INTERFACE m)
 

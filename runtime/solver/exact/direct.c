@@ -85,8 +85,10 @@ static void assemble_step(const direct *s, sparse_rows *step) {
 
 static sama_status factor(direct *s, const sparse_rows *step, pool *memory, report *trouble) {
   double bytes = 0;
+  const int *cells = s->g->cells;
+  const grid_shape shape = {{cells[0], cells[1], cells[2]}, s->g->row_count * grid_series(s->g)->stages};
   const lu_outcome outcome =
-      sparse_lu_factor(&s->lu, &(sparse_matrix){s->size, step->starts, step->columns, step->mass},
+      sparse_lu_factor(&s->lu, &(sparse_matrix){s->size, step->starts, step->columns, step->mass}, &shape,
                        s->g->role == ROLE_SMOOTHER, &bytes, memory);
   switch (outcome) {
   case LU_DONE:

@@ -8,8 +8,6 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { MOST_TERMS = 8 };
-
 static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
 /* The unknowns of a system are the stages of a cell's unknowns; for a wave, the real parts and then the imaginary. */
@@ -174,11 +172,12 @@ static fft_solver lay_out(const grid_operator *g) {
                       .local = local,
                       .waves = {local ? 1 : g->cells[0] / 2 + 1, local ? 1 : g->cells[1], local ? 1 : g->cells[2]},
                       .count = count,
-                      .steps = {size, padded, series->terms, series->steps, parts * series->stages, NULL},
+                      .steps = {size, padded, series->terms, series->steps, parts * series->stages,
+                                (ptrdiff_t)size * series->steps, local ? 0 : (ptrdiff_t)padded * size * series->terms, NULL},
                       .system_values = (ptrdiff_t)padded * size * series->terms};
 }
 
-static ptrdiff_t ring_values(const fft_solver *t) { return (ptrdiff_t)(t->steps.terms + 1) * t->steps.padded; }
+static ptrdiff_t ring_values(const fft_solver *t) { return (ptrdiff_t)(t->steps.terms + 1) * t->steps.padded * RECURRENCES; }
 
 fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const grid_operator *g = null->g;
@@ -186,7 +185,7 @@ fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const int stages = d->timed.stages, line = series_line(&d->timed), parts = shape.steps.size / shape.count;
   const ptrdiff_t waves = cell_count(shape.waves), values = shape.local ? 0 : waves * g->row_count * line;
   const double bytes = sizeof(double) * ((double)waves * (double)shape.system_values + 2 * (double)values);
-  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS ||
+  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_RECURRENCE_TERMS ||
       bytes > memory_available() / 4) {
     return NULL;
   }
@@ -237,18 +236,21 @@ static void transform_backward(void *context, int64_t row, int thread) {
   fftw_execute_dft_c2r(t->backward, t->spectrum + first, t->x + first);
 }
 
+static ptrdiff_t system_count(const fft_solver *t) { return cell_count(t->local ? t->g->cells : t->waves); }
+
 static void run_steps(void *context, int64_t item, int thread) {
   const fft_solver *t = context;
-  const ptrdiff_t first = item * t->g->row_count * series_line(&t->g->domain->timed);
-  ON_LANES(run_recurrence)
-  (&t->steps, &t->systems[t->local ? 0 : item * t->system_values],
-   t->local ? t->x + first : (double *)(t->spectrum + first), &t->rings[thread * ring_values(t)]);
+  const ptrdiff_t first = item * RECURRENCES, left = system_count(t) - first;
+  double *x = t->local ? t->x : (double *)t->spectrum;
+  ON_LANES(run_recurrences)
+  (&t->steps, &t->systems[first * t->steps.spacing], left < RECURRENCES ? (int)left : RECURRENCES,
+   x + first * t->steps.values, &t->rings[thread * ring_values(t)]);
 }
 
 void fft_solver_solve(fft_solver *t, double *x) {
   const int threads = grid_threads(t->g), rows = t->local ? 0 : t->g->row_count;
   t->x = x;
   team_divide(threads, rows, transform_forward, t);
-  team_divide(threads, cell_count(t->local ? t->g->cells : t->waves), run_steps, t);
+  team_divide(threads, (system_count(t) + RECURRENCES - 1) / RECURRENCES, run_steps, t);
   team_divide(threads, rows, transform_backward, t);
 }

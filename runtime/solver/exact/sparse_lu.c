@@ -6,10 +6,13 @@
 #include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
+static const double DENSE_FACTORS = 300; /* operations an entry, from which on UMFPACK is the faster */
 
 void sparse_lu_solve(sparse_lu *lu, double *x) {
   if (lu->planes.inverses) {
     planes_solve(&lu->planes, x);
+  } else if (lu->frontal.numeric) {
+    frontal_lu_solve(&lu->frontal, x);
   } else {
     klu_tsolve(lu->symbolic, lu->numeric, lu->size, 1, x, &lu->common);
   }
@@ -81,8 +84,16 @@ static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
   return is_stable(lu, m, x) ? LU_DONE : LU_UNSTABLE;
 }
 
+static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, double *x, pool *memory) {
+  lu->frontal = frontal_lu_factor(m, shape, memory);
+  if (lu->frontal.numeric && (scaled_condition(lu, m, x) > WORST_CONDITION || !is_stable(lu, m, x))) {
+    frontal_lu_finish(&lu->frontal);
+  }
+  return lu->frontal.numeric;
+}
+
 /* KLU's default pivots keep the factors sparse; where those are not stable, it is asked again for the largest ones. */
-lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, bool layered, double *bytes, pool *memory) {
+lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes, pool *memory) {
   *lu = (sparse_lu){.size = m->size};
   pool scratch = {0};
   double *x = TAKE(&scratch, double, 2 * (size_t)m->size);
@@ -100,13 +111,15 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, bool layered,
     }
     lu->planes = layered && !careful && *bytes > 1e5 ? planes_factor(m, *bytes / 6, memory) : (planes){0};
     lu->planes.inverses = lu->planes.inverses && is_stable(lu, m, x) ? lu->planes.inverses : NULL;
-    outcome = lu->planes.inverses ? LU_DONE : try_pivots(lu, m, x);
+    const bool dense = !careful && lu->symbolic && lu->symbolic->est_flops > DENSE_FACTORS * lu->symbolic->lnz;
+    outcome = lu->planes.inverses || (dense && try_fronts(lu, m, shape, x, memory)) ? LU_DONE : try_pivots(lu, m, x);
   }
   pool_free(&scratch);
   return outcome;
 }
 
 void sparse_lu_finish(sparse_lu *lu) {
+  frontal_lu_finish(&lu->frontal);
   klu_free_numeric(&lu->numeric, &lu->common);
   klu_free_symbolic(&lu->symbolic, &lu->common);
 }

@@ -97,20 +97,6 @@ typedef struct job {
   row_work *works;
 } job;
 
-/* work->right = base - (a row of g) * in; `base` may be NULL. */
-static void subtract_row(const grid_operator *g, const int cell[3], int row, bool interior, const double *in,
-                         const double *base, row_work *work) {
-  const time_series *series = grid_series(g);
-  if (interior) {
-    grid_sum_interior(g, cell, row, 1, in, work);
-  } else {
-    const tap_row outer = boundary_row(g, cell, row, &work->room);
-    ON_LANES(sum_taps)
-    (in + grid_base(g, cell), outer.taps, outer.count, series_line(series), work->mass, work->stiffness);
-  }
-  ON_LANES(convolve)(series, 1, work->mass, work->stiffness, base, -1, work->right);
-}
-
 /* Each unknown waits for the one before, which leaves the processor no room to look ahead by itself.
  * What a sweep has not touched yet is f, and u in the next row or plane. */
 static void prefetch(const job *j, ptrdiff_t at, int line) {
@@ -126,12 +112,12 @@ static void prefetch(const job *j, ptrdiff_t at, int line) {
   }
 }
 
-static void solve_unknown(const job *j, const int cell[3], int row, bool interior, row_work *work) {
+static void solve_unknown(const job *j, const int cell[3], int row, row_work *work) {
   const grid_operator *g = j->s->g;
   const time_series *series = grid_series(g);
   const tap_row *own = grid_row(g, cell, row);
   const int line = series_line(series);
-  const tap_row here = interior ? *own : boundary_row(g, cell, row, &work->room);
+  const tap_row here = boundary_row(g, cell, row, &work->room);
   const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
   const double mass = here.centre_mass, stiffness = here.centre_stiffness;
   if (here.count < 0) {
@@ -140,13 +126,13 @@ static void solve_unknown(const job *j, const int cell[3], int row, bool interio
   double *x = j->x ? j->x + at : work->mass;
   if (!j->x) {
     prefetch(j, at, line);
-    subtract_row(g->system, cell, row, interior, j->u, j->f ? j->f + at : NULL, work);
+    grid_multiply_row(g->system, grid_series(g->system), cell, row, j->u, j->f ? j->f + at : NULL, -1, work->right, work);
   } else {
     memcpy(work->right, x, sizeof *x * (size_t)line);
   }
   if (j->x && own->count > 1) { /* with the line itself cleared, the sums are those over its neighbours */
     memset(x, 0, sizeof *x * (size_t)line);
-    subtract_row(g, cell, row, interior, j->x, work->right, work);
+    grid_multiply_row(g, series, cell, row, j->x, work->right, -1, work->right, work);
   }
   double *u = j->u ? j->u + at : NULL;
   if (series->stages == 1 && mass == own->centre_mass && stiffness == own->centre_stiffness) {
@@ -173,6 +159,60 @@ static void sweep_run(const job *j, const int cell[3], int count, row_work *work
   }
 }
 
+/* values = right + the taps' sum of new values, for `count` points in the direction of the sweep. */
+static void substitute_points(const tap *taps, int tap_count, const double *right, int count, int direction,
+                              double *values) {
+  ptrdiff_t k = direction > 0 ? 0 : count - 1;
+  if (tap_count == 1 && taps->distance == -direction) {
+    for (double last = values[k - direction]; count > 0; --count, k += direction) {
+      values[k] = last = right[k] + taps->mass * last;
+    }
+  }
+  for (; tap_count > 0 && count > 0; --count, k += direction) {
+    values[k] = right[k];
+    for (const tap *t = taps; t < taps + tap_count; ++t) {
+      values[k] += t->mass * values[k + t->distance];
+    }
+  }
+}
+
+/* `count` cells of a scalar stencil from `cell` on, with one value each. Only the taps behind a point in its own row of
+ * the grid wait for it; the others are summed in vector lanes. False if the rows are not at hand. */
+static bool solve_steady_run(const job *j, const int cell[3], int count, row_work *work) {
+  const grid_operator *g = j->s->g, *read = j->x ? g : g->system;
+  const tap_row *own = boundary_cell_rows(g, cell), *row = boundary_cell_rows(read, cell);
+  if (!own || !row || own->count < 0) {
+    return own && own->count < 0;
+  }
+  const int direction = j->s->direction;
+  const time_series *series = grid_series(read);
+  const double centre = *grid_series(g)->a * own->centre_mass + *grid_series(g)->b * own->centre_stiffness;
+  const double scale = (j->x ? 1 : j->weight) / centre;
+  tap *taps = work->room.taps;
+  tap_row early = {.taps = taps};
+  int late = row->count;
+  for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
+    const bool waits = !t->offset[1] && !t->offset[2] && t->offset[0] * direction < 0;
+    const double weight = -scale * (*series->a * t->mass + *series->b * t->stiffness);
+    taps[waits ? --late : early.count++] = (tap){.distance = t->distance, .mass = j->x && !t->distance ? scale : weight};
+  }
+  const ptrdiff_t at = cell_index(cell, g->cells) - (direction > 0 ? 0 : count - 1);
+  double *values = (j->x ? j->x : j->u) + at, *right = late < row->count || !j->x ? work->right : values;
+  const time_series *plain = &g->domain->plain;
+  if (!j->x && j->f) {
+    ON_LANES(convolve)(plain, count, j->f + at, j->f + at, values, scale, right);
+  }
+  ON_LANES(multiply_run)(plain, &(cell_run){&early, 1, count, 1, 1}, values, j->x ? NULL : j->f ? right : values, 1, right);
+  substitute_points(taps + late, row->count - late, right, count, direction, values);
+  if (late == row->count && right != values) {
+    memcpy(values, right, sizeof *values * (size_t)count);
+  }
+  if (j->x && j->u) {
+    ON_LANES(convolve)(plain, count, values, values, j->u + at, j->weight, j->u + at);
+  }
+  return true;
+}
+
 static void await(atomic_int *progress, int mark) {
   for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
     if (spins > SPINS) {
@@ -189,17 +229,21 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
             z = index / g->cells[1];
   const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
   const bool in_runs = !j->x && grid_is_unrolled(g->system) && grid_series(g)->stages == 1;
+  const bool steady = series_line(grid_series(g)) == 1 && grid_is_scalar(g) && g->classes[0].period == 1 &&
+                      (j->x || (grid_is_scalar(g->system) && g->system->classes[0].period == 1));
   for (int k = from; k < to; ++k) {
     const int cell[3] = {forward ? k : g->cells[0] - 1 - k, y, z};
-    const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
-    if (interior && in_runs) {
-      const int count = min_int(to - k, forward ? g->end[0] - cell[0] : cell[0] - g->first[0] + 1);
-      sweep_run(j, cell, count, work);
+    const bool repeats = cell[0] >= g->first[0] && cell[0] < g->end[0];
+    const int count = min_int(min_int(to - k, RUN_VALUES), forward ? g->end[0] - cell[0] : cell[0] - g->first[0] + 1);
+    if (repeats && (steady ? solve_steady_run(j, cell, count, work) : in_runs && inner_row)) {
+      if (!steady) {
+        sweep_run(j, cell, count, work);
+      }
       k += count - 1;
       continue;
     }
     for (int row = 0; row < g->row_count; ++row) {
-      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, interior, work);
+      solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, work);
     }
   }
 }

@@ -34,13 +34,18 @@ void boundary_keep(grid_operator *g, pool *memory) {
   pool_free(&scratch);
 }
 
-tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room) {
-  if (!g->kept_rows) {
-    return build(g, cell, row, &room->weights, room->taps);
+const tap_row *boundary_cell_rows(const grid_operator *g, const int cell[3]) {
+  if (grid_is_interior(g, cell)) {
+    return grid_row(g, cell, 0);
   }
   ptrdiff_t index = 0;
   for (int axis = 2; axis >= 0; --axis) {
     index = index * classes_count(&g->classes[axis]) + class_of(&g->classes[axis], cell[axis]);
   }
-  return g->kept_rows[index * g->row_count + row];
+  return g->kept_rows ? &g->kept_rows[index * g->row_count] : NULL;
+}
+
+tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room) {
+  const tap_row *rows = boundary_cell_rows(g, cell);
+  return rows ? rows[row] : build(g, cell, row, &room->weights, room->taps);
 }

@@ -16,5 +16,8 @@ boundary_room boundary_room_take(int most_taps, pool *memory);
 /* Keeps one row of each class, if they are few or the grid is not plain. */
 void boundary_keep(grid_operator *g, pool *memory);
 
+/* The rows of a cell, side by side; NULL if they are neither kept nor those of the interior. */
+const tap_row *boundary_cell_rows(const grid_operator *g, const int cell[3]);
+
 /* Any row; its count is -1 if a wall fixes its unknown. */
 tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room);

@@ -84,6 +84,11 @@ static inline const tap_row *grid_row(const grid_operator *g, const int cell[3],
   return &g->rows[place * g->row_count + row];
 }
 
+static inline bool grid_is_interior(const grid_operator *g, const int cell[3]) {
+  return cell[0] >= g->first[0] && cell[0] < g->end[0] && cell[1] >= g->first[1] && cell[1] < g->end[1] &&
+         cell[2] >= g->first[2] && cell[2] < g->end[2];
+}
+
 static inline int base_cell(const grid_operator *g, const int cell[3], int axis) {
   const int narrow = g->narrow[axis];
   return narrow == 1 ? cell[axis] * g->widen[axis] : narrow == 2 ? cell[axis] / 2 : cell[axis] / narrow;

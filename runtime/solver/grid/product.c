@@ -3,8 +3,6 @@
 #include "base/team.h"
 #include "solver/grid/loops.h"
 
-#include <string.h>
-
 enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
 
 double *vector_take(pool *memory, ptrdiff_t size) {
@@ -27,16 +25,18 @@ int grid_threads(const grid_operator *g) {
   return values < FEWEST_VALUES_FOR_THREADS || g->domain->dim == 1 ? 1 : g->domain->threads;
 }
 
-void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in,
-                       row_work *work) {
-  const ptrdiff_t line = series_line(&g->domain->timed);
-  if (grid_is_unrolled(g)) {
-    grid_sum_unrolled(g, in + cell_index(cell, g->cells) * line, cells, work);
+static bool is_short(const time_series *series) { return series->stages == 1 && series->terms <= 2; }
+
+void grid_multiply_row(const grid_operator *g, const time_series *series, const int cell[3], int row, const double *in,
+                       const double *base, double weight, double *out, row_work *work) {
+  const tap_row own = boundary_row(g, cell, row, &work->room);
+  if (is_short(series)) {
+    ON_LANES(multiply_run)(series, &(cell_run){&own, 1, 1, 0, 0}, in + grid_base(g, cell), base, weight, out);
     return;
   }
-  const tap_row *own = grid_row(g, cell, row);
   ON_LANES(sum_taps)
-  (in + grid_base(g, cell), own->taps, own->count, cells * line, work->mass, work->stiffness);
+  (in + grid_base(g, cell), own.taps, max_int(0, own.count), series_line(series), work->mass, work->stiffness);
+  ON_LANES(convolve)(series, 1, work->mass, work->stiffness, own.count < 0 ? NULL : base, weight, out);
 }
 
 typedef struct product {
@@ -47,30 +47,42 @@ typedef struct product {
   row_work *works;
 } product;
 
+/* `count` cells along x from `cell` on, which lie `step` apart and have the same rows. */
+static void multiply_cells(const product *p, int cell[3], int count, int step, row_work *work) {
+  const grid_operator *g = p->g;
+  const ptrdiff_t line = series_line(p->series), out_stride = line * g->row_count * step;
+  const tap_row *rows = boundary_cell_rows(g, cell);
+  const bool unrolled = grid_is_unrolled(g) && step == 1 && grid_is_interior(g, cell);
+  for (int done = 0; count > 0; count -= done, cell[0] += done * step) {
+    const ptrdiff_t at = cell_index(cell, g->cells) * g->row_count * line;
+    const double *base = p->base ? p->base + at : NULL;
+    done = unrolled ? min_int(count, max_int(1, RUN_VALUES / (int)line)) : rows && is_short(p->series) ? count : 1;
+    if (unrolled) {
+      grid_sum_unrolled(g, p->in + at, done, work);
+      ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
+    } else if (rows && is_short(p->series)) {
+      const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count, out_stride};
+      ON_LANES(multiply_run)(p->series, &run, p->in + grid_base(g, cell), base, p->weight, p->out + at);
+    } else {
+      for (int row = 0; row < g->row_count; ++row) {
+        grid_multiply_row(g, p->series, cell, row, p->in, base ? base + row * line : NULL, p->weight,
+                          p->out + at + row * line, work);
+      }
+    }
+  }
+}
+
 static void multiply_grid_row(void *context, int64_t item, int thread) {
   const product *p = context;
   const grid_operator *g = p->g;
-  const int y = (int)(item % g->cells[1]), z = (int)(item / g->cells[1]);
-  row_work *work = &p->works[thread];
-  const int line = series_line(p->series), longest = grid_is_scalar(g) ? max_int(1, RUN_VALUES / line) : 1;
-  const bool inner_row = y >= g->first[1] && y < g->end[1] && z >= g->first[2] && z < g->end[2];
-  for (int cell[3] = {0, y, z}, run = 1; cell[0] < g->cells[0]; cell[0] += run) {
-    const bool interior = inner_row && cell[0] >= g->first[0] && cell[0] < g->end[0];
-    run = interior ? min_int(longest, g->end[0] - cell[0]) : 1;
-    for (int row = 0; row < g->row_count; ++row) {
-      const ptrdiff_t at = (cell_index(cell, g->cells) * g->row_count + row) * line;
-      const tap_row outer = interior ? (tap_row){0} : boundary_row(g, cell, row, &work->room);
-      if (outer.count < 0) {
-        memset(p->out + at, 0, sizeof *p->out * (size_t)line);
-        continue;
-      }
-      if (interior) {
-        grid_sum_interior(g, cell, row, run, p->in, work);
-      } else {
-        ON_LANES(sum_taps)(p->in + grid_base(g, cell), outer.taps, outer.count, line, work->mass, work->stiffness);
-      }
-      ON_LANES(convolve)
-      (p->series, run, work->mass, work->stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
+  const int y = (int)(item % g->cells[1]), z = (int)(item / g->cells[1]), first = g->first[0], end = g->end[0];
+  const int step = g->classes[0].period;
+  for (int x = 0; x < g->cells[0]; ++x) {
+    const bool repeats = x >= first && x < end && step % g->narrow[0] == 0 && step % g->period[0] == 0;
+    if (repeats && x >= first + step) {
+      x = end - 1;
+    } else {
+      multiply_cells(p, (int[]){x, y, z}, repeats ? (end - x + step - 1) / step : 1, step, &p->works[thread]);
     }
   }
 }

@@ -23,16 +23,16 @@ static inline bool grid_is_scalar(const grid_operator *g) {
 
 static inline bool grid_is_unrolled(const grid_operator *g) { return g->op->stencil && grid_is_scalar(g); }
 
-/* grid_sum_interior for such an operator, from the cell whose values start at `first`. */
+/* The mass and stiffness sums of such an operator, for `cells` interior cells whose values start at `first`. */
 static inline void grid_sum_unrolled(const grid_operator *g, const double *first, int cells, row_work *work) {
   const ptrdiff_t line = series_line(&g->domain->timed);
   const ptrdiff_t strides[3] = {line, line * g->cells[0], line * g->cells[0] * g->cells[1]};
   g->op->stencil(g->c, first, strides, cells * line, work->mass, work->stiffness);
 }
 
-/* The mass and stiffness sums of `cells` interior cells in a row, from `cell` on; more than one only for a scalar
- * stencil. */
-void grid_sum_interior(const grid_operator *g, const int cell[3], int row, int cells, const double *in, row_work *work);
+/* out = base + weight * (one row of a cell) in, where the last two are that row's line. */
+void grid_multiply_row(const grid_operator *g, const time_series *series, const int cell[3], int row, const double *in,
+                       const double *base, double weight, double *out, row_work *work);
 
 /* out = base + weight * g in, with the given series in time. `base` may be NULL for zero, and may be `out`. */
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,

@@ -108,6 +108,90 @@ void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mas
   }
 }
 
+/* Up to four vectors of a row's line, in registers from the taps to the result. With one term the two weights of a tap
+ * become one. `before` is what the vector before hands on. */
+SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const double b[2], int terms, ptrdiff_t vectors,
+                                  ptrdiff_t length, const double *in, const double *base, double *out, vec *before) {
+  vec first[4] = {{0}}, second[4] = {{0}};
+  for (int index = 0; index < row->count; ++index) {
+    const tap *t = &row->taps[index];
+    const double weight = terms == 1 ? a[0] * t->mass + b[0] * t->stiffness : t->mass;
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      const vec value = terms == 1 ? load(in + t->distance + k * WIDTH) : loaded_once(load(in + t->distance + k * WIDTH));
+      first[k] += weight * value;
+      second[k] += t->stiffness * value;
+    }
+  }
+  UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+    if (terms == 2) {
+      const vec handed_on = a[1] * first[k] + b[1] * second[k];
+      first[k] = a[0] * first[k] + b[0] * second[k] + shift_in(*before, handed_on);
+      *before = handed_on;
+    }
+    first[k] += base ? load(base + k * WIDTH) : splat(0);
+    store_some(out + k * WIDTH, first[k], vectors > 1 ? (ptrdiff_t)WIDTH : length);
+  }
+}
+
+SPECIALIZED void multiply_line(const tap_row *row, const double a[2], const double b[2], int terms, ptrdiff_t length,
+                               const double *in, const double *base, double *out) {
+  vec before = splat(0);
+  ptrdiff_t n = 0;
+  for (; n + 4 * (ptrdiff_t)WIDTH <= length; n += 4 * (ptrdiff_t)WIDTH) {
+    multiply_vectors(row, a, b, terms, 4, length - n, in + n, base ? base + n : NULL, out + n, &before);
+  }
+  for (; n < length; n += WIDTH) {
+    multiply_vectors(row, a, b, terms, 1, length - n, in + n, base ? base + n : NULL, out + n, &before);
+  }
+}
+
+/* One row of `count` cells whose lines are single values. */
+SPECIALIZED void multiply_points(const tap_row *row, double a, double b, const cell_run *run, int count,
+                                 const double *in, const double *base, double *out) {
+  double sums[8] = {0};
+  for (int index = 0; index < row->count; ++index) {
+    const tap *t = &row->taps[index];
+    const double weight = a * t->mass + b * t->stiffness;
+    UNROLLED for (int k = 0; k < count; ++k) { sums[k] += weight * in[t->distance + k * run->in_stride]; }
+  }
+  UNROLLED for (int k = 0; k < count; ++k) { out[k * run->out_stride] = (base ? base[k * run->out_stride] : 0) + sums[k]; }
+}
+
+static void multiply_steady(const cell_run *run, const double a[2], const double b[2], const double *in,
+                            const double *base, double *out) {
+  if (run->in_stride == 1 && run->out_stride == 1 && run->cells > 1) {
+    multiply_line(run->rows, a, b, 1, run->cells, in, run->rows->count < 0 ? NULL : base, out);
+    return;
+  }
+  for (ptrdiff_t cell = 0, count = 0; cell < run->cells; cell += count) {
+    count = cell + 8 <= run->cells ? 8 : 1;
+    for (ptrdiff_t row = 0, at = cell * run->out_stride; row < run->row_count; ++row, ++at) {
+      const double *own = base && run->rows[row].count >= 0 ? base + at : NULL;
+      count == 8 ? multiply_points(&run->rows[row], *a, *b, run, 8, in + cell * run->in_stride, own, out + at)
+                 : multiply_points(&run->rows[row], *a, *b, run, 1, in + cell * run->in_stride, own, out + at);
+    }
+  }
+}
+
+void OWN(multiply_run)(const time_series *series, const cell_run *run, const double *in, const double *base,
+                       double weight, double *out) {
+  const int last = series->terms - 1;
+  const ptrdiff_t steps = series->steps;
+  const double a[2] = {weight * series->a[0], weight * series->a[last]};
+  const double b[2] = {weight * series->b[0], weight * series->b[last]};
+  if (steps == 1) {
+    multiply_steady(run, a, b, in, base, out);
+    return;
+  }
+  for (ptrdiff_t cell = 0; cell < run->cells; ++cell, in += run->in_stride) {
+    for (ptrdiff_t row = 0, at = cell * run->out_stride; row < run->row_count; ++row, at += steps) {
+      const double *own = base && run->rows[row].count >= 0 ? base + at : NULL;
+      last ? multiply_line(&run->rows[row], a, b, 2, steps, in, own, out + at)
+           : multiply_line(&run->rows[row], a, b, 1, steps, in, own, out + at);
+    }
+  }
+}
+
 /* The solution over `count` steps if nothing came before them. */
 SPECIALIZED vec own_response(const line_inverse *inverse, const double *right, ptrdiff_t count) {
   vec sums[4] = {{0}};
