@@ -48,4 +48,6 @@ void bench_counts(void);
 void bench_walls(void);
 void bench_petsc(void);
 void bench_release(void);
+void bench_waiting(void);
+void bench_beside_petsc(void);
 void bench_slowest(void);

@@ -1,4 +1,4 @@
-/* Whole commands with cached kernels, against version 1. */
+/* Whole commands with cached kernels, against the released versions. */
 #include "benchmark/benchmark.h"
 
 #include <string.h>
@@ -16,7 +16,8 @@ static const char STOKES[] =
 
 /* The least of some runs within three seconds, after a short one that fills the cache. */
 static double seconds_cached(const char *program, const char *line) {
-  run(text("%s %s --samples 2%s", program, line, strstr(line, "measure") == line ? " --iterations 1" : ""));
+  run(text("timeout 5 %s %s%s%s", program, line, strstr(line, "--samples") ? "" : " --samples 2",
+           strstr(line, "measure") == line ? " --iterations 1" : ""));
   double least = INFINITY;
   for (const double start = now(); now() - start < 3;) {
     const double before = now();
@@ -26,17 +27,20 @@ static double seconds_cached(const char *program, const char *line) {
 }
 
 /* NULL where the history is not there. */
-static const char *release_program(void) {
-  const char *folder = text("%s/release", scratch_folder()), *program = text("%s/build/sama", folder);
+static const char *release_program(const char *commit) {
+  const char *folder = text("%s/%s", scratch_folder(), commit), *program = text("%s/build/sama", folder);
   if (access(folder, F_OK) != 0) {
-    run(text("sh -c 'mkdir \"$1\" && git -C \"$0\" archive 0ffa7cb | tar -xC \"$1\" && cd \"$1\" && cmake -B build "
+    run(text("sh -c 'mkdir \"$1\" && git -C \"$0\" archive %s | tar -xC \"$1\" && cd \"$1\" && cmake -B build "
              "-DSAMA_TESTS=OFF && cmake --build build --parallel 4 --target sama_program' '%s' '%s'",
-             SAMA_ROOT, folder));
+             commit, SAMA_ROOT, folder));
   }
   return access(program, X_OK) == 0 ? program : NULL;
 }
 
-double release_seconds(const char *line) { return release_program() ? seconds_cached(release_program(), line) : NAN; }
+double release_seconds(const char *line) {
+  const char *program = release_program("0ffa7cb");
+  return program ? seconds_cached(program, line) : NAN;
+}
 
 void bench_release(void) {
   const struct {
@@ -48,7 +52,7 @@ void bench_release(void) {
                {"tune stokes3d.lua --vary omega=0.4:1.2", 10},
                {"analyze fd2d --time steady --coarsen 4 --smoother block-red-black:8x8 --compute rho", 10},
                {"measure fe3d --smoother ilu --lambda 1", 8}};
-  const char *release = release_program(), *stokes = scratch_file("stokes3d.lua", STOKES);
+  const char *release = release_program("0ffa7cb"), *stokes = scratch_file("stokes3d.lua", STOKES);
   puts(release ? "| command | ratio | target |\n| --- | --- | --- |" : "Version 1 could not be built from git.");
   for (int k = 0; release && k < COUNT(cases); ++k) {
     const char *line =
@@ -56,5 +60,28 @@ void bench_release(void) {
     const double seconds = seconds_cached("sama", line);
     print_ratio(text("`%s`", cases[k].line), release_seconds(line) / seconds, text("times as fast, in %.2f s", seconds),
                 cases[k].target, true);
+  }
+}
+
+#define MGRIT "fd1d --algorithm mgrit --time be --lambda 1"
+
+void bench_waiting(void) {
+  const struct {
+    const char *line;
+    double target;
+  } cases[] = {{"measure taylor-hood2d", 10},
+               {"measure dg2d", 10},
+               {"measure qp3d", 5},
+               {"measure pk3d --algorithm mgrit --lambda 1", 15},
+               {"measure fe3d --steady --cells 50", 10},
+               {"analyze " MGRIT " --time-coarsen 4 --processors 1024 --steps 16384 --levels 7", 15},
+               {"tune " MGRIT " --processors 256 --tolerance 1e-6 --steps 2560", 10},
+               {"analyze dg2d --set degree=4 --lambda 1 --compute rho --samples 64", 3}};
+  const char *release = release_program("c1b52f9");
+  puts(release ? "| command | ratio | target |\n| --- | --- | --- |" : "Version 2 could not be built from git.");
+  for (int k = 0; release && k < COUNT(cases); ++k) {
+    const double seconds = seconds_cached("sama", cases[k].line);
+    print_ratio(text("`%s`", cases[k].line), seconds_cached(release, cases[k].line) / seconds,
+                text("times as fast, in %.1f s", seconds), cases[k].target, true);
   }
 }

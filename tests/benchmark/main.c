@@ -71,17 +71,17 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen},  {"kernels", bench_kernels}, {"process", bench_process},
-                  {"forms", bench_forms},    {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},   {"counts", bench_counts},   {"time-methods", bench_time_methods},
-                  {"walls", bench_walls},    {"petsc", bench_petsc},     {"release", bench_release},
-                  {"slowest", bench_slowest}};
+  } sections[] = {{"screen", bench_screen},   {"kernels", bench_kernels}, {"process", bench_process},
+                  {"forms", bench_forms},     {"horizon", bench_horizon}, {"solver", bench_solver},
+                  {"time", bench_in_time},    {"counts", bench_counts},   {"time-methods", bench_time_methods},
+                  {"walls", bench_walls},     {"petsc", bench_petsc},     {"beside-petsc", bench_beside_petsc},
+                  {"release", bench_release}, {"waiting", bench_waiting}, {"slowest", bench_slowest}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
-    bool wanted = count == 1 && k + 2 < COUNT(sections); /* the last two take long */
+    bool wanted = count == 1 && k + 4 < COUNT(sections); /* the last four take long */
     for (int word = 1; word < count; ++word) {
       wanted = wanted || strcmp(words[word], sections[k].name) == 0;
     }
@@ -91,10 +91,8 @@ int main(int count, char **words) {
       ++ran;
     }
   }
-  if (ran < count - 1) {
-    fputs(
-        "the sections are screen, kernels, process, forms, horizon, solver, time, counts, petsc, release and slowest\n",
-        stderr);
+  for (int k = 0; ran < count - 1 && k < COUNT(sections); ++k) {
+    fprintf(stderr, "%s%s%s", k ? ", " : "the sections are ", sections[k].name, k + 1 < COUNT(sections) ? "" : "\n");
   }
   return ran < count - 1 ? 2 : 0;
 }

@@ -1,4 +1,4 @@
-/* The solver's V(1,1) cycle against a copy of its array. */
+/* The solver's V(1,1) cycle against a copy of its array, and a whole solve against PETSc's. */
 #include "analysis/chebyshev_interval.h"
 #include "benchmark/benchmark.h"
 #include "solver/run.h"
@@ -49,4 +49,42 @@ void bench_solver(void) {
   print_ratio("the same on two threads", shared.cycle / shared.copy, "times a copy on one", 25, false);
   print_ratio("an unknown of a problem ten times as large", larger.cycle / alone.cycle, "times the time", 1.25, false);
   print_ratio("memory", alone.doubles, "doubles an unknown", 5, false);
+}
+
+static void sweep_finest(const void *unused) {
+  (void)unused;
+  multigrid_relax(&running.multigrid, 0, running.multigrid.levels->method->sweeps);
+}
+
+/* A sweep must read u and f and write u, where a copy reads one vector and writes one. */
+static double share_of_bandwidth(const char *line) {
+  const sama_problem problem = problem_of(line);
+  report trouble;
+  const bool started = solver_run_start(&running, &problem, method_complete, true, &trouble) == SAMA_OK;
+  for (ptrdiff_t k = 0; started && k < running.multigrid.levels->size; ++k) {
+    running.multigrid.levels->f[k] = uniform(1, (uint64_t)k);
+  }
+  const double share = started ? 1.5 * seconds_of(copy, NULL) / seconds_of(sweep_finest, NULL) : NAN;
+  solver_run_finish(&running);
+  return share;
+}
+
+void bench_beside_petsc(void) {
+  const char *const cases[][3] = {{"fd2d --cells 1024", "2 1024", ""}, {"fe3d --cells 128", "3 128", "elements"}};
+  puts("| CG with a Jacobi V-cycle, on one core | ratio | target |\n| --- | --- | --- |");
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *line = text("measure %s --steady --cycle V --krylov cg --smoother jacobi --omega 0.8 --start noise "
+                            "--threads 1",
+                            cases[k][0]);
+    const char *options = scratch_file("petsc.options", run(text("sama %s --format petsc", line)).out);
+    const run_result peer =
+        run(text("env OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B '%s/tests/benchmark/petsc_peer.py' %s %s %s",
+                 SAMA_ROOT, cases[k][1], options, cases[k][2]));
+    char *rest = NULL;
+    const double count = strtod(peer.out, &rest), seconds = strtod(rest, &rest), kibibytes = strtod(rest, NULL);
+    print_ratio(text("`%s`, where PETSc takes %g iterations", cases[k][0], count),
+                seconds / seconds_to_run(text("sama %s", line)), text("times as fast as its %.2f s", seconds), 3, true);
+    print_ratio("its memory", peak_kibibytes(line) / kibibytes, "times PETSc's", 1, false);
+    printf("| a sweep | %.2f of the bandwidth of a copy | |\n", share_of_bandwidth(line));
+  }
 }

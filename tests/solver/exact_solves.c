@@ -1,6 +1,7 @@
 /* The solver's shortcuts, against plain products on the grid. */
 #include "solver/exact/block_lu.h"
 #include "solver/exact/fft_solver.h"
+#include "solver/exact/frontal_lu.h"
 #include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
 #include "solver/run.h"
@@ -121,9 +122,99 @@ TEST(kept_rows_are_those_of_each_cell) {
   }
 }
 
+/* Random weights on the 27 neighbours, on grids that wrap, with two unknowns in a cell. */
+TEST(fronts_solve_in_the_order_of_dissection) {
+  for (uint64_t seed = 0; seed < 6; ++seed) {
+    const grid_shape shape = {{3 + (int)(8 * uniform(seed, 0)), 3 + (int)(8 * uniform(seed, 1)), 3 + (int)seed}, 2};
+    const int size = 2 * volume(shape.cells);
+    const sparse_matrix m = {size, keep((size_t)size + 1, sizeof(int)), keep(54 * (size_t)size, sizeof(int)),
+                             keep(54 * (size_t)size, sizeof(double))};
+    double *x = keep((size_t)size, sizeof *x);
+    for (int row = 0, used = 0; row < size; m.starts[++row] = used) {
+      for (int k = 0; k < 54; ++k, ++used) {
+        int cell[3], offset[3];
+        unflatten(row / 2, shape.cells, cell);
+        unflatten(k / 2, (const int[]){3, 3, 3}, offset);
+        for (int axis = 0; axis < 3; ++axis) {
+          cell[axis] = modulo(cell[axis] + offset[axis] - 1, shape.cells[axis]);
+        }
+        m.columns[used] = 2 * (int)cell_index(cell, shape.cells) + k % 2;
+        m.values[used] = m.columns[used] == row ? 20 : uniform(seed, (uint64_t)used) - 0.5;
+        x[row] += m.values[used] * sin(m.columns[used]);
+      }
+    }
+    pool memory = {0};
+    frontal_lu lu = frontal_lu_factor(&m, &shape, &memory);
+    assert_non_null(lu.numeric);
+    frontal_lu_solve(&lu, x);
+    for (int row = 0; row < size; ++row) {
+      expect_near(x[row], sin(row), 1e-12, "an unknown");
+    }
+    frontal_lu_finish(&lu);
+    pool_free(&memory);
+  }
+}
+
+/* One entry of a product, from the taps and the series as they are defined. */
+static double plain_entry(const grid_operator *g, const double *in, ptrdiff_t index, row_work *work) {
+  const time_series *series = grid_series(g);
+  const int steps = series->steps, point = (int)(index / steps), step = (int)(index % steps);
+  int cell[3];
+  unflatten(point / g->row_count, g->cells, cell);
+  const int row = point % g->row_count;
+  const tap_row own = grid_taps(g, matrix_row(g->matrix, cell, row / g->domain->parts, &work->room.weights), cell, row,
+                                work->room.taps);
+  double sum = 0;
+  for (int k = 0; k < own.count; ++k) {
+    for (int back = 0; back < series->terms && back <= step; ++back) {
+      sum += (series->a[back] * own.taps[k].mass + series->b[back] * own.taps[k].stiffness) *
+             in[grid_base(g, cell) + own.taps[k].distance + step - back];
+    }
+  }
+  return sum;
+}
+
+static void check_runs(multigrid *mg, grid_factor *factor, uint64_t seed) {
+  const grid_operator *g = &factor->g;
+  const ptrdiff_t steps = grid_series(g)->steps, size = cell_count(g->cells) * g->row_count * steps,
+                  width = cell_count(g->source_cells) * g->column_count * steps;
+  double *in = vector_take(&mg->domain.memory, width), *out = vector_take(&mg->domain.memory, size), largest = 0;
+  for (ptrdiff_t k = 0; k < width; ++k) {
+    in[k] = uniform(seed, (uint64_t)k) - 0.5;
+  }
+  grid_multiply(g, grid_series(g), in, NULL, 1, out, mg->works);
+  for (ptrdiff_t k = 0; k < size; ++k) {
+    largest = fmax(largest, fabs(out[k]));
+  }
+  for (ptrdiff_t k = 0; k < size; ++k) {
+    expect_near(out[k], plain_entry(g, in, k, mg->works), 1e-12 * (1 + largest), mg->method->kernel->name);
+  }
+  if (factor->substitution.direction) {
+    substitution_solve(&factor->substitution, out, 0, NULL, mg->works);
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      double x[3];
+      int unknown = 0;
+      expect_near(out[k], grid_locate(g, k / steps, x, &unknown) ? in[k] : 0, 1e-9, mg->method->kernel->name);
+    }
+  }
+}
+
+TEST(runs_of_cells_give_the_sums_of_their_taps) {
+  const char *const lines[] = {"fe2d --cells 48",           "fe3d --cells 12 --smoother jacobi",
+                               "fourth-order2d --cells 24", "fd2d --cells 27 --coarsen 3 --smoother gs-backward",
+                               "jump2d --cells 16",         "taylor-hood2d --cells 8",
+                               "qp2d --cells 12",           "fd2d --cells 24 --smoother red-black"};
+  const char *const times[] = {"--time be --steps 1", "--time cn --steps 37", "--time bdf2 --steps 5"};
+  for (uint64_t seed = 0; seed < 6 * COUNT(lines); ++seed) {
+    const char *walls = seed % 2 || strstr(lines[seed / 6], "taylor") ? "periodic" : "dirichlet";
+    for_each_factor(text("%s %s --boundary %s", lines[seed / 6], times[seed % 3], walls), seed, check_runs);
+  }
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(planes_solve_or_stand_back),
-                                     cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
-                                     cmocka_unit_test(kept_rows_are_those_of_each_cell)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(planes_solve_or_stand_back), cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
+      cmocka_unit_test(kept_rows_are_those_of_each_cell), cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
+      cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

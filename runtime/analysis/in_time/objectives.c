@@ -38,6 +38,13 @@ static void estimate_rates(void *context, const point *points, int count, double
   }
 }
 
+static void decide_leading_rates(void *context, const point *points, int count, double *values) {
+  const evaluator_work *work = context;
+  work->lines->powers.leader = work->evaluator->leader;
+  decide_rates(context, points, count, values);
+  work->lines->powers.leader = 0;
+}
+
 static void screen_rates(void *context, const frequency_row *row, double limit, unsigned char *doubts) {
   line_powers *powers = &((evaluator_work *)context)->lines->powers;
   powers->limit = limit;
@@ -173,6 +180,10 @@ sama_status time_evaluator_open_for(time_evaluator *q, const method *m, const qu
     q->evaluator.goal.screen = screen_rates;
     q->evaluator.goal.estimate = estimate_rates;
     q->evaluator.goal.roughness = 2 * ROUGH_TOLERANCE;
+  } else if ((wanted->kind == RATE || counts) && m->frequencies.kind == ALL_FREQUENCIES &&
+             !(flags & EVALUATOR_UNSCREENED)) {
+    q->evaluator.goal.estimate = decide_leading_rates;
+    q->evaluator.goal.leader = &q->evaluator.leader;
   }
   return status;
 }

@@ -1,10 +1,15 @@
 #include "analysis/in_time/rates.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <string.h>
 
 /* Up to this size, the first block column is cheap to find, and then the FFT applies any power at one price. */
 enum { LARGEST_TOEPLITZ_BLOCK = 32 };
+
+static const double WELL_BELOW = 0.8;
+
+static double limit_of(const line_powers *w) { return fmax(w->limit, WELL_BELOW * w->leader); }
 
 void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *memory) {
   time_lines_start(&w->time_lines, t, own, false, memory);
@@ -88,7 +93,7 @@ static double toeplitz_rate(line_powers *w, int exponent, double tolerance, bool
   for (int row = 0; row < n; ++row) {
     toeplitz_set_row(&w->matrix, row, &w->responses[row * size], w->blocks, w->ones);
   }
-  w->matrix.lanczos.limit = exp(exponent * log(w->limit) - top);
+  w->matrix.lanczos.limit = exp(exponent * log(limit_of(w)) - top);
   return exp((top + log(toeplitz_norm(&w->matrix, tolerance, settled))) / exponent);
 }
 
@@ -134,7 +139,10 @@ double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *se
   const double logs = raise_noise(w, exponent);
   w->exponent = exponent;
   w->gain = exp(logs / exponent); /* keeps the powers within the range of a double */
-  w->lanczos.limit = pow(w->limit / w->gain, exponent);
+  w->lanczos.limit = pow(limit_of(w) / w->gain, exponent);
+  /* Where T is only rounding, it is no linear map, and Lanczos would never settle. */
+  const double rounding = w->time_lines.size * (w->time_lines.precise ? DBL_EPSILON * DBL_EPSILON : DBL_EPSILON);
+  tolerance = w->gain < rounding ? 1 : tolerance;
   return isinf(logs)
              ? w->gain
              : w->gain * pow(lanczos_norm(&w->lanczos, apply_gram, w, INFINITY, tolerance, settled), 1.0 / exponent);

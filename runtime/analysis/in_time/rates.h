@@ -13,7 +13,8 @@ typedef struct line_powers {
   lanczos lanczos;
   int exponent;
   double gain;
-  double limit; /* or 0: a rate that is clearly below this may come out as any value below it */
+  double limit;  /* or 0: a rate that is clearly below this may come out as any value below it */
+  double leader; /* or 0: a rate that is well below this may be a little too low */
 } line_powers;
 
 /* Running out of memory shows in the pool. Finish it in any case. */

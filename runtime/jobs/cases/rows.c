@@ -177,8 +177,8 @@ static int cases_at_once(const scan *s, int threads) {
     int levels = 0;
     double values = 0;
     scan_predicted_problem(s, row, &problem, &levels, &ignored);
-    small = plan_cycle_rows(problem.kernel, levels) <= (s->measured ? 256 : 64) && !problem_has_walls(&problem, ANY_AXIS) &&
-            problem_integer(&problem, OPTION_STEPS) <= 1024 &&
+    small = plan_cycle_rows(problem.kernel, levels) <= (s->measured ? 256 : 64) &&
+            !problem_has_walls(&problem, ANY_AXIS) && problem_integer(&problem, OPTION_STEPS) <= 1024 &&
             (!s->measured ||
              (algorithm_solution_size(&problem, &values, &problem.message) == SAMA_OK && values < 1U << 23U));
   }

@@ -8,6 +8,8 @@
 #include <lapacke.h>
 #include <string.h>
 
+enum { MOST_TERMS = 8 };
+
 static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
 /* The unknowns of a system are the stages of a cell's unknowns; for a wave, the real parts and then the imaginary. */
@@ -18,7 +20,7 @@ struct fft_solver {
   int count;    /* of the stages of all unknowns of a cell */
   recurrence steps;
   ptrdiff_t system_values;
-  double *systems, *rings; /* for each wave; for each thread */
+  double *systems, *rooms; /* for each wave; for each thread */
   cdouble *spectrum;
   fftw_plan forward, backward; /* for one unknown of all cells */
   double *x;
@@ -127,12 +129,12 @@ static bool make_system(const fft_solver *t, const null_space *null, int index, 
   }
   bool regular = LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, columns, w->first, size, w->pivots, w->terms, size) == 0;
   const double transforms = t->local ? 1 : (double)cell_count(t->g->cells); /* multiply by this */
-  double *system = &t->systems[index * t->system_values];
+  double *system = &t->systems[(index - index % SAMA_LANES) * t->system_values + index % SAMA_LANES];
   for (int column = 0; column < columns; ++column) {
     for (int row = 0; row < size; ++row) {
       const double value = w->terms[column * size + row];
       regular = regular && (column >= size || fabs(value) < LARGEST_INVERSE * w->row_scales[column % n]);
-      system[column * t->steps.padded + row] =
+      system[(column * t->steps.padded + row) * (t->local ? 1 : SAMA_LANES)] =
           value * w->column_scales[row % n] * (column < size ? 1 / transforms : -1);
     }
   }
@@ -167,17 +169,15 @@ static fft_solver lay_out(const grid_operator *g) {
   const time_series *series = grid_series(g);
   const bool local = is_local(g);
   const int parts = local ? 1 : 2, count = g->row_count * series->stages, size = parts * count;
-  const int padded = (size + SAMA_LANES - 1) / SAMA_LANES * SAMA_LANES;
+  const int padded = (size + RECURRENCE_ROWS - 1) / RECURRENCE_ROWS * RECURRENCE_ROWS;
   return (fft_solver){.g = g,
                       .local = local,
                       .waves = {local ? 1 : g->cells[0] / 2 + 1, local ? 1 : g->cells[1], local ? 1 : g->cells[2]},
                       .count = count,
                       .steps = {size, padded, series->terms, series->steps, parts * series->stages,
-                                (ptrdiff_t)size * series->steps, local ? 0 : (ptrdiff_t)padded * size * series->terms, NULL},
+                                (ptrdiff_t)size * series->steps, local, NULL},
                       .system_values = (ptrdiff_t)padded * size * series->terms};
 }
-
-static ptrdiff_t ring_values(const fft_solver *t) { return (ptrdiff_t)(t->steps.terms + 1) * t->steps.padded * RECURRENCES; }
 
 fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const grid_operator *g = null->g;
@@ -185,7 +185,7 @@ fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const int stages = d->timed.stages, line = series_line(&d->timed), parts = shape.steps.size / shape.count;
   const ptrdiff_t waves = cell_count(shape.waves), values = shape.local ? 0 : waves * g->row_count * line;
   const double bytes = sizeof(double) * ((double)waves * (double)shape.system_values + 2 * (double)values);
-  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_RECURRENCE_TERMS ||
+  if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS ||
       bytes > memory_available() / 4) {
     return NULL;
   }
@@ -199,8 +199,8 @@ fft_solver *fft_solver_start(const null_space *null, domain *d) {
   for (int k = 0; k < t->steps.size; ++k) {
     places[k] = parts * ((ptrdiff_t)(k % t->count / stages) * line + k % stages) + k / t->count;
   }
-  t->systems = TAKE(&d->memory, double, waves * t->system_values);
-  t->rings = TAKE(&d->memory, double, d->threads *ring_values(t));
+  t->systems = TAKE(&d->memory, double, (waves + SAMA_LANES - 1) * t->system_values);
+  t->rooms = TAKE(&d->memory, double, recurrence_room(&t->steps) * d->threads);
   t->spectrum = TAKE(&d->memory, cdouble, values);
   if (d->memory.failed || !make_systems(t, null)) {
     return NULL;
@@ -240,17 +240,17 @@ static ptrdiff_t system_count(const fft_solver *t) { return cell_count(t->local 
 
 static void run_steps(void *context, int64_t item, int thread) {
   const fft_solver *t = context;
-  const ptrdiff_t first = item * RECURRENCES, left = system_count(t) - first;
+  const ptrdiff_t first = item * SAMA_LANES, left = system_count(t) - first;
   double *x = t->local ? t->x : (double *)t->spectrum;
   ON_LANES(run_recurrences)
-  (&t->steps, &t->systems[first * t->steps.spacing], left < RECURRENCES ? (int)left : RECURRENCES,
-   x + first * t->steps.values, &t->rings[thread * ring_values(t)]);
+  (&t->steps, &t->systems[t->local ? 0 : first * t->system_values], left < SAMA_LANES ? (int)left : SAMA_LANES,
+   x + first * t->steps.values, &t->rooms[thread * recurrence_room(&t->steps)]);
 }
 
 void fft_solver_solve(fft_solver *t, double *x) {
   const int threads = grid_threads(t->g), rows = t->local ? 0 : t->g->row_count;
   t->x = x;
   team_divide(threads, rows, transform_forward, t);
-  team_divide(threads, (system_count(t) + RECURRENCES - 1) / RECURRENCES, run_steps, t);
+  team_divide(threads, (system_count(t) + SAMA_LANES - 1) / SAMA_LANES, run_steps, t);
   team_divide(threads, rows, transform_backward, t);
 }

@@ -93,7 +93,8 @@ static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *
 }
 
 /* KLU's default pivots keep the factors sparse; where those are not stable, it is asked again for the largest ones. */
-lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes, pool *memory) {
+lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes,
+                            pool *memory) {
   *lu = (sparse_lu){.size = m->size};
   pool scratch = {0};
   double *x = TAKE(&scratch, double, 2 * (size_t)m->size);

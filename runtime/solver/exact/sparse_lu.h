@@ -19,7 +19,8 @@ typedef enum lu_outcome { LU_DONE, LU_SINGULAR, LU_UNSTABLE, LU_TOO_LARGE, LU_OU
 
 /* Of a matrix whose rows start with their diagonal entry. `layered` tries planes first. *bytes receives the size of
  * KLU's factors. Finish it in any case. */
-lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes, pool *memory);
+lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes,
+                            pool *memory);
 void sparse_lu_finish(sparse_lu *lu);
 
 /* In place. */

@@ -126,7 +126,8 @@ static void solve_unknown(const job *j, const int cell[3], int row, row_work *wo
   double *x = j->x ? j->x + at : work->mass;
   if (!j->x) {
     prefetch(j, at, line);
-    grid_multiply_row(g->system, grid_series(g->system), cell, row, j->u, j->f ? j->f + at : NULL, -1, work->right, work);
+    grid_multiply_row(g->system, grid_series(g->system), cell, row, j->u, j->f ? j->f + at : NULL, -1, work->right,
+                      work);
   } else {
     memcpy(work->right, x, sizeof *x * (size_t)line);
   }
@@ -194,7 +195,8 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
   for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
     const bool waits = !t->offset[1] && !t->offset[2] && t->offset[0] * direction < 0;
     const double weight = -scale * (*series->a * t->mass + *series->b * t->stiffness);
-    taps[waits ? --late : early.count++] = (tap){.distance = t->distance, .mass = j->x && !t->distance ? scale : weight};
+    taps[waits ? --late : early.count++] =
+        (tap){.distance = t->distance, .mass = j->x && !t->distance ? scale : weight};
   }
   const ptrdiff_t at = cell_index(cell, g->cells) - (direction > 0 ? 0 : count - 1);
   double *values = (j->x ? j->x : j->u) + at, *right = late < row->count || !j->x ? work->right : values;
@@ -202,7 +204,12 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
   if (!j->x && j->f) {
     ON_LANES(convolve)(plain, count, j->f + at, j->f + at, values, scale, right);
   }
-  ON_LANES(multiply_run)(plain, &(cell_run){&early, 1, count, 1, 1}, values, j->x ? NULL : j->f ? right : values, 1, right);
+  ON_LANES(multiply_run)
+  (plain, &(cell_run){&early, 1, count, 1, 1}, values,
+   j->x   ? NULL
+   : j->f ? right
+          : values,
+   1, right);
   substitute_points(taps + late, row->count - late, right, count, direction, values);
   if (late == row->count && right != values) {
     memcpy(values, right, sizeof *values * (size_t)count);

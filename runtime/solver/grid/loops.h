@@ -28,15 +28,21 @@ LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const do
 /* out -= `count` rows of the matrix, from `first` on, times x. */
 LANE_FUNCTION(void, subtract_diagonals, const diagonals *d, int first, int count, const double *x, double *out);
 
-enum { RECURRENCES = 8 /* that are worth giving at once */, MOST_RECURRENCE_TERMS = 8 };
+enum { RECURRENCE_ROWS = 4 };
 
-/* x_m = G_0 r_m + G_1 x_(m-1) + .., where the G_j stand side by side with columns of `padded` values. */
+/* x_m = G_0 r_m + G_1 x_(m-1) + .., where the G_j stand side by side. Their columns have `padded` entries, a multiple
+ * of RECURRENCE_ROWS. Unless all systems share them, an entry has SAMA_LANES values, one for each system. */
 typedef struct recurrence {
   int size, padded, terms, steps;
-  int stride;                /* from one step to the next */
-  ptrdiff_t values, spacing; /* from one system's x to the next one's; the same for the G_j, or 0 if all share them */
-  const ptrdiff_t *places;   /* of the first step's values */
+  int stride;       /* from one step to the next */
+  ptrdiff_t values; /* from one system to the next */
+  bool shared;
+  const ptrdiff_t *places; /* of the first step's values */
 } recurrence;
 
-/* Of `count` systems. x holds r at first. There is room for terms + 1 columns of RECURRENCES systems. */
+static inline ptrdiff_t recurrence_room(const recurrence *r) {
+  return (r->values + (ptrdiff_t)(r->terms + 1) * r->padded) * SAMA_LANES;
+}
+
+/* Of up to SAMA_LANES systems. x holds r at first. */
 LANE_FUNCTION(void, run_recurrences, const recurrence *r, const double *matrices, int count, double *x, double *room);

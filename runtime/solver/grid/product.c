@@ -61,7 +61,8 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, r
       grid_sum_unrolled(g, p->in + at, done, work);
       ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
     } else if (rows && is_short(p->series)) {
-      const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count, out_stride};
+      const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,
+                            out_stride};
       ON_LANES(multiply_run)(p->series, &run, p->in + grid_base(g, cell), base, p->weight, p->out + at);
     } else {
       for (int row = 0; row < g->row_count; ++row) {

@@ -69,14 +69,24 @@ static void march(cdouble factor, int count, run_of_points y, run_of_points x) {
   }
 }
 
+/* A real multiple of the identity, which is most of what MGRIT does to a diffusion problem. */
+SPECIALIZED void add_multiple(int count, bool keeps, double keep, double weight, run_of_points y, run_of_points x) {
+  pair *to = (pair *)y.first;
+  const pair *source = (const pair *)x.first;
+#pragma GCC unroll 4
+  for (int k = 0; k < count; ++k, to += y.stride, source += x.stride) {
+    *to = keeps ? keep * *to + weight * *source : weight * *source;
+  }
+}
+
 void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep,
                           double weight, run_of_points y, run_of_points x) {
-  for (int row = 0; !matrix && row < size; ++row) {
-    pair *to = (pair *)y.first + row;
-    const pair *source = (const pair *)x.first + row;
-    for (int k = 0; k < count; ++k) {
-      to[k * y.stride] = keep * to[k * y.stride] + weight * source[k * x.stride];
-    }
+  if (matrix && size * from == 1 && !in_turn && cimag(*matrix) == 0) {
+    weight *= creal(*matrix);
+    matrix = NULL;
+  }
+  for (int row = 0; !matrix && row < size; ++row, ++y.first, ++x.first) {
+    keep == 0 ? add_multiple(count, false, 0, weight, y, x) : add_multiple(count, true, keep, weight, y, x);
   }
   if (!matrix) {
     return;

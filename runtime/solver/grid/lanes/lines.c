@@ -110,14 +110,16 @@ void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mas
 
 /* Up to four vectors of a row's line, in registers from the taps to the result. With one term the two weights of a tap
  * become one. `before` is what the vector before hands on. */
-SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const double b[2], int terms, ptrdiff_t vectors,
-                                  ptrdiff_t length, const double *in, const double *base, double *out, vec *before) {
+SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const double b[2], int terms,
+                                  ptrdiff_t vectors, ptrdiff_t length, const double *in, const double *base,
+                                  double *out, vec *before) {
   vec first[4] = {{0}}, second[4] = {{0}};
   for (int index = 0; index < row->count; ++index) {
     const tap *t = &row->taps[index];
     const double weight = terms == 1 ? a[0] * t->mass + b[0] * t->stiffness : t->mass;
     UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
-      const vec value = terms == 1 ? load(in + t->distance + k * WIDTH) : loaded_once(load(in + t->distance + k * WIDTH));
+      const vec value =
+          terms == 1 ? load(in + t->distance + k * WIDTH) : loaded_once(load(in + t->distance + k * WIDTH));
       first[k] += weight * value;
       second[k] += t->stiffness * value;
     }
@@ -154,7 +156,9 @@ SPECIALIZED void multiply_points(const tap_row *row, double a, double b, const c
     const double weight = a * t->mass + b * t->stiffness;
     UNROLLED for (int k = 0; k < count; ++k) { sums[k] += weight * in[t->distance + k * run->in_stride]; }
   }
-  UNROLLED for (int k = 0; k < count; ++k) { out[k * run->out_stride] = (base ? base[k * run->out_stride] : 0) + sums[k]; }
+  UNROLLED for (int k = 0; k < count; ++k) {
+    out[k * run->out_stride] = (base ? base[k * run->out_stride] : 0) + sums[k];
+  }
 }
 
 static void multiply_steady(const cell_run *run, const double a[2], const double b[2], const double *in,

@@ -1,77 +1,94 @@
-/* Time steps with small dense matrices. Several systems step together, so that none waits for its own last product. */
+/* Time steps with small dense matrices, with one system in each lane. */
 #include "base/vector.h"
 #include "solver/grid/loops.h"
 
-enum { TOGETHER = WIDTH == 8 ? RECURRENCES : RECURRENCES / 2, MOST_VECTORS = 3 }; /* as the registers allow */
-
-/* Some rows of the sum over the terms. `columns` has the values that they multiply, for each system. */
-SPECIALIZED void multiply_rows(const recurrence *r, const double *const matrices[TOGETHER], bool shared, int row,
-                               int vectors, int terms, double *const columns[], double *out) {
-  const ptrdiff_t size = r->size, padded = r->padded;
-  vec sums[TOGETHER][MOST_VECTORS] = {{{0}}};
-  for (ptrdiff_t term = 0; term < terms; ++term) {
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      const double *x = columns[term] + k * TOGETHER;
-      UNROLLED for (int system = 0; system < TOGETHER; ++system) {
-        const double *column = matrices[shared ? 0 : system] + (term * size + k) * padded + row;
-        UNROLLED for (ptrdiff_t v = 0; v < vectors; ++v) { sums[system][v] += load(column + v * WIDTH) * x[system]; }
-      }
-    }
-  }
-  UNROLLED for (ptrdiff_t system = 0; system < TOGETHER; ++system) {
-    UNROLLED for (ptrdiff_t v = 0; v < vectors; ++v) { store(out + system * padded + row + v * WIDTH, sums[system][v]); }
-  }
+/* Lane k of the result is lane k / 2 of the half of x or y that is asked for, in turn. */
+SPECIALIZED vec interleave(vec x, vec y, int half) {
+  const int k = half * WIDTH / 2;
+#if WIDTH == 8
+  const __m512i order = _mm512_setr_epi64(k, k + 8, k + 1, k + 9, k + 2, k + 10, k + 3, k + 11);
+  return (vec)_mm512_permutex2var_pd((__m512d)x, order, (__m512d)y);
+#elif WIDTH == 4
+  return (vec){x[k], y[k], x[k + 1], y[k + 1]};
+#else
+  return (vec){x[k], y[k]};
+#endif
 }
 
-SPECIALIZED void multiply(const recurrence *r, const double *const matrices[TOGETHER], bool shared, int terms,
-                          double *const columns[], double *out) {
-  int row = 0;
-  for (; row + 2 * WIDTH < r->size; row += MOST_VECTORS * WIDTH) {
-    multiply_rows(r, matrices, shared, row, MOST_VECTORS, terms, columns, out);
+/* Each perfect shuffle moves one bit of the row's number into the lane's. */
+SPECIALIZED void transpose_square(const double *from, ptrdiff_t from_stride, double *to, ptrdiff_t to_stride) {
+  vec rows[4][WIDTH];
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[0][k] = load(from + k * from_stride); }
+  const int shuffles = __builtin_ctz(WIDTH);
+  UNROLLED for (int s = 0; s < shuffles; ++s) {
+    UNROLLED for (int k = 0; k < WIDTH; ++k) {
+      rows[s + 1][k] = interleave(rows[s][k / 2], rows[s][k / 2 + WIDTH / 2], k % 2);
+    }
   }
-  if (row + WIDTH < r->size) {
-    multiply_rows(r, matrices, shared, row, 2, terms, columns, out);
-  } else if (row < r->size) {
-    multiply_rows(r, matrices, shared, row, 1, terms, columns, out);
-  }
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { store(to + k * to_stride, rows[shuffles][k]); }
 }
 
-static void run_together(const recurrence *r, const double *const matrices[TOGETHER], double *const x[TOGETHER],
-                         double *room) {
-  const ptrdiff_t padded = r->padded, size = r->size;
-  double *columns[MOST_RECURRENCE_TERMS] = {0}, *out = room + r->terms * padded * TOGETHER;
-  for (int term = 0; term < r->terms; ++term) {
-    columns[term] = room + term * padded * TOGETHER;
+/* From the values of `count` systems, one after another, to lanes; or back. */
+SPECIALIZED void transpose(double *x, int count, ptrdiff_t values, vec *lanes, bool back) {
+  ptrdiff_t v = 0;
+  for (; count >= WIDTH && v + WIDTH <= values; v += WIDTH) {
+    back ? transpose_square((double *)&lanes[v], WIDTH, x + v, values)
+         : transpose_square(x + v, values, (double *)&lanes[v], WIDTH);
   }
-  for (ptrdiff_t step = 0, at = 0; step < r->steps; ++step, at += r->stride) {
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      UNROLLED for (int system = 0; system < TOGETHER; ++system) {
-        columns[0][k * TOGETHER + system] = x[system][at + r->places[k]];
+  for (; v < values; ++v) {
+    for (int k = 0; k < WIDTH; ++k) {
+      if (!back) {
+        lanes[v][k] = k < count ? x[k * values + v] : 0;
+      } else if (k < count) {
+        x[k * values + v] = lanes[v][k];
       }
-    }
-    const int terms = step < r->terms ? (int)step + 1 : r->terms;
-    r->spacing ? multiply(r, matrices, false, terms, columns, out) : multiply(r, matrices, true, terms, columns, out);
-    double *newest = columns[r->terms - 1];
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      UNROLLED for (int system = 0; system < TOGETHER; ++system) {
-        x[system][at + r->places[k]] = newest[k * TOGETHER + system] = out[system * padded + k];
-      }
-    }
-    for (int term = r->terms - 1; term > 0; --term) {
-      columns[term] = term > 1 ? columns[term - 1] : newest;
     }
   }
 }
 
-/* Where the systems run out, the last one is repeated. */
+/* `count` rows of the G_j, times the columns that stand side by side in `past`. */
+SPECIALIZED void multiply_rows(const recurrence *r, const double *rows, bool shared, int count, ptrdiff_t columns,
+                               const vec *past, vec *out) {
+  vec sums[2 * RECURRENCE_ROWS] = {{0}};
+  for (ptrdiff_t k = 0; k < columns; ++k, rows += (ptrdiff_t)r->padded * (shared ? 1 : SAMA_LANES)) {
+    const vec x = loaded_once(past[k]);
+    UNROLLED for (ptrdiff_t i = 0; i < count; ++i) {
+      sums[i] += (shared ? splat(rows[i]) : load(rows + i * SAMA_LANES)) * x;
+    }
+  }
+  UNROLLED for (int i = 0; i < count; ++i) { out[i] = sums[i]; }
+}
+
+SPECIALIZED void run_steps(const recurrence *r, const double *matrices, bool shared, vec *x, vec *past) {
+  const ptrdiff_t size = r->size, apart = shared ? 1 : SAMA_LANES;
+  vec *out = past + r->terms * size;
+  for (ptrdiff_t step = 0; step < r->steps; ++step, x += r->stride) {
+    const ptrdiff_t columns = size * (step < r->terms ? step + 1 : r->terms);
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      past[k] = x[r->places[k]];
+    }
+    ptrdiff_t row = 0;
+    for (; row + RECURRENCE_ROWS < size; row += 2 * (ptrdiff_t)RECURRENCE_ROWS) {
+      multiply_rows(r, matrices + row * apart, shared, 2 * RECURRENCE_ROWS, columns, past, out + row);
+    }
+    if (row < size) {
+      multiply_rows(r, matrices + row * apart, shared, RECURRENCE_ROWS, columns, past, out + row);
+    }
+    for (ptrdiff_t k = r->terms * size - 1; k >= size; --k) {
+      past[k] = k < 2 * size ? out[k - size] : past[k - size];
+    }
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      x[r->places[k]] = out[k];
+    }
+  }
+}
+
 void OWN(run_recurrences)(const recurrence *r, const double *matrices, int count, double *x, double *room) {
-  for (int first = 0; first < count; first += TOGETHER) {
-    const double *own_matrices[TOGETHER];
-    double *own_x[TOGETHER];
-    for (int k = 0; k < TOGETHER; ++k) {
-      own_matrices[k] = matrices + min_int(first + k, count - 1) * r->spacing;
-      own_x[k] = x + min_int(first + k, count - 1) * r->values;
-    }
-    run_together(r, own_matrices, own_x, room);
+  vec *lanes = (vec *)room;
+  for (int lane = 0; lane < count; lane += WIDTH) {
+    transpose(x + lane * r->values, count - lane, r->values, lanes, false);
+    r->shared ? run_steps(r, matrices, true, lanes, lanes + r->values)
+              : run_steps(r, matrices + lane, false, lanes, lanes + r->values);
+    transpose(x + lane * r->values, count - lane, r->values, lanes, true);
   }
 }
