@@ -16,6 +16,7 @@ local host = require("host")
 local kernel = require("6_emit.kernel")
 local limits = require("base.limits")
 local list = require("base.list")
+local listing = require("5_formulas.listing")
 local places = require("exact.places")
 local problem = require("2_problem.problem")
 local source = require("1_load.source")
@@ -31,8 +32,8 @@ local main = {}
 ---@field settings table<string, string> the values of --set
 
 ---@param request Request
----@return Hierarchy
-local function method_of(request)
+---@return Problem
+local function problem_of(request)
   host.allow(
     limits.file_seconds,
     ("the file takes longer than the limit of %d s of processor time; look for an endless loop"):format(
@@ -50,6 +51,13 @@ local function method_of(request)
   if request.options.strict then
     source.check_settings(loaded, request.settings)
   end
+  return read
+end
+
+---@param request Request
+---@return Hierarchy
+local function method_of(request)
+  local read = problem_of(request)
   local levels = request.options.levels or read.method.levels and read.method.levels.value or "2"
   local depth = 2
   for count in levels:gmatch("[^,:]+") do -- the runtime checks the values; this needs only the largest
@@ -159,7 +167,13 @@ function commands.expectations(request)
   return #texts > 0 and joined(texts) or ""
 end
 
-commands.list = document.catalogue
+commands.list = listing.all
+
+---@param request Request
+---@return string
+function commands.describe(request)
+  return listing.one(problem_of(request))
+end
 
 --- Returns the exit status, and the result or else the message.
 ---@param request Request

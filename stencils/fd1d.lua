@@ -1,4 +1,4 @@
--- Heat equation, 3-point differences.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; 3-point differences.
 return {
   dim = 1,
   mass = identity,

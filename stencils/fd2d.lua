@@ -1,4 +1,4 @@
--- Heat equation, 5-point differences.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; 5-point differences.
 local second = stencil { -1, 2, -1 }
 
 return {

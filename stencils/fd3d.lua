@@ -1,4 +1,4 @@
--- Heat equation, 7-point differences.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; 7-point differences.
 local second, one = stencil { -1, 2, -1 }, identity
 
 return {

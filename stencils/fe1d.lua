@@ -1,4 +1,4 @@
--- Heat equation, linear elements.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; linear elements.
 return {
   dim = 1,
   mass = h / 6 * stencil { 1, 4, 1 },

@@ -1,4 +1,4 @@
--- Heat equation, bilinear elements.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; bilinear elements.
 return {
   dim = 2,
   mass = h^2 / 36 * stencil {

@@ -1,4 +1,4 @@
--- Heat equation, trilinear elements.
+-- Heat equation u' = Laplace u, or with --steady Poisson's equation; trilinear elements.
 return {
   dim = 3,
   mass = h^3 / 216 * stencil {

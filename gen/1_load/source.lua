@@ -48,7 +48,7 @@ source.KEYS = list.extend({ "dim", "method", "expect", "tableau", "preconditione
 
 ---@param name string
 ---@return File?
-local function bundled(name)
+function source.bundled(name)
   for _, folder in ipairs({ "stencils/", "stencils/transfers/", "stencils/parts/" }) do
     local path = folder .. name:lower() .. ".lua"
     local text = host.resource(path)
@@ -67,6 +67,46 @@ function source.bundled_names(folder)
     names[#names + 1] = path:match("^" .. folder .. "/([^/]+)%.lua$")
   end
   return names
+end
+
+--- The lines of comment that a file starts with.
+---@param file File
+---@return string[]
+function source.heading(file)
+  local lines = {}
+  for line in file.text:gmatch("[^\r\n]+") do
+    if not line:find("^%-%-") or line:find("^%-%-%[=*%[") then
+      break
+    end
+    lines[#lines + 1] = line:match("^%-+ *(.*)")
+  end
+  return lines
+end
+
+--- The end of a message that names the bundled files about all the words of a name; the plainest come first.
+---@param typed string
+---@return string?
+local function topic_hint(typed)
+  local dim, words, found = typed:lower():match("([123])d?$"), {}, {}
+  for word in typed:lower():gsub("[123]d?$", ""):gmatch("%a%a%a%a+") do
+    words[#words + 1] = "%f[%a]" .. word
+  end
+  for _, name in ipairs(source.bundled_names("stencils")) do
+    local about = (name .. " " .. table.concat(source.heading(source.bundled(name)), " ")):lower()
+    local fits = list.all(words, function(word)
+      return about:find(word) ~= nil
+    end)
+    if #words > 0 and fits then
+      found[#found + 1] = { name = name, rank = (name:find((dim or "2") .. "d") and 0 or 100) + #name }
+    end
+  end
+  table.sort(found, function(a, b)
+    return a.rank < b.rank or a.rank == b.rank and a.name < b.name
+  end)
+  return found[1]
+    and ("; these are about that: %s. `sama list` describes them"):format(
+      table.concat(list.fields(found, "name"), ", ", 1, math.min(#found, 5))
+    )
 end
 
 ---@param path string
@@ -215,9 +255,9 @@ end
 ---@return Source
 function source.load(path, settings)
   local name = path:match("[^/]*$"):gsub("%.[lL][uU][aA]$", "")
-  local file = on_disk(path) or not path:find("/") and bundled(name)
+  local file = on_disk(path) or not path:find("/") and source.bundled(name)
   if not file then
-    local hint = path:find("/") and "" or fail.hint(name, source.bundled_names("stencils"))
+    local hint = path:find("/") and "" or topic_hint(name) or fail.hint(name, source.bundled_names("stencils"))
     fail.at(nil, "%s is neither a file nor a bundled stencil%s", path, hint)
   end
   local loaded = { name = file.directory and name or name:lower(), file = file, parameters = {}, options = {} }
@@ -243,7 +283,7 @@ function source.load(path, settings)
       if folder and folder ~= host.folder(importer.directory .. ".") and folder ~= host.folder(importer.path) then
         fail.here("cannot import '%s': it is a link to another folder", wanted)
       end
-      local found = beside and beside ~= importer.path and on_disk(beside) or bundled(wanted)
+      local found = beside and beside ~= importer.path and on_disk(beside) or source.bundled(wanted)
       if not found then
         local names = list.extend(source.bundled_names("stencils"), source.bundled_names("stencils/transfers"))
         fail.here("cannot import '%s': it is neither beside the file nor bundled%s", wanted, fail.hint(wanted, names))
@@ -328,7 +368,7 @@ function source.bundled_transfer(name)
   ---@param wanted string
   ---@return any
   local function import(wanted)
-    return run({ file = assert(bundled(wanted)), import = import })
+    return run({ file = assert(source.bundled(wanted)), import = import })
   end
   return sandbox.inward(import(name))
 end

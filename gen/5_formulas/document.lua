@@ -1,13 +1,10 @@
--- What `sama show`, `sama list` and the report say about a method.
-local catalogue = require("3_method.catalogue")
+-- What `sama show` and the report say about a method.
 local closed_form = require("4_symbols.closed_form")
 local formula = require("5_formulas.formula")
-local host = require("host")
 local list = require("base.list")
 local notations = require("5_formulas.notation")
 local operator = require("operators.operator")
 local poly = require("exact.poly")
-local source = require("1_load.source")
 local symbols = require("exact.symbols")
 
 local document = {}
@@ -247,34 +244,6 @@ function document.stencils(method, format)
       )
     end
   end
-  return table.concat(lines, "\n") .. "\n"
-end
-
---- The bundled stencils and transfers with the first line of each, and the smoothers.
----@return string
-function document.catalogue()
-  local lines = {}
-  for _, section in ipairs({ { "Stencils", "stencils" }, { "\nTransfers", "stencils/transfers" } }) do
-    lines[#lines + 1] = section[1]
-    for _, name in ipairs(source.bundled_names(section[2])) do
-      lines[#lines + 1] = ("  %-22s %s"):format(
-        name,
-        host.resource(section[2] .. "/" .. name .. ".lua"):match("^%-%- *([^\n]*)") or ""
-      )
-    end
-  end
-  lines[#lines + 1] = "\nSmoothers (NAME-backward reverses one, and NAME-symmetric runs it both ways)"
-  local smoothers = catalogue.bundled()
-  for _, name in ipairs(list.keys(smoothers)) do
-    local argument = smoothers[name].argument
-    lines[#lines + 1] = smoothers[name].about
-      and ("  %-22s %s"):format(
-        argument and not smoothers[name].schedule and name .. ":" .. argument or name,
-        smoothers[name].about
-      )
-  end
-  lines[#lines + 1] =
-    "\nA patch averages its corrections; with -sum it adds them, and with -gs or -multicolor it is multiplicative."
   return table.concat(lines, "\n") .. "\n"
 end
 

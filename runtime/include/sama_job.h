@@ -45,9 +45,10 @@ SAMA_API int sama_job_rows(const sama_job *job);
 /* A number of one row, counted from 0, under its name in the JSON. It is NaN where the table has "-". */
 SAMA_API sama_status sama_job_number(sama_job *job, int row, const char *field, double *value);
 
-/* The rows as "table", "csv", "json", "latex" or "petsc"; their figure as "svg", "pdf", "png" or "pgfplots"; a report
- * as "html" or "pdf". For "show" and "list" it is their text, whatever the format. The job owns *data, which a zero
- * follows. Unless it is NULL, *size receives its length. The format "figure" is the Python module's, and may change. */
+/* The rows as "table", "csv", "json", "latex", "markdown" or "petsc"; their figure as "svg", "pdf", "png" or
+ * "pgfplots"; a report as "html" or "pdf". For "show" and "list" it is their text, whatever the format. The job owns
+ * *data, which a zero follows. Unless it is NULL, *size receives its length. The format "figure" is the Python
+ * module's, and may change. */
 SAMA_API sama_status sama_job_render(sama_job *job, const char *format, const char **data, size_t *size);
 
 /* Writes the figure or the report to a file, whose ending gives the format. */

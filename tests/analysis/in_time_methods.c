@@ -233,6 +233,21 @@ TEST(what_has_no_meaning_is_told_the_nearest_that_has) {
       2, "bad.lua:3");
 }
 
+/* The factor depends on lambda sin^2(theta / 2) alone, so a larger lambda only moves its peaks towards the origin. */
+TEST(the_highest_of_several_peaks_is_found_at_any_scale) {
+  const char *const lines[][2] = {{"fd1d --algorithm sdc", "rho"},
+                                  {"fd2d --algorithm sdc --sweeper min-sr-s", "rho"},
+                                  {"fd1d --algorithm mlsdc", "rho"},
+                                  {"fd1d --algorithm mgrit --time sdirk3", "rho_long"}};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    const double sampled = predict(text("%s --lambda 8 --samples 512", lines[k][0]), lines[k][1]);
+    for (int power = 9; power < 30; ++power) {
+      const char *line = text("%s --lambda %g", lines[k][0], pow(1.45, power) * 3);
+      expect_near(predict(line, lines[k][1]), sampled, 2e-3 * sampled, line);
+    }
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(paradiag_has_its_closed_form),
                                      cmocka_unit_test(collocation_integrates_polynomials),
@@ -246,6 +261,7 @@ int main(void) {
                                      cmocka_unit_test(tune_and_report),
                                      cmocka_unit_test(a_file_keeps_its_own_nodes_and_alpha),
                                      cmocka_unit_test(notes),
-                                     cmocka_unit_test(what_has_no_meaning_is_told_the_nearest_that_has)};
+                                     cmocka_unit_test(what_has_no_meaning_is_told_the_nearest_that_has),
+                                     cmocka_unit_test(the_highest_of_several_peaks_is_found_at_any_scale)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

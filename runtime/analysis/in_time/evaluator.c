@@ -34,6 +34,7 @@ sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluat
                                           : ON_PERIOD,
                    &s->memory);
   s->goal.hole = fmax(s->goal.hole, 1e-5);
+  s->goal.multiscale = true;
   s->goal.cost = kind == OF_STEPS ? (rows * l->steps <= 64 ? MODERATE : COSTLY) : block <= 2 ? MODERATE : COSTLY;
   for (int thread = 0; thread < s->goal.threads && !s->memory.failed; ++thread) {
     line_work *own = evaluator_thread(s, thread)->lines = TAKE(&s->memory, line_work, 1);

@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-static const char ABOUT[] = "predict how multigrid and multigrid waveform relaxation converge";
+enum { DESCRIPTION_WIDTH = 70 };
+
+static const char ABOUT[] = "local Fourier analysis of multigrid and parallel-in-time methods";
 static const char VALUES[] =
     "FILE is a path, or the name of a bundled stencil. A number may be typed 0.25, 1/4, 2^-2 or 2.5e-1.\n"
     "An option takes a list, a,b,c; a numeric one also a range, 2^-12:2^12, 0.5:0.05:1.2 or 1e-4:x10:1.\n"
@@ -26,25 +28,71 @@ static void describe_usage(int id, char text[128]) {
   }
 }
 
-static void write_command_help(FILE *out, const command_spec *command, const char *analyzer) {
-  fprintf(out, "Usage: %s %s%s%s%s\n\nTo %s.\n\n", analyzer ? analyzer : "sama", command->name, analyzer ? "" : " ",
-          analyzer ? "" : command->usage, command->bit == FOR_LIST ? "" : " [options]", command->summary);
-  for (int id = 0; id < OPTION_COUNT; ++id) {
+/* Each topic has the options from its first up to the next one's. */
+static const struct topic {
+  option_id first;
+  const char *title;
+} topics[] = {{OPTION_LAMBDA, "The problem"},
+              {OPTION_ALGORITHM, "Parallel in time"},
+              {OPTION_SMOOTHER, "Smoothing"},
+              {OPTION_COARSE, "Coarse grids and cycles"},
+              {OPTION_KRYLOV, "Krylov methods and quantities"},
+              {OPTION_SAMPLES, "Frequencies, walls and grids"},
+              {OPTION_ITERATIONS, "The solver's run"},
+              {OPTION_VARY, "Tuning"},
+              {OPTION_FORMAT, "Output"},
+              {OPTION_COUNT, NULL}};
+
+static bool is_common(option_id id) {
+  return id == OPTION_LAMBDA || id == OPTION_SET || id == OPTION_SMOOTHER || id == OPTION_PRE || id == OPTION_POST ||
+         id == OPTION_OMEGA || id == OPTION_COMPUTE || id == OPTION_CELLS || id == OPTION_VARY || id == OPTION_OUTPUT;
+}
+
+/* Breaks the text between words, to keep to the column of descriptions. */
+static void write_description(FILE *out, const char *text) {
+  for (int used = 0, length = 0; *text; text += length + (text[length] == ' ')) {
+    length = (int)strcspn(text, " ");
+    const bool breaks = used > 0 && used + length >= DESCRIPTION_WIDTH;
+    fprintf(out, "%s%*s%.*s", breaks ? "\n" : "", breaks ? 30 : used > 0, "", length, text);
+    used = (breaks ? 0 : used) + length + 1;
+  }
+  fputc('\n', out);
+}
+
+/* The options of a topic that a command has, either the common ones or the others. */
+static void write_topic(FILE *out, const struct topic *topic, bool common, unsigned command, bool standalone) {
+  const char *title = topic->title;
+  for (option_id id = topic->first; id < topic[1].first; ++id) {
     const option_spec *spec = &options[id];
-    if (spec->help && (spec->commands & command->bit) && !(analyzer && spec->kind == KIND_SHAPE)) {
-      char usage[128];
-      describe_usage(id, usage);
+    if (spec->help && is_common(id) == common && (spec->commands & command) &&
+        !(standalone && spec->kind == KIND_SHAPE)) {
+      char usage[128], text[512];
+      describe_usage((int)id, usage);
+      fprintf(out, title ? "\n%s:\n" : "%.0s", title ? title : "");
+      title = NULL;
       fprintf(out, strlen(usage) > 26 ? "  %s\n%30s" : "  %-26s  %.0s", usage, "");
-      fprintf(out, spec->fallback ? "%s [%s]\n" : "%s\n", spec->help, spec->fallback);
+      snprintf(text, sizeof text, spec->fallback ? "%s [%s]" : "%s", spec->help, spec->fallback);
+      write_description(out, text);
+      fputs(id == OPTION_LAMBDA ? "  --steady                    leave out time; short for --time steady\n" : "", out);
     }
   }
-  if (command->standalone) {
-    fprintf(out, "\n%s", analyzer ? strstr(VALUES, "A number") : VALUES);
-  }
+}
+
+static void write_command_help(FILE *out, const command_spec *command, const char *analyzer) {
+  fprintf(out, "Usage: %s %s%s%s%s\n\nTo %s.\n", analyzer ? analyzer : "sama", command->name, analyzer ? "" : " ",
+          analyzer ? "" : command->usage, command->bit == FOR_LIST ? "" : " [options]", command->summary);
   if (analyzer) {
     fputs("The commands are analyze, which is the default, measure and tune.\n", out);
   } else {
-    fprintf(out, "%sExample: sama %s %s\n", command->bit == FOR_LIST ? "" : "\n", command->name, command->example);
+    fprintf(out, "Example: sama %s %s\n", command->name, command->example);
+  }
+  write_topic(out, (const struct topic[]){{OPTION_LAMBDA, "Most runs need only these"}, {OPTION_COUNT, NULL}}, true,
+              command->bit, analyzer);
+  for (const struct topic *topic = topics; topic->title; ++topic) {
+    write_topic(out, topic, false, command->bit, analyzer);
+  }
+  if (command->standalone) {
+    fprintf(out, "\n%s", analyzer ? strstr(VALUES, "A number") : VALUES);
   }
 }
 
@@ -58,8 +106,8 @@ void help_write(FILE *out, const command_spec *command, const char *analyzer) {
     fprintf(out, "  %-9s %s\n", c->name, c->summary);
   }
   fprintf(out,
-          "\n%s\nStart with `sama analyze fe2d`. `sama COMMAND --help` lists the options; `sama --version` "
-          "gives the version.\n",
+          "\nExample: sama analyze fd2d --steady --smoother jacobi --omega 0.8 --pre 1,2\n\n%s\n"
+          "`sama COMMAND --help` lists the options; `sama --version` gives the version.\n",
           VALUES);
 }
 
@@ -146,7 +194,7 @@ void help_write_completion(FILE *out) {
   for (int k = 0; time_scheme_name(k); ++k) {
     fprintf(out, "%s ", time_scheme_name(k));
   }
-  fputs("' ;;\n    --format) words='table csv json latex' ;;\n"
+  fputs("' ;;\n    --format) words='table csv json latex markdown petsc' ;;\n"
         "    --smoother | --post-smoother) words=$(_sama_list \"$1\" Smoothers) ;;\n"
         "    --restriction | --prolongation) words=$(_sama_list \"$1\" Transfers) ;;\n    -*) ;;\n"
         "    *) words=$(_sama_list \"$1\" Stencils; compgen -f -X '!*.lua' -- \"$now\") ;;\n    esac\n  fi\n"

@@ -8,11 +8,10 @@
 
 static sama_status run_job(job_state *j, report *trouble) {
   const arguments *a = &j->arguments;
-  static const char *const formats[] = {"table", "csv", "json", "latex", "petsc", NULL};
   int format = FORMAT_TABLE;
   sama_status status = a->command->bit & (FOR_GEN | FOR_REPORT) ? SAMA_OK : console_check(trouble);
   if (status == SAMA_OK && a->given[OPTION_FORMAT] && a->command->bit != FOR_SHOW) {
-    status = word_find("format", a->given[OPTION_FORMAT], formats, &format, trouble);
+    status = word_find("format", a->given[OPTION_FORMAT], results_formats, &format, trouble);
   }
   j->arguments.listener = console_listener((results_format)format);
   status = status == SAMA_OK ? job_run(j, trouble) : status;

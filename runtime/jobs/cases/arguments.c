@@ -14,7 +14,8 @@ const command_spec commands[] = {
     {"show", FOR_SHOW, false, "FILE", "print the closed-form symbols", "fe2d --format latex"},
     {"gen", FOR_GEN, false, "FILE -o DIR", "write the C of a stand-alone analyzer", "fe2d -o analyzer"},
     {"check", FOR_CHECK, false, "FILE...", "test the generated code, and the file's `expect` table", "fe2d"},
-    {"list", FOR_LIST, false, "", "list the bundled stencils, transfers and smoothers", ""},
+    {"list", FOR_LIST, false, "[FILE]", "list the bundled stencils, transfers and smoothers, or describe one file",
+     "stokes2d"},
     {NULL, 0, false, NULL, NULL, NULL},
 };
 
@@ -106,7 +107,7 @@ sama_status arguments_set(arguments *a, const char *name, const char *value, rep
 }
 
 sama_status arguments_add_file(arguments *a, const char *word, bool standalone, report *trouble) {
-  const int most = standalone || a->command->bit == FOR_LIST ? 0 : strstr(a->command->usage, "...") ? MOST_FILES : 1;
+  const int most = standalone ? 0 : strstr(a->command->usage, "...") ? MOST_FILES : 1;
   if (a->file_count == most) {
     return most == MOST_FILES ? BAD_INPUT(trouble, "%s takes at most %d files", a->command->name, most)
                               : BAD_INPUT(trouble, "unexpected argument '%s'", word);

@@ -1,6 +1,7 @@
 #include "jobs/cases/scan.h"
 
 #include "jobs/cases/notes.h"
+#include "jobs/cases/style.h"
 
 #include <string.h>
 
@@ -387,6 +388,7 @@ sama_status scan_prepare(scan *s, const arguments *a, const generator *g, report
   notes_on_options(&s->cases, s->quantities, s->quantity_count);
   cases_describe(&s->cases, &s->results);
   lay_out(s);
+  status = style_read(&s->cases, &s->results, trouble);
   pool *memory = &s->cases.memory;
   s->results.row_count = s->cases.count;
   s->results.cells = TAKE(memory, datum, s->cases.count * s->results.column_count);
@@ -394,5 +396,5 @@ sama_status scan_prepare(scan *s, const arguments *a, const generator *g, report
   s->results.doubts = TAKE(memory, const char *, s->cases.count);
   s->worst = TAKE(memory, point, s->cases.count);
   s->places = pool_take(memory, (size_t)s->cases.count, sizeof *s->places);
-  return memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
+  return memory->failed ? OUT_OF_MEMORY(trouble) : status;
 }

@@ -14,20 +14,56 @@
 #include <string.h>
 #include <strings.h>
 
-/* The format that a path asks for; without an ending, the usual one. */
+static bool is_styled(const arguments *a) { return a->given[OPTION_PIVOT] || a->given[OPTION_DIGITS]; }
+
+/* The format that a path asks for; without an ending, the usual one. LaTeX is a figure unless the table has a style. */
 static sama_status format_of_path(const job_state *j, const char *path, const char **format, report *trouble) {
-  static const char *const endings[][2] = {{".svg", "svg"},      {".pdf", "pdf"},      {".png", "png"},
-                                           {".tex", "pgfplots"}, {".pgf", "pgfplots"}, {".tikz", "pgfplots"},
-                                           {".html", "html"},    {".htm", "html"}};
-  const bool page = j->arguments.command->bit == FOR_REPORT;
+  enum { OF_REPORT = 2, OF_FIGURE = 8, ENDINGS = 11 };
+  static const char *const endings[ENDINGS][2] = {{".html", "html"},    {".htm", "html"},      {".svg", "svg"},
+                                                  {".pdf", "pdf"},      {".png", "png"},       {".tex", "pgfplots"},
+                                                  {".pgf", "pgfplots"}, {".tikz", "pgfplots"}, {".csv", "csv"},
+                                                  {".json", "json"},    {".md", "markdown"}};
+  const bool page = j->arguments.command->bit == FOR_REPORT, plot = path == j->arguments.given[OPTION_PLOT];
   const char *ending = strrchr(path, '.');
   *format = ending && !strchr(ending, '/') ? NULL : page ? "html" : "svg";
-  for (int k = 0; !*format && k < (page ? 8 : 6); ++k) {
+  for (int k = page ? 0 : OF_REPORT; !*format && k < (page || plot ? OF_FIGURE : ENDINGS); ++k) {
     *format = strcasecmp(ending, endings[k][0]) == 0 ? endings[k][1] : NULL;
   }
-  return *format ? SAMA_OK
-                 : BAD_INPUT(trouble, "%s is written as %s, so its name should not end in %s",
-                             page ? "a report" : "a plot", page ? ".html or .pdf" : ".svg, .pdf, .png or .tex", ending);
+  if (path == j->arguments.given[OPTION_OUTPUT] && ending && strcasecmp(ending, ".tex") == 0 &&
+      is_styled(&j->arguments)) {
+    *format = "latex";
+  }
+  return *format
+             ? SAMA_OK
+             : BAD_INPUT(trouble, "%s, so its name should not end in %s",
+                         page ? "a report is written as .html or .pdf"
+                         : plot
+                             ? "a plot is written as .svg, .pdf, .png or .tex"
+                             : "a plot is written as .svg, .pdf, .png or .tex, and a table as .csv, .json, .md or .tex",
+                         ending);
+}
+
+/* -1 for a format that is no table. */
+static int table_format(const char *name) {
+  int index = -1;
+  report ignored;
+  return word_find("format", name, results_formats, &index, &ignored) == SAMA_OK ? index : -1;
+}
+
+/* `saved` is the format of --output, or NULL. */
+static void note_formats(const arguments *a, const char *saved) {
+  const char *path = a->given[OPTION_OUTPUT], *printed = a->given[OPTION_FORMAT] ? a->given[OPTION_FORMAT] : "table";
+  const bool is_read = format_is_for_reading((results_format)table_format(printed)) ||
+                       (saved && format_is_for_reading((results_format)table_format(saved)));
+  const bool for_programs = saved && (strcmp(saved, "csv") == 0 || strcmp(saved, "json") == 0);
+  tell(a->listener, "note",
+       is_styled(a) && (!is_read || for_programs)
+           ? "--pivot and --digits leave CSV, JSON and PETSc's options as they are"
+           : "");
+  tell(a->listener, "note",
+       saved && strcmp(saved, "pgfplots") == 0 && strcasecmp(strrchr(path, '.'), ".tex") == 0
+           ? "-o writes the figure to a .tex file; with --digits or --pivot it writes the table"
+           : "");
 }
 
 static sama_status admit_format(const job_state *j, const case_list *cases, report *trouble) {
@@ -56,13 +92,14 @@ static sama_status run_tuning(job_state *j, report *trouble) {
 static sama_status run_text(job_state *j, report *trouble) {
   static const char *const formats[] = {"text", "latex", "table", NULL};
   const arguments *a = &j->arguments;
-  const bool show = a->command->bit == FOR_SHOW;
+  const bool show = a->command->bit == FOR_SHOW, of_file = a->file_count > 0;
   generated shown = {0};
   request r = {.command = "list", .path = ""};
   int format = 0;
   sama_status status =
       a->given[OPTION_FORMAT] ? word_find("format", a->given[OPTION_FORMAT], formats, &format, trouble) : SAMA_OK;
-  status = status == SAMA_OK && show ? single_request(a, "show", &j->memory, &r, trouble) : status;
+  status =
+      status == SAMA_OK && of_file ? single_request(a, show ? "show" : "describe", &j->memory, &r, trouble) : status;
   request_add(&r, false, "format", formats[format % 2]);
   status = status == SAMA_OK ? j->generator->run(&r, &j->memory, &shown, trouble) : status;
   if (status != SAMA_OK) {
@@ -106,15 +143,19 @@ static sama_status check_not_input(const job_state *j, const char *path, report 
 
 sama_status job_run(job_state *j, report *trouble) {
   const arguments *a = &j->arguments;
-  const char *paths[] = {a->given[OPTION_PLOT], a->given[OPTION_OUTPUT]}, *format = NULL;
+  const char *paths[] = {a->given[OPTION_PLOT], a->given[OPTION_OUTPUT]}, *formats[2] = {NULL};
   const bool saves = a->command->bit != FOR_GEN;
   sama_status status = SAMA_OK;
   for (int k = 0; saves && k < 2; ++k) { /* refused before any work */
     status = status == SAMA_OK && paths[k] ? check_not_input(j, paths[k], trouble) : status;
-    status = status == SAMA_OK && paths[k] ? format_of_path(j, paths[k], &format, trouble) : status;
+    status = status == SAMA_OK && paths[k] ? format_of_path(j, paths[k], &formats[k], trouble) : status;
     status = status == SAMA_OK && paths[k] ? file_check_writable(paths[k], trouble) : status;
   }
-  status = status == SAMA_OK ? unless_stopped(run_command(j, format, trouble), trouble) : status;
+  if (status == SAMA_OK) {
+    note_formats(a, formats[1]);
+  }
+  const bool drawn = formats[0] || (formats[1] && table_format(formats[1]) < 0);
+  status = status == SAMA_OK ? unless_stopped(run_command(j, drawn, trouble), trouble) : status;
   for (int k = 0; saves && k < 2; ++k) {
     status = status == SAMA_OK && paths[k] ? job_save(j, paths[k], trouble) : status;
   }
@@ -132,8 +173,8 @@ void job_free(job_state *j) {
 }
 
 static sama_status write_results(job_state *j, const char *format, FILE *out, report *trouble) {
-  static const char *const names[] = {"svg",   "pdf", "png",  "pgfplots", "figure", "html",
-                                      "table", "csv", "json", "latex",    "petsc",  NULL};
+  static const char *const names[] = {"svg", "pdf",  "png",   "pgfplots", "figure", "html", "table",
+                                      "csv", "json", "latex", "markdown", "petsc",  NULL};
   enum { HTML = FIGURE_JSON + 1, PETSC = HTML + 1 + FORMAT_PETSC };
   int index = 0;
   sama_status status = word_find("format", format, names, &index, trouble);

@@ -219,7 +219,10 @@ void figure_draw(canvas *c, const figure *f, spot corner) {
     }
   }
   if (f->panels[f->panel_count - 1].heat) {
-    draw_colour_bar(c, (spot){corner.x + panels_across(f) * column_width(f), corner.y + TOP}, &scale, off);
+    const int last = f->panel_count - 1, across = last % 2 + 1, line = last / 2;
+    draw_colour_bar(c,
+                    (spot){corner.x + across * column_width(f), corner.y + TOP + line * (TOP - 30 + HEIGHT + BOTTOM)},
+                    &scale, off);
   }
   draw_legend(c, f, (spot){corner.x, corner.y + panels_height(f)}, width);
   if (f->footnote) {

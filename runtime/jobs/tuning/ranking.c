@@ -1,5 +1,6 @@
 #include "jobs/tuning/ranking.h"
 
+#include "jobs/cases/style.h"
 #include "jobs/tuning/minimax.h"
 #include "jobs/tuning/speedups.h"
 
@@ -34,14 +35,14 @@ static int fill_row(tuning *t, results *s, int row) {
   }
   for (int k = 0; k < t->varied_count; ++k) {
     const char *header = header_of(&t->cases, t->varied[k].name, t->varied[k].option == OPTION_SET);
-    add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT}, (datum){.number = c->x[k]});
+    add(s, row, &index, (column){.name = header, .role = COLUMN_INPUT, .tuned = true}, (datum){.number = c->x[k]});
   }
   add(s, row, &index,
       (column){.name = header_of(&t->cases, t->wanted.name, false),
                .role = COLUMN_PREDICTED,
                .whole = t->wanted.kind == CYCLES || t->wanted.kind == TYPICAL_COUNT},
       (datum){.number = tuning_shown(t, c->value)});
-  add(s, row, &index, (column){.name = "work", .role = COLUMN_INPUT}, (datum){.number = c->work});
+  add(s, row, &index, (column){.name = "work", .role = COLUMN_INPUT, .tuned = true}, (datum){.number = c->work});
   if (quantity_is_factor(&t->wanted)) {
     add(s, row, &index, (column){.name = "per_work", .role = COLUMN_PREDICTED}, (datum){.number = per_work(c)});
   }
@@ -64,15 +65,14 @@ static void note_bounds(tuning *t, const candidate *c) {
   }
 }
 
-static sama_status make_results(tuning *t, const results **result, report *trouble) {
-  results *s = TAKE(&t->cases.memory, results, 1);
+static sama_status make_results(tuning *t, results *s, const results **result, report *trouble) {
   datum *cells = TAKE(&t->cases.memory, datum, t->candidate_count * MOST_COLUMNS);
   const char **notes = TAKE(&t->cases.memory, const char *, t->candidate_count);
   const char **doubts = TAKE(&t->cases.memory, const char *, t->candidate_count);
   if (t->cases.memory.failed) {
     return OUT_OF_MEMORY(trouble);
   }
-  *s = (results){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->candidate_count};
+  *s = (results){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->candidate_count, .style = s->style};
   cases_describe(&t->cases, s);
   snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s",
            t->in_time ? "runs of sequential stepping" : "products with K", t->wanted.kind == MU ? "sweep" : "cycle",
@@ -94,9 +94,10 @@ static sama_status make_results(tuning *t, const results **result, report *troub
 
 sama_status ranking_run(tuning *t, const results **result, report *trouble) {
   const listener *l = t->cases.arguments->listener;
-  sama_status status = SAMA_OK;
+  results *s = TAKE(&t->cases.memory, results, 1);
+  sama_status status = s ? style_read(&t->cases, s, trouble) : OUT_OF_MEMORY(trouble);
   tell_task(l, "tuning", t->candidate_count);
-  if (t->wanted.kind == SPEEDUP) {
+  if (status == SAMA_OK && t->wanted.kind == SPEEDUP) {
     status = speedups_find(t, trouble);
   }
   for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->candidate_count; ++k) {
@@ -108,5 +109,5 @@ sama_status ranking_run(tuning *t, const results **result, report *trouble) {
   }
   qsort(t->candidates, (size_t)t->candidate_count, sizeof *t->candidates,
         quantity_is_factor(&t->wanted) ? by_factor_per_work : by_own_value);
-  return make_results(t, result, trouble);
+  return make_results(t, s, result, trouble);
 }

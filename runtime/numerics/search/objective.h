@@ -60,6 +60,7 @@ typedef struct objective {
   bool halved[3];            /* so theta[axis] >= 0 is enough */
   bool ordered[3];           /* theta[axis] and theta[axis + 1] can be exchanged, so the first may be the smaller */
   cost cost;
+  bool multiscale;  /* it may have several peaks on the way to the origin, each within a small factor in theta */
   bool in_lanes;    /* the quickest function takes no longer for SAMA_LANES points than for one */
   double tolerance; /* or 0: a looser one than a search would aim for */
   int threads;

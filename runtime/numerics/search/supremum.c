@@ -23,8 +23,9 @@ static const effort efforts[] = {
     [COSTLY] = {{32, 12, 6}, 32, 2, 24, 4, 1e-5, {0, 0, 0}},
 };
 
-enum { MOST_SHELLS = 16, RAY_POINTS = 6 };
+enum { MOST_SHELLS = 16, RAY_POINTS = 6, MOST_FINE_POINTS = 96 };
 
+static const double FINE_RATIO = 1.3, FINE_START = 8 /* outer shells */, FINE_SHARE = 0.25 /* of the leader */;
 static const double FIRST_SHELL_RATIO = 2.5, RAY_RATIO = 1.5, STEEP = 10, NOISE = 1e-5; /* of an estimate, relative */
 
 typedef struct search {
@@ -99,6 +100,42 @@ static void add_starts_on_ray(search *s, const lattice *outer) {
     nodes[k].value = values[k];
     if (values[k] > fmax(values[k - 1], values[k + 1]) * (1 + NOISE)) {
       offer(s, nodes[k], min_int(MOST_CLIMBS, s->effort->climbs + 1), 0);
+    }
+  }
+}
+
+/* How far towards the origin there may be a peak: to the shell after the last that is neither low nor on a plateau. */
+static double least_peak_distance(const search *s, const shells *near) {
+  int last = near->count - 1;
+  for (; last > 0; --last) {
+    const double inner = lattice_best(&near->lattices[last]).value,
+                 outer = lattice_best(&near->lattices[last - 1]).value;
+    if (fmax(inner, outer) > FINE_SHARE * s->leader && fabs(inner - outer) > 1e-2 * s->leader) {
+      break;
+    }
+  }
+  return near->lattices[last].reach[0];
+}
+
+/* The shells are too far apart for a multiscale objective. So this follows one ray through them, in small steps. */
+static void add_starts_on_fine_ray(search *s, const shells *near) {
+  const trial best = lattice_best(near->lattices);
+  const double first = FINE_START * near->lattices->reach[0], last = least_peak_distance(s, near);
+  const int count = min_int(MOST_FINE_POINTS, 2 + (int)(log(first / last) / log(FINE_RATIO)));
+  point points[MOST_FINE_POINTS];
+  double values[MOST_FINE_POINTS];
+  for (int k = 0; k < count; ++k) {
+    const double distance = fmin(first, s->goal->reach[0]) * pow(FINE_RATIO, -k);
+    points[k] = search_point(s->goal, point_scaled(best.where, distance / point_distance(&best.where)));
+  }
+  objective_values(s->goal, s->function, points, count, values);
+  for (int k = 1; k + 1 < count; ++k) {
+    trial node = {.where = search_free_point(s->goal, points[k]), .value = values[k]};
+    for (int axis = 0; axis < s->goal->dim; ++axis) {
+      node.steps[axis] = point_distance(&node.where) / 8;
+    }
+    if (values[k] > fmax(values[k - 1], values[k + 1]) * (1 + NOISE)) {
+      offer(s, node, min_int(MOST_CLIMBS, s->effort->climbs + 2), 0);
     }
   }
 }
@@ -185,6 +222,9 @@ static bool find_starts(search *s) {
   }
   if (near.count > 0) {
     add_starts_near_origin(s, &near);
+  }
+  if (near.count > 0 && goal->multiscale) {
+    add_starts_on_fine_ray(s, &near);
   }
   while (goal->cost == COSTLY && s->starts[s->count - 1].value < 0.75 * s->starts[0].value) {
     --s->count;

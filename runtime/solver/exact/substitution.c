@@ -205,11 +205,7 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
     ON_LANES(convolve)(plain, count, j->f + at, j->f + at, values, scale, right);
   }
   ON_LANES(multiply_run)
-  (plain, &(cell_run){&early, 1, count, 1, 1}, values,
-   j->x   ? NULL
-   : j->f ? right
-          : values,
-   1, right);
+  (plain, &(cell_run){&early, 1, count, 1, 1}, values, j->x ? NULL : j->f ? right : values, 1, right);
   substitute_points(taps + late, row->count - late, right, count, direction, values);
   if (late == row->count && right != values) {
     memcpy(values, right, sizeof *values * (size_t)count);

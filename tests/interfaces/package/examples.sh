@@ -3,6 +3,7 @@
 #   a block whose first line is a comment with just a file's name is saved under that name;
 #   an sh block is run, and each line of a text block must be in what the sh block before it printed,
 #   with numbers right to 3 digits or to those shown.
+#   a row of a table that ends in a command and a named number is those two blocks.
 # Shell blocks install, test or benchmark, and are not run from here.
 . tests/interfaces/package/common
 
@@ -12,14 +13,25 @@ printf '%s\n' '#!/bin/sh' ". '$work/setup'" "case \$1 in python) shift && python
   >"$work/run"
 chmod +x "$work/run"
 blocks=0
-for page in README.md docs/*.md; do
-  folder=$work/$(basename "$page" .md)
+for page in README.md docs/*.md docs/how-to/*.md; do
+  folder=$work/$(echo "${page%.md}" | tr / -)
+  grep -o '](\([^:)]*\))' "$page" | sed 's/^](//; s/)$//' >"$work/links"
+  while IFS='#' read -r path anchor; do
+    target=$(dirname "$page")/${path:-$(basename "$page")}
+    [ -e "$target" ] || die "$page links to $path, which is not there"
+    [ -z "$anchor" ] || sed -n 's/^##* //p' "$target" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-' | grep -qx -- "$anchor" ||
+      die "$page links to $path#$anchor, which is no heading"
+  done <"$work/links"
   mkdir -p "$folder/out" "$folder/.blocks"
   cp -R stencils docs "$folder"
   ln -s "$build" "$folder/out/build"
   cp "$work/run" "$folder/run"
   awk -v to="$folder/.blocks" '/^```/ { file = file ? "" : sprintf("%s/%03d.%s", to, ++n, substr($0, 4)); next }
-    file { print >file }' "$page"
+    file { print >file }
+    !file && /`\.\/run [^`]*` \| `[a-z_0-9]+` = / {
+      count = split($0, cells, "`"); gsub(/[=| ]/, "", cells[count])
+      print cells[count - 3] >sprintf("%s/%03d.sh", to, ++n); print cells[count] >sprintf("%s/%03d.text", to, ++n)
+    }' "$page"
   for block in "$folder"/.blocks/*; do
     case $block in
     *.sh)
@@ -37,5 +49,8 @@ for page in README.md docs/*.md; do
       ;;
     esac
   done
+done
+for file in stencils/*.lua; do
+  grep -q "run [a-z]* $(basename "$file" .lua)[ \`]" docs/gallery.md || die "the gallery lacks $file"
 done
 [ $blocks -ge 20 ] || die "only $blocks examples were found"
