@@ -69,6 +69,14 @@ static double share_of_bandwidth(const char *line) {
   return share;
 }
 
+static void count_iterations(const void *problem) {
+  sama_problem own = *(const sama_problem *)problem;
+  double count = 0;
+  if (sama_count(&own, &count) != SAMA_OK) {
+    fprintf(stderr, "%s\n", sama_message(&own));
+  }
+}
+
 void bench_beside_petsc(void) {
   const char *const cases[][3] = {{"fd2d --cells 1024", "2 1024", ""}, {"fe3d --cells 128", "3 128", "elements"}};
   puts("| CG with a Jacobi V-cycle, on one core | ratio | target |\n| --- | --- | --- |");
@@ -84,7 +92,9 @@ void bench_beside_petsc(void) {
     const double count = strtod(peer.out, &rest), seconds = strtod(rest, &rest), kibibytes = strtod(rest, NULL);
     print_ratio(text("`%s`, where PETSc takes %g iterations", cases[k][0], count),
                 seconds / seconds_to_run(text("sama %s", line)), text("times as fast as its %.2f s", seconds), 3, true);
-    print_ratio("its memory", peak_kibibytes(line) / kibibytes, "times PETSc's", 1, false);
+    const sama_problem problem = problem_of(line);
+    print_ratio("the solver alone, by `sama_count`", seconds / seconds_of(count_iterations, &problem), "times as fast", 3, true);
+    print_ratio("the memory of `measure`", peak_kibibytes(line) / kibibytes, "times PETSc's", 1, false);
     printf("| a sweep | %.2f of the bandwidth of a copy | |\n", share_of_bandwidth(line));
   }
 }

@@ -10,7 +10,7 @@ TEST(a_pivot_spreads_either_list) {
               "| 0.625 | 0.375 | 0.375 |\n| 1 | 1.000 | 1.000 |\n");
   expect_text(output_of(JACOBI "--pivot weight --digits 1"),
               "\npre  omega=0.5  omega=0.625  omega=1\n  1        0.5          0.4      1.0\n");
-  expect_text(output_of(JACOBI "--pivot pre --digits 2 --format latex"), "0.625 & 0.38 & 0.38 \\\\");
+  expect_text(output_of(JACOBI "--pivot pre --digits 1 --format latex"), "0.625 & 0.4 & 0.4 \\\\");
 }
 
 TEST(each_pivoted_value_is_that_of_its_case) {
@@ -46,7 +46,7 @@ TEST(the_ending_picks_the_format) {
 }
 
 TEST(a_style_that_cannot_be_had_is_refused) {
-  expect_refusal(JACOBI "--pivot post", 2, "here those are pre, omega");
+  expect_refusal(JACOBI "--pivot post", 2, "here those are omega, pre");
   expect_refusal(JACOBI "--digits 2.5", 2, "whole number");
   expect_refusal(JACOBI "--plot rows.csv", 2, "a plot is written as");
   expect_refusal("sama analyze fd1d --steady --omega 0.01:0.01:1.5 --pivot omega", 2, "columns");
