@@ -93,7 +93,8 @@ void bench_beside_petsc(void) {
     print_ratio(text("`%s`, where PETSc takes %g iterations", cases[k][0], count),
                 seconds / seconds_to_run(text("sama %s", line)), text("times as fast as its %.2f s", seconds), 3, true);
     const sama_problem problem = problem_of(line);
-    print_ratio("the solver alone, by `sama_count`", seconds / seconds_of(count_iterations, &problem), "times as fast", 3, true);
+    print_ratio("the solver alone, by `sama_count`", seconds / seconds_of(count_iterations, &problem), "times as fast",
+                3, true);
     print_ratio("the memory of `measure`", peak_kibibytes(line) / kibibytes, "times PETSc's", 1, false);
     printf("| a sweep | %.2f of the bandwidth of a copy | |\n", share_of_bandwidth(line));
   }

@@ -32,6 +32,7 @@ TEST(shared_settings_stand_once_above) {
     assert_null(strstr(rows, settings[k]));
   }
   assert_null(strstr(table, "pre = "));
+  assert_null(strstr(output_of("sama analyze fd1d beam1d --steady --samples 4 --digits 2"), "smoother = "));
 }
 
 TEST(the_ending_picks_the_format) {

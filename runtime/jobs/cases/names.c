@@ -163,9 +163,9 @@ static double common_levels(const case_list *c) {
   return levels;
 }
 
-void cases_describe(case_list *c, results *s) {
+static void describe_case(case_list *c, int index, results *s) {
   sama_problem problem;
-  cases_problem(c, 0, &problem);
+  cases_problem(c, index, &problem);
   const sama_kernel *kernel = problem.kernel;
   const unsigned command = c->arguments->command->bit;
   const bool in_time = problem_coarsens_time(&problem), reduces = problem_reduces_time(&problem);
@@ -226,5 +226,25 @@ void cases_describe(case_list *c, results *s) {
     double number = NAN;
     const bool numeric = read_number(option->value, &number);
     add_setting(c, s, option->name, true, (datum){.number = number, .text = numeric ? NULL : option->value});
+  }
+}
+
+static void compare_settings(results *s, const results *other) {
+  for (int k = 0; k < s->setting_count; ++k) {
+    for (int j = 0; j < other->setting_count; ++j) {
+      s->of_first_file[k] = s->of_first_file[k] || (strcmp(s->setting_names[k], other->setting_names[j]) == 0 &&
+                                                    !datum_is_same(&s->settings[k], &other->settings[j]));
+    }
+  }
+}
+
+void cases_describe(case_list *c, results *s) {
+  describe_case(c, 0, s);
+  for (const case_axis *axis = c->axes; axis < c->axes + c->axis_count; ++axis) {
+    for (int file = 1; axis->option == AXIS_OF_FILES && file < axis->values.count; ++file) {
+      results other = {0};
+      describe_case(c, file * axis->stride, &other);
+      compare_settings(s, &other);
+    }
   }
 }

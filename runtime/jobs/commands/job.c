@@ -61,7 +61,8 @@ static void note_formats(const arguments *a, const char *saved) {
            ? "--pivot and --digits leave CSV, JSON and PETSc's options as they are"
            : "");
   tell(a->listener, "note",
-       saved && strcmp(saved, "pgfplots") == 0 && strcasecmp(strrchr(path, '.'), ".tex") == 0
+       saved && a->command->bit != FOR_REPORT && strcmp(saved, "pgfplots") == 0 &&
+               strcasecmp(strrchr(path, '.'), ".tex") == 0
            ? "-o writes the figure to a .tex file; with --digits or --pivot it writes the table"
            : "");
 }

@@ -12,11 +12,6 @@ static bool is_one_of(const char *name, const char *const *names) {
   return *names;
 }
 
-static bool is_same(const datum *a, const datum *b) {
-  return a->text || b->text ? a->text && b->text && strcmp(a->text, b->text) == 0
-                            : !a->list && (a->number == b->number || (isnan(a->number) && isnan(b->number)));
-}
-
 /* The solver's grid is a setting, though it is known only from the run. */
 static bool is_setting(const column *c) {
   return (c->role <= COLUMN_INPUT && !c->tuned) || (c->role == COLUMN_DETAIL && c->whole);
@@ -27,7 +22,7 @@ bool column_is_spread(const column *c) { return c->role == COLUMN_PREDICTED || c
 static bool is_shared(const results *s, int index, int rows) {
   bool shared = is_setting(&s->columns[index]);
   for (int row = 1; shared && row < rows; ++row) {
-    shared = is_same(results_cell(s, 0, index), results_cell(s, row, index));
+    shared = datum_is_same(results_cell(s, 0, index), results_cell(s, row, index));
   }
   return shared;
 }
@@ -42,7 +37,7 @@ static void add_setting(results *out, const char *name, datum value) {
 static void find_settings(const results *s, int rows, results *out) {
   for (int k = 0; k < s->setting_count; ++k) {
     const int index = results_find(s, s->setting_names[k]);
-    if ((index < 0 || s->columns[index].role == COLUMN_HIDDEN) &&
+    if (!s->of_first_file[k] && (index < 0 || s->columns[index].role == COLUMN_HIDDEN) &&
         !is_one_of(s->setting_names[k], (const char *const[]){"dim", "scale", NULL})) {
       add_setting(out, s->setting_names[k], s->settings[k]);
     }

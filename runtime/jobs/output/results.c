@@ -3,6 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+bool datum_is_same(const datum *a, const datum *b) {
+  return a->text || b->text ? a->text && b->text && strcmp(a->text, b->text) == 0
+                            : !a->list && (a->number == b->number || (isnan(a->number) && isnan(b->number)));
+}
+
 int results_find(const results *s, const char *name) {
   for (int index = 0; index < s->column_count; ++index) {
     if (strcmp(s->columns[index].name, name) == 0) {

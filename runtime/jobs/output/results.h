@@ -16,6 +16,9 @@ typedef struct datum {
   enum { LIST_OF_NUMBERS, LIST_OF_NORMS, LIST_OF_COMPLEX } shape; /* the last two have `count` pairs */
 } datum;
 
+/* Of texts and numbers; no two lists are. */
+bool datum_is_same(const datum *a, const datum *b);
+
 typedef enum column_role {
   COLUMN_FIXED,     /* an input with one value; the table leaves it out */
   COLUMN_INPUT,     /* one that the table shows */
@@ -51,6 +54,7 @@ typedef struct results {
   int setting_count;
   const char *setting_names[MOST_COLUMNS];
   datum settings[MOST_COLUMNS];
+  bool of_first_file[MOST_COLUMNS]; /* another file has another value */
   int column_count, row_count;
   column columns[MOST_COLUMNS];
   datum *cells;        /* by row */

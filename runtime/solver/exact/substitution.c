@@ -191,12 +191,12 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
   const double scale = (j->x ? 1 : j->weight) / centre;
   tap *taps = work->room.taps;
   tap_row early = {.taps = taps};
-  int late = row->count;
+  int late = row->count, centres = 0;
   for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
     const bool waits = !t->offset[1] && !t->offset[2] && t->offset[0] * direction < 0;
     const double weight = -scale * (*series->a * t->mass + *series->b * t->stiffness);
     taps[waits ? --late : early.count++] =
-        (tap){.distance = t->distance, .mass = j->x && !t->distance ? scale : weight};
+        (tap){.distance = t->distance, .mass = j->x && !t->distance ? scale * (centres++ == 0) : weight};
   }
   const ptrdiff_t at = cell_index(cell, g->cells) - (direction > 0 ? 0 : count - 1);
   double *values = (j->x ? j->x : j->u) + at, *right = late < row->count || !j->x ? work->right : values;
