@@ -1,4 +1,5 @@
 -- Runs a stencil file and what it imports: path and --set values -> the table that it returns.
+local bundle = require("1_load.bundle")
 local encoding = require("1_load.encoding")
 local expression = require("paste.expression")
 local fail = require("base.fail")
@@ -45,69 +46,6 @@ source.KEYS = list.extend({ "dim", "method", "expect", "tableau", "preconditione
 ---@field import fun(name: string): any
 ---@field own_restrictions table<any, boolean> those that the user wrote, and did not import from the bundle
 ---@field notes string[] of this and all later stages
-
----@param name string
----@return File?
-function source.bundled(name)
-  for _, folder in ipairs({ "stencils/", "stencils/transfers/", "stencils/parts/" }) do
-    local path = folder .. name:lower() .. ".lua"
-    local text = host.resource(path)
-    if text then
-      return { path = path, text = text }
-    end
-  end
-end
-
---- The names of the bundled files directly in a folder.
----@param folder string
----@return string[]
-function source.bundled_names(folder)
-  local names = {}
-  for _, path in ipairs(host.resources()) do
-    names[#names + 1] = path:match("^" .. folder .. "/([^/]+)%.lua$")
-  end
-  return names
-end
-
---- The lines of comment that a file starts with.
----@param file File
----@return string[]
-function source.heading(file)
-  local lines = {}
-  for line in file.text:gmatch("[^\r\n]+") do
-    if not line:find("^%-%-") or line:find("^%-%-%[=*%[") then
-      break
-    end
-    lines[#lines + 1] = line:match("^%-+ *(.*)")
-  end
-  return lines
-end
-
---- The end of a message that names the bundled files about all the words of a name; the plainest come first.
----@param typed string
----@return string?
-local function topic_hint(typed)
-  local dim, words, found = typed:lower():match("([123])d?$"), {}, {}
-  for word in typed:lower():gsub("[123]d?$", ""):gmatch("%a%a%a%a+") do
-    words[#words + 1] = "%f[%a]" .. word
-  end
-  for _, name in ipairs(source.bundled_names("stencils")) do
-    local about = (name .. " " .. table.concat(source.heading(source.bundled(name)), " ")):lower()
-    local fits = list.all(words, function(word)
-      return about:find(word) ~= nil
-    end)
-    if #words > 0 and fits then
-      found[#found + 1] = { name = name, rank = (name:find((dim or "2") .. "d") and 0 or 100) + #name }
-    end
-  end
-  table.sort(found, function(a, b)
-    return a.rank < b.rank or a.rank == b.rank and a.name < b.name
-  end)
-  return found[1]
-    and ("; these are about that: %s. `sama list` describes them"):format(
-      table.concat(list.fields(found, "name"), ", ", 1, math.min(#found, 5))
-    )
-end
 
 ---@param path string
 ---@return File?
@@ -255,9 +193,9 @@ end
 ---@return Source
 function source.load(path, settings)
   local name = path:match("[^/]*$"):gsub("%.[lL][uU][aA]$", "")
-  local file = on_disk(path) or not path:find("/") and source.bundled(name)
+  local file = on_disk(path) or not path:find("/") and bundle.file(name)
   if not file then
-    local hint = path:find("/") and "" or topic_hint(name) or fail.hint(name, source.bundled_names("stencils"))
+    local hint = path:find("/") and "" or bundle.topic_hint(name) or fail.hint(name, bundle.names("stencils"))
     fail.at(nil, "%s is neither a file nor a bundled stencil%s", path, hint)
   end
   local loaded = { name = file.directory and name or name:lower(), file = file, parameters = {}, options = {} }
@@ -283,9 +221,9 @@ function source.load(path, settings)
       if folder and folder ~= host.folder(importer.directory .. ".") and folder ~= host.folder(importer.path) then
         fail.here("cannot import '%s': it is a link to another folder", wanted)
       end
-      local found = beside and beside ~= importer.path and on_disk(beside) or source.bundled(wanted)
+      local found = beside and beside ~= importer.path and on_disk(beside) or bundle.file(wanted)
       if not found then
-        local names = list.extend(source.bundled_names("stencils"), source.bundled_names("stencils/transfers"))
+        local names = list.extend(bundle.names("stencils"), bundle.names("stencils/transfers"))
         fail.here("cannot import '%s': it is neither beside the file nor bundled%s", wanted, fail.hint(wanted, names))
       elseif running[found.path] and found.directory then
         fail.here("'%s' imports itself in a circle", wanted)
@@ -368,7 +306,7 @@ function source.bundled_transfer(name)
   ---@param wanted string
   ---@return any
   local function import(wanted)
-    return run({ file = assert(source.bundled(wanted)), import = import })
+    return run({ file = assert(bundle.file(wanted)), import = import })
   end
   return sandbox.inward(import(name))
 end

@@ -1,7 +1,7 @@
 -- What `sama list` says about the bundled files and smoothers, or about one file.
+local bundle = require("1_load.bundle")
 local catalogue = require("3_method.catalogue")
 local list = require("base.list")
-local source = require("1_load.source")
 
 local listing = {}
 
@@ -13,8 +13,8 @@ function listing.all()
   local lines = {}
   for _, section in ipairs({ { "Stencils", "stencils" }, { "\nTransfers", "stencils/transfers" } }) do
     lines[#lines + 1] = section[1]
-    for _, name in ipairs(source.bundled_names(section[2])) do
-      lines[#lines + 1] = ROW:format(name, source.heading(source.bundled(name))[1] or "")
+    for _, name in ipairs(bundle.names(section[2])) do
+      lines[#lines + 1] = ROW:format(name, bundle.heading(bundle.file(name))[1] or "")
     end
   end
   lines[#lines + 1] = "\nSmoothers (NAME-backward reverses one, and NAME-symmetric runs it both ways)"
@@ -60,7 +60,7 @@ end
 ---@return string
 function listing.one(problem)
   local loaded, count = problem.source, #problem.finest.stiffness.rows.unknowns
-  local lines = list.extend({ loaded.name }, source.heading(loaded.file))
+  local lines = list.extend({ loaded.name }, bundle.heading(loaded.file))
   lines[#lines + 1] = ("%dD, %d unknown%s in a cell, %s. `sama show` gives the symbols."):format(
     problem.dim,
     count,

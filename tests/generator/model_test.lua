@@ -99,7 +99,7 @@ function tests.likely_slips_get_a_warning()
   contains(notes(PAPER:format("prolongation = 1 / 16 * " .. HAT)), "does not reproduce constants")
   contains(notes("return { dim = 1, stiffness = stencil [[ -0.7071 1.4143 -0.7071 ]] }"), "sum to 0.0001, nearly")
   contains(notes(PAPER:format("restriction = 1 / 8 * " .. HAT)), "sum to 2")
-  for _, name in ipairs(require("1_load.source").bundled_names("stencils")) do
+  for _, name in ipairs(require("1_load.bundle").names("stencils")) do
     equal(notes(name), "")
   end
 end
