@@ -1,9 +1,8 @@
--- The C functions of a kernel: symbols, harmonic blocks, and the solver's stencils.
+-- The C functions of a kernel: symbols and harmonic blocks.
 local closed_form = require("4_symbols.closed_form")
 local coefficients = require("6_emit.coefficients")
 local complex = require("4_symbols.complex")
 local evaluate = require("4_symbols.evaluate")
-local formula = require("5_formulas.formula")
 local graph = require("4_symbols.graph")
 local list = require("base.list")
 local monomial = require("exact.monomial")
@@ -149,68 +148,6 @@ function functions.block(name, about, outputs)
       operations = text.integer(body.batch_operations),
     }),
   }
-end
-
---- The C index of a neighbour.
----@param offset integer[]
----@return string
-local function neighbour(offset)
-  local index = "n"
-  for axis, cells in ipairs(offset) do
-    if cells ~= 0 then
-      index = ("%s %s %sstride[%d]"):format(
-        index,
-        cells < 0 and "-" or "+",
-        math.abs(cells) > 1 and text.integer(math.abs(cells)) .. " * " or "",
-        axis - 1
-      )
-    end
-  end
-  return index
-end
-
---- A real scalar stencil applied to a run of values. Neighbours with equal weights are added first.
----@param name string
----@param op Operator
----@param array Coefficients
----@return string
-function functions.stencil(name, op, array)
-  local loads, weights, groups = {}, {}, { mass = {}, stiffness = {} }
-  for index, entry in ipairs(op.entries) do
-    loads[index] = ("const vec u%d = AT(u + %s);"):format(index, neighbour(entry.offset))
-    local shares = { mass = {}, stiffness = {} }
-    for _, term in ipairs(poly.terms(entry.weight)) do
-      local part, rest = closed_form.classify(term.monomial)
-      table.insert(
-        shares[part == "stiffness" and part or "mass"],
-        ("%s * c[%d]"):format(text.number(term.factor), coefficients.index(array, rest))
-      )
-    end
-    for _, part in ipairs({ "mass", "stiffness" }) do
-      local weight, group = table.concat(shares[part], " + "), groups[part]
-      if weight ~= "" and not group[weight] then
-        group[weight] = { name = part .. "_" .. #group + 1 }
-        group[#group + 1] = group[weight]
-        weights[#weights + 1] = ("const double %s = %s;"):format(group[weight].name, weight)
-      end
-      table.insert(group[weight] or {}, "u" .. index)
-    end
-  end
-  ---@param part string
-  ---@return string
-  local function sum(part)
-    local terms = list.map(groups[part], function(group)
-      return (#group > 1 and "%s * (%s)" or "%s * %s"):format(group.name, table.concat(group, " + "))
-    end)
-    return formula.wrap(
-      ("PUT(%s + n) = %s;"):format(part, #terms > 0 and table.concat(terms, " + ") or "SPLAT(0.0)"),
-      "    "
-    )
-  end
-  return text.fill(
-    "stencil.c.in",
-    { name = name, weights = weights, loads = loads, sums = { sum("mass"), sum("stiffness") } }
-  )
 end
 
 return functions

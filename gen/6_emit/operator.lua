@@ -6,13 +6,13 @@ local list = require("base.list")
 local operator = require("operators.operator")
 local places = require("exact.places")
 local products = require("operators.products")
+local solver = require("6_emit.solver")
 local text = require("6_emit.text")
 
 local emit_operator = {}
 
 -- Past these sizes, compiling an unrolled symbol would take longer than summing it ever does.
 local MOST_UNROLLED_ENTRIES, MOST_UNROLLED_SLOTS, MOST_SHIFT_PAIRS = 1400, 100, 20000
-local MOST_STENCIL_ENTRIES = 343
 
 local cached = setmetatable({}, { __mode = "k" })
 
@@ -46,7 +46,9 @@ end
 ---@field space fun(cells: Space): string declares a space, and gives its C name
 ---@field symbol boolean whether the analysis reaches this level
 ---@field summands Summand[]?
----@field stencil boolean whether the solver wants an unrolled stencil
+---@field stencil boolean? whether the solver wants this function of 6_emit/solver.lua, and likewise the next two
+---@field cell_stencil boolean?
+---@field local_solve boolean?
 
 ---@param job OperatorJob
 ---@return string
@@ -73,9 +75,7 @@ end
 function emit_operator.emit(op, job)
   local name, parts = job.name, {}
   local table_code, count = entries.emit(op, name, job.array)
-  local fields =
-    { slot_count = "0", slots = "NULL", symbol = "NULL", operations = "0", stencil = "NULL", real_symbol = "0" }
-  local scalar = #op.rows.unknowns == 1 and #op.columns.unknowns == 1
+  local fields = { slot_count = "0", slots = "NULL", symbol = "NULL", operations = "0", real_symbol = "0" }
   local pairs_count = #op.rows.unknowns * #op.columns.unknowns
   local tensor = job.symbol
     and op.products
@@ -102,15 +102,10 @@ function emit_operator.emit(op, job)
     parts[#parts + 1], fields.symbol, fields.operations =
       symbol.code, name .. "_symbol", text.integer(symbol.operations)
   end
-  if
-    job.stencil
-    and scalar
-    and list.volume(op.period) == 1
-    and count > 0
-    and #op.entries <= MOST_STENCIL_ENTRIES
-    and not uses(op, "imaginary")
-  then
-    parts[#parts + 1], fields.stencil = functions.stencil(name .. "_stencil", op, job.array), name .. "_stencil"
+  local unrolls = list.volume(op.period) == 1 and count > 0 and not operator.is_large(op) and not uses(op, "imaginary")
+  for _, kind in ipairs({ "stencil", "cell_stencil", "local_solve" }) do
+    local code = unrolls and job[kind] and solver[kind](name .. "_" .. kind, op, job.array) or nil
+    parts[#parts + 1], fields[kind] = code, code and (kind == "stencil" and "" or "&") .. name .. "_" .. kind or "NULL"
   end
   fields.summand_count, fields.summands = text.integer(#(job.summands or {})), "NULL"
   if job.summands then

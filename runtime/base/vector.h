@@ -83,6 +83,41 @@ SPECIALIZED vec shift_in(vec before, vec x) {
 #endif
 }
 
+/* Stores the first `count` lanes. */
+SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
+  if (count >= WIDTH) {
+    store(to, x);
+    return;
+  }
+  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) {
+    if (k < count) {
+      to[k] = x[k];
+    }
+  }
+}
+
+/* Lane k of the result is lane k / 2 of the half of x or y that is asked for, in turn. */
+SPECIALIZED vec interleave(vec x, vec y, int half) {
+  const int k = half * WIDTH / 2;
+#if WIDTH == 8
+  const __m512i order = _mm512_setr_epi64(k, k + 8, k + 1, k + 9, k + 2, k + 10, k + 3, k + 11);
+  return (vec)_mm512_permutex2var_pd((__m512d)x, order, (__m512d)y);
+#elif WIDTH == 4
+  return (vec){x[k], y[k], x[k + 1], y[k + 1]};
+#else
+  return (vec){x[k], y[k]};
+#endif
+}
+
+/* Each perfect shuffle moves one bit of the row's number into the lane's. */
+SPECIALIZED void transpose_rows(vec rows[WIDTH]) {
+  UNROLLED for (int s = 1; s < WIDTH; s *= 2) {
+    vec next[WIDTH];
+    UNROLLED for (int k = 0; k < WIDTH; ++k) { next[k] = interleave(rows[k / 2], rows[k / 2 + WIDTH / 2], k % 2); }
+    UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[k] = next[k]; }
+  }
+}
+
 /* Bit k is set where lane k of the mask is. */
 SPECIALIZED unsigned bits(mask where) {
 #if defined(__AVX512DQ__)

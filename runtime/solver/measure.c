@@ -96,16 +96,19 @@ static void measure_in_place(multigrid *mg, iteration_history *h, report *notes)
               (uint64_t)problem_value(problem, OPTION_SEED));
   double norm = multigrid_norm(mg, finest->u);
   for (h->count = 0; h->count < h->most; ++h->count) {
+    double factor = norm;
     if (norm > 0 && isfinite(norm) && !team_is_stopped()) {
-      const double factor = 1 / norm;
-      for (ptrdiff_t k = 0; k < finest->size; ++k) {
-        finest->u[k] *= factor;
+      const bool rescaled = norm < 1e-20 || norm > 1e20;
+      for (ptrdiff_t k = 0; rescaled && k < finest->size; ++k) {
+        finest->u[k] /= norm;
       }
+      const double before = rescaled ? 1 : norm;
       multigrid_cycle(mg);
       norm = multigrid_norm(mg, finest->u);
+      factor = norm / before;
     }
     team_report((h->count + 1.0) / h->most);
-    h->factors[h->count] = isnan(norm) ? INFINITY : norm;
+    h->factors[h->count] = isnan(factor) ? INFINITY : factor;
   }
   if (!isfinite(norm)) {
     report_note(notes, "the solver overflowed within one cycle");

@@ -28,6 +28,16 @@ static void solve(multigrid *mg, const grid_factor *factor, double *x, double we
   }
 }
 
+/* NULL unless they do the whole step. */
+static const patch_solver *patches_of(const multigrid *mg, int level, const sweep *s, const sama_step *step) {
+  const grid_factor *own[3] = {0};
+  for (int k = 0; step->factor_count == 3 && k < 3; ++k) {
+    own[k] = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
+  }
+  const patch_solver *p = own[1] ? own[1]->patches : NULL;
+  return p && p->gather == &own[0]->g && p->scatter == &own[2]->g ? p : NULL;
+}
+
 void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   grid_level *own = &mg->levels[level];
   double *u = own->u, *f = own->f;
@@ -47,6 +57,11 @@ void multigrid_relax(multigrid *mg, int level, const sweep *s) {
       continue;
     }
     double *x = multigrid_residual(mg, level);
+    const patch_solver *patches = patches_of(mg, level, s, step);
+    if (patches) {
+      patches_solve(patches, x, weight, u);
+      continue;
+    }
     for (int k = 0; k < step->factor_count; ++k) {
       const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
       const bool last = k + 1 == step->factor_count;
@@ -99,11 +114,14 @@ void multigrid_weigh(const multigrid *mg, double *vector, bool divide) {
   }
 }
 
+/* The BLAS's own norm is safe from overflow, and for that several times slower than a dot product. */
 double multigrid_norm(const multigrid *mg, const double *vector) {
   const ptrdiff_t size = mg->levels[0].size, piece = 1 << 30;
   double norm = 0;
   for (ptrdiff_t first = 0; first < size; first += piece) {
-    norm = hypot(norm, cblas_dnrm2((int)(size - first < piece ? size - first : piece), vector + first, 1));
+    const int count = (int)(size - first < piece ? size - first : piece);
+    const double squares = cblas_ddot(count, vector + first, 1, vector + first, 1);
+    norm = hypot(norm, squares > 1e-200 && squares < 1e200 ? sqrt(squares) : cblas_dnrm2(count, vector + first, 1));
   }
   return norm;
 }

@@ -5,6 +5,7 @@
 #include "method/method.h"
 #include "solver/exact/direct.h"
 #include "solver/exact/null_space.h"
+#include "solver/exact/patches.h"
 #include "solver/exact/substitution.h"
 
 /* An operator on a grid, with a way to solve with it if the method does. */
@@ -13,6 +14,7 @@ typedef struct grid_factor {
   bool inverse;
   substitution substitution;
   direct *direct;
+  const patch_solver *patches; /* or NULL: for the step that it is the middle of */
   struct grid_factor *older;
 } grid_factor;
 

@@ -1,5 +1,6 @@
 /* Lays the method's operators on the grids. */
 #include "solver/grid/boundary.h"
+#include "solver/grid/cell_stencil.h"
 #include "solver/multigrid.h"
 
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {
@@ -30,6 +31,7 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   grid_operator_start(&factor->g, &mg->domain, matrix, level->system ? &level->system->g : NULL);
   if (!mg->domain.memory.failed) {
     boundary_keep(&factor->g, &mg->domain.memory);
+    cell_stencil_start(&factor->g, &mg->domain.memory);
   }
   if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {
     factor->substitution = substitution_start(&factor->g, &mg->domain);
@@ -40,6 +42,16 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   return wanted.inverse && !factor->substitution.direction
              ? direct_start(&factor->direct, &factor->g, &mg->domain, trouble)
              : SAMA_OK;
+}
+
+static void add_patches(multigrid *mg, int index, const sweep *s, const sama_step *step) {
+  const sama_factor *f = step->factors;
+  if (step->factor_count == 3 && !f[0].inverse && f[1].inverse && !f[2].inverse) {
+    grid_factor *local = multigrid_factor(mg, index, f[1].op, s->c, true);
+    local->patches = local->patches ? local->patches
+                                    : patches_start(&multigrid_factor(mg, index, f[0].op, s->c, false)->g, &local->g,
+                                                    &multigrid_factor(mg, index, f[2].op, s->c, false)->g, &mg->domain);
+  }
 }
 
 static sama_status add_operators(multigrid *mg, int index, report *trouble) {
@@ -68,6 +80,9 @@ static sama_status add_operators(multigrid *mg, int index, report *trouble) {
     for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
       for (int k = 0; status == SAMA_OK && k < step->factor_count; ++k) {
         status = add_factor(mg, index, step->factors[k], s, ROLE_SMOOTHER, trouble);
+      }
+      if (status == SAMA_OK) {
+        add_patches(mg, index, s, step);
       }
     }
   }

@@ -92,27 +92,37 @@ int null_space_place(const null_space *n, ptrdiff_t point) {
   return flatten(cell, n->g->period) * n->g->row_count + (int)(point % n->g->row_count);
 }
 
-static void add_multiple(int count, double factor, const double *x, double *y) {
-  for (int k = 0; factor != 0 && k < count; ++k) {
-    y[k] += factor * x[k];
+/* shares += the vector's weights times the lines of u, or else the lines of u += those weights times the shares. */
+static void pass_over_grid(const null_space *n, const double *vector, int times, bool back, double *shares, double *u) {
+  const grid_operator *g = n->g;
+  const int line = series_line(&g->domain->timed);
+  const ptrdiff_t points = cell_count(g->cells) * g->row_count;
+  const bool uniform = n->size == g->row_count;
+  for (ptrdiff_t first = 0; first < points; first += g->row_count) {
+    const double *weights = &vector[uniform ? 0 : null_space_place(n, first)];
+    for (ptrdiff_t row = 0; row < g->row_count; ++row) {
+      double *own = &u[(first + row) * line], *to = back ? own : shares;
+      const double *from = back ? shares : own, weight = weights[row];
+      const int count = weight != 0 ? times : 0;
+#pragma omp simd
+      for (int k = 0; k < count; ++k) {
+        to[k] += weight * from[k];
+      }
+    }
   }
 }
 
 void null_space_project(const null_space *n, double *u) {
-  const ptrdiff_t points = n->count ? cell_count(n->g->cells) * n->g->row_count : 0;
-  for (int k = 0; k < n->count; ++k) {
-    const double *vector = &n->right[(ptrdiff_t)k * n->size];
+  for (ptrdiff_t k = 0; k < n->count; ++k) {
     const int line = series_line(&n->g->domain->timed);
     for (int first = 0; first < line; first += TIMES_AT_ONCE) {
       const int times = min_int(TIMES_AT_ONCE, line - first);
       double shares[TIMES_AT_ONCE] = {0};
-      for (ptrdiff_t point = 0; point < points; ++point) {
-        add_multiple(times, vector[null_space_place(n, point)], &u[point * line + first], shares);
+      pass_over_grid(n, &n->right[k * n->size], times, false, shares, u + first);
+      for (int t = 0; t < times; ++t) {
+        shares[t] *= -n->size / ((double)cell_count(n->g->cells) * n->g->row_count);
       }
-      for (ptrdiff_t point = 0; point < points; ++point) {
-        add_multiple(times, -vector[null_space_place(n, point)] * n->size / (double)points, shares,
-                     &u[point * line + first]);
-      }
+      pass_over_grid(n, &n->right[k * n->size], times, true, shares, u + first);
     }
   }
 }

@@ -73,6 +73,25 @@ int substitution_direction(const sama_operator *op, const domain *d) {
   return lower ? 1 : upper ? -1 : 0;
 }
 
+static tap_row *taps_within_cell(const grid_operator *g, pool *memory) {
+  const time_series *series = grid_series(g);
+  if (!g->system->cell_weights || series != grid_series(g->system) || series->stages > 1 || series->terms > 2) {
+    return NULL;
+  }
+  tap_row *rows = TAKE(memory, tap_row, g->row_count);
+  tap *taps = TAKE(memory, tap, g->row_count * g->row_count);
+  for (int row = 0; !memory->failed && row < g->row_count; taps += rows[row++].count) {
+    rows[row].taps = taps;
+    for (int column = 0; column < g->row_count; ++column) {
+      const tap *t = find_tap(&g->rows[row], column, (int[3]){0});
+      if (t && column != row) {
+        taps[rows[row].count++] = *t;
+      }
+    }
+  }
+  return rows;
+}
+
 substitution substitution_start(const grid_operator *g, domain *d) {
   substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d)};
   const int rows = volume(g->period) * g->row_count;
@@ -86,6 +105,7 @@ substitution substitution_start(const grid_operator *g, domain *d) {
     s.inverses[index] =
         series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
   }
+  s.within = !isnan(s.sor_weight) && !d->memory.failed ? taps_within_cell(g, &d->memory) : NULL;
   return s;
 }
 
@@ -158,6 +178,31 @@ static void sweep_run(const job *j, const int cell[3], int count, row_work *work
     ON_LANES(convolve)(series, 1, work->mass, work->stiffness, j->f ? j->f + at : NULL, -1, work->right);
     ON_LANES(solve_line)(j->s->inverses, series->steps, work->right, work->mass, j->weight, j->u + at);
   }
+}
+
+/* A sweep's work on a cell of a system, from the residual of all its rows; false if they are not the stencil's. */
+static bool sweep_cell(const job *j, const int cell[3], row_work *work) {
+  const grid_operator *g = j->s->g;
+  const time_series *series = grid_series(g);
+  const ptrdiff_t line = series->steps, at = cell_index(cell, g->cells) * g->row_count * line;
+  const tap_row *rows = boundary_cell_rows(g, cell);
+  if (!rows || !grid_multiply_cell(g->system, series, cell, j->s->direction, j->u, j->f ? j->f + at : NULL, -1, work->right, work)) {
+    return false;
+  }
+  double *x = work->stiffness;
+  for (int k = 0; k < g->row_count; ++k) {
+    const int row = j->s->direction > 0 ? k : g->row_count - 1 - k;
+    double *right = work->right + row * line;
+    if (rows[row].count < 0) {
+      memset(x + row * line, 0, sizeof *x * (size_t)line);
+      continue;
+    }
+    if (j->s->within[row].count > 0) {
+      ON_LANES(multiply_run)(series, &(cell_run){&j->s->within[row], 1, 1, 0, 0}, x, right, -1, right);
+    }
+    ON_LANES(solve_line)(&j->s->inverses[row], (int)line, right, x + row * line, j->weight, j->u + at + row * line);
+  }
+  return true;
 }
 
 /* values = right + the taps' sum of new values, for `count` points in the direction of the sweep. */
@@ -245,7 +290,8 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
       k += count - 1;
       continue;
     }
-    for (int row = 0; row < g->row_count; ++row) {
+    const bool swept = !j->x && j->s->within && sweep_cell(j, cell, work);
+    for (int row = 0; !swept && row < g->row_count; ++row) {
       solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, work);
     }
   }

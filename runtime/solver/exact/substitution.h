@@ -11,6 +11,7 @@ typedef struct substitution {
   int lag;                /* how many cells it reaches along x; -1 if rows are independent */
   double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
   line_inverse *inverses; /* for each of the operator's rows */
+  const tap_row *within; /* or NULL: the taps that read the other unknowns of their own cell */
   atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
 } substitution;
 

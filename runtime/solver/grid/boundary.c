@@ -10,9 +10,14 @@ static tap_row build(const grid_operator *g, const int cell[3], int row, row_roo
   return grid_taps(g, matrix_row(g->matrix, cell, row / g->domain->parts, room), cell, row, taps);
 }
 
+void boundary_cell_of_class(const grid_operator *g, int index, int cell[3]) {
+  for (int axis = 0; axis < 3; index /= classes_count(&g->classes[axis++])) {
+    cell[axis] = cell_of_class(&g->classes[axis], index % classes_count(&g->classes[axis]));
+  }
+}
+
 void boundary_keep(grid_operator *g, pool *memory) {
-  const int counts[3] = {classes_count(&g->classes[0]), classes_count(&g->classes[1]), classes_count(&g->classes[2])};
-  const double rows = (double)cell_count(counts) * g->row_count;
+  const double rows = (double)boundary_class_count(g) * g->row_count;
   if (!g->matrix->kept && rows * max_int(1, g->most_taps) > MOST_KEPT_TAPS) {
     return;
   }
@@ -22,10 +27,7 @@ void boundary_keep(grid_operator *g, pool *memory) {
   tap *taps = TAKE(memory, tap, (size_t)rows * (size_t)g->most_taps);
   for (int index = 0; !memory->failed && index < (int)rows; ++index) {
     int cell[3];
-    unflatten(index / g->row_count, counts, cell);
-    for (int axis = 0; axis < 3; ++axis) {
-      cell[axis] = cell_of_class(&g->classes[axis], cell[axis]);
-    }
+    boundary_cell_of_class(g, index / g->row_count, cell);
     kept[index] = build(g, cell, index % g->row_count, &room, taps);
     taps += max_int(0, kept[index].count);
   }
@@ -35,14 +37,7 @@ void boundary_keep(grid_operator *g, pool *memory) {
 }
 
 const tap_row *boundary_cell_rows(const grid_operator *g, const int cell[3]) {
-  if (grid_is_interior(g, cell)) {
-    return grid_row(g, cell, 0);
-  }
-  ptrdiff_t index = 0;
-  for (int axis = 2; axis >= 0; --axis) {
-    index = index * classes_count(&g->classes[axis]) + class_of(&g->classes[axis], cell[axis]);
-  }
-  return g->kept_rows ? &g->kept_rows[index * g->row_count] : NULL;
+  return grid_is_interior(g, cell) ? grid_row(g, cell, 0) : g->kept_rows ? &g->kept_rows[boundary_class(g, cell) * g->row_count] : NULL;
 }
 
 tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room) {

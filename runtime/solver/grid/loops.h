@@ -46,3 +46,19 @@ static inline ptrdiff_t recurrence_room(const recurrence *r) {
 
 /* Of up to SAMA_LANES systems. x holds r at first. */
 LANE_FUNCTION(void, run_recurrences, const recurrence *r, const double *matrices, int count, double *x, double *room);
+
+/* The patches of `count` cells. The other lanes repeat the last of those. */
+typedef struct patch_group {
+  const sama_local_solve *kernel;
+  const double *factors, *weights;
+  int size, steps, count;
+  ptrdiff_t cell_values;
+  const int *leaders; /* an unknown from each row of cells that the patches lie in, and then -1 */
+  ptrdiff_t bases[SAMA_LANES];            /* of each cell's values */
+  const ptrdiff_t *distances[SAMA_LANES]; /* from there to each unknown of its patches */
+} patch_group;
+
+static inline ptrdiff_t patch_room(ptrdiff_t size) { return size * (SAMA_LANES + 1) * SAMA_LANES; }
+
+/* u += weight * the weighted solutions for the right sides in r. */
+LANE_FUNCTION(void, solve_patches, const patch_group *group, const double *r, double weight, double *u, double *room);

@@ -97,6 +97,7 @@ void grid_operator_start(grid_operator *g, domain *d, const grid_matrix *matrix,
     g->first[axis] = max_int(g->classes[axis].first, g->system ? g->system->first[axis] : 0);
     g->end[axis] = min_int(g->classes[axis].end, g->system ? g->system->end[axis] : g->cells[axis]);
   }
+  d->widest_cell = max_int(d->widest_cell, g->role == ROLE_SYSTEM ? g->row_count : 0);
   const int rows = volume(g->period) * g->row_count;
   g->rows = TAKE(&d->memory, tap_row, rows);
   tap *taps = TAKE(&d->memory, tap, (size_t)matrix->stencil.starts[rows / d->parts] * (size_t)(d->parts * d->parts));

@@ -11,6 +11,14 @@
 
 enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */, SLACK = 2 * SAMA_LANES };
 
+/* Asks for values that lie `ahead` of an address, and may lie outside its array. Long unrolled sums leave the processor
+ * no room to look ahead by itself. */
+static inline void prefetch_values(const double *from, ptrdiff_t ahead, ptrdiff_t count) {
+  for (ptrdiff_t k = 0; k < count && k < RUN_VALUES; k += SAMA_LANES) {
+    __builtin_prefetch((const void *)((uintptr_t)from + sizeof *from * (size_t)(ahead + k)), 0, 2); /* NOLINT(performance-no-int-to-ptr) */
+  }
+}
+
 /* What all grids of a solver share. */
 typedef struct domain {
   int dim;
@@ -18,6 +26,7 @@ typedef struct domain {
   bool complex_walls;
   int parts; /* of an unknown: 2 if the weights are complex */
   int threads;
+  int widest_cell; /* the most rows in a cell of a system */
   time_series timed, plain;
   pool memory;
 } domain;
@@ -60,6 +69,8 @@ typedef struct grid_operator {
   int most_taps;
   cell_classes classes[3];
   tap_row *kept_rows; /* or NULL: see boundary.h */
+  const double *cell_weights; /* or NULL: see cell_stencil.h */
+  const bool *follows_stencil;
 } grid_operator;
 
 /* Running out of memory shows in the domain's pool. */
@@ -70,6 +81,9 @@ tap_row grid_taps(const grid_operator *g, coupling_row weights, const int cell[3
 
 /* What a message calls an operator that is solved with. */
 static inline const char *grid_name(const grid_operator *g) { return g->role == ROLE_SYSTEM ? "system" : "smoother"; }
+
+/* Whether its kernel has the fields of version 3. */
+static inline bool grid_is_recent(const grid_operator *g) { return g->matrix->home->method->kernel->version >= 3; }
 
 static inline const time_series *grid_series(const grid_operator *g) {
   return g->op->timed ? &g->domain->timed : &g->domain->plain;

@@ -2,6 +2,9 @@
 
 #include "base/team.h"
 #include "solver/grid/loops.h"
+#include "solver/grid/cell_stencil.h"
+
+#include <string.h>
 
 enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
 
@@ -11,11 +14,11 @@ double *vector_take(pool *memory, ptrdiff_t size) {
 }
 
 row_work *row_works_take(domain *d, int most_taps) {
-  const int length = max_int(RUN_VALUES, series_line(&d->timed));
+  const int length = max_int(RUN_VALUES, series_line(&d->timed) * max_int(1, d->widest_cell));
   row_work *works = TAKE(&d->memory, row_work, d->threads);
   for (int thread = 0; works && thread < d->threads; ++thread) {
     works[thread] = (row_work){vector_take(&d->memory, length), vector_take(&d->memory, length),
-                               vector_take(&d->memory, length), boundary_room_take(most_taps, &d->memory)};
+                               vector_take(&d->memory, length), vector_take(&d->memory, length), boundary_room_take(most_taps, &d->memory)};
   }
   return works;
 }
@@ -39,6 +42,24 @@ void grid_multiply_row(const grid_operator *g, const time_series *series, const 
   ON_LANES(convolve)(series, 1, work->mass, work->stiffness, own.count < 0 ? NULL : base, weight, out);
 }
 
+bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction, const double *in,
+                        const double *base, double weight, double *out, row_work *work) {
+  const ptrdiff_t line = series_line(series), values = line * g->row_count;
+  prefetch_values(out, direction * values, out == work->right ? 0 : values);
+  prefetch_values(base, direction * values, base ? values : 0);
+  const tap_row *rows = cell_stencil_sum(g, cell, direction, in, work->zeros, work->mass, work->stiffness);
+  if (!rows) {
+    return false;
+  }
+  ON_LANES(convolve)(series, g->row_count, work->mass, work->stiffness, base, weight, out);
+  for (int row = 0; rows != g->rows && row < g->row_count; ++row) {
+    if (rows[row].count < 0) {
+      memset(out + row * line, 0, sizeof *out * (size_t)line);
+    }
+  }
+  return true;
+}
+
 typedef struct product {
   const grid_operator *g;
   const time_series *series;
@@ -60,6 +81,8 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, r
     if (unrolled) {
       grid_sum_unrolled(g, p->in + at, done, work);
       ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
+    } else if (g->cell_weights && grid_multiply_cell(g, p->series, cell, 1, p->in, base, p->weight, p->out + at, work)) {
+      done = 1;
     } else if (rows && is_short(p->series)) {
       const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,
                             out_stride};

@@ -5,6 +5,7 @@
 
 typedef struct row_work {
   double *mass, *stiffness, *right;
+  const double *zeros;
   boundary_room room;
 } row_work;
 
@@ -33,6 +34,10 @@ static inline void grid_sum_unrolled(const grid_operator *g, const double *first
 /* out = base + weight * (one row of a cell) in, where the last two are that row's line. */
 void grid_multiply_row(const grid_operator *g, const time_series *series, const int cell[3], int row, const double *in,
                        const double *base, double weight, double *out, row_work *work);
+
+/* The same for all rows of a cell, by the kernel's cell stencil; false if that does not serve there. */
+bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction, const double *in,
+                        const double *base, double weight, double *out, row_work *work);
 
 /* out = base + weight * g in, with the given series in time. `base` may be NULL for zero, and may be `out`. */
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,

@@ -28,19 +28,6 @@ void OWN(sum_taps)(const double *u, const tap *taps, int count, ptrdiff_t length
   }
 }
 
-/* Stores the first `count` lanes. */
-SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
-  if (count >= WIDTH) {
-    store(to, x);
-    return;
-  }
-  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) {
-    if (k < count) {
-      to[k] = x[k];
-    }
-  }
-}
-
 __attribute__((noinline)) static void convolve_stages(const time_series *series, ptrdiff_t lines, const double *mass,
                                                       const double *stiffness, const double *base, double weight,
                                                       double *out) {
@@ -188,6 +175,10 @@ void OWN(multiply_run)(const time_series *series, const cell_run *run, const dou
     return;
   }
   for (ptrdiff_t cell = 0; cell < run->cells; ++cell, in += run->in_stride) {
+    if (run->cells > 1) {
+      prefetch_values(out, (cell + 2) * run->out_stride, run->row_count * steps);
+      prefetch_values(in, 2 * run->in_stride, run->in_stride);
+    }
     for (ptrdiff_t row = 0, at = cell * run->out_stride; row < run->row_count; ++row, at += steps) {
       const double *own = base && run->rows[row].count >= 0 ? base + at : NULL;
       last ? multiply_line(&run->rows[row], a, b, 2, steps, in, own, out + at)

@@ -2,30 +2,11 @@
 #include "base/vector.h"
 #include "solver/grid/loops.h"
 
-/* Lane k of the result is lane k / 2 of the half of x or y that is asked for, in turn. */
-SPECIALIZED vec interleave(vec x, vec y, int half) {
-  const int k = half * WIDTH / 2;
-#if WIDTH == 8
-  const __m512i order = _mm512_setr_epi64(k, k + 8, k + 1, k + 9, k + 2, k + 10, k + 3, k + 11);
-  return (vec)_mm512_permutex2var_pd((__m512d)x, order, (__m512d)y);
-#elif WIDTH == 4
-  return (vec){x[k], y[k], x[k + 1], y[k + 1]};
-#else
-  return (vec){x[k], y[k]};
-#endif
-}
-
-/* Each perfect shuffle moves one bit of the row's number into the lane's. */
 SPECIALIZED void transpose_square(const double *from, ptrdiff_t from_stride, double *to, ptrdiff_t to_stride) {
-  vec rows[4][WIDTH];
-  UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[0][k] = load(from + k * from_stride); }
-  const int shuffles = __builtin_ctz(WIDTH);
-  UNROLLED for (int s = 0; s < shuffles; ++s) {
-    UNROLLED for (int k = 0; k < WIDTH; ++k) {
-      rows[s + 1][k] = interleave(rows[s][k / 2], rows[s][k / 2 + WIDTH / 2], k % 2);
-    }
-  }
-  UNROLLED for (int k = 0; k < WIDTH; ++k) { store(to + k * to_stride, rows[shuffles][k]); }
+  vec rows[WIDTH];
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[k] = load(from + k * from_stride); }
+  transpose_rows(rows);
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { store(to + k * to_stride, rows[k]); }
 }
 
 /* From the values of `count` systems, one after another, to lanes; or back. */
