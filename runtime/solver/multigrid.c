@@ -16,15 +16,12 @@ double *multigrid_residual(multigrid *mg, int level) {
   return mg->residual;
 }
 
-/* x = factor^-1 x, and then u += weight * x unless u is NULL. */
+/* x = factor^-1 x; or u += weight times that, unless u is NULL. */
 static void solve(multigrid *mg, const grid_factor *factor, double *x, double weight, double *u) {
-  if (!factor->direct) {
+  if (factor->direct) {
+    direct_solve(factor->direct, x, weight, u);
+  } else {
     substitution_solve(&factor->substitution, x, weight, u, mg->works);
-    return;
-  }
-  direct_solve(factor->direct, x);
-  if (u) {
-    ON_LANES(convolve)(&mg->domain.plain, cell_count(factor->g.cells) * factor->g.row_count, x, x, u, weight, u);
   }
 }
 

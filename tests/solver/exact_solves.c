@@ -73,7 +73,7 @@ static void check_waves(multigrid *mg, grid_factor *factor, uint64_t seed) {
   }
   null_space_project(&null, x);
   grid_multiply(g, grid_series(g), x, NULL, 1, right, mg->works);
-  fft_solver_solve(t, right);
+  fft_solver_solve(t, right, 0, NULL);
   for (ptrdiff_t k = 0; k < size; ++k) {
     expect_near(right[k], x[k], 1e-7, mg->method->kernel->name);
   }

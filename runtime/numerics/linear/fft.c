@@ -52,17 +52,20 @@ fftw_plan transform_plan(int length, int count, int sign, cdouble *in, cdouble *
   return plan;
 }
 
-fftw_plan transform_plan_grid(const int cells[3], ptrdiff_t stride, int count, int sign, double *values,
-                              cdouble *waves) {
-  const ptrdiff_t rows[2] = {stride * cells[0], stride * (cells[0] / 2 + 1)}; /* of the values, of the waves */
-  const ptrdiff_t from = rows[sign != FFTW_FORWARD], to = rows[sign == FFTW_FORWARD];
-  const fftw_iodim64 axes[] = {
-      {cells[2], from * cells[1], to * cells[1]}, {cells[1], from, to}, {cells[0], stride, stride}};
-  const fftw_iodim64 neighbours = {count, 1, 1};
+fftw_plan transform_plan_real(int length, int count, int sign, double *values, cdouble *waves) {
+  const fftw_iodim64 axis = {length, count, count}, neighbours = {count, 1, 1};
   const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
   const int threads = enter_planner();
-  fftw_plan plan = sign == FFTW_FORWARD ? fftw_plan_guru64_dft_r2c(3, axes, 1, &neighbours, values, waves, flags)
-                                        : fftw_plan_guru64_dft_c2r(3, axes, 1, &neighbours, waves, values, flags);
+  fftw_plan plan = sign == FFTW_FORWARD ? fftw_plan_guru64_dft_r2c(1, &axis, 1, &neighbours, values, waves, flags)
+                                        : fftw_plan_guru64_dft_c2r(1, &axis, 1, &neighbours, waves, values, flags);
+  leave_planner(threads);
+  return plan;
+}
+
+fftw_plan transform_plan_cells(int width, int height, ptrdiff_t count, int sign, cdouble *in, cdouble *out) {
+  const fftw_iodim64 axes[] = {{height, count * width, count * width}, {width, count, count}};
+  const int threads = enter_planner();
+  fftw_plan plan = fftw_plan_guru64_dft(2, axes, 1, &(fftw_iodim64){count, 1, 1}, in, out, sign, FFTW_ESTIMATE);
   leave_planner(threads);
   return plan;
 }

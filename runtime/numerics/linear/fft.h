@@ -11,9 +11,10 @@ int transform_length(int least);
 /* `count` transforms of consecutive arrays; `in` is left as it is, and may be `out`. NULL on failure. */
 fftw_plan transform_plan(int length, int count, int sign, cdouble *in, cdouble *out);
 
-/* The same between real values on a grid, with x fastest, and the waves with half of the frequencies in x. Cells and
- * waves lie `stride` apart, and each has `count` values in a row. The plan serves for any two arrays. */
-fftw_plan transform_plan_grid(const int cells[3], ptrdiff_t stride, int count, int sign, double *values,
-                              cdouble *waves);
+/* Between `length` points of `count` real values each, and the first half of their waves. */
+fftw_plan transform_plan_real(int length, int count, int sign, double *values, cdouble *waves);
+
+/* Over the cells of a plane of `width` by `height`, which have `count` values each. */
+fftw_plan transform_plan_cells(int width, int height, ptrdiff_t count, int sign, cdouble *in, cdouble *out);
 
 void transform_destroy(fftw_plan plan);

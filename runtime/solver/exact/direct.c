@@ -210,9 +210,9 @@ static void subtract_history(direct *s, const double *x, int step) {
   }
 }
 
-void direct_solve(direct *s, double *x) {
+void direct_solve(direct *s, double *x, double weight, double *u) {
   if (s->fft_solver) {
-    fft_solver_solve(s->fft_solver, x);
+    fft_solver_solve(s->fft_solver, x, weight, u);
     return;
   }
   const time_series *series = grid_series(s->g);
@@ -240,5 +240,8 @@ void direct_solve(direct *s, double *x) {
         now[point * line + stage] = s->right[point * stages + stage];
       }
     }
+  }
+  if (u) {
+    ON_LANES(add_multiple)(s->points * line, u, weight, x, u);
   }
 }

@@ -25,5 +25,6 @@ static inline sama_status direct_start(direct **result, const grid_operator *g, 
 
 void direct_finish(direct *s);
 
-/* x = g^-1 x; where g has a null space, the solution that has no part in it. */
-void direct_solve(direct *s, double *x);
+/* x = g^-1 x; where g has a null space, the solution that has no part in it. Unless u is NULL, it is u += weight * g^-1 x
+ * instead, and x is lost. */
+void direct_solve(direct *s, double *x, double weight, double *u);

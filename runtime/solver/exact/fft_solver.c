@@ -1,7 +1,7 @@
 #include "solver/exact/fft_solver.h"
 
 #include "base/team.h"
-#include "numerics/linear/fft.h"
+#include "solver/exact/grid_fft.h"
 #include "solver/grid/loops.h"
 #include "solver/grid/product.h"
 
@@ -12,24 +12,23 @@ enum { MOST_TERMS = 8 };
 
 static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
-/* The unknowns of a system are the stages of a cell's unknowns; for a wave, the real parts and then the imaginary. */
+/* The unknowns of a system are the stages of a cell's unknowns. */
 struct fft_solver {
   const grid_operator *g;
-  bool local;   /* the cells are not coupled, so they share one system and need no transform */
-  int waves[3]; /* half of those along x are conjugates, and left out */
-  int count;    /* of the stages of all unknowns of a cell */
+  bool local; /* the cells are not coupled, so they share one system and need no transform */
+  int count;  /* of a system's unknowns */
+  ptrdiff_t waves, plane_waves, planes_at_once; /* the last make up whole groups of SAMA_LANES waves */
   recurrence steps;
   ptrdiff_t system_values;
   double *systems, *rooms; /* for each wave; for each thread */
-  cdouble *spectrum;
-  fftw_plan forward, backward; /* for one unknown of all cells */
-  double *x;
+  grid_fft transform;
 };
 
 /* What setting up a system needs, with matrices in column order. */
 typedef struct wave_system {
-  double *terms; /* side by side; the first is factored, and the identity takes its place as a right side */
-  double *first, *row_scales, *column_scales;
+  cdouble *terms; /* side by side; the first is factored, and the identity takes its place as a right side */
+  cdouble *first, *turns[3]; /* the roots of unity of each axis */
+  double *row_scales, *column_scales;
   int *pivots;
 } wave_system;
 
@@ -59,32 +58,24 @@ static void find_scales(const fft_solver *t, wave_system *w) {
   }
 }
 
-static void add_entry(const fft_solver *t, double *matrix, int row, int column, cdouble value) {
-  const int n = t->count, size = t->steps.size;
-  matrix[column * size + row] += creal(value);
-  if (!t->local) {
-    matrix[column * size + n + row] += cimag(value);
-    matrix[(n + column) * size + row] -= cimag(value);
-    matrix[(n + column) * size + n + row] += creal(value);
-  }
-}
-
-static void sum_terms(const fft_solver *t, const int wave[3], double *terms) {
+static void sum_terms(const fft_solver *t, const int wave[3], wave_system *w) {
   const grid_operator *g = t->g;
   const time_series *series = grid_series(g);
-  const int stages = series->stages, entries = t->steps.size * t->steps.size;
-  memset(terms, 0, sizeof *terms * (size_t)entries * (size_t)series->terms);
+  const int stages = series->stages, n = t->count;
+  memset(w->terms, 0, sizeof *w->terms * (size_t)(n * n) * (size_t)series->terms);
   for (int row = 0; row < g->row_count; ++row) {
     for (const tap *own = g->rows[row].taps; own < g->rows[row].taps + g->rows[row].count; ++own) {
-      double turns = 0;
+      cdouble phase = 1;
       for (int axis = 0; axis < 3; ++axis) {
-        turns += (double)wave[axis] * own->offset[axis] / g->cells[axis];
+        phase *= own->offset[axis] ? w->turns[axis][modulo(wave[axis] * own->offset[axis], g->cells[axis])] : 1;
       }
-      const cdouble phase = cexp(CMPLX(0, 2 * M_PI * turns));
-      for (int k = 0; k < series->terms * stages * stages; ++k) {
-        const int term = k / stages / stages, stage = k / stages % stages, other = k % stages;
-        add_entry(t, &terms[term * entries], row * stages + stage, own->column * stages + other,
-                  phase * tap_weight(series, own, term, stage, other));
+      for (int term = 0; term < series->terms; ++term) {
+        for (int stage = 0; stage < stages; ++stage) {
+          for (int other = 0; other < stages; ++other) {
+            w->terms[(term * n + own->column * stages + other) * n + row * stages + stage] +=
+                phase * tap_weight(series, own, term, stage, other);
+          }
+        }
       }
     }
   }
@@ -101,56 +92,65 @@ static void set_null_space_aside(const fft_solver *t, const null_space *null, wa
     }
     for (int row = 0; row < t->count; ++row) {
       for (int column = row % stages; column < t->count; column += stages) {
-        add_entry(t, w->first, row, column, weight * left[row / stages] * right[column / stages]);
-        add_entry(t, w->terms, row, column, -left[row / stages] * left[column / stages]);
+        w->first[column * t->count + row] += weight * left[row / stages] * right[column / stages];
+        w->terms[column * t->count + row] -= left[row / stages] * left[column / stages];
       }
     }
   }
 }
 
 /* Turns the terms K_j of a wave into its recurrence: K_0^-1 and the -K_0^-1 K_j. */
-static bool make_system(const fft_solver *t, const null_space *null, int index, wave_system *w) {
-  const int size = t->steps.size, n = t->count, columns = size * t->steps.terms;
-  int wave[3];
-  unflatten(index, t->waves, wave);
-  sum_terms(t, wave, w->terms);
-  for (int k = 0; k < size * size; ++k) {
-    w->first[k] = w->terms[k];
-    w->terms[k] = k / size == k % size;
+static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t index, wave_system *w) {
+  const int n = t->count, columns = n * t->steps.terms, across = (int)(index % t->plane_waves);
+  sum_terms(t, (int[]){(int)(index / t->plane_waves), across % t->g->cells[1], across / t->g->cells[1]}, w);
+  memcpy(w->first, w->terms, sizeof *w->terms * (size_t)(n * n));
+  memset(w->terms, 0, sizeof *w->terms * (size_t)(n * n));
+  for (int k = 0; k < n; ++k) {
+    w->terms[k * n + k] = 1;
   }
   if (index == 0 && !t->local) {
     set_null_space_aside(t, null, w);
   }
-  for (int k = 0; k < size * columns; ++k) {
-    w->terms[k] *= w->row_scales[k % size % n];
+  for (int column = 0; column < columns; ++column) {
+    for (int row = 0; row < n; ++row) {
+      w->terms[column * n + row] *= w->row_scales[row];
+      if (column < n) {
+        w->first[column * n + row] *= w->row_scales[row] * w->column_scales[column];
+      }
+    }
   }
-  for (int k = 0; k < size * size; ++k) {
-    w->first[k] *= w->row_scales[k % size % n] * w->column_scales[k / size % n];
-  }
-  bool regular = LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, columns, w->first, size, w->pivots, w->terms, size) == 0;
-  const double transforms = t->local ? 1 : (double)cell_count(t->g->cells); /* multiply by this */
+  bool regular = LAPACKE_zgesv_work(LAPACK_COL_MAJOR, n, columns, w->first, n, w->pivots, w->terms, n) == 0;
+  const double transforms = t->local ? 1 : 2 * (double)cell_count(t->g->cells); /* multiply by this */
   double *system = &t->systems[(index - index % SAMA_LANES) * t->system_values + index % SAMA_LANES];
   for (int column = 0; column < columns; ++column) {
-    for (int row = 0; row < size; ++row) {
-      const double value = w->terms[column * size + row];
-      regular = regular && (column >= size || fabs(value) < LARGEST_INVERSE * w->row_scales[column % n]);
-      system[(column * t->steps.padded + row) * (t->local ? 1 : SAMA_LANES)] =
-          value * w->column_scales[row % n] * (column < size ? 1 / transforms : -1);
+    for (int row = 0; row < n; ++row) {
+      cdouble value = w->terms[column * n + row];
+      regular = regular && (column >= n || fabs(creal(value)) + fabs(cimag(value)) < LARGEST_INVERSE * w->row_scales[column]);
+      value *= w->column_scales[row] * (column < n ? 1 / transforms : -1);
+      double *entry = &system[(ptrdiff_t)(row * columns + column) * (t->local ? 1 : 2 * SAMA_LANES)];
+      entry[t->local ? 0 : SAMA_LANES] = cimag(value);
+      entry[0] = creal(value);
     }
   }
   return regular;
 }
 
 static bool make_systems(const fft_solver *t, const null_space *null) {
-  const size_t size = (size_t)t->steps.size;
+  const size_t n = (size_t)t->count;
   pool memory = {0};
-  wave_system w = {TAKE(&memory, double, size *size *(size_t)t->steps.terms), TAKE(&memory, double, size *size),
-                   TAKE(&memory, double, size), TAKE(&memory, double, size), TAKE(&memory, int, size)};
+  wave_system w = {TAKE(&memory, cdouble, n * n * (size_t)t->steps.terms), TAKE(&memory, cdouble, n * n), {0},
+                   TAKE(&memory, double, n), TAKE(&memory, double, n), TAKE(&memory, int, n)};
+  for (int axis = 0; axis < 3; ++axis) {
+    w.turns[axis] = TAKE(&memory, cdouble, t->g->cells[axis]);
+    for (int k = 0; !memory.failed && k < t->g->cells[axis]; ++k) {
+      w.turns[axis][k] = cexp(CMPLX(0, 2 * M_PI * k / t->g->cells[axis]));
+    }
+  }
   bool regular = !memory.failed;
   if (regular) {
     find_scales(t, &w);
   }
-  for (int index = 0; regular && index < volume(t->waves); ++index) {
+  for (ptrdiff_t index = 0; regular && index < t->waves; ++index) {
     regular = make_system(t, null, index, &w);
   }
   pool_free(&memory);
@@ -168,89 +168,99 @@ static bool is_local(const grid_operator *g) {
 static fft_solver lay_out(const grid_operator *g) {
   const time_series *series = grid_series(g);
   const bool local = is_local(g);
-  const int parts = local ? 1 : 2, count = g->row_count * series->stages, size = parts * count;
-  const int padded = (size + RECURRENCE_ROWS - 1) / RECURRENCE_ROWS * RECURRENCE_ROWS;
+  const int count = g->row_count * series->stages, plane = g->cells[1] * g->cells[2];
+  const ptrdiff_t values = (ptrdiff_t)count * series->steps;
   return (fft_solver){.g = g,
                       .local = local,
-                      .waves = {local ? 1 : g->cells[0] / 2 + 1, local ? 1 : g->cells[1], local ? 1 : g->cells[2]},
                       .count = count,
-                      .steps = {size, padded, series->terms, series->steps, parts * series->stages,
-                                (ptrdiff_t)size * series->steps, local, NULL},
-                      .system_values = (ptrdiff_t)padded * size * series->terms};
+                      .waves = local ? 1 : (ptrdiff_t)(g->cells[0] / 2 + 1) * plane,
+                      .plane_waves = plane,
+                      .planes_at_once = common_multiple(plane % SAMA_LANES + SAMA_LANES, SAMA_LANES) / (plane % SAMA_LANES + SAMA_LANES),
+                      .steps = {count, series->terms, series->steps, series->stages, local ? values : (values + 1) / 2 * 4, local},
+                      .system_values = (ptrdiff_t)(local ? 1 : 2) * count * count * series->terms};
 }
 
 fft_solver *fft_solver_start(const null_space *null, domain *d) {
   const grid_operator *g = null->g;
   const fft_solver shape = lay_out(g);
-  const int stages = d->timed.stages, line = series_line(&d->timed), parts = shape.steps.size / shape.count;
-  const ptrdiff_t waves = cell_count(shape.waves), values = shape.local ? 0 : waves * g->row_count * line;
-  const double bytes = sizeof(double) * ((double)waves * (double)shape.system_values + 2 * (double)values);
+  const double bytes = sizeof(double) * (double)shape.waves * (double)(shape.system_values + shape.steps.values);
   if (!domain_is_periodic(d) || matrix_varies(g->matrix) || volume(g->period) > 1 || shape.steps.terms > MOST_TERMS ||
       bytes > memory_available() / 4) {
     return NULL;
   }
   fft_solver *t = TAKE(&d->memory, fft_solver, 1);
-  ptrdiff_t *places = TAKE(&d->memory, ptrdiff_t, shape.steps.size);
-  if (d->memory.failed) {
+  if (!t) {
     return NULL;
   }
   *t = shape;
-  t->steps.places = places;
-  for (int k = 0; k < t->steps.size; ++k) {
-    places[k] = parts * ((ptrdiff_t)(k % t->count / stages) * line + k % stages) + k / t->count;
-  }
-  t->systems = TAKE(&d->memory, double, (waves + SAMA_LANES - 1) * t->system_values);
+  t->systems = TAKE(&d->memory, double, (t->waves + SAMA_LANES - 1) * t->system_values);
   t->rooms = TAKE(&d->memory, double, recurrence_room(&t->steps) * d->threads);
-  t->spectrum = TAKE(&d->memory, cdouble, values);
   if (d->memory.failed || !make_systems(t, null)) {
     return NULL;
   }
   if (!t->local) {
-    t->forward =
-        transform_plan_grid(g->cells, (ptrdiff_t)g->row_count * line, line, FFTW_FORWARD, t->systems, t->spectrum);
-    t->backward =
-        transform_plan_grid(g->cells, (ptrdiff_t)g->row_count * line, line, FFTW_BACKWARD, t->systems, t->spectrum);
-    d->memory.failed = !t->forward || !t->backward;
+    t->transform = grid_fft_start(g->cells, (ptrdiff_t)t->count * t->steps.steps, d->threads, &d->memory);
   }
   return t;
 }
 
 void fft_solver_finish(fft_solver *t) {
   if (t) {
-    transform_destroy(t->forward);
-    transform_destroy(t->backward);
+    grid_fft_finish(&t->transform);
   }
 }
 
-static void transform_forward(void *context, int64_t row, int thread) {
-  (void)thread;
-  const fft_solver *t = context;
-  const ptrdiff_t first = row * series_line(&t->g->domain->timed);
-  fftw_execute_dft_r2c(t->forward, t->x + first, t->spectrum + first);
+typedef struct job {
+  const fft_solver *t;
+  double *x, weight, *u;
+} job;
+
+static void solve_cells(void *context, int64_t item, int thread) {
+  const job *j = context;
+  const fft_solver *t = j->t;
+  const ptrdiff_t first = item * SAMA_LANES, left = cell_count(t->g->cells) - first, at = first * t->steps.values;
+  const int count = left < SAMA_LANES ? (int)left : SAMA_LANES;
+  ON_LANES(run_recurrences)(&t->steps, t->systems, count, j->x + at, &t->rooms[thread * recurrence_room(&t->steps)]);
+  if (j->u) {
+    ON_LANES(add_multiple)(count * t->steps.values, j->u + at, j->weight, j->x + at, j->u + at);
+  }
 }
 
-static void transform_backward(void *context, int64_t row, int thread) {
-  (void)thread;
-  const fft_solver *t = context;
-  const ptrdiff_t first = row * series_line(&t->g->domain->timed);
-  fftw_execute_dft_c2r(t->backward, t->spectrum + first, t->x + first);
+static void transform_row(void *context, int64_t row, int thread) {
+  const job *j = context;
+  grid_fft_from_row(&j->t->transform, row, j->x, thread);
 }
 
-static ptrdiff_t system_count(const fft_solver *t) { return cell_count(t->local ? t->g->cells : t->waves); }
-
-static void run_steps(void *context, int64_t item, int thread) {
-  const fft_solver *t = context;
-  const ptrdiff_t first = item * SAMA_LANES, left = system_count(t) - first;
-  double *x = t->local ? t->x : (double *)t->spectrum;
-  ON_LANES(run_recurrences)
-  (&t->steps, &t->systems[t->local ? 0 : first * t->system_values], left < SAMA_LANES ? (int)left : SAMA_LANES,
-   x + first * t->steps.values, &t->rooms[thread * recurrence_room(&t->steps)]);
+static void solve_planes(void *context, int64_t item, int thread) {
+  const fft_solver *t = ((const job *)context)->t;
+  const ptrdiff_t first = item * t->planes_at_once, planes = t->waves / t->plane_waves;
+  const ptrdiff_t end = first + t->planes_at_once < planes ? first + t->planes_at_once : planes;
+  for (ptrdiff_t plane = first; plane < end; ++plane) {
+    grid_fft_plane(&t->transform, plane, false);
+  }
+  for (ptrdiff_t wave = first * t->plane_waves; wave < end * t->plane_waves; wave += SAMA_LANES) {
+    ON_LANES(run_recurrences)
+    (&t->steps, &t->systems[wave * t->system_values], t->waves - wave < SAMA_LANES ? (int)(t->waves - wave) : SAMA_LANES,
+     (double *)t->transform.spectrum + wave * t->steps.values, &t->rooms[thread * recurrence_room(&t->steps)]);
+  }
+  for (ptrdiff_t plane = first; plane < end; ++plane) {
+    grid_fft_plane(&t->transform, plane, true);
+  }
 }
 
-void fft_solver_solve(fft_solver *t, double *x) {
-  const int threads = grid_threads(t->g), rows = t->local ? 0 : t->g->row_count;
-  t->x = x;
-  team_divide(threads, rows, transform_forward, t);
-  team_divide(threads, (system_count(t) + SAMA_LANES - 1) / SAMA_LANES, run_steps, t);
-  team_divide(threads, rows, transform_backward, t);
+static void restore_row(void *context, int64_t row, int thread) {
+  const job *j = context;
+  grid_fft_to_row(&j->t->transform, row, j->u ? j->weight : 1, j->u != NULL, j->u ? j->u : j->x, thread);
+}
+
+void fft_solver_solve(const fft_solver *t, double *x, double weight, double *u) {
+  const int threads = grid_threads(t->g);
+  job j = {t, x, weight, u};
+  if (t->local) {
+    team_divide(threads, (cell_count(t->g->cells) + SAMA_LANES - 1) / SAMA_LANES, solve_cells, &j);
+    return;
+  }
+  team_divide(threads, t->plane_waves, transform_row, &j);
+  team_divide(threads, (t->waves / t->plane_waves + t->planes_at_once - 1) / t->planes_at_once, solve_planes, &j);
+  team_divide(threads, t->plane_waves, restore_row, &j);
 }

@@ -11,5 +11,5 @@ typedef struct fft_solver fft_solver;
 fft_solver *fft_solver_start(const null_space *null, domain *d);
 void fft_solver_finish(fft_solver *t);
 
-/* x = g^-1 x, without a part in the null space. */
-void fft_solver_solve(fft_solver *t, double *x);
+/* As direct_solve. */
+void fft_solver_solve(const fft_solver *t, double *x, double weight, double *u);

@@ -28,20 +28,23 @@ LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const do
 /* out -= `count` rows of the matrix, from `first` on, times x. */
 LANE_FUNCTION(void, subtract_diagonals, const diagonals *d, int first, int count, const double *x, double *out);
 
-enum { RECURRENCE_ROWS = 4 };
+/* out = base + weight * x; `base` may be NULL. */
+LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);
 
-/* x_m = G_0 r_m + G_1 x_(m-1) + .., where the G_j stand side by side. Their columns have `padded` entries, a multiple
- * of RECURRENCE_ROWS. Unless all systems share them, an entry has SAMA_LANES values, one for each system. */
+/* From Z(k) and Z(-k) of complex pairs to twice A(k) and B(k) in turn, and back from A(k) and B(k). */
+LANE_FUNCTION(void, separate_pairs, ptrdiff_t pairs, const double *z, const double *mirrored, double *out);
+LANE_FUNCTION(void, join_pairs, ptrdiff_t pairs, const double *in, double *z, double *mirrored);
+
+/* x_m = G_0 r_m + G_1 x_(m-1) + .., where the G_j stand side by side, in row order. Either all systems share real
+ * matrices, or an entry has SAMA_LANES real and as many imaginary parts, one for each system. */
 typedef struct recurrence {
-  int size, padded, terms, steps;
-  int stride;       /* from one step to the next */
-  ptrdiff_t values; /* from one system to the next */
+  int size, terms, steps, stages;
+  ptrdiff_t values; /* doubles from one system to the next */
   bool shared;
-  const ptrdiff_t *places; /* of the first step's values */
 } recurrence;
 
 static inline ptrdiff_t recurrence_room(const recurrence *r) {
-  return (r->values + (ptrdiff_t)(r->terms + 1) * r->padded) * SAMA_LANES;
+  return (r->values + 2 * (ptrdiff_t)(r->terms + 1) * r->size) * SAMA_LANES;
 }
 
 /* Of up to SAMA_LANES systems. x holds r at first. */

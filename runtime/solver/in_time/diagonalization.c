@@ -15,11 +15,11 @@ void diagonalization_start(diagonalization *d, stepper *steppers, int threads, p
 }
 
 void diagonalization_prepare(diagonalization *d, double *line, pool *memory) {
-  const int unknowns = d->steppers->unknowns, cells[3] = {d->steps, 1, 1};
+  const int unknowns = d->steppers->unknowns;
   d->waves = TAKE(memory, cdouble, (size_t)unknowns * (size_t)(d->steps / 2 + 1));
   if (!memory->failed) {
-    d->forward = transform_plan_grid(cells, unknowns, unknowns, FFTW_FORWARD, line, d->waves);
-    d->backward = transform_plan_grid(cells, unknowns, unknowns, FFTW_BACKWARD, line, d->waves);
+    d->forward = transform_plan_real(d->steps, unknowns, FFTW_FORWARD, line, d->waves);
+    d->backward = transform_plan_real(d->steps, unknowns, FFTW_BACKWARD, line, d->waves);
     memory->failed = !d->forward || !d->backward;
   }
 }

@@ -10,7 +10,7 @@ static void multiply_part(void *context, formula_part part, bool adjoint, const 
 
 static void solve_system(void *context, int system, bool adjoint, double *point) {
   (void)adjoint;
-  direct_solve(((const stepper *)context)->solvers[system].direct, point);
+  direct_solve(((const stepper *)context)->solvers[system].direct, point, 0, NULL);
 }
 
 staged_formula stepper_add(stepper *s, const point_formula *f) {

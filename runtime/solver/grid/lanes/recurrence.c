@@ -2,6 +2,8 @@
 #include "base/vector.h"
 #include "solver/grid/loops.h"
 
+enum { MOST_ROWS = 8 /* that are summed at once */ };
+
 SPECIALIZED void transpose_square(const double *from, ptrdiff_t from_stride, double *to, ptrdiff_t to_stride) {
   vec rows[WIDTH];
   UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[k] = load(from + k * from_stride); }
@@ -28,38 +30,56 @@ SPECIALIZED void transpose(double *x, int count, ptrdiff_t values, vec *lanes, b
 }
 
 /* `count` rows of the G_j, times the columns that stand side by side in `past`. */
-SPECIALIZED void multiply_rows(const recurrence *r, const double *rows, bool shared, int count, ptrdiff_t columns,
-                               const vec *past, vec *out) {
-  vec sums[2 * RECURRENCE_ROWS] = {{0}};
-  for (ptrdiff_t k = 0; k < columns; ++k, rows += (ptrdiff_t)r->padded * (shared ? 1 : SAMA_LANES)) {
-    const vec x = loaded_once(past[k]);
+SPECIALIZED void multiply_rows(const double *rows, bool shared, int count, ptrdiff_t columns, ptrdiff_t width,
+                               const cvec *past, cvec *out) {
+  cvec sums[MOST_ROWS] = {0}, crossed[MOST_ROWS] = {0};
+  for (ptrdiff_t k = 0; k < columns; ++k) {
+    const cvec x = {loaded_once(past[k].re), shared ? splat(0) : loaded_once(past[k].im)};
     UNROLLED for (ptrdiff_t i = 0; i < count; ++i) {
-      sums[i] += (shared ? splat(rows[i]) : load(rows + i * SAMA_LANES)) * x;
+      const double *entry = rows + (i * width + k) * (shared ? 1 : 2 * SAMA_LANES);
+      const vec re = shared ? splat(*entry) : loaded_once(load(entry));
+      sums[i].re += re * x.re;
+      if (!shared) {
+        const vec im = loaded_once(load(entry + SAMA_LANES));
+        sums[i].im += re * x.im;
+        crossed[i].re += im * x.im;
+        crossed[i].im += im * x.re;
+      }
     }
   }
-  UNROLLED for (int i = 0; i < count; ++i) { out[i] = sums[i]; }
+  UNROLLED for (int i = 0; i < count; ++i) { out[i] = (cvec){sums[i].re - crossed[i].re, sums[i].im + crossed[i].im}; }
 }
 
-SPECIALIZED void run_steps(const recurrence *r, const double *matrices, bool shared, vec *x, vec *past) {
-  const ptrdiff_t size = r->size, apart = shared ? 1 : SAMA_LANES;
-  vec *out = past + r->terms * size;
-  for (ptrdiff_t step = 0; step < r->steps; ++step, x += r->stride) {
+SPECIALIZED void run_steps(const recurrence *r, const double *matrices, bool shared, vec *x, cvec *past) {
+  const ptrdiff_t size = r->size, width = r->terms * size, parts = shared ? 1 : 2, stages = r->stages;
+  const ptrdiff_t apart = width * (shared ? 1 : 2 * SAMA_LANES), line = parts * stages * r->steps;
+  const int rows = shared ? MOST_ROWS : 3;
+  cvec *out = past + width;
+  for (ptrdiff_t step = 0; step < r->steps; ++step, x += parts * stages) {
     const ptrdiff_t columns = size * (step < r->terms ? step + 1 : r->terms);
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      past[k] = x[r->places[k]];
+    for (ptrdiff_t stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t k = stage, at = parts * stage; k < size; k += stages, at += line) {
+        past[k] = (cvec){x[at], x[at + parts - 1]};
+      }
     }
     ptrdiff_t row = 0;
-    for (; row + RECURRENCE_ROWS < size; row += 2 * (ptrdiff_t)RECURRENCE_ROWS) {
-      multiply_rows(r, matrices + row * apart, shared, 2 * RECURRENCE_ROWS, columns, past, out + row);
+    for (; row + rows <= size; row += rows) {
+      multiply_rows(matrices + row * apart, shared, rows, columns, width, past, out + row);
+    }
+    for (; row + 2 <= size; row += 2) {
+      multiply_rows(matrices + row * apart, shared, 2, columns, width, past, out + row);
     }
     if (row < size) {
-      multiply_rows(r, matrices + row * apart, shared, RECURRENCE_ROWS, columns, past, out + row);
+      multiply_rows(matrices + row * apart, shared, 1, columns, width, past, out + row);
     }
-    for (ptrdiff_t k = r->terms * size - 1; k >= size; --k) {
+    for (ptrdiff_t k = width - 1; k >= size; --k) {
       past[k] = k < 2 * size ? out[k - size] : past[k - size];
     }
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      x[r->places[k]] = out[k];
+    for (ptrdiff_t stage = 0; stage < stages; ++stage) {
+      for (ptrdiff_t k = stage, at = parts * stage; k < size; k += stages, at += line) {
+        x[at + parts - 1] = out[k].im;
+        x[at] = out[k].re;
+      }
     }
   }
 }
@@ -68,8 +88,8 @@ void OWN(run_recurrences)(const recurrence *r, const double *matrices, int count
   vec *lanes = (vec *)room;
   for (int lane = 0; lane < count; lane += WIDTH) {
     transpose(x + lane * r->values, count - lane, r->values, lanes, false);
-    r->shared ? run_steps(r, matrices, true, lanes, lanes + r->values)
-              : run_steps(r, matrices + lane, false, lanes, lanes + r->values);
+    r->shared ? run_steps(r, matrices, true, lanes, (cvec *)(lanes + r->values))
+              : run_steps(r, matrices + lane, false, lanes, (cvec *)(lanes + r->values));
     transpose(x + lane * r->values, count - lane, r->values, lanes, true);
   }
 }

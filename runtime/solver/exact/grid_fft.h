@@ -1,0 +1,26 @@
+/* The discrete Fourier transform of real values on a periodic grid, in pieces that stay in the cache: each row of cells
+ * along x, and then the plane of each wave number along x. Half of those planes are conjugates, and left out. */
+#pragma once
+
+#include "base/pool.h"
+#include "numerics/linear/fft.h"
+
+typedef struct grid_fft {
+  int cells[3];
+  ptrdiff_t values, pairs; /* of a cell; two values go as one complex number, for which FFTW has vector code */
+  ptrdiff_t plane;         /* its values; y is fastest */
+  cdouble *spectrum;       /* plane after plane; a wave has 2 * pairs values */
+  cdouble *rows;           /* two for each thread */
+  fftw_plan along[2], across[2];
+} grid_fft;
+
+/* Failure shows in the pool. Finish it in any case. */
+grid_fft grid_fft_start(const int cells[3], ptrdiff_t values, int threads, pool *memory);
+void grid_fft_finish(const grid_fft *t);
+
+/* A way there and back multiplies by twice the number of cells. */
+void grid_fft_from_row(const grid_fft *t, ptrdiff_t row, const double *x, int thread);
+void grid_fft_plane(const grid_fft *t, ptrdiff_t plane, bool back);
+
+/* That row of x = weight * the result, plus itself with `add`. */
+void grid_fft_to_row(const grid_fft *t, ptrdiff_t row, double weight, bool add, double *x, int thread);
