@@ -10,7 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64, LARGE_BYTES = 1 << 22 };
+enum { ALIGNMENT = 64, LARGE_BYTES = 1 << 21, SLACK = 24 /* doubles */ };
 
 struct pool_link {
   struct pool_link *older;
@@ -37,6 +37,11 @@ void *pool_take(pool *from, size_t count, size_t size) {
     ask_for_large_pages(start, count * size);
   }
   return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+double *vector_take(pool *from, ptrdiff_t size) {
+  double *start = TAKE(from, double, size + 2 * (ptrdiff_t)SLACK);
+  return start ? start + SLACK : NULL;
 }
 
 char *pool_text(pool *from, const char *text, size_t length) {

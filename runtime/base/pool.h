@@ -15,6 +15,9 @@ void *pool_take(pool *from, size_t count, size_t size);
 
 #define TAKE(from, type, count) ((type *)pool_take((from), (size_t)(count), sizeof(type)))
 
+/* A vector of `size` zeros, with slack on both sides that vector loops may read. */
+double *vector_take(pool *from, ptrdiff_t size);
+
 /* A copy of the first `length` bytes of `text`, with a final zero. */
 char *pool_text(pool *from, const char *text, size_t length);
 

@@ -89,11 +89,15 @@ SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
     store(to, x);
     return;
   }
+#if WIDTH == 8
+  _mm512_mask_storeu_pd(to, (__mmask8)(count > 0 ? (1U << (unsigned)count) - 1 : 0), (__m512d)x);
+#else
   UNROLLED for (int k = 0; k < WIDTH - 1; ++k) {
     if (k < count) {
       to[k] = x[k];
     }
   }
+#endif
 }
 
 /* Lane k of the result is lane k / 2 of the half of x or y that is asked for, in turn. */
@@ -106,6 +110,17 @@ SPECIALIZED vec interleave(vec x, vec y, int half) {
   return (vec){x[k], y[k], x[k + 1], y[k + 1]};
 #else
   return (vec){x[k], y[k]};
+#endif
+}
+
+/* Every other lane of x, and then of y. */
+SPECIALIZED vec even_lanes(vec x, vec y) {
+#if WIDTH == 8
+  return (vec)_mm512_permutex2var_pd((__m512d)x, _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14), (__m512d)y);
+#elif WIDTH == 4
+  return (vec){x[0], x[2], y[0], y[2]};
+#else
+  return (vec){x[0], y[0]};
 #endif
 }
 

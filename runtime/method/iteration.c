@@ -69,11 +69,12 @@ static bool is_hermitian(const linear_system *s, vector_map *map, double *const 
 static sama_status check_symmetry(const method *m, const iteration_space *space, const krylov_run *run, pool *memory,
                                   report *notes) {
   const linear_system *s = &space->system;
-  if (!needs_symmetry(run->kind) && run->norm != NORM_ENERGY) {
+  report why;
+  const bool tests_cycle = needs_symmetry(run->kind) && !method_is_self_adjoint(m, &why);
+  if (!tests_cycle && (space->hermitian || (!needs_symmetry(run->kind) && run->norm != NORM_ENERGY))) {
     return SAMA_OK;
   }
-  double *const vectors[3] = {TAKE(memory, double, s->size), TAKE(memory, double, s->size),
-                              TAKE(memory, double, s->size)};
+  double *const vectors[3] = {vector_take(memory, s->size), vector_take(memory, s->size), vector_take(memory, s->size)};
   if (memory->failed) {
     return OUT_OF_MEMORY(notes);
   }
@@ -84,8 +85,7 @@ static sama_status check_symmetry(const method *m, const iteration_space *space,
                      needs_symmetry(run->kind) ? NAMES[run->kind] : "the energy norm", m->kernel->name,
                      needs_symmetry(run->kind) ? "--krylov gmres" : "another --norm");
   }
-  report why;
-  if (needs_symmetry(run->kind) && !method_is_self_adjoint(m, &why) && !is_hermitian(s, s->precondition, vectors)) {
+  if (tests_cycle && !is_hermitian(s, s->precondition, vectors)) {
     report_note(
         notes,
         "%s needs a symmetric cycle, and may be slow or fail with this one: use --krylov gmres, or a V or W cycle "
@@ -170,9 +170,9 @@ sama_status iteration_run(const method *m, const iteration_space *space, int sta
   pool memory = {0};
   sama_status status = check_symmetry(m, space, &run, &memory, notes);
   pool_free(&memory);
-  double *b = TAKE(&memory, double, s->size), *solution = TAKE(&memory, double, s->size);
+  double *b = vector_take(&memory, s->size), *solution = vector_take(&memory, s->size);
   run.b = b;
-  run.x = run.kind == KRYLOV_NONE ? NULL : TAKE(&memory, double, s->size);
+  run.x = run.kind == KRYLOV_NONE ? NULL : vector_take(&memory, s->size);
   bool ready = status == SAMA_OK && !memory.failed;
   if (ready) {
     const double noise = start == START_ONE_RHS ? 0 : sqrt(1.0 / 12);

@@ -8,6 +8,7 @@ typedef struct iteration_space {
   linear_system system;
   /* out = noise * white noise of variance 1 + constant, without a part in the null space. */
   void (*fill)(void *context, double noise, double constant, uint64_t seed, double *out);
+  bool hermitian; /* the operator is known to be */
 } iteration_space;
 
 typedef struct iteration_history {

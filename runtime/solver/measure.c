@@ -14,57 +14,69 @@ sama_status solver_admits_iteration(const method *m, const layout *l, report *tr
                            : status;
 }
 
-/* The finest u becomes width * (numbers in [0, 1) - mean) + constant; the constant is real. */
-static void fill_finest(const multigrid *mg, double width, double mean, double constant, uint64_t seed) {
-  const grid_level *finest = &mg->levels[0];
-  const grid_operator *system = &finest->system->g;
+/* A vector of the finest level becomes width * (numbers in [0, 1) - mean) + constant; the constant is real. */
+static void fill_finest(const multigrid *mg, double width, double mean, double constant, uint64_t seed, double *u) {
+  const grid_operator *system = &mg->levels[0].system->g;
   const int line = series_line(&mg->domain.timed);
-  for (ptrdiff_t point = 0; point < finest->size / line; ++point) {
-    double x[3];
-    int unknown = 0;
-    const bool inside = grid_locate(system, point, x, &unknown);
-    for (ptrdiff_t k = point * line; k < (point + 1) * line; ++k) {
-      finest->u[k] =
-          inside ? width * (uniform(seed, (uint64_t)k) - mean) + (point % mg->domain.parts ? 0 : constant) : 0;
+  const int parts = mg->domain.parts, *cells = system->cells;
+  ptrdiff_t k = 0;
+  for (int across = 0; across < cells[1] * cells[2]; ++across) {
+    for (int cell[3] = {0, across % cells[1], across / cells[1]}; cell[0] < cells[0]; ++cell[0]) {
+      const tap_row *rows = boundary_cell_rows(system, cell);
+      for (int row = 0; row < system->row_count; ++row) {
+        const bool inside = rows ? rows[row].count >= 0 : matrix_has_row(system->matrix, cell, row / parts);
+        for (const ptrdiff_t end = k + line; k < end; ++k) {
+          u[k] = inside ? width * (uniform(seed, (uint64_t)k) - mean) + (parts > 1 && row % 2 ? 0 : constant) : 0;
+        }
+      }
     }
   }
-  null_space_project(&mg->null, finest->u);
+  null_space_project(&mg->null, u);
 }
 
-/* A grid has the two parts of a complex unknown as two time lines, and an iteration has them as pairs. */
-static void convert(const multigrid *mg, const double *in, bool to_pairs, double *out) {
+/* A grid has the two parts of a complex unknown as two time lines, and an iteration has them as pairs. Unless they
+ * differ so, or by the rows' weights, the grid works on the iteration's own vectors. */
+static bool converts(const multigrid *mg) {
+  return mg->row_weights || (mg->domain.parts > 1 && series_line(&mg->domain.timed) > 1);
+}
+
+static double *convert(const multigrid *mg, const double *in, bool to_pairs, double *out) {
   const ptrdiff_t size = mg->levels[0].size, line = series_line(&mg->domain.timed);
   if (mg->domain.parts == 1 || line == 1) {
-    memcpy(out, in, sizeof *out * (size_t)size);
-    return;
+    return in == out ? out : memcpy(out, in, sizeof *out * (size_t)size);
   }
   for (ptrdiff_t pair = 0; pair < size; ++pair) {
     const ptrdiff_t within = pair % (2 * line), apart = pair - within + within % 2 * line + within / 2;
     out[to_pairs ? pair : apart] = in[to_pairs ? apart : pair];
   }
+  return out;
 }
 
 static void fill(void *context, double noise, double constant, uint64_t seed, double *out) {
   const multigrid *mg = context;
-  fill_finest(mg, noise * sqrt(12), 0.5, constant, seed);
-  convert(mg, mg->levels[0].u, true, out);
+  double *u = converts(mg) ? mg->levels[0].u : out;
+  fill_finest(mg, noise * sqrt(12), 0.5, constant, seed, u);
+  convert(mg, u, true, out);
 }
 
 static void apply(void *context, const double *in, double *out) {
   multigrid *mg = context;
-  convert(mg, in, false, mg->levels[0].u);
-  grid_multiply(&mg->solved->g, &mg->domain.timed, mg->levels[0].u, NULL, 1, mg->residual, mg->works);
-  multigrid_weigh(mg, mg->residual, false);
-  convert(mg, mg->residual, true, out);
+  double *product = converts(mg) ? mg->residual : out;
+  grid_multiply(&mg->solved->g, &mg->domain.timed, converts(mg) ? convert(mg, in, false, mg->levels[0].u) : in, NULL, 1,
+                product, mg->works);
+  multigrid_weigh(mg, product, false);
+  convert(mg, product, true, out);
 }
 
 static void precondition(void *context, const double *in, double *out) {
   multigrid *mg = context;
-  convert(mg, in, false, mg->levels[0].f);
-  multigrid_weigh(mg, mg->levels[0].f, true);
-  memset(mg->levels[0].u, 0, sizeof *out * (size_t)mg->levels[0].size);
-  multigrid_cycle(mg);
-  convert(mg, mg->levels[0].u, true, out);
+  grid_level *finest = mg->levels;
+  double *u = converts(mg) ? finest->u : out;
+  if (converts(mg)) {
+    multigrid_weigh(mg, convert(mg, in, false, finest->f), true);
+  }
+  multigrid_cycle_from_zero(mg, converts(mg) ? finest->f : in, u);
+  convert(mg, u, true, out);
 }
 
 bool solver_has_compatible_sides(multigrid *mg) {
@@ -72,7 +84,7 @@ bool solver_has_compatible_sides(multigrid *mg) {
   if (mg->null.count == 0) {
     return false;
   }
-  fill_finest(mg, 1, 0.5, 0, 1);
+  fill_finest(mg, 1, 0.5, 0, 1, finest->u);
   grid_multiply(&mg->solved->g, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);
   multigrid_weigh(mg, mg->residual, false);
   null_space_project(&mg->null, memcpy(finest->u, mg->residual, sizeof(double) * (size_t)finest->size));
@@ -85,7 +97,10 @@ bool solver_has_compatible_sides(multigrid *mg) {
 }
 
 iteration_space solver_space(multigrid *mg) {
-  return (iteration_space){{(int)mg->levels[0].size, mg->domain.parts > 1, apply, precondition, mg}, fill};
+  const grid_operator *g = &mg->solved->g;
+  const bool hermitian = mg->method->kernel->hermitian && grid_is_nodal(g) && mg->solved == mg->levels->system &&
+                         series_line(&mg->domain.timed) == 1;
+  return (iteration_space){{(int)mg->levels[0].size, mg->domain.parts > 1, apply, precondition, mg}, fill, hermitian};
 }
 
 /* The error is all there is, so rescaling it changes no factor. */
@@ -93,7 +108,7 @@ static void measure_in_place(multigrid *mg, iteration_history *h, report *notes)
   const sama_problem *problem = mg->method->problem;
   const grid_level *finest = &mg->levels[0];
   fill_finest(mg, 1, problem_integer(problem, OPTION_START) == START_NOISE ? 0.5 : 0, 0,
-              (uint64_t)problem_value(problem, OPTION_SEED));
+              (uint64_t)problem_value(problem, OPTION_SEED), finest->u);
   double norm = multigrid_norm(mg, finest->u);
   for (h->count = 0; h->count < h->most; ++h->count) {
     double factor = norm;

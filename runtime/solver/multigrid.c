@@ -1,6 +1,5 @@
 /* The operations of a cycle on grids. */
 #include "solver/multigrid.h"
-#include "solver/grid/loops.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -10,9 +9,21 @@ static void multiply(multigrid *mg, const grid_factor *factor, const double *in,
   grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
 }
 
+/* The u of a level, for an operation that reads it. */
+static double *iterate_of(grid_level *own) {
+  if (own->is_zero) {
+    memset(own->u, 0, sizeof *own->u * (size_t)own->size);
+  }
+  own->is_zero = false;
+  return own->u;
+}
+
 double *multigrid_residual(multigrid *mg, int level) {
-  const grid_level *own = &mg->levels[level];
-  multiply(mg, own->system, own->u, own->f, -1, mg->residual);
+  grid_level *own = &mg->levels[level];
+  if (own->is_zero) {
+    return memcpy(mg->residual, own->right, sizeof *own->right * (size_t)own->size);
+  }
+  multiply(mg, own->system, own->u, own->right, -1, mg->residual);
   return mg->residual;
 }
 
@@ -35,48 +46,54 @@ static const patch_solver *patches_of(const multigrid *mg, int level, const swee
   return p && p->gather == &own[0]->g && p->scatter == &own[2]->g ? p : NULL;
 }
 
+static void take_step(multigrid *mg, int level, const sweep *s, const sama_step *step) {
+  grid_level *own = &mg->levels[level];
+  const double weight = step->weight * s->c[step->coefficient];
+  const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
+  if (step->factor_count == 1 && first->substitution.reciprocal != 0) {
+    const double *r = own->is_zero ? own->right : multigrid_residual(mg, level);
+    grid_add_multiple(&first->g, own->is_zero ? NULL : own->u, weight * first->substitution.reciprocal, r, own->u);
+    own->is_zero = false;
+    return;
+  }
+  if (step->factor_count == 1 && substitution_can_sweep(&first->substitution, weight)) {
+    substitution_sweep(&first->substitution, own->right, iterate_of(own), mg->works);
+    return;
+  }
+  double *x = multigrid_residual(mg, level), *u = iterate_of(own);
+  const patch_solver *patches = patches_of(mg, level, s, step);
+  if (patches) {
+    patches_solve(patches, x, weight, u);
+  }
+  for (int k = 0; !patches && k < step->factor_count; ++k) {
+    const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
+    const bool last = k + 1 == step->factor_count;
+    double *product = last ? u : x == mg->residual ? mg->other : mg->residual;
+    if (factor->inverse) {
+      solve(mg, factor, x, weight, last ? u : NULL);
+    } else {
+      multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
+      x = product;
+    }
+  }
+}
+
 void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   grid_level *own = &mg->levels[level];
-  double *u = own->u, *f = own->f;
-  if (smoother_is_weighted_whole(
-          s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
-    const double *residual = multigrid_residual(mg, level);
-    own->f = mg->weighted;
-    for (ptrdiff_t k = 0; k < own->size; ++k) {
-      own->f[k] = (f ? f[k] : 0) + (s->omega - 1) * residual[k];
-    }
+  const double *f = own->right;
+  if (smoother_is_weighted_whole(s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
+    grid_add_multiple(&own->system->g, f, s->omega - 1, multigrid_residual(mg, level), mg->weighted);
+    own->right = mg->weighted;
   }
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
-    const double weight = step->weight * s->c[step->coefficient];
-    const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
-    if (step->factor_count == 1 && substitution_can_sweep(&first->substitution, weight)) {
-      substitution_sweep(&first->substitution, mg->levels[level].f, u, mg->works);
-      continue;
-    }
-    double *x = multigrid_residual(mg, level);
-    const patch_solver *patches = patches_of(mg, level, s, step);
-    if (patches) {
-      patches_solve(patches, x, weight, u);
-      continue;
-    }
-    for (int k = 0; k < step->factor_count; ++k) {
-      const grid_factor *factor = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
-      const bool last = k + 1 == step->factor_count;
-      double *product = last ? u : x == mg->residual ? mg->other : mg->residual;
-      if (factor->inverse) {
-        solve(mg, factor, x, weight, last ? u : NULL);
-      } else {
-        multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
-        x = product;
-      }
-    }
+    take_step(mg, level, s, step);
   }
-  own->f = f;
+  own->right = f;
 }
 
 static void run_operation(void *context, const operation *next) {
   multigrid *mg = context;
-  const grid_level *own = &mg->levels[next->level], *coarse = own + 1;
+  grid_level *own = &mg->levels[next->level], *coarse = own + 1;
   switch (next->what) {
   case DO_SMOOTH:
     multigrid_relax(mg, next->level, &own->method->sweeps[next->sweep]);
@@ -86,20 +103,30 @@ static void run_operation(void *context, const operation *next) {
     break;
   case DO_RESTRICT:
     multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
-    memset(coarse->u, 0, sizeof *coarse->u * (size_t)coarse->size);
+    coarse->is_zero = true;
     break;
   case DO_SOLVE:
-    solve(mg, own->system, memcpy(own->u, own->f, sizeof *own->u * (size_t)own->size), 0, NULL);
+    solve(mg, own->system, memcpy(own->u, own->right, sizeof *own->u * (size_t)own->size), 0, NULL);
+    own->is_zero = false;
     break;
   case DO_PROLONG:
-    multiply(mg, own->prolongation, coarse->u, own->u, own->method->correction, own->u);
+    multiply(mg, own->prolongation, iterate_of(coarse), iterate_of(own), own->method->correction, own->u);
     break;
   }
 }
 
 void multigrid_cycle(multigrid *mg) {
   cycle_run(&mg->method->cycle, run_operation, mg);
-  null_space_project(&mg->null, mg->levels[0].u);
+  null_space_project(&mg->null, iterate_of(mg->levels));
+}
+
+void multigrid_cycle_from_zero(multigrid *mg, const double *f, double *u) {
+  const grid_level own = mg->levels[0];
+  mg->levels->right = f;
+  mg->levels->u = u;
+  mg->levels->is_zero = true;
+  multigrid_cycle(mg);
+  mg->levels[0] = own;
 }
 
 void multigrid_weigh(const multigrid *mg, double *vector, bool divide) {

@@ -24,6 +24,8 @@ typedef struct grid_level {
   ptrdiff_t size; /* of a vector */
   grid_factor *factors, *system, *restriction, *prolongation;
   double *u, *f; /* f is NULL for zero */
+  const double *right; /* f, or what stands in for it */
+  bool is_zero; /* u is, though it has not been cleared */
 } grid_level;
 
 typedef struct multigrid {
@@ -57,6 +59,9 @@ void multigrid_relax(multigrid *mg, int level, const sweep *s);
 
 /* One cycle on the finest level's u, which then loses its part in the null space. */
 void multigrid_cycle(multigrid *mg);
+
+/* The same from u = 0, on other vectors than the level's own. */
+void multigrid_cycle_from_zero(multigrid *mg, const double *f, double *u);
 
 /* Fills mg->residual with f - K u on a level, and returns it. */
 double *multigrid_residual(multigrid *mg, int level);

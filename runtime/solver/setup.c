@@ -179,7 +179,7 @@ static sama_status add_vectors(multigrid *mg, bool right_side, report *trouble) 
     *level = (grid_level){.method = &mg->method->levels[index], .cells = mg->assembly.grids[index].extent};
     level->size = cell_count(level->cells) * level->method->shape->system->rows->count * (ptrdiff_t)needed.line;
     level->u = vector_take(&d->memory, level->size);
-    level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
+    level->right = level->f = index > 0 || right_side ? vector_take(&d->memory, level->size) : NULL;
   }
   mg->residual = vector_take(&d->memory, (ptrdiff_t)needed.widest);
   mg->weighted = vector_take(&d->memory, needed.weighted ? (ptrdiff_t)needed.widest : 0);

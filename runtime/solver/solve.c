@@ -124,7 +124,7 @@ static sama_status solve_by_cycles(multigrid *mg, double tolerance, int *cycles,
 static sama_status solve_preconditioned(multigrid *mg, int *cycles, report *trouble) {
   const grid_level *finest = &mg->levels[0];
   const size_t bytes = sizeof(double) * (size_t)finest->size;
-  double *b = TAKE(&mg->domain.memory, double, finest->size), *x = TAKE(&mg->domain.memory, double, finest->size);
+  double *b = vector_take(&mg->domain.memory, finest->size), *x = vector_take(&mg->domain.memory, finest->size);
   if (!b || !x) {
     return OUT_OF_MEMORY(trouble);
   }

@@ -15,14 +15,16 @@ static bool can_be_odd(const mode_set *modes, int axis, int bases) {
          operator_is_even(method_operator(m), m->levels[0].c, m->time.shift, axis);
 }
 
-static bool can_exchange(const mode_set *modes, int axis) {
-  const method *m = modes->plan->method;
+bool modes_exchange(const method *m, int axis) {
   const double widths[3] = {m->levels[0].inputs.hx, m->levels[0].inputs.hy, m->levels[0].inputs.hz};
-  return modes->odd[axis] && modes->odd[axis + 1] && m->kernel->exchange[axis] && widths[axis] == widths[axis + 1];
+  return m->kernel->exchange[axis] && widths[axis] == widths[axis + 1];
 }
 
-/* Of the indices that exchanges turn into each other, the ascending ones count for all. */
-static int copies_of(const int k[3], const bool exchanges[2]) {
+static bool can_exchange(const mode_set *modes, int axis) {
+  return modes->odd[axis] && modes->odd[axis + 1] && modes_exchange(modes->plan->method, axis);
+}
+
+int modes_copies(const int k[3], const bool exchanges[2]) {
   if ((exchanges[0] && k[0] > k[1]) || (exchanges[1] && k[1] > k[2])) {
     return 0;
   }
@@ -67,7 +69,7 @@ mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory
     for (int axis = 0; axis < 3; ++axis) {
       k[axis] += firsts[axis];
     }
-    const family f = family_of(&modes, k, copies_of(k, exchanges), (uint64_t)index);
+    const family f = family_of(&modes, k, modes_copies(k, exchanges), (uint64_t)index);
     if (f.copies > 0 && !(modes.periodic && f.theta[0] == 0 && f.theta[1] == 0 && f.theta[2] == 0)) {
       modes.families[modes.count++] = f;
     }

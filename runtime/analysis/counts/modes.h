@@ -26,6 +26,12 @@ typedef struct mode_set {
  * Running out of it shows in the pool. */
 mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory);
 
+/* Whether exchanging an axis with the next leaves a method as it is. */
+bool modes_exchange(const method *m, int axis);
+
+/* Of the indices that exchanges turn into each other, the ascending ones count for all. */
+int modes_copies(const int k[3], const bool exchanges[2]);
+
 /* Whether they are those of the grid, also one by one. */
 bool modes_are_exact(const mode_set *modes);
 

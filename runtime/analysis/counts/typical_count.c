@@ -7,10 +7,12 @@
 #include "analysis/walls/count.h"
 #include "base/team.h"
 #include "method/properties.h"
+#include "analysis/counts/sines.h"
 
 enum {
   VALUES_A_TASK = 1 << 12,
   FEWEST_VALUES_FOR_THREADS = 1 << 14,
+  FEWEST_SINES = 1 << 15, /* below which the phases of families stand for noise better than signs do */
   MANY_ITERATIONS = 30 /* past which a Krylov method resolves single eigenvalues */
 };
 
@@ -23,6 +25,8 @@ typedef struct coefficients {
   layout layout;
   plan plan;
   mode_set modes;
+  bool on_sines; /* then these take the place of all but the layout */
+  sine_space sines;
   int threads, length; /* the second of one family */
   applied_work *works;
   cdouble *values;
@@ -46,6 +50,11 @@ static sama_status prepare(coefficients *c, const method *m, method_maker *make,
   if (status == SAMA_OK && walled_counts(m->problem)) {
     return walled_count_admits(m, trouble);
   }
+  const double cells = status == SAMA_OK ? layout_stored_cells(m->problem, &c->layout, 0, false) : 0;
+  c->on_sines = cells >= FEWEST_SINES && sines_serve(m, &c->layout);
+  if (c->on_sines) {
+    return iteration_admits_size(m, cells, sines_bytes(m, &c->layout), trouble);
+  }
   status = status == SAMA_OK ? plan_make(&c->plan, m, PLAN_PRECONDITIONER, 0, PLAN_ORIGIN, trouble) : status;
   if (status != SAMA_OK) {
     return status;
@@ -61,6 +70,7 @@ static sama_status prepare(coefficients *c, const method *m, method_maker *make,
 static void finish(coefficients *c) {
   pool_free(&c->memory);
   plan_free(&c->plan);
+  sines_finish(&c->sines);
   method_free(&c->own);
 }
 
@@ -90,6 +100,10 @@ static void evaluate_batch(void *context, int64_t batch, int thread) {
 }
 
 static sama_status evaluate_symbols(coefficients *c, bool merged, report *trouble) {
+  if (c->on_sines) {
+    sines_finish(&c->sines);
+    return sines_start(&c->sines, c->method, &c->layout, merged, trouble);
+  }
   pool_free(&c->memory);
   c->modes = modes_of_grid(&c->plan, &c->layout, merged, &c->memory);
   c->length = c->plan.rows * c->method->time.steps;
@@ -199,8 +213,8 @@ static void note_model(const coefficients *c, const iteration_history *h, report
 
 static sama_status iterate(coefficients *c, iteration_history *h, report *notes) {
   const sama_problem *problem = c->method->problem;
-  const iteration_space space = {{2 * c->modes.count * c->length, !problem->kernel->real, apply, precondition, c},
-                                 fill};
+  const iteration_space families = {{2 * c->modes.count * c->length, !problem->kernel->real, apply, precondition, c}, fill, false};
+  const iteration_space space = c->on_sines ? sines_space(&c->sines) : families;
   const bool given = problem_has(problem, OPTION_START) || problem->solver_levels;
   const int start = given ? problem_integer(problem, OPTION_START) : START_NOISE;
   const char *name = h->tolerance > 0 ? "typical_count" : "the history";
@@ -217,7 +231,8 @@ sama_status typical_count_run(const method *m, iteration_history *h, double *wor
   status = status == SAMA_OK && on_modes ? evaluate_symbols(&c, true, notes) : status;
   const int most = h->most;
   const report before = *notes;
-  h->most = c.modes.merged && problem_krylov(m->problem) != KRYLOV_NONE ? min_int(most, MANY_ITERATIONS) : most;
+  const bool merged = c.modes.merged || c.sines.exchanges[0] || c.sines.exchanges[1];
+  h->most = merged && problem_krylov(m->problem) != KRYLOV_NONE ? min_int(most, MANY_ITERATIONS) : most;
   status = status == SAMA_OK ? iterate(&c, h, notes) : status;
   const bool cut = h->most < most && !h->converged;
   h->most = most;
@@ -226,7 +241,7 @@ sama_status typical_count_run(const method *m, iteration_history *h, double *wor
     status = evaluate_symbols(&c, false, notes);
     status = status == SAMA_OK ? iterate(&c, h, notes) : status;
   }
-  if (status == SAMA_OK && on_modes) {
+  if (status == SAMA_OK && on_modes && !c.on_sines) {
     note_model(&c, h, notes);
   }
   if (status == SAMA_OK && work) {

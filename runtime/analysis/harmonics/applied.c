@@ -113,10 +113,8 @@ static int terms_of(const applied_work *work, const symbol_matrix *matrix) {
 }
 
 /* The inverse of a series has the inverse of its first term, and is solved step by step. */
-static void execute(const applied_work *work, const instruction *order, const cdouble *all) {
+static void execute(const applied_work *work, const instruction *order, const cdouble *all, const cdouble *source, const cdouble *base, cdouble *target) {
   const symbol_matrix *matrix = &work->plan->matrices[order->matrix];
-  const cdouble *source = register_of(work, order->source), *base = register_of(work, order->base);
-  cdouble *target = register_of(work, order->target);
   const ptrdiff_t rows = matrix->rows, columns = matrix->columns;
   const int terms = terms_of(work, matrix);
   const bool solves = matrix->inverse && terms > 1;
@@ -141,16 +139,28 @@ static void execute(const applied_work *work, const instruction *order, const cd
 void applied_run(const applied_work *work, const routine *r, const cdouble *values, const cdouble *in, cdouble *out) {
   const plan *p = work->plan;
   const size_t bytes = sizeof *in * (size_t)p->rows * (size_t)work->steps;
-  memcpy(work->registers, in, bytes);
+  int given = 0; /* the register that is still the caller's `in` */
+  bool delivered = false;
   for (const instruction *order = p->instructions + r->first; order < p->instructions + r->end; ++order) {
-    if (order->matrix == NO_MATRIX) {
-      add_multiple((ptrdiff_t)order->rows * work->steps, order->weight, register_of(work, order->source), NULL,
-                   register_of(work, order->target));
-    } else {
-      execute(work, order, values);
+    const cdouble *source = order->source == given ? in : register_of(work, order->source);
+    const cdouble *base = order->base == given ? in : register_of(work, order->base);
+    delivered = order + 1 == p->instructions + r->end && order->target == r->result && in != out;
+    cdouble *target = delivered ? out : register_of(work, order->target);
+    if (order == p->instructions + r->first && order->matrix == NO_MATRIX && order->weight == 1 && !delivered &&
+        p->kind == PLAN_PRECONDITIONER) { /* a cycle from zero only moves its right side there */
+      given = order->target;
+      continue;
     }
+    if (order->matrix == NO_MATRIX) {
+      add_multiple((ptrdiff_t)order->rows * work->steps, order->weight, source, NULL, target);
+    } else {
+      execute(work, order, values, source, base, target);
+    }
+    given = order->target == given ? NO_REGISTER - 1 : given;
   }
-  memcpy(out, register_of(work, r->result), bytes);
+  if (!delivered) {
+    memmove(out, r->result == given ? in : register_of(work, r->result), bytes);
+  }
 }
 
 /* The source gains the adjoint of the instruction's matrix times work->product, which is overwritten. */

@@ -263,7 +263,7 @@ static int basis_size(const krylov_run *run, double size) {
 
 static void generalized_minimal_residuals(iteration *it, pool *memory) {
   const int n = it->s->size, most = basis_size(it->run, n);
-  const arnoldi_basis v = {TAKE(memory, double, (size_t)(most + 1) * (size_t)n),
+  const arnoldi_basis v = {vector_take(memory, (ptrdiff_t)(most + 1) * n),
                            TAKE(memory, cdouble, most * (most + 1) / 2),
                            TAKE(memory, cdouble, most),
                            TAKE(memory, cdouble, most + 1),
@@ -302,9 +302,9 @@ int krylov_vectors(const krylov_run *run, double size) {
 
 bool krylov_solve(const linear_system *s, krylov_run *run) {
   pool memory = {0};
-  iteration it = {.s = s, .run = run, .error = TAKE(&memory, double, s->size), .image = TAKE(&memory, double, s->size)};
+  iteration it = {.s = s, .run = run, .error = vector_take(&memory, s->size), .image = vector_take(&memory, s->size)};
   for (int k = 0; k < (run->kind == KRYLOV_MINRES ? VECTORS : 3); ++k) {
-    it.vectors[k] = TAKE(&memory, double, s->size);
+    it.vectors[k] = vector_take(&memory, s->size);
   }
   run->count = 0;
   run->log_norm = 0;

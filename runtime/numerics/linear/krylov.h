@@ -7,6 +7,7 @@
 typedef enum krylov_kind { KRYLOV_NONE /* x += B (b - A x) */, KRYLOV_CG, KRYLOV_MINRES, KRYLOV_GMRES } krylov_kind;
 typedef enum norm_kind { NORM_ERROR, NORM_RESIDUAL, NORM_ENERGY } norm_kind;
 
+/* The two vectors differ, and each is from vector_take or lies within one that is. */
 typedef void vector_map(void *context, const double *in, double *out);
 
 typedef struct linear_system {

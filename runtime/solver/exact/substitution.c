@@ -73,6 +73,17 @@ int substitution_direction(const sama_operator *op, const domain *d) {
   return lower ? 1 : upper ? -1 : 0;
 }
 
+static double find_reciprocal(const grid_operator *g) {
+  const time_series *series = grid_series(g);
+  bool alike = g->kept_rows && grid_is_scalar(g) && g->rows->count == 1 && series->stages * series->terms == 1;
+  for (ptrdiff_t k = 0; alike && k < boundary_class_count(g); ++k) {
+    const tap_row *own = &g->kept_rows[k];
+    alike = own->count < 0 || (own->count == 1 && own->centre_mass == g->rows->centre_mass &&
+                               own->centre_stiffness == g->rows->centre_stiffness);
+  }
+  return alike ? 1 / (*series->a * g->rows->centre_mass + *series->b * g->rows->centre_stiffness) : 0;
+}
+
 static tap_row *taps_within_cell(const grid_operator *g, pool *memory) {
   const time_series *series = grid_series(g);
   if (!g->system->cell_weights || series != grid_series(g->system) || series->stages > 1 || series->terms > 2) {
@@ -105,6 +116,7 @@ substitution substitution_start(const grid_operator *g, domain *d) {
     s.inverses[index] =
         series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
   }
+  s.reciprocal = s.direction != 0 && !d->memory.failed ? find_reciprocal(g) : 0;
   s.within = !isnan(s.sor_weight) && !d->memory.failed ? taps_within_cell(g, &d->memory) : NULL;
   return s;
 }

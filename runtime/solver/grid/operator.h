@@ -9,7 +9,7 @@
 #include "method/layout.h"
 #include "solver/grid/series.h"
 
-enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */, SLACK = 2 * SAMA_LANES };
+enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */ };
 
 /* Asks for values that lie `ahead` of an address, and may lie outside its array. Long unrolled sums leave the processor
  * no room to look ahead by itself. */

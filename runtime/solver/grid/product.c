@@ -6,12 +6,7 @@
 
 #include <string.h>
 
-enum { FEWEST_VALUES_FOR_THREADS = 1 << 16 };
-
-double *vector_take(pool *memory, ptrdiff_t size) {
-  double *start = TAKE(memory, double, size + 2 * (ptrdiff_t)SLACK);
-  return start ? start + SLACK : NULL;
-}
+enum { FEWEST_VALUES_FOR_THREADS = 1 << 16, UNROLLED_RUN = 128 /* values, between two requests for the next */ };
 
 row_work *row_works_take(domain *d, int most_taps) {
   const int length = max_int(RUN_VALUES, series_line(&d->timed) * max_int(1, d->widest_cell));
@@ -26,6 +21,16 @@ row_work *row_works_take(domain *d, int most_taps) {
 int grid_threads(const grid_operator *g) {
   const ptrdiff_t values = cell_count(g->cells) * g->row_count * series_line(&g->domain->timed);
   return values < FEWEST_VALUES_FOR_THREADS || g->domain->dim == 1 ? 1 : g->domain->threads;
+}
+
+bool grid_is_nodal(const grid_operator *g) {
+  bool nodal = grid_is_scalar(g) && g->matrix->rows->plain && !g->matrix->system;
+  for (int axis = 0; nodal && axis < g->domain->dim && axis < 3; ++axis) {
+    nodal = !g->domain->periodic[axis] && g->matrix->stencil.reach[axis] <= 1 &&
+            g->op->rows->unknowns->position[axis] == 0 && g->op->columns->unknowns->position[axis] == 0 &&
+            g->cells[axis] == g->matrix->rows->cells[axis];
+  }
+  return nodal;
 }
 
 static bool is_short(const time_series *series) { return series->stages == 1 && series->terms <= 2; }
@@ -66,19 +71,24 @@ typedef struct product {
   const double *in, *base;
   double weight, *out;
   row_work *works;
+  bool nodal;
 } product;
 
 /* `count` cells along x from `cell` on, which lie `step` apart and have the same rows. */
-static void multiply_cells(const product *p, int cell[3], int count, int step, row_work *work) {
+static void multiply_cells(const product *p, int cell[3], int count, int step, bool whole_row, row_work *work) {
   const grid_operator *g = p->g;
   const ptrdiff_t line = series_line(p->series), out_stride = line * g->row_count * step;
   const tap_row *rows = boundary_cell_rows(g, cell);
-  const bool unrolled = grid_is_unrolled(g) && step == 1 && grid_is_interior(g, cell);
+  const bool unrolled = grid_is_unrolled(g) && step == 1 && (whole_row || grid_is_interior(g, cell));
   for (int done = 0; count > 0; count -= done, cell[0] += done * step) {
     const ptrdiff_t at = cell_index(cell, g->cells) * g->row_count * line;
     const double *base = p->base ? p->base + at : NULL;
-    done = unrolled ? min_int(count, max_int(1, RUN_VALUES / (int)line)) : rows && is_short(p->series) ? count : 1;
+    done = unrolled ? min_int(count, max_int(1, UNROLLED_RUN / (int)line)) : rows && is_short(p->series) ? count : 1;
     if (unrolled) {
+      const ptrdiff_t ahead = 2 * done * line, layer = line * g->cells[0] * (g->domain->dim == 3 ? g->cells[1] + 1 : 1);
+      prefetch_values(p->in + at, layer + ahead, done * line);
+      prefetch_values(p->out + at, ahead, done * line);
+      prefetch_values(base, ahead, base ? done * line : 0);
       grid_sum_unrolled(g, p->in + at, done, work);
       ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
     } else if (g->cell_weights && grid_multiply_cell(g, p->series, cell, 1, p->in, base, p->weight, p->out + at, work)) {
@@ -101,12 +111,19 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
   const grid_operator *g = p->g;
   const int y = (int)(item % g->cells[1]), z = (int)(item / g->cells[1]), first = g->first[0], end = g->end[0];
   const int step = g->classes[0].period;
+  const int dim = g->domain->dim, layer = dim == 3 ? z : y;
+  if (p->nodal && dim > 1 && y > 0 && layer > 0 && layer + 2 < g->cells[dim - 1]) {
+    const ptrdiff_t line = series_line(p->series);
+    multiply_cells(p, (int[]){1, y, z}, g->cells[0] - 1, 1, true, &p->works[thread]);
+    memset(p->out + item * g->cells[0] * line, 0, sizeof *p->out * (size_t)line);
+    return;
+  }
   for (int x = 0; x < g->cells[0]; ++x) {
     const bool repeats = x >= first && x < end && step % g->narrow[0] == 0 && step % g->period[0] == 0;
     if (repeats && x >= first + step) {
       x = end - 1;
     } else {
-      multiply_cells(p, (int[]){x, y, z}, repeats ? (end - x + step - 1) / step : 1, step, &p->works[thread]);
+      multiply_cells(p, (int[]){x, y, z}, repeats ? (end - x + step - 1) / step : 1, step, false, &p->works[thread]);
     }
   }
 }
@@ -114,5 +131,16 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works) {
   team_divide(grid_threads(g), (int64_t)g->cells[1] * g->cells[2], multiply_grid_row,
-              &(product){g, series, in, base, weight, out, works});
+              &(product){g, series, in, base, weight, out, works, grid_is_unrolled(g) && grid_is_nodal(g)});
+}
+
+static void add_part(void *context, int part, int parts) {
+  const product *p = context;
+  const ptrdiff_t size = cell_count(p->g->cells) * p->g->row_count * series_line(p->series);
+  const ptrdiff_t first = size * part / parts, end = size * (part + 1) / parts;
+  ON_LANES(add_multiple)(end - first, p->base ? p->base + first : NULL, p->weight, p->in + first, p->out + first);
+}
+
+void grid_add_multiple(const grid_operator *g, const double *base, double weight, const double *x, double *out) {
+  team_run(grid_threads(g), add_part, &(product){g, &g->domain->plain, x, base, weight, out, NULL, false});
 }

@@ -9,10 +9,7 @@ typedef struct row_work {
   boundary_room room;
 } row_work;
 
-/* A vector of `size` zeros with slack on both sides. Running out of memory shows in the pool, here and below. */
-double *vector_take(pool *memory, ptrdiff_t size);
-
-/* One for each thread of the domain. */
+/* One for each thread of the domain. Running out of memory shows in its pool. */
 row_work *row_works_take(domain *d, int most_taps);
 
 /* The threads that are worth starting for an operator. */
@@ -21,6 +18,10 @@ int grid_threads(const grid_operator *g);
 static inline bool grid_is_scalar(const grid_operator *g) {
   return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
 }
+
+/* Whether it is a compact scalar stencil between Dirichlet walls on nodes. Past the end of a row of cells it then reads
+ * the fixed first cell of the next, so that the interior's weights serve everywhere. */
+bool grid_is_nodal(const grid_operator *g);
 
 static inline bool grid_is_unrolled(const grid_operator *g) { return g->op->stencil && grid_is_scalar(g); }
 
@@ -42,3 +43,6 @@ bool grid_multiply_cell(const grid_operator *g, const time_series *series, const
 /* out = base + weight * g in, with the given series in time. `base` may be NULL for zero, and may be `out`. */
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works);
+
+/* out = base + weight * x, on vectors of the operator's rows. `base` may be NULL. */
+void grid_add_multiple(const grid_operator *g, const double *base, double weight, const double *x, double *out);

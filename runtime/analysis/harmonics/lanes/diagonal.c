@@ -15,3 +15,14 @@ void OWN(multiply_diagonal)(int count, const cdouble *values, const cdouble *in,
     z[2 * k + 1] = kept * y[2 * k + 1] + weight * im;
   }
 }
+
+void OWN(multiply_real_diagonal)(int count, const double *values, const double *in, const double *base, double weight,
+                                 double *out) {
+  int k = 0;
+  for (; k + WIDTH <= count; k += WIDTH) {
+    store(out + k, (base ? load(base + k) : splat(0)) + weight * (values ? load(values + k) : splat(1)) * load(in + k));
+  }
+  for (; k < count; ++k) {
+    out[k] = (base ? base[k] : 0) + weight * (values ? values[k] : 1) * in[k];
+  }
+}

@@ -148,10 +148,39 @@ SPECIALIZED void multiply_points(const tap_row *row, double a, double b, const c
   }
 }
 
+/* A transfer by the factor 2 along x, whose one row reads every other value or writes every other. */
+SPECIALIZED void multiply_halves(const cell_run *run, bool restricts, double a, const double *in, const double *base,
+                                 double *out) {
+  const tap_row row = *run->rows;
+  for (ptrdiff_t cell = 0; cell < run->cells; cell += 2 * (ptrdiff_t)WIDTH / run->in_stride) {
+    vec sums[2] = {{0}};
+    for (const tap *t = row.taps; t < row.taps + row.count; ++t) {
+      const double *from = in + cell * run->in_stride + t->distance;
+      sums[0] += t->mass * load(from);
+      sums[1] += t->mass * load(from + WIDTH);
+    }
+    if (restricts) {
+      store_some(out + cell, (base ? load(base + cell) : splat(0)) + a * even_lanes(sums[0], sums[1]), run->cells - cell);
+      continue;
+    }
+    UNROLLED for (int k = 0; k < 4; ++k) {
+      const ptrdiff_t at = 2 * cell + (ptrdiff_t)k * WIDTH, left = 2 * (ptrdiff_t)run->cells - 1 - at;
+      if (left > 0) {
+        store_some(out + at, load(base + at) + a * interleave(sums[k / 2], splat(0), k % 2), left);
+      }
+    }
+  }
+}
+
 static void multiply_steady(const cell_run *run, const double a[2], const double b[2], const double *in,
                             const double *base, double *out) {
   if (run->in_stride == 1 && run->out_stride == 1 && run->cells > 1) {
     multiply_line(run->rows, a, b, 1, run->cells, in, run->rows->count < 0 ? NULL : base, out);
+    return;
+  }
+  if (run->row_count == 1 && run->rows->count >= 0 && b[0] == 0 && run->in_stride * run->out_stride == 2 &&
+      (run->in_stride == 2 || base == out) && run->cells > 2) {
+    run->in_stride == 2 ? multiply_halves(run, true, *a, in, base, out) : multiply_halves(run, false, *a, in, base, out);
     return;
   }
   for (ptrdiff_t cell = 0, count = 0; cell < run->cells; cell += count) {
