@@ -122,7 +122,7 @@ TEST(kept_rows_are_those_of_each_cell) {
   }
 }
 
-/* Random weights on the 27 neighbours, on grids that wrap, with two unknowns in a cell. */
+/* Random weights on the 27 neighbours, every other time symmetric, on grids that wrap, with two unknowns in a cell. */
 TEST(fronts_solve_in_the_order_of_dissection) {
   for (uint64_t seed = 0; seed < 6; ++seed) {
     const grid_shape shape = {{3 + (int)(8 * uniform(seed, 0)), 3 + (int)(8 * uniform(seed, 1)), 3 + (int)seed}, 2};
@@ -139,18 +139,21 @@ TEST(fronts_solve_in_the_order_of_dissection) {
           cell[axis] = modulo(cell[axis] + offset[axis] - 1, shape.cells[axis]);
         }
         m.columns[used] = 2 * (int)cell_index(cell, shape.cells) + k % 2;
-        m.values[used] = m.columns[used] == row ? 20 : uniform(seed, (uint64_t)used) - 0.5;
+        m.values[used] = m.columns[used] == row ? 20 : uniform(seed, (uint64_t)(seed % 2 ? row * m.columns[used] : used)) - 0.5;
         x[row] += m.values[used] * sin(m.columns[used]);
       }
     }
     pool memory = {0};
     frontal_lu lu = frontal_lu_factor(&m, &shape, &memory);
-    assert_non_null(lu.numeric);
-    frontal_lu_solve(&lu, x);
+    assert_true(frontal_lu_exists(&lu));
+    assert_int_equal(lu.cholesky != NULL, seed % 2);
+    frontal_lu other = frontal_lu_borrow(&lu, &memory);
+    frontal_lu_solve(seed < 4 ? &other : &lu, x);
     for (int row = 0; row < size; ++row) {
       expect_near(x[row], sin(row), 1e-12, "an unknown");
     }
     frontal_lu_finish(&lu);
+    frontal_lu_finish(&other);
     pool_free(&memory);
   }
 }

@@ -2,6 +2,11 @@
 
 #include <string.h>
 
+bool stages_match(const stage_system *a, const stage_system *b) {
+  return a->stages == b->stages &&
+         memcmp(*a->weights, *b->weights, sizeof **a->weights * (size_t)(FORMULA_PARTS * a->stages * a->stages)) == 0;
+}
+
 static int system_index(const point_formula *f, int first, int end, stage_systems *known, pool *memory) {
   const int s = end - first;
   double *values = TAKE(memory, double, FORMULA_PARTS *s *s);
@@ -13,8 +18,7 @@ static int system_index(const point_formula *f, int first, int end, stage_system
     own.has_explicit = own.has_explicit || (part == BY_EXPLICIT && values[k] != 0);
   }
   for (int k = 0; values && k < known->count; ++k) {
-    if (known->items[k].stages == s &&
-        memcmp(*known->items[k].weights, values, sizeof *values * (size_t)(FORMULA_PARTS * s * s)) == 0) {
+    if (stages_match(&known->items[k], &own)) {
       return k;
     }
   }

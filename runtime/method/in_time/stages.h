@@ -11,6 +11,8 @@ typedef struct stage_system {
   double *weights[FORMULA_PARTS];
 } stage_system;
 
+bool stages_match(const stage_system *a, const stage_system *b);
+
 /* The distinct systems of several formulas, so that each is factored once. */
 typedef struct stage_systems {
   int count, room;

@@ -138,14 +138,16 @@ static void prepare_step_before(direct *s, pool *scratch, pool *memory) {
   }
 }
 
-static sama_status start_steps(direct *s, size_t entries, pool *memory, report *trouble) {
+static sama_status start_steps(direct *s, const direct *twin, size_t entries, pool *memory, report *trouble) {
   s->right = TAKE(memory, double, s->size);
   s->history[0] = TAKE(memory, double, s->size);
   s->history[1] = TAKE(memory, double, s->size);
   pool scratch = {0};
-  sparse_rows step = sparse_rows_take(&scratch, s->size, entries, false);
+  const bool borrows = twin && frontal_lu_exists(&twin->lu.frontal);
+  sparse_rows step = sparse_rows_take(&scratch, s->size, borrows ? 0 : entries, false);
+  s->lu.frontal = borrows ? frontal_lu_borrow(&twin->lu.frontal, memory) : s->lu.frontal;
   sama_status status = scratch.failed || memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
-  if (status == SAMA_OK) {
+  if (status == SAMA_OK && !borrows) {
     assemble_step(s, &step);
     status = factor(s, &step, memory, trouble);
   }
@@ -157,7 +159,7 @@ static sama_status start_steps(direct *s, size_t entries, pool *memory, report *
   return status;
 }
 
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, domain *d,
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin, domain *d,
                                  report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
@@ -182,7 +184,7 @@ sama_status direct_start_coupled(direct **result, const grid_operator *g, couple
   }
   return d->memory.failed ? OUT_OF_MEMORY(trouble)
          : s->fft_solver  ? SAMA_OK
-                          : start_steps(s, (size_t)entries, &d->memory, trouble);
+                          : start_steps(s, twin, (size_t)entries, &d->memory, trouble);
 }
 
 void direct_finish(direct *s) {

@@ -15,12 +15,13 @@ typedef struct coupled_part {
   const double *weights;
 } coupled_part;
 
-/* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step. */
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, domain *d,
+/* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step.
+ * `twin` is NULL, or has been started on the same matrix: supernodal factors are then shared. */
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin, domain *d,
                                  report *trouble);
 
 static inline sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
-  return direct_start_coupled(result, g, (coupled_part){0}, d, trouble);
+  return direct_start_coupled(result, g, (coupled_part){0}, NULL, d, trouble);
 }
 
 void direct_finish(direct *s);

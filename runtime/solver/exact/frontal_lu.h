@@ -1,21 +1,31 @@
-/* UMFPACK's multifrontal LU, in the order of a nested dissection of the grid. It serves where the factors are dense
- * enough for the BLAS, as they are in 3D. */
+/* Supernodal factors in the order of a nested dissection of the grid: CHOLMOD's where the matrix is symmetric and
+ * positive definite, else UMFPACK's. They serve where they are dense enough for the BLAS, as they are in 3D. */
 #pragma once
 
 #include "solver/exact/dissection.h"
 
+#include <cholmod.h>
 #include <umfpack.h>
 
 typedef struct frontal_lu {
   int size;
-  void *numeric; /* NULL if there is no factorization */
+  cholmod_factor *cholesky; /* at most one of these two is not NULL */
+  void *numeric;
+  bool borrowed;
+  cholmod_common *common;
+  cholmod_dense *dense[3]; /* the solution, and CHOLMOD's room */
   double control[UMFPACK_CONTROL], *right;
   SuiteSparse_long *room;
 } frontal_lu;
+
+static inline bool frontal_lu_exists(const frontal_lu *lu) { return lu->cholesky || lu->numeric; }
 
 /* It stands back where the matrix is singular or memory runs out. Finish it in any case. */
 frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, pool *memory);
 void frontal_lu_finish(frontal_lu *lu);
 
+/* The same factors with room of its own, for another thread. It may be finished after their owner. */
+frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory);
+
 /* In place. */
-void frontal_lu_solve(const frontal_lu *lu, double *x);
+void frontal_lu_solve(frontal_lu *lu, double *x);

@@ -6,12 +6,12 @@
 #include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
-static const double DENSE_FACTORS = 300; /* operations an entry, from which on UMFPACK is the faster */
+static const double DENSE_FACTORS = 300; /* operations an entry, from which on supernodes are the faster */
 
 void sparse_lu_solve(sparse_lu *lu, double *x) {
   if (lu->planes.inverses) {
     planes_solve(&lu->planes, x);
-  } else if (lu->frontal.numeric) {
+  } else if (frontal_lu_exists(&lu->frontal)) {
     frontal_lu_solve(&lu->frontal, x);
   } else {
     klu_tsolve(lu->symbolic, lu->numeric, lu->size, 1, x, &lu->common);
@@ -86,10 +86,10 @@ static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
 
 static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, double *x, pool *memory) {
   lu->frontal = frontal_lu_factor(m, shape, memory);
-  if (lu->frontal.numeric && (scaled_condition(lu, m, x) > WORST_CONDITION || !is_stable(lu, m, x))) {
+  if (frontal_lu_exists(&lu->frontal) && (scaled_condition(lu, m, x) > WORST_CONDITION || !is_stable(lu, m, x))) {
     frontal_lu_finish(&lu->frontal);
   }
-  return lu->frontal.numeric;
+  return frontal_lu_exists(&lu->frontal);
 }
 
 /* KLU's default pivots keep the factors sparse; where those are not stable, it is asked again for the largest ones. */

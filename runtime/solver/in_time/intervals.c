@@ -78,7 +78,7 @@ typedef struct outcome {
 
 typedef struct starting {
   const interval_solver *solver;
-  int count;
+  int first, count;
   outcome *outcomes;
 } starting;
 
@@ -86,25 +86,28 @@ static void start_stepper(void *context, int64_t item, int thread) {
   (void)thread;
   const starting *all = context;
   const interval_solver *s = all->solver;
+  item += all->first;
   outcome *own = &all->outcomes[item];
-  own->status = stepper_prepare(&s->steppers[item], &s->layout, &own->trouble);
+  const stepper *twin = all->first ? &s->steppers[item % s->hierarchy.level_count] : NULL;
+  own->status = stepper_prepare(&s->steppers[item], &s->layout, twin, &own->trouble);
   team_report((double)min_int((int)item + s->threads, all->count) / all->count);
 }
 
-/* Their factorizations can take longer than all the cycles. */
+/* Their factorizations can take longer than all the cycles. The first thread's go first, so that the others can share
+ * them; but those of ParaDiag differ. */
 static sama_status start_steppers(const interval_solver *s, report *trouble) {
   pool scratch = {0};
   const int count = s->threads * s->hierarchy.level_count;
-  starting all = {s, count, TAKE(&scratch, outcome, count)};
+  starting all = {s, 0, count, TAKE(&scratch, outcome, count)};
   sama_status status = all.outcomes ? SAMA_OK : OUT_OF_MEMORY(trouble);
-  team_share(s->threads, all.outcomes ? count : 0, start_stepper, &all);
-  team_report(0);
-  for (int k = 0; status == SAMA_OK && k < count; ++k) {
-    if (all.outcomes[k].status != SAMA_OK) {
-      status = all.outcomes[k].status;
-      *trouble = all.outcomes[k].trouble;
+  for (int end = s->circulant.steppers ? count : s->hierarchy.level_count; status == SAMA_OK && all.first < count; end = count) {
+    team_share(s->threads, end - all.first, start_stepper, &all);
+    for (; status == SAMA_OK && all.first < end; ++all.first) {
+      status = all.outcomes[all.first].status;
+      *trouble = status == SAMA_OK ? *trouble : all.outcomes[all.first].trouble;
     }
   }
+  team_report(0);
   pool_free(&scratch);
   return status;
 }

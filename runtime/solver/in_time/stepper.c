@@ -62,8 +62,10 @@ static sama_status start_part(stepper *s, const layout *grids, int part, const t
   return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
-static sama_status start_solver(stepper *s, const layout *grids, const stage_system *system, staged_operator *own,
-                                report *trouble) {
+static sama_status start_solver(stepper *s, const layout *grids, int index, const stepper *twin, report *trouble) {
+  const stage_system *system = &s->systems.items[index];
+  staged_operator *own = &s->solvers[index];
+  const bool same = twin && index < twin->systems.count && stages_match(system, &twin->systems.items[index]);
   const size_t bytes = sizeof(double) * (size_t)(system->stages * system->stages);
   const sama_status status = start_operator(s, own, grids, 0, ROLE_SYSTEM, system->stages, trouble);
   if (status != SAMA_OK) {
@@ -73,7 +75,7 @@ static sama_status start_solver(stepper *s, const layout *grids, const stage_sys
   memcpy(own->domain.timed.b, system->weights[BY_STIFFNESS], bytes);
   return direct_start_coupled(&own->direct, &own->g,
                               (coupled_part){system->has_explicit ? &s->rows[1] : NULL, system->weights[BY_EXPLICIT]},
-                              &own->domain, trouble);
+ same ? twin->solvers[index].direct : NULL, &own->domain, trouble);
 }
 
 /* They act on what the part in time has made. */
@@ -93,7 +95,7 @@ static sama_status start_transfers(stepper *s, const layout *grids, report *trou
   return status;
 }
 
-sama_status stepper_prepare(stepper *s, const layout *grids, report *trouble) {
+sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin, report *trouble) {
   const hierarchy *l = s->time_cycle->hierarchy;
   const time_level *r = &l->levels[s->level];
   const bool last = s->level + 1 == l->level_count;
@@ -101,7 +103,7 @@ sama_status stepper_prepare(stepper *s, const layout *grids, report *trouble) {
   sama_status status = start_part(s, grids, 0, r, trouble);
   status = status == SAMA_OK && r->explicit_part ? start_part(s, grids, 1, r->explicit_part, trouble) : status;
   for (int k = 0; status == SAMA_OK && k < s->systems.count; ++k) {
-    status = start_solver(s, grids, &s->systems.items[k], &s->solvers[k], trouble);
+    status = start_solver(s, grids, k, twin, trouble);
   }
   status = status == SAMA_OK && l->coarsens && !last ? start_transfers(s, grids, trouble) : status;
   const ptrdiff_t unknowns = max_int(s->unknowns, s->coarse_unknowns);

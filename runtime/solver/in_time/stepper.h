@@ -40,8 +40,9 @@ void stepper_finish(stepper *s);
 /* Makes it ready for one more formula than the cycle's. */
 staged_formula stepper_add(stepper *s, const point_formula *f);
 
-/* Assembles and factors. The layout has each grid of the hierarchy, and one more. */
-sama_status stepper_prepare(stepper *s, const layout *grids, report *trouble);
+/* Assembles and factors. The layout has each grid of the hierarchy, and one more. `twin` is NULL, or another
+ * thread's that is prepared, and lends its factors where it can. */
+sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin, report *trouble);
 
 /* One of the cycle's operators times one point. The result is valid until the next call. */
 const double *stepper_apply(stepper *s, int which, const double *in);

@@ -7,7 +7,7 @@ quietly cmake -S "$work/source" -B "$work/source/build" -DSAMA_TESTS=OFF
 quietly cmake --build "$work/source/build" --parallel "$jobs"
 quietly cmake --install "$work/source/build" --prefix "$work/first"
 quietly cpack --config "$work/source/build/CPackConfig.cmake"
-for dependency in liblua5.4 liblapacke libopenblas libfftw3 libklu libumfpack libnlopt libarpack libcairo c-compiler; do
+for dependency in liblua5.4 liblapacke libopenblas libfftw3 libklu libcholmod libumfpack libnlopt libarpack libcairo c-compiler; do
   expect $dependency dpkg-deb --field "$work"/source/build/sama_*.deb Depends
 done
 quietly dpkg-deb --extract "$work"/source/build/sama_*.deb "$work/deb"
