@@ -159,7 +159,8 @@ typedef struct sama_weight {
   short row, column, offset[3], part;
 } sama_weight;
 
-/* The same sums for all rows of a cell. cells[k] has the unknowns of the cell at offsets[k], with `line` values each. */
+/* The same sums for all rows of a cell. cells[k] has the unknowns of the cell at offsets[k], with `line` values each.
+ */
 typedef struct sama_cell_stencil {
   int offset_count;
   const short (*offsets)[3];
@@ -195,7 +196,7 @@ typedef struct sama_operator {
   sama_stencil_function *stencil; /* or NULL */
   int summand_count;              /* from version 3; 0 unless it is a weak form that was generated for walls */
   const struct sama_summand *summands;
-  int varies[3]; /* some weight depends on this coordinate */
+  int varies[3];                         /* some weight depends on this coordinate */
   const sama_cell_stencil *cell_stencil; /* or NULL, as is the next */
   const sama_local_solve *local_solve;
 } sama_operator;

@@ -42,11 +42,12 @@ typedef struct method {
   method_level levels[MOST_LEVELS];
   cycle_shape cycle;
   frequency_set frequencies;
-  int period[3];                           /* or 0: the cells of its grid that a plan of symbols must span */
-  int smoothing_sweeps;                    /* or 0: those that a smoothing factor takes, if not as few as it can */
-  int most_cycles;                         /* or 0: past so many, a count is of no interest */
-  double known_cycles;                     /* or 0: the count, if it has been found */
-  struct maximum *known_rho;               /* or NULL: where rho is kept once it is found; its value is NaN before */
+  int period[3];              /* or 0: the cells of its grid that a plan of symbols must span */
+  int smoothing_sweeps;       /* or 0: those that a smoothing factor takes, if not as few as it can */
+  int most_cycles;            /* or 0: past so many, a count is of no interest */
+  const double *likely_worst; /* or NULL: the frequency that needed the most cycles with a similar method */
+  double known_cycles;        /* or 0: the count, if it has been found */
+  struct maximum *known_rho;  /* or NULL: where rho is kept once it is found; its value is NaN before */
   struct iteration_history *known_history; /* or NULL: receives that of typical_count */
   double *known_place;                     /* or NULL: receives the three coordinates at which weights were frozen */
   struct error_profile *known_profile;     /* or NULL: receives that of the slowest error between walls */

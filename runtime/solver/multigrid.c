@@ -81,7 +81,8 @@ static void take_step(multigrid *mg, int level, const sweep *s, const sama_step 
 void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   grid_level *own = &mg->levels[level];
   const double *f = own->right;
-  if (smoother_is_weighted_whole(s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
+  if (smoother_is_weighted_whole(
+          s->smoother)) { /* steps from omega f + (1 - omega) K u move u by omega times as much */
     grid_add_multiple(&own->system->g, f, s->omega - 1, multigrid_residual(mg, level), mg->weighted);
     own->right = mg->weighted;
   }

@@ -23,9 +23,9 @@ typedef struct grid_level {
   const int *cells;
   ptrdiff_t size; /* of a vector */
   grid_factor *factors, *system, *restriction, *prolongation;
-  double *u, *f; /* f is NULL for zero */
+  double *u, *f;       /* f is NULL for zero */
   const double *right; /* f, or what stands in for it */
-  bool is_zero; /* u is, though it has not been cleared */
+  bool is_zero;        /* u is, though it has not been cleared */
 } grid_level;
 
 typedef struct multigrid {

@@ -139,7 +139,8 @@ TEST(fronts_solve_in_the_order_of_dissection) {
           cell[axis] = modulo(cell[axis] + offset[axis] - 1, shape.cells[axis]);
         }
         m.columns[used] = 2 * (int)cell_index(cell, shape.cells) + k % 2;
-        m.values[used] = m.columns[used] == row ? 20 : uniform(seed, (uint64_t)(seed % 2 ? row * m.columns[used] : used)) - 0.5;
+        m.values[used] =
+            m.columns[used] == row ? 20 : uniform(seed, (uint64_t)(seed % 2 ? row * m.columns[used] : used)) - 0.5;
         x[row] += m.values[used] * sin(m.columns[used]);
       }
     }

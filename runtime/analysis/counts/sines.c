@@ -36,7 +36,8 @@ bool sines_serve(const method *m, const layout *l) {
 double sines_bytes(const method *m, const layout *l) {
   double bytes = 0;
   for (int level = 0; level < l->level_count; ++level) {
-    bytes += sizeof(double) * (12.0 + level_sweeps(&m->levels[level])) * layout_stored_cells(m->problem, l, level, false);
+    bytes +=
+        sizeof(double) * (12.0 + level_sweeps(&m->levels[level])) * layout_stored_cells(m->problem, l, level, false);
   }
   return bytes;
 }
@@ -131,7 +132,8 @@ static void evaluate_level(sine_space *s, int index, cdouble *halves[3]) {
   }
 }
 
-static void multiply(void *context, const applied_product *order, const cdouble *in, const cdouble *base, cdouble *out) {
+static void multiply(void *context, const applied_product *order, const cdouble *in, const cdouble *base,
+                     cdouble *out) {
   const sine_space *s = context;
   const symbol_matrix *matrix = &s->plan.matrices[order->matrix];
   const sine_level *level = &s->levels[matrix->level];
@@ -140,7 +142,8 @@ static void multiply(void *context, const applied_product *order, const cdouble 
   double *z = (double *)out;
   const int *parents = level->parents, count = level->count;
   if (matrix->fold == FOLD_NONE) {
-    ON_LANES(multiply_real_diagonal)(2 * matrix->rows, matrix->constant ? NULL : symbols, x, y, matrix->constant ? weight * *symbols : weight, z);
+    ON_LANES(multiply_real_diagonal)
+    (2 * matrix->rows, matrix->constant ? NULL : symbols, x, y, matrix->constant ? weight * *symbols : weight, z);
     return;
   }
   for (int k = matrix->fold == FOLD_ROWS ? 0 : count; k < 2 * matrix->rows; ++k) {

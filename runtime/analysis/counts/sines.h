@@ -1,5 +1,5 @@
-/* A cycle on the sine modes of a grid between Dirichlet walls, for a scalar method on nodes whose operators are all even.
- * Each of those multiplies a mode by a real number, and a coarser grid sees it as one of its own, or not at all.
+/* A cycle on the sine modes of a grid between Dirichlet walls, for a scalar method on nodes whose operators are all
+ * even. Each of those multiplies a mode by a real number, and a coarser grid sees it as one of its own, or not at all.
  * That is a real number for each mode, where the families of modes.h have several complex ones. */
 #pragma once
 

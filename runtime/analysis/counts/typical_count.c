@@ -2,18 +2,18 @@
 
 #include "analysis/chebyshev_interval.h"
 #include "analysis/counts/modes.h"
+#include "analysis/counts/sines.h"
 #include "analysis/harmonics/applied.h"
 #include "analysis/harmonics/compile.h"
 #include "analysis/walls/count.h"
 #include "base/team.h"
 #include "method/properties.h"
-#include "analysis/counts/sines.h"
 
 enum {
   VALUES_A_TASK = 1 << 12,
   FEWEST_VALUES_FOR_THREADS = 1 << 14,
   FEWEST_SINES = 1 << 15, /* below which the phases of families stand for noise better than signs do */
-  MANY_ITERATIONS = 30 /* past which a Krylov method resolves single eigenvalues */
+  MANY_ITERATIONS = 30    /* past which a Krylov method resolves single eigenvalues */
 };
 
 static const double STRONG_CONVECTION = 0.5; /* times the cells: a Peclet number of about 5 */
@@ -213,7 +213,8 @@ static void note_model(const coefficients *c, const iteration_history *h, report
 
 static sama_status iterate(coefficients *c, iteration_history *h, report *notes) {
   const sama_problem *problem = c->method->problem;
-  const iteration_space families = {{2 * c->modes.count * c->length, !problem->kernel->real, apply, precondition, c}, fill, false};
+  const iteration_space families = {
+      {2 * c->modes.count * c->length, !problem->kernel->real, apply, precondition, c}, fill, false};
   const iteration_space space = c->on_sines ? sines_space(&c->sines) : families;
   const bool given = problem_has(problem, OPTION_START) || problem->solver_levels;
   const int start = given ? problem_integer(problem, OPTION_START) : START_NOISE;

@@ -113,7 +113,8 @@ static int terms_of(const applied_work *work, const symbol_matrix *matrix) {
 }
 
 /* The inverse of a series has the inverse of its first term, and is solved step by step. */
-static void execute(const applied_work *work, const instruction *order, const cdouble *all, const cdouble *source, const cdouble *base, cdouble *target) {
+static void execute(const applied_work *work, const instruction *order, const cdouble *all, const cdouble *source,
+                    const cdouble *base, cdouble *target) {
   const symbol_matrix *matrix = &work->plan->matrices[order->matrix];
   const ptrdiff_t rows = matrix->rows, columns = matrix->columns;
   const int terms = terms_of(work, matrix);

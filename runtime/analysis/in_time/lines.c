@@ -1,25 +1,79 @@
 #include "analysis/in_time/lines.h"
 
-#include "analysis/in_time/loops.h"
-
 #include <cblas.h>
 #include <string.h>
 
+enum { FEWEST_POINTS_A_PLACE = 16, ALIGNED = SAMA_LANES / 2 /* complex numbers */ };
+
 static int rows_of(const time_lines *p, int line) { return symbols_rows(p->symbols, line); }
+
+static int pitch_of(const time_lines *p, int line) {
+  const int length = p->time_cycle->lengths[line];
+  return length ? ((length - 1) / p->places[line] / ALIGNED + 2) * ALIGNED : 0;
+}
+
+/* The longest stride on each line, where the others divide it and no operation goes point by point. */
+static void find_places(time_lines *p) {
+  const time_cycle *t = p->time_cycle;
+  for (int line = 0; line < t->hierarchy->level_count * LINES_A_LEVEL; ++line) {
+    int places = line == t->errors.line ? t->errors.stride : 1;
+    bool in_turn = p->endless;
+    for (int k = 0; k < 2 * t->cycle_end; ++k) {
+      const line_operation *own = &t->operations[k / 2];
+      const span where = k % 2 ? own->source : own->target;
+      places = where.line == line && where.stride > 0 ? common_multiple(places, where.stride) : places;
+      in_turn = in_turn || (where.line == line && own->in_turn);
+    }
+    p->places[line] = in_turn || t->lengths[line] < FEWEST_POINTS_A_PLACE * places ? 1 : places;
+  }
+}
+
+/* Into how many pieces a span falls. */
+static int pieces_of(const time_lines *p, span where) {
+  return p->places[where.line] > 1 && where.stride > 0 ? p->places[where.line] / where.stride : 1;
+}
+
+/* Every `step`-th point of a span, from number `first` on. */
+static run_of_points run_of(const time_lines *p, span where, int first, int step) {
+  const ptrdiff_t n = rows_of(p, where.line), places = p->places[where.line],
+                  index = where.first + first * where.stride + places - 1;
+  return (run_of_points){p->lines[where.line] +
+                             n * (index % places * pitch_of(p, where.line) + index / places + ALIGNED - 1),
+                         n * where.stride * step / places};
+}
+
+/* Without `pieces` it counts them. */
+static int list_pieces(const time_lines *p, line_piece *pieces) {
+  int count = 0;
+  for (const line_operation *own = p->time_cycle->operations;
+       own < p->time_cycle->operations + p->time_cycle->cycle_end; ++own) {
+    const int step = common_multiple(pieces_of(p, own->target), pieces_of(p, own->source));
+    for (int first = 0; first < step && first < own->count; ++first, ++count) {
+      if (pieces) {
+        pieces[count] = (line_piece){*own, run_of(p, own->target, first, step), run_of(p, own->source, first, step)};
+        pieces[count].operation.count = (own->count - first + step - 1) / step;
+      }
+    }
+  }
+  return count;
+}
 
 void time_lines_start(time_lines *p, const time_cycle *t, symbols *own, bool endless, pool *memory) {
   const int lines = t->hierarchy->level_count * LINES_A_LEVEL,
             last = memory->failed ? 0 : symbols_coarsest_step(own)->rows;
   *p = (time_lines){.time_cycle = t, .symbols = own, .size = t->error_count * symbols_rows(own, 0), .endless = endless};
+  find_places(p);
   for (int line = 0; line < lines; ++line) {
-    p->values += (size_t)t->lengths[line] * (size_t)rows_of(p, line);
+    p->values += (size_t)pitch_of(p, line) * (size_t)p->places[line] * (size_t)rows_of(p, line);
   }
   cdouble *next = p->all = TAKE(memory, cdouble, p->values);
   for (int line = 0; next && line < lines; ++line) {
     p->lines[line] = next;
-    next += (size_t)t->lengths[line] * (size_t)rows_of(p, line);
+    next += (size_t)pitch_of(p, line) * (size_t)p->places[line] * (size_t)rows_of(p, line);
   }
   p->closing = TAKE(memory, cdouble, endless ? last * last + last : 0);
+  p->pieces = TAKE(memory, line_piece, list_pieces(p, NULL));
+  p->piece_count = memory->failed ? 0 : list_pieces(p, p->pieces);
 }
 
 void time_lines_set_z(time_lines *p, cdouble z) {
@@ -35,10 +89,8 @@ void time_lines_set_z(time_lines *p, cdouble z) {
   memcpy(p->closing, own->right, sizeof *p->closing * (size_t)(n * n));
 }
 
-static run_of_points run_of(const time_lines *p, span where, int count, bool backwards) {
-  const ptrdiff_t n = rows_of(p, where.line), stride = n * where.stride;
-  return (run_of_points){p->lines[where.line] + n * where.first + (backwards ? (count - 1) * stride : 0),
-                         backwards ? -stride : stride};
+static run_of_points turned(run_of_points run, int count, bool backwards) {
+  return backwards ? (run_of_points){run.first + (count - 1) * run.stride, -run.stride} : run;
 }
 
 /* y = keep y + weight M x at each point, with the adjoint of M if asked. Without a matrix it is the identity. */
@@ -62,7 +114,7 @@ static void multiply(const time_symbol *m, bool adjoint, int size, const line_op
 
 static void scale(int size, int count, double keep, run_of_points y) {
   if (keep != 1) {
-    ON_LANES(multiply_points)(NULL, false, size, size, count, true, keep, 0, y, y);
+    ON_LANES(multiply_points)(NULL, false, size, size, count, false, keep, 0, y, y);
   }
 }
 
@@ -72,10 +124,11 @@ static void close_interval(time_lines *p, const line_operation *s, run_of_points
   multiply(&(time_symbol){.rows = n, .columns = n, .values = p->closing}, false, n, s, 0, y, (run_of_points){copy, n});
 }
 
-static void run_operation(time_lines *p, const line_operation *s, bool adjoint) {
+static void run_operation(time_lines *p, const line_piece *piece, bool adjoint) {
+  const line_operation *s = &piece->operation;
   const time_symbol *m = &p->symbols->operators[s->which];
   const bool backwards = adjoint && s->in_turn;
-  const run_of_points y = run_of(p, s->target, s->count, backwards), x = run_of(p, s->source, s->count, backwards);
+  const run_of_points y = turned(piece->target, s->count, backwards), x = turned(piece->source, s->count, backwards);
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   for (int k = 0; p->endless && s->source.first == 0 && k < from; ++k) {
     x.first[k] = p->z * x.first[(p->time_cycle->lengths[s->source.line] - 1) * from + k];
@@ -90,24 +143,30 @@ static void run_operation(time_lines *p, const line_operation *s, bool adjoint) 
   }
 }
 
-static void apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
+/* Between the errors on their line and a vector of them: in from `in`, or else out to `out`. */
+static void copy_errors(const time_lines *p, const cdouble *in, cdouble *out) {
   const time_cycle *t = p->time_cycle;
-  const int n = rows_of(p, 0);
-  const run_of_points errors = run_of(p, t->errors, t->error_count, false);
+  const ptrdiff_t n = rows_of(p, 0);
+  const int step = pieces_of(p, t->errors);
+  for (int first = 0; first < step; ++first) {
+    const run_of_points own = run_of(p, t->errors, first, step);
+    const bool whole = step == 1 && own.stride == n;
+    const ptrdiff_t length = whole ? p->size : n;
+    for (ptrdiff_t at = first * n, k = 0; at < p->size; at += step * length, k += own.stride) {
+      cdouble *to = in ? own.first + k : out + at;
+      const cdouble *from = in ? in + at : own.first + k;
+      length == 1 ? (void)(*to = *from) : (void)memcpy(to, from, sizeof *to * (size_t)length);
+    }
+  }
+}
+
+static void apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
   memset(p->all, 0, sizeof *p->all * p->values);
-  for (int row = 0; row < n; ++row) {
-    for (int k = 0; k < t->error_count; ++k) {
-      errors.first[k * errors.stride + row] = in[k * n + row];
-    }
+  copy_errors(p, in, NULL);
+  for (int k = 0; k < p->piece_count; ++k) {
+    run_operation(p, &p->pieces[adjoint ? p->piece_count - 1 - k : k], adjoint);
   }
-  for (int k = 0; k < t->cycle_end; ++k) {
-    run_operation(p, &t->operations[adjoint ? t->cycle_end - 1 - k : k], adjoint);
-  }
-  for (int row = 0; row < n; ++row) {
-    for (int k = 0; k < t->error_count; ++k) {
-      out[k * n + row] = errors.first[k * errors.stride + row];
-    }
-  }
+  copy_errors(p, NULL, out);
 }
 
 void time_lines_apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {

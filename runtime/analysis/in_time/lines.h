@@ -1,12 +1,24 @@
 /* Runs a time cycle on the harmonics of one frequency, in work and memory that grow linearly with the steps. */
 #pragma once
 
+#include "analysis/in_time/loops.h"
 #include "analysis/in_time/precise_lines.h"
+
+/* The points of an operation that lie evenly apart in memory. */
+typedef struct line_piece {
+  line_operation operation;
+  run_of_points target, source;
+} line_piece;
 
 typedef struct time_lines {
   const time_cycle *time_cycle;
   symbols *symbols;
   cdouble *lines[MOST_LEVELS * LINES_A_LEVEL], *all;
+  /* A long line keeps each place of the coarse steps together, so that a relaxation runs on whole vectors.
+   * The first point of each place is aligned, and point 0 lies just before that of the last. */
+  int places[MOST_LEVELS * LINES_A_LEVEL];
+  int piece_count;
+  line_piece *pieces;
   size_t values;
   int size; /* of the vector of errors */
   /* A time cycle of one period can stand for an endless interval, on which the point before the first is z times the

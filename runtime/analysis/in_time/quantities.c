@@ -83,7 +83,10 @@ static void check_long_radius(time_evaluator *q, maximum *result, report *notes)
 
 static sama_status count_cycles(time_evaluator *q, const method *m, maximum *result, report *notes) {
   q->evaluator.exponent = 2;
-  const sama_status status = evaluator_maximum(&q->evaluator, result, notes);
+  const double *likely = m->frequencies.kind == ALL_FREQUENCIES ? m->likely_worst : NULL;
+  *result = (maximum){.where = likely ? (point){{likely[0], likely[1], likely[2]}} : (point){{0}}};
+  const bool has_start = point_distance(&result->where) > 8 * q->evaluator.goal.hole;
+  const sama_status status = has_start ? SAMA_OK : evaluator_maximum(&q->evaluator, result, notes);
   const int most = m->most_cycles > 0 ? min_int(m->most_cycles, MOST_TIME_CYCLES) : MOST_TIME_CYCLES;
   return status != SAMA_OK || isinf(result->value)
              ? status

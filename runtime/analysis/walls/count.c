@@ -62,7 +62,8 @@ sama_status walled_count_run(const method *m, int start, const char *name, itera
                                                                      : iteration_refuse_right_side(m, notes);
   }
   if (status == SAMA_OK) {
-    const iteration_space own = {{2 * space->size, !problem_is_real(m->problem), apply, precondition, space}, fill, false};
+    const iteration_space own = {
+        {2 * space->size, !problem_is_real(m->problem), apply, precondition, space}, fill, false};
     cell_note_limits(&cell, notes);
     status = iteration_run(m, &own, start, name, h, notes);
   }

@@ -6,7 +6,9 @@
 
 #include <stdlib.h>
 
-enum { SCANNED_CANDIDATES = 3, SCAN_POINTS = 9, FEW_CYCLES = 30 };
+enum { SCANNED_CANDIDATES = 3, SCAN_POINTS = 9, ROUNDS = 3 };
+
+static const double CYCLES_OF_ROUND[ROUNDS] = {10, 30, INFINITY};
 
 static int cheapest_first(const void *a, const void *b) {
   const candidate *x = a, *y = b;
@@ -42,9 +44,11 @@ static double time_at_most(tuning *t, candidate *c, const double *x, double enou
   sama_problem problem;
   cases_problem(&t->cases, c->cases[0], &problem);
   t->most_cycles = (int)fmin(speedup_iterates_steps(&problem) ? INFINITY : enough / c->work + 1e-9, 1e6);
-  const double value = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case).value : INFINITY;
+  const maximum worst = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case)
+                                           : (maximum){.value = INFINITY, .where = t->likely_worst};
   t->most_cycles = 0;
-  return value;
+  t->likely_worst = worst.where;
+  return worst.value;
 }
 
 static void scan(tuning *t, candidate *c, bool weighted) {
@@ -69,13 +73,12 @@ sama_status speedups_find(tuning *t, report *trouble) {
   }
   qsort(t->candidates, (size_t)count, sizeof *t->candidates, cheapest_first);
   double best = INFINITY;
-  tell_task(l, "tuning", 2 * count);
-  for (int round = 0; round < 2; ++round) { /* those that need few cycles first, to set a bound for the others */
+  tell_task(l, "tuning", ROUNDS * count);
+  for (int round = 0; round < ROUNDS; ++round) { /* those that need few cycles first, to set a bound for the others */
     for (candidate *c = t->candidates; status == SAMA_OK && c < t->candidates + count; ++c) {
-      const double few = FEW_CYCLES * c->work;
-      if (round == 0 || (isinf(c->value) && 2 * best > few)) {
+      if (round == 0 || (isinf(c->value) && 2 * best > CYCLES_OF_ROUND[round - 1] * c->work)) {
         c->worst_case = c->cases[0];
-        c->value = time_at_most(t, c, c->x, fmin(2 * best, round ? INFINITY : few), &c->worst_case);
+        c->value = time_at_most(t, c, c->x, fmin(2 * best, CYCLES_OF_ROUND[round] * c->work), &c->worst_case);
       }
       best = fmin(best, c->value);
       tell_part_done(l);

@@ -187,6 +187,7 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   maximum found = {.value = INFINITY};
   status = status == SAMA_OK ? algorithm_method(&m, &problem, notes) : status;
   m.most_cycles = t->most_cycles;
+  m.likely_worst = t->most_cycles > 0 ? t->likely_worst.at : NULL;
   status = status == SAMA_OK ? (work ? algorithm_find : algorithm_value)(&m, &t->wanted, 0, &found, notes) : status;
   double radius = 0;
   found.value = t->wanted.kind == SPEEDUP ? 1 / found.value : found.value;

@@ -24,7 +24,8 @@ typedef struct tuning {
   quantity wanted; /* a speedup is held as its reciprocal, which is to be small too */
   bool in_time;
   bool confirms;   /* every value on the way, and not only the last */
-  int most_cycles; /* as in a method */
+  int most_cycles; /* as in a method, as is the next, unless it is the origin */
+  point likely_worst;
   int varied_count;
   varied varied[MOST_VARIED];
   int candidate_count;

@@ -4,6 +4,8 @@
 
 enum { MOST_ITERATIONS = 3000, FIRST_CHECK = 6, FIRST_CHECK_WITH_BAR = 2, MOST_ROOT_STEPS = 200 };
 
+static const double CHANCE = 1e-6; /* that a norm which is taken to be below the limit is not */
+
 /* Without reorthogonalization it may take more than `size`. */
 static int most_iterations(int size) { return min_int(MOST_ITERATIONS, 4 * size + 60); }
 
@@ -80,8 +82,11 @@ static void lanczos_step(lanczos *l, linear_map *gram, void *context, int index,
   l->now = next;
 }
 
+/* The share of the start that lies along an eigenvector beyond the limit is at most the product of the couplings, over
+ * the characteristic polynomial there (van Dorsselaer, Hochstenbach and van der Vorst, 2001). A random complex start
+ * has so little only by a small chance. */
 double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling, double tolerance, bool *settled) {
-  double size = 0, earlier = 0, largest = 0;
+  double size = 0, earlier = 0, largest = 0, coupling = 0, share = 1;
   for (int k = 0; k < l->size; ++k) {
     size += norm2(l->now[k]);
     l->before[k] = 0;
@@ -92,7 +97,11 @@ double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling,
     size = l->beside[count - 1];
     largest = fmax(largest, l->diagonal[count - 1]);
     const bool exhausted = !(size > 1e-9 * largest);
-    if (count < check && !exhausted && count < most_iterations(l->size)) {
+    const double pivot = l->limit * l->limit - l->diagonal[count - 1] - coupling;
+    coupling = size * size / pivot;
+    share = pivot > 0 ? share * size / pivot : INFINITY;
+    const bool below = l->limit > 0 && share < sqrt(CHANCE / l->size) * l->randomness;
+    if (count < check && !below && !exhausted && count < most_iterations(l->size)) {
       continue;
     }
     /* The error is about residual^2 / gap. The Ritz values see no gap inside the crowd, where the k-th value
@@ -103,11 +112,7 @@ double lanczos_norm(lanczos *l, linear_map *gram, void *context, double ceiling,
     const double to_come = (top.value - earlier) * earlier_count / (count - earlier_count);
     const bool converging = earlier_count > 0 && to_come <= allowed && top.residual * top.residual <= allowed * gap / 2;
     *settled = exhausted || (count > FIRST_CHECK ? converging : l->bar > 0 && top.residual <= allowed);
-    /* By Kuczynski and Wozniakowski (1992), the chance that the norm still reaches the limit is then below 1e-5. */
-    const double shortfall = l->limit > 0 ? 1 - top.value / (l->limit * l->limit) : 0;
-    const bool hopeless =
-        shortfall > 0 && sqrt(shortfall) * (2 * count - 1) > log(1.65e5 * sqrt(l->size) / l->randomness);
-    if (*settled || hopeless || count == most_iterations(l->size) || isnan(top.value)) {
+    if (*settled || below || count == most_iterations(l->size) || isnan(top.value)) {
       return top.value < 0 ? 0 : sqrt(top.value);
     }
     earlier = top.value;

@@ -159,8 +159,8 @@ static sama_status start_steps(direct *s, const direct *twin, size_t entries, po
   return status;
 }
 
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin, domain *d,
-                                 report *trouble) {
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin,
+                                 domain *d, report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
     return OUT_OF_MEMORY(trouble);

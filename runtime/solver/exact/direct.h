@@ -17,8 +17,8 @@ typedef struct coupled_part {
 
 /* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step.
  * `twin` is NULL, or has been started on the same matrix: supernodal factors are then shared. */
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin, domain *d,
-                                 report *trouble);
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin,
+                                 domain *d, report *trouble);
 
 static inline sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
   return direct_start_coupled(result, g, (coupled_part){0}, NULL, d, trouble);
@@ -26,6 +26,6 @@ static inline sama_status direct_start(direct **result, const grid_operator *g, 
 
 void direct_finish(direct *s);
 
-/* x = g^-1 x; where g has a null space, the solution that has no part in it. Unless u is NULL, it is u += weight * g^-1 x
- * instead, and x is lost. */
+/* x = g^-1 x; where g has a null space, the solution that has no part in it. Unless u is NULL, it is u += weight * g^-1
+ * x instead, and x is lost. */
 void direct_solve(direct *s, double *x, double weight, double *u);

@@ -26,7 +26,7 @@ struct fft_solver {
 
 /* What setting up a system needs, with matrices in column order. */
 typedef struct wave_system {
-  cdouble *terms; /* side by side; the first is factored, and the identity takes its place as a right side */
+  cdouble *terms;            /* side by side; the first is factored, and the identity takes its place as a right side */
   cdouble *first, *turns[3]; /* the roots of unity of each axis */
   double *row_scales, *column_scales;
   int *pivots;
@@ -125,7 +125,8 @@ static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t i
   for (int column = 0; column < columns; ++column) {
     for (int row = 0; row < n; ++row) {
       cdouble value = w->terms[column * n + row];
-      regular = regular && (column >= n || fabs(creal(value)) + fabs(cimag(value)) < LARGEST_INVERSE * w->row_scales[column]);
+      regular =
+          regular && (column >= n || fabs(creal(value)) + fabs(cimag(value)) < LARGEST_INVERSE * w->row_scales[column]);
       value *= w->column_scales[row] * (column < n ? 1 / transforms : -1);
       double *entry = &system[(ptrdiff_t)(row * columns + column) * (t->local ? 1 : 2 * SAMA_LANES)];
       entry[t->local ? 0 : SAMA_LANES] = cimag(value);
@@ -138,8 +139,12 @@ static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t i
 static bool make_systems(const fft_solver *t, const null_space *null) {
   const size_t n = (size_t)t->count;
   pool memory = {0};
-  wave_system w = {TAKE(&memory, cdouble, n * n * (size_t)t->steps.terms), TAKE(&memory, cdouble, n * n), {0},
-                   TAKE(&memory, double, n), TAKE(&memory, double, n), TAKE(&memory, int, n)};
+  wave_system w = {TAKE(&memory, cdouble, n * n * (size_t)t->steps.terms),
+                   TAKE(&memory, cdouble, n * n),
+                   {0},
+                   TAKE(&memory, double, n),
+                   TAKE(&memory, double, n),
+                   TAKE(&memory, int, n)};
   for (int axis = 0; axis < 3; ++axis) {
     w.turns[axis] = TAKE(&memory, cdouble, t->g->cells[axis]);
     for (int k = 0; !memory.failed && k < t->g->cells[axis]; ++k) {
@@ -170,14 +175,16 @@ static fft_solver lay_out(const grid_operator *g) {
   const bool local = is_local(g);
   const int count = g->row_count * series->stages, plane = g->cells[1] * g->cells[2];
   const ptrdiff_t values = (ptrdiff_t)count * series->steps;
-  return (fft_solver){.g = g,
-                      .local = local,
-                      .count = count,
-                      .waves = local ? 1 : (ptrdiff_t)(g->cells[0] / 2 + 1) * plane,
-                      .plane_waves = plane,
-                      .planes_at_once = common_multiple(plane % SAMA_LANES + SAMA_LANES, SAMA_LANES) / (plane % SAMA_LANES + SAMA_LANES),
-                      .steps = {count, series->terms, series->steps, series->stages, local ? values : (values + 1) / 2 * 4, local},
-                      .system_values = (ptrdiff_t)(local ? 1 : 2) * count * count * series->terms};
+  return (fft_solver){
+      .g = g,
+      .local = local,
+      .count = count,
+      .waves = local ? 1 : (ptrdiff_t)(g->cells[0] / 2 + 1) * plane,
+      .plane_waves = plane,
+      .planes_at_once =
+          common_multiple(plane % SAMA_LANES + SAMA_LANES, SAMA_LANES) / (plane % SAMA_LANES + SAMA_LANES),
+      .steps = {count, series->terms, series->steps, series->stages, local ? values : (values + 1) / 2 * 4, local},
+      .system_values = (ptrdiff_t)(local ? 1 : 2) * count * count * series->terms};
 }
 
 fft_solver *fft_solver_start(const null_space *null, domain *d) {
@@ -240,7 +247,8 @@ static void solve_planes(void *context, int64_t item, int thread) {
   }
   for (ptrdiff_t wave = first * t->plane_waves; wave < end * t->plane_waves; wave += SAMA_LANES) {
     ON_LANES(run_recurrences)
-    (&t->steps, &t->systems[wave * t->system_values], t->waves - wave < SAMA_LANES ? (int)(t->waves - wave) : SAMA_LANES,
+    (&t->steps, &t->systems[wave * t->system_values],
+     t->waves - wave < SAMA_LANES ? (int)(t->waves - wave) : SAMA_LANES,
      (double *)t->transform.spectrum + wave * t->steps.values, &t->rooms[thread * recurrence_room(&t->steps)]);
   }
   for (ptrdiff_t plane = first; plane < end; ++plane) {

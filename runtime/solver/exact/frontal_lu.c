@@ -6,7 +6,8 @@
 
 typedef SuiteSparse_long wide; /* with int, the factors end at 2 GiB */
 
-/* They are there if CHOLMOD was built with OpenMP, whose threads it then starts unasked. See base/team.h for why not. */
+/* They are there if CHOLMOD was built with OpenMP, whose threads it then starts unasked. See base/team.h for why not.
+ */
 __attribute__((weak)) int omp_get_max_active_levels(void);
 __attribute__((weak)) void omp_set_max_active_levels(int levels);
 
@@ -32,7 +33,8 @@ static frontal_lu with_room(int size, pool *memory) {
 static bool solve_by_cholesky(frontal_lu *lu, const double *right) {
   const size_t n = (size_t)lu->size;
   cholmod_dense b = {n, 1, n, n, memcpy(lu->right, right, sizeof *right * n), NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-  return cholmod_l_solve2(CHOLMOD_A, lu->cholesky, &b, NULL, &lu->dense[0], NULL, &lu->dense[1], &lu->dense[2], lu->common);
+  return cholmod_l_solve2(CHOLMOD_A, lu->cholesky, &b, NULL, &lu->dense[0], NULL, &lu->dense[1], &lu->dense[2],
+                          lu->common);
 }
 
 /* The first solve takes CHOLMOD's room, so that no later one can fail. */
@@ -68,7 +70,8 @@ static void try_cholesky(frontal_lu *lu, cholmod_sparse *a) {
     omp_set_max_active_levels(0);
   }
   lu->cholesky = cholmod_l_analyze_p(a, lu->room, NULL, 0, lu->common);
-  if (!lu->cholesky || !cholmod_l_factorize(a, lu->cholesky, lu->common) || lu->common->status != CHOLMOD_OK || !takes_room(lu)) {
+  if (!lu->cholesky || !cholmod_l_factorize(a, lu->cholesky, lu->common) || lu->common->status != CHOLMOD_OK ||
+      !takes_room(lu)) {
     cholmod_l_free_factor(&lu->cholesky, lu->common);
   }
   if (levels > 0) {
@@ -94,12 +97,23 @@ frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, po
     }
   }
   done = done && umfpack_dl_triplet_to_col(n, n, entries, rows, columns, m->values, starts, sorted, values, NULL) == 0;
-  cholmod_sparse a = {.nrow = (size_t)n, .ncol = (size_t)n, .nzmax = (size_t)entries, .p = starts, .i = sorted, .x = values,
-                      .stype = 1, .itype = CHOLMOD_LONG, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE, .sorted = 1, .packed = 1};
+  cholmod_sparse a = {.nrow = (size_t)n,
+                      .ncol = (size_t)n,
+                      .nzmax = (size_t)entries,
+                      .p = starts,
+                      .i = sorted,
+                      .x = values,
+                      .stype = 1,
+                      .itype = CHOLMOD_LONG,
+                      .xtype = CHOLMOD_REAL,
+                      .dtype = CHOLMOD_DOUBLE,
+                      .sorted = 1,
+                      .packed = 1};
   if (done && is_symmetric(&a, next)) {
     try_cholesky(&lu, &a);
   }
-  done = done && !lu.cholesky && umfpack_dl_qsymbolic(n, n, starts, sorted, values, lu.room, &symbolic, lu.control, NULL) == 0;
+  done = done && !lu.cholesky &&
+         umfpack_dl_qsymbolic(n, n, starts, sorted, values, lu.room, &symbolic, lu.control, NULL) == 0;
   if (done && umfpack_dl_numeric(starts, sorted, values, symbolic, &lu.numeric, lu.control, NULL) != 0) {
     frontal_lu_finish(&lu);
   }
@@ -136,7 +150,7 @@ void frontal_lu_solve(frontal_lu *lu, double *x) {
   if (lu->cholesky) {
     memcpy(x, solve_by_cholesky(lu, x) ? lu->dense[0]->x : memset(lu->right, 0xff, bytes), bytes); /* or NaN */
   } else {
-    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, memcpy(lu->right, x, bytes), lu->numeric, lu->control, NULL, lu->room,
-                      lu->right + lu->size);
+    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, memcpy(lu->right, x, bytes), lu->numeric, lu->control, NULL,
+                      lu->room, lu->right + lu->size);
   }
 }

@@ -114,7 +114,7 @@ const patch_solver *patches_start(const grid_operator *gather, const grid_operat
                               .weights = TAKE(&d->memory, double, n),
                               .distances = TAKE(&d->memory, ptrdiff_t, places),
                               .leaders = TAKE(&d->memory, int, n + 1),
- .rooms = TAKE(&d->memory, double, patch_room(n) * d->threads)};
+                              .rooms = TAKE(&d->memory, double, patch_room(n) * d->threads)};
   if (d->memory.failed) {
     return NULL;
   }
@@ -142,7 +142,16 @@ static void solve_slab(void *context, int64_t item, int thread) {
   const int layers = g->cells[g->domain->dim - 1], n = g->row_count;
   const ptrdiff_t slab = 2 * item + j->parity, layer = cell_count(g->cells) / layers;
   const ptrdiff_t first = layers * slab / j->slabs * layer, end = layers * (slab + 1) / j->slabs * layer;
-  patch_group group = {j->p->local->op->local_solve, j->p->factors, j->p->weights, n, g->domain->timed.steps, 0, (ptrdiff_t)g->column_count * g->domain->timed.steps, j->p->leaders, {0}, {0}};
+  patch_group group = {j->p->local->op->local_solve,
+                       j->p->factors,
+                       j->p->weights,
+                       n,
+                       g->domain->timed.steps,
+                       0,
+                       (ptrdiff_t)g->column_count * g->domain->timed.steps,
+                       j->p->leaders,
+                       {0},
+                       {0}};
   for (ptrdiff_t index = first; index < end; index += SAMA_LANES) {
     group.count = end - index < SAMA_LANES ? (int)(end - index) : SAMA_LANES;
     for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -157,7 +166,8 @@ static void solve_slab(void *context, int64_t item, int thread) {
 
 void patches_solve(const patch_solver *p, const double *r, double weight, double *u) {
   const grid_operator *g = p->gather;
-  const int pairs = g->domain->dim == 1 ? 0 : g->cells[g->domain->dim - 1] / (2 * max_int(2 * p->reach, LAYERS_AT_ONCE));
+  const int pairs =
+      g->domain->dim == 1 ? 0 : g->cells[g->domain->dim - 1] / (2 * max_int(2 * p->reach, LAYERS_AT_ONCE));
   for (int parity = 0; parity < (pairs ? 2 : 1); ++parity) {
     team_divide(grid_threads(g), max_int(1, pairs), solve_slab, &(job){p, r, weight, u, max_int(1, 2 * pairs), parity});
   }

@@ -9,7 +9,7 @@ typedef struct patch_solver {
   double *factors;      /* as the kernel lists them */
   double *weights;      /* of each unknown of the patches, as they are added up */
   ptrdiff_t *distances; /* of each, for each class of cells */
-  int *leaders; /* see patch_group */
+  int *leaders;         /* see patch_group */
   int reach;            /* of a patch along the last axis, in cells */
   double *rooms;        /* for each thread */
 } patch_solver;

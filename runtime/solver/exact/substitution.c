@@ -198,7 +198,8 @@ static bool sweep_cell(const job *j, const int cell[3], row_work *work) {
   const time_series *series = grid_series(g);
   const ptrdiff_t line = series->steps, at = cell_index(cell, g->cells) * g->row_count * line;
   const tap_row *rows = boundary_cell_rows(g, cell);
-  if (!rows || !grid_multiply_cell(g->system, series, cell, j->s->direction, j->u, j->f ? j->f + at : NULL, -1, work->right, work)) {
+  if (!rows || !grid_multiply_cell(g->system, series, cell, j->s->direction, j->u, j->f ? j->f + at : NULL, -1,
+                                   work->right, work)) {
     return false;
   }
   double *x = work->stiffness;

@@ -10,9 +10,9 @@ typedef struct substitution {
   int direction;          /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
   int lag;                /* how many cells it reaches along x; -1 if rows are independent */
   double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
-  double reciprocal; /* or 0: it is that of one number, on all unknowns that no wall fixes */
+  double reciprocal;      /* or 0: it is that of one number, on all unknowns that no wall fixes */
   line_inverse *inverses; /* for each of the operator's rows */
-  const tap_row *within; /* or NULL: the taps that read the other unknowns of their own cell */
+  const tap_row *within;  /* or NULL: the taps that read the other unknowns of their own cell */
   atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
 } substitution;
 

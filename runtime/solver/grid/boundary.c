@@ -37,7 +37,9 @@ void boundary_keep(grid_operator *g, pool *memory) {
 }
 
 const tap_row *boundary_cell_rows(const grid_operator *g, const int cell[3]) {
-  return grid_is_interior(g, cell) ? grid_row(g, cell, 0) : g->kept_rows ? &g->kept_rows[boundary_class(g, cell) * g->row_count] : NULL;
+  return grid_is_interior(g, cell) ? grid_row(g, cell, 0)
+         : g->kept_rows            ? &g->kept_rows[boundary_class(g, cell) * g->row_count]
+                                   : NULL;
 }
 
 tap_row boundary_row(const grid_operator *g, const int cell[3], int row, boundary_room *room) {

@@ -45,8 +45,8 @@ void cell_stencil_start(grid_operator *g, pool *memory) {
   g->follows_stencil = follows;
 }
 
-const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in, const double *zeros,
-                                double *mass, double *stiffness) {
+const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in,
+                                const double *zeros, double *mass, double *stiffness) {
   const sama_cell_stencil *s = g->op->cell_stencil;
   const bool interior = grid_is_interior(g, cell);
   const ptrdiff_t index = interior ? 0 : boundary_class(g, cell), line = series_line(&g->domain->timed);

@@ -1,5 +1,5 @@
-/* Runs the kernel's unrolled product with all rows of a cell. It also serves next to a wall that only takes weights away,
- * where it reads zeros, and across a wrap. */
+/* Runs the kernel's unrolled product with all rows of a cell. It also serves next to a wall that only takes weights
+ * away, where it reads zeros, and across a wrap. */
 #pragma once
 
 #include "solver/grid/boundary.h"
@@ -9,5 +9,5 @@ void cell_stencil_start(grid_operator *g, pool *memory);
 
 /* The mass and stiffness sums of a cell. It returns the cell's rows; NULL, with nothing done, if they are others.
  * `zeros` has the size of a cell. The next cell will be the one in `direction` along x. */
-const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in, const double *zeros,
-                                double *mass, double *stiffness);
+const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in,
+                                const double *zeros, double *mass, double *stiffness);

@@ -56,7 +56,7 @@ typedef struct patch_group {
   const double *factors, *weights;
   int size, steps, count;
   ptrdiff_t cell_values;
-  const int *leaders; /* an unknown from each row of cells that the patches lie in, and then -1 */
+  const int *leaders;                     /* an unknown from each row of cells that the patches lie in, and then -1 */
   ptrdiff_t bases[SAMA_LANES];            /* of each cell's values */
   const ptrdiff_t *distances[SAMA_LANES]; /* from there to each unknown of its patches */
 } patch_group;

@@ -15,7 +15,8 @@ enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */ };
  * no room to look ahead by itself. */
 static inline void prefetch_values(const double *from, ptrdiff_t ahead, ptrdiff_t count) {
   for (ptrdiff_t k = 0; k < count && k < RUN_VALUES; k += SAMA_LANES) {
-    __builtin_prefetch((const void *)((uintptr_t)from + sizeof *from * (size_t)(ahead + k)), 0, 2); /* NOLINT(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)from + sizeof *from * (size_t)(ahead + k)), 0,
+                       2); /* NOLINT(performance-no-int-to-ptr) */
   }
 }
 
@@ -68,7 +69,7 @@ typedef struct grid_operator {
   int first[3], end[3]; /* the rows in these cells meet no boundary, and are those above */
   int most_taps;
   cell_classes classes[3];
-  tap_row *kept_rows; /* or NULL: see boundary.h */
+  tap_row *kept_rows;         /* or NULL: see boundary.h */
   const double *cell_weights; /* or NULL: see cell_stencil.h */
   const bool *follows_stencil;
 } grid_operator;

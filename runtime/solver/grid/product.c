@@ -1,8 +1,8 @@
 #include "solver/grid/product.h"
 
 #include "base/team.h"
-#include "solver/grid/loops.h"
 #include "solver/grid/cell_stencil.h"
+#include "solver/grid/loops.h"
 
 #include <string.h>
 
@@ -12,8 +12,9 @@ row_work *row_works_take(domain *d, int most_taps) {
   const int length = max_int(RUN_VALUES, series_line(&d->timed) * max_int(1, d->widest_cell));
   row_work *works = TAKE(&d->memory, row_work, d->threads);
   for (int thread = 0; works && thread < d->threads; ++thread) {
-    works[thread] = (row_work){vector_take(&d->memory, length), vector_take(&d->memory, length),
-                               vector_take(&d->memory, length), vector_take(&d->memory, length), boundary_room_take(most_taps, &d->memory)};
+    works[thread] =
+        (row_work){vector_take(&d->memory, length), vector_take(&d->memory, length), vector_take(&d->memory, length),
+                   vector_take(&d->memory, length), boundary_room_take(most_taps, &d->memory)};
   }
   return works;
 }
@@ -47,8 +48,8 @@ void grid_multiply_row(const grid_operator *g, const time_series *series, const 
   ON_LANES(convolve)(series, 1, work->mass, work->stiffness, own.count < 0 ? NULL : base, weight, out);
 }
 
-bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction, const double *in,
-                        const double *base, double weight, double *out, row_work *work) {
+bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction,
+                        const double *in, const double *base, double weight, double *out, row_work *work) {
   const ptrdiff_t line = series_line(series), values = line * g->row_count;
   prefetch_values(out, direction * values, out == work->right ? 0 : values);
   prefetch_values(base, direction * values, base ? values : 0);
@@ -91,7 +92,8 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, b
       prefetch_values(base, ahead, base ? done * line : 0);
       grid_sum_unrolled(g, p->in + at, done, work);
       ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
-    } else if (g->cell_weights && grid_multiply_cell(g, p->series, cell, 1, p->in, base, p->weight, p->out + at, work)) {
+    } else if (g->cell_weights &&
+               grid_multiply_cell(g, p->series, cell, 1, p->in, base, p->weight, p->out + at, work)) {
       done = 1;
     } else if (rows && is_short(p->series)) {
       const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,

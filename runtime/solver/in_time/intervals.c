@@ -100,7 +100,8 @@ static sama_status start_steppers(const interval_solver *s, report *trouble) {
   const int count = s->threads * s->hierarchy.level_count;
   starting all = {s, 0, count, TAKE(&scratch, outcome, count)};
   sama_status status = all.outcomes ? SAMA_OK : OUT_OF_MEMORY(trouble);
-  for (int end = s->circulant.steppers ? count : s->hierarchy.level_count; status == SAMA_OK && all.first < count; end = count) {
+  for (int end = s->circulant.steppers ? count : s->hierarchy.level_count; status == SAMA_OK && all.first < count;
+       end = count) {
     team_share(s->threads, end - all.first, start_stepper, &all);
     for (; status == SAMA_OK && all.first < end; ++all.first) {
       status = all.outcomes[all.first].status;
@@ -173,6 +174,13 @@ static void run_point(void *context, int64_t index, int thread) {
   }
 }
 
+/* In turn, since the first points are soon without error and cost nothing. */
+static void run_points(void *context, int thread, int threads) {
+  for (int index = thread; index < ((running *)context)->operation->count; index += threads) {
+    run_point(context, index, thread);
+  }
+}
+
 static void run_operations(interval_solver *s, int first, int end) {
   for (const line_operation *own = s->time_cycle.operations + first;
        own < s->time_cycle.operations + end && !team_is_stopped(); ++own) {
@@ -182,7 +190,7 @@ static void run_operations(interval_solver *s, int first, int end) {
       diagonalization_solve(&s->circulant, point_of(s, own->target, 0));
       continue;
     }
-    team_divide(shared ? s->threads : 1, own->count, run_point, &(running){s, own});
+    team_run(shared ? min_int(s->threads, own->count) : 1, run_points, &(running){s, own});
     long busiest = 0;
     for (int thread = 0; thread < s->threads; ++thread) {
       stepper *worker = stepper_of(s, thread, own->level);

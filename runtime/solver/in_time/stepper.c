@@ -75,7 +75,7 @@ static sama_status start_solver(stepper *s, const layout *grids, int index, cons
   memcpy(own->domain.timed.b, system->weights[BY_STIFFNESS], bytes);
   return direct_start_coupled(&own->direct, &own->g,
                               (coupled_part){system->has_explicit ? &s->rows[1] : NULL, system->weights[BY_EXPLICIT]},
- same ? twin->solvers[index].direct : NULL, &own->domain, trouble);
+                              same ? twin->solvers[index].direct : NULL, &own->domain, trouble);
 }
 
 /* They act on what the part in time has made. */
@@ -150,8 +150,16 @@ const double *stepper_apply(stepper *s, int which, const double *in) {
   if (op->what <= COPY || op->what == SWEEP) {
     return op->what == SWEEP ? sweep_from_zero(s, op->index, in) : in;
   }
-  stages_apply(&s->formulas[which], &s->space, op->what == PROLONG ? s->coarse_unknowns : s->unknowns, false, in,
-               s->between);
+  const ptrdiff_t unknowns = op->what == PROLONG ? s->coarse_unknowns : s->unknowns;
+  ptrdiff_t zeros = 0; /* each cycle leaves a few more of the first steps without any error */
+  while (zeros < unknowns * op->formula.inputs && in[zeros] == 0) {
+    ++zeros;
+  }
+  if (zeros < unknowns * op->formula.inputs) {
+    stages_apply(&s->formulas[which], &s->space, unknowns, false, in, s->between);
+  } else {
+    memset(s->between, 0, sizeof *in * (size_t)(unknowns * op->formula.outputs));
+  }
   const staged_operator *transfer = &s->transfers[op->what == PROLONG];
   if (op->what < RESTRICT || !transfer->works) {
     return s->between;

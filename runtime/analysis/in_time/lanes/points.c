@@ -79,11 +79,44 @@ SPECIALIZED void add_multiple(int count, bool keeps, double keep, double weight,
   }
 }
 
+/* y = keep y + factor x on `count` complex numbers in a row. */
+SPECIALIZED void add_in_a_row(ptrdiff_t count, bool keeps, bool real, double keep, cdouble factor, cdouble *y,
+                              const cdouble *x) {
+  double *to = (double *)y;
+  const double *from = (const double *)x;
+  vec turn = splat(cimag(factor));
+  UNROLLED for (int k = 0; k < WIDTH; k += 2) { turn[k] = -turn[k]; }
+  ptrdiff_t n = 0;
+#pragma GCC unroll 2
+  for (; n + WIDTH <= 2 * count; n += WIDTH) {
+    const vec own = load(from + n);
+    vec sum = creal(factor) * own, swapped = own;
+    UNROLLED for (int k = 0; k < WIDTH; ++k) { swapped[k] = own[k ^ 1]; } /* NOLINT(hicpp-signed-bitwise) */
+    if (!real) {
+      sum += turn * swapped;
+    }
+    if (keeps) {
+      sum += keep * load(to + n);
+    }
+    store(to + n, sum);
+  }
+  for (; n < 2 * count; n += 2) {
+    *(pair *)(to + n) = add_scaled(keep * *(pair *)(to + n), factor, *(const pair *)(from + n));
+  }
+}
+
 void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep,
                           double weight, run_of_points y, run_of_points x) {
   if (matrix && size * from == 1 && !in_turn && cimag(*matrix) == 0) {
     weight *= creal(*matrix);
     matrix = NULL;
+  }
+  if (!in_turn && y.stride == size && x.stride == size && (!matrix || size * from == 1)) {
+    const ptrdiff_t values = (ptrdiff_t)count * size;
+    matrix ? add_in_a_row(values, true, false, keep, weight * (adjoint ? conj(*matrix) : *matrix), y.first, x.first)
+    : keep == 0 ? add_in_a_row(values, false, true, 0, weight, y.first, x.first)
+                : add_in_a_row(values, true, true, keep, weight, y.first, x.first);
+    return;
   }
   for (int row = 0; !matrix && row < size; ++row, ++y.first, ++x.first) {
     keep == 0 ? add_multiple(count, false, 0, weight, y, x) : add_multiple(count, true, keep, weight, y, x);

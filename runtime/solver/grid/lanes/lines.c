@@ -160,7 +160,8 @@ SPECIALIZED void multiply_halves(const cell_run *run, bool restricts, double a, 
       sums[1] += t->mass * load(from + WIDTH);
     }
     if (restricts) {
-      store_some(out + cell, (base ? load(base + cell) : splat(0)) + a * even_lanes(sums[0], sums[1]), run->cells - cell);
+      store_some(out + cell, (base ? load(base + cell) : splat(0)) + a * even_lanes(sums[0], sums[1]),
+                 run->cells - cell);
       continue;
     }
     UNROLLED for (int k = 0; k < 4; ++k) {
@@ -180,7 +181,8 @@ static void multiply_steady(const cell_run *run, const double a[2], const double
   }
   if (run->row_count == 1 && run->rows->count >= 0 && b[0] == 0 && run->in_stride * run->out_stride == 2 &&
       (run->in_stride == 2 || base == out) && run->cells > 2) {
-    run->in_stride == 2 ? multiply_halves(run, true, *a, in, base, out) : multiply_halves(run, false, *a, in, base, out);
+    run->in_stride == 2 ? multiply_halves(run, true, *a, in, base, out)
+                        : multiply_halves(run, false, *a, in, base, out);
     return;
   }
   for (ptrdiff_t cell = 0, count = 0; cell < run->cells; cell += count) {

@@ -1,4 +1,5 @@
-/* Two real sequences a and b have the transform Z = A + i B, where A(-k) and B(-k) are the conjugates of A(k) and B(k). */
+/* Two real sequences a and b have the transform Z = A + i B, where A(-k) and B(-k) are the conjugates of A(k) and B(k).
+ */
 #include "base/vector.h"
 #include "solver/grid/loops.h"
 

@@ -40,18 +40,21 @@ void OWN(solve_patches)(const patch_group *group, const double *r, double weight
   memset(room, 0, sizeof *room * (size_t)apart);
   for (int first = 0; first < g.steps; first += WIDTH) {
     const int steps = min_int(WIDTH, g.steps - first);
-    FOR_EACH_PART(lane) { gather(&g, lane, r + first, x + lane); }
+    FOR_EACH_PART (lane) {
+      gather(&g, lane, r + first, x + lane);
+    }
     for (ptrdiff_t step = 0; step < steps; ++step) {
       for (const int *k = g.leaders; *k >= 0; ++k) { /* this step's share of the next group */
-        const ptrdiff_t ahead = g.bases[0] + g.distances[0][*k] + (SAMA_LANES + 1) * g.cell_values + (first + step) * share;
+        const ptrdiff_t ahead =
+            g.bases[0] + g.distances[0][*k] + (SAMA_LANES + 1) * g.cell_values + (first + step) * share;
         prefetch_values(r, ahead, share);
         prefetch_values(u, ahead, share);
       }
       g.kernel->step(g.factors, room + step * apart, x + step * apart);
     }
-    FOR_EACH_PART(lane) {
-      steps == WIDTH && g.count == SAMA_LANES ? scatter(&g, lane, WIDTH, WIDTH, x + lane, weight, u + first)
-                                              : scatter(&g, lane, g.count - lane, steps, x + lane, weight, u + first);
+    FOR_EACH_PART (lane) {
+      steps == WIDTH &&g.count == SAMA_LANES ? scatter(&g, lane, WIDTH, WIDTH, x + lane, weight, u + first)
+                                             : scatter(&g, lane, g.count - lane, steps, x + lane, weight, u + first);
     }
     memcpy(room, room + WIDTH * apart, sizeof *room * (size_t)apart);
   }
