@@ -176,7 +176,7 @@ function solver.cell_stencil(name, op, array)
       end
     end
     for _, part in ipairs(PARTS) do
-      lines[#lines + 1] = ("PUT(%s + at%d) = %s;"):format(part, row - 1, started[part] and part .. row - 1 or "SPLAT(0.0)")
+      lines[#lines + 1] = assignment(("PUT(%s + at%d)"):format(part, row - 1), { started[part] and part .. row - 1 })
     end
   end
   return #offsets <= MOST_OFFSETS
@@ -221,6 +221,12 @@ function solver.local_solve(name, op, array)
   local function weight(row, column, part)
     return add_weight(weights, row, column, operator.ORIGIN, part)
   end
+  ---@param row integer
+  ---@param column integer
+  ---@return string?
+  local function known_part(row, column)
+    return lu.filled[row][column] and ("-%s * y%d"):format(weight(row, column, "plain"), column - 1) or nil
+  end
   for rank, row in ipairs(lu.order) do
     local terms = { ("LOAD(x + %d * SAMA_LANES)"):format(row - 1) }
     for column = 1, count do
@@ -229,14 +235,14 @@ function solver.local_solve(name, op, array)
         or nil
     end
     for _, column in ipairs({ table.unpack(lu.order, 1, rank - 1) }) do
-      terms[#terms + 1] = lu.filled[row][column] and ("-%s * y%d"):format(weight(row, column, "plain"), column - 1) or nil
+      terms[#terms + 1] = known_part(row, column)
     end
     body[rank] = assignment("vec y" .. row - 1, terms)
   end
   for rank, row in ipairs(list.reversed(lu.order)) do
     local terms = { ("%s * y%d"):format(weight(row, row, "plain"), row - 1) }
     for _, column in ipairs(list.reversed({ table.unpack(lu.order, count - rank + 2) })) do
-      terms[#terms + 1] = lu.filled[row][column] and ("-%s * y%d"):format(weight(row, column, "plain"), column - 1) or nil
+      terms[#terms + 1] = known_part(row, column)
     end
     body[#body + 1] = assignment("y" .. row - 1, terms)
   end

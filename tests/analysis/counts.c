@@ -46,6 +46,22 @@ TEST(conjugate_gradients_end_when_the_eigenvalues_are_used_up) {
                       "[10,10]\n");
 }
 
+/* A right side of ones has no noise, so a grid that is large enough for sine modes gives the solver's own history. */
+TEST(sine_modes_are_exact) {
+  const char *const lines[] = {"fd2d --cells 192 --levels 7 --cycle V --smoother jacobi --omega 0.7 --krylov cg",
+                               "fe2d --cells 192 --levels 4 --cycle F --smoother chebyshev --pre 2 --krylov gmres",
+                               "fe3d --cells 36 --levels 3 --cycle W --coarsen 3 --smoother jacobi --krylov minres",
+                               "fd3d --cells 32 --levels 3 --coarsen 2x2x1 --smoother jacobi --omega 0.6 --krylov cg",
+                               "fd2d --cells 256 --cycle additive --smoother jacobi --pre 1 --post 0 --krylov cg"};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    const char *line = text("sama measure %s --steady --tolerance 1e-5 --start one-rhs --json", lines[k]);
+    assert_string_equal(query(line, ".results[0] | [.history, .typical_history] | transpose | "
+                                    "[length > 2, (.[:12] | map(.[0] / .[1] - 1 | fabs < 1e-6) | all)]"),
+                        "[true,true]\n");
+    expect_same_count(text("%s --steady --start noise", lines[k]));
+  }
+}
+
 TEST(a_history_ends_at_the_tolerance) {
   const char *line = text("sama measure fd2d %s --krylov gmres --tolerance 1e-5 --json", CYCLE);
   assert_string_equal(query(line, ".results[0] | [(.history | length) == .count, (.typical_history | length) == "
@@ -106,6 +122,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(each_method_norm_and_start),
                                      cmocka_unit_test(systems_time_steps_and_subdomains),
                                      cmocka_unit_test(conjugate_gradients_end_when_the_eigenvalues_are_used_up),
+                                     cmocka_unit_test(sine_modes_are_exact),
                                      cmocka_unit_test(a_history_ends_at_the_tolerance),
                                      cmocka_unit_test(a_run_that_fails_has_no_count),
                                      cmocka_unit_test(a_count_that_resolves_the_walls_is_called_rough),

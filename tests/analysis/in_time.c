@@ -1,4 +1,6 @@
 /* Parareal, MGRIT and space-time multigrid against dense matrices and closed forms. */
+#include "analysis/in_time/objectives.h"
+#include "jobs/algorithms/algorithm.h"
 #include "method/in_time/hierarchy.h"
 #include "support/all_at_once.h"
 #include "support/check.h"
@@ -71,6 +73,31 @@ TEST(seeded_methods_agree_with_dense_matrices) {
     expect_near(pow(predict(line, text("typical_%d", power)), power), sqrt(squares / t.rows), 1e-8 * norm + 1e-12,
                 line);
     free_matrices();
+  }
+}
+
+/* Long time lines are stored by the place in the coarse step. Those of the precise route are not. */
+TEST(long_intervals_agree_with_the_precise_route) {
+  const char *const lines[] = {"fd1d --algorithm mgrit --time-coarsen 4 --levels 5 --steps 1024",
+                               "fd1d --algorithm mgrit --time-coarsen 3 --levels 5 --steps 700 --cycle F --omega 1.2",
+                               "advection1d --algorithm mgrit --time-coarsen 2 --levels 8 --steps 512 --time sdirk2",
+                               "fd1d --algorithm mgrit --time-coarsen 2 --levels 3 --steps 200 --coarsen 2",
+                               "fd1d --algorithm space-time --levels 4 --steps 256"};
+  for (uint64_t seed = 0; seed < 2 * COUNT(lines); ++seed) {
+    const sama_problem problem = problem_of(text("analyze %s --lambda %g", lines[seed / 2], 0.2 + uniform(seed, 0)));
+    method m = {0};
+    time_evaluator q = {0};
+    report trouble = {""};
+    EXPECT(algorithm_method(&m, &problem, &trouble) == SAMA_OK &&
+               time_evaluator_open_for(&q, &m, &(quantity){RATE, 2, "rate_2"}, 0, &trouble) == SAMA_OK,
+           "%s: %s", lines[seed / 2], trouble.text);
+    const objective *goal = &q.evaluator.goal;
+    const point where = {{0.05 + 0.3 * uniform(seed, 1)}};
+    const double precise = goal->precise(objective_work(goal, 0), &where, (precision){0, true});
+    expect_within(precise, 1e-7, 1e4, lines[seed / 2]);
+    expect_near(objective_value(goal, goal->decide, where), precise, 1e-7 * precise, lines[seed / 2]);
+    time_evaluator_close(&q);
+    method_free(&m);
   }
 }
 
@@ -218,6 +245,7 @@ TEST(tune_finds_the_best_speedup) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(seeded_methods_agree_with_dense_matrices),
+                                     cmocka_unit_test(long_intervals_agree_with_the_precise_route),
                                      cmocka_unit_test(two_levels_have_a_closed_form),
                                      cmocka_unit_test(space_time_multigrid_has_its_published_factor),
                                      cmocka_unit_test(the_transfers_of_radau_are_galerkin),
