@@ -8,6 +8,8 @@
 
 enum { FEWEST_SHORT_ROWS = 12 };
 
+static const double NEAR_LIMIT = 1e-4; /* relative; 100 times the error of an iterated radius */
+
 /* The smoothing factor of several sweeps is the root of their radius. */
 static double root_of(const evaluator *s, double radius) {
   return s->goal.root > 1 ? pow(radius, 1.0 / s->goal.root) : radius;
@@ -80,6 +82,17 @@ static void apply_filtered(void *context, const cdouble *in, cdouble *out) {
   }
 }
 
+/* Of one lane of the evaluated blocks; NaN if it does not settle. */
+static double iterated_radius(filtered *cycle, int lane, double leader) {
+  evaluator_work *work = cycle->work;
+  const plan *p = &work->evaluator->plan;
+  for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
+    cycle->low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
+  }
+  block_load_lane(p, &work->blocks, lane);
+  return work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, cycle, leader);
+}
+
 /* Large blocks are only applied, unless that does not settle their radius. */
 static void iterate_radii(evaluator_work *work, int count, double *values) {
   const plan *p = &work->evaluator->plan;
@@ -87,12 +100,7 @@ static void iterate_radii(evaluator_work *work, int count, double *values) {
   int unsettled = 0;
   block_evaluate(p, &work->at, &work->blocks);
   for (int lane = 0; lane < count; ++lane) {
-    for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
-      cycle.low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
-    }
-    block_load_lane(p, &work->blocks, lane);
-    values[lane] =
-        work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, &cycle, leading_radius(work));
+    values[lane] = iterated_radius(&cycle, lane, leading_radius(work));
     unsettled += isnan(values[lane]) != 0;
   }
   if (unsettled) {
@@ -172,6 +180,17 @@ static unsigned screen_lanes(const evaluator_work *work, const lane_matrix *bloc
   return doubts ? doubts & ON_LANES(power_screen)(block, limit) : 0;
 }
 
+/* Squaring a large block costs many times what Arnoldi's method does, which dismisses all that is not near the limit. */
+static unsigned screen_by_iteration(evaluator_work *work, int count, double limit) {
+  filtered cycle = {.work = work};
+  unsigned doubts = 0;
+  block_evaluate(&work->evaluator->plan, &work->at, &work->blocks);
+  for (int lane = 0; lane < count; ++lane) {
+    doubts |= (unsigned)!(iterated_radius(&cycle, lane, limit) < limit * (1 - NEAR_LIMIT)) << (unsigned)lane;
+  }
+  return doubts;
+}
+
 static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double limit) {
   work->at.half[0] = *x;
   int count = 1;
@@ -179,9 +198,13 @@ static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double l
     ++count;
   }
   work->blocks.wanted_lanes = count;
-  block_build(&work->evaluator->plan, &work->at, &work->blocks);
-  work->blocks.wanted_lanes = SAMA_LANES;
   const int rows = work->blocks.block.rows, part_rows = work->evaluator->plan.part_rows;
+  const bool iterates = rows > LARGEST_LANE_SCREEN && !part_rows && work->blocks.single.plan;
+  const unsigned open = iterates ? screen_by_iteration(work, count, limit) : ALL_LANES;
+  if (open) {
+    block_build(&work->evaluator->plan, &work->at, &work->blocks);
+  }
+  work->blocks.wanted_lanes = SAMA_LANES;
   unsigned doubts = 0;
   if (part_rows) {
     for (int index = 0; index < rows / part_rows; ++index) {
@@ -195,10 +218,12 @@ static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double l
     return screen_lanes(work, &work->blocks.block, limit);
   }
   for (int lane = 0; lane < count; ++lane) {
+    if (open >> (unsigned)lane & 1U) {
     evaluator_unpack(work, lane);
     const bool doubtful =
         (work->evaluator->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
     doubts |= (unsigned)doubtful << (unsigned)lane;
+    }
   }
   return doubts;
 }

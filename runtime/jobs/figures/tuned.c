@@ -37,9 +37,8 @@ static double value_near(const tuning *t, const candidate *c, int first, int cou
   for (int k = 0; k < count; ++k) {
     x[first + k] = t->varied[first + k].low + shares[k] * (t->varied[first + k].high - t->varied[first + k].low);
   }
-  int ignored = 0;
   tell_part_done(t->cases.arguments->listener);
-  return tuning_worst(t, c->cases, c->case_count, x, &ignored).value;
+  return tuning_worst(t, c->cases, c->case_count, x).found.value;
 }
 
 static plot_axis range_of(tuning *t, const varied *v) {

@@ -1,4 +1,4 @@
-/* Few cases and few frequencies decide a minimax. So this optimizes over some, adds the one that is then worst, and
+/* Few cases, places and frequencies decide a minimax. So this optimizes over some, adds the one that is then worst, and
  * repeats until that brings nothing new. */
 #include "jobs/tuning/minimax.h"
 
@@ -7,14 +7,14 @@
 
 #include <string.h>
 
-enum { MOST_ACTIVE = 32, FEWEST_ROWS = 16 /* of a block whose search costs more than many single frequencies */ };
+enum { MOST_ACTIVE = 32, MOST_UNBOUNDED = 4 /* values, which single frequencies only approach */, FEWEST_ROWS = 16 /* of a block whose search costs more than many single frequencies */ };
 
 typedef struct active_set {
   const tuning *t;
   bool by_frequency;
   int threads, count, cases[MOST_ACTIVE];
   point frequencies[MOST_ACTIVE];
-  double values[MOST_ACTIVE];
+  double places[MOST_ACTIVE][3], values[MOST_ACTIVE];
   const double *x;
 } active_set;
 
@@ -26,6 +26,9 @@ static void evaluate_frequency(void *context, int64_t item, int thread) {
   maximum found = {0};
   report ignored = {""};
   const bool set = tuning_problem(active->t, active->cases[item], active->x, &problem) == SAMA_OK;
+  if (problem_freezes(&problem, ANY_AXIS)) {
+    problem_freeze(&problem, active->places[item]);
+  }
   memcpy(problem.theta, active->frequencies[item].at, sizeof problem.theta);
   problem.theta_count = problem_open_axes(&problem);
   problem.values[OPTION_THETA] = problem.values[OPTION_THREADS] = 1;
@@ -37,9 +40,8 @@ static void evaluate_frequency(void *context, int64_t item, int thread) {
 
 static double worst_of_active(const double *x, void *context) {
   active_set *active = context;
-  int ignored = 0;
   if (!active->by_frequency) {
-    return tuning_worst(active->t, active->cases, active->count, x, &ignored).value;
+    return tuning_worst(active->t, active->cases, active->count, x).found.value;
   }
   double worst = 0;
   active->x = x;
@@ -55,9 +57,9 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
   const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
   return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
          problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
-         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS && !problem_freezes(problem, ANY_AXIS) &&
+         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
          problem_open_axes(problem) > 0 &&
-         (problem_has_walls(problem, ANY_AXIS) ||
+         (problem_has_walls(problem, ANY_AXIS) || problem_freezes(problem, ANY_AXIS) ||
           plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
 }
 
@@ -70,21 +72,23 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     high[k] = t->varied[k].high;
     x[k] = c->x[k];
   }
-  for (;;) {
-    int worst_case = 0;
-    const maximum worst = tuning_worst(t, c->cases, c->case_count, x, &worst_case);
+  for (int unbounded = 0;;) {
+    const worst_case own = tuning_worst(t, c->cases, c->case_count, x);
+    const maximum worst = own.found;
+    unbounded += worst.growth != BOUNDED;
     if (worst.value <= c->value) {
       c->value = worst.value;
-      c->worst_case = worst_case;
+      c->worst_case = own.index;
       memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
     }
     *settled = (active->by_frequency ? c->value : worst.value) <= bound * (1 + 1e-5) || t->varied_count == 0;
-    if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && worst.growth != BOUNDED) ||
+    if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && unbounded > MOST_UNBOUNDED) ||
         team_is_stopped()) {
       return true;
     }
     active->frequencies[active->count] = worst.where;
-    active->cases[active->count++] = worst_case;
+    memcpy(active->places[active->count], own.place, sizeof own.place);
+    active->cases[active->count++] = own.index;
     if (!minimize(worst_of_active, active, t->varied_count, low, high, x, &bound)) {
       return false;
     }
@@ -111,7 +115,7 @@ static sama_status search(const tuning *t, candidate *c, bool *misled, report *t
     status = descend(&active, c, &settled) ? SAMA_OK : OUT_OF_MEMORY(trouble);
   }
   maximum found = {0};
-  status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, 0, &found, &c->work, trouble) : status;
+  status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, &found, &c->work, trouble) : status;
   *misled = status == SAMA_OK && !quantity_is_count(&t->wanted) && found.value != c->value &&
             !(fabs(found.value - c->value) < 1e-3 * confirm_scale(found.value));
   c->value = found.value;

@@ -40,15 +40,16 @@ static sama_status start(const tuning *t, candidate *c, bool *weighted, report *
 }
 
 /* The time of a run, in runs of sequential stepping; the count of cycles gives up once that passes `enough`. */
-static double time_at_most(tuning *t, candidate *c, const double *x, double enough, int *worst_case) {
+static double time_at_most(tuning *t, candidate *c, const double *x, double enough, int *worst_index) {
   sama_problem problem;
   cases_problem(&t->cases, c->cases[0], &problem);
   t->most_cycles = (int)fmin(speedup_iterates_steps(&problem) ? INFINITY : enough / c->work + 1e-9, 1e6);
-  const maximum worst = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x, worst_case)
-                                           : (maximum){.value = INFINITY, .where = t->likely_worst};
+  const worst_case none = {*worst_index, {.value = INFINITY, .where = t->likely_worst}, {0}};
+  const worst_case worst = t->most_cycles > 0 ? tuning_worst(t, c->cases, c->case_count, x) : none;
   t->most_cycles = 0;
-  t->likely_worst = worst.where;
-  return worst.value;
+  t->likely_worst = worst.found.where;
+  *worst_index = worst.index;
+  return worst.found.value;
 }
 
 static void scan(tuning *t, candidate *c, bool weighted) {

@@ -176,8 +176,7 @@ sama_status tuning_problem(const tuning *t, int index, const double *x, sama_pro
   return status;
 }
 
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, maximum *result, double *work,
-                        report *notes) {
+static sama_status find_value(const tuning *t, int index, const double *x, int threads, maximum *result, double *work, double *place, report *notes) {
   sama_problem problem;
   sama_status status = tuning_problem(t, index, x, &problem);
   problem.values[OPTION_THREADS] = threads > 0 ? threads : problem.values[OPTION_THREADS];
@@ -186,6 +185,7 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   method m = {0};
   maximum found = {.value = INFINITY};
   status = status == SAMA_OK ? algorithm_method(&m, &problem, notes) : status;
+  m.known_place = place;
   m.most_cycles = t->most_cycles;
   m.likely_worst = t->most_cycles > 0 ? t->likely_worst.at : NULL;
   status = status == SAMA_OK ? (work ? algorithm_find : algorithm_value)(&m, &t->wanted, 0, &found, notes) : status;
@@ -209,12 +209,16 @@ sama_status tuning_case(const tuning *t, int index, const double *x, int threads
   return status;
 }
 
+sama_status tuning_case(const tuning *t, int index, const double *x, maximum *result, double *work, report *notes) {
+  return find_value(t, index, x, 0, result, work, NULL, notes);
+}
+
 typedef struct comparison {
   const tuning *t;
   const int *cases;
   const double *x;
-  int threads, worst_case;
-  maximum worst;
+  int threads;
+  worst_case worst;
   pthread_mutex_t lock;
 } comparison;
 
@@ -222,23 +226,21 @@ static void compare_case(void *context, int64_t item, int thread) {
   (void)thread;
   comparison *c = context;
   report ignored;
-  maximum found = {0};
+  worst_case own = {.index = c->cases[item]};
   if (!team_is_stopped()) {
-    tuning_case(c->t, c->cases[item], c->x, c->threads > 1 ? 1 : 0, &found, NULL, &ignored);
+    find_value(c->t, own.index, c->x, c->threads > 1 ? 1 : 0, &own.found, NULL, own.place, &ignored);
   }
   pthread_mutex_lock(&c->lock);
-  if (found.value > c->worst.value || (found.value == c->worst.value && c->cases[item] < c->worst_case)) {
-    c->worst = found;
-    c->worst_case = c->cases[item];
+  if (own.found.value > c->worst.found.value || (own.found.value == c->worst.found.value && own.index < c->worst.index)) {
+    c->worst = own;
   }
   pthread_mutex_unlock(&c->lock);
 }
 
-maximum tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case) {
+worst_case tuning_worst(const tuning *t, const int *cases, int count, const double *x) {
   sama_problem first;
   cases_problem(&t->cases, cases[0], &first);
-  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), 0, {.value = -1}, PTHREAD_MUTEX_INITIALIZER};
+  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), {.found = {.value = -1}}, PTHREAD_MUTEX_INITIALIZER};
   team_share(c.threads, count, compare_case, &c);
-  *worst_case = c.worst_case;
   return c.worst;
 }

@@ -39,11 +39,17 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 bool axis_is_ranked(const tuning *t, const case_axis *axis);
 
 /* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
-sama_status tuning_case(const tuning *t, int index, const double *x, int threads, maximum *result, double *work,
+sama_status tuning_case(const tuning *t, int index, const double *x, maximum *result, double *work,
                         report *notes);
 
-/* The largest value over some cases, and which has it. A case that cannot be computed counts as infinite. */
-maximum tuning_worst(const tuning *t, const int *cases, int count, const double *x, int *worst_case);
+typedef struct worst_case {
+  int index;
+  maximum found;
+  double place[3]; /* at which its weights were frozen, if they vary */
+} worst_case;
+
+/* The largest value over some cases. A case that cannot be computed counts as infinite. */
+worst_case tuning_worst(const tuning *t, const int *cases, int count, const double *x);
 
 static inline double tuning_shown(const tuning *t, double value) {
   return t->wanted.kind == SPEEDUP ? 1 / value : value;
