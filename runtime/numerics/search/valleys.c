@@ -4,10 +4,11 @@
 #include "base/pool.h"
 #include "base/team.h"
 
-enum { MOST_SHELLS = 40, MOST_FLOORS = 1024, TRIED_FLOORS = 64, MOST_ZOOMS = 16, CLIMBS = 3, LINEAR_SHELLS = 12 };
+enum { MOST_SHELLS = 40, MOST_FLOORS = 1024, TRIED_FLOORS = 64, MOST_ZOOMS = 16, CLIMBS = 3, WAISTS = 3, LINEAR_SHELLS = 12 };
 
 /* A zero between two nodes bends log |det|^2 by log 9 at least, and a smooth change of its power by about 1. */
 static const double SHARP = 1.3, NARROWEST = 1e-10, COSTLY_WORK = 2e4;
+static const double CLOSING = 1.5; /* the factor by which a valley narrows in a rough climb, if it closes */
 static const double WIDEST = 0.25; /* across the rays: a wider valley is only the bowl round the origin */
 
 /* Polar coordinates on one face of the box: the logarithm of its scale, and the place on the face from -1 to 1. */
@@ -217,13 +218,86 @@ static void try_floors(floor_list *s) {
 
 /* A climb moves along a valley by its polar coordinates, and across it by widths from the floor. Its further coordinate
  * names the floor that it started from. */
-static point follow(const floor_list *s, const point *free) {
+static floor_point floor_at(const floor_list *s, const point *free) {
   floor_point f = s->floors[lround(free->at[EXTRA])];
   for (int k = 0; k < 3; ++k) {
     f.where.at[k] = k == f.across ? f.where.at[k] : free->at[k];
   }
   floor_point found = f;
-  return beside(s->goal, descend(s->goal, &found, 2) ? found : f, free->at[f.across]);
+  return descend(s->goal, &found, 2) ? found : f;
+}
+
+static point follow(const floor_list *s, const point *free) {
+  const floor_point f = floor_at(s, free);
+  return beside(s->goal, f, free->at[f.across]);
+}
+
+static trial start_on(const floor_list *s, const floor_point *f, double value, double step_across) {
+  trial start = {.where.at[EXTRA] = (double)(f - s->floors), .value = value};
+  for (int k = 0; k < s->goal->dim; ++k) {
+    start.where.at[k] = k == f->across ? f->offset : f->where.at[k];
+    start.steps[k] = k == f->across ? step_across : f->spacing[k] / 2;
+  }
+  return start;
+}
+
+static objective objective_along(floor_list *s, objective_function *function, bool in_lanes) {
+  return (objective){.dim = s->goal->dim, .reach = {1e9, 1e9, 1e9, MOST_FLOORS}, .periodic = true, .in_lanes = in_lanes,
+                     .threads = 1, .works = (char *)s, .decide = function};
+}
+
+static void narrowness(void *work, const point *free, int count, double *values) {
+  for (int k = 0; k < count; ++k) {
+    values[k] = 1 / floor_at(work, &free[k]).width;
+  }
+}
+
+/* Whether a floor is clearly narrower than its neighbours along the valley, if it has any. */
+static bool is_waist(const floor_list *s, const floor_point *f) {
+  bool waist = f->width > NARROWEST && f->width < 0.9 * f->spacing[f->across];
+  for (const floor_point *other = s->floors; waist && other < s->floors + s->count; ++other) {
+    bool near = other != f && other->matrix == f->matrix && other->across == f->across &&
+                other->where.face == f->where.face && other->where.sign == f->where.sign;
+    for (int k = 0; near && k < s->goal->dim; ++k) {
+      near = fabs(other->where.at[k] - f->where.at[k]) < 1.5 * f->spacing[k];
+    }
+    waist = !near || other->width > 0.999 * f->width;
+  }
+  return waist;
+}
+
+static void take_if_higher(const floor_list *s, const point *where, double value, double width, trial *best) {
+  if (value > best->value) {
+    *best = (trial){.where = search_free_point(s->goal, *where), .value = value};
+    for (int axis = 0; axis < s->goal->dim; ++axis) {
+      best->steps[axis] = width * point_distance(where);
+    }
+  }
+}
+
+/* A complex determinant vanishes at single points, where a valley closes. The pole there can be too weak to show in
+ * the objective at any distance that a search sees, so this follows the width alone. */
+static void try_waists(floor_list *s, trial *best) {
+  const objective along = objective_along(s, narrowness, false);
+  double wider = 0;
+  for (int tried = 0; s->goal->dim > 1 && tried < WAISTS && isfinite(best->value); ++tried) {
+    const floor_point *next = NULL;
+    for (const floor_point *f = s->floors; f < s->floors + s->count; ++f) {
+      next = f->width > wider && (!next || f->width < next->width) && is_waist(s, f) ? f : next;
+    }
+    if (!next) {
+      return;
+    }
+    wider = next->width * (1 + 1e-5); /* beyond its images */
+    trial top = start_on(s, next, 1 / next->width, 0);
+    top = climb(&along, narrowness, &top, 1, 1e-2);
+    if (top.value * next->width > CLOSING) {
+      top = climb(&along, narrowness, &top, 1, 1e-8);
+      const floor_point f = floor_at(s, &top.where);
+      const point where = beside(s->goal, f, 0.05);
+      take_if_higher(s, &where, objective_value(s->goal, s->function, where), f.width, best);
+    }
+  }
 }
 
 static void along_valleys(void *work, const point *free, int count, double *values) {
@@ -248,11 +322,7 @@ static int choose_starts(const floor_list *s, double least, trial starts[CLIMBS]
     }
     least = fmax(least, top->value);
     below = top->value * (1 - 1e-5);
-    starts[count] = (trial){.where.at[EXTRA] = (double)(top - s->floors), .value = top->value};
-    for (int k = 0; k < s->goal->dim; ++k) {
-      starts[count].where.at[k] = k == top->across ? top->offset : top->where.at[k];
-      starts[count].steps[k] = k == top->across ? 0.5 : top->spacing[k] / 2;
-    }
+    starts[count] = start_on(s, top, top->value, 0.5);
   }
   return count;
 }
@@ -275,26 +345,15 @@ bool valleys_climb(const objective *goal, objective_function *function, double t
   trial starts[CLIMBS];
   if (ready) {
     objective_set_leader(goal, best->value);
+    try_waists(s, best);
     try_floors(s);
   }
   const int count = ready ? choose_starts(s, best->value, starts) : 0;
   if (count > 0) {
-    const objective along = {.dim = goal->dim,
-                             .reach = {1e9, 1e9, 1e9, MOST_FLOORS},
-                             .periodic = true,
-                             .in_lanes = goal->in_lanes && function == objective_quickest(goal),
-                             .threads = 1,
-                             .works = (char *)s,
-                             .decide = along_valleys};
+    const objective along = objective_along(s, along_valleys, goal->in_lanes && function == objective_quickest(goal));
     const trial top = climb(&along, along_valleys, starts, count, tolerance);
-    const floor_point *f = &s->floors[lround(top.where.at[EXTRA])];
     const point where = follow(s, &top.where);
-    if (top.value > best->value) {
-      *best = (trial){.where = search_free_point(goal, where), .value = top.value};
-      for (int axis = 0; axis < goal->dim; ++axis) {
-        best->steps[axis] = f->width * point_distance(&where);
-      }
-    }
+    take_if_higher(s, &where, top.value, s->floors[lround(top.where.at[EXTRA])].width, best);
   }
   pool_free(&memory);
   return ready;
