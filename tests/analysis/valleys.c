@@ -79,7 +79,7 @@ TEST(a_narrow_peak_is_no_pole) {
 }
 
 /* The splitting of multiplicative Vanka is singular at single frequencies. At a distance of 0.01 nothing shows of that,
- * and nearer the value goes as 1 / distance. */
+ * and nearer the value goes as 1 / distance, or with two sweeps as its square. */
 TEST(weak_poles_at_single_points_are_found) {
   for (uint64_t seed = 0; seed < 8; ++seed) {
     const char *line = seed % 2 ? text("mini2d --omega %.4f", 0.67 + 0.2 * uniform(seed, 0))
@@ -88,7 +88,7 @@ TEST(weak_poles_at_single_points_are_found) {
     const maximum found = find_with(&problem, "rho", 0);
     EXPECT(isinf(found.value), "%s gives %g", line, found.value);
     const double *at = found.where.at;
-    expect_near(value_at(problem, "rho", at[0] + 1e-7, at[1]) / value_at(problem, "rho", at[0] + 1e-6, at[1]), 10, 1, line);
+    expect_within(value_at(problem, "rho", at[0] + 1e-7, at[1]) / value_at(problem, "rho", at[0] + 1e-6, at[1]), 9, 110, line);
   }
   expect_within(predict("mini2d --omega 0.65", "rho"), 0.6, 0.7, "rho just below the first weight with a pole");
 }
