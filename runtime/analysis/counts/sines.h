@@ -1,6 +1,10 @@
-/* A cycle on the sine modes of a grid between Dirichlet walls, for a scalar method on nodes whose operators are all
- * even. Each of those multiplies a mode by a real number, and a coarser grid sees it as one of its own, or not at all.
- * That is a real number for each mode, where the families of modes.h have several complex ones. */
+/* A cycle on the sine modes of a grid between Dirichlet walls, for a scalar method on nodes whose systems and transfers
+ * are even. Each operator multiplies a mode by a number, and a coarser grid sees it as one of its own, or not at all.
+ * That takes one coefficient for each mode, where the families of modes.h have several.
+ *
+ * If the smoothers are even too, the numbers are real and exact. Otherwise one sign of its frequency stands for each
+ * sine, as in a family: it is random on the last level that has the mode, and aliasing hands it on. That serves for a self-adjoint
+ * cycle alone: it overstates the count of a one-sided one by up to a third. */
 #pragma once
 
 #include "analysis/harmonics/applied.h"
@@ -12,14 +16,15 @@
 typedef struct sine_level {
   int cells[3], count;
   int *starts;  /* of the modes of each pair of wave numbers along y and z */
+  cdouble *halves[3]; /* exp(i theta / 2) of each wave number */
   int *parents; /* of each mode on the next level */
 } sine_level;
 
 typedef struct sine_space {
   plan plan;
-  bool exchanges[2];
+  bool exchanges[2], even;
   sine_level levels[MOST_LEVELS];
-  double **symbols; /* for each of the plan's matrices: a number for each mode, or one for all */
+  double **symbols; /* for each of the plan's matrices: a real or complex number for each mode, or one for all. Those of transfers are real */
   applied_work work;
   pool memory;
 } sine_space;

@@ -12,7 +12,7 @@
 enum {
   VALUES_A_TASK = 1 << 12,
   FEWEST_VALUES_FOR_THREADS = 1 << 14,
-  FEWEST_SINES = 1 << 15, /* below which the phases of families stand for noise better than signs do */
+  FEWEST_SINES = 1 << 15, /* below which families, with their more numerous phases, stand for noise better */
   MANY_ITERATIONS = 30    /* past which a Krylov method resolves single eigenvalues */
 };
 
@@ -53,7 +53,7 @@ static sama_status prepare(coefficients *c, const method *m, method_maker *make,
   const double cells = status == SAMA_OK ? layout_stored_cells(m->problem, &c->layout, 0, false) : 0;
   c->on_sines = cells >= FEWEST_SINES && sines_serve(m, &c->layout);
   if (c->on_sines) {
-    return iteration_admits_size(m, cells, sines_bytes(m, &c->layout), trouble);
+    return iteration_admits_size(m, 2 * cells, sines_bytes(m, &c->layout), trouble);
   }
   status = status == SAMA_OK ? plan_make(&c->plan, m, PLAN_PRECONDITIONER, 0, PLAN_ORIGIN, trouble) : status;
   if (status != SAMA_OK) {
@@ -198,12 +198,12 @@ static void note_model(const coefficients *c, const iteration_history *h, report
       operator_convection(method_operator(m), m->levels[0].c, m->time.shift) * cells > STRONG_CONVECTION) {
     report_note(notes, "typical_count is a poor guide with convection: Fourier modes have no outflow, so a solver may "
                        "need far fewer iterations, and measure gives its count");
-  } else if (h->count > fmin(MANY_ITERATIONS, volume(c->modes.cells) / 4.0) &&
-             problem_krylov(m->problem) != KRYLOV_NONE && !modes_are_exact(&c->modes)) {
+  } else if (h->count > fmin(MANY_ITERATIONS, volume(c->layout.cells[0]) / 4.0) &&
+             problem_krylov(m->problem) != KRYLOV_NONE && !(c->on_sines ? c->sines.even : modes_are_exact(&c->modes))) {
     report_note(notes, "typical_count is rough: so many iterations resolve single eigenvalues, and Fourier modes only "
                        "approach those of this problem, while measure gives the solver's count");
   }
-  for (int axis = 0; axis < m->kernel->dim && axis < 3; ++axis) {
+  for (int axis = 0; !c->on_sines && axis < m->kernel->dim && axis < 3; ++axis) {
     if (c->modes.cells[axis] != cells) {
       report_note(notes, "typical_count is for %d cells along %c, since the method repeats after %d",
                   c->modes.cells[axis], 'x' + axis, c->plan.harmonics[0][axis]);
@@ -242,7 +242,7 @@ sama_status typical_count_run(const method *m, iteration_history *h, double *wor
     status = evaluate_symbols(&c, false, notes);
     status = status == SAMA_OK ? iterate(&c, h, notes) : status;
   }
-  if (status == SAMA_OK && on_modes && !c.on_sines) {
+  if (status == SAMA_OK && on_modes) {
     note_model(&c, h, notes);
   }
   if (status == SAMA_OK && work) {
