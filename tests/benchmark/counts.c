@@ -2,6 +2,7 @@
 #include "benchmark/benchmark.h"
 #include "solver/run.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,10 +38,14 @@ static void compare_on(const char *name, int dim, int cells, int more_cells) {
   print_ratio("the same", large.kibibytes / small.kibibytes, "times the memory", logarithm, false);
 }
 
+/* A command gets fresh pages for its vectors. Left to itself, glibc would hand a repeated call its old ones if they are
+ * small, and so spare the small grid a cost that the large one pays. */
 void bench_counts(void) {
+  mallopt(M_MMAP_THRESHOLD, 1 << 17);
   puts("| case | ratio | target |\n| --- | --- | --- |");
   compare_on("fd2d", 2, 256, 1024);
   compare_on("fd3d", 3, 64, 128);
+  mallopt(M_MMAP_THRESHOLD, 1 << 25);
   puts("\n| `rho` of a V-cycle on 7 levels | seconds |\n| --- | --- |");
   const char *const cases[] = {"fd2d --smoother red-black", "fd2d --smoother gs", "fe2d --smoother jacobi --omega 0.9"};
   for (int k = 0; k < COUNT(cases); ++k) {
