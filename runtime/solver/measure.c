@@ -21,8 +21,10 @@ static void fill_finest(const multigrid *mg, double width, double mean, double c
   const int parts = mg->domain.parts, *cells = system->cells;
   ptrdiff_t k = 0;
   for (int across = 0; across < cells[1] * cells[2]; ++across) {
+    const tap_row *rows = NULL;
     for (int cell[3] = {0, across % cells[1], across / cells[1]}; cell[0] < cells[0]; ++cell[0]) {
-      const tap_row *rows = boundary_cell_rows(system, cell);
+      const bool repeats = cell[0] > system->first[0] && cell[0] < system->end[0] && system->classes[0].period == 1;
+      rows = repeats ? rows : boundary_cell_rows(system, cell);
       for (int row = 0; row < system->row_count; ++row) {
         const bool inside = rows ? rows[row].count >= 0 : matrix_has_row(system->matrix, cell, row / parts);
         for (const ptrdiff_t end = k + line; k < end; ++k) {

@@ -152,6 +152,11 @@ SPECIALIZED void multiply_points(const tap_row *row, double a, double b, const c
 SPECIALIZED void multiply_halves(const cell_run *run, bool restricts, double a, const double *in, const double *base,
                                  double *out) {
   const tap_row row = *run->rows;
+  const ptrdiff_t width = 2 * (ptrdiff_t)(run->cells + 1); /* about that of a fine row */
+  for (const tap *t = row.taps; restricts && t < row.taps + row.count; ++t) {
+    prefetch_values(in, t->distance + 2 * width, t->offset[0] == 0 && t->offset[1] >= 0 ? width : 0);
+  }
+  prefetch_values(out, width, restricts ? 0 : width);
   for (ptrdiff_t cell = 0; cell < run->cells; cell += 2 * (ptrdiff_t)WIDTH / run->in_stride) {
     vec sums[2] = {{0}};
     for (const tap *t = row.taps; t < row.taps + row.count; ++t) {
