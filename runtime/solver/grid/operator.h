@@ -16,7 +16,7 @@ enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */ };
 static inline void prefetch_values(const double *from, ptrdiff_t ahead, ptrdiff_t count) {
   for (ptrdiff_t k = 0; k < count && k < RUN_VALUES; k += SAMA_LANES) {
     __builtin_prefetch((const void *)((uintptr_t)from + sizeof *from * (size_t)(ahead + k)), 0,
-                       2); /* NOLINT(performance-no-int-to-ptr) */
+                       3); /* NOLINT(performance-no-int-to-ptr) */
   }
 }
 
