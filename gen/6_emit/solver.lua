@@ -221,11 +221,15 @@ function solver.local_solve(name, op, array)
   local function weight(row, column, part)
     return add_weight(weights, row, column, operator.ORIGIN, part)
   end
-  ---@param row integer
+  --- Takes a known unknown out of some rows. Their updates do not wait for each other, as the terms of one row would.
   ---@param column integer
-  ---@return string?
-  local function known_part(row, column)
-    return lu.filled[row][column] and ("-%s * y%d"):format(weight(row, column, "plain"), column - 1) or nil
+  ---@param rows integer[]
+  local function substitute(column, rows)
+    for _, row in ipairs(rows) do
+      body[#body + 1] = lu.filled[row][column]
+          and ("y%d -= %s * y%d;"):format(row - 1, weight(row, column, "plain"), column - 1)
+        or nil
+    end
   end
   for rank, row in ipairs(lu.order) do
     local terms = { ("LOAD(x + %d * SAMA_LANES)"):format(row - 1) }
@@ -234,17 +238,14 @@ function solver.local_solve(name, op, array)
           and ("%s * LOAD(before + %d * SAMA_LANES)"):format(weight(row, column, "mass"), column - 1)
         or nil
     end
-    for _, column in ipairs({ table.unpack(lu.order, 1, rank - 1) }) do
-      terms[#terms + 1] = known_part(row, column)
-    end
     body[rank] = assignment("vec y" .. row - 1, terms)
   end
-  for rank, row in ipairs(list.reversed(lu.order)) do
-    local terms = { ("%s * y%d"):format(weight(row, row, "plain"), row - 1) }
-    for _, column in ipairs(list.reversed({ table.unpack(lu.order, count - rank + 2) })) do
-      terms[#terms + 1] = known_part(row, column)
-    end
-    body[#body + 1] = assignment("y" .. row - 1, terms)
+  for rank, column in ipairs(lu.order) do
+    substitute(column, { table.unpack(lu.order, rank + 1) })
+    body[#body + 1] = ("y%d *= %s;"):format(column - 1, weight(column, column, "plain"))
+  end
+  for rank = count, 2, -1 do
+    substitute(lu.order[rank], list.reversed({ table.unpack(lu.order, 1, rank - 1) }))
   end
   local carry = weight(1, 1, "stiffness")
   for k = 0, count - 1 do

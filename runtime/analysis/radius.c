@@ -180,7 +180,8 @@ static unsigned screen_lanes(const evaluator_work *work, const lane_matrix *bloc
   return doubts ? doubts & ON_LANES(power_screen)(block, limit) : 0;
 }
 
-/* Squaring a large block costs many times what Arnoldi's method does, which dismisses all that is not near the limit. */
+/* Squaring a large block costs many times what Arnoldi's method does, which dismisses all that is not near the limit.
+ */
 static unsigned screen_by_iteration(evaluator_work *work, int count, double limit) {
   filtered cycle = {.work = work};
   unsigned doubts = 0;
@@ -219,10 +220,10 @@ static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double l
   }
   for (int lane = 0; lane < count; ++lane) {
     if (open >> (unsigned)lane & 1U) {
-    evaluator_unpack(work, lane);
-    const bool doubtful =
-        (work->evaluator->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
-    doubts |= (unsigned)doubtful << (unsigned)lane;
+      evaluator_unpack(work, lane);
+      const bool doubtful =
+          (work->evaluator->self_adjoint ? dense_self_adjoint_may_reach : dense_may_reach)(&work->dense, limit);
+      doubts |= (unsigned)doubtful << (unsigned)lane;
     }
   }
   return doubts;

@@ -65,10 +65,10 @@ TEST(sine_modes_are_exact) {
 /* On grids that are large enough for one coefficient a sine. */
 TEST(symmetric_sweeps_on_sine_modes) {
   const char *const lines[] = {"fd2d --cells 256 --cycle V --smoother gs --post-smoother gs-backward --krylov none",
- "fe2d --cells 192 --levels 2 --smoother gs-symmetric --krylov none",
- "fd2d --cells 243 --coarsen 3 --cycle V --smoother ssor --omega 1.4 --krylov gmres",
- "fd3d --cells 32 --cycle W --smoother gs-symmetric --krylov minres",
-"fd2d --cells 192 --cycle V --levels 5 --smoother ilu --krylov cg"};
+                               "fe2d --cells 192 --levels 2 --smoother gs-symmetric --krylov none",
+                               "fd2d --cells 243 --coarsen 3 --cycle V --smoother ssor --omega 1.4 --krylov gmres",
+                               "fd3d --cells 32 --cycle W --smoother gs-symmetric --krylov minres",
+                               "fd2d --cells 192 --cycle V --levels 5 --smoother ilu --krylov cg"};
   for (int k = 0; k < 2 * COUNT(lines); ++k) {
     expect_same_count(text("%s --steady --start %s", lines[k / 2], k % 2 ? "noise" : "one-rhs"));
   }
@@ -135,7 +135,8 @@ int main(void) {
                                      cmocka_unit_test(systems_time_steps_and_subdomains),
                                      cmocka_unit_test(conjugate_gradients_end_when_the_eigenvalues_are_used_up),
                                      cmocka_unit_test(sine_modes_are_exact),
-                                     cmocka_unit_test(symmetric_sweeps_on_sine_modes), cmocka_unit_test(a_history_ends_at_the_tolerance),
+                                     cmocka_unit_test(symmetric_sweeps_on_sine_modes),
+                                     cmocka_unit_test(a_history_ends_at_the_tolerance),
                                      cmocka_unit_test(a_run_that_fails_has_no_count),
                                      cmocka_unit_test(a_count_that_resolves_the_walls_is_called_rough),
                                      cmocka_unit_test(bad_input),

@@ -82,13 +82,15 @@ TEST(a_narrow_peak_is_no_pole) {
  * and nearer the value goes as 1 / distance, or with two sweeps as its square. */
 TEST(weak_poles_at_single_points_are_found) {
   for (uint64_t seed = 0; seed < 8; ++seed) {
-    const char *line = seed % 2 ? text("mini2d --omega %.4f", 0.67 + 0.2 * uniform(seed, 0))
-                                : text("taylor-hood2d --steady --smoother vanka-gs --omega %.4f", 0.9 + 0.1 * uniform(seed, 0));
+    const char *line =
+        seed % 2 ? text("mini2d --omega %.4f", 0.67 + 0.2 * uniform(seed, 0))
+                 : text("taylor-hood2d --steady --smoother vanka-gs --omega %.4f", 0.9 + 0.1 * uniform(seed, 0));
     const sama_problem problem = problem_of(text("analyze %s", line));
     const maximum found = find_with(&problem, "rho", 0);
     EXPECT(isinf(found.value), "%s gives %g", line, found.value);
     const double *at = found.where.at;
-    expect_within(value_at(problem, "rho", at[0] + 1e-7, at[1]) / value_at(problem, "rho", at[0] + 1e-6, at[1]), 9, 110, line);
+    expect_within(value_at(problem, "rho", at[0] + 1e-7, at[1]) / value_at(problem, "rho", at[0] + 1e-6, at[1]), 9, 110,
+                  line);
   }
   expect_within(predict("mini2d --omega 0.65", "rho"), 0.6, 0.7, "rho just below the first weight with a pole");
 }
@@ -106,6 +108,7 @@ TEST(mu_of_several_red_black_sweeps_has_its_closed_form) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(helmholtz_peaks_are_found), cmocka_unit_test(rates_of_strong_rotated_anisotropy_are_found),
-      cmocka_unit_test(a_narrow_peak_is_no_pole), cmocka_unit_test(weak_poles_at_single_points_are_found), cmocka_unit_test(mu_of_several_red_black_sweeps_has_its_closed_form)};
+      cmocka_unit_test(a_narrow_peak_is_no_pole), cmocka_unit_test(weak_poles_at_single_points_are_found),
+      cmocka_unit_test(mu_of_several_red_black_sweeps_has_its_closed_form)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -92,7 +92,8 @@ static void find_waves(sine_space *s, sine_level *level) {
     level->halves[axis] = TAKE(&s->memory, cdouble, level->cells[axis] + 1);
     for (int k = 1; !s->memory.failed && k <= level->cells[axis]; ++k) {
       const int wave = level->parents && level->cells[axis] > 1 ? folded(k, level[1].cells[axis]) : 0;
-      const double sign = wave ? wave * cimag(level[1].halves[axis][abs(wave)]) : uniform((uint64_t)level->cells[axis], (uint64_t)k) - 0.5;
+      const double sign = wave ? wave * cimag(level[1].halves[axis][abs(wave)])
+                               : uniform((uint64_t)level->cells[axis], (uint64_t)k) - 0.5;
       level->halves[axis][k] = half_wave(level->cells[axis] > 1 ? copysign(M_PI * k / level->cells[axis], sign) : 0);
     }
   }
@@ -159,8 +160,8 @@ static void evaluate_level(sine_space *s, int index) {
   }
 }
 
-static inline void transfer(const sine_level *level, bool restricts, ptrdiff_t width, double weight, const double *symbols,
-                            const double *x, const double *base, double *out) {
+static inline void transfer(const sine_level *level, bool restricts, ptrdiff_t width, double weight,
+                            const double *symbols, const double *x, const double *base, double *out) {
   for (ptrdiff_t k = 0; k < level->count; ++k) {
     const ptrdiff_t fine = k * width, coarse = level->parents[k] * width;
     const double factor = weight * symbols[k];
@@ -174,7 +175,8 @@ static inline void transfer(const sine_level *level, bool restricts, ptrdiff_t w
   }
 }
 
-static void multiply(void *context, const applied_product *order, const cdouble *in, const cdouble *base, cdouble *out) {
+static void multiply(void *context, const applied_product *order, const cdouble *in, const cdouble *base,
+                     cdouble *out) {
   const sine_space *s = context;
   const symbol_matrix *matrix = &s->plan.matrices[order->matrix];
   const sine_level *level = &s->levels[matrix->level];
@@ -182,14 +184,16 @@ static void multiply(void *context, const applied_product *order, const cdouble 
   const bool restricts = matrix->fold == FOLD_ROWS;
   double *z = (double *)out;
   if (matrix->constant || (matrix->fold == FOLD_NONE && s->even)) {
-    ON_LANES(multiply_real_diagonal)(2 * matrix->rows, matrix->constant ? NULL : symbols, x, y, order->weight * (matrix->constant ? *symbols : 1), z);
+    ON_LANES(multiply_real_diagonal)
+    (2 * matrix->rows, matrix->constant ? NULL : symbols, x, y, order->weight * (matrix->constant ? *symbols : 1), z);
   } else if (matrix->fold == FOLD_NONE) {
     ON_LANES(multiply_diagonal)(matrix->rows, (const cdouble *)symbols, in, base, order->weight, out);
   } else {
     for (int k = restricts ? 0 : matrix->rows - 1; k < matrix->rows; ++k) { /* the last may hold a spare 0 */
       out[k] = base ? base[k] : 0;
     }
-    s->even ? transfer(level, restricts, 1, order->weight, symbols, x, y, z) : transfer(level, restricts, 2, order->weight, symbols, x, y, z);
+    s->even ? transfer(level, restricts, 1, order->weight, symbols, x, y, z)
+            : transfer(level, restricts, 2, order->weight, symbols, x, y, z);
   }
 }
 
@@ -203,7 +207,10 @@ static void take_symbols(sine_space *s) {
     one_mode.columns = matrix->columns;
     one_mode.constant = one_mode.constant && matrix->fold == FOLD_NONE;
     *matrix = one_mode;
-    s->symbols[index] = TAKE(&s->memory, double, matrix->constant ? 2 * SAMA_LANES : (s->levels[matrix->level].count + 1) * (s->even || matrix->fold != FOLD_NONE ? 1 : 2));
+    s->symbols[index] =
+        TAKE(&s->memory, double,
+             matrix->constant ? 2 * SAMA_LANES
+                              : (s->levels[matrix->level].count + 1) * (s->even || matrix->fold != FOLD_NONE ? 1 : 2));
   }
 }
 

@@ -3,8 +3,8 @@
  * That takes one coefficient for each mode, where the families of modes.h have several.
  *
  * If the smoothers are even too, the numbers are real and exact. Otherwise one sign of its frequency stands for each
- * sine, as in a family: it is random on the last level that has the mode, and aliasing hands it on. That serves for a self-adjoint
- * cycle alone: it overstates the count of a one-sided one by up to a third. */
+ * sine, as in a family: it is random on the last level that has the mode, and aliasing hands it on. That serves for a
+ * self-adjoint cycle alone: it overstates the count of a one-sided one by up to a third. */
 #pragma once
 
 #include "analysis/harmonics/applied.h"
@@ -15,16 +15,17 @@
  * ones are kept, each times the root of their copies. */
 typedef struct sine_level {
   int cells[3], count;
-  int *starts;  /* of the modes of each pair of wave numbers along y and z */
+  int *starts;        /* of the modes of each pair of wave numbers along y and z */
   cdouble *halves[3]; /* exp(i theta / 2) of each wave number */
-  int *parents; /* of each mode on the next level */
+  int *parents;       /* of each mode on the next level */
 } sine_level;
 
 typedef struct sine_space {
   plan plan;
   bool exchanges[2], even;
   sine_level levels[MOST_LEVELS];
-  double **symbols; /* for each of the plan's matrices: a real or complex number for each mode, or one for all. Those of transfers are real */
+  double **symbols; /* for each of the plan's matrices: a real or complex number for each mode, or one for all. Those of
+                       transfers are real */
   applied_work work;
   pool memory;
 } sine_space;

@@ -7,7 +7,11 @@
 
 #include <string.h>
 
-enum { MOST_ACTIVE = 32, MOST_UNBOUNDED = 4 /* values, which single frequencies only approach */, FEWEST_ROWS = 16 /* of a block whose search costs more than many single frequencies */ };
+enum {
+  MOST_ACTIVE = 32,
+  MOST_UNBOUNDED = 4 /* values, which single frequencies only approach */,
+  FEWEST_ROWS = 16 /* of a block whose search costs more than many single frequencies */
+};
 
 typedef struct active_set {
   const tuning *t;
@@ -57,8 +61,7 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
   const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
   return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
          problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
-         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS &&
-         problem_open_axes(problem) > 0 &&
+         smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS && problem_open_axes(problem) > 0 &&
          (problem_has_walls(problem, ANY_AXIS) || problem_freezes(problem, ANY_AXIS) ||
           plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
 }

@@ -176,7 +176,8 @@ sama_status tuning_problem(const tuning *t, int index, const double *x, sama_pro
   return status;
 }
 
-static sama_status find_value(const tuning *t, int index, const double *x, int threads, maximum *result, double *work, double *place, report *notes) {
+static sama_status find_value(const tuning *t, int index, const double *x, int threads, maximum *result, double *work,
+                              double *place, report *notes) {
   sama_problem problem;
   sama_status status = tuning_problem(t, index, x, &problem);
   problem.values[OPTION_THREADS] = threads > 0 ? threads : problem.values[OPTION_THREADS];
@@ -231,7 +232,8 @@ static void compare_case(void *context, int64_t item, int thread) {
     find_value(c->t, own.index, c->x, c->threads > 1 ? 1 : 0, &own.found, NULL, own.place, &ignored);
   }
   pthread_mutex_lock(&c->lock);
-  if (own.found.value > c->worst.found.value || (own.found.value == c->worst.found.value && own.index < c->worst.index)) {
+  if (own.found.value > c->worst.found.value ||
+      (own.found.value == c->worst.found.value && own.index < c->worst.index)) {
     c->worst = own;
   }
   pthread_mutex_unlock(&c->lock);
@@ -240,7 +242,8 @@ static void compare_case(void *context, int64_t item, int thread) {
 worst_case tuning_worst(const tuning *t, const int *cases, int count, const double *x) {
   sama_problem first;
   cases_problem(&t->cases, cases[0], &first);
-  comparison c = {t, cases, x, min_int(count, problem_threads(&first)), {.found = {.value = -1}}, PTHREAD_MUTEX_INITIALIZER};
+  comparison c = {
+      t, cases, x, min_int(count, problem_threads(&first)), {.found = {.value = -1}}, PTHREAD_MUTEX_INITIALIZER};
   team_share(c.threads, count, compare_case, &c);
   return c.worst;
 }

@@ -39,8 +39,7 @@ sama_status tuning_prepare(tuning *t, const arguments *a, const generator *g, re
 bool axis_is_ranked(const tuning *t, const case_axis *axis);
 
 /* The value at `x` in one case, or what the mode at theta = 0 makes of it. Without `work` the notes are fewer. */
-sama_status tuning_case(const tuning *t, int index, const double *x, maximum *result, double *work,
-                        report *notes);
+sama_status tuning_case(const tuning *t, int index, const double *x, maximum *result, double *work, report *notes);
 
 typedef struct worst_case {
   int index;

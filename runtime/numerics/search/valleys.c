@@ -4,7 +4,15 @@
 #include "base/pool.h"
 #include "base/team.h"
 
-enum { MOST_SHELLS = 40, MOST_FLOORS = 1024, TRIED_FLOORS = 64, MOST_ZOOMS = 16, CLIMBS = 3, WAISTS = 3, LINEAR_SHELLS = 12 };
+enum {
+  MOST_SHELLS = 40,
+  MOST_FLOORS = 1024,
+  TRIED_FLOORS = 64,
+  MOST_ZOOMS = 16,
+  CLIMBS = 3,
+  WAISTS = 3,
+  LINEAR_SHELLS = 12
+};
 
 /* A zero between two nodes bends log |det|^2 by log 9 at least, and a smooth change of its power by about 1. */
 static const double SHARP = 1.3, NARROWEST = 1e-10, COSTLY_WORK = 2e4;
@@ -242,8 +250,13 @@ static trial start_on(const floor_list *s, const floor_point *f, double value, d
 }
 
 static objective objective_along(floor_list *s, objective_function *function, bool in_lanes) {
-  return (objective){.dim = s->goal->dim, .reach = {1e9, 1e9, 1e9, MOST_FLOORS}, .periodic = true, .in_lanes = in_lanes,
-                     .threads = 1, .works = (char *)s, .decide = function};
+  return (objective){.dim = s->goal->dim,
+                     .reach = {1e9, 1e9, 1e9, MOST_FLOORS},
+                     .periodic = true,
+                     .in_lanes = in_lanes,
+                     .threads = 1,
+                     .works = (char *)s,
+                     .decide = function};
 }
 
 static void narrowness(void *work, const point *free, int count, double *values) {

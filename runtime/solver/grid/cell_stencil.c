@@ -66,7 +66,8 @@ const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int d
       }
     }
     cells[k] = inside ? in + cell_index(source, g->cells) * values : zeros;
-    if (inside && s->offsets[k][0] == 0 && s->offsets[k][1] * direction >= (g->domain->dim == 3)) { /* the other rows have just been read */
+    if (inside && s->offsets[k][0] == 0 &&
+        s->offsets[k][1] * direction >= (g->domain->dim == 3)) { /* the other rows have just been read */
       prefetch_values(cells[k], 2 * direction * values, values);
     }
   }
