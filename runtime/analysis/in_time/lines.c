@@ -144,7 +144,7 @@ static void run_operation(time_lines *p, const line_piece *piece, bool adjoint) 
 }
 
 /* Between the errors on their line and a vector of them: in from `in`, or else out to `out`. */
-static void copy_errors(const time_lines *p, const cdouble *in, cdouble *out) {
+static void copy_errors(const time_lines *p, bool inwards, const cdouble *in, cdouble *out) {
   const time_cycle *t = p->time_cycle;
   const ptrdiff_t n = rows_of(p, 0);
   const int step = pieces_of(p, t->errors);
@@ -153,8 +153,8 @@ static void copy_errors(const time_lines *p, const cdouble *in, cdouble *out) {
     const bool whole = step == 1 && own.stride == n;
     const ptrdiff_t length = whole ? p->size : n;
     for (ptrdiff_t at = first * n, k = 0; at < p->size; at += step * length, k += own.stride) {
-      cdouble *to = in ? own.first + k : out + at;
-      const cdouble *from = in ? in + at : own.first + k;
+      cdouble *to = inwards ? own.first + k : out + at;
+      const cdouble *from = inwards ? in + at : own.first + k;
       length == 1 ? (void)(*to = *from) : (void)memcpy(to, from, sizeof *to * (size_t)length);
     }
   }
@@ -162,11 +162,11 @@ static void copy_errors(const time_lines *p, const cdouble *in, cdouble *out) {
 
 static void apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {
   memset(p->all, 0, sizeof *p->all * p->values);
-  copy_errors(p, in, NULL);
+  copy_errors(p, true, in, out);
   for (int k = 0; k < p->piece_count; ++k) {
     run_operation(p, &p->pieces[adjoint ? p->piece_count - 1 - k : k], adjoint);
   }
-  copy_errors(p, NULL, out);
+  copy_errors(p, false, in, out);
 }
 
 void time_lines_apply(time_lines *p, bool adjoint, const cdouble *in, cdouble *out) {

@@ -15,8 +15,8 @@ enum { RUN_VALUES = 1024 /* that a thread sums before it convolves them */ };
  * no room to look ahead by itself. */
 static inline void prefetch_values(const double *from, ptrdiff_t ahead, ptrdiff_t count) {
   for (ptrdiff_t k = 0; k < count && k < RUN_VALUES; k += SAMA_LANES) {
-    __builtin_prefetch((const void *)((uintptr_t)from + sizeof *from * (size_t)(ahead + k)), 0,
-                       3); /* NOLINT(performance-no-int-to-ptr) */
+    const uintptr_t address = (uintptr_t)from + sizeof *from * (size_t)(ahead + k);
+    __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
   }
 }
 
