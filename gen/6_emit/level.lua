@@ -30,9 +30,8 @@ function emit_level.emit(level, job)
   --- Emits an operator unless an equal one has been, and gives its address.
   ---@param op Operator?
   ---@param name string?
-  ---@param on_patches boolean? whether the method solves with it between gathering patches and adding them up
   ---@return string
-  local function address(op, name, on_patches)
+  local function address(op, name)
     if not op then
       return "NULL"
     end
@@ -55,7 +54,6 @@ function emit_level.emit(level, job)
         summands = job.summands and name and not TRANSFERS[name] and op.summands and op.summands() or nil,
         stencil = job.stencils and (name == "system" or name == "solved" or not name),
         cell_stencil = job.stencils and (name == "system" or name == "solved"),
-        local_solve = job.stencils and on_patches,
       })
     end
     return "&" .. known.name
@@ -67,10 +65,8 @@ function emit_level.emit(level, job)
   local function smoother_address(sweep, name)
     local lists = {}
     local steps = list.map(sweep.steps, function(step, index)
-      local all = smoother.factors(step)
-      local factors = list.map(all, function(factor, rank)
-        local on_patches = #all == 3 and rank == 2 and factor.inverse
-        return ("{%s, %s}"):format(address(factor.operator, nil, on_patches), text.integer(factor.inverse))
+      local factors = list.map(smoother.factors(step), function(factor)
+        return ("{%s, %s}"):format(address(factor.operator), text.integer(factor.inverse))
       end)
       lists[index] = ("static const sama_factor %s_step_%d[] = {%s};"):format(name, index, table.concat(factors, ", "))
       local weight, coefficient = coefficients.single(job.array, step.weight)

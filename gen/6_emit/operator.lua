@@ -46,9 +46,8 @@ end
 ---@field space fun(cells: Space): string declares a space, and gives its C name
 ---@field symbol boolean whether the analysis reaches this level
 ---@field summands Summand[]?
----@field stencil boolean? whether the solver wants this function of 6_emit/solver.lua, and likewise the next two
+---@field stencil boolean? whether the solver wants this function of 6_emit/solver.lua, and likewise the next
 ---@field cell_stencil boolean?
----@field local_solve boolean?
 
 ---@param job OperatorJob
 ---@return string
@@ -103,7 +102,7 @@ function emit_operator.emit(op, job)
       symbol.code, name .. "_symbol", text.integer(symbol.operations)
   end
   local unrolls = list.volume(op.period) == 1 and count > 0 and not operator.is_large(op) and not uses(op, "imaginary")
-  for _, kind in ipairs({ "stencil", "cell_stencil", "local_solve" }) do
+  for _, kind in ipairs({ "stencil", "cell_stencil" }) do
     local code = unrolls and job[kind] and solver[kind](name .. "_" .. kind, op, job.array) or nil
     parts[#parts + 1], fields[kind] = code, code and (kind == "stencil" and "" or "&") .. name .. "_" .. kind or "NULL"
   end

@@ -1,18 +1,16 @@
--- The solver's unrolled functions: products with stencils, and solves on patches.
+-- The solver's unrolled products with stencils.
 local closed_form = require("4_symbols.closed_form")
 local coefficients = require("6_emit.coefficients")
 local formula = require("5_formulas.formula")
 local list = require("base.list")
 local number = require("exact.number")
-local operator = require("operators.operator")
-local pivots = require("4_symbols.pivots")
 local poly = require("exact.poly")
 local text = require("6_emit.text")
 
 local solver = {}
 
 -- Past these sizes, compiling would take longer than most runs gain.
-local MOST_SCALAR_ENTRIES, MOST_CELL_ENTRIES, MOST_PATCH_UNKNOWNS, MOST_PATCH_WEIGHTS = 343, 1000, 64, 1500
+local MOST_SCALAR_ENTRIES, MOST_CELL_ENTRIES = 343, 1000
 local MOST_OFFSETS = 125 -- as SAMA_MAX_OFFSETS
 local PARTS = { "mass", "stiffness" }
 
@@ -188,79 +186,6 @@ function solver.cell_stencil(name, op, array)
         sums = lines,
         offsets = offsets,
         offset_count = text.integer(#offsets),
-        weights = weights,
-        weight_count = text.integer(#weights),
-      })
-    or nil
-end
-
---- One time step with the sparse factors of a real operator that couples no cells.
----@param name string
----@param op Operator
----@param array Coefficients
----@return string?
-function solver.local_solve(name, op, array)
-  local count = #op.rows.unknowns
-  local lu = count > 1
-    and count <= MOST_PATCH_UNKNOWNS
-    and list.all(op.entries, function(entry)
-      return entry.offset[1] == 0 and entry.offset[2] == 0 and entry.offset[3] == 0
-    end)
-    and pivots.choose(op)
-  if not lu then
-    return nil
-  end
-  local masses, weights, body = {}, {}, {}
-  for _, entry in ipairs(op.entries) do
-    masses[entry.row * count + entry.column] = shares_of(entry.weight, array, 1).mass ~= ""
-  end
-  ---@param row integer
-  ---@param column integer
-  ---@param part string
-  ---@return string
-  local function weight(row, column, part)
-    return add_weight(weights, row, column, operator.ORIGIN, part)
-  end
-  --- Takes a known unknown out of some rows. Their updates do not wait for each other, as the terms of one row would.
-  ---@param column integer
-  ---@param rows integer[]
-  local function substitute(column, rows)
-    for _, row in ipairs(rows) do
-      body[#body + 1] = lu.filled[row][column]
-          and ("y%d -= %s * y%d;"):format(row - 1, weight(row, column, "plain"), column - 1)
-        or nil
-    end
-  end
-  for rank, row in ipairs(lu.order) do
-    local terms = { ("LOAD(x + %d * SAMA_LANES)"):format(row - 1) }
-    for column = 1, count do
-      terms[#terms + 1] = masses[row * count + column]
-          and ("%s * LOAD(before + %d * SAMA_LANES)"):format(weight(row, column, "mass"), column - 1)
-        or nil
-    end
-    body[rank] = assignment("vec y" .. row - 1, terms)
-  end
-  for rank, column in ipairs(lu.order) do
-    substitute(column, { table.unpack(lu.order, rank + 1) })
-    body[#body + 1] = ("y%d *= %s;"):format(column - 1, weight(column, column, "plain"))
-  end
-  for rank = count, 2, -1 do
-    substitute(lu.order[rank], list.reversed({ table.unpack(lu.order, 1, rank - 1) }))
-  end
-  local carry = weight(1, 1, "stiffness")
-  for k = 0, count - 1 do
-    body[#body + 1] = ("STORE(x + %d * SAMA_LANES) = y%d - %s * LOAD(before + %d * SAMA_LANES);"):format(k, k, carry, k)
-  end
-  return #weights <= MOST_PATCH_WEIGHTS
-      and text.fill("local_solve.c.in", {
-        name = name,
-        body = body,
-        order = table.concat(
-          list.map(lu.order, function(k)
-            return k - 1
-          end),
-          ", "
-        ),
         weights = weights,
         weight_count = text.integer(#weights),
       })

@@ -126,11 +126,20 @@ SPECIALIZED vec even_lanes(vec x, vec y) {
 
 /* Each perfect shuffle moves one bit of the row's number into the lane's. */
 SPECIALIZED void transpose_rows(vec rows[WIDTH]) {
+#if WIDTH == 4 /* there a perfect shuffle takes three instructions */
+  const vec a = _mm256_unpacklo_pd(rows[0], rows[1]), b = _mm256_unpackhi_pd(rows[0], rows[1]);
+  const vec c = _mm256_unpacklo_pd(rows[2], rows[3]), d = _mm256_unpackhi_pd(rows[2], rows[3]);
+  rows[0] = _mm256_permute2f128_pd(a, c, 0x20);
+  rows[1] = _mm256_permute2f128_pd(b, d, 0x20);
+  rows[2] = _mm256_permute2f128_pd(a, c, 0x31);
+  rows[3] = _mm256_permute2f128_pd(b, d, 0x31);
+#else
   UNROLLED for (int s = 1; s < WIDTH; s *= 2) {
     vec next[WIDTH];
     UNROLLED for (int k = 0; k < WIDTH; ++k) { next[k] = interleave(rows[k / 2], rows[k / 2 + WIDTH / 2], k % 2); }
     UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[k] = next[k]; }
   }
+#endif
 }
 
 /* Bit k is set where lane k of the mask is. */

@@ -154,7 +154,7 @@ typedef void sama_symbol_function(const double *c, const sama_waves *at, sama_la
 typedef void sama_stencil_function(const double *c, const double *u, const ptrdiff_t *stride, ptrdiff_t count,
                                    double *mass, double *stiffness);
 
-/* A number that the next two need. The runtime hands them one for each of their list, as w. */
+/* A number that a cell stencil needs. The runtime hands it one for each of its list, as w. */
 typedef struct sama_weight {
   short row, column, offset[3], part;
 } sama_weight;
@@ -168,16 +168,6 @@ typedef struct sama_cell_stencil {
   const sama_weight *weights;
   void (*sums)(const double *w, const double *const *cells, ptrdiff_t line, double *mass, double *stiffness);
 } sama_cell_stencil;
-
-/* x = (L U)^-1 (x + B before) - s before in SAMA_LANES cells, of an operator that couples none. The pivots come in
- * `order`. A weight's part is the mass for B, the stiffness for s, and plain for the factors: those of L as they are,
- * and those of U over its diagonal, in whose place stands its reciprocal. */
-typedef struct sama_local_solve {
-  const short *order;
-  int weight_count;
-  const sama_weight *weights;
-  void (*step)(const double *w, const double *before, double *x);
-} sama_local_solve;
 
 typedef struct sama_operator {
   const char *name;
@@ -197,8 +187,7 @@ typedef struct sama_operator {
   int summand_count;              /* from version 3; 0 unless it is a weak form that was generated for walls */
   const struct sama_summand *summands;
   int varies[3];                         /* some weight depends on this coordinate */
-  const sama_cell_stencil *cell_stencil; /* or NULL, as is the next */
-  const sama_local_solve *local_solve;
+  const sama_cell_stencil *cell_stencil; /* or NULL */
 } sama_operator;
 
 /* What a row of a weak form gets from a stencil beside the form, from one element or inner face, from one face on a

@@ -263,6 +263,7 @@ TEST(whole_steps_give_what_their_factors_do) {
                                "taylor-hood2d --cells 6 --levels 2 --steps 8 --time cn",
                                "grad-div2d --cells 10 --levels 2 --steps 5",
                                "maxwell3d --smoother star-sum --omega 0.3 --cells 4 --steps 9",
+                               "taylor-hood2d --set mesh=squares --cells 10 --levels 2 --steps 6",
                                "qp2d --smoother star --boundary periodic --cells 12 --levels 2 --steps 4",
                                "qp3d --cells 4 --steps 11",
                                "qp2d --cells 32 --steps 33 --omega 1.3 --smoother gs-backward",

@@ -162,17 +162,9 @@ static bool make_systems(const fft_solver *t, const null_space *null) {
   return regular;
 }
 
-static bool is_local(const grid_operator *g) {
-  bool local = true;
-  for (const sama_entry *e = g->op->entries; e < g->op->entries + g->op->entry_count; ++e) {
-    local = local && !e->offset[0] && !e->offset[1] && !e->offset[2];
-  }
-  return local;
-}
-
 static fft_solver lay_out(const grid_operator *g) {
   const time_series *series = grid_series(g);
-  const bool local = is_local(g);
+  const bool local = grid_is_local(g);
   const int count = g->row_count * series->stages, plane = g->cells[1] * g->cells[2];
   const ptrdiff_t values = (ptrdiff_t)count * series->steps;
   return (fft_solver){

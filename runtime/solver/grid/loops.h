@@ -50,18 +50,37 @@ static inline ptrdiff_t recurrence_room(const recurrence *r) {
 /* Of up to SAMA_LANES systems. x holds r at first. */
 LANE_FUNCTION(void, run_recurrences, const recurrence *r, const double *matrices, int count, double *x, double *room);
 
+enum { PATCH_LANES = 32 /* cells that are solved on at once */ };
+
+/* An unknown of the patches becomes `scale` times itself, plus the next `count` terms. */
+typedef struct patch_row {
+  int unknown, count;
+  double scale;
+} patch_row;
+
+/* The unknowns of the step before have negative numbers. */
+typedef struct patch_term {
+  ptrdiff_t place; /* PATCH_LANES times the unknown */
+  double weight;
+} patch_term;
+
+/* What turns the right side of a time step into its solution, in place. */
+typedef struct patch_factors {
+  int row_count; /* or 0 */
+  patch_row *rows;
+  patch_term *terms;
+} patch_factors;
+
 /* The patches of `count` cells. The other lanes repeat the last of those. */
 typedef struct patch_group {
-  const sama_local_solve *kernel;
-  const double *factors, *weights;
+  patch_factors factors;
+  const double *weights;
   int size, steps, count;
-  ptrdiff_t cell_values;
-  const int *leaders;                     /* an unknown from each row of cells that the patches lie in, and then -1 */
-  ptrdiff_t bases[SAMA_LANES];            /* of each cell's values */
-  const ptrdiff_t *distances[SAMA_LANES]; /* from there to each unknown of its patches */
+  ptrdiff_t bases[PATCH_LANES];            /* of each cell's values */
+  const ptrdiff_t *distances[PATCH_LANES]; /* from there to each unknown of its patches */
 } patch_group;
 
-static inline ptrdiff_t patch_room(ptrdiff_t size) { return size * (SAMA_LANES + 1) * SAMA_LANES; }
+static inline ptrdiff_t patch_room(ptrdiff_t size) { return size * (SAMA_LANES + 1) * PATCH_LANES; }
 
 /* u += weight * the weighted solutions for the right sides in r. */
 LANE_FUNCTION(void, solve_patches, const patch_group *group, const double *r, double weight, double *u, double *room);

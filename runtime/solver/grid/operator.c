@@ -110,6 +110,14 @@ void grid_operator_start(grid_operator *g, domain *d, const grid_matrix *matrix,
   }
 }
 
+bool grid_is_local(const grid_operator *g) {
+  bool local = true;
+  for (const sama_entry *e = g->op->entries; e < g->op->entries + g->op->entry_count; ++e) {
+    local = local && !e->offset[0] && !e->offset[1] && !e->offset[2];
+  }
+  return local;
+}
+
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown) {
   int cell[3];
   unflatten((int)(point / g->row_count), g->cells, cell);

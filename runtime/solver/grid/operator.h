@@ -127,6 +127,9 @@ static inline ptrdiff_t grid_base(const grid_operator *g, const int cell[3]) {
   return grid_source_start(g, base);
 }
 
+/* Whether it couples no cells. */
+bool grid_is_local(const grid_operator *g);
+
 /* Where real unknown number `point` of an operator's rows lies in the unit domain; false on the boundary. */
 bool grid_locate(const grid_operator *g, ptrdiff_t point, double x[3], int *unknown);
 

@@ -1,60 +1,92 @@
-/* Solves on patches, with one cell in each lane. The room holds SAMA_LANES steps, after the one before them. */
+/* Solves on patches, with one cell in each lane. The room holds WIDTH steps, after the one before them. */
 #include "base/vector.h"
 #include "solver/grid/loops.h"
 
 #include <string.h>
 
+enum { VECTORS = PATCH_LANES / WIDTH < 8 ? PATCH_LANES / WIDTH : 8 /* that stay in registers */ };
+
 /* WIDTH steps of the WIDTH cells from `lane` on. */
-SPECIALIZED void gather(const patch_group *g, int lane, const double *r, double *to) {
-  const ptrdiff_t apart = (ptrdiff_t)g->size * SAMA_LANES;
-  for (ptrdiff_t k = 0; k < g->size; ++k, to += SAMA_LANES) {
+SPECIALIZED void gather(const patch_group *g, int lane, bool alike, const double *r, double *to) {
+  const ptrdiff_t apart = (ptrdiff_t)g->size * PATCH_LANES, *distances = g->distances[lane];
+  const double *cells[WIDTH];
+  UNROLLED for (int i = 0; i < WIDTH; ++i) { cells[i] = r + g->bases[lane + i]; }
+  for (ptrdiff_t k = 0; k < g->size; ++k, to += PATCH_LANES) {
     vec rows[WIDTH];
-    UNROLLED for (int i = 0; i < WIDTH; ++i) { rows[i] = load(r + g->bases[lane + i] + g->distances[lane + i][k]); }
+    UNROLLED for (int i = 0; i < WIDTH; ++i) {
+      rows[i] = load(cells[i] + (alike ? distances : g->distances[lane + i])[k]);
+    }
     transpose_rows(rows);
     UNROLLED for (int i = 0; i < WIDTH; ++i) { store(to + i * apart, rows[i]); }
   }
 }
 
-SPECIALIZED void scatter(const patch_group *g, int lane, int cells, int steps, const double *from, double weight,
-                         double *u) {
-  const ptrdiff_t apart = (ptrdiff_t)g->size * SAMA_LANES;
-  for (ptrdiff_t k = 0; k < g->size; ++k, from += SAMA_LANES) {
-    const double own = weight * g->weights[k];
+SPECIALIZED void scatter(const patch_group *g, int lane, bool alike, int count, int steps, const double *from,
+                         double weight, double *u) {
+  const ptrdiff_t size = g->size, apart = size * PATCH_LANES, *distances = g->distances[lane];
+  const double *weights = g->weights;
+  double *cells[WIDTH];
+  UNROLLED for (int i = 0; i < WIDTH; ++i) { cells[i] = u + g->bases[lane + i]; }
+  for (ptrdiff_t k = 0; k < size; ++k, from += PATCH_LANES) {
+    const double own = weight * weights[k];
+    const ptrdiff_t distance = distances[k];
     vec rows[WIDTH];
     UNROLLED for (int i = 0; i < WIDTH; ++i) { rows[i] = load(from + i * apart); }
     transpose_rows(rows);
     UNROLLED for (int i = 0; i < WIDTH; ++i) {
-      double *to = u + g->bases[lane + i] + g->distances[lane + i][k];
-      if (i < cells) {
+      double *to = cells[i] + (alike ? distance : g->distances[lane + i][k]);
+      if (i < count) {
         store_some(to, load(to) + own * rows[i], steps);
       }
     }
   }
 }
 
-void OWN(solve_patches)(const patch_group *group, const double *r, double weight, double *u, double *room) {
-  const patch_group g = *group;
-  const ptrdiff_t apart = (ptrdiff_t)g.size * SAMA_LANES;
-  const ptrdiff_t share = SAMA_LANES * g.cell_values / g.steps;
+static bool are_alike(const patch_group *g, int lane) {
+  bool alike = true;
+  UNROLLED for (int i = 1; i < WIDTH; ++i) { alike = alike && g->distances[lane + i] == g->distances[lane]; }
+  return alike;
+}
+
+SPECIALIZED void substitute(const patch_factors *f, ptrdiff_t vectors, double *x) {
+  const patch_term *term = f->terms;
+  for (const patch_row *row = f->rows, *last = row + f->row_count; row < last; ++row) {
+    double *own = x + (ptrdiff_t)row->unknown * PATCH_LANES;
+    vec sums[VECTORS];
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] = row->scale * load(own + k * WIDTH); }
+    for (const patch_term *end = term + row->count; term < end; ++term) {
+      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] += term->weight * load(x + term->place + k * WIDTH); }
+    }
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { store(own + k * WIDTH, sums[k]); }
+  }
+}
+
+static void take_step(const patch_group *g, double *x) {
+  if (g->count <= VECTORS / 2 * WIDTH) {
+    substitute(&g->factors, VECTORS / 2, x);
+    return;
+  }
+  for (int lane = 0; lane < g->count; lane += VECTORS * WIDTH) {
+    substitute(&g->factors, VECTORS, x + lane);
+  }
+}
+
+void OWN(solve_patches)(const patch_group *g, const double *r, double weight, double *u, double *room) {
+  const ptrdiff_t apart = (ptrdiff_t)g->size * PATCH_LANES;
   double *const x = room + apart;
   memset(room, 0, sizeof *room * (size_t)apart);
-  for (int first = 0; first < g.steps; first += WIDTH) {
-    const int steps = min_int(WIDTH, g.steps - first);
-    FOR_EACH_PART (lane) {
-      gather(&g, lane, r + first, x + lane);
+  for (int first = 0; first < g->steps; first += WIDTH) {
+    const int steps = min_int(WIDTH, g->steps - first);
+    for (int lane = 0; lane < g->count; lane += WIDTH) {
+      are_alike(g, lane) ? gather(g, lane, true, r + first, x + lane) : gather(g, lane, false, r + first, x + lane);
     }
     for (ptrdiff_t step = 0; step < steps; ++step) {
-      for (const int *k = g.leaders; *k >= 0; ++k) { /* this step's share of the next group */
-        const ptrdiff_t ahead =
-            g.bases[0] + g.distances[0][*k] + (SAMA_LANES + 1) * g.cell_values + (first + step) * share;
-        prefetch_values(r, ahead, share);
-        prefetch_values(u, ahead, share);
-      }
-      g.kernel->step(g.factors, room + step * apart, x + step * apart);
+      take_step(g, x + step * apart);
     }
-    FOR_EACH_PART (lane) {
-      steps == WIDTH &&g.count == SAMA_LANES ? scatter(&g, lane, WIDTH, WIDTH, x + lane, weight, u + first)
-                                             : scatter(&g, lane, g.count - lane, steps, x + lane, weight, u + first);
+    for (int lane = 0; lane < g->count; lane += WIDTH) {
+      steps == WIDTH &&lane + WIDTH <= g->count &&are_alike(g, lane)
+          ? scatter(g, lane, true, WIDTH, WIDTH, x + lane, weight, u + first)
+          : scatter(g, lane, false, g->count - lane, steps, x + lane, weight, u + first);
     }
     memcpy(room, room + WIDTH * apart, sizeof *room * (size_t)apart);
   }
