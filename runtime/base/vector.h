@@ -72,6 +72,12 @@ SPECIALIZED vec root(vec x) {
   return x;
 }
 
+SPECIALIZED double total(vec x) {
+  double sum = 0;
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { sum += x[k]; }
+  return sum;
+}
+
 /* The last lane of `before`, then all but the last of `x`. */
 SPECIALIZED vec shift_in(vec before, vec x) {
 #if WIDTH == 8

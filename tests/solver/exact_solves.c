@@ -145,11 +145,25 @@ TEST(fronts_solve_in_the_order_of_dissection) {
       }
     }
     pool memory = {0};
-    frontal_lu lu = frontal_lu_factor(&m, &shape, &memory);
+    frontal_lu lu = frontal_lu_factor(&m, &shape, false, &memory);
+    assert_int_equal(frontal_lu_exists(&lu), seed % 2);
+    frontal_lu_finish(&lu);
+    lu = frontal_lu_factor(&m, &shape, true, &memory);
     assert_true(frontal_lu_exists(&lu));
     assert_int_equal(lu.cholesky != NULL, seed % 2);
     frontal_lu other = frontal_lu_borrow(&lu, &memory);
-    frontal_lu_solve(seed < 4 ? &other : &lu, x);
+    double *lanes = keep(SAMA_LANES * (size_t)size, sizeof *lanes);
+    for (int k = 0; k < SAMA_LANES * size; ++k) {
+      lanes[k] = (k % SAMA_LANES - 2) * x[k / SAMA_LANES];
+    }
+    if (lu.cholesky) {
+      frontal_lu_solve(&other, SAMA_LANES, lanes);
+    }
+    for (int k = 0; lu.cholesky && k < SAMA_LANES * size; ++k) {
+      const int row = k / SAMA_LANES;
+      expect_near(lanes[k], (k % SAMA_LANES - 2) * sin(row), 1e-11, "an unknown in a lane");
+    }
+    frontal_lu_solve(seed < 4 ? &other : &lu, 1, x);
     for (int row = 0; row < size; ++row) {
       expect_near(x[row], sin(row), 1e-12, "an unknown");
     }

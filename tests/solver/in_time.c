@@ -6,6 +6,7 @@
 #include "support/check.h"
 
 #include <cblas.h>
+#include <limits.h>
 
 static const double *measure(const char *line, int count) {
   sama_problem problem = problem_of(text("measure %s", line));
@@ -171,6 +172,41 @@ TEST(the_cost_model_counts_the_solvers_steps) {
   }
 }
 
+static const double *history_of(const char *line, int fewest_in_lanes) {
+  const sama_problem problem = problem_of(text("measure %s", line));
+  interval_solver s;
+  report notes = {""};
+  double *factors = keep(2, sizeof *factors);
+  EXPECT(intervals_start(&s, &problem, method_complete, false, &notes) == SAMA_OK, "%s: %s", line, notes.text);
+  s.fewest_in_lanes = fewest_in_lanes;
+  intervals_measure(&s, 2, factors, &notes);
+  intervals_finish(&s);
+  return factors;
+}
+
+/* Each kind of exact solve: Cholesky's, KLU's with coupled stages or constraints, and by waves. */
+TEST(points_in_lanes_give_what_single_ones_do) {
+  const char *const lines[] = {"fe3d --cells 10 --algorithm mgrit --time sdirk2",
+                               "pk2d --cells 24 --algorithm pfasst --coarsen 2",
+                               "convection-upwind2d --cells 7 --algorithm space-time --time radau2",
+                               "taylor-hood2d --cells 3 --boundary dirichlet --algorithm parareal",
+                               "dg2d --cells 5 --algorithm mgrit --levels 3 --time cn",
+                               "advection-diffusion1d --algorithm mgrit --time ars222",
+                               "fd1d --cells 13 --algorithm paradiag --time bdf2 --alpha 0.5"};
+  for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
+    const char *line = text("%s --lambda %g --steps %d --seed %d", lines[seed], exp2(8 * uniform(seed, 0) - 6),
+                            20 + 2 * (int)(10 * uniform(seed, 1)), (int)seed + 1);
+    const double *single = history_of(text("%s --threads 1", line), INT_MAX),
+                 *in_lanes = history_of(text("%s --threads 1", line), 1),
+                 *shared = history_of(text("%s --threads 3", line), 1);
+    for (int k = 0; k < 2; ++k) {
+      EXPECT(single[k] > 0, "%s has ended", line);
+      expect_near(in_lanes[k], single[k], 1e-9 * single[k], line);
+      expect_near(shared[k], in_lanes[k], 0, line);
+    }
+  }
+}
+
 TEST(the_new_schemes_serve_waveform_relaxation) {
   const char *const schemes[] = {"sdirk2", "sdirk3", "gauss2"};
   for (int k = 0; k < 2 * COUNT(schemes); ++k) {
@@ -188,6 +224,7 @@ int main(void) {
                                      cmocka_unit_test(semi_lagrangian_steps_confirm_the_analysis_to_rounding),
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
+                                     cmocka_unit_test(points_in_lanes_give_what_single_ones_do),
                                      cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -75,9 +75,14 @@ static void exchange(const application *a, double weight, const double *from, do
                   to_step = to_point ? wide : width;
   from += to_point ? 0 : stage * width;
   to += to_point ? stage * width : 0;
-  for (int part = 0; weight != 0 && part < width; ++part) {
-    for (ptrdiff_t j = 0; j < a->unknowns; ++j) {
-      to[j * to_step + part] += weight * from[j * from_step + part];
+  if (stages == 1) {
+    add_vector(a, weight, from, to);
+    return;
+  }
+  for (ptrdiff_t j = 0; weight != 0 && j < a->unknowns; ++j, from += from_step, to += to_step) {
+#pragma omp simd
+    for (int part = 0; part < width; ++part) {
+      to[part] += weight * from[part];
     }
   }
 }

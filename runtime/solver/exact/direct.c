@@ -212,6 +212,29 @@ static void subtract_history(direct *s, const double *x, int step) {
   }
 }
 
+ptrdiff_t direct_lanes_room(const direct *s) { return (ptrdiff_t)s->size * SAMA_LANES; }
+
+void direct_solve_lanes(direct *s, double *x, int count, double *room) {
+  const ptrdiff_t unknowns = (ptrdiff_t)s->points * grid_series(s->g)->stages;
+  if (s->lu.frontal.cholesky) { /* which has no constraints */
+    frontal_lu_solve(&s->lu.frontal, SAMA_LANES, x);
+    return;
+  }
+  double *sides[SAMA_LANES];
+  for (ptrdiff_t lane = 0; lane < SAMA_LANES; ++lane) {
+    sides[lane] = room + lane * s->size;
+    memset(sides[lane] + unknowns, 0, sizeof *x * (size_t)(s->size - unknowns));
+  }
+  ON_LANES(scatter_lanes)(unknowns, count, x, 0, 1, sides);
+  for (int lane = 0; s->fft_solver && lane < count; ++lane) {
+    fft_solver_solve(s->fft_solver, sides[lane], 0, NULL);
+  }
+  if (!s->fft_solver) {
+    sparse_lu_solve(&s->lu, room, count);
+  }
+  ON_LANES(gather_lanes)(unknowns, count, (const double *const *)sides, x);
+}
+
 void direct_solve(direct *s, double *x, double weight, double *u) {
   if (s->fft_solver) {
     fft_solver_solve(s->fft_solver, x, weight, u);
@@ -233,7 +256,7 @@ void direct_solve(direct *s, double *x, double weight, double *u) {
     } else if (step > 0 && series->terms > 1) {
       subtract_history(s, x, step);
     }
-    sparse_lu_solve(&s->lu, s->right);
+    sparse_lu_solve(&s->lu, s->right, 1);
     if (s->before.values) {
       memcpy(s->last + s->before.reach, s->right, sizeof *x * (size_t)s->size);
     }

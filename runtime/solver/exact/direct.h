@@ -26,6 +26,13 @@ static inline sama_status direct_start(direct **result, const grid_operator *g, 
 
 void direct_finish(direct *s);
 
+/* As direct_solve on one step, for the first `count` of the SAMA_LANES values that each unknown has. The others are 0.
+ * `room` is for as many values, and for their constraints. */
+void direct_solve_lanes(direct *s, double *x, int count, double *room);
+
+/* Those values. */
+ptrdiff_t direct_lanes_room(const direct *s);
+
 /* x = g^-1 x; where g has a null space, the solution that has no part in it. Unless u is NULL, it is u += weight * g^-1
  * x instead, and x is lost. */
 void direct_solve(direct *s, double *x, double weight, double *u);

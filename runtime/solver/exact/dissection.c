@@ -14,21 +14,16 @@ typedef struct dissection {
   const grid_shape *shape;
   part *parts; /* of each unknown */
   int *copy;
+  int (*cells)[3]; /* of each unknown */
 } dissection;
 
-static int coordinate(const grid_shape *shape, int unknown, int axis) {
-  int cell[3];
-  unflatten(unknown / shape->per_cell, shape->cells, cell);
-  return cell[axis];
-}
-
 /* The longest axis of the box round some unknowns, and the first cell of its upper half; -1 within one cell. */
-static int longest_axis(const grid_shape *shape, const int *unknowns, int count, int *middle) {
+static int longest_axis(const dissection *d, const int *unknowns, int count, int *middle) {
   int longest = -1, most = 0;
   for (int axis = 0; axis < 3; ++axis) {
     int low = INT_MAX, high = 0;
     for (int k = 0; k < count; ++k) {
-      const int own = coordinate(shape, unknowns[k], axis);
+      const int own = d->cells[unknowns[k]][axis];
       low = min_int(low, own);
       high = max_int(high, own);
     }
@@ -48,7 +43,7 @@ static void mark_separator(const dissection *d, const int *unknowns, int count, 
       const int column = d->m->columns[k];
       if (d->parts[*row] + d->parts[column] == LOWER + UPPER && d->parts[*row] && d->parts[column]) {
         const int upper = d->parts[*row] == UPPER ? *row : column, lower = *row + column - upper;
-        const int distance = coordinate(d->shape, upper, axis) - coordinate(d->shape, lower, axis);
+        const int distance = d->cells[upper][axis] - d->cells[lower][axis];
         d->parts[2 * distance > d->shape->cells[axis] ? lower : upper] = SEPARATOR;
       }
     }
@@ -57,12 +52,12 @@ static void mark_separator(const dissection *d, const int *unknowns, int count, 
 
 static void dissect(const dissection *d, int *unknowns, int count) {
   int middle = 0, ends[SEPARATOR + 1] = {0};
-  const int axis = count > FEWEST_UNKNOWNS ? longest_axis(d->shape, unknowns, count, &middle) : -1;
+  const int axis = count > FEWEST_UNKNOWNS ? longest_axis(d, unknowns, count, &middle) : -1;
   if (axis < 0) {
     return;
   }
   for (int k = 0; k < count; ++k) {
-    d->parts[unknowns[k]] = coordinate(d->shape, unknowns[k], axis) < middle ? LOWER : UPPER;
+    d->parts[unknowns[k]] = d->cells[unknowns[k]][axis] < middle ? LOWER : UPPER;
   }
   mark_separator(d, unknowns, count, axis);
   memcpy(d->copy, unknowns, sizeof *unknowns * (size_t)count);
@@ -78,13 +73,15 @@ static void dissect(const dissection *d, int *unknowns, int count) {
 }
 
 const int *dissection_order(const sparse_matrix *m, const grid_shape *shape, pool *memory) {
-  const dissection d = {m, shape, TAKE(memory, part, m->size), TAKE(memory, int, m->size)};
+  const dissection d = {m, shape, TAKE(memory, part, m->size), TAKE(memory, int, m->size),
+                        pool_take(memory, (size_t)m->size, sizeof *d.cells)};
   int *order = TAKE(memory, int, m->size);
   if (memory->failed) {
     return NULL;
   }
   for (int k = 0; k < m->size; ++k) {
     order[k] = k;
+    unflatten(k / shape->per_cell, shape->cells, d.cells[k]);
   }
   dissect(&d, order, volume(shape->cells) * shape->per_cell);
   return order;

@@ -1,6 +1,6 @@
 #include "solver/exact/frontal_lu.h"
 
-#include "base/numeric.h"
+#include "solver/grid/loops.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ __attribute__((weak)) void omp_set_max_active_levels(int levels);
 static frontal_lu with_room(int size, pool *memory) {
   frontal_lu lu = {.size = size,
                    .common = TAKE(memory, cholmod_common, 1),
-                   .right = TAKE(memory, double, 2 * (size_t)size),
+                   .right = TAKE(memory, double, 2 * (size_t)size * SAMA_LANES),
                    .room = TAKE(memory, wide, size)};
   umfpack_dl_defaults(lu.control);
   lu.control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
@@ -29,16 +29,6 @@ static frontal_lu with_room(int size, pool *memory) {
   }
   return lu;
 }
-
-static bool solve_by_cholesky(frontal_lu *lu, const double *right) {
-  const size_t n = (size_t)lu->size;
-  cholmod_dense b = {n, 1, n, n, memcpy(lu->right, right, sizeof *right * n), NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-  return cholmod_l_solve2(CHOLMOD_A, lu->cholesky, &b, NULL, &lu->dense[0], NULL, &lu->dense[1], &lu->dense[2],
-                          lu->common);
-}
-
-/* The first solve takes CHOLMOD's room, so that no later one can fail. */
-static bool takes_room(frontal_lu *lu) { return solve_by_cholesky(lu, lu->right + lu->size); }
 
 /* Of a matrix by columns, with sorted rows. */
 static bool is_symmetric(const cholmod_sparse *a, wide *next) {
@@ -70,8 +60,7 @@ static void try_cholesky(frontal_lu *lu, cholmod_sparse *a) {
     omp_set_max_active_levels(0);
   }
   lu->cholesky = cholmod_l_analyze_p(a, lu->room, NULL, 0, lu->common);
-  if (!lu->cholesky || !cholmod_l_factorize(a, lu->cholesky, lu->common) || lu->common->status != CHOLMOD_OK ||
-      !takes_room(lu)) {
+  if (!lu->cholesky || !cholmod_l_factorize(a, lu->cholesky, lu->common) || lu->common->status != CHOLMOD_OK) {
     cholmod_l_free_factor(&lu->cholesky, lu->common);
   }
   if (levels > 0) {
@@ -79,7 +68,7 @@ static void try_cholesky(frontal_lu *lu, cholmod_sparse *a) {
   }
 }
 
-frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, pool *memory) {
+frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory) {
   const int n = m->size, entries = m->starts[n];
   frontal_lu lu = with_room(n, memory);
   pool scratch = {0};
@@ -112,7 +101,7 @@ frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, po
   if (done && is_symmetric(&a, next)) {
     try_cholesky(&lu, &a);
   }
-  done = done && !lu.cholesky &&
+  done = done && general && !lu.cholesky &&
          umfpack_dl_qsymbolic(n, n, starts, sorted, values, lu.room, &symbolic, lu.control, NULL) == 0;
   if (done && umfpack_dl_numeric(starts, sorted, values, symbolic, &lu.numeric, lu.control, NULL) != 0) {
     frontal_lu_finish(&lu);
@@ -127,7 +116,6 @@ frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory) {
   lu.borrowed = true;
   lu.cholesky = owner->cholesky;
   lu.numeric = owner->numeric;
-  memory->failed = memory->failed || (lu.cholesky && !takes_room(&lu));
   return lu;
 }
 
@@ -136,21 +124,19 @@ void frontal_lu_finish(frontal_lu *lu) {
     umfpack_dl_free_numeric(&lu->numeric);
     cholmod_l_free_factor(&lu->cholesky, lu->common);
   }
-  for (int k = 0; lu->common && k < 3; ++k) {
-    cholmod_l_free_dense(&lu->dense[k], lu->common);
-  }
   if (lu->common) {
     cholmod_l_finish(lu->common);
   }
   *lu = (frontal_lu){0};
 }
 
-void frontal_lu_solve(frontal_lu *lu, double *x) {
-  const size_t bytes = sizeof *x * (size_t)lu->size;
-  if (lu->cholesky) {
-    memcpy(x, solve_by_cholesky(lu, x) ? lu->dense[0]->x : memset(lu->right, 0xff, bytes), bytes); /* or NaN */
+void frontal_lu_solve(frontal_lu *lu, int width, double *x) {
+  const cholmod_factor *l = lu->cholesky;
+  if (l) {
+    ON_LANES(solve_supernodes)
+    (&(supernodes){(long)l->nsuper, lu->size, l->super, l->pi, l->px, l->s, l->Perm, l->x}, width, x, lu->right);
   } else {
-    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, memcpy(lu->right, x, bytes), lu->numeric, lu->control, NULL,
-                      lu->room, lu->right + lu->size);
+    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, memcpy(lu->right, x, sizeof *x * (size_t)lu->size), lu->numeric,
+                      lu->control, NULL, lu->room, lu->right + lu->size);
   }
 }

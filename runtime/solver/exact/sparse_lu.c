@@ -6,15 +6,16 @@
 #include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
-static const double DENSE_FACTORS = 300; /* operations an entry, from which on supernodes are the faster */
+/* Operations an entry of the factors, from which on supernodes are the faster: Cholesky's, and those of any matrix. */
+static const double DENSE_CHOLESKY = 30, DENSE_FACTORS = 300;
 
-void sparse_lu_solve(sparse_lu *lu, double *x) {
-  if (lu->planes.inverses) {
-    planes_solve(&lu->planes, x);
-  } else if (frontal_lu_exists(&lu->frontal)) {
-    frontal_lu_solve(&lu->frontal, x);
-  } else {
-    klu_tsolve(lu->symbolic, lu->numeric, lu->size, 1, x, &lu->common);
+void sparse_lu_solve(sparse_lu *lu, double *x, int count) {
+  if (!lu->planes.inverses && !frontal_lu_exists(&lu->frontal)) {
+    klu_tsolve(lu->symbolic, lu->numeric, lu->size, count, x, &lu->common);
+    return;
+  }
+  for (; count > 0; --count, x += lu->size) {
+    lu->planes.inverses ? planes_solve(&lu->planes, x) : frontal_lu_solve(&lu->frontal, 1, x);
   }
 }
 
@@ -32,7 +33,7 @@ static bool is_stable(sparse_lu *lu, const sparse_matrix *m, double *x) {
   for (int row = 0; row < m->size; ++row) {
     x[row] = right[row] = random_row_sum(m, row);
   }
-  sparse_lu_solve(lu, x);
+  sparse_lu_solve(lu, x, 1);
   for (int row = 0; row < m->size; ++row) {
     largest = fmax(largest, fabs(x[row]));
   }
@@ -63,7 +64,7 @@ static double scaled_condition(sparse_lu *lu, const sparse_matrix *m, double *x)
     }
     x[row] = size * (2 * uniform(2, (uint64_t)row) - 1);
   }
-  sparse_lu_solve(lu, x);
+  sparse_lu_solve(lu, x, 1);
   for (int k = 0; k < m->size; ++k) {
     largest = isnan(x[k]) ? INFINITY : fmax(largest, fabs(x[k]) * columns[k]);
   }
@@ -84,8 +85,9 @@ static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
   return is_stable(lu, m, x) ? LU_DONE : LU_UNSTABLE;
 }
 
-static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, double *x, pool *memory) {
-  lu->frontal = frontal_lu_factor(m, shape, memory);
+static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool general, double *x,
+                       pool *memory) {
+  lu->frontal = frontal_lu_factor(m, shape, general, memory);
   if (frontal_lu_exists(&lu->frontal) && (scaled_condition(lu, m, x) > WORST_CONDITION || !is_stable(lu, m, x))) {
     frontal_lu_finish(&lu->frontal);
   }
@@ -112,8 +114,10 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
     }
     lu->planes = layered && !careful && *bytes > 1e5 ? planes_factor(m, *bytes / 6, memory) : (planes){0};
     lu->planes.inverses = lu->planes.inverses && is_stable(lu, m, x) ? lu->planes.inverses : NULL;
-    const bool dense = !careful && lu->symbolic && lu->symbolic->est_flops > DENSE_FACTORS * lu->symbolic->lnz;
-    outcome = lu->planes.inverses || (dense && try_fronts(lu, m, shape, x, memory)) ? LU_DONE : try_pivots(lu, m, x);
+    const double density = !careful && lu->symbolic ? lu->symbolic->est_flops / lu->symbolic->lnz : 0;
+    const bool done = lu->planes.inverses ||
+                      (density > DENSE_CHOLESKY && try_fronts(lu, m, shape, density > DENSE_FACTORS, x, memory));
+    outcome = done ? LU_DONE : try_pivots(lu, m, x);
   }
   pool_free(&scratch);
   return outcome;

@@ -23,5 +23,5 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
                             pool *memory);
 void sparse_lu_finish(sparse_lu *lu);
 
-/* In place. */
-void sparse_lu_solve(sparse_lu *lu, double *x);
+/* In place, for `count` right sides that follow each other. */
+void sparse_lu_solve(sparse_lu *lu, double *x, int count);

@@ -28,6 +28,27 @@ LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const do
 /* out -= `count` rows of the matrix, from `first` on, times x. */
 LANE_FUNCTION(void, subtract_diagonals, const diagonals *d, int first, int count, const double *x, double *out);
 
+/* out = the matrix times x, with SAMA_LANES values for each unknown. */
+LANE_FUNCTION(void, multiply_sparse, const sparse_matrix *m, const double *x, double *out);
+
+/* Value k of each of SAMA_LANES vectors goes to lanes[k * SAMA_LANES ..]. Those from `count` on are zero. */
+LANE_FUNCTION(void, gather_lanes, ptrdiff_t size, int count, const double *const *vectors, double *lanes);
+
+/* The way back: each vector becomes keep * itself + weight * its lane. */
+LANE_FUNCTION(void, scatter_lanes, ptrdiff_t size, int count, const double *lanes, double keep, double weight,
+              double *const *vectors);
+
+/* Cholesky's factor L of a matrix whose unknown order[k] has become number k. Supernode s has the columns from
+ * firsts[s] on, as one dense matrix in column order, and its first rows are those columns. */
+typedef struct supernodes {
+  long count, size;
+  const long *firsts, *row_starts, *value_starts, *rows, *order;
+  const double *values;
+} supernodes;
+
+/* x = (L L^T)^-1 x, where each unknown has `width` values: 1, or SAMA_LANES. `room` is for twice as many. */
+LANE_FUNCTION(void, solve_supernodes, const supernodes *l, int width, double *x, double *room);
+
 /* out = base + weight * x; `base` may be NULL. */
 LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);
 

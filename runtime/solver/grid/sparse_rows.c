@@ -1,6 +1,7 @@
 #include "solver/grid/sparse_rows.h"
 
 #include "solver/grid/boundary.h"
+#include "solver/grid/loops.h"
 
 sparse_rows sparse_rows_take(pool *memory, int rows, size_t entries, bool two_weights) {
   return (sparse_rows){rows, TAKE(memory, int, rows + 1), TAKE(memory, int, entries), TAKE(memory, double, entries),
@@ -34,12 +35,34 @@ sparse_rows sparse_rows_of(const grid_operator *g, pool *memory) {
   return rows;
 }
 
-void sparse_rows_multiply(const sparse_rows *rows, const double *weights, const double *in, double *out) {
-  for (int point = 0; point < rows->count; ++point) {
-    double sum = 0;
-    for (int k = rows->starts[point]; k < rows->starts[point + 1]; ++k) {
-      sum += weights[k] * in[rows->columns[k]];
+sparse_matrix sparse_rows_part(const sparse_rows *rows, const double *weights, pool *memory) {
+  int entries = 0;
+  for (int k = 0; k < rows->starts[rows->count]; ++k) {
+    entries += weights[k] != 0;
+  }
+  const sparse_matrix m = {rows->count, TAKE(memory, int, rows->count + 1), TAKE(memory, int, entries),
+                           TAKE(memory, double, entries)};
+  for (int row = 0, end = 0; !memory->failed && row < m.size; m.starts[++row] = end) {
+    for (int k = rows->starts[row]; k < rows->starts[row + 1]; ++k) {
+      if (weights[k] != 0) {
+        m.columns[end] = rows->columns[k];
+        m.values[end++] = weights[k];
+      }
     }
-    out[point] = sum;
+  }
+  return m;
+}
+
+void sparse_matrix_multiply(const sparse_matrix *m, int width, const double *in, double *out) {
+  if (width > 1) {
+    ON_LANES(multiply_sparse)(m, in, out);
+    return;
+  }
+  for (int row = 0; row < m->size; ++row) {
+    double sum = 0;
+    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
+      sum += m->values[k] * in[m->columns[k]];
+    }
+    out[row] = sum;
   }
 }

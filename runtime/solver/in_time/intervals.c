@@ -19,7 +19,7 @@ sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend
 
 static sama_status prepare(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
                            report *trouble) {
-  *s = (interval_solver){.problem = *problem};
+  *s = (interval_solver){.problem = *problem, .fewest_in_lanes = SAMA_LANES / 2};
   sama_status status = intervals_layout(&s->layout, problem, false, trouble);
   problem_fit_to_layout(&s->problem, &s->layout);
   s->problem.values[OPTION_AT] = NAN;
@@ -161,24 +161,18 @@ typedef struct running {
   const line_operation *operation;
 } running;
 
-static void run_point(void *context, int64_t index, int thread) {
+/* The threads take the points in turn, since the first are soon without error and cost nothing. */
+static void run_points(void *context, int thread, int threads) {
   const interval_solver *s = ((running *)context)->solver;
   const line_operation *own = ((running *)context)->operation;
-  const double *x = stepper_apply(stepper_of(s, thread, own->level), own->which, point_of(s, own->source, index));
-  double *y = point_of(s, own->target, index);
-  const double keep = own->keep, weight = own->weight;
-  const int size = size_of(s, own->target.line);
-#pragma omp simd
-  for (int k = 0; k < size; ++k) {
-    y[k] = keep * y[k] + weight * x[k];
-  }
-}
-
-/* In turn, since the first points are soon without error and cost nothing. */
-static void run_points(void *context, int thread, int threads) {
-  for (int index = thread; index < ((running *)context)->operation->count; index += threads) {
-    run_point(context, index, thread);
-  }
+  const ptrdiff_t from = size_of(s, own->source.line), size = size_of(s, own->target.line);
+  const point_pairs points = {point_of(s, own->source, thread),
+                              point_of(s, own->target, thread),
+                              from * own->source.stride * threads,
+                              size * own->target.stride * threads,
+                              (own->count - thread + threads - 1) / threads,
+                              (int)size};
+  stepper_run(stepper_of(s, thread, own->level), own, points, !own->in_turn && own->count >= s->fewest_in_lanes);
 }
 
 static void run_operations(interval_solver *s, int first, int end) {

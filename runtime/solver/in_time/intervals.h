@@ -10,6 +10,7 @@ typedef struct interval_solver {
   hierarchy hierarchy;
   time_cycle time_cycle;
   int threads;
+  int fewest_in_lanes;       /* points of an operation, from which on they go together */
   stepper *steppers;         /* by thread, then by level */
   diagonalization circulant; /* of ParaDiag */
   int start, source;         /* with a right side, the operators that bring the initial value and the source into it */

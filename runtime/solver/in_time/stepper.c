@@ -1,16 +1,24 @@
 #include "solver/in_time/stepper.h"
 
+#include "base/team.h"
+#include "solver/grid/loops.h"
+
 #include <string.h>
 
 static void multiply_part(void *context, formula_part part, bool adjoint, const double *in, double *out) {
   (void)adjoint;
-  const sparse_rows *rows = &((const stepper *)context)->rows[part == BY_EXPLICIT];
-  sparse_rows_multiply(rows, part == BY_MASS ? rows->mass : rows->stiffness, in, out);
+  const stepper *s = context;
+  sparse_matrix_multiply(&s->parts[part], s->space.width, in, out);
 }
 
 static void solve_system(void *context, int system, bool adjoint, double *point) {
   (void)adjoint;
-  direct_solve(((const stepper *)context)->solvers[system].direct, point, 0, NULL);
+  const stepper *s = context;
+  if (s->lane_count > 0) {
+    direct_solve_lanes(s->solvers[system].direct, point, s->lane_count, s->sides);
+  } else {
+    direct_solve(s->solvers[system].direct, point, 0, NULL);
+  }
 }
 
 staged_formula stepper_add(stepper *s, const point_formula *f) {
@@ -48,6 +56,9 @@ static sama_status start_operator(stepper *s, staged_operator *own, const layout
   if (status == SAMA_OK && !d->memory.failed) {
     grid_operator_start(&own->g, d, matrix, NULL);
   }
+  if (status == SAMA_OK && !d->memory.failed) {
+    boundary_keep(&own->g, &d->memory);
+  }
   return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
@@ -58,6 +69,10 @@ static sama_status start_part(stepper *s, const layout *grids, int part, const t
   if (status == SAMA_OK) {
     s->rows[part] = sparse_rows_of(&s->operators[part].g, &s->memory);
     s->coarse_unknowns = s->unknowns = s->rows[part].count;
+  }
+  for (int k = part; status == SAMA_OK && !s->memory.failed && k < 2; ++k) {
+    const sparse_rows *rows = &s->rows[part];
+    s->parts[BY_MASS + part + k] = sparse_rows_part(rows, k ? rows->stiffness : rows->mass, &s->memory);
   }
   return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
@@ -86,13 +101,27 @@ static sama_status start_transfers(stepper *s, const layout *grids, report *trou
     staged_operator *own = &s->transfers[k];
     status = start_operator(s, own, grids, 0, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, r[!k].stages, trouble);
     if (status == SAMA_OK) {
-      boundary_keep(&own->g, &own->domain.memory);
       own->works = row_works_take(&own->domain, own->g.most_taps);
       s->coarse_unknowns = (int)cell_count(s->transfers->g.cells) * s->transfers->g.row_count;
       s->memory.failed = s->memory.failed || own->domain.memory.failed;
     }
   }
   return status;
+}
+
+/* Those for lanes cost no memory until they are used. */
+static void take_vectors(stepper *s) {
+  const ptrdiff_t unknowns = max_int(s->unknowns, s->coarse_unknowns);
+  ptrdiff_t sides = 0;
+  for (int k = 0; k < s->systems.count; ++k) {
+    const ptrdiff_t own = direct_lanes_room(s->solvers[k].direct);
+    sides = own > sides ? own : sides;
+  }
+  s->space.room = TAKE(&s->memory, double, unknowns * s->room * SAMA_LANES);
+  s->result = vector_take(&s->memory, unknowns * s->widest);
+  s->between = vector_take(&s->memory, unknowns * s->widest);
+  s->lanes = TAKE(&s->memory, double, unknowns * s->widest * SAMA_LANES);
+  s->sides = TAKE(&s->memory, double, sides);
 }
 
 sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin, report *trouble) {
@@ -106,10 +135,9 @@ sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin
     status = start_solver(s, grids, k, twin, trouble);
   }
   status = status == SAMA_OK && l->coarsens && !last ? start_transfers(s, grids, trouble) : status;
-  const ptrdiff_t unknowns = max_int(s->unknowns, s->coarse_unknowns);
-  s->space.room = TAKE(&s->memory, double, unknowns * s->room);
-  s->result = vector_take(&s->memory, unknowns * s->widest);
-  s->between = vector_take(&s->memory, unknowns * s->widest);
+  if (status == SAMA_OK) {
+    take_vectors(s);
+  }
   if (status == SAMA_OK && l->smooths && !last && (s->smoother = TAKE(&s->memory, multigrid, 1))) {
     layout own = *grids;
     own.level_count = r->grid + 2;
@@ -144,21 +172,28 @@ static const double *sweep_from_zero(stepper *s, int index, const double *in) {
   return grid->u;
 }
 
+static bool is_counted(const cycle_operator *op) { return op->what == STEP || op->what == SOLVE || op->what == SWEEP; }
+
+/* Each cycle leaves a few more of the first steps without any error. */
+static bool is_zero(const double *point, ptrdiff_t size) {
+  ptrdiff_t zeros = 0;
+  while (zeros < size && point[zeros] == 0) {
+    ++zeros;
+  }
+  return zeros == size;
+}
+
 const double *stepper_apply(stepper *s, int which, const double *in) {
   const cycle_operator *op = &s->time_cycle->operators[which];
-  s->solves += op->what == STEP || op->what == SOLVE || op->what == SWEEP;
+  s->solves += is_counted(op);
   if (op->what <= COPY || op->what == SWEEP) {
     return op->what == SWEEP ? sweep_from_zero(s, op->index, in) : in;
   }
   const ptrdiff_t unknowns = op->what == PROLONG ? s->coarse_unknowns : s->unknowns;
-  ptrdiff_t zeros = 0; /* each cycle leaves a few more of the first steps without any error */
-  while (zeros < unknowns * op->formula.inputs && in[zeros] == 0) {
-    ++zeros;
-  }
-  if (zeros < unknowns * op->formula.inputs) {
-    stages_apply(&s->formulas[which], &s->space, unknowns, false, in, s->between);
-  } else {
+  if (is_zero(in, unknowns * op->formula.inputs)) {
     memset(s->between, 0, sizeof *in * (size_t)(unknowns * op->formula.outputs));
+  } else {
+    stages_apply(&s->formulas[which], &s->space, unknowns, false, in, s->between);
   }
   const staged_operator *transfer = &s->transfers[op->what == PROLONG];
   if (op->what < RESTRICT || !transfer->works) {
@@ -166,4 +201,45 @@ const double *stepper_apply(stepper *s, int which, const double *in) {
   }
   grid_multiply(&transfer->g, &transfer->domain.plain, s->between, NULL, 1, s->result, transfer->works);
   return s->result;
+}
+
+static void run_lanes(stepper *s, const line_operation *own, int count, const double *const *sources, int size,
+                      double *const *targets) {
+  ON_LANES(gather_lanes)((ptrdiff_t)s->unknowns * s->formulas[own->which].formula.inputs, count, sources, s->lanes);
+  s->space.width = SAMA_LANES;
+  s->lane_count = count;
+  stages_apply(&s->formulas[own->which], &s->space, s->unknowns, false, s->lanes, s->lanes);
+  s->space.width = 1;
+  s->lane_count = 0;
+  s->solves += is_counted(&s->time_cycle->operators[own->which]) ? count : 0;
+  ON_LANES(scatter_lanes)(size, count, s->lanes, own->keep, own->weight, targets);
+}
+
+static void run_point(stepper *s, const line_operation *own, const double *source, int size, double *y) {
+  const double *x = stepper_apply(s, own->which, source);
+  const double keep = own->keep, weight = own->weight;
+#pragma omp simd
+  for (int k = 0; k < size; ++k) {
+    y[k] = keep * y[k] + weight * x[k];
+  }
+}
+
+void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes) {
+  in_lanes = in_lanes && own->what > COPY && own->what < SWEEP;
+  const double *sources[SAMA_LANES];
+  double *targets[SAMA_LANES];
+  int count = 0;
+  for (ptrdiff_t k = 0; k < points.count && !team_is_stopped(); ++k) {
+    sources[count] = points.sources + k * points.source_stride;
+    targets[count] = points.targets + k * points.target_stride;
+    if (in_lanes && !is_zero(sources[count], (ptrdiff_t)s->unknowns * s->formulas[own->which].formula.inputs)) {
+      ++count;
+    } else {
+      run_point(s, own, sources[count], points.target_size, targets[count]);
+    }
+    if (count == SAMA_LANES || (count > 0 && k + 1 == points.count)) {
+      run_lanes(s, own, count, sources, points.target_size, targets);
+      count = 0;
+    }
+  }
 }

@@ -21,6 +21,7 @@ typedef struct stepper {
   assembly assemblies[2];        /* the second of these three is for the explicit part */
   staged_operator operators[2];
   sparse_rows rows[2];
+  sparse_matrix parts[FORMULA_PARTS];
   staged_operator transfers[2];
   staged_formula *formulas; /* for each operator of the cycle that is on this level */
   stage_systems systems;
@@ -29,7 +30,9 @@ typedef struct stepper {
   int room, widest; /* the vectors in that space's room, and in a point */
   multigrid *smoother;
   double *result, *between;
-  long solves; /* so far, with the sweeps */
+  int lane_count;        /* the points that are in lanes, or 0 */
+  double *lanes, *sides; /* room for those, and for a solve with them */
+  long solves;           /* so far, with the sweeps */
   pool memory;
 } stepper;
 
@@ -46,3 +49,15 @@ sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin
 
 /* One of the cycle's operators times one point. The result is valid until the next call. */
 const double *stepper_apply(stepper *s, int which, const double *in);
+
+/* target = keep * target + weight * operator * source, at `count` pairs of points that do not depend on each other. */
+typedef struct point_pairs {
+  const double *sources;
+  double *targets;
+  ptrdiff_t source_stride, target_stride;
+  int count, target_size;
+} point_pairs;
+
+/* With `in_lanes`, products and solves take SAMA_LANES points at once. A point's result does not depend on the others.
+ */
+void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes);

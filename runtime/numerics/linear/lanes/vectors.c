@@ -21,14 +21,6 @@ void OWN(scale_rows)(int rows, const double *by, double factor, const cdouble *i
   }
 }
 
-static double total(vec x) {
-  double sum = 0;
-  for (int k = 0; k < WIDTH; ++k) {
-    sum += x[k];
-  }
-  return sum;
-}
-
 static double dot(int count, const double *x, const double *y) {
   vec sums[2] = {{0}};
   int k = 0;
