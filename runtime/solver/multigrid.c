@@ -1,7 +1,8 @@
 /* The operations of a cycle on grids. */
 #include "solver/multigrid.h"
 
-#include <cblas.h>
+#include "numerics/linear/dense.h"
+
 #include <string.h>
 
 static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
@@ -139,14 +140,4 @@ void multigrid_weigh(const multigrid *mg, double *vector, bool divide) {
   }
 }
 
-/* The BLAS's own norm is safe from overflow, and for that several times slower than a dot product. */
-double multigrid_norm(const multigrid *mg, const double *vector) {
-  const ptrdiff_t size = mg->levels[0].size, piece = 1 << 30;
-  double norm = 0;
-  for (ptrdiff_t first = 0; first < size; first += piece) {
-    const int count = (int)(size - first < piece ? size - first : piece);
-    const double squares = cblas_ddot(count, vector + first, 1, vector + first, 1);
-    norm = hypot(norm, squares > 1e-200 && squares < 1e200 ? sqrt(squares) : cblas_dnrm2(count, vector + first, 1));
-  }
-  return norm;
-}
+double multigrid_norm(const multigrid *mg, const double *vector) { return vector_length(mg->levels[0].size, vector); }

@@ -102,11 +102,12 @@ static void multiply(const time_symbol *m, bool adjoint, int size, const line_op
     return;
   }
   const cdouble weight = s->weight, kept = keep;
-  for (int k = 0; (s->in_turn || adjoint) && k < s->count; ++k) {
+  const bool one_by_one = s->in_turn || adjoint || s->count <= 2;
+  for (int k = 0; one_by_one && k < s->count; ++k) {
     cblas_zgemv(CblasRowMajor, adjoint ? CblasConjTrans : CblasNoTrans, m->rows, m->columns, &weight, m->values,
                 m->columns, x.first + k * x.stride, 1, &kept, y.first + k * y.stride, 1);
   }
-  if (!s->in_turn && !adjoint) {
+  if (!one_by_one) {
     cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasTrans, s->count, size, from, &weight, x.first, (int)x.stride,
                 m->values, from, &kept, y.first, (int)y.stride);
   }

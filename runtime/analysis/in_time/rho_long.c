@@ -1,5 +1,7 @@
 #include "analysis/in_time/rho_long.h"
 
+#include "numerics/linear/hessenberg.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,14 +41,17 @@ void endless_symbol(endless *e, cdouble z, cdouble *block) {
   }
 }
 
-/* Of dense.matrix, whose eigenvalues are left in dense.values. */
-static double largest_eigenvalue(dense_work *dense, int n) {
+/* Of dense.matrix, whose eigenvalues are left in dense.values. The precise route takes LAPACK's. */
+static double largest_eigenvalue(endless *e, int n) {
+  dense_work *dense = &e->dense;
   const cdouble *m = dense->matrix;
   if (n <= 2) {
     const cdouble half = n == 1 ? 0 : (m[0] - m[3]) / 2, root = n == 1 ? 0 : csqrt(half * half + m[1] * m[2]);
     dense->values[n - 1] = m[0] - half - root;
     dense->values[0] = m[0] - half + root;
-  } else if (!dense_eigenvalues(dense, n)) {
+  } else if (n < FEWEST_ARNOLDI_ROWS && !e->time_lines.precise
+                 ? !small_eigenvalues(n, dense->matrix, dense->real_scratch, dense->values)
+                 : !dense_eigenvalues(dense, n)) {
     return INFINITY;
   }
   double largest = 0;
@@ -71,7 +76,7 @@ static double current_radius(endless *e, bool at_zero) {
     return radius;
   }
   fill_columns(e, e->dense.matrix);
-  return largest_eigenvalue(&e->dense, e->time_lines.size);
+  return largest_eigenvalue(e, e->time_lines.size);
 }
 
 double endless_radius(endless *e, cdouble z) {
@@ -86,7 +91,7 @@ double endless_radius(endless *e, cdouble z) {
 double endless_growth(endless *e, int level) {
   const time_symbol *step = symbols_step(e->time_lines.symbols, level);
   memcpy(e->dense.matrix, step->values, sizeof *step->values * (size_t)(step->rows * step->rows));
-  const double factor = largest_eigenvalue(&e->dense, step->rows);
+  const double factor = largest_eigenvalue(e, step->rows);
   memcpy(e->poles, e->dense.values, sizeof *e->poles * (size_t)step->rows);
   return factor;
 }

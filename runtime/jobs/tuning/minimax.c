@@ -59,11 +59,34 @@ static double worst_of_active(const double *x, void *context) {
 /* A Chebyshev smoother searches all frequencies for its interval in any case. */
 static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
   const sama_smoother *const *smoothers = problem->kernel->levels[0].smoothers;
-  return !t->in_time && (t->wanted.kind == RHO || t->wanted.kind == MU) &&
+  const bool in_time = problem_coarsens_time(problem);
+  return (t->wanted.kind == RHO || t->wanted.kind == (in_time ? RHO_LONG : MU)) &&
          problem_frequencies(problem).kind == ALL_FREQUENCIES && smoothers[0]->schedule == SAMA_GIVEN_WEIGHTS &&
          smoothers[1]->schedule == SAMA_GIVEN_WEIGHTS && problem_open_axes(problem) > 0 &&
-         (problem_has_walls(problem, ANY_AXIS) || problem_freezes(problem, ANY_AXIS) ||
+         (in_time || problem_has_walls(problem, ANY_AXIS) || problem_freezes(problem, ANY_AXIS) ||
           plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
+}
+
+static bool is_within(double value, double bound) { return value <= bound * (1 + 1e-5); }
+
+/* The worst of the first case, the last and the active ones. Only once those are within the bound, or in the last
+ * round, is it that of all; *of_all says so. */
+static worst_case find_worst(const active_set *active, const candidate *c, const double *x, double bound, bool last,
+                             bool *of_all) {
+  int cases[MOST_ACTIVE + 2], count = 0;
+  for (int k = 0; k < c->case_count; ++k) {
+    bool likely = k == 0 || k + 1 == c->case_count;
+    for (int other = 0; other < active->count; ++other) {
+      likely = likely || active->cases[other] == c->cases[k];
+    }
+    if (likely) {
+      cases[count++] = c->cases[k];
+    }
+  }
+  const bool few = !last && 2 * count < c->case_count;
+  const worst_case own = few ? tuning_worst(active->t, cases, count, x) : (worst_case){0};
+  *of_all = !few || is_within(own.found.value, bound);
+  return *of_all ? tuning_worst(active->t, c->cases, c->case_count, x) : own;
 }
 
 /* *settled says whether the least value over the active set met the worst over all. */
@@ -76,15 +99,17 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     x[k] = c->x[k];
   }
   for (int unbounded = 0;;) {
-    const worst_case own = tuning_worst(t, c->cases, c->case_count, x);
+    bool of_all = false;
+    const worst_case own =
+        find_worst(active, c, x, bound, t->varied_count == 0 || active->count == MOST_ACTIVE, &of_all);
     const maximum worst = own.found;
-    unbounded += worst.growth != BOUNDED;
-    if (worst.value <= c->value) {
+    unbounded += isinf(worst.value) != 0;
+    if (of_all && worst.value <= c->value) {
       c->value = worst.value;
       c->worst_case = own.index;
       memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
     }
-    *settled = (active->by_frequency ? c->value : worst.value) <= bound * (1 + 1e-5) || t->varied_count == 0;
+    *settled = (of_all && is_within(active->by_frequency ? c->value : worst.value, bound)) || t->varied_count == 0;
     if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && unbounded > MOST_UNBOUNDED) ||
         team_is_stopped()) {
       return true;

@@ -1,7 +1,9 @@
 #include "numerics/linear/arnoldi.h"
 
+#include "numerics/linear/dense.h"
+#include "numerics/linear/hessenberg.h"
+
 #include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
 enum { FIRST_LOOK = 6, POWER = 4, WARMING = 3 /* products with that power */ };
@@ -18,7 +20,7 @@ void arnoldi_work_take(arnoldi_work *work, int rows, int most_steps, pool *memor
                          .copy = TAKE(memory, cdouble, (m + 1) * m),
                          .ritz = TAKE(memory, cdouble, m),
                          .between = TAKE(memory, cdouble, rows),
-                         .scratch = TAKE(memory, cdouble, 16 * m)};
+                         .scratch = TAKE(memory, cdouble, m + 1)};
 }
 
 void arnoldi_scatter(int rows, cdouble *vector) {
@@ -27,18 +29,20 @@ void arnoldi_scatter(int rows, cdouble *vector) {
   }
 }
 
+static double length_of(int n, const cdouble *x) { return vector_length(2 * (ptrdiff_t)n, (const double *)x); }
+
 /* Makes vector `step` orthonormal to the earlier ones, and fills the column before it. Returns what was left of it. */
 static double orthonormalize(arnoldi_work *work, int step) {
   const int n = work->rows;
   cdouble *next = &work->basis[(ptrdiff_t)step * n], *column = &work->hessenberg[(step - 1) * (work->most_steps + 1)];
   memset(column, 0, sizeof *column * (size_t)(work->most_steps + 1));
-  double length = cblas_dznrm2(n, next, 1), before = INFINITY;
+  double length = length_of(n, next), before = INFINITY;
   for (int pass = 0; pass < 2 && length < 0.1 * before; ++pass) {
     cblas_zgemv(CblasColMajor, CblasConjTrans, n, step, &ONE, work->basis, n, next, 1, &ZERO, work->scratch, 1);
     cblas_zgemv(CblasColMajor, CblasNoTrans, n, step, &MINUS_ONE, work->basis, n, work->scratch, 1, &ONE, next, 1);
     cblas_zaxpy(step, &ONE, work->scratch, 1, column, 1);
     before = length;
-    length = cblas_dznrm2(n, next, 1);
+    length = length_of(n, next);
   }
   cblas_zdscal(n, length > 0 ? 1 / length : 0, next, 1);
   column[step] = length;
@@ -66,8 +70,7 @@ static double residual(arnoldi_work *work, int m, cdouble value) {
 static bool find_ritz_values(arnoldi_work *work, int m) {
   const int stride = work->most_steps + 1;
   memcpy(work->copy, work->hessenberg, sizeof *work->copy * (size_t)(stride * m));
-  return LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', m, 1, m, work->copy, stride, work->ritz, NULL, 1,
-                             work->scratch, 16 * m) == 0;
+  return hessenberg_eigenvalues(m, work->copy, stride, work->ritz);
 }
 
 /* The largest Ritz value of m steps, or NaN while it or a rival has not settled. */
@@ -107,7 +110,7 @@ double arnoldi_radius(arnoldi_work *work, linear_map *apply, void *context, doub
   double unit = 1;
   for (int k = 0; k < WARMING; ++k) {
     apply_power(work, apply, context, 1, work->basis, work->basis);
-    const double length = cblas_dznrm2(n, work->basis, 1);
+    const double length = length_of(n, work->basis);
     if (!(length > 1e-40 && length < INFINITY)) {
       return NAN;
     }
@@ -135,11 +138,11 @@ cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, ex
                         double tolerance, double *left) {
   const ptrdiff_t n = work->rows;
   arnoldi_scatter(work->rows, work->basis);
-  cblas_zdscal(work->rows, 1 / cblas_dznrm2(work->rows, work->basis, 1), work->basis, 1);
+  cblas_zdscal(work->rows, 1 / length_of(work->rows, work->basis), work->basis, 1);
   double size = 0;
   for (int m = 1, look = 2 * FIRST_LOOK;; ++m) {
     apply(context, &work->basis[(m - 1) * n], &work->basis[m * n]);
-    size = fmax(size, cblas_dznrm2(work->rows, &work->basis[m * n], 1));
+    size = fmax(size, length_of(work->rows, &work->basis[m * n]));
     const double rest = orthonormalize(work, m);
     const bool last = m == work->most_steps || rest <= 1e-13 * size;
     if (!isfinite(rest) || ((last || m == look) && !find_ritz_values(work, m))) {
@@ -162,7 +165,7 @@ cdouble arnoldi_extreme(arnoldi_work *work, linear_map *apply, void *context, ex
 int arnoldi_ritz_values(arnoldi_work *work, linear_map *apply, void *context, cdouble *values) {
   const int n = work->rows;
   arnoldi_scatter(n, work->basis);
-  cblas_zdscal(n, 1 / cblas_dznrm2(n, work->basis, 1), work->basis, 1);
+  cblas_zdscal(n, 1 / length_of(n, work->basis), work->basis, 1);
   int m = 0;
   for (double left = 1; m < work->most_steps && left > 1e-11; ++m) {
     apply(context, &work->basis[(ptrdiff_t)m * n], &work->basis[(ptrdiff_t)(m + 1) * n]);

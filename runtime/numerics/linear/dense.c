@@ -19,6 +19,19 @@ void dense_work_start(dense_work *work, int rows, pool *memory) {
                        .scratch_size = SCRATCH_COLUMNS * rows};
 }
 
+/* The BLAS's own norm is safe from overflow, and for that several times slower than a dot product. */
+double vector_length(ptrdiff_t size, const double *x) {
+  const ptrdiff_t piece = 1 << 30;
+  double length = 0;
+  for (ptrdiff_t first = 0; first < size; first += piece) {
+    const int count = (int)(size - first < piece ? size - first : piece);
+    const double squares = cblas_ddot(count, x + first, 1, x + first, 1);
+    const double own = squares > 1e-200 && squares < 1e200 ? sqrt(squares) : cblas_dnrm2(count, x + first, 1);
+    length = first ? hypot(length, own) : own;
+  }
+  return length;
+}
+
 static double squared_norm(const cdouble *matrix, int rows) {
   double sum = 0;
   for (int k = 0; k < rows * rows; ++k) {

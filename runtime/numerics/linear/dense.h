@@ -35,3 +35,6 @@ bool dense_self_adjoint_may_reach(dense_work *work, double limit);
 /* Replaces a Hermitian matrix, in row order, by the upper triangle R with R^H R equal to it. A pivot within
  * `null_pivot` of 0 leaves a row of zeros, which LAPACK would refuse; a negative one leaves NaN. */
 void dense_cholesky(cdouble *matrix, int n, double null_pivot);
+
+/* The 2-norm. */
+double vector_length(ptrdiff_t size, const double *x);

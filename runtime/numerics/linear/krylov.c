@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/team.h"
+#include "numerics/linear/dense.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -20,10 +21,7 @@ typedef struct iteration {
 
 double krylov_dot(const linear_system *s, const double *x, const double *y) { return cblas_ddot(s->size, x, 1, y, 1); }
 
-static double length(const iteration *it, const double *x) {
-  const double squares = krylov_dot(it->s, x, x);
-  return squares > 1e-280 && squares < 1e280 ? sqrt(squares) : cblas_dnrm2(it->s->size, x, 1);
-}
+static double length(const iteration *it, const double *x) { return vector_length(it->s->size, x); }
 
 static void add(const iteration *it, double a, const double *x, double *y) { cblas_daxpy(it->s->size, a, x, 1, y, 1); }
 static void scale(const iteration *it, double a, double *x) { cblas_dscal(it->s->size, a, x, 1); }

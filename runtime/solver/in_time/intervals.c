@@ -2,6 +2,7 @@
 
 #include "base/team.h"
 #include "method/in_time/steps/runge_kutta.h"
+#include "numerics/linear/dense.h"
 #include "solver/run.h"
 
 #include <cblas.h>
@@ -205,7 +206,7 @@ static double scale_errors(const interval_solver *s, double factor) {
   double norm = 0;
   for (int k = 0; k < s->time_cycle.error_count; ++k) {
     double *u = point_of(s, s->time_cycle.errors, k);
-    norm = hypot(norm, cblas_dnrm2(size_of(s, 0), u, 1));
+    norm = hypot(norm, vector_length(size_of(s, 0), u));
     cblas_dscal(size_of(s, 0), factor, u, 1);
   }
   return norm;
