@@ -83,9 +83,20 @@ SPECIALIZED vec shift_in(vec before, vec x) {
 #if WIDTH == 8
   return (vec)_mm512_alignr_epi64((__m512i)x, (__m512i)before, 7);
 #elif WIDTH == 4
-  return (vec){before[3], x[0], x[1], x[2]};
+  return _mm256_shuffle_pd(_mm256_permute2f128_pd(before, x, 0x21), x, 5);
 #else
   return (vec){before[1], x[0]};
+#endif
+}
+
+/* All but the first lane of `x`, then the first of `after`. */
+SPECIALIZED vec shift_out(vec x, vec after) {
+#if WIDTH == 8
+  return (vec)_mm512_alignr_epi64((__m512i)after, (__m512i)x, 1);
+#elif WIDTH == 4
+  return _mm256_shuffle_pd(x, _mm256_permute2f128_pd(x, after, 0x21), 5);
+#else
+  return (vec){x[1], after[0]};
 #endif
 }
 

@@ -64,8 +64,7 @@ static void fill(void *context, double noise, double constant, uint64_t seed, do
 static void apply(void *context, const double *in, double *out) {
   multigrid *mg = context;
   double *product = converts(mg) ? mg->residual : out;
-  grid_multiply(&mg->solved->g, &mg->domain.timed, converts(mg) ? convert(mg, in, false, mg->levels[0].u) : in, NULL, 1,
-                product, mg->works);
+  multigrid_multiply(mg, mg->solved, converts(mg) ? convert(mg, in, false, mg->levels[0].u) : in, NULL, 1, product);
   multigrid_weigh(mg, product, false);
   convert(mg, product, true, out);
 }
@@ -87,7 +86,7 @@ bool solver_has_compatible_sides(multigrid *mg) {
     return false;
   }
   fill_finest(mg, 1, 0.5, 0, 1, finest->u);
-  grid_multiply(&mg->solved->g, &mg->domain.timed, finest->u, NULL, 1, mg->residual, mg->works);
+  multigrid_multiply(mg, mg->solved, finest->u, NULL, 1, mg->residual);
   multigrid_weigh(mg, mg->residual, false);
   null_space_project(&mg->null, memcpy(finest->u, mg->residual, sizeof(double) * (size_t)finest->size));
   for (ptrdiff_t k = 0; k < finest->size; ++k) {

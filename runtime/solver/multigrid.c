@@ -5,9 +5,13 @@
 
 #include <string.h>
 
-static void multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
-                     double *out) {
-  grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
+void multigrid_multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
+                        double *out) {
+  if (factor->layered) {
+    layered_multiply(factor->layered, in, base, weight, out);
+  } else {
+    grid_multiply(&factor->g, grid_series(&factor->g), in, base, weight, out, mg->works);
+  }
 }
 
 /* The u of a level, for an operation that reads it. */
@@ -24,7 +28,7 @@ double *multigrid_residual(multigrid *mg, int level) {
   if (own->is_zero) {
     return memcpy(mg->residual, own->right, sizeof *own->right * (size_t)own->size);
   }
-  multiply(mg, own->system, own->u, own->right, -1, mg->residual);
+  multigrid_multiply(mg, own->system, own->u, own->right, -1, mg->residual);
   return mg->residual;
 }
 
@@ -51,6 +55,10 @@ static void take_step(multigrid *mg, int level, const sweep *s, const sama_step 
   grid_level *own = &mg->levels[level];
   const double weight = step->weight * s->c[step->coefficient];
   const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
+  if (step->factor_count == 1 && first->substitution.reciprocal != 0 && own->system->layered && !own->is_zero) {
+    layered_relax(own->system->layered, own->right, weight * first->substitution.reciprocal, own->u);
+    return;
+  }
   if (step->factor_count == 1 && first->substitution.reciprocal != 0) {
     const double *r = own->is_zero ? own->right : multigrid_residual(mg, level);
     grid_add_multiple(&first->g, own->is_zero ? NULL : own->u, weight * first->substitution.reciprocal, r, own->u);
@@ -73,7 +81,7 @@ static void take_step(multigrid *mg, int level, const sweep *s, const sama_step 
     if (factor->inverse) {
       solve(mg, factor, x, weight, last ? u : NULL);
     } else {
-      multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
+      multigrid_multiply(mg, factor, x, last ? u : NULL, last ? weight : 1, product);
       x = product;
     }
   }
@@ -93,6 +101,11 @@ void multigrid_relax(multigrid *mg, int level, const sweep *s) {
   own->right = f;
 }
 
+/* Whether a residual waits for the restriction that follows it. */
+static bool restricts_at_once(const grid_level *own) {
+  return own->system->layered && own->restriction->layered && !own->is_zero;
+}
+
 static void run_operation(void *context, const operation *next) {
   multigrid *mg = context;
   grid_level *own = &mg->levels[next->level], *coarse = own + 1;
@@ -101,10 +114,16 @@ static void run_operation(void *context, const operation *next) {
     multigrid_relax(mg, next->level, &own->method->sweeps[next->sweep]);
     break;
   case DO_RESIDUAL:
-    multigrid_residual(mg, next->level);
+    if (!restricts_at_once(own)) {
+      multigrid_residual(mg, next->level);
+    }
     break;
   case DO_RESTRICT:
-    multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
+    if (restricts_at_once(own)) {
+      layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, own->u, coarse->f);
+    } else {
+      multigrid_multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
+    }
     coarse->is_zero = true;
     break;
   case DO_SOLVE:
@@ -112,7 +131,7 @@ static void run_operation(void *context, const operation *next) {
     own->is_zero = false;
     break;
   case DO_PROLONG:
-    multiply(mg, own->prolongation, iterate_of(coarse), iterate_of(own), own->method->correction, own->u);
+    multigrid_multiply(mg, own->prolongation, iterate_of(coarse), iterate_of(own), own->method->correction, own->u);
     break;
   }
 }

@@ -7,11 +7,13 @@
 #include "solver/exact/null_space.h"
 #include "solver/exact/patches.h"
 #include "solver/exact/substitution.h"
+#include "solver/grid/layers.h"
 
 /* An operator on a grid, with a way to solve with it if the method does. */
 typedef struct grid_factor {
   grid_operator g;
   bool inverse;
+  const layered *layered; /* or NULL */
   substitution substitution;
   direct *direct;
   const patch_solver *patches; /* or NULL: for the step that it is the middle of */
@@ -54,6 +56,10 @@ void multigrid_finish(multigrid *mg);
 
 /* The operator of a level as the method uses it. NULL if it does not. */
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse);
+
+/* out = base + weight * factor in, with its own series in time. */
+void multigrid_multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
+                        double *out);
 
 void multigrid_relax(multigrid *mg, int level, const sweep *s);
 

@@ -32,6 +32,7 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   if (!mg->domain.memory.failed) {
     boundary_keep(&factor->g, &mg->domain.memory);
     cell_stencil_start(&factor->g, &mg->domain.memory);
+    factor->layered = layered_start(&factor->g, &mg->domain);
   }
   if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {
     factor->substitution = substitution_start(&factor->g, &mg->domain);

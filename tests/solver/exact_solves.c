@@ -238,74 +238,10 @@ TEST(runs_of_cells_give_the_sums_of_their_taps) {
   }
 }
 
-/* The condition of a patch may grow with it. */
-static double lambda_of(uint64_t seed) { return exp2(40 * uniform(seed, 0) - 20); }
-
-/* With or without the shortcuts of whole steps; it counts those that there were. */
-static double *swept(const char *line, uint64_t seed, bool plain, int *shortcuts, ptrdiff_t *size) {
-  const sama_problem problem = problem_of(text("measure %s --lambda %g", line, lambda_of(seed)));
-  solver_run run;
-  report trouble;
-  EXPECT(solver_run_start(&run, &problem, method_settle, true, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
-  grid_level *finest = run.multigrid.levels;
-  for (grid_factor *factor = finest->factors; factor; factor = factor->older) {
-    *shortcuts += factor->patches || factor->substitution.within || factor->substitution.reciprocal != 0;
-    if (plain) {
-      factor->patches = NULL;
-      factor->g.cell_weights = NULL;
-      factor->substitution.within = NULL;
-      factor->substitution.reciprocal = 0;
-    }
-  }
-  const ptrdiff_t steps = series_line(&run.multigrid.domain.timed);
-  for (ptrdiff_t k = 0; k < finest->size; ++k) {
-    double x[3];
-    int unknown = 0;
-    finest->f[k] = grid_locate(&finest->system->g, k / steps, x, &unknown) ? uniform(seed, (uint64_t)k) - 0.5 : 0;
-  }
-  finest->is_zero = !plain;
-  multigrid_relax(&run.multigrid, 0, finest->method->sweeps);
-  multigrid_relax(&run.multigrid, 0, finest->method->sweeps);
-  *size = finest->size;
-  double *u = memcpy(keep((size_t)*size, sizeof *u), finest->u, sizeof *u * (size_t)*size);
-  solver_run_finish(&run);
-  return u;
-}
-
-TEST(whole_steps_give_what_their_factors_do) {
-  const char *const lines[] = {"taylor-hood2d --cells 22 --levels 2 --steps 19",
-                               "taylor-hood2d --cells 6 --levels 2 --steps 8 --time cn",
-                               "grad-div2d --cells 10 --levels 2 --steps 5",
-                               "maxwell3d --smoother star-sum --omega 0.3 --cells 4 --steps 9",
-                               "taylor-hood2d --set mesh=squares --cells 10 --levels 2 --steps 6",
-                               "qp2d --smoother star --boundary periodic --cells 12 --levels 2 --steps 4",
-                               "qp3d --cells 4 --steps 11",
-                               "qp2d --cells 32 --steps 33 --omega 1.3 --smoother gs-backward",
-                               "pk2d --cells 8 --steps 4 --boundary neumann",
-                               "fe3d --cells 8 --steps 1 --smoother jacobi --omega 0.7"};
-  for (uint64_t seed = 0; seed < 4 * COUNT(lines); ++seed) {
-    const char *line = lines[seed / 4];
-    int shortcuts = 0;
-    ptrdiff_t size = 0;
-    const double *fast = swept(line, seed, false, &shortcuts, &size),
-                 *plain = swept(line, seed, true, &shortcuts, &size);
-    EXPECT(shortcuts > 0, "%s has no shortcut", line);
-    double largest = 0;
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      largest = fmax(largest, fabs(plain[k]));
-    }
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      expect_near(fast[k], plain[k], (1e-10 + 1e-13 * lambda_of(seed)) * largest, line);
-    }
-  }
-}
-
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(planes_solve_or_stand_back),
-                                     cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
-                                     cmocka_unit_test(kept_rows_are_those_of_each_cell),
-                                     cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
-                                     cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps),
-                                     cmocka_unit_test(whole_steps_give_what_their_factors_do)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(planes_solve_or_stand_back), cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
+      cmocka_unit_test(kept_rows_are_those_of_each_cell), cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
+      cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

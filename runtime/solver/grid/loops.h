@@ -21,6 +21,25 @@ typedef struct cell_run {
 LANE_FUNCTION(void, multiply_run, const time_series *series, const cell_run *run, const double *in, const double *base,
               double weight, double *out);
 
+/* A compact scalar stencil by its rows of cells along x. Those with the same three weights are added first. */
+typedef struct row_stencil {
+  int group_count;
+  struct row_group {
+    int count;
+    int offsets[9][2]; /* across x: within a layer, and to the layer */
+    double weights[3];
+  } groups[9];
+} row_stencil;
+
+/* What the three weights give along x: the points before, at and after one of the same grid or of a coarser one; or on
+ * a finer grid the even point, and the odd one from the coarse points before and after it. */
+typedef enum row_map { ROW_ALIKE, ROW_RESTRICTED, ROW_PROLONGED } row_map;
+
+/* out = base + weight * the stencil, on one row between Dirichlet walls. `rows` are those that the groups name, with
+ * `cells` values and then a zero. `base` may be NULL. */
+LANE_FUNCTION(void, multiply_row_stencil, const row_stencil *s, row_map map, const double *const *rows, ptrdiff_t cells,
+              const double *base, double weight, double *out);
+
 /* Then u += weight * x, unless u is NULL. */
 LANE_FUNCTION(void, solve_line, const line_inverse *inverse, int steps, const double *right, double *x, double weight,
               double *u);

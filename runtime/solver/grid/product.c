@@ -24,14 +24,20 @@ int grid_threads(const grid_operator *g) {
   return values < FEWEST_VALUES_FOR_THREADS || g->domain->dim == 1 ? 1 : g->domain->threads;
 }
 
-bool grid_is_nodal(const grid_operator *g) {
-  bool nodal = grid_is_scalar(g) && g->matrix->rows->plain && !g->matrix->system;
+bool grid_is_on_nodes(const grid_operator *g) {
+  const finite_grid *rows = g->matrix->rows, *columns = g->matrix->columns;
+  bool nodal = rows->plain && columns->plain && !g->matrix->system;
   for (int axis = 0; nodal && axis < g->domain->dim && axis < 3; ++axis) {
-    nodal = !g->domain->periodic[axis] && g->matrix->stencil.reach[axis] <= 1 &&
-            g->op->rows->unknowns->position[axis] == 0 && g->op->columns->unknowns->position[axis] == 0 &&
-            g->cells[axis] == g->matrix->rows->cells[axis];
+    nodal = !g->domain->periodic[axis] && g->op->rows->unknowns->position[axis] == 0 &&
+            g->op->columns->unknowns->position[axis] == 0 && g->cells[axis] == rows->cells[axis] &&
+            g->source_cells[axis] == columns->cells[axis];
   }
   return nodal;
+}
+
+bool grid_is_nodal(const grid_operator *g) {
+  const int *reach = g->matrix->stencil.reach;
+  return grid_is_scalar(g) && grid_is_on_nodes(g) && reach[0] <= 1 && reach[1] <= 1 && reach[2] <= 1;
 }
 
 static bool is_short(const time_series *series) { return series->stages == 1 && series->terms <= 2; }

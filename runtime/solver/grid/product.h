@@ -19,6 +19,9 @@ static inline bool grid_is_scalar(const grid_operator *g) {
   return g->role <= ROLE_SMOOTHER && g->row_count == 1 && g->column_count == 1 && volume(g->period) == 1;
 }
 
+/* Whether the first unknown of its rows and of its columns lies on the nodes between Dirichlet walls. */
+bool grid_is_on_nodes(const grid_operator *g);
+
 /* Whether it is a compact scalar stencil between Dirichlet walls on nodes. Past the end of a row of cells it then reads
  * the fixed first cell of the next, so that the interior's weights serve everywhere. */
 bool grid_is_nodal(const grid_operator *g);

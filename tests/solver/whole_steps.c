@@ -1,0 +1,138 @@
+/* The solver's shortcuts for whole steps and cycles, against one product after another. */
+#include "solver/run.h"
+#include "support/check.h"
+
+/* Two cycles from a random right side; it counts the operators that go by layers. */
+static double *cycled(const char *line, uint64_t seed, bool plain, int *layered_count, ptrdiff_t *size) {
+  const sama_problem problem = problem_of(text("measure %s", line));
+  solver_run run;
+  report trouble;
+  EXPECT(solver_run_start(&run, &problem, method_settle, true, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
+  grid_level *finest = run.multigrid.levels;
+  for (int level = 0; level < run.multigrid.layout.level_count; ++level) {
+    for (grid_factor *factor = finest[level].factors; factor; factor = factor->older) {
+      *layered_count += level == 0 && !plain && factor->layered;
+      factor->layered = plain ? NULL : factor->layered;
+    }
+  }
+  for (ptrdiff_t k = 0; k < finest->size; ++k) {
+    double x[3];
+    int unknown = 0;
+    finest->f[k] = grid_locate(&finest->system->g, k, x, &unknown) ? uniform(seed, (uint64_t)k) - 0.5 : 0;
+  }
+  multigrid_cycle(&run.multigrid);
+  multigrid_cycle(&run.multigrid);
+  *size = finest->size;
+  double *u = memcpy(keep((size_t)*size, sizeof *u), finest->u, sizeof *u * (size_t)*size);
+  solver_run_finish(&run);
+  return u;
+}
+
+/* The condition of a patch may grow with it. */
+static double lambda_of(uint64_t seed) { return exp2(40 * uniform(seed, 0) - 20); }
+
+/* With or without the shortcuts of whole steps; it counts those that there were. */
+static double *swept(const char *line, uint64_t seed, bool plain, int *shortcuts, ptrdiff_t *size) {
+  const sama_problem problem = problem_of(text("measure %s --lambda %g", line, lambda_of(seed)));
+  solver_run run;
+  report trouble;
+  EXPECT(solver_run_start(&run, &problem, method_settle, true, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
+  grid_level *finest = run.multigrid.levels;
+  for (grid_factor *factor = finest->factors; factor; factor = factor->older) {
+    *shortcuts += factor->patches || factor->substitution.within || factor->substitution.reciprocal != 0;
+    if (plain) {
+      factor->patches = NULL;
+      factor->g.cell_weights = NULL;
+      factor->substitution.within = NULL;
+      factor->substitution.reciprocal = 0;
+    }
+  }
+  const ptrdiff_t steps = series_line(&run.multigrid.domain.timed);
+  for (ptrdiff_t k = 0; k < finest->size; ++k) {
+    double x[3];
+    int unknown = 0;
+    finest->f[k] = grid_locate(&finest->system->g, k / steps, x, &unknown) ? uniform(seed, (uint64_t)k) - 0.5 : 0;
+  }
+  finest->is_zero = !plain;
+  multigrid_relax(&run.multigrid, 0, finest->method->sweeps);
+  multigrid_relax(&run.multigrid, 0, finest->method->sweeps);
+  *size = finest->size;
+  double *u = memcpy(keep((size_t)*size, sizeof *u), finest->u, sizeof *u * (size_t)*size);
+  solver_run_finish(&run);
+  return u;
+}
+
+TEST(whole_steps_give_what_their_factors_do) {
+  const char *const lines[] = {"taylor-hood2d --cells 22 --levels 2 --steps 19",
+                               "taylor-hood2d --cells 6 --levels 2 --steps 8 --time cn",
+                               "grad-div2d --cells 10 --levels 2 --steps 5",
+                               "maxwell3d --smoother star-sum --omega 0.3 --cells 4 --steps 9",
+                               "taylor-hood2d --set mesh=squares --cells 10 --levels 2 --steps 6",
+                               "qp2d --smoother star --boundary periodic --cells 12 --levels 2 --steps 4",
+                               "qp3d --cells 4 --steps 11",
+                               "qp2d --cells 32 --steps 33 --omega 1.3 --smoother gs-backward",
+                               "pk2d --cells 8 --steps 4 --boundary neumann",
+                               "fe3d --cells 8 --steps 1 --smoother jacobi --omega 0.7"};
+  for (uint64_t seed = 0; seed < 4 * COUNT(lines); ++seed) {
+    const char *line = lines[seed / 4];
+    int shortcuts = 0;
+    ptrdiff_t size = 0;
+    const double *fast = swept(line, seed, false, &shortcuts, &size),
+                 *plain = swept(line, seed, true, &shortcuts, &size);
+    EXPECT(shortcuts > 0, "%s has no shortcut", line);
+    double largest = 0;
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      largest = fmax(largest, fabs(plain[k]));
+    }
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      expect_near(fast[k], plain[k], (1e-10 + 1e-13 * lambda_of(seed)) * largest, line);
+    }
+  }
+}
+
+TEST(layers_give_what_taps_do) {
+  const char *skewed =
+      scratch_file("skewed.lua", "local fe = import 'fe3d'\n"
+                                 "return { dim = 3, scale = h^3, stiffness = fe.stiffness + h * offsets {\n"
+                                 "{ 0, 0, 0, 0.6 }, { -1, 0, 0, -0.3 }, { 0, 1, 0, -0.2 }, { 1, 0, -1, -0.1 } } }");
+  const struct {
+    const char *line;
+    int layered;
+  } cases[] = {{"fd2d --cells 44 --steady --smoother jacobi --omega 0.8 --pre 2", 3},
+               {"fe2d --cells 264 --levels 4 --steps 1 --lambda 0.3 --smoother jacobi --cycle V", 3},
+               {"rotated2d --cells 20 --steady --smoother gs --coarse galerkin", 3},
+               {"convection-upwind2d --cells 36 --steady --smoother jacobi --omega 0.6 --cycle additive", 3},
+               {"triangles2d --cells 12 --steady --smoother jacobi --restriction injection", 3},
+               {"anisotropic2d --cells 24 --levels 3 --steady --smoother jacobi --coarsen 2x1", 3},
+               {"anisotropic2d --cells 24 --levels 3 --steady --smoother jacobi --coarsen 1x2", 1},
+               {"fd2d --cells 27 --steady --smoother jacobi --coarsen 3", 1},
+               {"fd2d --cells 16 --steady --smoother jacobi --prolongation cubic", 2},
+               {"fourth-order2d --cells 16 --steady --smoother jacobi --omega 0.5", 2},
+               {"fd2d --cells 16 --steady --smoother jacobi --boundary neumann", 0},
+               {"fd3d --cells 12 --steady --smoother jacobi --omega 0.8", 3},
+               {"fe3d --cells 44 --steady --smoother jacobi --cycle V", 3},
+               {text("%s --cells 8 --smoother jacobi", skewed), 3}};
+  for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
+    const char *line = cases[seed].line;
+    int layered_count = 0;
+    ptrdiff_t size = 0;
+    const double *fast = cycled(text("%s --threads 1", line), seed, false, &layered_count, &size);
+    EXPECT(layered_count == cases[seed].layered, "%s has %d operators by layers", line, layered_count);
+    const double *shared = cycled(text("%s --threads 3", line), seed, false, &layered_count, &size),
+                 *plain = cycled(text("%s --threads 1", line), seed, true, &layered_count, &size);
+    double largest = 0;
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      largest = fmax(largest, fabs(plain[k]));
+    }
+    for (ptrdiff_t k = 0; k < size; ++k) {
+      expect_near(fast[k], plain[k], 1e-11 * largest, line);
+      expect_near(shared[k], fast[k], 0, line);
+    }
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(whole_steps_give_what_their_factors_do),
+                                     cmocka_unit_test(layers_give_what_taps_do)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
