@@ -9,6 +9,9 @@
 #define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
 #endif
 
+/* For functions that are called with constants, so that their loops unroll and their branches go. */
+#define SPECIALIZED static inline __attribute__((always_inline))
+
 typedef double complex cdouble;
 
 static inline int min_int(int a, int b) { return a < b ? a : b; }

@@ -24,8 +24,6 @@
 #endif
 #define FOR_EACH_PART(lane) for (int lane = 0; (lane) < SAMA_LANES; (lane) += WIDTH) /* NOLINT(*-macro-parentheses) */
 
-/* For functions that are called with constant sizes, so that their loops unroll. */
-#define SPECIALIZED static inline __attribute__((always_inline))
 #ifdef __clang__ /* it would take a count as the factor to unroll by, also of a shorter loop */
 #pragma clang diagnostic ignored "-Wpass-failed"
 #define UNROLLED _Pragma("clang loop unroll(full)")

@@ -48,11 +48,14 @@ TEST(conjugate_gradients_end_when_the_eigenvalues_are_used_up) {
 
 /* A right side of ones has no noise, so a grid that is large enough for sine modes gives the solver's own history. */
 TEST(sine_modes_are_exact) {
-  const char *const lines[] = {"fd2d --cells 192 --levels 7 --cycle V --smoother jacobi --omega 0.7 --krylov cg",
-                               "fe2d --cells 192 --levels 4 --cycle F --smoother chebyshev --pre 2 --krylov gmres",
-                               "fe3d --cells 36 --levels 3 --cycle W --coarsen 3 --smoother jacobi --krylov minres",
-                               "fd3d --cells 32 --levels 3 --coarsen 2x2x1 --smoother jacobi --omega 0.6 --krylov cg",
-                               "fd2d --cells 256 --cycle additive --smoother jacobi --pre 1 --post 0 --krylov cg"};
+  const char *const lines[] = {
+      "fd2d --cells 192 --levels 7 --cycle V --smoother jacobi --omega 0.7 --krylov cg",
+      "fe2d --cells 192 --levels 4 --cycle F --smoother chebyshev --pre 2 --krylov gmres",
+      "fe3d --cells 36 --levels 3 --cycle W --coarsen 3 --smoother jacobi --krylov minres",
+      "fd3d --cells 32 --levels 3 --coarsen 2x2x1 --smoother jacobi --omega 0.6 --krylov cg",
+      "fd2d --cells 256 --cycle additive --smoother jacobi --pre 1 --post 0 --krylov cg",
+      "fd2d --cells 192 --levels 4 --cycle 3 --smoother jacobi --omega 0.6 --pre 0 --correction 0.9 --krylov none",
+      "fd3d --cells 32 --levels 1 --smoother jacobi --omega 0.7 --krylov gmres"};
   for (int k = 0; k < COUNT(lines); ++k) {
     const char *line = text("sama measure %s --steady --tolerance 1e-5 --start one-rhs --json", lines[k]);
     assert_string_equal(query(line, ".results[0] | [.history, .typical_history] | transpose | "

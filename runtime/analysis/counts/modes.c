@@ -24,14 +24,6 @@ static bool can_exchange(const mode_set *modes, int axis) {
   return modes->odd[axis] && modes->odd[axis + 1] && modes_exchange(modes->plan->method, axis);
 }
 
-int modes_copies(const int k[3], const bool exchanges[2]) {
-  if ((exchanges[0] && k[0] > k[1]) || (exchanges[1] && k[1] > k[2])) {
-    return 0;
-  }
-  const int steps = (exchanges[0] && k[0] < k[1]) + (exchanges[1] && k[1] < k[2]);
-  return exchanges[0] && exchanges[1] ? max_int(1, 3 * steps) : 1 + steps;
-}
-
 /* A sine has both signs of its frequency. Taking either at random keeps a one-sided method from being favoured. */
 static family family_of(const mode_set *modes, const int k[3], int copies, uint64_t seed) {
   family f = {.edge = {-1, -1, -1}, .copies = copies};

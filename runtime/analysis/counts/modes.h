@@ -30,7 +30,13 @@ mode_set modes_of_grid(const plan *p, const layout *l, bool merged, pool *memory
 bool modes_exchange(const method *m, int axis);
 
 /* Of the indices that exchanges turn into each other, the ascending ones count for all. */
-int modes_copies(const int k[3], const bool exchanges[2]);
+static inline int modes_copies(const int k[3], const bool exchanges[2]) {
+  if ((exchanges[0] && k[0] > k[1]) || (exchanges[1] && k[1] > k[2])) {
+    return 0;
+  }
+  const int steps = (exchanges[0] && k[0] < k[1]) + (exchanges[1] && k[1] < k[2]);
+  return exchanges[0] && exchanges[1] ? max_int(1, 3 * steps) : 1 + steps;
+}
 
 /* Whether they are those of the grid, also one by one. */
 bool modes_are_exact(const mode_set *modes);

@@ -232,7 +232,7 @@ sama_status typical_count_run(const method *m, iteration_history *h, double *wor
   status = status == SAMA_OK && on_modes ? evaluate_symbols(&c, true, notes) : status;
   const int most = h->most;
   const report before = *notes;
-  const bool merged = c.modes.merged || c.sines.exchanges[0] || c.sines.exchanges[1];
+  const bool merged = c.modes.merged || c.sines.merged;
   h->most = merged && problem_krylov(m->problem) != KRYLOV_NONE ? min_int(most, MANY_ITERATIONS) : most;
   status = status == SAMA_OK ? iterate(&c, h, notes) : status;
   const bool cut = h->most < most && !h->converged;

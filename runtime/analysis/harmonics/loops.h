@@ -31,7 +31,7 @@ LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_w
 LANE_FUNCTION(void, multiply_diagonal, int count, const cdouble *values, const cdouble *in, const cdouble *base,
               double weight, cdouble *out);
 
-/* The same with real numbers, where `values` may be NULL for ones. */
+/* The same with real numbers. */
 LANE_FUNCTION(void, multiply_real_diagonal, int count, const double *values, const double *in, const double *base,
               double weight, double *out);
 

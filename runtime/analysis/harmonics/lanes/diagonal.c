@@ -20,9 +20,9 @@ void OWN(multiply_real_diagonal)(int count, const double *values, const double *
                                  double *out) {
   int k = 0;
   for (; k + WIDTH <= count; k += WIDTH) {
-    store(out + k, (base ? load(base + k) : splat(0)) + weight * (values ? load(values + k) : splat(1)) * load(in + k));
+    store(out + k, (base ? load(base + k) : splat(0)) + weight * load(values + k) * load(in + k));
   }
   for (; k < count; ++k) {
-    out[k] = (base ? base[k] : 0) + weight * (values ? values[k] : 1) * in[k];
+    out[k] = (base ? base[k] : 0) + weight * values[k] * in[k];
   }
 }
