@@ -89,7 +89,7 @@ static double iterated_radius(filtered *cycle, int lane, double leader) {
   for (int harmonic = 0; p->kind == PLAN_SMOOTHING && harmonic < volume(p->harmonics[0]); ++harmonic) {
     cycle->low[harmonic] = plan_is_low(p, harmonic, &work->at, lane);
   }
-  block_load_lane(p, &work->blocks, lane);
+  block_load_lane(p, &work->blocks, lane, false);
   return work->blocks.at_origin ? NAN : arnoldi_radius(&work->arnoldi, apply_filtered, cycle, leader);
 }
 

@@ -34,6 +34,20 @@ TEST(every_bundled_stencil) {
   assert_true(count >= 24);
 }
 
+/* With the origin too, and with powers past the range of a double. */
+TEST(steady_means_in_lanes) {
+  const char *const lines[] = {
+      "fd2d --smoother red-black --cells 12",         "recirculating2d --at 0.2,0.3 --samples 7",
+      "fe3d --smoother jacobi --omega 3 --samples 3", "stokes2d --cells 8",
+      "helmholtz2d --samples 6 --norm residual",      "fd1d --levels 4 --samples 21"};
+  for (uint64_t seed = 0; seed < 2 * COUNT(lines); ++seed) {
+    const sama_problem problem = problem_of(text("analyze %s --steady", lines[seed / 2]));
+    const char *name = text("typical_%.0f", seed % 2 ? 1000 * uniform(seed, 0) + 1 : 1 + 5 * uniform(seed, 0));
+    const double plain = find_with(&problem, name, EVALUATOR_PLAIN).value;
+    expect_near(find_with(&problem, name, 0).value, plain, 1e-8 * plain, text("%s of %s", name, lines[seed / 2]));
+  }
+}
+
 /* A diagonally dominant stencil with a random weight at every offset. */
 static const char *random_stencil(uint64_t seed, int dim, int radius, bool complex_weights) {
   const int width = 2 * radius + 1, size[3] = {width, dim > 1 ? width : 1, dim > 2 ? width : 1};
@@ -139,6 +153,7 @@ TEST(threads_change_nothing) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_bundled_stencil),
+                                     cmocka_unit_test(steady_means_in_lanes),
                                      cmocka_unit_test(seeded_random_unsymmetric_stencils),
                                      cmocka_unit_test(proven_symmetries),
                                      cmocka_unit_test(large_blocks_and_tensor_products),

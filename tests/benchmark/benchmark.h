@@ -18,9 +18,6 @@ double seconds_to_run(const char *line);
 /* The peak resident memory of sama with these arguments; NaN if it fails. */
 double peak_kibibytes(const char *arguments);
 
-/* A command of version 1, which is built from git; NaN where the history is not there. */
-double release_seconds(const char *line);
-
 /* The baseline's time for one frequency: summed symbols, the block, and LAPACKE_zgeev. */
 double baseline_seconds(sama_problem problem);
 
@@ -39,6 +36,7 @@ void print_ratio(const char *what, double ratio, const char *unit, double target
 void bench_screen(void);
 void bench_forms(void);
 void bench_kernels(void);
+void bench_threads(void);
 void bench_process(void);
 void bench_horizon(void);
 void bench_solver(void);
@@ -51,3 +49,4 @@ void bench_release(void);
 void bench_waiting(void);
 void bench_beside_petsc(void);
 void bench_slowest(void);
+void bench_slowest_in_time(void);

@@ -37,11 +37,6 @@ static const char *release_program(const char *commit) {
   return access(program, X_OK) == 0 ? program : NULL;
 }
 
-double release_seconds(const char *line) {
-  const char *program = release_program("0ffa7cb");
-  return program ? seconds_cached(program, line) : NAN;
-}
-
 void bench_release(void) {
   const struct {
     const char *line;
@@ -58,8 +53,8 @@ void bench_release(void) {
     const char *line =
         strstr(cases[k].line, "stokes3d") ? text("tune %s %s", stokes, strstr(cases[k].line, "--")) : cases[k].line;
     const double seconds = seconds_cached("sama", line);
-    print_ratio(text("`%s`", cases[k].line), release_seconds(line) / seconds, text("times as fast, in %.2f s", seconds),
-                cases[k].target, true);
+    print_ratio(text("`%s`", cases[k].line), seconds_cached(release, line) / seconds,
+                text("times as fast, in %.2f s", seconds), cases[k].target, true);
   }
 }
 

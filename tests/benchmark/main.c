@@ -71,17 +71,29 @@ int main(int count, char **words) {
   static const struct {
     const char *name;
     void (*run)(void);
-  } sections[] = {{"screen", bench_screen},   {"kernels", bench_kernels}, {"process", bench_process},
-                  {"forms", bench_forms},     {"horizon", bench_horizon}, {"solver", bench_solver},
-                  {"time", bench_in_time},    {"counts", bench_counts},   {"time-methods", bench_time_methods},
-                  {"walls", bench_walls},     {"petsc", bench_petsc},     {"beside-petsc", bench_beside_petsc},
-                  {"release", bench_release}, {"waiting", bench_waiting}, {"slowest", bench_slowest}};
+  } sections[] = {{"screen", bench_screen},
+                  {"kernels", bench_kernels},
+                  {"threads", bench_threads},
+                  {"process", bench_process},
+                  {"forms", bench_forms},
+                  {"horizon", bench_horizon},
+                  {"solver", bench_solver},
+                  {"time", bench_in_time},
+                  {"counts", bench_counts},
+                  {"time-methods", bench_time_methods},
+                  {"walls", bench_walls},
+                  {"petsc", bench_petsc},
+                  {"beside-petsc", bench_beside_petsc},
+                  {"release", bench_release},
+                  {"waiting", bench_waiting},
+                  {"slowest", bench_slowest},
+                  {"slowest-in-time", bench_slowest_in_time}};
   setenv("SAMA_CACHE", text("%s/cache", scratch_folder()), 1);
   blas_retire_threads();
   printf("Lanes: %s. Cores: %d.\n", lanes_name(), team_cores());
   int ran = 0;
   for (int k = 0; k < COUNT(sections); ++k) {
-    bool wanted = count == 1 && k + 4 < COUNT(sections); /* the last four take long */
+    bool wanted = count == 1 && k + 5 < COUNT(sections); /* the last five take long */
     for (int word = 1; word < count; ++word) {
       wanted = wanted || strcmp(words[word], sections[k].name) == 0;
     }

@@ -1,4 +1,5 @@
 /* What a user waits for: threads, whole processes, and the compiler. */
+#include "base/team.h"
 #include "benchmark/benchmark.h"
 
 #include <stdlib.h>
@@ -30,18 +31,37 @@ double generation_seconds(const char *name, const char *options) {
   return whole - seconds_to_run(text("sama analyze %s/edited.lua --compute rho %s", scratch_folder(), rest));
 }
 
-static double thread_gain(const char *line) {
-  sama_problem problem = problem_of(text("analyze %s --threads 1", line));
-  double seconds[2] = {INFINITY, INFINITY};
-  for (int turn = 0; turn < 8; ++turn) { /* the system takes a while to give a new thread a core of its own */
-    problem.values[OPTION_THREADS] = 1 + turn % 2;
-    seconds[turn % 2] = fmin(seconds[turn % 2], seconds_to_find(&problem, "rho", 0));
+static void find_rho(void *problem, int thread, int threads) {
+  (void)thread, (void)threads;
+  find_with(problem, "rho", 0);
+}
+
+static void find_rho_twice(const void *problem) {
+  sama_problem own = *(const sama_problem *)problem;
+  team_run(2, find_rho, &own);
+}
+
+/* Two searches that share nothing show what the machine's second core is worth. */
+static void print_thread_gain(const char *name, const char *samples) {
+  sama_problem problem = problem_of(text("analyze %s --lambda 1 --samples %s --threads 1", name, samples));
+  double seconds[3] = {INFINITY, INFINITY, INFINITY};
+  for (int turn = 0; turn < 18; ++turn) { /* the system takes a while to give a new thread a core of its own */
+    problem.values[OPTION_THREADS] = 1 + (turn % 3 == 1);
+    seconds[turn % 3] = fmin(seconds[turn % 3], turn % 3 == 2 ? seconds_of(find_rho_twice, &problem)
+                                                              : seconds_to_find(&problem, "rho", 0));
   }
-  return seconds[0] / seconds[1];
+  print_ratio(text("two threads on `%s --samples %s`", name, samples), seconds[0] / seconds[1],
+              text("times one; two separate searches, %.2f", 2 * seconds[0] / seconds[2]), 1.8, true);
 }
 
 static double peak_memory(int samples) {
   return peak_kibibytes(text("analyze fe2d --lambda 1 --compute rho --samples %d", samples));
+}
+
+void bench_threads(void) {
+  puts("| case | ratio | target |\n| --- | --- | --- |");
+  print_thread_gain("fe2d", "2048");
+  print_thread_gain("fe3d", "128");
 }
 
 void bench_process(void) {
@@ -49,10 +69,6 @@ void bench_process(void) {
   peak_memory(2); /* fills the cache */
   print_ratio("peak memory for fe2d at `--samples 16384`", peak_memory(16384) / peak_memory(64), "times that at 64",
               1.1, false);
-  print_ratio("two threads on `fe2d --samples 2048`", thread_gain("fe2d --lambda 1 --samples 2048"), "times one", 1.8,
-              true);
-  print_ratio("two threads on `fe3d --samples 128`", thread_gain("fe3d --lambda 1 --samples 128"), "times one", 1.8,
-              true);
   const double baseline = 4096 * baseline_seconds(problem_of("analyze fe3d --lambda 1"));
   print_ratio("`sama analyze fe3d --compute rho`, cached", seconds_to_run("sama analyze fe3d --compute rho") / baseline,
               "times the baseline for one lambda at `--samples 16`", 1, false);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_RUNS = 1024, REFUSED = 2, TIMED_OUT = 124 };
+enum { MOST_RUNS = 1024, GOAL_SECONDS = 5, REFUSED = 2, TIMED_OUT = 124 };
 
 typedef struct timing {
   const char *line;
@@ -23,7 +23,8 @@ typedef struct ranking {
 static void add_run(ranking *r, const char *line) {
   const char *output = strstr(line, "report") == line ? text("-o %s/report.html", scratch_folder()) : "";
   timing own = {line, INFINITY, false};
-  for (int round = 0; round < 2 && (round == 0 || own.seconds < 6); ++round) { /* the first may have compiled */
+  for (int round = 0; round < 2 && (round == 0 || (own.seconds > 1 && own.seconds < 2 * GOAL_SECONDS));
+       ++round) { /* the first may have compiled */
     const double before = now();
     const run_result result = run(text("timeout %d '%s' %s %s", r->limit, SAMA_PROGRAM, line, output));
     const int status = result.status;
@@ -55,40 +56,42 @@ static int slowest_first(const void *a, const void *b) {
   return (x < y) - (x > y);
 }
 
-static void print_slowest(ranking *r, const char *title, int shown, double unit) {
+static void print_slowest(ranking *r, const char *title, int shown) {
   qsort(r->runs, (size_t)r->count, sizeof *r->runs, slowest_first);
-  printf("\n| %s: %d runs and %d refusals, the median %.2f s | seconds | times `analyze fe3d` of version 1 |\n| --- | "
-         "--- | --- |\n",
-         title, r->count, r->refused, r->runs[r->count / 2].seconds);
-  for (const timing *t = r->runs; t < r->runs + min_int(shown, r->count); ++t) {
-    const char *over = t->stopped ? "over " : "";
-    printf("| `%s` | %s%.1f | %s%.2f |\n", t->line, over, t->seconds, over, t->seconds / unit);
+  int slow = 0;
+  while (slow < r->count && r->runs[slow].seconds > GOAL_SECONDS) {
+    ++slow;
+  }
+  printf("\n| %s: %d runs and %d refusals, the median %.2f s, %d over %d s | seconds |\n| --- | --- |\n", title,
+         r->count, r->refused, r->runs[r->count / 2].seconds, slow, GOAL_SECONDS);
+  for (const timing *t = r->runs; t < r->runs + min_int(max_int(shown, slow), r->count); ++t) {
+    printf("| `%s` | %s%.1f |\n", t->line, t->stopped ? "over " : "", t->seconds);
   }
   fflush(stdout);
   r->count = r->refused = 0;
 }
 
+static const char OMEGA[] = " --vary omega=0.5:1.5";
+
 void bench_slowest(void) {
-  const char *const algorithms[] = {" --algorithm parareal", " --algorithm mgrit", " --algorithm space-time",
-                                    " --algorithm paradiag", " --algorithm pfasst"};
-  const char *const omega = " --vary omega=0.5:1.5";
   ranking *r = keep(1, sizeof *r);
-  r->limit = 120;
-  const double unit = release_seconds("analyze fe3d");
-  add_files(r, "analyze", "");
-  for (int k = 0; k < COUNT(algorithms); ++k) {
-    add_files(r, "analyze", algorithms[k]);
+  r->limit = 60;
+  const char *const commands[] = {"analyze", "tune", "measure", "report"};
+  for (int k = 0; k < COUNT(commands); ++k) {
+    add_files(r, commands[k], k == 1 ? OMEGA : "");
+    print_slowest(r, text("`%s`", commands[k]), 3);
   }
-  print_slowest(r, "`analyze`, with each algorithm", 5, unit);
-  add_files(r, "measure", "");
-  add_files(r, "tune", omega);
-  add_files(r, "report", "");
-  print_slowest(r, "`measure`, `tune` and `report`", 10, unit);
-  r->limit = 15;
-  for (int k = 1; k < COUNT(algorithms); ++k) {
-    add_files(r, "measure", text("%s --lambda 1", algorithms[k]));
-    add_files(r, "tune", text("%s --lambda 1%s", algorithms[k], omega));
-    add_files(r, "report", text("%s --lambda 1", algorithms[k]));
+}
+
+void bench_slowest_in_time(void) {
+  const char *const algorithms[] = {"parareal", "mgrit", "space-time", "paradiag", "sdc", "mlsdc", "pfasst"};
+  const char *const commands[] = {"analyze", "tune", "measure", "report"};
+  ranking *r = keep(1, sizeof *r);
+  r->limit = 2 * GOAL_SECONDS;
+  for (int k = 0; k < COUNT(commands); ++k) {
+    for (int which = 0; which < COUNT(algorithms); ++which) {
+      add_files(r, commands[k], text(" --algorithm %s%s", algorithms[which], k == 1 ? OMEGA : ""));
+    }
+    print_slowest(r, text("`%s`", commands[k]), 3);
   }
-  print_slowest(r, "the same in time, for one lambda", 20, unit);
 }

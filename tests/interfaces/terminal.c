@@ -12,8 +12,8 @@ static const char ENDLESS[] = "sama analyze fe3d --lambda 1 --compute rate_2 --s
 
 static int endless; /* its process while it runs, else 0 */
 
-static void start_endless(int out, int err) {
-  endless = run_start(ENDLESS, out, err);
+static void start_endless(const char *line, int out, int err) {
+  endless = run_start(line, out, err);
   assert_true(endless > 0);
 }
 
@@ -44,7 +44,7 @@ static void read_until(int descriptor, char *seen, size_t room, const char *want
 TEST(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress) {
   int out[2], err[2];
   assert_int_equal(pipe2(out, O_CLOEXEC) | pipe2(err, O_CLOEXEC), 0);
-  start_endless(out[1], err[1]);
+  start_endless(ENDLESS, out[1], err[1]);
   close(out[1]);
   close(err[1]);
   char rows[4096] = "", said[4096] = "";
@@ -57,16 +57,30 @@ TEST(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress) {
   assert_string_equal(output_of(text("jq -c [.results[].samples] %s", scratch_file("rows.json", rows))), "[2]\n");
 }
 
-TEST(a_terminal_shows_progress) {
-  const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC), sink = open("/dev/null", O_WRONLY);
+/* Runs a command until a terminal shows that one of its two parts is done. */
+static void await_first_part(const char *line, const char *task, int out) {
+  const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
   assert_true(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
   const int screen = open(ptsname(terminal), O_RDWR | O_NOCTTY | O_CLOEXEC);
-  start_endless(sink, screen);
+  start_endless(line, out, screen);
   close(screen);
   char seen[1 << 16] = "";
   read_until(terminal, seen, sizeof seen, "1 of 2");
-  expect_text(seen, "analyzing");
+  expect_text(seen, task);
+}
+
+TEST(a_terminal_shows_progress) {
+  await_first_part(ENDLESS, "analyzing", open("/dev/null", O_WRONLY));
   assert_int_equal(stop_endless(SIGTERM), 128 + SIGTERM);
+}
+
+/* The samples are few in 1D, and take hours in 3D. */
+TEST(an_interrupt_keeps_what_has_been_tuned) {
+  const char *path = scratch_file("tuned.json", "");
+  await_first_part("sama tune fd1d fe3d --lambda 1 --vary omega=0.5:1.5 --samples 4000 --json", "tuning",
+                   open(path, O_WRONLY));
+  assert_int_equal(stop_endless(SIGINT), 128 + SIGINT);
+  assert_string_equal(output_of(text("jq -c '[.results[] | [.stencil, .rho < 0.2]]' %s", path)), "[[\"fd1d\",true]]\n");
 }
 
 static team_watch watch;
@@ -92,6 +106,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(an_optimization_reports_its_progress_as_a_whole),
       cmocka_unit_test_teardown(an_interrupt_keeps_the_rows_and_a_pipe_gets_no_progress, clean_up),
+      cmocka_unit_test_teardown(an_interrupt_keeps_what_has_been_tuned, clean_up),
       cmocka_unit_test_teardown(a_terminal_shows_progress, clean_up)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -96,10 +96,10 @@ void block_evaluate(const plan *p, const sama_waves *at, block_work *work) {
   }
 }
 
-void block_load_lane(const plan *p, block_work *work, int lane) {
-  single_load(&work->single, work->values, lane);
+void block_load_lane(const plan *p, block_work *work, int lane, bool completes) {
+  single_load(&work->single, work->values, work->settled_time, lane, runs_in_lanes(p, work));
   for (const routine *r = p->formed; !runs_in_lanes(p, work) && r < p->formed + p->formed_count; ++r) {
-    single_run(&work->single, r, &work->values[p->matrices[r->matrix].first_value], lane);
+    single_run(&work->single, r, completes ? &work->values[p->matrices[r->matrix].first_value] : NULL, lane);
   }
 }
 
@@ -117,7 +117,7 @@ void block_build(const plan *p, const sama_waves *at, block_work *work) {
     ON_LANES(run_routine)(p, &p->whole, work, work->block.values);
   }
   for (int lane = 0; !runs_in_lanes(p, work) && lane < work->wanted_lanes; ++lane) {
-    block_load_lane(p, work, lane);
+    block_load_lane(p, work, lane, false);
     single_run(&work->single, &p->whole, work->block.values, lane);
   }
   if (p->kind == PLAN_SMOOTHING) {

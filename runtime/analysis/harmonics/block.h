@@ -36,8 +36,9 @@ void block_rank_one(const plan *p, const sama_waves *at, const sama_lanes *x, in
 /* Fills work->values alone, for a general plan. */
 void block_evaluate(const plan *p, const sama_waves *at, block_work *work);
 
-/* Then makes work->single ready to apply the block of one lane. */
-void block_load_lane(const plan *p, block_work *work, int lane);
+/* Then makes work->single ready to apply the block of one lane. Large formed sweeps reach work->values only if it
+ * `completes` them. */
+void block_load_lane(const plan *p, block_work *work, int lane, bool completes);
 
 /* Fills work->block; for a plan that is only applied, work->values. */
 void block_build(const plan *p, const sama_waves *at, block_work *work);

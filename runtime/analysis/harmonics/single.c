@@ -10,32 +10,41 @@ static const cdouble ONE = 1, ZERO = 0;
 
 void single_work_start(single_work *work, const plan *p, pool *memory) {
   const size_t side = (size_t)p->largest_component * WIDE_PANEL;
-  *work = (single_work){
-      .plan = p->applied ? NULL : p,
-      .values = TAKE(memory, cdouble, p->applied ? p->largest_inverse * p->largest_inverse : p->value_count),
-      .registers = TAKE(memory, cdouble, p->applied ? 0 : p->register_rows * WIDE_PANEL),
-      .gathered = TAKE(memory, cdouble, side),
-      .product = TAKE(memory, cdouble, side),
-      .pivots = TAKE(memory, int, p->largest_component)};
+  *work = (single_work){.plan = p->applied ? NULL : p,
+                        .time = {NAN, NAN},
+                        .values = TAKE(memory, cdouble, p->applied ? 0 : p->value_count),
+                        .inverse = TAKE(memory, cdouble, p->largest_inverse * p->largest_inverse),
+                        .registers = TAKE(memory, cdouble, p->applied ? 0 : p->register_rows * WIDE_PANEL),
+                        .gathered = TAKE(memory, cdouble, side),
+                        .product = TAKE(memory, cdouble, side),
+                        .pivots = TAKE(memory, int, p->largest_component)};
 }
 
 void single_invert(single_work *work, sama_lanes *matrix, int n, int lane) {
   for (int k = 0; k < n * n; ++k) {
-    work->values[k] = CMPLX(matrix[k].re[lane], matrix[k].im[lane]);
+    work->inverse[k] = CMPLX(matrix[k].re[lane], matrix[k].im[lane]);
   }
   const bool regular =
-      LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, work->values, n, work->pivots) == 0 &&
-      LAPACKE_zgetri_work(LAPACK_COL_MAJOR, n, work->values, n, work->pivots, work->product, n * WIDE_PANEL) == 0;
+      LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, work->inverse, n, work->pivots) == 0 &&
+      LAPACKE_zgetri_work(LAPACK_COL_MAJOR, n, work->inverse, n, work->pivots, work->product, n * WIDE_PANEL) == 0;
   for (int k = 0; k < n * n; ++k) {
-    matrix[k].re[lane] = regular ? creal(work->values[k]) : NAN;
-    matrix[k].im[lane] = regular ? cimag(work->values[k]) : NAN;
+    matrix[k].re[lane] = regular ? creal(work->inverse[k]) : NAN;
+    matrix[k].im[lane] = regular ? cimag(work->inverse[k]) : NAN;
   }
 }
 
-void single_load(single_work *work, const sama_lanes *values, int lane) {
-  for (int k = 0; k < work->plan->value_count; ++k) {
-    work->values[k] = CMPLX(values[k].re[lane], values[k].im[lane]);
+void single_load(single_work *work, const sama_lanes *values, const sama_lanes time[2], int lane, bool formed) {
+  const cdouble a = lanes_get(&time[0], lane), b = lanes_get(&time[1], lane);
+  const bool has_constants = work->time[0] == a && work->time[1] == b;
+  const plan *p = work->plan;
+  for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
+    const bool wanted = matrix->is_formed ? formed : !(matrix->constant && has_constants);
+    for (int k = matrix->first_value; wanted && k < matrix->first_value + matrix->value_count; ++k) {
+      work->values[k] = lanes_get(&values[k], lane);
+    }
   }
+  work->time[0] = a;
+  work->time[1] = b;
 }
 
 /* work->product = the component times the rows of `source` that it reads. */
@@ -118,8 +127,9 @@ void single_run(single_work *work, const routine *r, sama_lanes *out, int lane) 
     const cdouble *result = run(work, r, width);
     for (int row = 0; row < rows; ++row) {
       for (int at = row * size + first, end = at + width; at < end; ++at, ++result) {
-        out[at].re[lane] = creal(*result);
-        out[at].im[lane] = cimag(*result);
+        if (out) {
+          lanes_set(&out[at], lane, *result);
+        }
         if (own) {
           own[at] = *result;
         }

@@ -273,7 +273,7 @@ static void gather_sweep(symbols *p, const cycle_operator *op, const time_pairs 
   cleared(out, n * s * n * s);
   for (int stage = 0; stage < s; ++stage) {
     if (blocks->single.plan) {
-      block_load_lane(own_plan, blocks, 2 + stage);
+      block_load_lane(own_plan, blocks, 2 + stage, true);
     }
     matrix_to_dense(&own_plan->matrices[own_plan->sweep_matrices[op->index]], blocks->values, 2 + stage, p->spare);
     for (int k = 0; k < n * s * n * s; ++k) {

@@ -30,6 +30,7 @@ static struct {
   team_watch watch;
   const results *open_results;
   int rows; /* of that, so far */
+  const results *unprinted;
   results_format format;
   pool memory;
   const char *said[REMEMBERED];
@@ -91,6 +92,9 @@ static void *watch(void *unused) {
     struct sigaction action;
     if (caught > 0 && sigaction(caught, NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
       acquire();
+      for (int row = 0; console.unprinted && row < console.unprinted->row_count; ++row) {
+        results_write_row(stdout, console.unprinted, console.format, row);
+      }
       end_results();
       fflush(stdout);
       fputs("sama: interrupted\n", stderr);
@@ -185,6 +189,12 @@ static sama_status print_row(const results *s, int row, report *trouble) {
   return console_check(trouble);
 }
 
+static void keep_for_interrupt(const results *s) {
+  pthread_mutex_lock(&console.lock);
+  console.unprinted = s;
+  pthread_mutex_unlock(&console.lock);
+}
+
 static sama_status print_text(const char *text, report *trouble) {
   acquire();
   write_plain_text(stdout, text, true);
@@ -193,8 +203,8 @@ static sama_status print_text(const char *text, report *trouble) {
 }
 
 const listener *console_listener(results_format format) {
-  static const listener own = {NULL, say, start_task, part_done, print_row, print_text};
-  static const listener without_rows = {NULL, say, start_task, part_done, NULL, print_text};
+  static const listener own = {NULL, say, start_task, part_done, print_row, print_text, keep_for_interrupt};
+  static const listener without_rows = {NULL, say, start_task, part_done, NULL, print_text, NULL};
   console.format = format;
   return format == FORMAT_PETSC ? &without_rows : &own;
 }

@@ -12,6 +12,7 @@ typedef struct listener {
   void (*part_done)(void);
   sama_status (*row)(const results *s, int row, report *trouble); /* in order; the table lasts as long as the job */
   sama_status (*print)(const char *text, report *trouble);        /* a result that is no table */
+  void (*so_far)(const results *s); /* a table for an interrupt, until the next call; or NULL */
 } listener;
 
 static inline void tell(const listener *l, const char *kind, const char *text) {
@@ -29,6 +30,12 @@ static inline void tell_task(const listener *l, const char *what, int parts) {
 static inline void tell_part_done(const listener *l) {
   if (l && l->part_done) {
     l->part_done();
+  }
+}
+
+static inline void tell_so_far(const listener *l, const results *s) {
+  if (l && l->so_far) {
+    l->so_far(s);
   }
 }
 

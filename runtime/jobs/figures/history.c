@@ -16,6 +16,7 @@ static sama_status add_predictions(scan *s, int row, int cycles, panel *p, repor
   int count = 0;
   for (int cycle = 0; lines && status == SAMA_OK && cycle <= cycles && count < POINTS; ++count) {
     double norms[2] = {pow(factor, cycle), 1};
+    m.typical_slack = (double)cycles / max_int(1, cycle); /* all norms are then as accurate as the last */
     status = affordable && cycle > 0 ? algorithm_norms(&m, cycle, false, norms, trouble) : status;
     lines[0][count] = cycle;
     lines[1][count] = norms[0];

@@ -65,49 +65,67 @@ static void note_bounds(tuning *t, const candidate *c) {
   }
 }
 
-static sama_status make_results(tuning *t, results *s, const results **result, report *trouble) {
-  datum *cells = TAKE(&t->cases.memory, datum, t->candidate_count * MOST_COLUMNS);
-  const char **notes = TAKE(&t->cases.memory, const char *, t->candidate_count);
-  const char **doubts = TAKE(&t->cases.memory, const char *, t->candidate_count);
-  if (t->cases.memory.failed) {
-    return OUT_OF_MEMORY(trouble);
-  }
-  *s = (results){.cells = cells, .notes = notes, .doubts = doubts, .row_count = t->candidate_count, .style = s->style};
+/* With room for all candidates. */
+static sama_status take_results(tuning *t, results *s, report *trouble) {
+  const sama_status status = style_read(&t->cases, s, trouble);
+  *s = (results){.cells = TAKE(&t->cases.memory, datum, t->candidate_count * MOST_COLUMNS),
+                 .notes = TAKE(&t->cases.memory, const char *, t->candidate_count),
+                 .doubts = TAKE(&t->cases.memory, const char *, t->candidate_count),
+                 .style = s->style};
   cases_describe(&t->cases, s);
   snprintf(s->legend, sizeof s->legend, "work counts %s in one %s%s%s",
            t->in_time ? "runs of sequential stepping" : "products with K", t->wanted.kind == MU ? "sweep" : "cycle",
            quantity_is_factor(&t->wanted) ? "; per_work is the factor for one of them, and sets the rank." : ".",
            t->candidates[0].case_count > 1 ? "\nThe columns after these give the worst case." : "");
-  sama_status status = SAMA_OK;
-  for (int row = 0; status == SAMA_OK && row < s->row_count; ++row) {
+  return status == SAMA_OK && t->cases.memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+/* Of the first `count` candidates. */
+static void rank(tuning *t, int count, results *s) {
+  qsort(t->candidates, (size_t)count, sizeof *t->candidates,
+        quantity_is_factor(&t->wanted) ? by_factor_per_work : by_own_value);
+  s->row_count = count;
+  for (int row = 0; row < count; ++row) {
     s->column_count = fill_row(t, s, row);
-    note_bounds(t, &t->candidates[row]);
     const char *own = t->candidates[row].notes;
     const report doubt = confirm_doubts(own ? own : "");
-    notes[row] = doubt.text[0] ? own : NULL;
-    doubts[row] = doubt.text[0] ? pool_format(&t->cases.memory, "row %d: %s", row + 1, doubt.text) : NULL;
-    status = tell_row(t->cases.arguments->listener, s, row, trouble);
+    s->notes[row] = doubt.text[0] ? own : NULL;
+    s->doubts[row] = doubt.text[0] ? pool_format(&t->cases.memory, "row %d: %s", row + 1, doubt.text) : NULL;
   }
-  *result = s;
+}
+
+/* An interrupt may print the table at any time, so it is withdrawn while it changes. */
+static sama_status tune_each(tuning *t, results *s, report *trouble) {
+  const listener *l = t->cases.arguments->listener;
+  sama_status status = SAMA_OK;
+  for (int k = 0; status == SAMA_OK && k < t->candidate_count; ++k) {
+    status = minimax_find(t, &t->candidates[k], trouble);
+    tell_so_far(l, NULL);
+    if (status == SAMA_OK && k + 1 < t->candidate_count) {
+      rank(t, k + 1, s);
+      tell_so_far(l, s);
+    }
+    tell_part_done(l);
+  }
   return status;
 }
 
 sama_status ranking_run(tuning *t, const results **result, report *trouble) {
   const listener *l = t->cases.arguments->listener;
   results *s = TAKE(&t->cases.memory, results, 1);
-  sama_status status = s ? style_read(&t->cases, s, trouble) : OUT_OF_MEMORY(trouble);
+  sama_status status = s ? take_results(t, s, trouble) : OUT_OF_MEMORY(trouble);
   tell_task(l, "tuning", t->candidate_count);
-  if (status == SAMA_OK && t->wanted.kind == SPEEDUP) {
-    status = speedups_find(t, trouble);
-  }
-  for (int k = 0; status == SAMA_OK && t->wanted.kind != SPEEDUP && k < t->candidate_count; ++k) {
-    status = minimax_find(t, &t->candidates[k], trouble);
-    tell_part_done(l);
+  if (status == SAMA_OK) {
+    status = t->wanted.kind == SPEEDUP ? speedups_find(t, trouble) : tune_each(t, s, trouble);
   }
   if (status != SAMA_OK) {
     return status;
   }
-  qsort(t->candidates, (size_t)t->candidate_count, sizeof *t->candidates,
-        quantity_is_factor(&t->wanted) ? by_factor_per_work : by_own_value);
-  return make_results(t, s, result, trouble);
+  rank(t, t->candidate_count, s);
+  for (int row = 0; status == SAMA_OK && row < s->row_count; ++row) {
+    note_bounds(t, &t->candidates[row]);
+    status = tell_row(l, s, row, trouble);
+  }
+  *result = s;
+  return status;
 }
