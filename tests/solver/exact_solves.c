@@ -122,7 +122,14 @@ TEST(kept_rows_are_those_of_each_cell) {
   }
 }
 
-/* Random weights on the 27 neighbours, every other time symmetric, on grids that wrap, with two unknowns in a cell. */
+/* General, symmetric, or that of a complex matrix. */
+static double random_weight(uint64_t seed, uint64_t row, uint64_t column, uint64_t size) {
+  const double sign = seed % 3 == 2 && row % 2 < column % 2 ? -1 : 1;
+  const uint64_t keys[] = {row * size + column, row * column, (row / 2 * size + column / 2) * 2 + (row + column) % 2};
+  return row == column ? 20 : sign * (uniform(seed, keys[seed % 3]) - 0.5);
+}
+
+/* Random weights on the 27 neighbours, on grids that wrap, with two unknowns in a cell. */
 TEST(fronts_solve_in_the_order_of_dissection) {
   for (uint64_t seed = 0; seed < 6; ++seed) {
     const grid_shape shape = {{3 + (int)(8 * uniform(seed, 0)), 3 + (int)(8 * uniform(seed, 1)), 3 + (int)seed}, 2};
@@ -139,18 +146,18 @@ TEST(fronts_solve_in_the_order_of_dissection) {
           cell[axis] = modulo(cell[axis] + offset[axis] - 1, shape.cells[axis]);
         }
         m.columns[used] = 2 * (int)cell_index(cell, shape.cells) + k % 2;
-        m.values[used] =
-            m.columns[used] == row ? 20 : uniform(seed, (uint64_t)(seed % 2 ? row * m.columns[used] : used)) - 0.5;
+        m.values[used] = random_weight(seed, (uint64_t)row, (uint64_t)m.columns[used], (uint64_t)size);
         x[row] += m.values[used] * sin(m.columns[used]);
       }
     }
     pool memory = {0};
     frontal_lu lu = frontal_lu_factor(&m, &shape, false, &memory);
-    assert_int_equal(frontal_lu_exists(&lu), seed % 2);
+    assert_int_equal(frontal_lu_exists(&lu), seed % 3 > 0);
     frontal_lu_finish(&lu);
     lu = frontal_lu_factor(&m, &shape, true, &memory);
     assert_true(frontal_lu_exists(&lu));
-    assert_int_equal(lu.cholesky != NULL, seed % 2);
+    assert_int_equal(lu.cholesky != NULL, seed % 3 == 1);
+    assert_int_equal(lu.paired, seed % 3 == 2);
     frontal_lu other = frontal_lu_borrow(&lu, &memory);
     double *lanes = keep(SAMA_LANES * (size_t)size, sizeof *lanes);
     for (int k = 0; k < SAMA_LANES * size; ++k) {
@@ -163,7 +170,7 @@ TEST(fronts_solve_in_the_order_of_dissection) {
       const int row = k / SAMA_LANES;
       expect_near(lanes[k], (k % SAMA_LANES - 2) * sin(row), 1e-11, "an unknown in a lane");
     }
-    frontal_lu_solve(seed < 4 ? &other : &lu, 1, x);
+    frontal_lu_solve(seed < 3 ? &other : &lu, 1, x);
     for (int row = 0; row < size; ++row) {
       expect_near(x[row], sin(row), 1e-12, "an unknown");
     }

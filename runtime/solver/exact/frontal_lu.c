@@ -68,45 +68,91 @@ static void try_cholesky(frontal_lu *lu, cholmod_sparse *a) {
   }
 }
 
-frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory) {
-  const int n = m->size, entries = m->starts[n];
-  frontal_lu lu = with_room(n, memory);
+/* Whether each pair of rows is (a, -b; b, a) in each pair of columns, as random sums show. Complex factors of that take
+ * half of the work and of the memory. */
+static bool is_paired(const sparse_matrix *m) {
+  bool paired = m->size % 2 == 0;
+  for (int row = 0; paired && row < m->size; row += 2) {
+    double difference = 0, size = 0;
+    for (int k = m->starts[row]; k < m->starts[row + 2]; ++k) {
+      const uint64_t column = (uint64_t)m->columns[k];
+      difference += m->values[k] * (k < m->starts[row + 1] ? uniform(1, column)
+                                    : column % 2           ? -uniform(1, column - 1)
+                                                           : uniform(1, column + 1));
+      size += fabs(m->values[k]);
+    }
+    paired = fabs(difference) <= 1e-15 * size;
+  }
+  return paired;
+}
+
+/* With sorted rows; if it is `paired`, the complex matrix. Running out of memory shows in the pool. */
+static cholmod_sparse by_columns(const sparse_matrix *m, bool paired, pool *memory) {
+  const int width = paired ? 2 : 1, n = m->size / width;
+  const size_t most = (size_t)m->starts[m->size];
   pool scratch = {0};
-  wide *rows = TAKE(&scratch, wide, entries), *columns = TAKE(&scratch, wide, entries);
-  wide *starts = TAKE(&scratch, wide, n + 1), *sorted = TAKE(&scratch, wide, entries), *next = TAKE(&scratch, wide, n);
-  double *values = TAKE(&scratch, double, entries);
-  const int *order = dissection_order(m, shape, &scratch);
-  void *symbolic = NULL;
-  bool done = !scratch.failed && !memory->failed;
-  for (int row = 0; done && row < n; ++row) {
-    lu.room[row] = order[row];
-    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
-      rows[k] = row;
-      columns[k] = m->columns[k];
+  wide *rows = TAKE(&scratch, wide, most), *columns = TAKE(&scratch, wide, most), count = 0;
+  double *values = TAKE(&scratch, double, most *(size_t)width);
+  const cholmod_sparse a = {.nrow = (size_t)n,
+                            .ncol = (size_t)n,
+                            .nzmax = most,
+                            .p = TAKE(memory, wide, n + 1),
+                            .i = TAKE(memory, wide, most),
+                            .x = TAKE(memory, double, most *(size_t)width),
+                            .stype = 1,
+                            .itype = CHOLMOD_LONG,
+                            .xtype = CHOLMOD_REAL,
+                            .dtype = CHOLMOD_DOUBLE,
+                            .sorted = 1,
+                            .packed = 1};
+  for (int row = 0; !scratch.failed && row < m->size; row += width) {
+    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k, ++count) {
+      const int part = m->columns[k] % width;
+      rows[count] = row / width;
+      columns[count] = m->columns[k] / width;
+      values[count * width + part] = part ? -m->values[k] : m->values[k];
     }
   }
-  done = done && umfpack_dl_triplet_to_col(n, n, entries, rows, columns, m->values, starts, sorted, values, NULL) == 0;
-  cholmod_sparse a = {.nrow = (size_t)n,
-                      .ncol = (size_t)n,
-                      .nzmax = (size_t)entries,
-                      .p = starts,
-                      .i = sorted,
-                      .x = values,
-                      .stype = 1,
-                      .itype = CHOLMOD_LONG,
-                      .xtype = CHOLMOD_REAL,
-                      .dtype = CHOLMOD_DOUBLE,
-                      .sorted = 1,
-                      .packed = 1};
-  if (done && is_symmetric(&a, next)) {
+  memory->failed =
+      memory->failed || scratch.failed ||
+      (paired ? umfpack_zl_triplet_to_col(n, n, count, rows, columns, values, NULL, a.p, a.i, a.x, NULL, NULL)
+              : umfpack_dl_triplet_to_col(n, n, count, rows, columns, values, a.p, a.i, a.x, NULL)) != 0;
+  pool_free(&scratch);
+  return a;
+}
+
+static void try_umfpack(frontal_lu *lu, const cholmod_sparse *a) {
+  const wide n = (wide)a->nrow;
+  void *symbolic = NULL;
+  const bool done =
+      lu->paired ? umfpack_zl_qsymbolic(n, n, a->p, a->i, a->x, NULL, lu->room, &symbolic, lu->control, NULL) == 0 &&
+                       umfpack_zl_numeric(a->p, a->i, a->x, NULL, symbolic, &lu->numeric, lu->control, NULL) == 0
+                 : umfpack_dl_qsymbolic(n, n, a->p, a->i, a->x, lu->room, &symbolic, lu->control, NULL) == 0 &&
+                       umfpack_dl_numeric(a->p, a->i, a->x, symbolic, &lu->numeric, lu->control, NULL) == 0;
+  (lu->paired ? umfpack_zl_free_symbolic : umfpack_dl_free_symbolic)(&symbolic);
+  if (!done) {
+    frontal_lu_finish(lu);
+  }
+}
+
+frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory) {
+  frontal_lu lu = with_room(m->size, memory);
+  lu.paired = is_paired(m);
+  pool scratch = {0};
+  cholmod_sparse a = by_columns(m, lu.paired, &scratch);
+  const int *order = dissection_order(m, shape, &scratch), width = lu.paired ? 2 : 1;
+  wide *next = TAKE(&scratch, wide, m->size);
+  const bool ready = !scratch.failed && !memory->failed;
+  for (int k = 0, count = 0; ready && k < m->size; ++k) {
+    lu.room[count] = order[k] / width;
+    count += order[k] % width == 0;
+  }
+  if (ready && !lu.paired && is_symmetric(&a, next)) {
     try_cholesky(&lu, &a);
   }
-  done = done && general && !lu.cholesky &&
-         umfpack_dl_qsymbolic(n, n, starts, sorted, values, lu.room, &symbolic, lu.control, NULL) == 0;
-  if (done && umfpack_dl_numeric(starts, sorted, values, symbolic, &lu.numeric, lu.control, NULL) != 0) {
-    frontal_lu_finish(&lu);
+  if (ready && (general || lu.paired) && !lu.cholesky) {
+    try_umfpack(&lu, &a);
   }
-  umfpack_dl_free_symbolic(&symbolic);
   pool_free(&scratch);
   return lu;
 }
@@ -114,6 +160,7 @@ frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bo
 frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory) {
   frontal_lu lu = with_room(owner->size, memory);
   lu.borrowed = true;
+  lu.paired = owner->paired;
   lu.cholesky = owner->cholesky;
   lu.numeric = owner->numeric;
   return lu;
@@ -121,7 +168,7 @@ frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory) {
 
 void frontal_lu_finish(frontal_lu *lu) {
   if (lu->common && !lu->borrowed) {
-    umfpack_dl_free_numeric(&lu->numeric);
+    (lu->paired ? umfpack_zl_free_numeric : umfpack_dl_free_numeric)(&lu->numeric);
     cholmod_l_free_factor(&lu->cholesky, lu->common);
   }
   if (lu->common) {
@@ -135,8 +182,11 @@ void frontal_lu_solve(frontal_lu *lu, int width, double *x) {
   if (l) {
     ON_LANES(solve_supernodes)
     (&(supernodes){(long)l->nsuper, lu->size, l->super, l->pi, l->px, l->s, l->Perm, l->x}, width, x, lu->right);
-  } else {
-    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, memcpy(lu->right, x, sizeof *x * (size_t)lu->size), lu->numeric,
-                      lu->control, NULL, lu->room, lu->right + lu->size);
+    return;
   }
+  const double *right = memcpy(lu->right, x, sizeof *x * (size_t)lu->size);
+  lu->paired ? umfpack_zl_wsolve(UMFPACK_A, NULL, NULL, NULL, NULL, x, NULL, right, NULL, lu->numeric, lu->control,
+                                 NULL, lu->room, lu->right + lu->size)
+             : umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, x, right, lu->numeric, lu->control, NULL, lu->room,
+                                 lu->right + lu->size);
 }

@@ -11,7 +11,7 @@ typedef struct frontal_lu {
   int size;
   cholmod_factor *cholesky; /* at most one of these two is not NULL */
   void *numeric;
-  bool borrowed;
+  bool borrowed, paired; /* the second: the unknowns are the two parts of complex ones */
   cholmod_common *common;
   double control[UMFPACK_CONTROL], *right; /* room for two solutions, in lanes */
   SuiteSparse_long *room;
@@ -19,8 +19,8 @@ typedef struct frontal_lu {
 
 static inline bool frontal_lu_exists(const frontal_lu *lu) { return lu->cholesky || lu->numeric; }
 
-/* It stands back where the matrix is singular or memory runs out, and unless `general` where it is not definite. Finish
- * it in any case. */
+/* It stands back where the matrix is singular or memory runs out, and unless `general` where it is neither definite nor
+ * complex. Finish it in any case. */
 frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory);
 void frontal_lu_finish(frontal_lu *lu);
 

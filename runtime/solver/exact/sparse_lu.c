@@ -6,7 +6,7 @@
 #include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
-/* Operations an entry of the factors, from which on supernodes are the faster: Cholesky's, and those of any matrix. */
+/* Operations an entry of the factors, from which on supernodes are the faster: Cholesky's or complex ones, and any. */
 static const double DENSE_CHOLESKY = 30, DENSE_FACTORS = 300;
 
 void sparse_lu_solve(sparse_lu *lu, double *x, int count) {

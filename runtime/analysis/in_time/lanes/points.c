@@ -10,17 +10,19 @@ SPECIALIZED pair add_scaled(pair sum, cdouble factor, pair x) {
   return sum + creal(factor) * x + (pair){-cimag(factor), cimag(factor)} * (pair){x[1], x[0]};
 }
 
+/* The products with the imaginary parts are summed apart, and turned once. */
 SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int count, double keep, run_of_points y,
                                 run_of_points x) {
   pair *to = (pair *)y.first;
   const pair *source = (const pair *)x.first;
   for (int k = 0; k < count; ++k, to += y.stride, source += x.stride) {
-    for (int i = 0; i < size; ++i) {
-      pair sum = keep * to[i];
-      for (int j = 0; j < from; ++j) {
-        sum = add_scaled(sum, entries[i * from + j], source[j]);
+    UNROLLED for (int i = 0; i < size; ++i) {
+      pair sum = keep * to[i], turned = {0, 0};
+      UNROLLED for (int j = 0; j < from; ++j) {
+        sum += creal(entries[i * from + j]) * source[j];
+        turned += cimag(entries[i * from + j]) * source[j];
       }
-      to[i] = sum;
+      to[i] = sum + (pair){-1, 1} * (pair){turned[1], turned[0]};
     }
   }
 }
@@ -141,6 +143,8 @@ void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int fro
     multiply_small(entries, 2, 2, count, keep, y, x);
   } else if (size == 3 && from == 3) {
     multiply_small(entries, 3, 3, count, keep, y, x);
+  } else if (size * from == 6 && min_int(size, from) == 2) { /* between 3 nodes and 2 */
+    size == 2 ? multiply_small(entries, 2, 3, count, keep, y, x) : multiply_small(entries, 3, 2, count, keep, y, x);
   } else {
     multiply_small(entries, size, from, count, keep, y, x);
   }
