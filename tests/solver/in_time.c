@@ -184,9 +184,15 @@ static const double *history_of(const char *line, int fewest_in_lanes) {
   return factors;
 }
 
-/* Each kind of exact solve: Cholesky's, KLU's with coupled stages or constraints, and by waves. */
+/* Each kind of exact solve: Cholesky's, UMFPACK's real and complex, KLU's with coupled stages or constraints, and by
+ * waves. */
 TEST(points_in_lanes_give_what_single_ones_do) {
+  const char *complex_heat =
+      scratch_file("complex.lua", "local fe = import 'fe2d'\n"
+                                  "return { dim = 2, mass = fe.mass, stiffness = complex(1, 2) * fe.stiffness }");
   const char *const lines[] = {"fe3d --cells 10 --algorithm mgrit --time sdirk2",
+                               "fe3d --cells 10 --algorithm space-time --time radau2",
+                               text("%s --cells 32 --algorithm parareal --time be", complex_heat),
                                "pk2d --cells 24 --algorithm pfasst --coarsen 2",
                                "convection-upwind2d --cells 7 --algorithm space-time --time radau2",
                                "taylor-hood2d --cells 3 --boundary dirichlet --algorithm parareal",

@@ -145,7 +145,9 @@ static sama_status start_steps(direct *s, const direct *twin, size_t entries, po
   pool scratch = {0};
   const bool borrows = twin && frontal_lu_exists(&twin->lu.frontal);
   sparse_rows step = sparse_rows_take(&scratch, s->size, borrows ? 0 : entries, false);
-  s->lu.frontal = borrows ? frontal_lu_borrow(&twin->lu.frontal, memory) : s->lu.frontal;
+  if (borrows) {
+    s->lu = (sparse_lu){.size = s->size, .frontal = frontal_lu_borrow(&twin->lu.frontal, memory)};
+  }
   sama_status status = scratch.failed || memory->failed ? OUT_OF_MEMORY(trouble) : SAMA_OK;
   if (status == SAMA_OK && !borrows) {
     assemble_step(s, &step);
