@@ -14,12 +14,14 @@ static const char STOKES[] =
     "patches = { cell = { { 'u', 0, 0.5, 0.5 }, { 'u', 1, 0.5, 0.5 }, { 'v', 0.5, 0, 0.5 }, { 'v', 0.5, 1, 0.5 },\n"
     "{ 'w', 0.5, 0.5, 0 }, { 'w', 0.5, 0.5, 1 }, { 'p', 0.5, 0.5, 0.5 } } } }\n";
 
-/* The least of some runs within three seconds, after a short one that fills the cache. */
+/* The least of some runs within three seconds, after a short one that fills the cache. That may be cut off before it
+ * has, so a run that is not long is repeated. */
 static double seconds_cached(const char *program, const char *line) {
   run(text("timeout 5 %s %s%s%s", program, line, strstr(line, "--samples") ? "" : " --samples 2",
            strstr(line, "measure") == line ? " --iterations 1" : ""));
   double least = INFINITY;
-  for (const double start = now(); now() - start < 3;) {
+  int runs = 0;
+  for (const double start = now(); now() - start < (runs == 1 ? 15 : 3); ++runs) {
     const double before = now();
     least = run(text("%s %s", program, line)).status == 0 ? fmin(least, now() - before) : NAN;
   }
