@@ -51,18 +51,25 @@ static const patch_solver *patches_of(const multigrid *mg, int level, const swee
   return p && p->gather == &own[0]->g && p->scatter == &own[2]->g ? p : NULL;
 }
 
+/* u += weight * (f - K u) */
+static void add_residual(multigrid *mg, int level, double weight) {
+  grid_level *own = &mg->levels[level];
+  if (own->is_zero) {
+    grid_add_multiple(&own->system->g, NULL, weight, own->right, own->u);
+  } else if (own->system->layered) {
+    layered_relax(own->system->layered, own->right, weight, own->u);
+  } else {
+    grid_add_multiple(&own->system->g, own->u, weight, multigrid_residual(mg, level), own->u);
+  }
+  own->is_zero = false;
+}
+
 static void take_step(multigrid *mg, int level, const sweep *s, const sama_step *step) {
   grid_level *own = &mg->levels[level];
   const double weight = step->weight * s->c[step->coefficient];
   const grid_factor *first = multigrid_factor(mg, level, step->factors[0].op, s->c, step->factors[0].inverse);
-  if (step->factor_count == 1 && first->substitution.reciprocal != 0 && own->system->layered && !own->is_zero) {
-    layered_relax(own->system->layered, own->right, weight * first->substitution.reciprocal, own->u);
-    return;
-  }
   if (step->factor_count == 1 && first->substitution.reciprocal != 0) {
-    const double *r = own->is_zero ? own->right : multigrid_residual(mg, level);
-    grid_add_multiple(&first->g, own->is_zero ? NULL : own->u, weight * first->substitution.reciprocal, r, own->u);
-    own->is_zero = false;
+    add_residual(mg, level, weight * first->substitution.reciprocal);
     return;
   }
   if (step->factor_count == 1 && substitution_can_sweep(&first->substitution, weight)) {

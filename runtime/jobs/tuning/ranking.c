@@ -101,7 +101,7 @@ static sama_status tune_each(tuning *t, results *s, report *trouble) {
   for (int k = 0; status == SAMA_OK && k < t->candidate_count; ++k) {
     status = minimax_find(t, &t->candidates[k], trouble);
     tell_so_far(l, NULL);
-    if (status == SAMA_OK && k + 1 < t->candidate_count) {
+    if (status == SAMA_OK && k + 1 < t->candidate_count && l && l->so_far) {
       rank(t, k + 1, s);
       tell_so_far(l, s);
     }

@@ -42,7 +42,6 @@ const patch_solver *patches_start(const grid_operator *gather, const grid_operat
   const patch_solver taken = {.gather = gather,
                               .local = local,
                               .scatter = scatter,
-                              .factors = patch_factors_of(local, &d->memory),
                               .weights = TAKE(&d->memory, double, n),
                               .distances = TAKE(&d->memory, ptrdiff_t, places),
                               .rooms = TAKE(&d->memory, double, patch_room(n) * d->threads)};
@@ -50,7 +49,10 @@ const patch_solver *patches_start(const grid_operator *gather, const grid_operat
     return NULL;
   }
   *p = taken;
-  const bool usable = p->factors.row_count > 0 && find_weights(p);
+  if (find_weights(p)) {
+    p->factors = patch_factors_of(local, &d->memory);
+  }
+  const bool usable = p->factors.row_count > 0;
   for (ptrdiff_t k = 0; usable && k < places; ++k) {
     p->distances[k] = gather->kept_rows[k].taps->distance;
   }

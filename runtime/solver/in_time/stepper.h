@@ -50,7 +50,7 @@ sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin
 /* One of the cycle's operators times one point. The result is valid until the next call. */
 const double *stepper_apply(stepper *s, int which, const double *in);
 
-/* target = keep * target + weight * operator * source, at `count` pairs of points that do not depend on each other. */
+/* target = keep * target + weight * operator * source, at `count` pairs of points, in their order. */
 typedef struct point_pairs {
   const double *sources;
   double *targets;
@@ -58,6 +58,5 @@ typedef struct point_pairs {
   int count, target_size;
 } point_pairs;
 
-/* With `in_lanes`, products and solves take SAMA_LANES points at once. A point's result does not depend on the others.
- */
+/* With `in_lanes`, products and solves take SAMA_LANES points at once. Then no point may read another's target. */
 void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes);
