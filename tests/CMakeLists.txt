@@ -39,7 +39,7 @@ sama_add_test(analysis_reference_slow LABEL extended COMMAND analysis_reference 
 
 # The same source with narrower vectors, and with the other compiler.
 foreach(name analysis_fast_paths analysis_screens analysis_quick_rates analysis_reference solver_solutions
-             solver_exact_solves solver_whole_steps)
+             solver_exact_solves solver_whole_steps solver_waves)
   sama_add_test(${name}_generic LABEL extended COMMAND ${name} ENVIRONMENT SAMA_ISA=generic SAMA_CFLAGS=)
 endforeach()
 foreach(name analysis_fast_paths analysis_screens analysis_quick_rates)

@@ -3,6 +3,7 @@
 
 #include <complex.h>
 #include <math.h>
+#include <sama.h>
 #include <stdint.h>
 
 #ifndef CMPLX /* glibc defines it for gcc alone */
@@ -19,6 +20,19 @@ static inline int max_int(int a, int b) { return a > b ? a : b; }
 static inline int modulo(int a, int b) { return (a % b + b) % b; }
 static inline double norm2(cdouble z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 static inline int volume(const int size[3]) { return size[0] * size[1] * size[2]; }
+
+static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
+  to->re[lane] = creal(value);
+  to->im[lane] = cimag(value);
+}
+
+static inline void lanes_fill(sama_lanes *to, cdouble value) {
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    lanes_set(to, lane, value);
+  }
+}
+
+static inline cdouble lanes_get(const sama_lanes *from, int lane) { return CMPLX(from->re[lane], from->im[lane]); }
 
 /* Orders for qsort: doubles, and complex numbers by their moduli. */
 static inline int by_value(const void *a, const void *b) {

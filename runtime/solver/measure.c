@@ -1,5 +1,7 @@
 #include "base/team.h"
+#include "numerics/linear/dense.h"
 #include "solver/solver.h"
+#include "solver/waves/wave_cycle.h"
 
 #include <string.h>
 
@@ -110,22 +112,25 @@ static void measure_in_place(multigrid *mg, iteration_history *h, report *notes)
   const grid_level *finest = &mg->levels[0];
   fill_finest(mg, 1, problem_integer(problem, OPTION_START) == START_NOISE ? 0.5 : 0, 0,
               (uint64_t)problem_value(problem, OPTION_SEED), finest->u);
-  double norm = multigrid_norm(mg, finest->u);
+  wave_cycle *waves = wave_cycle_start(mg);
+  ptrdiff_t size = finest->size;
+  double *error = waves ? wave_cycle_error(waves, &size) : finest->u, norm = vector_length(size, error);
   for (h->count = 0; h->count < h->most; ++h->count) {
     double factor = norm;
     if (norm > 0 && isfinite(norm) && !team_is_stopped()) {
       const bool rescaled = norm < 1e-20 || norm > 1e20;
-      for (ptrdiff_t k = 0; rescaled && k < finest->size; ++k) {
-        finest->u[k] /= norm;
+      for (ptrdiff_t k = 0; rescaled && k < size; ++k) {
+        error[k] /= norm;
       }
       const double before = rescaled ? 1 : norm;
-      multigrid_cycle(mg);
-      norm = multigrid_norm(mg, finest->u);
+      waves ? wave_cycle_run(waves) : multigrid_cycle(mg);
+      norm = vector_length(size, error);
       factor = norm / before;
     }
     team_report((h->count + 1.0) / h->most);
     h->factors[h->count] = isnan(factor) ? INFINITY : factor;
   }
+  wave_cycle_finish(waves);
   if (!isfinite(norm)) {
     report_note(notes, "the solver overflowed within one cycle");
   }

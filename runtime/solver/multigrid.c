@@ -41,8 +41,7 @@ static void solve(multigrid *mg, const grid_factor *factor, double *x, double we
   }
 }
 
-/* NULL unless they do the whole step. */
-static const patch_solver *patches_of(const multigrid *mg, int level, const sweep *s, const sama_step *step) {
+const patch_solver *multigrid_patches(const multigrid *mg, int level, const sweep *s, const sama_step *step) {
   const grid_factor *own[3] = {0};
   for (int k = 0; step->factor_count == 3 && k < 3; ++k) {
     own[k] = multigrid_factor(mg, level, step->factors[k].op, s->c, step->factors[k].inverse);
@@ -77,7 +76,7 @@ static void take_step(multigrid *mg, int level, const sweep *s, const sama_step 
     return;
   }
   double *x = multigrid_residual(mg, level), *u = iterate_of(own);
-  const patch_solver *patches = patches_of(mg, level, s, step);
+  const patch_solver *patches = multigrid_patches(mg, level, s, step);
   if (patches) {
     patches_solve(patches, x, weight, u);
   }

@@ -57,6 +57,9 @@ void multigrid_finish(multigrid *mg);
 /* The operator of a level as the method uses it. NULL if it does not. */
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse);
 
+/* NULL unless they do the whole step. */
+const patch_solver *multigrid_patches(const multigrid *mg, int level, const sweep *s, const sama_step *step);
+
 /* out = base + weight * factor in, with its own series in time. */
 void multigrid_multiply(multigrid *mg, const grid_factor *factor, const double *in, const double *base, double weight,
                         double *out);

@@ -55,16 +55,3 @@ bool matrix_of_blocks(symbol_matrix *matrix, int count, int size, int first_valu
 
 /* The dense matrix of one lane, in row order. */
 void matrix_to_dense(const symbol_matrix *matrix, const sama_lanes *values, int lane, cdouble *dense);
-
-static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
-  to->re[lane] = creal(value);
-  to->im[lane] = cimag(value);
-}
-
-static inline void lanes_fill(sama_lanes *to, cdouble value) {
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    lanes_set(to, lane, value);
-  }
-}
-
-static inline cdouble lanes_get(const sama_lanes *from, int lane) { return CMPLX(from->re[lane], from->im[lane]); }

@@ -1,6 +1,5 @@
 #include "solver/exact/direct.h"
 
-#include "solver/exact/fft_solver.h"
 #include "solver/exact/null_space.h"
 #include "solver/exact/sparse_lu.h"
 #include "solver/grid/loops.h"
@@ -195,6 +194,8 @@ void direct_finish(direct *s) {
     sparse_lu_finish(&s->lu);
   }
 }
+
+const fft_solver *direct_by_waves(const direct *s) { return s ? s->fft_solver : NULL; }
 
 /* Moves what the earlier steps contribute to the right side. */
 static void subtract_history(direct *s, const double *x, int step) {

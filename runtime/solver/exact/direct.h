@@ -2,6 +2,7 @@
  * after step. */
 #pragma once
 
+#include "solver/exact/fft_solver.h"
 #include "solver/grid/sparse_rows.h"
 
 typedef struct direct direct;
@@ -25,6 +26,9 @@ static inline sama_status direct_start(direct **result, const grid_operator *g, 
 }
 
 void direct_finish(direct *s);
+
+/* NULL if it solves in another way, or is NULL itself. */
+const fft_solver *direct_by_waves(const direct *s);
 
 /* As direct_solve on one step, for the first `count` of the SAMA_LANES values that each unknown has. The others are 0.
  * `room` is for as many values, and for their constraints. */

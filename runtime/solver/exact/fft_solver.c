@@ -99,6 +99,12 @@ static void set_null_space_aside(const fft_solver *t, const null_space *null, wa
   }
 }
 
+static double gain_of_transforms(const fft_solver *t) { return t->local ? 1 : 2 * (double)cell_count(t->g->cells); }
+
+static double *system_of(const fft_solver *t, ptrdiff_t index) {
+  return &t->systems[(index - index % SAMA_LANES) * t->system_values + index % SAMA_LANES];
+}
+
 /* Turns the terms K_j of a wave into its recurrence: K_0^-1 and the -K_0^-1 K_j. */
 static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t index, wave_system *w) {
   const int n = t->count, columns = n * t->steps.terms, across = (int)(index % t->plane_waves);
@@ -120,14 +126,13 @@ static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t i
     }
   }
   bool regular = LAPACKE_zgesv_work(LAPACK_COL_MAJOR, n, columns, w->first, n, w->pivots, w->terms, n) == 0;
-  const double transforms = t->local ? 1 : 2 * (double)cell_count(t->g->cells); /* multiply by this */
-  double *system = &t->systems[(index - index % SAMA_LANES) * t->system_values + index % SAMA_LANES];
+  double *system = system_of(t, index);
   for (int column = 0; column < columns; ++column) {
     for (int row = 0; row < n; ++row) {
       cdouble value = w->terms[column * n + row];
       regular =
           regular && (column >= n || fabs(creal(value)) + fabs(cimag(value)) < LARGEST_INVERSE * w->row_scales[column]);
-      value *= w->column_scales[row] * (column < n ? 1 / transforms : -1);
+      value *= w->column_scales[row] * (column < n ? 1 / gain_of_transforms(t) : -1);
       double *entry = &system[(ptrdiff_t)(row * columns + column) * (t->local ? 1 : 2 * SAMA_LANES)];
       entry[t->local ? 0 : SAMA_LANES] = cimag(value);
       entry[0] = creal(value);
@@ -146,10 +151,7 @@ static bool make_systems(const fft_solver *t, const null_space *null) {
                    TAKE(&memory, double, n),
                    TAKE(&memory, int, n)};
   for (int axis = 0; axis < 3; ++axis) {
-    w.turns[axis] = TAKE(&memory, cdouble, t->g->cells[axis]);
-    for (int k = 0; !memory.failed && k < t->g->cells[axis]; ++k) {
-      w.turns[axis][k] = cexp(CMPLX(0, 2 * M_PI * k / t->g->cells[axis]));
-    }
+    w.turns[axis] = roots_of_unity(t->g->cells[axis], &memory);
   }
   bool regular = !memory.failed;
   if (regular) {
@@ -206,6 +208,17 @@ fft_solver *fft_solver_start(const null_space *null, domain *d) {
 void fft_solver_finish(fft_solver *t) {
   if (t) {
     grid_fft_finish(&t->transform);
+  }
+}
+
+void fft_solver_system(const fft_solver *t, const int wave[3], cdouble *matrices) {
+  bool mirrored = false;
+  const double *entry = system_of(t, t->local ? 0 : grid_fft_wave(t->g->cells, wave, &mirrored));
+  for (int row = 0; row < t->count; ++row) {
+    for (int column = 0; column < t->count * t->steps.terms; ++column, entry += t->local ? 1 : 2 * SAMA_LANES) {
+      const double imaginary = t->local ? 0 : mirrored ? -entry[SAMA_LANES] : entry[SAMA_LANES];
+      *matrices++ = CMPLX(*entry, imaginary) * (column < t->count ? gain_of_transforms(t) : 1);
+    }
   }
 }
 

@@ -4,6 +4,20 @@
 
 #include <string.h>
 
+cdouble *roots_of_unity(int n, pool *memory) {
+  cdouble *roots = TAKE(memory, cdouble, n);
+  for (int k = 0; roots && k < n; ++k) {
+    roots[k] = 2 * k == n ? -1 : cexp(CMPLX(0, 2 * M_PI * k / n));
+  }
+  return roots;
+}
+
+ptrdiff_t grid_fft_wave(const int cells[3], const int k[3], bool *mirrored) {
+  *mirrored = k[0] > cells[0] / 2;
+  const int sign = *mirrored ? -1 : 1;
+  return flatten((int[]){sign * k[1], sign * k[2], sign * k[0]}, (int[]){cells[1], cells[2], cells[0]});
+}
+
 static cdouble *room_of(const grid_fft *t, ptrdiff_t index) { return t->rows + index * t->pairs * t->cells[0]; }
 
 grid_fft grid_fft_start(const int cells[3], ptrdiff_t values, int threads, pool *memory) {

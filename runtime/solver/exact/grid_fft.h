@@ -14,6 +14,12 @@ typedef struct grid_fft {
   fftw_plan along[2], across[2];
 } grid_fft;
 
+/* exp(2 pi i k / n) for each k below n; exact where that is real. */
+cdouble *roots_of_unity(int n, pool *memory);
+
+/* Where the wave of these numbers stands in a spectrum, or else its conjugate. */
+ptrdiff_t grid_fft_wave(const int cells[3], const int k[3], bool *mirrored);
+
 /* Failure shows in the pool. Finish it in any case. */
 grid_fft grid_fft_start(const int cells[3], ptrdiff_t values, int threads, pool *memory);
 void grid_fft_finish(const grid_fft *t);

@@ -120,3 +120,16 @@ patch_factors patch_factors_of(const grid_operator *g, pool *memory) {
   pool_free(&scratch);
   return l.factors;
 }
+
+patch_factors patch_factors_swapped(const patch_factors *f, int size, pool *memory) {
+  int count = 0;
+  for (int row = 0; row < f->row_count; ++row) {
+    count += f->rows[row].count;
+  }
+  patch_term *terms = TAKE(memory, patch_term, count);
+  for (int k = 0; terms && k < count; ++k) {
+    terms[k] = f->terms[k];
+    terms[k].place += terms[k].place < 0 ? 2 * (ptrdiff_t)size * PATCH_LANES : 0;
+  }
+  return (patch_factors){f->row_count, f->rows, terms};
+}

@@ -124,3 +124,17 @@ static inline ptrdiff_t patch_room(ptrdiff_t size) { return size * (SAMA_LANES +
 
 /* u += weight * the weighted solutions for the right sides in r. */
 LANE_FUNCTION(void, solve_patches, const patch_group *group, const double *r, double weight, double *u, double *room);
+
+/* The patches of one or two batches of waves, whose real and imaginary parts fill the lanes. */
+typedef struct wave_patches {
+  patch_factors factors[2]; /* which find the step before below their own, and above it */
+  const tap_row *copies;    /* of each line among the unknowns of the patches, with their weights */
+  const int *phase_of;      /* each of those */
+  const sama_lanes *phases; /* of each batch in turn */
+  int size, row_count, phase_count, batches, steps;
+  ptrdiff_t line;
+} wave_patches;
+
+/* As solve_patches, with room for two steps. */
+LANE_FUNCTION(void, solve_wave_patches, const wave_patches *p, const sama_lanes *r, double weight, sama_lanes *u,
+              double *room);

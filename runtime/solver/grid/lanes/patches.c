@@ -61,13 +61,14 @@ SPECIALIZED void substitute(const patch_factors *f, ptrdiff_t vectors, double *x
   }
 }
 
-static void take_step(const patch_group *g, double *x) {
-  if (g->count <= VECTORS / 2 * WIDTH) {
-    substitute(&g->factors, VECTORS / 2, x);
+/* On the first `count` lanes. */
+static void take_step(const patch_factors *f, int count, double *x) {
+  if (count <= VECTORS / 2 * WIDTH) {
+    substitute(f, VECTORS / 2, x);
     return;
   }
-  for (int lane = 0; lane < g->count; lane += VECTORS * WIDTH) {
-    substitute(&g->factors, VECTORS, x + lane);
+  for (int lane = 0; lane < count; lane += VECTORS * WIDTH) {
+    substitute(f, VECTORS, x + lane);
   }
 }
 
@@ -81,7 +82,7 @@ void OWN(solve_patches)(const patch_group *g, const double *r, double weight, do
       are_alike(g, lane) ? gather(g, lane, true, r + first, x + lane) : gather(g, lane, false, r + first, x + lane);
     }
     for (ptrdiff_t step = 0; step < steps; ++step) {
-      take_step(g, x + step * apart);
+      take_step(&g->factors, g->count, x + step * apart);
     }
     for (int lane = 0; lane < g->count; lane += WIDTH) {
       steps == WIDTH &&lane + WIDTH <= g->count &&are_alike(g, lane)
@@ -89,5 +90,50 @@ void OWN(solve_patches)(const patch_group *g, const double *r, double weight, do
           : scatter(g, lane, false, g->count - lane, steps, x + lane, weight, u + first);
     }
     memcpy(room, room + WIDTH * apart, sizeof *room * (size_t)apart);
+  }
+}
+
+SPECIALIZED void gather_waves(const wave_patches *p, const sama_lanes *phases, const sama_lanes *r, sama_lanes *x) {
+  for (ptrdiff_t row = 0; row < p->row_count; ++row, r += p->line) {
+    __builtin_prefetch(r[1].re);
+    __builtin_prefetch(r[1].im);
+    FOR_EACH_PART (lane) {
+      const cvec own = get(r, lane);
+      for (const tap *t = p->copies[row].taps, *end = t + p->copies[row].count; t < end; ++t) {
+        put(&x[2 * (ptrdiff_t)t->column], lane, times(get(&phases[p->phase_of[t->column]], lane), own));
+      }
+    }
+  }
+}
+
+SPECIALIZED void scatter_waves(const wave_patches *p, const sama_lanes *phases, const sama_lanes *x, double weight,
+                               sama_lanes *u) {
+  for (ptrdiff_t row = 0; row < p->row_count; ++row, u += p->line) {
+    __builtin_prefetch(u[1].re);
+    __builtin_prefetch(u[1].im);
+    FOR_EACH_PART (lane) {
+      cvec sum = constant(0, 0);
+      for (const tap *t = p->copies[row].taps, *end = t + p->copies[row].count; t < end; ++t) {
+        const cvec phase = conjugate(get(&phases[p->phase_of[t->column]], lane));
+        sum = plus(sum, scaled(times(phase, get(&x[2 * (ptrdiff_t)t->column], lane)), splat(t->mass)));
+      }
+      put(u, lane, plus(get(u, lane), scaled(sum, splat(weight))));
+    }
+  }
+}
+
+void OWN(solve_wave_patches)(const wave_patches *p, const sama_lanes *r, double weight, sama_lanes *u, double *room) {
+  const ptrdiff_t apart = (ptrdiff_t)p->size * PATCH_LANES;
+  memset(room, 0, sizeof *room * (size_t)apart);
+  for (int step = 0; step < p->steps; ++step) {
+    double *x = step % 2 ? room : room + apart;
+    for (ptrdiff_t k = 0; k < p->batches; ++k) {
+      gather_waves(p, p->phases + k * p->phase_count, r + k * p->row_count * p->line + step, (sama_lanes *)x + k);
+    }
+    take_step(&p->factors[step % 2], p->batches * 2 * SAMA_LANES, x);
+    for (ptrdiff_t k = 0; k < p->batches; ++k) {
+      scatter_waves(p, p->phases + k * p->phase_count, (sama_lanes *)x + k, weight,
+                    u + k * p->row_count * p->line + step);
+    }
   }
 }

@@ -1,0 +1,49 @@
+/* A constant operator of a periodic grid as a small matrix for each wave, from the transform of its rows.
+ *
+ * A vector holds the time lines of one batch after another. Each line follows zeros, for the terms that reach back. */
+#pragma once
+
+#include "solver/exact/fft_solver.h"
+#include "solver/waves/wave_list.h"
+
+typedef struct wave_lines {
+  int steps, lead; /* the second counts the zeros */
+  int apart;       /* from a line to the next: odd, so that they fall into different sets of the cache */
+} wave_lines;
+
+wave_lines wave_lines_of(const time_series *series);
+
+/* Sparse rows, with the same pattern for all waves. They go in pairs, which read the same places and have their values
+ * in turn. */
+typedef struct wave_matrix {
+  int rows, batches;
+  int *starts; /* of each pair's places */
+  int *places; /* in a batch: a line, less the steps that the entry reaches back */
+  sama_lanes *values;
+  ptrdiff_t apart; /* from one batch's values to the next; 0 if they share them */
+} wave_matrix;
+
+/* Whether an operator takes each wave to itself, or a transfer to its aliases. */
+bool wave_operator_suits(const grid_operator *g);
+
+/* A transfer has the waves of its finer grid, and needs the list of the other. Running out of memory shows in the pool,
+ * here and below. */
+wave_matrix wave_matrix_of(const grid_operator *g, const time_series *series, const wave_list *l,
+                           const wave_list *coarse, wave_lines lines, pool *memory);
+
+/* The inverse of g takes r to x = G_0 r + (z G_1 + ..) x. This is the first of those two, or with `later` the second.
+ */
+wave_matrix wave_matrix_of_inverse(const grid_operator *g, const fft_solver *solver, bool later, const wave_list *l,
+                                   wave_lines lines, pool *memory);
+
+/* left right, where the second is square and neither reaches back. */
+wave_matrix wave_matrix_product(const wave_matrix *left, const wave_matrix *right, wave_lines lines, pool *memory);
+
+/* The distinct offsets that an operator reads, with exp(i theta offset) for each. */
+typedef struct wave_phases {
+  int count;
+  int *of_tap;        /* the number of each tap's offset, row after row */
+  sama_lanes *values; /* batch after batch */
+} wave_phases;
+
+wave_phases wave_phases_of(const grid_operator *g, const wave_list *l, pool *memory);
