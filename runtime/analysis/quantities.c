@@ -108,8 +108,9 @@ sama_status analysis_admits(const method *m, const quantity *wanted, report *tro
 static sama_status find_radius(const method *m, plan_kind kind, unsigned flags, maximum *result, report *notes) {
   evaluator s;
   sama_status status = radius_open(&s, m, kind, 0, flags, notes);
+  s.goal.enough = m->enough;
   status = status == SAMA_OK ? evaluator_maximum(&s, result, notes) : status;
-  if (status == SAMA_OK && kind == PLAN_CYCLE) {
+  if (status == SAMA_OK && kind == PLAN_CYCLE && !(m->enough > 0 && result->value > m->enough)) {
     status = poles_check_coarsest(&s, result, notes);
   }
   evaluator_close(&s);

@@ -46,6 +46,7 @@ typedef struct method {
   int smoothing_sweeps;       /* or 0: those that a smoothing factor takes, if not as few as it can */
   int most_cycles;            /* or 0: past so many, a count is of no interest */
   const double *likely_worst; /* or NULL: the frequency that needed the most cycles with a similar method */
+  double enough;              /* or 0: above so large a rho, a lower bound on it will do */
   double typical_slack;       /* or 0: how many times less accurate than usual a typical rate may be */
   double known_cycles;        /* or 0: the count, if it has been found */
   struct maximum *known_rho;  /* or NULL: where rho is kept once it is found; its value is NaN before */

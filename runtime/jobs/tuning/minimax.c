@@ -20,32 +20,53 @@ typedef struct active_set {
   point frequencies[MOST_ACTIVE];
   double places[MOST_ACTIVE][3], values[MOST_ACTIVE];
   const double *x;
+  bool bounds_first; /* a single frequency is tried before each search */
+  worst_case least;  /* of those searches */
 } active_set;
 
-static void evaluate_frequency(void *context, int64_t item, int thread) {
-  (void)thread;
-  active_set *active = context;
+static double value_at(const tuning *t, int index, const double *x, const point *frequency, const double place[3]) {
   sama_problem problem;
   method m = {0};
   maximum found = {0};
   report ignored = {""};
-  const bool set = tuning_problem(active->t, active->cases[item], active->x, &problem) == SAMA_OK;
+  const bool set = tuning_problem(t, index, x, &problem) == SAMA_OK;
   if (problem_freezes(&problem, ANY_AXIS)) {
-    problem_freeze(&problem, active->places[item]);
+    problem_freeze(&problem, place);
   }
-  memcpy(problem.theta, active->frequencies[item].at, sizeof problem.theta);
+  memcpy(problem.theta, frequency->at, sizeof problem.theta);
   problem.theta_count = problem_open_axes(&problem);
   problem.values[OPTION_THETA] = problem.values[OPTION_THREADS] = 1;
   const bool known = set && algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
-                     algorithm_value(&m, &active->t->wanted, 0, &found, &ignored) == SAMA_OK;
-  active->values[item] = known ? found.value : INFINITY;
+                     algorithm_value(&m, &t->wanted, 0, &found, &ignored) == SAMA_OK;
   method_free(&m);
+  return known ? found.value : INFINITY;
+}
+
+static void evaluate_frequency(void *context, int64_t item, int thread) {
+  (void)thread;
+  active_set *active = context;
+  active->values[item] =
+      value_at(active->t, active->cases[item], active->x, &active->frequencies[item], active->places[item]);
+}
+
+/* A point needs no search if it loses at the frequency that decides the best one so far. */
+static double worst_of_cases(active_set *active, const double *x) {
+  const worst_case *least = &active->least;
+  const double bound = active->bounds_first && isfinite(least->found.value)
+                           ? value_at(active->t, least->index, x, &least->found.where, least->place)
+                           : 0;
+  if (isfinite(bound) && bound > least->found.value) {
+    return bound;
+  }
+  const worst_case own = tuning_worst(active->t, active->cases, active->count, x);
+  active->least = own.found.value < least->found.value ? own : *least;
+  return own.found.value;
 }
 
 static double worst_of_active(const double *x, void *context) {
   active_set *active = context;
   if (!active->by_frequency) {
-    return tuning_worst(active->t, active->cases, active->count, x).found.value;
+    return worst_of_cases(active, x);
   }
   double worst = 0;
   active->x = x;
@@ -103,7 +124,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     const worst_case own =
         find_worst(active, c, x, bound, t->varied_count == 0 || active->count == MOST_ACTIVE, &of_all);
     const maximum worst = own.found;
-    unbounded += isinf(worst.value) != 0;
+    unbounded += isinf(worst.value) || (t->wanted.kind == RHO && worst.value > HOPELESS_RHO);
     if (of_all && worst.value <= c->value) {
       c->value = worst.value;
       c->worst_case = own.index;
@@ -117,6 +138,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     active->frequencies[active->count] = worst.where;
     memcpy(active->places[active->count], own.place, sizeof own.place);
     active->cases[active->count++] = own.index;
+    active->least.found.value = INFINITY;
     if (!minimize(worst_of_active, active, t->varied_count, low, high, x, &bound)) {
       return false;
     }
@@ -137,9 +159,12 @@ static sama_status search(const tuning *t, candidate *c, bool *misled, report *t
   method_free(&m);
   c->value = INFINITY;
   bool settled = false;
-  for (int by_frequency = gains_by_frequency(t, &problem); status == SAMA_OK && !settled && by_frequency >= 0;
-       --by_frequency) {
-    active_set active = {.t = t, .by_frequency = by_frequency, .threads = problem_threads(&problem)};
+  const bool gains = gains_by_frequency(t, &problem);
+  for (int by_frequency = gains; status == SAMA_OK && !settled && by_frequency >= 0; --by_frequency) {
+    active_set active = {.t = t,
+                         .by_frequency = by_frequency,
+                         .threads = problem_threads(&problem),
+                         .bounds_first = gains && t->varied_count == 1};
     status = descend(&active, c, &settled) ? SAMA_OK : OUT_OF_MEMORY(trouble);
   }
   maximum found = {0};

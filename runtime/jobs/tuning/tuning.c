@@ -187,6 +187,7 @@ static sama_status find_value(const tuning *t, int index, const double *x, int t
   maximum found = {.value = INFINITY};
   status = status == SAMA_OK ? algorithm_method(&m, &problem, notes) : status;
   m.known_place = place;
+  m.enough = problem.unconfirmed && t->wanted.kind == RHO ? HOPELESS_RHO : 0;
   m.most_cycles = t->most_cycles;
   m.likely_worst = t->most_cycles > 0 ? t->likely_worst.at : NULL;
   status = status == SAMA_OK ? (work ? algorithm_find : algorithm_value)(&m, &t->wanted, 0, &found, notes) : status;

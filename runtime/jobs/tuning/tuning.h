@@ -4,6 +4,8 @@
 #include "jobs/algorithms/algorithm.h"
 #include "jobs/cases/names.h"
 
+enum { HOPELESS_RHO = 100 /* above which a search over the options takes a lower bound for the value */ };
+
 typedef struct varied {
   const char *name, *typed; /* the second is NULL unless --vary gave it */
   option_id option;         /* OPTION_SET for a parameter */

@@ -1,28 +1,49 @@
 /* DIRECT-L looks over the whole box, and Nelder-Mead goes down from the best point until a restart gains nothing. */
 #include "numerics/search/minimize.h"
 
+#include "base/numeric.h"
 #include "base/team.h"
 
 #include <math.h>
 #include <nlopt.h>
 #include <string.h>
 
-enum { MOST_RESTARTS = 8 };
+enum { MOST_RESTARTS = 8, REMEMBERED = 16 };
+
+typedef struct sample {
+  double x[MOST_UNKNOWNS], value;
+} sample;
 
 typedef struct progress {
   minimized_function *function;
   void *context;
   double best, x[MOST_UNKNOWNS];
   int calls, usual_calls;
+  sample recent[REMEMBERED];
 } progress;
+
+/* A simplex often comes back to a point, but for rounding. */
+static double value_of(progress *p, unsigned count, const double *x) {
+  for (const sample *known = p->recent; known < p->recent + min_int(p->calls, REMEMBERED); ++known) {
+    bool same = true;
+    for (unsigned k = 0; k < count; ++k) {
+      same = same && fabs(known->x[k] - x[k]) <= 1e-14 * fabs(x[k]);
+    }
+    if (same) {
+      return known->value;
+    }
+  }
+  sample *own = &p->recent[p->calls++ % REMEMBERED];
+  memcpy(own->x, x, sizeof *x * count);
+  return own->value = p->function(x, p->context);
+}
 
 /* NLopt sees the value squeezed into [0, 1], so that a divergent corner does not set its scale. */
 static double squeezed(unsigned count, const double *x, double *gradient,
                        void *own) { /* NOLINT(readability-non-const-parameter) */
   (void)gradient;
   progress *p = own;
-  const double value = p->function(x, p->context);
-  ++p->calls;
+  const double value = value_of(p, count, x);
   team_report_outer(p->calls / fmax(p->usual_calls, 1.1 * p->calls));
   if (value < p->best) {
     p->best = value;
@@ -53,7 +74,8 @@ static bool run(progress *p, nlopt_algorithm algorithm, int count, const double 
 
 bool minimize(minimized_function *function, void *context, int count, const double *low, const double *high, double *x,
               double *value) {
-  progress p = {function, context, function(x, context), {0}, 0, (count == 1 ? 60 : 70 * count * count)};
+  progress p = {.function = function, .context = context, .usual_calls = count == 1 ? 60 : 70 * count * count};
+  p.best = value_of(&p, (unsigned)count, x);
   memcpy(p.x, x, sizeof *x * (size_t)count);
   bool ran = count == 0 || run(&p, NLOPT_GN_DIRECT_L, count, low, high, 0.1, 20 * count * count);
   for (int restart = 0; ran && count > 0 && restart < MOST_RESTARTS; ++restart) {

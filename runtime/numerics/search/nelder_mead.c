@@ -181,7 +181,8 @@ trial climb(const objective *goal, objective_function *function, const trial *st
     begin(&climbers[k], &starts[k]);
     best = starts[k].value > best.value ? starts[k] : best;
   }
-  for (int round = 0, active = count; round < MOST_ROUNDS && active > 0 && !isinf(best.value); ++round) {
+  for (int round = 0, active = count; round < MOST_ROUNDS && active > 0 && !objective_has_enough(goal, best.value);
+       ++round) {
     const int room = goal->in_lanes && function == objective_quickest(goal) ? SAMA_LANES / active : 1;
     point proposed[SAMA_LANES], points[SAMA_LANES];
     double values[SAMA_LANES];

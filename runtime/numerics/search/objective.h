@@ -63,6 +63,7 @@ typedef struct objective {
   bool multiscale;  /* it may have several peaks on the way to the origin, each within a small factor in theta */
   bool in_lanes;    /* the quickest function takes no longer for SAMA_LANES points than for one */
   double tolerance; /* or 0: a looser one than a search would aim for */
+  double enough;    /* or 0: a search may end at any value above this */
   int threads;
   char *works; /* one for each thread */
   size_t work_size;
@@ -101,6 +102,10 @@ double objective_value(const objective *goal, objective_function *function, poin
 
 static inline objective_function *objective_quickest(const objective *goal) {
   return goal->estimate ? goal->estimate : goal->decide;
+}
+
+static inline bool objective_has_enough(const objective *goal, double value) {
+  return isinf(value) || (goal->enough > 0 && value > goal->enough);
 }
 
 static inline void objective_set_leader(const objective *goal, double value) {

@@ -252,7 +252,7 @@ static trial climb_twice(const search *s, const trial *starts, int count) {
 static void look_again(const search *s, maximum *result) {
   const objective *goal = s->goal;
   const int count = s->effort->check_samples[goal->dim - 1];
-  if (!goal->screen || count == 0 || isinf(result->value)) {
+  if (!goal->screen || count == 0 || objective_has_enough(goal, result->value)) {
     return;
   }
   const sample_grid finer = sample_grid_of(goal, count, false);

@@ -249,20 +249,21 @@ static trial start_on(const floor_list *s, const floor_point *f, double value, d
   return start;
 }
 
+static void narrowness(void *work, const point *free, int count, double *values) {
+  for (int k = 0; k < count; ++k) {
+    values[k] = 1 / floor_at(work, &free[k]).width;
+  }
+}
+
 static objective objective_along(floor_list *s, objective_function *function, bool in_lanes) {
   return (objective){.dim = s->goal->dim,
                      .reach = {1e9, 1e9, 1e9, MOST_FLOORS},
                      .periodic = true,
                      .in_lanes = in_lanes,
+                     .enough = function == narrowness ? 0 : s->goal->enough,
                      .threads = 1,
                      .works = (char *)s,
                      .decide = function};
-}
-
-static void narrowness(void *work, const point *free, int count, double *values) {
-  for (int k = 0; k < count; ++k) {
-    values[k] = 1 / floor_at(work, &free[k]).width;
-  }
 }
 
 /* Whether a floor is clearly narrower than its neighbours along the valley, if it has any. */
@@ -293,7 +294,7 @@ static void take_if_higher(const floor_list *s, const point *where, double value
 static void try_waists(floor_list *s, trial *best) {
   const objective along = objective_along(s, narrowness, false);
   double wider = 0;
-  for (int tried = 0; s->goal->dim > 1 && tried < WAISTS && isfinite(best->value); ++tried) {
+  for (int tried = 0; s->goal->dim > 1 && tried < WAISTS && !objective_has_enough(s->goal, best->value); ++tried) {
     const floor_point *next = NULL;
     for (const floor_point *f = s->floors; f < s->floors + s->count; ++f) {
       next = f->width > wider && (!next || f->width < next->width) && is_waist(s, f) ? f : next;
@@ -341,7 +342,7 @@ static int choose_starts(const floor_list *s, double least, trial starts[CLIMBS]
 }
 
 bool valleys_climb(const objective *goal, objective_function *function, double tolerance, trial *best) {
-  if (!goal->determinants || goal->determinants->count == 0 || isinf(best->value)) {
+  if (!goal->determinants || goal->determinants->count == 0 || objective_has_enough(goal, best->value)) {
     return true;
   }
   pool memory = {0};
@@ -359,6 +360,7 @@ bool valleys_climb(const objective *goal, objective_function *function, double t
   if (ready) {
     objective_set_leader(goal, best->value);
     try_waists(s, best);
+    s->count = objective_has_enough(goal, best->value) ? 0 : s->count;
     try_floors(s);
   }
   const int count = ready ? choose_starts(s, best->value, starts) : 0;
