@@ -49,10 +49,11 @@ static bool find_mean(const objective *goal, const void *context, maximum *resul
   return true;
 }
 
-sama_status typical_mean(evaluator *s, objective_function *rate, precise_function *precise, double each,
-                         maximum *result, report *notes) {
+sama_status typical_mean(evaluator *s, objective_function *rate, objective_function *estimate,
+                         precise_function *precise, double each, maximum *result, report *notes) {
   const method *m = s->plan.method;
   s->goal.decide = rate;
+  s->goal.estimate = estimate;
   s->goal.precise = s->goal.precise ? precise : NULL;
   if (m->frequencies.kind == ONE_FREQUENCY) {
     return evaluator_maximum(s, result, notes);
@@ -86,6 +87,7 @@ sama_status typical_find(evaluator *s, maximum *result, report *notes) {
     return SAMA_OK;
   }
   const bool in_lanes = m->time.steps * m->time.stages == 1 && !(s->flags & EVALUATOR_UNSCREENED);
-  return typical_mean(s, in_lanes ? decide_in_lanes : decide, rates_precise_typical,
+  return typical_mean(s, in_lanes ? decide_in_lanes : decide,
+                      in_lanes || !s->goal.leader ? NULL : rates_estimate_typical, rates_precise_typical,
                       m->time.steps * pow(fmax(s->plan.rows * m->time.stages, 12), 3), result, notes);
 }

@@ -7,6 +7,7 @@
 /* For an evaluator from rates_open. */
 sama_status typical_find(evaluator *s, maximum *result, report *notes);
 
-/* The same from two functions that give it at single frequencies, with about `each` operations. */
-sama_status typical_mean(evaluator *s, objective_function *rate, precise_function *precise, double each,
-                         maximum *result, report *notes);
+/* The same from functions that give it at single frequencies, with about `each` operations. The estimate may be NULL.
+ */
+sama_status typical_mean(evaluator *s, objective_function *rate, objective_function *estimate,
+                         precise_function *precise, double each, maximum *result, report *notes);

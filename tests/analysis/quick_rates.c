@@ -31,6 +31,9 @@ TEST(estimates_agree_with_the_series) {
       const double expected = objective_value(&plain.goal, plain.goal.decide, where);
       expect_near(objective_value(&fast.goal, fast.goal.estimate, where), expected, 5e-5 * expected,
                   text("rate_%d of %s", exponent, line));
+      const double typical = rates_typical_rate(evaluator_thread(&plain, 0), exponent, &where);
+      expect_near(objective_value(&fast.goal, rates_estimate_typical, where), typical, 5e-5 * typical,
+                  text("typical_%d of %s", exponent, line));
     }
     rates_close(&plain);
     rates_close(&fast);

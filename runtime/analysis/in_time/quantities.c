@@ -110,7 +110,7 @@ sama_status in_time_value(const method *m, const quantity *wanted, unsigned flag
   if (status == SAMA_OK && wanted->kind == TYPICAL) {
     const double each = 40 * time_evaluator_block_rows(&q.hierarchy) *
                         time_evaluator_thread(&q, 0)->powers.time_lines.size * wanted->exponent;
-    status = typical_mean(&q.evaluator, decide_typical, precise_typical, fmax(each, 4e4), result, notes);
+    status = typical_mean(&q.evaluator, decide_typical, NULL, precise_typical, fmax(each, 4e4), result, notes);
   } else if (status == SAMA_OK && wanted->kind == CYCLES) {
     status = count_cycles(&q, m, result, notes);
   } else if (status == SAMA_OK) {

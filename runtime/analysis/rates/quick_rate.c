@@ -66,11 +66,12 @@ static void measure_rounding(const quick_rate *q, evaluator_work *work, attempt 
   a->measured = true;
 }
 
-static double try_circle(quick_rate *q, evaluator_work *work, const point *where, attempt *a, double tolerance) {
+static double try_circle(quick_rate *q, evaluator_work *work, const point *where, attempt *a, bool typical,
+                         double tolerance) {
   circles *own = &q->families[a->family];
   const int exponent = work->evaluator->exponent;
   const double log_scale = circles_raise(own, work, where, a->circle);
-  const double bar = exp(exponent * log(work->evaluator->leader) - log_scale);
+  const double bar = typical ? 0 : exp(exponent * log(work->evaluator->leader) - log_scale);
   a->seen = circulant_try(&own->matrix);
   a->allowed = lanczos_slack(a->seen.size, bar, tolerance);
   if (!is_accurate(a) && !a->measured) {
@@ -79,8 +80,9 @@ static double try_circle(quick_rate *q, evaluator_work *work, const point *where
   if (!is_accurate(a)) {
     return NAN;
   }
-  bool settled = false;
-  const double norm = circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
+  bool settled = typical;
+  const double norm =
+      typical ? circulant_mean_norm(&own->matrix) : circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
   a->allowed = lanczos_slack(norm, bar, tolerance);
   if (!is_accurate(a) && !a->measured) {
     measure_rounding(q, work, a);
@@ -124,13 +126,13 @@ static attempt first_attempt(const quick_rate *q, evaluator_work *work, const po
   return a;
 }
 
-double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, double tolerance) {
+double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, bool typical, double tolerance) {
   if (q->exponent != work->evaluator->exponent) {
     take_samples(q, work);
   }
   attempt a = first_attempt(q, work, where, tolerance);
   for (int tries = 0; tries < CIRCLES; ++tries) {
-    const double rate = try_circle(q, work, where, &a, tolerance);
+    const double rate = try_circle(q, work, where, &a, typical, tolerance);
     if (!isnan(rate) || !choose_again(q, &a)) {
       return rate;
     }

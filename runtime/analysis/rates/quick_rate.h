@@ -27,5 +27,6 @@ void quick_rate_start(quick_rate *q, int rows, const time_rule *rule, pool *memo
 void quick_rate_finish(quick_rate *q);
 
 /* At a frequency where T has no pole in the unit disc. The norm of T^k is right to a relative `tolerance`, or less
- * where the rate is far below the evaluator's leader. NaN if no circle gives that. */
-double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, double tolerance);
+ * where the rate is far below the evaluator's leader. NaN if no circle gives that. A `typical` rate has the Frobenius
+ * norm. */
+double quick_rate_find(quick_rate *q, evaluator_work *work, const point *where, bool typical, double tolerance);

@@ -116,19 +116,29 @@ static void decide(void *work, const point *points, int count, double *values) {
   }
 }
 
-static void estimate(void *context, const point *points, int count, double *values) {
-  evaluator_work *work = context;
+static void estimate_either(evaluator_work *work, bool typical, const point *points, int count, double *values) {
   const struct rates_work *own = work->rates;
-  const double leader = work->evaluator->leader;
+  const evaluator *s = work->evaluator;
   if (own->quick) {
     poles_inside(own->poles, points, count, values);
   }
   for (int k = 0; k < count; ++k) {
     values[k] = own->quick && values[k] <= 1
-                    ? quick_rate_find(own->quick, work, &points[k], norm_tolerance(work->evaluator, SEARCH_ACCURACY))
+                    ? quick_rate_find(own->quick, work, &points[k], typical, norm_tolerance(s, SEARCH_ACCURACY))
                     : NAN;
-    values[k] = isnan(values[k]) ? rate_at(work, &points[k], SEARCH_ACCURACY, leader) : values[k];
+    if (isnan(values[k])) {
+      values[k] = typical ? rates_typical_rate(work, s->exponent, &points[k])
+                          : rate_at(work, &points[k], SEARCH_ACCURACY, s->leader);
+    }
   }
+}
+
+static void estimate(void *work, const point *points, int count, double *values) {
+  estimate_either(work, false, points, count, values);
+}
+
+void rates_estimate_typical(void *work, const point *points, int count, double *values) {
+  estimate_either(work, true, points, count, values);
 }
 
 sama_status rates_admits(const method *m, report *trouble) {

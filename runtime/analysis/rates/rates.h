@@ -15,6 +15,7 @@ void rates_close(evaluator *s);
 /* The 2k-th root of the squared Frobenius norm of T^k at one frequency, over its size. */
 double rates_typical_rate(evaluator_work *work, int exponent, const point *where);
 
+objective_function rates_estimate_typical; /* to five digits */
 precise_function rates_precise_typical;
 
 /* The p > 0 for which the norm of T^k grows as theta^-p towards 0, or else 0; in a general direction, or in any. */

@@ -118,3 +118,21 @@ double circulant_norm(circulant *c, double bar, double tolerance, bool *settled)
   c->lanczos.bar = bar / c->unit;
   return c->unit * lanczos_norm(&c->lanczos, apply_gram, c, INFINITY, tolerance, settled);
 }
+
+/* The response to an impulse in each row is a column of the coefficients, and that of step m stands steps - m times. */
+double circulant_mean_norm(circulant *c) {
+  double squares = 0;
+  memset(c->in, 0, sizeof *c->in * (size_t)(c->rows * c->length));
+  for (cdouble *row = c->in; row < c->in + c->rows * c->length; row += c->length) {
+    for (int j = 0; j < c->length; ++j) {
+      row[j] = 1 / c->unit;
+    }
+    c->product(c->context, false, c->in, c->out);
+    fftw_execute(c->backward);
+    memset(row, 0, sizeof *row * (size_t)c->length);
+    for (int m = 0; m < c->steps; ++m) {
+      squares += (c->steps - m) * c->undamping[2 * m] * squares_at(c, m, m + 1);
+    }
+  }
+  return c->unit * sqrt(squares / c->rows / c->steps);
+}

@@ -47,3 +47,6 @@ circulant_probe circulant_try(circulant *c);
 
 /* After circulant_try. The norm, with its square right to a relative `tolerance`; `bar` is that of Lanczos. */
 double circulant_norm(circulant *c, double bar, double tolerance, bool *settled);
+
+/* After circulant_try. The Frobenius norm, over the root of the matrix's size. */
+double circulant_mean_norm(circulant *c);

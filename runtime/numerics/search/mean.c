@@ -14,7 +14,7 @@ typedef struct power_sum {
 } power_sum;
 
 static void add_chunk(const objective *goal, double power, power_sum *s) {
-  objective_values(goal, goal->decide, s->points, s->count, s->values);
+  objective_values(goal, objective_quickest(goal), s->points, s->count, s->values);
   for (int k = 0; k < s->count; ++k) {
     if (s->values[k] > s->largest.value) {
       s->sum *= s->largest.value > 0 ? pow(s->largest.value / s->values[k], power) : 0;
