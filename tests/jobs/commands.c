@@ -114,6 +114,13 @@ TEST(tune_minimizes_the_worst_case) {
   }
 }
 
+/* The search takes lower bounds there. The highest frequency is multiplied by 1 - 2 omega in each of two sweeps. */
+TEST(tune_gives_the_true_value_where_every_choice_is_hopeless) {
+  const char *json = output_of("sama tune fd1d --steady --smoother jacobi --vary omega=20:30 --format json");
+  expect_near(json_number(json, "omega"), 20, 1e-5, "omega");
+  expect_near(json_number(json, "rho"), 39 * 39, 1e-2, "rho");
+}
+
 TEST(check_holds_a_file_to_its_expectations) {
   const char *pattern = "return { dim = 1, stiffness = import('fd1d').stiffness,\n expect = { { %s } } }";
   expect_text(output_of(text("sama check %s", scratch_file("right.lua", text(pattern, "pre = 1, mu = 1 / sqrt(5)")))),
@@ -204,6 +211,7 @@ int main(void) {
                                      cmocka_unit_test(the_file_gives_defaults_and_the_command_line_overrides_them),
                                      cmocka_unit_test(tune_finds_the_known_weights),
                                      cmocka_unit_test(tune_minimizes_the_worst_case),
+                                     cmocka_unit_test(tune_gives_the_true_value_where_every_choice_is_hopeless),
                                      cmocka_unit_test(check_holds_a_file_to_its_expectations),
                                      cmocka_unit_test(bad_usage_gets_one_message),
                                      cmocka_unit_test(help_version_and_list)};

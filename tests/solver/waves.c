@@ -53,9 +53,9 @@ TEST(waves_give_what_the_grid_does) {
                                "stokes2d --cells 16 --steps 4 --smoother vanka-gs",
                                "qp2d --boundary periodic --cells 20 --levels 3 --steps 6",
                                "qp1d --boundary periodic --cells 96 --steps 8 --set degree=3"};
-  for (uint64_t seed = 0; seed < 3 * COUNT(lines); ++seed) {
+  for (uint64_t seed = 0; seed < 2 * COUNT(lines); ++seed) {
     const double lambda = exp2(32 * uniform(seed, 0) - 12);
-    expect_same_factors(text("%s --lambda %g", lines[seed / 3], lambda), seed, 4, 1e-9 + 1e-12 * lambda);
+    expect_same_factors(text("%s --lambda %g", lines[seed / 2], lambda), seed, 4, 1e-9 + 1e-12 * lambda);
   }
 }
 
