@@ -9,8 +9,8 @@ local text = require("6_emit.text")
 
 local solver = {}
 
--- Past these sizes, compiling would take longer than most runs gain.
-local MOST_SCALAR_ENTRIES, MOST_CELL_ENTRIES = 343, 1000
+local MOST_SCALAR_ENTRIES = 343 -- past which compiling would take longer than most runs gain
+local MOST_CELL_ENTRIES = 100 -- past which the values spill from the registers, and the runtime's loops are faster
 local MOST_OFFSETS = 125 -- as SAMA_MAX_OFFSETS
 local PARTS = { "mass", "stiffness" }
 

@@ -87,6 +87,20 @@ SPECIALIZED vec shift_in(vec before, vec x) {
 #endif
 }
 
+/* The same with the last 2 lanes of `before`, or with the last 4 of 8. */
+SPECIALIZED vec shift_in_several(vec before, vec x, int lanes) {
+#if WIDTH == 8
+  return lanes == 2 ? (vec)_mm512_alignr_epi64((__m512i)x, (__m512i)before, 6)
+                    : (vec)_mm512_alignr_epi64((__m512i)x, (__m512i)before, 4);
+#elif WIDTH == 4
+  (void)lanes;
+  return _mm256_permute2f128_pd(before, x, 0x21);
+#else
+  (void)x, (void)lanes;
+  return before;
+#endif
+}
+
 /* All but the first lane of `x`, then the first of `after`. */
 SPECIALIZED vec shift_out(vec x, vec after) {
 #if WIDTH == 8

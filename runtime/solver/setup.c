@@ -1,6 +1,7 @@
 /* Lays the method's operators on the grids. */
 #include "solver/grid/boundary.h"
 #include "solver/grid/cell_stencil.h"
+#include "solver/grid/tap_groups.h"
 #include "solver/multigrid.h"
 
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {
@@ -32,6 +33,7 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
   if (!mg->domain.memory.failed) {
     boundary_keep(&factor->g, &mg->domain.memory);
     cell_stencil_start(&factor->g, &mg->domain.memory);
+    tap_groups_start(&factor->g, &mg->domain.memory);
     factor->layered = layered_start(&factor->g, &mg->domain);
   }
   if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {

@@ -31,6 +31,12 @@ static double *cycled(const char *line, uint64_t seed, bool plain, int *layered_
 /* The condition of a patch may grow with it. */
 static double lambda_of(uint64_t seed) { return exp2(40 * uniform(seed, 0) - 20); }
 
+static void forget_groups(tap_row *rows, ptrdiff_t count) {
+  for (ptrdiff_t k = 0; rows && k < count; ++k) {
+    rows[k].groups = NULL;
+  }
+}
+
 /* With or without the shortcuts of whole steps; it counts those that there were. */
 static double *swept(const char *line, uint64_t seed, bool plain, int *shortcuts, ptrdiff_t *size) {
   const sama_problem problem = problem_of(text("measure %s --lambda %g", line, lambda_of(seed)));
@@ -39,11 +45,12 @@ static double *swept(const char *line, uint64_t seed, bool plain, int *shortcuts
   EXPECT(solver_run_start(&run, &problem, method_settle, true, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
   grid_level *finest = run.multigrid.levels;
   for (grid_factor *factor = finest->factors; factor; factor = factor->older) {
-    *shortcuts += factor->patches || factor->substitution.within || factor->substitution.reciprocal != 0;
+    *shortcuts += factor->patches || factor->g.rows->groups || factor->substitution.reciprocal != 0;
     if (plain) {
       factor->patches = NULL;
       factor->g.cell_weights = NULL;
-      factor->substitution.within = NULL;
+      forget_groups(factor->g.rows, (ptrdiff_t)volume(factor->g.period) * factor->g.row_count);
+      forget_groups(factor->g.kept_rows, boundary_class_count(&factor->g) * factor->g.row_count);
       factor->substitution.reciprocal = 0;
     }
   }
@@ -70,6 +77,11 @@ TEST(whole_steps_give_what_their_factors_do) {
                                "taylor-hood2d --set mesh=squares --cells 10 --levels 2 --steps 6",
                                "qp2d --smoother star --boundary periodic --cells 12 --levels 2 --steps 4",
                                "qp3d --cells 4 --steps 11",
+                               "qp3d --cells 6 --levels 2 --steps 37 --smoother jacobi --omega 0.5",
+                               "pk3d --cells 6 --levels 2 --steps 32 --time be --smoother gs-symmetric --omega 0.8",
+                               "pk2d --cells 8 --steps 3 --set degree=3",
+                               "cooled-plate2d --cells 8 --steps 17 --time cn",
+                               "fe2d --cells 8 --steps 18 --smoother red-black",
                                "qp2d --cells 32 --steps 33 --omega 1.3 --smoother gs-backward",
                                "pk2d --cells 8 --steps 4 --boundary neumann",
                                "fe3d --cells 8 --steps 1 --smoother jacobi --omega 0.7"};

@@ -84,25 +84,6 @@ static double find_reciprocal(const grid_operator *g) {
   return alike ? 1 / (*series->a * g->rows->centre_mass + *series->b * g->rows->centre_stiffness) : 0;
 }
 
-static tap_row *taps_within_cell(const grid_operator *g, pool *memory) {
-  const time_series *series = grid_series(g);
-  if (!g->system->cell_weights || series != grid_series(g->system) || series->stages > 1 || series->terms > 2) {
-    return NULL;
-  }
-  tap_row *rows = TAKE(memory, tap_row, g->row_count);
-  tap *taps = TAKE(memory, tap, g->row_count * g->row_count);
-  for (int row = 0; !memory->failed && row < g->row_count; taps += rows[row++].count) {
-    rows[row].taps = taps;
-    for (int column = 0; column < g->row_count; ++column) {
-      const tap *t = find_tap(&g->rows[row], column, (int[3]){0});
-      if (t && column != row) {
-        taps[rows[row].count++] = *t;
-      }
-    }
-  }
-  return rows;
-}
-
 substitution substitution_start(const grid_operator *g, domain *d) {
   substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d)};
   const int rows = volume(g->period) * g->row_count;
@@ -117,7 +98,6 @@ substitution substitution_start(const grid_operator *g, domain *d) {
         series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
   }
   s.reciprocal = s.direction != 0 && !d->memory.failed ? find_reciprocal(g) : 0;
-  s.within = !isnan(s.sor_weight) && !d->memory.failed ? taps_within_cell(g, &d->memory) : NULL;
   return s;
 }
 
@@ -192,30 +172,26 @@ static void sweep_run(const job *j, const int cell[3], int count, row_work *work
   }
 }
 
-/* A sweep's work on a cell of a system, from the residual of all its rows; false if they are not the stencil's. */
-static bool sweep_cell(const job *j, const int cell[3], row_work *work) {
+/* Sweeps `count` cells with the same rows, from `cell` on. False unless they have tap groups, and the interior's
+ * centres. */
+static bool sweep_by_groups(const job *j, const int cell[3], int count) {
   const grid_operator *g = j->s->g;
   const time_series *series = grid_series(g);
-  const ptrdiff_t line = series->steps, at = cell_index(cell, g->cells) * g->row_count * line;
-  const tap_row *rows = boundary_cell_rows(g, cell);
-  if (!rows || !grid_multiply_cell(g->system, series, cell, j->s->direction, j->u, j->f ? j->f + at : NULL, -1,
-                                   work->right, work)) {
-    return false;
+  const tap_row *own = boundary_cell_rows(g, cell), *inner = grid_row(g, cell, 0),
+                *rows = boundary_cell_rows(g->system, cell);
+  bool suits = own && rows && rows->groups && series == grid_series(g->system);
+  for (int row = 0; suits && row < g->row_count; ++row) {
+    suits = own[row].count < 0 ? rows[row].count < 0
+                               : own[row].centre_mass == inner[row].centre_mass &&
+                                     own[row].centre_stiffness == inner[row].centre_stiffness;
   }
-  double *x = work->stiffness;
-  for (int k = 0; k < g->row_count; ++k) {
-    const int row = j->s->direction > 0 ? k : g->row_count - 1 - k;
-    double *right = work->right + row * line;
-    if (rows[row].count < 0) {
-      memset(x + row * line, 0, sizeof *x * (size_t)line);
-      continue;
-    }
-    if (j->s->within[row].count > 0) {
-      ON_LANES(multiply_run)(series, &(cell_run){&j->s->within[row], 1, 1, 0, 0}, x, right, -1, right);
-    }
-    ON_LANES(solve_line)(&j->s->inverses[row], (int)line, right, x + row * line, j->weight, j->u + at + row * line);
+  const ptrdiff_t values = (ptrdiff_t)g->row_count * series->steps, at = cell_index(cell, g->cells) * values;
+  if (suits) {
+    ON_LANES(sweep_groups)
+    (series, &(cell_run){rows, g->row_count, count, values * j->s->direction, 0}, &j->s->inverses[inner - g->rows],
+     j->f ? j->f + at : NULL, j->weight, j->u + at);
   }
-  return true;
+  return suits;
 }
 
 /* values = right + the taps' sum of new values, for `count` points in the direction of the sweep. */
@@ -303,8 +279,12 @@ static void solve_cells(const job *j, int turn, int from, int to, row_work *work
       k += count - 1;
       continue;
     }
-    const bool swept = !j->x && j->s->within && sweep_cell(j, cell, work);
-    for (int row = 0; !swept && row < g->row_count; ++row) {
+    const int alike = !j->x && repeats && g->classes[0].period == 1 && g->system->classes[0].period == 1 ? count : 1;
+    if (!j->x && sweep_by_groups(j, cell, alike)) {
+      k += alike - 1;
+      continue;
+    }
+    for (int row = 0; row < g->row_count; ++row) {
       solve_unknown(j, cell, forward ? row : g->row_count - 1 - row, work);
     }
   }

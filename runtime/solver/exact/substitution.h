@@ -12,7 +12,6 @@ typedef struct substitution {
   double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
   double reciprocal;      /* or 0: it is that of one number, on all unknowns that no wall fixes */
   line_inverse *inverses; /* for each of the operator's rows */
-  const tap_row *within;  /* or NULL: the taps that read the other unknowns of their own cell */
   atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
 } substitution;
 

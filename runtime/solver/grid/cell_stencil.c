@@ -45,8 +45,8 @@ void cell_stencil_start(grid_operator *g, pool *memory) {
   g->follows_stencil = follows;
 }
 
-const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in,
-                                const double *zeros, double *mass, double *stiffness) {
+const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], const double *in, const double *zeros,
+                                double *mass, double *stiffness) {
   const sama_cell_stencil *s = g->op->cell_stencil;
   const bool interior = grid_is_interior(g, cell);
   const ptrdiff_t index = interior ? 0 : boundary_class(g, cell), line = series_line(&g->domain->timed);
@@ -67,8 +67,8 @@ const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int d
     }
     cells[k] = inside ? in + cell_index(source, g->cells) * values : zeros;
     if (inside && s->offsets[k][0] == 0 &&
-        s->offsets[k][1] * direction >= (g->domain->dim == 3)) { /* the other rows have just been read */
-      prefetch_values(cells[k], 2 * direction * values, values);
+        s->offsets[k][1] >= (g->domain->dim == 3)) { /* the other rows have just been read */
+      prefetch_values(cells[k], 2 * values, values);
     }
   }
   s->sums(g->cell_weights, cells, line, mass, stiffness);

@@ -8,6 +8,6 @@
 void cell_stencil_start(grid_operator *g, pool *memory);
 
 /* The mass and stiffness sums of a cell. It returns the cell's rows; NULL, with nothing done, if they are others.
- * `zeros` has the size of a cell. The next cell will be the one in `direction` along x. */
-const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], int direction, const double *in,
-                                const double *zeros, double *mass, double *stiffness);
+ * `zeros` has the size of a cell. */
+const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], const double *in, const double *zeros,
+                                double *mass, double *stiffness);

@@ -21,6 +21,14 @@ typedef struct cell_run {
 LANE_FUNCTION(void, multiply_run, const time_series *series, const cell_run *run, const double *in, const double *base,
               double weight, double *out);
 
+/* The same for rows with tap groups, and two terms. */
+LANE_FUNCTION(void, multiply_groups, const time_series *series, const cell_run *run, const double *in,
+              const double *base, double weight, double *out);
+
+/* An SOR sweep over such rows, backwards if the stride is negative. `inverses` are those of their centres. */
+LANE_FUNCTION(void, sweep_groups, const time_series *series, const cell_run *run, const line_inverse *inverses,
+              const double *f, double weight, double *u);
+
 /* A compact scalar stencil by its rows of cells along x. Those with the same three weights are added first. */
 typedef struct row_stencil {
   int group_count;

@@ -50,6 +50,7 @@ typedef struct tap_row {
   int count;
   tap *taps;
   double centre_mass, centre_stiffness;
+  const struct tap_groups *groups; /* or NULL */
 } tap_row;
 
 /* The tap that reads an unknown at an offset, or NULL. */

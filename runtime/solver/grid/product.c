@@ -54,12 +54,13 @@ void grid_multiply_row(const grid_operator *g, const time_series *series, const 
   ON_LANES(convolve)(series, 1, work->mass, work->stiffness, own.count < 0 ? NULL : base, weight, out);
 }
 
-bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction,
-                        const double *in, const double *base, double weight, double *out, row_work *work) {
+/* All rows of a cell, by the kernel's cell stencil; false if that does not serve there. */
+static bool multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], const double *in,
+                          const double *base, double weight, double *out, row_work *work) {
   const ptrdiff_t line = series_line(series), values = line * g->row_count;
-  prefetch_values(out, direction * values, out == work->right ? 0 : values);
-  prefetch_values(base, direction * values, base ? values : 0);
-  const tap_row *rows = cell_stencil_sum(g, cell, direction, in, work->zeros, work->mass, work->stiffness);
+  prefetch_values(out, values, values);
+  prefetch_values(base, values, base ? values : 0);
+  const tap_row *rows = cell_stencil_sum(g, cell, in, work->zeros, work->mass, work->stiffness);
   if (!rows) {
     return false;
   }
@@ -98,13 +99,13 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, b
       prefetch_values(base, ahead, base ? done * line : 0);
       grid_sum_unrolled(g, p->in + at, done, work);
       ON_LANES(convolve)(p->series, done, work->mass, work->stiffness, base, p->weight, p->out + at);
-    } else if (g->cell_weights &&
-               grid_multiply_cell(g, p->series, cell, 1, p->in, base, p->weight, p->out + at, work)) {
+    } else if (g->cell_weights && multiply_cell(g, p->series, cell, p->in, base, p->weight, p->out + at, work)) {
       done = 1;
     } else if (rows && is_short(p->series)) {
       const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,
                             out_stride};
-      ON_LANES(multiply_run)(p->series, &run, p->in + grid_base(g, cell), base, p->weight, p->out + at);
+      (rows->groups && p->series->terms == 2 ? ON_LANES(multiply_groups) : ON_LANES(multiply_run))(
+          p->series, &run, p->in + grid_base(g, cell), base, p->weight, p->out + at);
     } else {
       for (int row = 0; row < g->row_count; ++row) {
         grid_multiply_row(g, p->series, cell, row, p->in, base ? base + row * line : NULL, p->weight,

@@ -39,10 +39,6 @@ static inline void grid_sum_unrolled(const grid_operator *g, const double *first
 void grid_multiply_row(const grid_operator *g, const time_series *series, const int cell[3], int row, const double *in,
                        const double *base, double weight, double *out, row_work *work);
 
-/* The same for all rows of a cell, by the kernel's cell stencil; false if that does not serve there. */
-bool grid_multiply_cell(const grid_operator *g, const time_series *series, const int cell[3], int direction,
-                        const double *in, const double *base, double weight, double *out, row_work *work);
-
 /* out = base + weight * g in, with the given series in time. `base` may be NULL for zero, and may be `out`. */
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works);

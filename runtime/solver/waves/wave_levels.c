@@ -75,7 +75,8 @@ static tap_row *split_rows(const grid_operator *solved, const grid_operator *sys
   for (int row = 0; massless && row < system->row_count; ++row) {
     const tap_row *own = &solved->rows[row], *whole = &system->rows[row];
     tap_row *rest = &rows[row];
-    *rest = (tap_row){own->count, memcpy(&taps[row * most], own->taps, sizeof *taps * (size_t)own->count), 0, 0};
+    *rest =
+        (tap_row){.count = own->count, .taps = memcpy(&taps[row * most], own->taps, sizeof *taps * (size_t)own->count)};
     for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
       tap *same = find_tap(rest, t->column, t->offset);
       if (!same) {
