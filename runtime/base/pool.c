@@ -10,21 +10,34 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64, LARGE_BYTES = 1 << 21, SLACK = 24 /* doubles */ };
+enum { ALIGNMENT = 64, LARGE_PAGE = 1 << 21, SLACK = 24 /* doubles */ };
 
 struct pool_link {
   struct pool_link *older;
 };
 
-/* Faulting in a large array by small pages costs as much as an iteration on it. The system may decline. */
-static void ask_for_large_pages(char *start, size_t bytes) {
-  const size_t page = (size_t)sysconf(_SC_PAGESIZE);
-  madvise(start + page - (uintptr_t)start % page, bytes - page, MADV_HUGEPAGE);
+static char *aligned(char *start, size_t alignment) {
+  return start + (alignment - (uintptr_t)start % alignment) % alignment;
+}
+
+/* Faulting in an array by small pages costs as much as an iteration on it, and calloc may touch them before large ones
+ * can be asked for. The system may decline those. It clears fresh pages itself, once they are used. */
+static void clear_large(char *start, size_t bytes) {
+  const size_t whole = bytes / LARGE_PAGE * LARGE_PAGE;
+  unsigned char resident = 0;
+  madvise(start, whole, MADV_HUGEPAGE);
+  const bool fresh =
+      mincore(start + whole / 2, 1, &resident) == 0 && !(resident & 1U) && madvise(start, whole, MADV_DONTNEED) == 0;
+  memset(fresh ? start + whole : start, 0, fresh ? bytes - whole : bytes);
 }
 
 void *pool_take(pool *from, size_t count, size_t size) {
-  const size_t overhead = sizeof(struct pool_link) + ALIGNMENT;
-  struct pool_link *link = size && count > (SIZE_MAX - overhead) / size ? NULL : calloc(1, count * size + overhead);
+  const bool fits = !size || count <= SIZE_MAX / 2 / size, large = fits && count * size >= LARGE_PAGE;
+  /* Arrays that start at the same place in their pages would compete for the sets of the cache. */
+  const size_t offset = large ? from->bytes / LARGE_PAGE % 31 * 17 * ALIGNMENT : 0, bytes = offset + count * size;
+  struct pool_link *link = !fits   ? NULL
+                           : large ? malloc(sizeof *link + LARGE_PAGE + bytes)
+                                   : calloc(1, sizeof *link + ALIGNMENT + bytes);
   if (!link) {
     from->failed = true;
     return NULL;
@@ -32,11 +45,11 @@ void *pool_take(pool *from, size_t count, size_t size) {
   link->older = from->newest;
   from->newest = link;
   from->bytes += count * size;
-  char *start = (char *)(link + 1);
-  if (count * size >= LARGE_BYTES) {
-    ask_for_large_pages(start, count * size);
+  char *start = aligned((char *)(link + 1), large ? LARGE_PAGE : ALIGNMENT);
+  if (large) {
+    clear_large(start, bytes);
   }
-  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+  return start + offset;
 }
 
 double *vector_take(pool *from, ptrdiff_t size) {

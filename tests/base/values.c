@@ -2,6 +2,8 @@
 #include "base/values.h"
 #include "support/check.h"
 
+#include <malloc.h>
+
 static uint64_t rounds(void) {
   const char *wanted = getenv("SAMA_FUZZ_ROUNDS");
   return wanted ? strtoull(wanted, NULL, 10) : 20000;
@@ -76,8 +78,31 @@ TEST(noise_gives_finite_values_or_a_message) {
   assert_true(accepted > 100);
 }
 
+/* A large array is cleared in one way if its pages are fresh, and in another if they have been used. */
+TEST(a_pool_gives_zeros_whatever_the_memory_held) {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+#endif
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    pool memory = {0};
+    for (uint64_t k = 0; k < 3; ++k) {
+      const size_t count = (size_t)((1 << 20) * uniform(seed, k));
+      double *values = TAKE(&memory, double, count);
+      size_t zeros = 0;
+      for (size_t j = 0; j < count; ++j) {
+        zeros += values[j] == 0;
+      }
+      EXPECT(zeros == count && (uintptr_t)values % 64 == 0, "%zu of %zu values are 0", zeros, count);
+      memset(values, 1, sizeof *values * (seed % 2 ? count : count / 4));
+    }
+    pool_free(&memory);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(numbers), cmocka_unit_test(ranges),
+                                     cmocka_unit_test(a_pool_gives_zeros_whatever_the_memory_held),
                                      cmocka_unit_test(written_numbers_read_back),
                                      cmocka_unit_test(noise_gives_finite_values_or_a_message)};
   return cmocka_run_group_tests(tests, NULL, NULL);
