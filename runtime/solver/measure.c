@@ -27,12 +27,15 @@ static void fill_finest(const multigrid *mg, double width, double mean, double c
     for (int cell[3] = {0, across % cells[1], across / cells[1]}; cell[0] < cells[0]; ++cell[0]) {
       const bool repeats = cell[0] > system->first[0] && cell[0] < system->end[0] && system->classes[0].period == 1;
       rows = repeats ? rows : boundary_cell_rows(system, cell);
+      const int alike = repeats && rows && system->row_count == 1 ? system->end[0] - cell[0] : 1;
       for (int row = 0; row < system->row_count; ++row) {
         const bool inside = rows ? rows[row].count >= 0 : matrix_has_row(system->matrix, cell, row / parts);
-        for (const ptrdiff_t end = k + line; k < end; ++k) {
-          u[k] = inside ? width * (uniform(seed, (uint64_t)k) - mean) + (parts > 1 && row % 2 ? 0 : constant) : 0;
+        const double own = parts > 1 && row % 2 ? 0 : constant;
+        for (const ptrdiff_t end = k + (ptrdiff_t)line * alike; k < end; ++k) {
+          u[k] = inside ? width * (uniform(seed, (uint64_t)k) - mean) + own : 0;
         }
       }
+      cell[0] += alike - 1;
     }
   }
   null_space_project(&mg->null, u);

@@ -14,8 +14,20 @@ void multigrid_multiply(multigrid *mg, const grid_factor *factor, const double *
   }
 }
 
+static void store_deferred(grid_level *own) {
+  if (own->of_right != 0) {
+    grid_add_multiple(&own->system->g, NULL, own->of_right, own->right, own->u);
+  }
+  if (own->uncorrected) {
+    layered_multiply(own->prolongation->layered, own[1].u, own->u, own->method->correction, own->u);
+  }
+  own->of_right = 0;
+  own->uncorrected = false;
+}
+
 /* The u of a level, for an operation that reads it. */
 static double *iterate_of(grid_level *own) {
+  store_deferred(own);
   if (own->is_zero) {
     memset(own->u, 0, sizeof *own->u * (size_t)own->size);
   }
@@ -112,9 +124,51 @@ static bool restricts_at_once(const grid_level *own) {
   return own->system->layered && own->restriction->layered && !own->is_zero;
 }
 
+/* The w of a sweep u += w (f - K u) on a level whose operators all go by layers; 0 for any other. */
+static double layered_weight(const multigrid *mg, int level, const sweep *s) {
+  const grid_level *own = &mg->levels[level];
+  const sama_step *step = s->smoother->steps;
+  return own->right && own->system->layered && own->restriction && own->restriction->layered &&
+                 own->prolongation->layered && s->smoother->step_count == 1 && step->factor_count == 1
+             ? step->weight * s->c[step->coefficient] *
+                   multigrid_factor(mg, level, step->factors->op, s->c, step->factors->inverse)->substitution.reciprocal
+             : 0;
+}
+
+/* Such a sweep from zero gives a multiple of f. That need not be stored, and nor need its correction. False if the
+ * operation has to be run on the stored iterate. */
+static bool run_deferred(multigrid *mg, const operation *next) {
+  grid_level *own = &mg->levels[next->level], *coarse = own + 1;
+  const double weight =
+      next->what == DO_SMOOTH ? layered_weight(mg, next->level, &own->method->sweeps[next->sweep]) : 0;
+  if (weight != 0 && own->is_zero) {
+    own->is_zero = false;
+    own->of_right = weight;
+  } else if (weight != 0 && own->uncorrected) {
+    layered_correct_and_relax(own->system->layered, own->prolongation->layered, own->right, own->of_right, coarse->u,
+                              own->method->correction, weight, own->u);
+    own->of_right = 0;
+    own->uncorrected = false;
+  } else if (own->of_right == 0 || own->uncorrected || next->what == DO_SMOOTH) {
+    return false;
+  } else if (next->what == DO_RESTRICT) {
+    layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, own->of_right, own->right,
+                              coarse->f);
+    coarse->is_zero = true;
+  } else if (next->what == DO_PROLONG) {
+    iterate_of(coarse);
+    own->uncorrected = true;
+  }
+  return true;
+}
+
 static void run_operation(void *context, const operation *next) {
   multigrid *mg = context;
   grid_level *own = &mg->levels[next->level], *coarse = own + 1;
+  if (run_deferred(mg, next)) {
+    return;
+  }
+  store_deferred(own);
   switch (next->what) {
   case DO_SMOOTH:
     multigrid_relax(mg, next->level, &own->method->sweeps[next->sweep]);
@@ -126,7 +180,7 @@ static void run_operation(void *context, const operation *next) {
     break;
   case DO_RESTRICT:
     if (restricts_at_once(own)) {
-      layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, own->u, coarse->f);
+      layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, 1, own->u, coarse->f);
     } else {
       multigrid_multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
     }

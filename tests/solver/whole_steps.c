@@ -122,6 +122,10 @@ TEST(layers_give_what_taps_do) {
                {"fourth-order2d --cells 16 --steady --smoother jacobi --omega 0.5", 2},
                {"fd2d --cells 16 --steady --smoother jacobi --boundary neumann", 0},
                {"fd3d --cells 12 --steady --smoother jacobi --omega 0.8", 3},
+               {"fd2d --cells 32 --steady --smoother jacobi --omega 0.7 --pre 0 --post 1 --cycle F", 3},
+               {"fd2d --cells 32 --steady --smoother jacobi --omega 0.7 --post 0 --correction 1.2", 3},
+               {"fe2d --cells 528 --levels 4 --steady --smoother jacobi --post 2 --cycle V", 3},
+               {"fe2d --cells 32 --steady --smoother jacobi --post-smoother gs", 3},
                {"fe3d --cells 44 --steady --smoother jacobi --cycle V", 3},
                {text("%s --cells 8 --smoother jacobi", skewed), 3}};
   for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {

@@ -61,6 +61,8 @@ double sine_modes_parent(const sine_modes *s, const sine_modes *coarser, const i
   sort_pair(s->exchanges[1], &own[1], &own[2]);
   sort_pair(s->exchanges[0], &own[0], &own[1]);
   *parent = coarser->starts[own[2] * (coarser->cells[1] + 1) + own[1]] + own[0] - 1;
-  return ((x < 0) + (y < 0) + (z < 0)) % 2 ? -sine_modes_root(s, k) / sine_modes_root(s, own)
-                                           : sine_modes_root(s, k) / sine_modes_root(s, own);
+  const double sign = ((x < 0) + (y < 0) + (z < 0)) % 2 ? -1 : 1;
+  return modes_copies(k, s->exchanges) == modes_copies(own, s->exchanges)
+             ? sign
+             : sign * sine_modes_root(s, k) / sine_modes_root(s, own);
 }

@@ -71,7 +71,8 @@ static void evaluate_lanes(const expansion *e, int level, const sama_waves *wave
     if (matrix->level != level || (matrix->constant && e->first > 0 && !is_system)) {
       continue;
     }
-    sama_lanes slot = {{0}, {0}};
+    sama_lanes slot;
+    lanes_fill(&slot, 0);
     matrix->summed ? ON_LANES(sum_symbol)(matrix, waves, &slot) : matrix->op->symbol(matrix->c, waves, &slot);
     if (is_system) {
       memcpy(e->levels[level].system + e->first + at, slot.re, sizeof slot.re);

@@ -194,14 +194,45 @@ static void restrict_slab(void *context, int64_t slab, int thread) {
   for (int layer = first_layer(j, slab), fine = max_int(1, widen * layer - 1); layer < first_layer(j, slab + 1);
        ++layer) {
     for (; fine <= widen * layer + 1 && fine < layers_of(j->l); ++fine) {
-      multiply_into(j, fine, -1, kept_residual(j, slab, fine % KEPT_LAYERS));
+      multiply_into(j, fine, j->weight, kept_residual(j, slab, fine % KEPT_LAYERS));
     }
     multiply_layer(j->restriction, layer, (source){kept_residual(j, slab, 0), KEPT_LAYERS}, NULL, 1,
                    j->out + layer * layer_size(g, g->cells));
   }
 }
 
-void layered_restrict_residual(const layered *system, const layered *restriction, const double *f, const double *u,
-                               double *out) {
-  run_slabs(&(job){system, restriction, u, f, 1, out, 0}, restrict_slab);
+void layered_restrict_residual(const layered *system, const layered *restriction, const double *f, double scale,
+                               const double *u, double *out) {
+  run_slabs(&(job){system, restriction, u, f, -scale, out, 0}, restrict_slab);
+}
+
+typedef struct correcting {
+  job job; /* of the sweep, with the correction as its `in` */
+  const layered *prolongation;
+  double scale, correction;
+} correcting;
+
+/* The iterate before the sweep exists only in the kept layers. */
+static void correct_slab(void *context, int64_t slab, int thread) {
+  (void)thread;
+  const correcting *c = context;
+  const job *j = &c->job;
+  const ptrdiff_t size = layer_size(j->l->g, j->l->g->cells);
+  const source coarse = {j->in, c->prolongation->g->source_cells[last_axis(j->l->g)]};
+  for (int layer = first_layer(j, slab), next = max_int(0, layer - 1); layer < first_layer(j, slab + 1); ++layer) {
+    for (; next <= layer + 1 && next < layers_of(j->l); ++next) {
+      double *iterate = kept_residual(j, slab, next % KEPT_LAYERS);
+      ON_LANES(add_multiple)(size, NULL, c->scale, j->base + next * size, iterate);
+      multiply_layer(c->prolongation, next, coarse, iterate, c->correction, iterate);
+    }
+    double *u = j->out + layer * size;
+    multiply_layer(j->l, layer, (source){kept_residual(j, slab, 0), KEPT_LAYERS}, j->base + layer * size, -1, u);
+    ON_LANES(add_multiple)(size, kept_residual(j, slab, layer % KEPT_LAYERS), j->weight, u, u);
+  }
+}
+
+void layered_correct_and_relax(const layered *system, const layered *prolongation, const double *f, double scale,
+                               const double *e, double correction, double weight, double *u) {
+  correcting c = {{system, NULL, e, f, weight, u, 0}, prolongation, scale, correction};
+  run_slabs(&c.job, correct_slab);
 }

@@ -21,6 +21,10 @@ void layered_multiply(const layered *l, const double *in, const double *base, do
 /* u += weight * (f - K u); f may be NULL, here and below. */
 void layered_relax(const layered *system, const double *f, double weight, double *u);
 
-/* out = R (f - K u) */
-void layered_restrict_residual(const layered *system, const layered *restriction, const double *f, const double *u,
-                               double *out);
+/* out = R (f - scale * K u) */
+void layered_restrict_residual(const layered *system, const layered *restriction, const double *f, double scale,
+                               const double *u, double *out);
+
+/* u = v + weight * (f - system v), for v = scale * f + correction * the prolongation of e. */
+void layered_correct_and_relax(const layered *system, const layered *prolongation, const double *f, double scale,
+                               const double *e, double correction, double weight, double *u);

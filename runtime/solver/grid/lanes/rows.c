@@ -65,9 +65,11 @@ SPECIALIZED void put_points(vec sum, ptrdiff_t x, ptrdiff_t count, const double 
   if (base) {
     sum += load(base + x);
   }
-  if (x == 0) {
-    sum[0] = 0;
+  if (__builtin_expect(x > 0 && x + WIDTH <= count, true)) {
+    store(out + x, sum);
+    return;
   }
+  sum[0] = x == 0 ? 0 : sum[0];
   store_some(out + x, sum, count - x);
 }
 
@@ -104,7 +106,7 @@ static bool has_shape(const row_stencil *s, int first, int second, int third) {
          s->groups[2].count == third;
 }
 
-/* The usual ones are symmetric: in 2D, with 7 points, and with 27. */
+/* The usual ones are symmetric: in 2D, with 7 points, with 27, and a prolongation. */
 void OWN(multiply_row_stencil)(const row_stencil *s, row_map map, const double *const *rows, ptrdiff_t cells,
                                const double *base, double weight, double *out) {
   if (has_shape(s, 2, 1, 0)) {
@@ -113,6 +115,10 @@ void OWN(multiply_row_stencil)(const row_stencil *s, row_map map, const double *
     multiply(s, (shape){{4, 1}}, map, rows, cells, base, weight, out);
   } else if (has_shape(s, 4, 4, 1)) {
     multiply(s, (shape){{4, 4, 1}}, map, rows, cells, base, weight, out);
+  } else if (has_shape(s, 1, 0, 0)) {
+    multiply(s, (shape){{1}}, map, rows, cells, base, weight, out);
+  } else if (has_shape(s, 2, 0, 0)) {
+    multiply(s, (shape){{2}}, map, rows, cells, base, weight, out);
   } else {
     multiply(s, (shape){{0}}, map, rows, cells, base, weight, out);
   }
