@@ -63,6 +63,18 @@ TEST(a_frozen_coefficient_is_a_constant_one) {
   }
 }
 
+/* The anisotropy is 0.1 at the bottom of a narrow valley, which no step along an axis can follow. */
+TEST(the_worst_place_may_lie_along_a_diagonal) {
+  const char *file =
+      scratch_file("valley.lua", "local second = stencil { -1, 2, -1 } / h^2\nreturn { dim = 2, stiffness = "
+                                 "(0.1 + 50 * (x - y)^2 + (x + y - 0.8)^2) * tensor(second, identity) + "
+                                 "tensor(identity, second) }\n");
+  expect_near(predict(text("%s --h 1/4", file), "rho"), predict(text("%s --h 1/4 --at 0.4,0.4", file), "rho"), 2e-4,
+              "rho");
+  expect_near(predict("recirculating2d", "rate_3"), predict("recirculating2d --at 0.21,0.21", "rate_3"), 1e-5,
+              "rate_3");
+}
+
 TEST(the_worst_place_may_lie_inside) {
   const char *file =
       scratch_file("dip.lua", "local second = stencil { -1, 2, -1 } / h^2\nreturn { dim = 2, stiffness = "
@@ -120,6 +132,7 @@ int main(void) {
                                      cmocka_unit_test(eigenvalues_that_are_far_from_normal),
                                      cmocka_unit_test(the_solver_has_the_predicted_factor),
                                      cmocka_unit_test(a_frozen_coefficient_is_a_constant_one),
+                                     cmocka_unit_test(the_worst_place_may_lie_along_a_diagonal),
                                      cmocka_unit_test(the_worst_place_may_lie_inside),
                                      cmocka_unit_test(notes_say_where_it_is_slow),
                                      cmocka_unit_test(figures_of_the_domain),

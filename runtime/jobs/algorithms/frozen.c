@@ -3,7 +3,12 @@
 #include "base/team.h"
 #include "method/grid/stencil.h"
 
-enum { MOST_PLACES = 200, FEATURES = 10 /* weights whose extremes are tried */, HALVINGS = 5 };
+enum {
+  FEATURES = 10, /* weights whose extremes are tried */
+  HALVINGS = 5,
+  MOST_ROUNDS = 20,
+  MOST_PLACES = 28 + 2 * FEATURES + 7 * MOST_ROUNDS
+};
 
 static const double TIE = 1e-5;
 
@@ -93,14 +98,15 @@ void frozen_values(const algorithm *own, const method *m, const quantity *wanted
       &(place_search){.own = own, .m = m, .wanted = wanted, .count = count, .places = places, .values = values});
 }
 
-static void add_place(place_search *s, double (*places)[3], const double place[3]) {
-  bool known = s->count == MOST_PLACES;
-  for (int k = 0; k < s->count; ++k) {
-    known = known || (places[k][0] == place[0] && places[k][1] == place[1] && places[k][2] == place[2]);
+/* Returns its number. */
+static int add_place(place_search *s, double (*places)[3], const double place[3]) {
+  int k = 0;
+  while (k < s->count && (places[k][0] != place[0] || places[k][1] != place[1] || places[k][2] != place[2])) {
+    ++k;
   }
-  if (!known) {
-    memcpy(places[s->count++], place, sizeof *places);
-  }
+  memmove(places[k], place, sizeof *places);
+  s->count += k == s->count;
+  return k;
 }
 
 /* What tells places apart in a row: its size, and each weight against that. */
@@ -163,21 +169,42 @@ static sama_status add_extremes(place_search *s, double (*places)[3], const bool
   return status;
 }
 
-/* The earliest wins a tie. */
-static int worst_of(const place_search *s) {
-  const quantity_kind kind = s->wanted->kind;
-  const double sign = kind == EIG_MIN || kind == ELLIPTICITY ? -1 : 1;
+static double badness(const place_search *s, int index) {
+  return s->wanted->kind == EIG_MIN || s->wanted->kind == ELLIPTICITY ? -s->values[index] : s->values[index];
+}
+
+/* After it has evaluated the new places. The earliest wins a tie. */
+static int worst_of(place_search *s) {
+  evaluate_new(s);
   int worst = 0;
   for (int k = 1; k < s->count; ++k) {
     const double margin = isinf(s->values[worst]) ? 0 : TIE * fabs(s->values[worst]);
-    worst = isnan(s->values[worst]) || sign * (s->values[k] - s->values[worst]) > margin ? k : worst;
+    worst = isnan(s->values[worst]) || badness(s, k) - badness(s, worst) > margin ? k : worst;
   }
   return worst;
 }
 
+/* Steps along each axis, and then along the diagonal that those point to, since a ridge may lie between the axes. */
+static int step_from(place_search *s, double (*places)[3], int centre, const bool frozen[3], double step) {
+  int sides[3][2];
+  for (int k = 0; k < 6; ++k) {
+    double next[3] = {places[centre][0], places[centre][1], places[centre][2]};
+    next[k / 2] = fmax(0, fmin(1, next[k / 2] + (!frozen[k / 2] ? 0 : k % 2 ? step : -step)));
+    sides[k / 2][k % 2] = add_place(s, places, next);
+  }
+  if (worst_of(s) == centre) {
+    double diagonal[3];
+    for (int axis = 0; axis < 3; ++axis) {
+      diagonal[axis] = places[sides[axis][badness(s, sides[axis][1]) > badness(s, sides[axis][0])]][axis];
+    }
+    add_place(s, places, diagonal);
+  }
+  return worst_of(s);
+}
+
 /* A lattice over the closed domain, its middle first, and then steps of half the size round the worst so far. */
 static sama_status find_place(place_search *s, double place[3], report *trouble) {
-  double places[MOST_PLACES][3], values[MOST_PLACES];
+  double places[MOST_PLACES][3], values[MOST_PLACES] = {0};
   bool frozen[3];
   s->places = places[0];
   s->values = values;
@@ -195,18 +222,14 @@ static sama_status find_place(place_search *s, double place[3], report *trouble)
     add_place(s, places, place);
   }
   const sama_status status = add_extremes(s, places, frozen, trouble);
-  for (int round = 0, halvings = 0; status == SAMA_OK && halvings <= HALVINGS && round < 3 * HALVINGS; ++round) {
-    const int before = round ? worst_of(s) : -1;
-    evaluate_new(s);
-    const int worst = worst_of(s);
-    halvings += round == 0 || worst == before;
-    memcpy(place, places[worst], sizeof *places);
-    for (int k = 0; halvings <= HALVINGS && isfinite(values[worst]) && k < 6; ++k) {
-      double next[3] = {place[0], place[1], place[2]};
-      next[k / 2] = fmax(0, fmin(1, next[k / 2] + (frozen[k / 2] ? ldexp(k % 2 ? 1 : -1, -halvings) / (side - 1) : 0)));
-      add_place(s, places, next);
-    }
+  int worst = status == SAMA_OK ? worst_of(s) : 0;
+  for (int round = 0, halvings = 1;
+       status == SAMA_OK && isfinite(values[worst]) && halvings <= HALVINGS && round < MOST_ROUNDS; ++round) {
+    const int centre = worst;
+    worst = step_from(s, places, centre, frozen, ldexp(1, -halvings) / (side - 1));
+    halvings += worst == centre;
   }
+  memcpy(place, places[worst], sizeof *places);
   s->places = s->values = NULL;
   return status;
 }
