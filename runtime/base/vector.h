@@ -56,9 +56,17 @@ SPECIALIZED vec larger(vec x, vec y) {
 }
 
 /* gcc would read it from memory again for each product. */
+SPECIALIZED vec in_register(vec x) {
+#ifdef __AVX__
+  __asm__("" : "+v"(x));
+#endif
+  return x;
+}
+
+/* The same in a loop that has registers to spare only where there are 32. */
 SPECIALIZED vec loaded_once(vec x) {
 #if WIDTH == 8
-  __asm__("" : "+v"(x));
+  x = in_register(x);
 #endif
   return x;
 }

@@ -41,6 +41,34 @@ TEST(estimates_agree_with_the_series) {
   }
 }
 
+TEST(steady_estimates_in_lanes_agree_with_single_ones) {
+  for (uint64_t seed = 0; seed < 3 * COUNT(LINES); ++seed) {
+    const char *line = text("analyze %s --steps 1 --lambda %g --omega %.3f", LINES[seed % COUNT(LINES)],
+                            exp2(20 * uniform(seed, 0) - 10), 0.7 + 0.35 * uniform(seed, 1));
+    const sama_problem problem = problem_of(line);
+    const int exponent = 1 + (int)(300 * pow(uniform(seed, 2), 3));
+    method m;
+    evaluator fast;
+    report trouble;
+    assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
+    assert_int_equal(rates_open(&fast, &m, exponent, 0, &trouble), SAMA_OK);
+    assert_true(fast.goal.in_lanes);
+    point points[SAMA_LANES];
+    double values[SAMA_LANES];
+    const int count = 1 + (int)seed % SAMA_LANES;
+    for (int k = 0; k < count; ++k) {
+      points[k] = objective_scattered(&fast.goal, 2 + k + SAMA_LANES * (int)seed);
+    }
+    fast.goal.estimate(objective_work(&fast.goal, 0), points, count, values);
+    for (int k = 0; k < count; ++k) {
+      const double expected = objective_value(&fast.goal, fast.goal.decide, points[k]);
+      expect_near(values[k], expected, 5e-5 * expected, text("rate_%d of %s", exponent, line));
+    }
+    rates_close(&fast);
+    method_free(&m);
+  }
+}
+
 /* Without symmetry, leaders and quick rates, every node of the lattices is evaluated in full. */
 TEST(suprema_agree_with_the_plain_search) {
   for (uint64_t seed = 100; seed < 112; ++seed) {
@@ -69,6 +97,7 @@ TEST(narrow_peaks_near_the_origin_are_found) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(estimates_agree_with_the_series),
+                                     cmocka_unit_test(steady_estimates_in_lanes_agree_with_single_ones),
                                      cmocka_unit_test(suprema_agree_with_the_plain_search),
                                      cmocka_unit_test(narrow_peaks_near_the_origin_are_found)};
   return cmocka_run_group_tests(tests, NULL, NULL);

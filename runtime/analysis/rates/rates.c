@@ -137,6 +137,29 @@ static void estimate(void *work, const point *points, int count, double *values)
   estimate_either(work, false, points, count, values);
 }
 
+static void rates_of_lanes(evaluator_work *work, int count, double *values) {
+  power_series *series = &work->rates->series;
+  const lane_matrix *block = &work->blocks.block;
+  double log_scales[SAMA_LANES];
+  block_build(&work->evaluator->plan, &work->at, &work->blocks);
+  ON_LANES(raise_to)(block, work->evaluator->exponent, log_scales);
+  for (int lane = 0; lane < count; ++lane) {
+    double squares = 0;
+    for (int k = 0; k < block->rows * block->rows; ++k) {
+      squares += norm2(series->samples[k * series->stride] = lanes_get(&block->values[k], lane));
+    }
+    series->log_scale = log_scales[lane] + log(squares) / 2;
+    *series->weights = 1 / sqrt(squares);
+    values[lane] = isfinite(squares) ? rate_of(work, SEARCH_ACCURACY, work->evaluator->leader) : INFINITY;
+  }
+  series->log_radius = NAN;
+}
+
+/* A single step of one stage has no series, which leaves the lanes to the frequencies. */
+static void estimate_in_lanes(void *work, const point *points, int count, double *values) {
+  evaluator_over_stages(work, points, count, values, rates_of_lanes);
+}
+
 void rates_estimate_typical(void *work, const point *points, int count, double *values) {
   estimate_either(work, true, points, count, values);
 }
@@ -176,7 +199,9 @@ sama_status rates_open(evaluator *s, const method *m, int exponent, unsigned fla
   s->exponent = exponent;
   s->goal.precise_work = precise_power_work(&s->plain, &m->time, max_int(1, exponent));
   s->goal.decide = decide;
-  s->goal.estimate = estimate;
+  s->goal.in_lanes =
+      m->time.steps * m->time.stages == 1 && !(flags & EVALUATOR_UNSCREENED) && rows <= LARGEST_LANE_SCREEN;
+  s->goal.estimate = s->goal.in_lanes ? estimate_in_lanes : estimate;
   s->goal.leader = (flags & EVALUATOR_UNSCREENED) || m->frequencies.kind != ALL_FREQUENCIES ? NULL : &s->leader;
   s->goal.cost = rows * rows * m->time.steps <= 1 << 14 ? MODERATE : COSTLY;
   s->goal.hole = fmax(s->goal.hole, 1e-5);

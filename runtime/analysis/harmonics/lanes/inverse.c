@@ -2,7 +2,7 @@
 #include "analysis/harmonics/loops.h"
 #include "base/vector.h"
 
-enum { ROWS_AT_ONCE = 3 };
+enum { PANEL_COLUMNS = 4, CHUNK = 32, FEWEST_BLOCKED_ROWS = 10 };
 
 static void exchange(sama_lanes *x, sama_lanes *y, mask where, int lane) {
   const cvec first = get(x, lane), second = get(y, lane);
@@ -27,39 +27,66 @@ static vec pivot(sama_lanes *m, int n, int k, int lane) {
   return chosen;
 }
 
-/* Takes from `count` rows the multiple of the pivot row that clears their column k. */
-SPECIALIZED void eliminate(sama_lanes *rows, int count, const sama_lanes *pivot_row, int n, int k, int lane) {
-  cvec factors[ROWS_AT_ONCE];
-  UNROLLED for (int i = 0; i < count; ++i) {
-    factors[i] = negated(get(&rows[i * n + k], lane));
-    put(&rows[i * n + k], lane, constant(0, 0));
-  }
-  for (int j = 0; j < n; ++j) {
-    const cvec entry = get(&pivot_row[j], lane);
-    UNROLLED for (int i = 0; i < count; ++i) {
-      put(&rows[i * n + j], lane, add_product(get(&rows[i * n + j], lane), factors[i], entry, false));
-    }
-  }
-}
-
-/* Gauss-Jordan elimination in place, with each lane's own row exchanges. */
-static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
-  for (int k = 0; k < n; ++k) {
+/* Gauss-Jordan elimination on the columns from `first` up to `end`. Whole rows are exchanged. */
+static void eliminate_panel(sama_lanes *m, int n, int first, int end, sama_lanes *pivots, int lane) {
+  for (int k = first; k < end; ++k) {
     store(pivots[k].re + lane, pivot(m, n, k, lane));
     sama_lanes *row = &m[k * n];
     const cvec scale = reciprocal(get(&row[k], lane));
     put(&row[k], lane, constant(1, 0));
-    for (int j = 0; j < n; ++j) {
+    for (int j = first; j < end; ++j) {
       put(&row[j], lane, times(get(&row[j], lane), scale));
     }
-    for (int i = 0; i < n; ++i) {
-      if (n > 4 * ROWS_AT_ONCE && i + ROWS_AT_ONCE <= (i < k ? k : n) && i != k) {
-        eliminate(&m[i * n], ROWS_AT_ONCE, row, n, k, lane);
-        i += ROWS_AT_ONCE - 1;
-      } else if (i != k) {
-        eliminate(&m[i * n], 1, row, n, k, lane);
+    for (sama_lanes *other = m; other < m + n * n; other += n) {
+      if (other != row) {
+        const cvec factor = negated(get(&other[k], lane));
+        put(&other[k], lane, constant(0, 0));
+        for (int j = first; j < end; ++j) {
+          put(&other[j], lane, add_product(get(&other[j], lane), factor, get(&row[j], lane), false));
+        }
       }
     }
+  }
+}
+
+/* The same steps on up to CHUNK other columns, as the eliminated panel times their entries in the pivot rows. */
+SPECIALIZED void update_chunk(sama_lanes *m, int n, int first, int count, int from, int to, int lane) {
+  cvec tops[CHUNK][PANEL_COLUMNS];
+  for (int j = from; j < to; ++j) {
+    UNROLLED for (int k = 0; k < count; ++k) {
+      tops[j - from][k] = get(&m[(first + k) * n + j], lane);
+      put(&m[(first + k) * n + j], lane, constant(0, 0));
+    }
+  }
+  for (sama_lanes *row = m; row < m + n * n; row += n) {
+    cvec factors[PANEL_COLUMNS] = {{{0}, {0}}};
+    UNROLLED for (int k = 0; k < count; ++k) { factors[k] = get(&row[first + k], lane); }
+    for (int j = from; j < to; ++j) {
+      cvec sum = get(&row[j], lane), crossed = constant(0, 0);
+      UNROLLED for (int k = 0; k < count; ++k) {
+        const vec re = in_register(tops[j - from][k].re), im = in_register(tops[j - from][k].im);
+        sum = (cvec){sum.re + re * factors[k].re, sum.im + re * factors[k].im};
+        crossed = (cvec){crossed.re + im * factors[k].im, crossed.im + im * factors[k].re};
+      }
+      put(&row[j], lane, (cvec){sum.re - crossed.re, sum.im + crossed.im});
+    }
+  }
+}
+
+static void update_columns(sama_lanes *m, int n, int first, int count, int from, int to, int lane) {
+  for (; from < to; from += CHUNK) {
+    count == PANEL_COLUMNS ? update_chunk(m, n, first, PANEL_COLUMNS, from, min_int(to, from + CHUNK), lane)
+                           : update_chunk(m, n, first, count, from, min_int(to, from + CHUNK), lane);
+  }
+}
+
+/* In place, with each lane's own row exchanges. */
+static void invert(sama_lanes *m, int n, sama_lanes *pivots, int lane) {
+  for (int first = 0, count = 0; first < n; first += count) {
+    count = n < FEWEST_BLOCKED_ROWS ? n : min_int(PANEL_COLUMNS, n - first);
+    eliminate_panel(m, n, first, first + count, pivots, lane);
+    update_columns(m, n, first, count, 0, first, lane);
+    update_columns(m, n, first, count, first + count, n, lane);
   }
   for (int k = n - 1; k >= 0; --k) {
     for (int j = k + 1; j < n; ++j) {
