@@ -51,6 +51,32 @@ TEST(both_routes_agree_where_nothing_is_extreme) {
 }
 
 /* Two steps of order p err by 2^-p times what one of twice the length does, and that damps by its own error. */
+/* Stiff forms near the origin are among the cases, where the series is wrong and must not pass. */
+TEST(a_probed_series_gives_what_all_columns_do) {
+  const char *const cases[] = {"grad-div2d", "maxwell2d", "pk2d --time bdf2", "stokes2d"};
+  int wrong_series = 0;
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    const char *line =
+        text("analyze %s --steps 6 --lambda %g", cases[seed % COUNT(cases)], exp2(44 * uniform(seed, 0) - 4));
+    const sama_problem problem = problem_of(line);
+    method m;
+    evaluator s;
+    report trouble = {""};
+    assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
+    assert_int_equal(rates_open(&s, &m, 1 + (int)(12 * uniform(seed, 1)), 0, &trouble), SAMA_OK);
+    const point where = point_scaled(objective_scattered(&s.goal, 1 + (int)seed), pow(1e-4, uniform(seed, 2)));
+    void *work = objective_work(&s.goal, 0);
+    const double all = s.goal.precise(work, &where, (precision){1, true}),
+                 typical = rates_precise_typical(work, &where, (precision){1, true});
+    expect_near(s.goal.precise(work, &where, (precision){1, false}), all, 1e-6 * all, line);
+    expect_near(rates_precise_typical(work, &where, (precision){1, false}), typical, 1e-6 * typical, line);
+    wrong_series += fabs(objective_value(&s.goal, s.goal.decide, where) - all) > 1e-5 * all;
+    rates_close(&s);
+    method_free(&m);
+  }
+  assert_in_range(wrong_series, 2, 30);
+}
+
 TEST(rho_long_has_its_limit_at_tiny_steps) {
   const char *const line = "wave1d --algorithm parareal --cfl";
   expect_near(predict(text("%s 1e-6 --time be", line), "rho_long"), 1 - 1.0 / 2, 1e-5, "backward Euler");
@@ -125,6 +151,7 @@ TEST(a_doubt_shows_in_every_format) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(both_routes_agree_where_nothing_is_extreme),
+                                     cmocka_unit_test(a_probed_series_gives_what_all_columns_do),
                                      cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),
                                      cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),

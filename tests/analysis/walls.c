@@ -67,7 +67,7 @@ TEST(a_frozen_coefficient_is_a_constant_one) {
 TEST(the_worst_place_may_lie_along_a_diagonal) {
   const char *file =
       scratch_file("valley.lua", "local second = stencil { -1, 2, -1 } / h^2\nreturn { dim = 2, stiffness = "
-                                 "(0.1 + 50 * (x - y)^2 + (x + y - 0.8)^2) * tensor(second, identity) + "
+                                 "(1 - 0.9 / (1 + 50 * (x - y)^2 + (x + y - 0.8)^2)) * tensor(second, identity) + "
                                  "tensor(identity, second) }\n");
   expect_near(predict(text("%s --h 1/4", file), "rho"), predict(text("%s --h 1/4 --at 0.4,0.4", file), "rho"), 2e-4,
               "rho");

@@ -184,3 +184,12 @@ bool power_series_find(power_series *s, evaluator_work *work, int exponent, doub
   try_radius(s, work, exponent, best);
   return !isinf(s->error);
 }
+
+void power_series_unturn(power_series *s) {
+  for (int m = 0; m < s->steps; ++m) {
+    const cdouble turn = half_wave(-2 * M_PI * m / s->length);
+    for (ptrdiff_t k = 0; k < (ptrdiff_t)s->rows * s->rows; ++k) {
+      s->samples[k * s->stride + m] *= turn;
+    }
+  }
+}

@@ -37,3 +37,6 @@ void power_series_finish(power_series *s);
 /* At the frequency in all lanes of work->at, where T has no pole in |z| < exp(log_reach) <= 1.
  * False if it is singular at z = 0. */
 bool power_series_find(power_series *s, evaluator_work *work, int exponent, double tolerance, double log_reach);
+
+/* Takes that phase out of the result. */
+void power_series_unturn(power_series *s);

@@ -8,9 +8,9 @@
 #include "method/properties.h"
 #include "numerics/linear/toeplitz.h"
 
-enum { DIRECTIONS = SAMA_LANES / 2 };
+enum { DIRECTIONS = SAMA_LANES / 2, FEWEST_PROBED_ROWS = 12 };
 
-static const double ACCURACY = 2e-7, SEARCH_ACCURACY = 5e-6; /* of a rate, relative */
+static const double ACCURACY = 2e-7, SEARCH_ACCURACY = 5e-6, PROBED_ERROR = 3e-8; /* of a rate, relative */
 
 struct rates_work {
   evaluator_work *poles; /* NULL for a single step */
@@ -52,6 +52,49 @@ static bool expand_precisely(evaluator_work *work, int exponent, const point *wh
   return found;
 }
 
+/* The coefficients' distances from the precise route, added up, against the largest entry of any. The response to an
+ * impulse of random phases estimates them. That takes one column of the precise route, in place of all. */
+static double series_error(evaluator_work *work, int exponent, const point *where, unsigned seed) {
+  power_series *series = &work->rates->series;
+  const ptrdiff_t n = series->rows;
+  power_series_unturn(series);
+  pool memory = {0};
+  precise_block block;
+  cdouble *impulse = TAKE(&memory, cdouble, n * series->steps), *response = TAKE(&memory, cdouble, n * series->steps);
+  double error = evaluator_precise_series(work->evaluator, where, seed, &block, &memory) ? 0 : INFINITY;
+  for (ptrdiff_t j = 0; !memory.failed && j < n; ++j) {
+    impulse[j] = half_wave(4 * M_PI * uniform(seed, (uint64_t)j));
+  }
+  if (!memory.failed) {
+    precise_block_apply(&block, exponent, exp(series->log_scale / exponent), impulse, response);
+  }
+  for (ptrdiff_t m = 0; !memory.failed && m < series->steps; ++m) {
+    double squares = 0;
+    for (ptrdiff_t i = 0; i < n; ++i) {
+      cdouble own = 0;
+      for (ptrdiff_t j = 0; j < n; ++j) {
+        own += series->samples[(i * n + j) * series->stride + m] * impulse[j];
+      }
+      squares += norm2(series->weights[m] * own - response[m * n + i]);
+    }
+    error += sqrt(squares);
+  }
+  pool_free(&memory);
+  return error;
+}
+
+/* A check that is not refined takes the series of a large block as it is, if that is far more accurate than it must be.
+ */
+static bool expand_checked(evaluator_work *work, const point *where, precision how) {
+  const int exponent = work->evaluator->exponent;
+  const power_series *series = &work->rates->series;
+  return (how.seed && !how.refined && series->rows >= FEWEST_PROBED_ROWS && series->steps > 1 &&
+          work->evaluator->plan.method->time.stages == 1 && exponent <= 2 * series->rows &&
+          expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3)) && isfinite(series->log_scale) &&
+          series_error(work, exponent, where, how.seed) <= PROBED_ERROR * exponent) ||
+         expand_precisely(work, exponent, where, how.seed);
+}
+
 /* Coefficient m stands steps - m times in the Toeplitz matrix. */
 static double typical_of(const power_series *series, int exponent) {
   double squares = 0;
@@ -74,7 +117,8 @@ static double precise_typical_rate(evaluator_work *work, int exponent, const poi
 }
 
 double rates_precise_typical(void *work, const point *where, precision how) {
-  return precise_typical_rate(work, ((evaluator_work *)work)->evaluator->exponent, where, how.seed);
+  const evaluator_work *own = work;
+  return expand_checked(work, where, how) ? typical_of(&own->rates->series, own->evaluator->exponent) : INFINITY;
 }
 
 static double norm_tolerance(const evaluator *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
@@ -107,7 +151,7 @@ static double rate_at(evaluator_work *work, const point *where, double accuracy,
 
 static double precise_rate(void *context, const point *where, precision how) {
   evaluator_work *work = context;
-  return expand_precisely(work, work->evaluator->exponent, where, how.seed) ? rate_of(work, ACCURACY, 0) : INFINITY;
+  return expand_checked(work, where, how) ? rate_of(work, ACCURACY, 0) : INFINITY;
 }
 
 static void decide(void *work, const point *points, int count, double *values) {
