@@ -5,6 +5,8 @@
 
 enum { CHUNK = 512 };
 
+static const double GRADING = 0.4; /* the finest features lie near the origin and along the axes */
+
 typedef struct power_sum {
   maximum largest;
   double sum, weight; /* of (value / largest)^power, and of 1 */
@@ -43,7 +45,19 @@ static double weight_of(const objective *goal, const sample_grid *grid, const in
   return weight;
 }
 
-maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool with_origin, double power) {
+/* Draws a node towards the origin, by a map that keeps the box periodic and symmetric. Returns the map's Jacobian. */
+static double grade(const objective *goal, double grading, point *where) {
+  double jacobian = 1;
+  for (int axis = 0; grading > 0 && axis < goal->dim; ++axis) {
+    const double angle = M_PI * where->at[axis] / goal->reach[axis];
+    where->at[axis] -= grading * sin(angle) * goal->reach[axis] / M_PI;
+    jacobian *= 1 - grading * cos(angle);
+  }
+  return jacobian;
+}
+
+static maximum graded_mean(const objective *goal, const sample_grid *grid, double grading, bool with_origin,
+                           double power) {
   objective own = *goal;
   for (int axis = 0; axis + 1 < goal->dim; ++axis) { /* exchanges count only between axes that are halved alike */
     own.ordered[axis] = goal->ordered[axis] && goal->halved[axis] == goal->halved[axis + 1];
@@ -57,6 +71,7 @@ maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool wit
     }
     s.points[s.count] = where;
     s.weights[s.count] = origin && !with_origin ? 0 : weight_of(&own, grid, index, &where);
+    s.weights[s.count] *= s.weights[s.count] > 0 ? grade(goal, grading, &s.points[s.count]) : 0;
     s.count += s.weights[s.count] > 0;
     if (s.count == CHUNK || origin) {
       add_chunk(goal, power, &s);
@@ -71,6 +86,10 @@ maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool wit
   return s.largest;
 }
 
+maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool with_origin, double power) {
+  return graded_mean(goal, grid, 0, with_origin, power);
+}
+
 maximum mean_of_box(const objective *goal, double power, double tolerance, double budget, double *doubt) {
   maximum found = {.value = NAN};
   double before = INFINITY;
@@ -82,7 +101,7 @@ maximum mean_of_box(const objective *goal, double power, double tolerance, doubl
        rounds < 2 || pow(count, goal->dim) <= budget;
        count = goal->dim == 3 ? (count * 3 / 2 + 1) / 2 * 2 : 2 * count, ++rounds) {
     const sample_grid grid = sample_grid_of(goal, count, false);
-    const maximum finer = mean_of_samples(goal, &grid, false, power);
+    const maximum finer = graded_mean(goal, &grid, GRADING, false, power);
     const double change = finer.value == found.value ? 0 : fabs(finer.value - found.value) / fmax(finer.value, 1e-6);
     found = finer;
     *doubt = fmax(change, fmin(before, 1) / 8); /* two rules may agree by chance, but hardly three */
