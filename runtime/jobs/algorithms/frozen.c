@@ -32,6 +32,7 @@ static sama_status value_at(const algorithm *own, const method *m, const quantit
   method moved;
   sama_status status = method_settle_like(&moved, &problem, m->level_count, m, notes);
   moved.frequencies = m->frequencies;
+  moved.enough = m->enough;
   moved.most_cycles = m->most_cycles;
   moved.known_profile = guides ? NULL : m->known_profile;
   moved.threads = guides ? 1 : m->threads;

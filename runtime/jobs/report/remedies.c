@@ -72,8 +72,9 @@ static arguments arguments_of_case(scan *s, int row, const method *m) {
   return a;
 }
 
-/* Another smoother starts from weights of 1. A value of NaN says that the change has no meaning. */
-static remedy try_one(scan *s, arguments a, const candidate *change, const quantity *wanted) {
+/* Another smoother starts from weights of 1. A value of NaN says that the change has no meaning. One whose factor for a
+ * unit of work is above `to_beat` may be a lower bound. */
+static remedy try_one(scan *s, arguments a, const candidate *change, const quantity *wanted, double to_beat) {
   const bool reweighed = change->option == OPTION_SMOOTHER;
   for (int id = OPTION_POST_SMOOTHER; reweighed && id < OPTION_COARSE; ++id) {
     a.given[id] = id == OPTION_OMEGA ? "1" : option_counts_sweeps((option_id)id) ? a.given[id] : NULL;
@@ -84,12 +85,13 @@ static remedy try_one(scan *s, arguments a, const candidate *change, const quant
   method m = {0};
   maximum found = {0};
   report ignored = {""};
-  const bool known = cases_make(&cases, &a, s->cases.generator, &ignored) == SAMA_OK &&
-                     cases_problem(&cases, 0, &problem) == SAMA_OK &&
-                     algorithm_method(&m, &problem, &ignored) == SAMA_OK &&
-                     algorithm_value(&m, wanted, 0, &found, &ignored) == SAMA_OK;
+  bool known = cases_make(&cases, &a, s->cases.generator, &ignored) == SAMA_OK &&
+               cases_problem(&cases, 0, &problem) == SAMA_OK && algorithm_method(&m, &problem, &ignored) == SAMA_OK;
+  const double work = known ? algorithm_of(&problem)->work(&m) : NAN;
+  m.enough = known && wanted->kind == RHO && to_beat > 0 ? 1.001 * pow(to_beat, work) : 0;
+  known = known && algorithm_value(&m, wanted, 0, &found, &ignored) == SAMA_OK;
   const remedy result = {0, pool_format(&s->cases.memory, "--%s %s", options[change->option].name, change->value),
-                         known ? found.value : NAN, known ? algorithm_of(&problem)->work(&m) : NAN};
+                         known ? found.value : NAN, work};
   method_free(&m);
   cases_free(&cases);
   return result;
@@ -109,7 +111,7 @@ remedy remedies_try(scan *s, int row, const method *m, const quantity *wanted, r
     const candidate *change = &candidates[k];
     if ((change->kinds & kind) && dim >= change->lowest_dim && dim <= change->highest_dim &&
         algorithm_of(m->problem)->block_rows(m) <= LARGEST_BLOCK) {
-      const remedy other = try_one(s, a, change, wanted);
+      const remedy other = try_one(s, a, change, wanted, to_beat);
       tried += !isnan(other.value);
       if (pow(other.value, 1 / other.work) < to_beat) {
         now = other;

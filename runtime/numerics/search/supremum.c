@@ -288,7 +288,28 @@ void search_check_pole(const objective *goal, maximum *found) {
   }
 }
 
+/* Whether one of a few general points already has a finite value that is enough. */
+static bool is_soon_enough(const objective *goal, maximum *result) {
+  point points[SAMA_LANES];
+  double values[SAMA_LANES];
+  int top = 0;
+  for (int k = 0; k < SAMA_LANES; ++k) {
+    points[k] = search_point(goal, point_scaled(objective_scattered(goal, 1 + k), k < 2 ? 0.1 : 1));
+  }
+  objective_set_leader(goal, 0);
+  objective_values(goal, objective_quickest(goal), points, SAMA_LANES, values);
+  for (int k = 1; k < SAMA_LANES; ++k) {
+    top = values[k] > values[top] ? k : top;
+  }
+  *result = (maximum){.where = points[top],
+                      .value = values[top] > goal->enough ? objective_value(goal, goal->decide, points[top]) : 0};
+  return result->value > goal->enough && isfinite(result->value);
+}
+
 bool search_supremum(const objective *goal, maximum *result) {
+  if (goal->enough > 0 && is_soon_enough(goal, result)) {
+    return true;
+  }
   search s = {.goal = goal, .effort = &efforts[goal->cost], .function = objective_quickest(goal)};
   team_report(0);
   bool found = find_starts(&s);
