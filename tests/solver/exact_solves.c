@@ -2,6 +2,7 @@
 #include "solver/exact/block_lu.h"
 #include "solver/exact/fft_solver.h"
 #include "solver/exact/frontal_lu.h"
+#include "solver/exact/sine_solver.h"
 #include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
 #include "solver/run.h"
@@ -92,6 +93,63 @@ TEST(waves_undo_the_product_on_a_periodic_grid) {
   for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
     for_each_factor(text("%s --boundary periodic", lines[seed]), seed, check_waves);
   }
+}
+
+static int sine_solvers;
+
+/* Lane k has k - 2 times the right side. */
+static void check_sines(multigrid *mg, grid_factor *factor, uint64_t seed) {
+  const grid_operator *g = &factor->g;
+  pool *memory = &mg->domain.memory;
+  const sine_solver *s = factor->direct ? sine_solver_start(g, memory) : NULL;
+  const ptrdiff_t line = series_line(grid_series(g)), size = s ? cell_count(g->cells) * line : 0;
+  double *x = vector_take(memory, size), *right = vector_take(memory, size),
+         *lanes = vector_take(memory, SAMA_LANES * size), *room = vector_take(memory, SAMA_LANES * size), place[3];
+  if (!s) {
+    return;
+  }
+  ++sine_solvers;
+  for (int k = 0, unknown = 0; k < size; ++k) {
+    x[k] = grid_locate(g, k / line, place, &unknown) ? uniform(seed, (uint64_t)k) : 0;
+  }
+  grid_multiply(g, grid_series(g), x, NULL, 1, right, mg->works);
+  for (int k = 0; k < SAMA_LANES * size; ++k) {
+    lanes[k] = (k % SAMA_LANES - 2) * right[k / SAMA_LANES];
+  }
+  sine_solver_solve(s, 1, right, room);
+  sine_solver_solve(s, SAMA_LANES, lanes, room);
+  for (int k = 0; k < SAMA_LANES * size; ++k) {
+    expect_near(right[k / SAMA_LANES], x[k / SAMA_LANES], 1e-10, mg->method->kernel->name);
+    expect_near(lanes[k], (k % SAMA_LANES - 2) * x[k / SAMA_LANES], 1e-9, mg->method->kernel->name);
+  }
+}
+
+TEST(sines_undo_the_product_or_stand_back) {
+  const char *resonant =
+      scratch_file("resonant.lua", "local fd = import 'fd2d' -- 64 is an eigenvalue on 4 cells\n"
+                                   "return { dim = 2, stiffness = fd.stiffness - 64 * stencil { { 1 } } }");
+  const struct {
+    const char *line;
+    int count;
+  } cases[] = {{"fe2d --cells 26", 1},
+               {"fe3d --cells 10 --time radau3", 1},
+               {"fd3d --cells 12 --coarse galerkin", 1},
+               {"anisotropic2d --cells 12 --coarsen 2x1 --time radau2", 1},
+               {"fd2d --cells 4", 1},
+               {"fd1d --cells 12", 0},
+               {"rotated2d --cells 12", 0},
+               {"convection-upwind2d --cells 12", 0},
+               {"fourth-order2d --cells 12", 0},
+               {"cell-centred2d --cells 12", 0},
+               {"fe2d --cells 12 --boundary neumann", 0},
+               {"fe2d --cells 12 --boundary periodic", 0},
+               {"qp2d --cells 12 --set coarse_degree=2", 0}};
+  for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
+    sine_solvers = 0;
+    for_each_factor(text("%s --levels 2 --steps 1", cases[seed].line), seed, check_sines);
+    EXPECT(sine_solvers == cases[seed].count, "%s has %d solvers by sines", cases[seed].line, sine_solvers);
+  }
+  expect_text(run(text("sama measure %s --steady --cells 8 --levels 2 --compute mu", resonant)).err, "singular");
 }
 
 static void check_kept_rows(multigrid *mg, grid_factor *factor, uint64_t seed) {
@@ -246,9 +304,11 @@ TEST(runs_of_cells_give_the_sums_of_their_taps) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(planes_solve_or_stand_back), cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
-      cmocka_unit_test(kept_rows_are_those_of_each_cell), cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
-      cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(planes_solve_or_stand_back),
+                                     cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
+                                     cmocka_unit_test(sines_undo_the_product_or_stand_back),
+                                     cmocka_unit_test(kept_rows_are_those_of_each_cell),
+                                     cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
+                                     cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -287,7 +287,8 @@ static void write_legend(scan *s, int predicted_levels) {
   cases_problem(&s->cases, 0, &first);
   char grids[32] = "";
   if (predicted_levels > 0) {
-    snprintf(grids, sizeof grids, ", for %d %s", predicted_levels, problem_coarsens_time(&first) ? "levels" : "grids");
+    snprintf(grids, sizeof grids, ", for %d %s%s", predicted_levels, problem_coarsens_time(&first) ? "level" : "grid",
+             predicted_levels > 1 ? "s" : "");
   }
   report legend = {""};
   if (s->measured) {

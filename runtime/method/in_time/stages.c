@@ -1,6 +1,10 @@
 #include "method/in_time/stages.h"
 
+#include "numerics/linear/loops.h"
+
 #include <string.h>
+
+enum { MOST_VECTORS = 64 /* above the stages and inputs of any formula */ };
 
 bool stages_match(const stage_system *a, const stage_system *b) {
   return a->stages == b->stages &&
@@ -55,80 +59,85 @@ typedef struct application {
   const stage_space *space;
   ptrdiff_t unknowns, size; /* the second in doubles */
   bool adjoint;
+  const double *values[MOST_VECTORS]; /* of each vector: NULL for zeros, and a single input stays where it is */
 } application;
 
 /* The stages, the inputs, two spare vectors, and then room for a point. */
-static double *vector_of(const application *a, int index) { return a->space->room + index * a->size; }
+static double *room_of(const application *a, int index) { return a->space->room + index * a->size; }
 
-static void add_vector(const application *a, double weight, const double *x, double *y) {
-#pragma omp simd
-  for (ptrdiff_t k = 0; k < (weight != 0 ? a->size : 0); ++k) {
-    y[k] += weight * x[k];
+static void add_to(application *a, int index, double weight, const double *x) {
+  if (x && weight != 0) {
+    ON_LANES(add_multiple)(a->size, a->values[index], weight, x, room_of(a, index));
+    a->values[index] = room_of(a, index);
   }
 }
 
-/* Adds a multiple of one stage of a point to a vector, or with `to_point` the other way. */
-static void exchange(const application *a, double weight, const double *from, double *to, int stage, int stages,
-                     bool to_point) {
+SPECIALIZED void copy_values(ptrdiff_t count, int width, const double *from, ptrdiff_t from_step, double *to,
+                             ptrdiff_t to_step) {
+  for (ptrdiff_t j = 0; j < count; ++j) {
+    memcpy(to + j * to_step, from + j * from_step, sizeof *to * (size_t)width);
+  }
+}
+
+/* Between a vector and one stage of a point. The steps count values. */
+static void copy_stage(const application *a, const double *from, int from_step, double *to, int to_step) {
+  static const double zeros[SAMA_LANES] = {0};
   const int width = a->space->width;
-  const ptrdiff_t wide = (ptrdiff_t)stages * width, from_step = to_point ? width : wide,
-                  to_step = to_point ? wide : width;
-  from += to_point ? 0 : stage * width;
-  to += to_point ? stage * width : 0;
-  if (stages == 1) {
-    add_vector(a, weight, from, to);
-    return;
-  }
-  for (ptrdiff_t j = 0; weight != 0 && j < a->unknowns; ++j, from += from_step, to += to_step) {
-#pragma omp simd
-    for (int part = 0; part < width; ++part) {
-      to[part] += weight * from[part];
-    }
+  const ptrdiff_t source_step = from ? from_step * width : 0, target_step = to_step * width;
+  from = from ? from : zeros;
+  if (source_step == width && target_step == width) {
+    memmove(to, from, sizeof *to * (size_t)a->size);
+  } else {
+    width == 1   ? copy_values(a->unknowns, 1, from, source_step, to, target_step)
+    : width == 2 ? copy_values(a->unknowns, 2, from, source_step, to, target_step)
+                 : copy_values(a->unknowns, SAMA_LANES, from, source_step, to, target_step);
   }
 }
 
-static double *cleared(const application *a, double *x, int vectors) {
-  return memset(x, 0, sizeof *x * (size_t)a->size * (size_t)vectors);
+static void load_stage(application *a, int index, const double *point, int stage, int stages) {
+  if (stages > 1) {
+    copy_stage(a, point + stage * a->space->width, stages, room_of(a, index), 1);
+  }
+  a->values[index] = stages > 1 ? room_of(a, index) : point;
 }
 
 /* Moves a known column to the right side of the rows from `first` on; the adjoint gathers it from them. */
-static void couple(const application *a, int column, int first) {
+static void couple(application *a, int column, int first) {
   const point_formula *f = a->f;
-  double *own = vector_of(a, column), *sum = vector_of(a, formula_width(f)), *product = sum + a->size;
+  const int sum = formula_width(f);
   const double sign = column < f->stages ? -1 : 1;
   for (int part = BY_IDENTITY; part < FORMULA_PARTS; ++part) {
     bool used = false;
+    a->values[sum] = NULL;
     for (int row = first; row < f->stages; ++row) {
       used = used || formula_row(f, part, row)[column] != 0;
+      add_to(a, sum, a->adjoint ? sign * formula_row(f, part, row)[column] : 0, a->values[row]);
     }
-    const double *x = a->adjoint && used ? cleared(a, sum, 1) : own;
-    for (int row = first; a->adjoint && row < f->stages; ++row) {
-      add_vector(a, sign * formula_row(f, part, row)[column], vector_of(a, row), sum);
+    const double *x = !used ? NULL : a->values[a->adjoint ? sum : column];
+    if (x && part != BY_IDENTITY) {
+      a->space->multiply(a->space->context, (formula_part)part, a->adjoint, x, room_of(a, sum + 1));
+      x = room_of(a, sum + 1);
     }
-    if (used && part != BY_IDENTITY) {
-      a->space->multiply(a->space->context, (formula_part)part, a->adjoint, x, product);
-      x = product;
-    }
-    add_vector(a, a->adjoint && used, x, own);
+    add_to(a, column, a->adjoint, x);
     for (int row = first; !a->adjoint && row < f->stages; ++row) {
-      add_vector(a, sign * formula_row(f, part, row)[column], x, vector_of(a, row));
+      add_to(a, row, sign * formula_row(f, part, row)[column], x);
     }
   }
 }
 
-static void solve_block(const application *a, const stage_block *b) {
+static void solve_block(application *a, const stage_block *b) {
   const int s = b->end - b->first;
-  double *first = vector_of(a, b->first), *point = s > 1 ? cleared(a, vector_of(a, formula_width(a->f) + 2), s) : first;
-  for (int k = 0; s > 1 && k < s; ++k) {
-    exchange(a, 1, first + k * a->size, point, k, s, true);
+  double *point = room_of(a, s > 1 ? formula_width(a->f) + 2 : b->first);
+  for (int k = 0; a->values[b->first] != point && k < s; ++k) {
+    copy_stage(a, a->values[b->first + k], 1, point + k * a->space->width, s);
   }
   a->space->solve(a->space->context, b->system, a->adjoint, point);
-  for (int k = 0; s > 1 && k < s; ++k) {
-    exchange(a, 1, point, cleared(a, first + k * a->size, 1), k, s, false);
+  for (int k = 0; k < s; ++k) {
+    load_stage(a, b->first + k, point, k, s);
   }
 }
 
-static void substitute(const application *a, const staged_formula *s) {
+static void substitute(application *a, const staged_formula *s) {
   for (int k = 0; k < s->block_count; ++k) {
     const stage_block *b = &s->blocks[a->adjoint ? s->block_count - 1 - k : k];
     for (int column = b->first; a->adjoint && column < b->end; ++column) {
@@ -143,26 +152,49 @@ static void substitute(const application *a, const staged_formula *s) {
   }
 }
 
+/* One output, which is most often a stage as it stands. */
+static const double *result_of(application *a, int output) {
+  const int width = formula_width(a->f);
+  const double *weights = &a->f->result[output * width];
+  int terms = 0, last = 0;
+  for (int k = 0; k < width; ++k) {
+    terms += weights[k] != 0;
+    last = weights[k] != 0 ? k : last;
+  }
+  if (terms == 1 && weights[last] == 1) {
+    return a->values[last];
+  }
+  a->values[width] = NULL;
+  for (int k = 0; k < width; ++k) {
+    add_to(a, width, weights[k], a->values[k]);
+  }
+  return a->values[width];
+}
+
 void stages_apply(const staged_formula *s, const stage_space *space, ptrdiff_t unknowns, bool adjoint, const double *in,
                   double *out) {
   const point_formula *f = &s->formula;
-  const application a = {f, space, unknowns, unknowns * space->width, adjoint};
+  application a = {f, space, unknowns, unknowns * space->width, adjoint, {NULL}};
   const int width = formula_width(f);
-  cleared(&a, space->room, width);
-  for (int k = 0; adjoint && k < f->outputs * width; ++k) {
-    exchange(&a, f->result[k], in, vector_of(&a, k % width), k / width, f->outputs, false);
+  for (int output = 0; adjoint && output < f->outputs; ++output) {
+    load_stage(&a, width, in, output, f->outputs);
+    for (int k = 0; k < width; ++k) {
+      add_to(&a, k, f->result[output * width + k], a.values[width]);
+    }
   }
   for (int k = 0; !adjoint && k < f->inputs; ++k) {
-    exchange(&a, 1, in, vector_of(&a, f->stages + k), k, f->inputs, false);
+    load_stage(&a, f->stages + k, in, k, f->inputs);
+    if (a.values[f->stages + k] == out && f->outputs > 1) { /* the first output would overwrite it */
+      a.values[f->stages + k] = memcpy(room_of(&a, f->stages + k), in, sizeof *in * (size_t)a.size);
+    }
     couple(&a, f->stages + k, 0);
   }
   substitute(&a, s);
-  cleared(&a, out, adjoint ? f->inputs : f->outputs);
   for (int k = 0; adjoint && k < f->inputs; ++k) {
     couple(&a, f->stages + k, 0);
-    exchange(&a, 1, vector_of(&a, f->stages + k), out, k, f->inputs, true);
+    copy_stage(&a, a.values[f->stages + k], 1, out + k * space->width, f->inputs);
   }
-  for (int k = 0; !adjoint && k < f->outputs * width; ++k) {
-    exchange(&a, f->result[k], vector_of(&a, k % width), out, k / width, f->outputs, true);
+  for (int k = 0; !adjoint && k < f->outputs; ++k) {
+    copy_stage(&a, result_of(&a, k), 1, out + k * space->width, f->outputs);
   }
 }

@@ -32,3 +32,6 @@ LANE_FUNCTION(void, scale_rows, int rows, const double *by, double factor, const
 /* next = image - d now - beside next, with d = now^H image, which it returns. *length is that of the result. */
 LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdouble *now, double beside, cdouble *next,
               double *length);
+
+/* out = base + weight * x; `base` may be NULL. */
+LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);

@@ -1,6 +1,7 @@
 #include "solver/exact/direct.h"
 
 #include "solver/exact/null_space.h"
+#include "solver/exact/sine_solver.h"
 #include "solver/exact/sparse_lu.h"
 #include "solver/grid/loops.h"
 
@@ -14,7 +15,8 @@ struct direct {
   coupled_part other;
   null_space null;
   double *right, *history[2];
-  fft_solver *fft_solver; /* or else: */
+  fft_solver *fft_solver;
+  const sine_solver *sines; /* without either of those: */
   sparse_lu lu;
   diagonals before; /* what the step before contributes, if no other does and this has values */
   double *last;     /* its solution, with room for that */
@@ -180,12 +182,15 @@ sama_status direct_start_coupled(direct **result, const grid_operator *g, couple
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;
   s->fft_solver = other.rows ? NULL : fft_solver_start(&s->null, d);
-  if (!s->fft_solver) {
+  s->sines = other.rows ? NULL : sine_solver_start(g, &d->memory);
+  if (s->sines) {
+    s->right = TAKE(&d->memory, double, s->size);
+  } else if (!s->fft_solver) {
     s->space = sparse_rows_of(g, &d->memory);
   }
-  return d->memory.failed ? OUT_OF_MEMORY(trouble)
-         : s->fft_solver  ? SAMA_OK
-                          : start_steps(s, twin, (size_t)entries, &d->memory, trouble);
+  return d->memory.failed            ? OUT_OF_MEMORY(trouble)
+         : s->fft_solver || s->sines ? SAMA_OK
+                                     : start_steps(s, twin, (size_t)entries, &d->memory, trouble);
 }
 
 void direct_finish(direct *s) {
@@ -219,6 +224,10 @@ ptrdiff_t direct_lanes_room(const direct *s) { return (ptrdiff_t)s->size * SAMA_
 
 void direct_solve_lanes(direct *s, double *x, int count, double *room) {
   const ptrdiff_t unknowns = (ptrdiff_t)s->points * grid_series(s->g)->stages;
+  if (s->sines) {
+    sine_solver_solve(s->sines, SAMA_LANES, x, room);
+    return;
+  }
   if (s->lu.frontal.cholesky) { /* which has no constraints */
     frontal_lu_solve(&s->lu.frontal, SAMA_LANES, x);
     return;
@@ -246,7 +255,10 @@ void direct_solve(direct *s, double *x, double weight, double *u) {
   const time_series *series = grid_series(s->g);
   const int stages = series->stages, unknowns = s->points * stages;
   const ptrdiff_t line = series_line(series);
-  for (int step = 0; step < series->steps; ++step) {
+  if (s->sines) {
+    sine_solver_solve(s->sines, 1, x, s->right);
+  }
+  for (int step = 0; !s->sines && step < series->steps; ++step) {
     double *now = &x[step * stages];
     for (int stage = 0; stage < stages; ++stage) {
       for (ptrdiff_t point = 0; point < s->points; ++point) {

@@ -1,5 +1,5 @@
-/* Solves exactly with any square operator: as fft_solver.h does, or else by a sparse LU of one time step, and step
- * after step. */
+/* Solves exactly with any square operator: as fft_solver.h or sine_solver.h does, or else by a sparse LU of one time
+ * step, and step after step. */
 #pragma once
 
 #include "solver/exact/fft_solver.h"

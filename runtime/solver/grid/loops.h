@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/dispatch.h"
+#include "numerics/linear/loops.h"
 #include "solver/grid/diagonals.h"
 #include "solver/grid/operator.h"
 
@@ -75,9 +76,6 @@ typedef struct supernodes {
 
 /* x = (L L^T)^-1 x, where each unknown has `width` values: 1, or SAMA_LANES. `room` is for twice as many. */
 LANE_FUNCTION(void, solve_supernodes, const supernodes *l, int width, double *x, double *room);
-
-/* out = base + weight * x; `base` may be NULL. */
-LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);
 
 /* From Z(k) and Z(-k) of complex pairs to twice A(k) and B(k) in turn, and back from A(k) and B(k). */
 LANE_FUNCTION(void, separate_pairs, ptrdiff_t pairs, const double *z, const double *mirrored, double *out);

@@ -53,11 +53,11 @@ void series_at_step(const time_series *series, int first_term, int step, const d
   }
 }
 
-/* The inverse of the first term, by Gauss-Jordan elimination with row exchanges. */
-static void invert_first_term(const time_series *series, double mass, double stiffness,
+/* By Gauss-Jordan elimination with row exchanges. */
+void series_invert_first_term(const time_series *series, double mass, double stiffness,
                               double inverse[MOST_STAGES][MOST_STAGES]) {
   const int n = series->stages;
-  double m[MOST_STAGES][2 * MOST_STAGES] = {{0}};
+  double m[MOST_STAGES][2 * MOST_STAGES];
   for (int k = 0; k < n * n; ++k) {
     m[k / n][k % n] = series->a[k] * mass + series->b[k] * stiffness;
     m[k / n][n + k % n] = k / n == k % n;
@@ -87,7 +87,7 @@ static void invert_first_term(const time_series *series, double mass, double sti
 void series_solve(const time_series *series, double mass, double stiffness, double *right, double *x) {
   const int stages = series->stages;
   double inverse[MOST_STAGES][MOST_STAGES] = {{0}};
-  invert_first_term(series, mass, stiffness, inverse);
+  series_invert_first_term(series, mass, stiffness, inverse);
   for (int step = 0; step < series->steps; ++step, right += stages) {
     double from_a[MOST_STAGES], from_b[MOST_STAGES];
     series_at_step(series, 1, step, x, NULL, from_a);

@@ -26,7 +26,11 @@ typedef struct line_inverse {
 
 line_inverse series_inverse(const time_series *series, double mass, double stiffness, pool *memory);
 
-/* Solves the same step by step, for any number of stages. `right` is overwritten. */
+/* The inverse of a_0 mass + b_0 stiffness, over the stages. */
+void series_invert_first_term(const time_series *series, double mass, double stiffness,
+                              double inverse[MOST_STAGES][MOST_STAGES]);
+
+/* Solves as a line_inverse does, step by step, for any number of stages. `right` is overwritten. */
 void series_solve(const time_series *series, double mass, double stiffness, double *right, double *x);
 
 /* out = the terms from `first_term` on of a * mass + b * stiffness, at one step; either line may be NULL. */

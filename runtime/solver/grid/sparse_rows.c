@@ -59,10 +59,16 @@ void sparse_matrix_multiply(const sparse_matrix *m, int width, const double *in,
     return;
   }
   for (int row = 0; row < m->size; ++row) {
-    double sum = 0;
-    for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
-      sum += m->values[k] * in[m->columns[k]];
+    double sums[4] = {0}; /* which do not wait for each other */
+    int k = m->starts[row];
+    for (; k + 4 <= m->starts[row + 1]; k += 4) {
+      for (int j = 0; j < 4; ++j) {
+        sums[j] += m->values[k + j] * in[m->columns[k + j]];
+      }
     }
-    out[row] = sum;
+    for (; k < m->starts[row + 1]; ++k) {
+      *sums += m->values[k] * in[m->columns[k]];
+    }
+    out[row] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
 }

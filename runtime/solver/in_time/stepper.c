@@ -217,11 +217,10 @@ static void run_lanes(stepper *s, const line_operation *own, int count, const do
 
 static void run_point(stepper *s, const line_operation *own, const double *source, int size, double *y) {
   const double *x = stepper_apply(s, own->which, source);
-  const double keep = own->keep, weight = own->weight;
-#pragma omp simd
-  for (int k = 0; k < size; ++k) {
-    y[k] = keep * y[k] + weight * x[k];
+  if (own->keep != 0 && own->keep != 1) {
+    ON_LANES(add_multiple)(size, NULL, own->keep, y, y);
   }
+  ON_LANES(add_multiple)(size, own->keep != 0 ? y : NULL, own->weight, x, y);
 }
 
 void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes) {

@@ -1,4 +1,4 @@
-/* The loops of Lanczos over whole vectors. */
+/* Loops over whole vectors. */
 #include "base/vector.h"
 #include "numerics/linear/loops.h"
 
@@ -45,4 +45,14 @@ double OWN(orthogonalize)(int size, const cdouble *image, const cdouble *now, do
   }
   *length = sqrt(dot(2 * size, out, out));
   return diagonal;
+}
+
+void OWN(add_multiple)(ptrdiff_t count, const double *base, double weight, const double *x, double *out) {
+  ptrdiff_t n = 0;
+  for (; n + WIDTH <= count; n += WIDTH) {
+    store(out + n, base ? load(base + n) + weight * load(x + n) : weight * load(x + n));
+  }
+  for (; n < count; ++n) {
+    out[n] = (base ? base[n] : 0) + weight * x[n];
+  }
 }

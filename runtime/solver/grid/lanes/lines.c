@@ -251,13 +251,3 @@ void OWN(solve_line)(const line_inverse *inverse, int steps, const double *right
     }
   }
 }
-
-void OWN(add_multiple)(ptrdiff_t count, const double *base, double weight, const double *x, double *out) {
-  ptrdiff_t n = 0;
-  for (; n + WIDTH <= count; n += WIDTH) {
-    store(out + n, base ? load(base + n) + weight * load(x + n) : weight * load(x + n));
-  }
-  for (; n < count; ++n) {
-    out[n] = (base ? base[n] : 0) + weight * x[n];
-  }
-}
