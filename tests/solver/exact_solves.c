@@ -132,6 +132,8 @@ TEST(sines_undo_the_product_or_stand_back) {
     const char *line;
     int count;
   } cases[] = {{"fe2d --cells 26", 1},
+               {"fe2d --cells 72 --time radau2", 1},
+               {"fd2d --cells 66", 1},
                {"fe3d --cells 10 --time radau3", 1},
                {"fd3d --cells 12 --coarse galerkin", 1},
                {"anisotropic2d --cells 12 --coarsen 2x1 --time radau2", 1},

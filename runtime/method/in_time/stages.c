@@ -1,10 +1,12 @@
 #include "method/in_time/stages.h"
 
+#include "method/options.h"
+#include "method/schemes/scheme.h"
 #include "numerics/linear/loops.h"
 
 #include <string.h>
 
-enum { MOST_VECTORS = 64 /* above the stages and inputs of any formula */ };
+enum { MOST_VECTORS = 2 * (LARGEST_TABLEAU + MOST_NODES) /* above the stages and inputs of any formula */ };
 
 bool stages_match(const stage_system *a, const stage_system *b) {
   return a->stages == b->stages &&

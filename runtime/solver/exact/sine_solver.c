@@ -5,14 +5,24 @@
 #include <cblas.h>
 #include <string.h>
 
-enum { MOST_CELLS = 512 /* along an axis: the transforms are dense products, and beyond that lose against factors */ };
+enum {
+  MOST_CELLS = 512, /* along an axis: the transforms are dense products, and beyond that lose against factors */
+  FEWEST_FOLDED_CELLS = 32
+};
 
 static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
+/* Sines are even or odd about the middle of an axis. So the sums of mirrored points give the odd wave numbers and their
+ * differences the even ones, by two matrices of half the size. The middle point and the wall's change places. */
+typedef struct sine_axis {
+  int cells, halves; /* the second is 2 if it is folded like that, else 1 */
+  double *sines;     /* a row for each point, with the modes of its half */
+} sine_axis;
+
 struct sine_solver {
-  int dim, cells[3], stages;
+  int dim, stages;
+  sine_axis axes[3];
   ptrdiff_t modes;
-  double *sines[3]; /* orthogonal and symmetric, but for the zeros of the wall */
   double *inverses; /* each entry of those over the stages, for all modes in turn */
 };
 
@@ -34,14 +44,23 @@ static bool suits(const grid_operator *g) {
          max_int(g->cells[0], max_int(g->cells[1], g->cells[2])) <= MOST_CELLS && grid_is_nodal(g) && is_even(g->rows);
 }
 
-static double *sines_of(int cells, pool *memory) {
-  double *sines = TAKE(memory, double, cells *cells);
-  for (int k = 0; sines && k < cells * cells; ++k) {
-    const int turn = k / cells * (k % cells) % (2 * cells); /* the second row has all sizes */
-    sines[k] = k < 2 * cells ? sqrt(2.0 / cells) * sin(M_PI * turn / cells)
-                             : (turn < cells ? 1 : -1) * sines[cells + turn % cells];
+static int wave_number(const sine_axis *a, int mode) {
+  return a->halves == 1 ? mode : 2 * mode < a->cells ? 2 * mode + 1 : 2 * mode - a->cells;
+}
+
+static sine_axis axis_of(int cells, pool *memory) {
+  sine_axis a = {cells, cells >= FEWEST_FOLDED_CELLS && cells % 2 == 0 ? 2 : 1, TAKE(memory, double, cells *cells)};
+  const int size = cells / a.halves;
+  double values[MOST_CELLS];
+  for (int k = 0; k < cells; ++k) {
+    values[k] = sqrt(2.0 / cells) * sin(M_PI * k / cells);
   }
-  return sines;
+  for (int k = 0; a.sines && k < cells * size; ++k) {
+    const int row = k / size, point = a.halves == 2 && row % size == 0 ? size - row : row;
+    const int turn = point * wave_number(&a, row / size * size + k % size) % (2 * cells);
+    a.sines[k] = turn < cells ? values[turn] : -values[turn - cells];
+  }
+  return a;
 }
 
 /* False if the mode is close to singular. */
@@ -74,21 +93,20 @@ const sine_solver *sine_solver_start(const grid_operator *g, pool *memory) {
   if (!s) {
     return NULL;
   }
-  *s = (sine_solver){
-      g->domain->dim, {g->cells[0], g->cells[1], g->cells[2]}, g->domain->timed.stages, .modes = cell_count(g->cells)};
+  *s = (sine_solver){g->domain->dim, g->domain->timed.stages, .modes = cell_count(g->cells)};
   s->inverses = TAKE(memory, double, s->modes * s->stages * s->stages);
   double cosines[3][MOST_CELLS] = {{0}};
   for (int axis = 0; axis < s->dim && axis < 3; ++axis) {
-    s->sines[axis] = axis > 0 && s->cells[axis] == s->cells[0] ? s->sines[0] : sines_of(s->cells[axis], memory);
-    for (int k = 0; k < s->cells[axis]; ++k) {
-      cosines[axis][k] = cos(M_PI * k / s->cells[axis]);
+    s->axes[axis] = axis > 0 && g->cells[axis] == g->cells[0] ? s->axes[0] : axis_of(g->cells[axis], memory);
+    for (int k = 0; k < g->cells[axis]; ++k) {
+      cosines[axis][k] = cos(M_PI * wave_number(&s->axes[axis], k) / g->cells[axis]);
     }
   }
   bool regular = !memory->failed;
   for (int mode = 0, k[3]; regular && mode < s->modes; ++mode) {
-    unflatten(mode, s->cells, k);
-    regular = k[0] == 0 || k[1] == 0 || (k[2] == 0 && s->dim == 3) ||
-              invert_mode(s, g, (double[]){cosines[0][k[0]], cosines[1][k[1]], cosines[2][k[2]]}, mode);
+    unflatten(mode, g->cells, k);
+    const double own[3] = {cosines[0][k[0]], cosines[1][k[1]], cosines[2][k[2]]};
+    regular = own[0] == 1 || own[1] == 1 || own[2] == 1 || invert_mode(s, g, own, mode); /* no sine has the number 0 */
   }
   return regular ? s : NULL;
 }
@@ -107,21 +125,44 @@ static void solve_modes(const sine_solver *s, int width, const double *in, doubl
   }
 }
 
-/* Each product transforms the slowest axis and makes it the fastest, or on the way back the reverse. */
+/* With `sign` -1 it is the way back. */
+static void fold(const sine_axis *a, int rest, double sign, double *x) {
+  for (ptrdiff_t row = 1; a->halves == 2 && 2 * row < a->cells; ++row) {
+    cblas_drot(rest, x + row * rest, 1, x + (a->cells - row) * rest, 1, 1, sign);
+  }
+  if (a->halves == 2) {
+    cblas_dswap(rest, x, 1, x + (ptrdiff_t)a->cells / 2 * rest, 1);
+  }
+}
+
+/* It transforms the slowest axis of the points, and makes it the fastest of the modes; or the reverse. */
+static void transform(const sine_axis *a, int rest, bool back, double *points, double *modes) {
+  const int size = a->cells / a->halves;
+  if (!back) {
+    fold(a, rest, 1, points);
+  }
+  for (ptrdiff_t first = 0; first < a->cells; first += size) {
+    const double *sines = a->sines + first * size;
+    back ? cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, size, rest, size, 1, sines, size, modes + first,
+                       a->cells, 0, points + first * rest, rest)
+         : cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, rest, size, size, 1, points + first * rest, rest, sines,
+                       size, 0, modes + first, a->cells);
+  }
+  if (back) {
+    fold(a, rest, -1, points);
+  }
+}
+
 void sine_solver_solve(const sine_solver *s, int width, double *x, double *room) {
+  const ptrdiff_t size = s->modes * s->stages * width;
   double *const vectors[2] = {x, room};
   int turn = 0;
-  for (int axis = s->dim - 1; axis >= 0; --axis, ++turn) {
-    const int n = s->cells[axis], rest = (int)(s->modes / n) * s->stages * width;
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, rest, n, n, 1, vectors[turn % 2], rest, s->sines[axis], n, 0,
-                vectors[1 - turn % 2], n);
+  for (int axis = s->dim - 1; axis >= 0; --axis, turn = !turn) {
+    transform(&s->axes[axis], (int)(size / s->axes[axis].cells), false, vectors[turn], vectors[!turn]);
   }
-  solve_modes(s, width, vectors[turn % 2], vectors[1 - turn % 2]);
-  for (int axis = 0; axis < s->dim; ++axis) {
-    const int n = s->cells[axis], rest = (int)(s->modes / n) * s->stages * width;
-    ++turn;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, n, rest, n, 1, s->sines[axis], n, vectors[turn % 2], n, 0,
-                vectors[1 - turn % 2], rest);
+  solve_modes(s, width, vectors[turn], vectors[!turn]);
+  for (int axis = 0; axis < s->dim; ++axis, turn = !turn) {
+    transform(&s->axes[axis], (int)(size / s->axes[axis].cells), true, vectors[turn], vectors[!turn]);
   }
-  memcpy(x, room, sizeof *x * (size_t)(s->modes * s->stages * width));
+  memcpy(x, room, sizeof *x * (size_t)size);
 }
