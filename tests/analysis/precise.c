@@ -86,6 +86,17 @@ TEST(rho_long_has_its_limit_at_tiny_steps) {
   assert_true(isinf(predict(text("%s 1e-5 --time fe", line), "rho_long")));
 }
 
+/* A step leaves the curl's null space as it is. The other modes give what the heat equation does: 27 / 512. */
+TEST(rho_long_passes_by_steady_modes) {
+  for (const char *const *file = (const char *const[]){"maxwell2d", "grad-div2d", NULL}; *file; ++file) {
+    const char *line = text("sama analyze %s --algorithm mgrit --lambda 1,64,1e6 --compute rho_long --json", *file);
+    expect_near(strtod(query(line, "[.results[].rho_long - 27 / 512 | fabs] | max"), NULL), 0, 1e-6, *file);
+    assert_string_equal(run(line).err, "");
+  }
+  expect_text(run("sama analyze maxwell2d --algorithm mgrit --lambda 1e9 --compute rho_long").err, "may be too low");
+  expect_text(run("sama analyze fd1d --algorithm mgrit --lambda 1e12 --compute rate_1").err, "may be too low");
+}
+
 TEST(the_known_relations_hold_after_many_cycles) {
   const char *line = "fe2d --lambda 1 --samples 4";
   const double rho = predict(line, "rho");
@@ -153,6 +164,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(both_routes_agree_where_nothing_is_extreme),
                                      cmocka_unit_test(a_probed_series_gives_what_all_columns_do),
                                      cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
+                                     cmocka_unit_test(rho_long_passes_by_steady_modes),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),
                                      cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),
                                      cmocka_unit_test(a_doubt_shows_in_every_format)};

@@ -15,6 +15,7 @@ enum {
 };
 
 static const double PRECISE_INSET = 1e-29;
+static const double STEADY = 1e-12; /* the change of a mode in a step, against the largest, that is only rounding */
 
 void endless_start(endless *e, const time_cycle *t, symbols *own, pool *memory) {
   time_lines_start(&e->time_lines, t, own, true, memory);
@@ -98,10 +99,11 @@ double endless_growth(endless *e, int level) {
 
 static double radius_at(endless *e, double angle) {
   if (!e->time_lines.precise) {
-    return endless_radius(e, (1 - e->inset) * CMPLX(cos(angle), sin(angle)));
+    return endless_radius(e, (1 - fmax(e->inset, e->detour - fabs(angle))) * CMPLX(cos(angle), sin(angle)));
   }
   const cdd turn = fabs(angle) < 1e-3 ? cdd_unit(cdd_of(angle)) : cdd_of(CMPLX(cos(angle), sin(angle)));
-  const cdd radius = cdd_div(cdd_add(cdd_of(1), cdd_of(-e->inset)), cdd_abs(turn));
+  const double inset = fmax(e->inset, e->detour - fabs(angle + carg(cdd_rounded(e->centre))));
+  const cdd radius = cdd_div(cdd_add(cdd_of(1), cdd_of(-inset)), cdd_abs(turn));
   precise_lines_set_z(e->time_lines.precise, cdd_mul(cdd_mul(e->centre, turn), radius));
   return current_radius(e, false);
 }
@@ -185,10 +187,17 @@ static double highest_peak(endless *e, double *angles, int count) {
 
 double endless_long_radius(endless *e) {
   const int last = e->time_lines.time_cycle->hierarchy->level_count - 1;
+  const int poles = symbols_step(e->time_lines.symbols, last)->rows;
+  const double stiffness = fmax(1, method_lambda(&e->time_lines.time_cycle->hierarchy->levels->method));
+  if (endless_growth(e, last) > 1 + 1e-7) {
+    return INFINITY;
+  }
   double angles[MOST_ANGLES];
-  return endless_growth(e, last) > 1 + 1e-7
-             ? INFINITY
-             : highest_peak(e, angles, choose_angles(e, symbols_step(e->time_lines.symbols, last)->rows, angles));
+  e->detour = 0;
+  for (int k = 0; poles > 1 && k < poles; ++k) { /* the rounding of a system's step grows with its stiffness */
+    e->detour = cabs(e->poles[k] - 1) < 1e-13 * stiffness ? 10 * stiffness * e->inset : e->detour;
+  }
+  return highest_peak(e, angles, choose_angles(e, poles, angles));
 }
 
 /* |1 + x|^2 - 1 */
@@ -202,7 +211,7 @@ static int least_damped_first(const void *a, const void *b) {
 static double radius_around(endless *e, cdd c, double motion, unsigned seed) {
   const double gap = cdd_add(cdd_of(1), cdd_negated(cdd_abs(c))).re.hi, fast_inset = e->inset;
   const double blur = 1e-14 * motion + 1e3 * PRECISE_INSET; /* what the weights' last bits can do to the gap */
-  const bool steady = cabs(cdd_rounded(cdd_add(c, cdd_of(-1)))) < 1e-12 * motion + PRECISE_INSET;
+  const bool steady = cabs(cdd_rounded(cdd_add(c, cdd_of(-1)))) < STEADY * motion + PRECISE_INSET;
   e->amplifies = !steady && gap < -10 * blur;
   if (e->amplifies) {
     return INFINITY;
@@ -232,6 +241,10 @@ double endless_precise_radius(endless *e, unsigned seed) {
   const double motion = precise_radius(change, n, true, e->poles, memory);
   qsort(e->poles, (size_t)n, sizeof *e->poles, least_damped_first);
   double best = isinf(motion) ? INFINITY : 0;
+  e->detour = 0;
+  for (int k = 0; k < n; ++k) {
+    e->detour = cabs(e->poles[k]) < STEADY * motion ? e->inset : e->detour;
+  }
   for (int k = 0; k < min_int(n, MOST_POLES) && isfinite(best) && (k == 0 || cabs(1 + e->poles[k]) > 0.6); ++k) {
     if (k == 0 || cabs(e->poles[k] - e->poles[k - 1]) > fmax(1e-13 * motion, -growth_of(e->poles[k]) / 8)) {
       const cdd c = precise_eigenvalue(step->precise, n, cdd_add(cdd_of(1), cdd_of(e->poles[k])), memory);

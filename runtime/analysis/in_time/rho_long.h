@@ -10,6 +10,7 @@ typedef struct endless {
   arnoldi_work arnoldi;
   cdouble *poles;
   double inset;   /* of the circle in z from |z| = 1 */
+  double detour;  /* or 0: round z = 1, where a steady mode makes the symbol 0 / 0 */
   cdd centre;     /* of the angles, for precise lines */
   bool amplifies; /* the last precise step did */
 } endless;
