@@ -136,6 +136,27 @@ TEST(rates_and_long_radii_from_generated_blocks) {
   }
 }
 
+TEST(a_search_that_has_enough_gives_a_lower_bound) {
+  const char *const lines[] = {"fe2d --lambda 1", "stokes2d --steady", "fd3d --steady --smoother jacobi",
+                               "recirculating2d", "mini2d"};
+  int cut_short = 0;
+  for (uint64_t seed = 0; seed < 4 * COUNT(lines); ++seed) {
+    const char *line = text("analyze %s --omega %.3f", lines[seed / 4], 0.5 + 0.2 * uniform(seed, 0));
+    const sama_problem problem = problem_of(line);
+    method m;
+    maximum whole = {0}, found = {0};
+    report trouble = {""};
+    assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
+    assert_int_equal(algorithm_value(&m, &(quantity){RHO, 0, "rho"}, 0, &whole, &trouble), SAMA_OK);
+    m.enough = whole.value * 1.3 * uniform(seed, 1);
+    assert_int_equal(algorithm_value(&m, &(quantity){RHO, 0, "rho"}, 0, &found, &trouble), SAMA_OK);
+    expect_within(found.value, fmin(m.enough, whole.value * (1 - 1e-9)), whole.value * (1 + 1e-4), line);
+    cut_short += found.value < whole.value * (1 - 1e-4);
+    method_free(&m);
+  }
+  assert_true(cut_short >= 4);
+}
+
 TEST(threads_change_nothing) {
   const char *const lines[] = {"fe2d --lambda 2^-12 --samples 700", "fe3d --lambda 4",
                                "fd3d --time steady --smoother red-black --samples 40",
@@ -159,6 +180,7 @@ int main(void) {
                                      cmocka_unit_test(large_blocks_and_tensor_products),
                                      cmocka_unit_test(flat_maxima_and_clustered_roots),
                                      cmocka_unit_test(rates_and_long_radii_from_generated_blocks),
+                                     cmocka_unit_test(a_search_that_has_enough_gives_a_lower_bound),
                                      cmocka_unit_test(threads_change_nothing)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -22,6 +22,8 @@ sama_status frozen_interior(const method *m, int level_count, sama_problem *prob
   return method_settle_like(interior, problem, level_count, m, trouble);
 }
 
+static bool is_long(const method *m, const point *wave) { return point_distance(wave) < M_PI * m->levels[0].inputs.h; }
+
 /* Weights that are frozen at different points of a stencil differ a little from grid to grid, and that can grow
  * without bound in waves that are longer than the domain. With `cut`, the longest wave is the domain's. */
 static sama_status value_at(const algorithm *own, const method *m, const quantity *wanted, unsigned flags,
@@ -46,14 +48,17 @@ static sama_status value_at(const algorithm *own, const method *m, const quantit
     }
   }
   status = status == SAMA_OK ? own->value(&moved, wanted, flags, result, notes) : status;
+  if (status == SAMA_OK && !cut && m->enough > 0 && result->value > m->enough && is_long(m, &result->where)) {
+    moved.enough = 0; /* only the whole search shows whether that wave counts */
+    status = own->value(&moved, wanted, flags, result, notes);
+  }
   method_free(&moved);
   return status;
 }
 
 static bool needs_cut(const method *m, const maximum *found) {
   return m->frequencies.kind == ALL_FREQUENCIES &&
-         (found->growth == GROWS_AT_ORIGIN ||
-          (found->growth == SINGULAR && point_distance(&found->where) < M_PI * m->levels[0].inputs.h));
+         (found->growth == GROWS_AT_ORIGIN || (found->growth == SINGULAR && is_long(m, &found->where)));
 }
 
 typedef struct place_search {

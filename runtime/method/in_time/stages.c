@@ -130,7 +130,8 @@ static void couple(application *a, int column, int first) {
 static void solve_block(application *a, const stage_block *b) {
   const int s = b->end - b->first;
   double *point = room_of(a, s > 1 ? formula_width(a->f) + 2 : b->first);
-  for (int k = 0; a->values[b->first] != point && k < s; ++k) {
+  const bool in_place = a->values[b->first] && a->values[b->first] == point;
+  for (int k = 0; !in_place && k < s; ++k) {
     copy_stage(a, a->values[b->first + k], 1, point + k * a->space->width, s);
   }
   a->space->solve(a->space->context, b->system, a->adjoint, point);

@@ -57,7 +57,7 @@ void series_at_step(const time_series *series, int first_term, int step, const d
 void series_invert_first_term(const time_series *series, double mass, double stiffness,
                               double inverse[MOST_STAGES][MOST_STAGES]) {
   const int n = series->stages;
-  double m[MOST_STAGES][2 * MOST_STAGES];
+  double m[MOST_STAGES][2 * MOST_STAGES] = {{0}};
   for (int k = 0; k < n * n; ++k) {
     m[k / n][k % n] = series->a[k] * mass + series->b[k] * stiffness;
     m[k / n][n + k % n] = k / n == k % n;
