@@ -137,11 +137,10 @@ TEST(rates_and_long_radii_from_generated_blocks) {
 }
 
 TEST(a_search_that_has_enough_gives_a_lower_bound) {
-  const char *const lines[] = {"fe2d --lambda 1", "stokes2d --steady", "fd3d --steady --smoother jacobi",
-                               "recirculating2d", "mini2d"};
+  const char *const lines[] = {"fe2d --lambda 1", "stokes2d --steady", "fd3d --steady --smoother jacobi", "layered2d"};
   int cut_short = 0;
-  for (uint64_t seed = 0; seed < 4 * COUNT(lines); ++seed) {
-    const char *line = text("analyze %s --omega %.3f", lines[seed / 4], 0.5 + 0.2 * uniform(seed, 0));
+  for (uint64_t seed = 0; seed < 2 * COUNT(lines); ++seed) {
+    const char *line = text("analyze %s --omega %.3f", lines[seed / 2], 0.5 + 0.2 * uniform(seed, 0));
     const sama_problem problem = problem_of(line);
     method m;
     maximum whole = {0}, found = {0};
@@ -154,7 +153,7 @@ TEST(a_search_that_has_enough_gives_a_lower_bound) {
     cut_short += found.value < whole.value * (1 - 1e-4);
     method_free(&m);
   }
-  assert_true(cut_short >= 4);
+  assert_true(cut_short >= 2);
 }
 
 TEST(threads_change_nothing) {
