@@ -50,7 +50,6 @@ TEST(both_routes_agree_where_nothing_is_extreme) {
   }
 }
 
-/* Two steps of order p err by 2^-p times what one of twice the length does, and that damps by its own error. */
 /* Stiff forms near the origin are among the cases, where the series is wrong and must not pass. */
 TEST(a_probed_series_gives_what_all_columns_do) {
   const char *const cases[] = {"grad-div2d", "maxwell2d", "pk2d --time bdf2", "stokes2d"};
@@ -77,6 +76,7 @@ TEST(a_probed_series_gives_what_all_columns_do) {
   assert_in_range(wrong_series, 2, 30);
 }
 
+/* Two steps of order p err by 2^-p times what one of twice the length does, and that damps by its own error. */
 TEST(rho_long_has_its_limit_at_tiny_steps) {
   const char *const line = "wave1d --algorithm parareal --cfl";
   expect_near(predict(text("%s 1e-6 --time be", line), "rho_long"), 1 - 1.0 / 2, 1e-5, "backward Euler");

@@ -83,6 +83,8 @@ static double series_error(evaluator_work *work, int exponent, const point *wher
   return error;
 }
 
+static double norm_tolerance(const evaluator *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
+
 /* A check that is not refined takes the series of a large block as it is, if that is far more accurate than it must be.
  */
 static bool expand_checked(evaluator_work *work, const point *where, precision how) {
@@ -90,7 +92,7 @@ static bool expand_checked(evaluator_work *work, const point *where, precision h
   const power_series *series = &work->rates->series;
   return (how.seed && !how.refined && series->rows >= FEWEST_PROBED_ROWS && series->steps > 1 &&
           work->evaluator->plan.method->time.stages == 1 && exponent <= 2 * series->rows &&
-          expand(work, exponent, where, fmin(ACCURACY * exponent, 1e-3)) && isfinite(series->log_scale) &&
+          expand(work, exponent, where, norm_tolerance(work->evaluator, ACCURACY)) && isfinite(series->log_scale) &&
           series_error(work, exponent, where, how.seed) <= PROBED_ERROR * exponent) ||
          expand_precisely(work, exponent, where, how.seed);
 }
@@ -120,8 +122,6 @@ double rates_precise_typical(void *work, const point *where, precision how) {
   const evaluator_work *own = work;
   return expand_checked(work, where, how) ? typical_of(&own->rates->series, own->evaluator->exponent) : INFINITY;
 }
-
-static double norm_tolerance(const evaluator *s, double accuracy) { return fmin(accuracy * s->exponent, 1e-3); }
 
 /* From the series. */
 static double rate_of(evaluator_work *work, double accuracy, double leader) {

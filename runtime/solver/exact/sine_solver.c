@@ -63,25 +63,33 @@ static sine_axis axis_of(int cells, pool *memory) {
   return a;
 }
 
-/* False if the mode is close to singular. */
-static bool invert_mode(const sine_solver *s, const grid_operator *g, const double cosines[3], ptrdiff_t mode) {
+/* By the weights and not by their sums, in which a singular mode has only rounding. */
+static double size_of_weights(const grid_operator *g) {
   const time_series *series = grid_series(g);
-  const int entries = s->stages * s->stages;
-  double mass = 0, stiffness = 0, sizes[2] = {0}, size = 0, inverse[MOST_STAGES][MOST_STAGES];
+  double mass = 0, stiffness = 0, size = 0;
+  for (const tap *t = g->rows->taps; t < g->rows->taps + g->rows->count; ++t) {
+    mass += fabs(t->mass);
+    stiffness += fabs(t->stiffness);
+  }
+  for (int k = 0; k < series->stages * series->stages; ++k) {
+    size = fmax(size, fabs(series->a[k]) * mass + fabs(series->b[k]) * stiffness);
+  }
+  return size;
+}
+
+/* False if the mode is close to singular, against weights of that size. */
+static bool invert_mode(const sine_solver *s, const grid_operator *g, double size, const double cosines[3],
+                        ptrdiff_t mode) {
+  double mass = 0, stiffness = 0, inverse[MOST_STAGES][MOST_STAGES];
   for (const tap *t = g->rows->taps; t < g->rows->taps + g->rows->count; ++t) {
     const double factor =
         (t->offset[0] ? cosines[0] : 1) * (t->offset[1] ? cosines[1] : 1) * (t->offset[2] ? cosines[2] : 1);
     mass += factor * t->mass;
     stiffness += factor * t->stiffness;
-    sizes[0] += fabs(t->mass);
-    sizes[1] += fabs(t->stiffness);
   }
-  for (int k = 0; k < entries; ++k) {
-    size = fmax(size, fabs(series->a[k]) * sizes[0] + fabs(series->b[k]) * sizes[1]);
-  }
-  series_invert_first_term(series, mass, stiffness, inverse);
+  series_invert_first_term(grid_series(g), mass, stiffness, inverse);
   bool regular = true;
-  for (int k = 0; k < entries; ++k) {
+  for (int k = 0; k < s->stages * s->stages; ++k) {
     s->inverses[k * s->modes + mode] = inverse[k / s->stages][k % s->stages];
     regular = regular && size * fabs(s->inverses[k * s->modes + mode]) < LARGEST_INVERSE;
   }
@@ -102,11 +110,13 @@ const sine_solver *sine_solver_start(const grid_operator *g, pool *memory) {
       cosines[axis][k] = cos(M_PI * wave_number(&s->axes[axis], k) / g->cells[axis]);
     }
   }
+  const double size = size_of_weights(g);
   bool regular = !memory->failed;
   for (int mode = 0, k[3]; regular && mode < s->modes; ++mode) {
     unflatten(mode, g->cells, k);
     const double own[3] = {cosines[0][k[0]], cosines[1][k[1]], cosines[2][k[2]]};
-    regular = own[0] == 1 || own[1] == 1 || own[2] == 1 || invert_mode(s, g, own, mode); /* no sine has the number 0 */
+    const bool absent = own[0] == 1 || own[1] == 1 || own[2] == 1; /* no sine has the number 0 */
+    regular = absent || invert_mode(s, g, size, own, mode);
   }
   return regular ? s : NULL;
 }
@@ -127,12 +137,13 @@ static void solve_modes(const sine_solver *s, int width, const double *in, doubl
 
 /* With `sign` -1 it is the way back. */
 static void fold(const sine_axis *a, int rest, double sign, double *x) {
-  for (ptrdiff_t row = 1; a->halves == 2 && 2 * row < a->cells; ++row) {
+  if (a->halves == 1) {
+    return;
+  }
+  for (ptrdiff_t row = 1; 2 * row < a->cells; ++row) {
     cblas_drot(rest, x + row * rest, 1, x + (a->cells - row) * rest, 1, 1, sign);
   }
-  if (a->halves == 2) {
-    cblas_dswap(rest, x, 1, x + (ptrdiff_t)a->cells / 2 * rest, 1);
-  }
+  cblas_dswap(rest, x, 1, x + (ptrdiff_t)a->cells / 2 * rest, 1);
 }
 
 /* It transforms the slowest axis of the points, and makes it the fastest of the modes; or the reverse. */

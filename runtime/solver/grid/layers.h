@@ -18,13 +18,13 @@ const layered *layered_start(const grid_operator *g, domain *d);
 /* As grid_multiply. */
 void layered_multiply(const layered *l, const double *in, const double *base, double weight, double *out);
 
-/* u += weight * (f - K u); f may be NULL, here and below. */
+/* u += weight * (f - K u); f may be NULL, here and in the next. */
 void layered_relax(const layered *system, const double *f, double weight, double *u);
 
 /* out = R (f - scale * K u) */
 void layered_restrict_residual(const layered *system, const layered *restriction, const double *f, double scale,
                                const double *u, double *out);
 
-/* u = v + weight * (f - system v), for v = scale * f + correction * the prolongation of e. */
+/* u = v + weight * (f - K v), for v = scale * f + correction * P e. */
 void layered_correct_and_relax(const layered *system, const layered *prolongation, const double *f, double scale,
                                const double *e, double correction, double weight, double *u);

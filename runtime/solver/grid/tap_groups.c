@@ -7,8 +7,8 @@
 
 static int by_weights(const void *first, const void *second) {
   const tap *a = first, *b = second;
-  return a->mass != b->mass             ? (a->mass > b->mass) - (a->mass < b->mass)
-         : a->stiffness != b->stiffness ? (a->stiffness > b->stiffness) - (a->stiffness < b->stiffness)
+  return a->mass != b->mass             ? by_value(&a->mass, &b->mass)
+         : a->stiffness != b->stiffness ? by_value(&a->stiffness, &b->stiffness)
                                         : (a->distance > b->distance) - (a->distance < b->distance);
 }
 
