@@ -71,6 +71,16 @@ SPECIALIZED vec loaded_once(vec x) {
   return x;
 }
 
+/* sum + x y, in the register of the sum. gcc would often put it in that of a factor, and copy it back. */
+SPECIALIZED vec accumulate(vec sum, vec x, vec y) {
+#if WIDTH == 8
+  __asm__("vfmadd231pd %2, %1, %0" : "+v"(sum) : "v"(x), "v"(y));
+  return sum;
+#else
+  return sum + x * y;
+#endif
+}
+
 SPECIALIZED vec root(vec x) {
   for (int k = 0; k < WIDTH; ++k) {
     x[k] = __builtin_sqrt(x[k]);
@@ -209,6 +219,12 @@ SPECIALIZED void put_known(sama_lanes *to, int lane, cvec x, bool real) {
   }
 }
 
+SPECIALIZED void prefetch_lanes(const sama_lanes *x) {
+  __builtin_prefetch(x->re);
+  __builtin_prefetch(x->im);
+}
+
+SPECIALIZED cvec held(cvec x) { return (cvec){in_register(x.re), in_register(x.im)}; }
 SPECIALIZED cvec constant(double re, double im) { return (cvec){splat(re), splat(im)}; }
 SPECIALIZED cvec plus(cvec x, cvec y) { return (cvec){x.re + y.re, x.im + y.im}; }
 SPECIALIZED cvec scaled(cvec x, vec by) { return (cvec){x.re * by, x.im * by}; }

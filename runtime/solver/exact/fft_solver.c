@@ -58,16 +58,24 @@ static void find_scales(const fft_solver *t, wave_system *w) {
   }
 }
 
+static cdouble phase_of(const grid_operator *g, const wave_system *w, const int wave[3], const int offset[3]) {
+  cdouble phase = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    phase *= offset[axis] ? w->turns[axis][modulo(wave[axis] * offset[axis], g->cells[axis])] : 1;
+  }
+  return phase;
+}
+
 static void sum_terms(const fft_solver *t, const int wave[3], wave_system *w) {
   const grid_operator *g = t->g;
   const time_series *series = grid_series(g);
   const int stages = series->stages, n = t->count;
   memset(w->terms, 0, sizeof *w->terms * (size_t)(n * n) * (size_t)series->terms);
   for (int row = 0; row < g->row_count; ++row) {
+    cdouble phase = 1;
     for (const tap *own = g->rows[row].taps; own < g->rows[row].taps + g->rows[row].count; ++own) {
-      cdouble phase = 1;
-      for (int axis = 0; axis < 3; ++axis) {
-        phase *= own->offset[axis] ? w->turns[axis][modulo(wave[axis] * own->offset[axis], g->cells[axis])] : 1;
+      if (own == g->rows[row].taps || memcmp(own->offset, own[-1].offset, sizeof own->offset) != 0) {
+        phase = phase_of(g, w, wave, own->offset);
       }
       for (int term = 0; term < series->terms; ++term) {
         for (int stage = 0; stage < stages; ++stage) {

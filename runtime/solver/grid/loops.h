@@ -131,11 +131,17 @@ static inline ptrdiff_t patch_room(ptrdiff_t size) { return size * (SAMA_LANES +
 /* u += weight * the weighted solutions for the right sides in r. */
 LANE_FUNCTION(void, solve_patches, const patch_group *group, const double *r, double weight, double *u, double *room);
 
+/* An unknown of the patches, as a copy of a line by waves. Its place counts sama_lanes. */
+typedef struct patch_copy {
+  int place, phase;
+  double weight; /* on the way back */
+} patch_copy;
+
 /* The patches of one or two batches of waves, whose real and imaginary parts fill the lanes. */
 typedef struct wave_patches {
   patch_factors factors[2]; /* which find the step before below their own, and above it */
-  const tap_row *copies;    /* of each line among the unknowns of the patches, with their weights */
-  const int *phase_of;      /* each of those */
+  const int *counts;        /* of each line's copies */
+  const patch_copy *copies;
   const sama_lanes *phases; /* of each batch in turn */
   int size, row_count, phase_count, batches, steps;
   ptrdiff_t line;

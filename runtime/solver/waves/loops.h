@@ -1,4 +1,4 @@
-/* The function of lanes/: the work on one batch of waves. */
+/* The functions of lanes/: the work on one batch of waves. */
 #pragma once
 
 #include "base/dispatch.h"
@@ -9,7 +9,19 @@ typedef struct lookahead {
   const sama_lanes *next, *end;
 } lookahead;
 
-/* out = base + weight * the matrix times in. `base` may be NULL for zero, and may be `out`. So may `in`, if all entries
- * reach back: each step then reads the new ones before it. */
+/* out = base + weight * the matrix times in. `base` may be NULL for zero, and may be `out`. */
 LANE_FUNCTION(void, multiply_waves, const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const sama_lanes *in,
               const sama_lanes *base, double weight, sama_lanes *out, lookahead vectors[2]);
+
+/* u = (1 + carry z) right + forcing + the matrix times u, one step after another. */
+typedef struct wave_recurrence {
+  double carry;
+  const sama_lanes *right, *forcing; /* either may be NULL for zero; without the first, so is the old u */
+  sama_lanes *u;
+  sama_lanes *change; /* or NULL: receives (1 + carry z) times what u gains; it may be `right` */
+  sama_lanes *room;   /* for two values of each row */
+} wave_recurrence;
+
+/* For a matrix whose entries all reach back. */
+LANE_FUNCTION(void, recur_waves, const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const wave_recurrence *r,
+              lookahead vectors[2]);

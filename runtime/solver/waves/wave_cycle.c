@@ -14,7 +14,7 @@ enum { FEWEST_STEPS = 4, FEWEST_UNKNOWNS = 2, MOST_WAITING = 2 * MOST_SWEEPS + 3
 
 /* A thread's room, for two batches. */
 typedef struct wave_work {
-  sama_lanes *residual, *split, *products[2];
+  sama_lanes *residual, *split, *products[2], *carried;
   double *patches;
 } wave_work;
 
@@ -23,6 +23,7 @@ struct wave_cycle {
   wave_work *works;
   int count;
   operation waiting[MOST_WAITING];
+  const wave_splitting *forced; /* once they have run */
 };
 
 /* Two batches of a level, as its operations find them. */
@@ -33,7 +34,8 @@ typedef struct wave_pair {
   sama_lanes *u;
   const sama_lanes *f, *residual;
   bool is_zero;
-  const wave_splitting *splitting; /* or NULL: of the step that has changed u last */
+  const wave_splitting *forced;    /* as the level's */
+  const wave_splitting *splitting; /* or NULL: of the step whose change stands in for the residual */
   lookahead coming[2];             /* the u and f of the next two */
 } wave_pair;
 
@@ -50,12 +52,24 @@ static void multiply_matrix(wave_pair *p, const wave_matrix *m, int columns, con
   }
 }
 
-/* The same with a factor. An inverse takes no base. */
+static void recur(wave_pair *p, const wave_matrix *later, wave_recurrence r) {
+  const ptrdiff_t size = (ptrdiff_t)later->rows * p->grids->lines.apart;
+  r.room = p->work->carried;
+  for (int k = 0; k < p->count; ++k) {
+    ON_LANES(recur_waves)(later, p->batch + k, p->grids->lines, &r, p->coming);
+    r.right = r.right ? r.right + size : NULL;
+    r.forcing = r.forcing ? r.forcing + size : NULL;
+    r.change = r.change ? r.change + size : NULL;
+    r.u += size;
+  }
+}
+
+/* A product with a factor. An inverse takes no base. */
 static void multiply(wave_pair *p, const wave_factor *factor, const sama_lanes *in, const sama_lanes *base,
                      double weight, sama_lanes *out) {
   multiply_matrix(p, &factor->matrix, factor->of->g.column_count, in, base, weight, out);
   if (factor->of->inverse) {
-    multiply_matrix(p, &factor->later, factor->later.rows, out, out, 1, out);
+    recur(p, &factor->later, (wave_recurrence){.forcing = out, .u = out});
   }
 }
 
@@ -94,8 +108,8 @@ static void solve_on_patches(wave_pair *p, const wave_factor *local, const sama_
   const patch_solver *patches = local->of->patches;
   const wave_phases *phases = &local->phases;
   const wave_patches both = {.factors = {patches->factors, local->swapped},
-                             .copies = patches->scatter->rows,
-                             .phase_of = phases->of_tap,
+                             .counts = local->copy_counts,
+                             .copies = local->copies,
                              .phases = phases->values + (ptrdiff_t)p->batch * phases->count,
                              .size = patches->local->row_count,
                              .row_count = patches->scatter->row_count,
@@ -106,36 +120,27 @@ static void solve_on_patches(wave_pair *p, const wave_factor *local, const sama_
   ON_LANES(solve_wave_patches)(&both, r, weight, iterate_of(p), p->work->patches);
 }
 
-/* It keeps (1 + s z) times the old u. */
-static void take_split_step(wave_pair *p, const wave_splitting *s) {
-  const int rows = s->swept.rows;
-  if (p->is_zero) {
-    memset(p->work->split, 0, sizeof(double) * (size_t)doubles_of(p));
-  } else {
-    add(p, p->u, s->carry, p->u - p->grids->lines.lead, p->work->split);
-    multiply_matrix(p, &s->swept, rows, p->work->split, NULL, 1, p->u);
+/* With `keeps_change`, the room `split` then has what the step's matrix for the restriction needs. */
+static void take_split_step(wave_pair *p, const wave_splitting *s, bool keeps_change) {
+  const wave_level *level = level_of(p);
+  sama_lanes *forcing = p->f ? level->forcing + p->batch * level->batch_size : NULL, *split = p->work->split;
+  if (forcing && p->forced != s) {
+    multiply_matrix(p, &s->solved->matrix, s->swept.rows, p->f, NULL, s->weight, forcing);
   }
-  if (p->f) {
-    multiply_matrix(p, &s->solved->matrix, rows, p->f, p->is_zero ? NULL : p->u, s->weight, p->u);
+  if (!p->is_zero) {
+    multiply_matrix(p, &s->swept, s->swept.rows, p->u, NULL, 1, split);
   }
-  multiply_matrix(p, &s->solved->later, rows, p->u, p->u, 1, p->u);
+  recur(p, &s->solved->later,
+        (wave_recurrence){s->carry, p->is_zero ? NULL : split, forcing, p->u, keeps_change ? split : NULL, NULL});
+  p->forced = s;
+  p->splitting = keeps_change ? s : NULL;
   p->is_zero = false;
 }
 
-/* After such a step, what its matrix for the restriction needs takes the residual's place. */
-static const sama_lanes *restricted_vector(wave_pair *p) {
-  if (!p->splitting) {
-    return residual_of(p);
-  }
-  add(p, p->u, -1, p->work->split, p->work->split);
-  add(p, p->work->split, p->splitting->carry, p->u - p->grids->lines.lead, p->work->split);
-  return p->work->split;
-}
-
-static void take_step(wave_pair *p, const sweep *s, const sama_step *step) {
-  p->splitting = wave_levels_splitting(p->grids, p->level, s, step);
-  if (p->splitting) {
-    take_split_step(p, p->splitting);
+static void take_step(wave_pair *p, const sweep *s, const sama_step *step, bool before_residual) {
+  const wave_splitting *splitting = wave_levels_splitting(p->grids, p->level, s, step);
+  if (splitting) {
+    take_split_step(p, splitting, before_residual);
     return;
   }
   const double weight = step->weight * s->c[step->coefficient];
@@ -184,7 +189,6 @@ SPECIALIZED void exchange_with_parents(const wave_level *level, int batch, bool 
 static void transfer(wave_pair *p, bool restricts) {
   const wave_level *level = level_of(p), *coarse = level + 1;
   const grid_level *own = &p->grids->mg->levels[p->level];
-  p->splitting = restricts ? p->splitting : NULL;
   const wave_matrix *m = p->splitting
                              ? &p->splitting->restricted
                              : &wave_levels_factor(level, restricts ? own->restriction : own->prolongation)->matrix;
@@ -211,19 +215,21 @@ static void transfer(wave_pair *p, bool restricts) {
     }
   }
   p->is_zero = p->is_zero && restricts;
+  p->splitting = NULL;
 }
 
-static void run_on_pair(wave_pair *p, const operation *next) {
+static void run_on_pair(wave_pair *p, const operation *next, const operation *end) {
   const grid_level *own = &p->grids->mg->levels[p->level];
   const sweep *s = &own->method->sweeps[next->sweep];
   switch (next->what) {
   case DO_SMOOTH:
     for (int k = 0; k < s->smoother->step_count; ++k) {
-      take_step(p, s, &s->smoother->steps[k]);
+      take_step(p, s, &s->smoother->steps[k],
+                k + 1 == s->smoother->step_count && next + 1 < end && next[1].what == DO_RESIDUAL);
     }
     break;
   case DO_RESIDUAL:
-    p->residual = restricted_vector(p);
+    p->residual = p->splitting ? p->work->split : residual_of(p);
     break;
   case DO_SOLVE:
     multiply(p, wave_levels_factor(level_of(p), own->system), p->f, NULL, 1, p->u);
@@ -243,25 +249,30 @@ static lookahead next_pair(const wave_level *level, const sama_lanes *vector, in
 
 /* The batches that are not aligned make the last part. */
 static void run_part(void *context, int64_t part, int thread) {
-  const wave_cycle *w = context;
+  wave_cycle *w = context;
   const wave_level *level = &w->grids.levels[w->waiting->level];
   const wave_list *l = &level->list;
   const int first = (int)part * l->span, end = first < l->aligned ? first + l->span : l->batches;
   for (int batch = first; batch < end; batch += 2) {
     const ptrdiff_t at = batch * level->batch_size;
-    wave_pair p = {&w->grids,
-                   w->waiting->level,
-                   batch,
-                   1 + ((batch + 1) * SAMA_LANES < l->count),
-                   &w->works[thread],
-                   level->u + at,
-                   level->f ? level->f + at : NULL,
-                   NULL,
-                   level->is_zero,
-                   NULL,
-                   {next_pair(level, level->u, batch), next_pair(level, level->f, batch)}};
+    wave_pair p = {
+        &w->grids,
+        w->waiting->level,
+        batch,
+        1 + ((batch + 1) * SAMA_LANES < l->count),
+        &w->works[thread],
+        level->u + at,
+        level->f ? level->f + at : NULL,
+        NULL,
+        level->is_zero,
+        level->forced,
+        NULL,
+        {next_pair(level, level->u, batch), next_pair(level, level->forced ? level->forcing : level->f, batch)}};
     for (const operation *next = w->waiting; next < w->waiting + w->count; ++next) {
-      run_on_pair(&p, next);
+      run_on_pair(&p, next, w->waiting + w->count);
+    }
+    if (batch == 0) {
+      w->forced = p.forced;
     }
   }
 }
@@ -279,9 +290,11 @@ static void run_waiting(wave_cycle *w) {
     memset(coarse->f - w->grids.lines.lead + first * coarse->batch_size, 0,
            sizeof *coarse->f * (size_t)((coarse->list.batches - first) * coarse->batch_size));
     coarse->is_zero = true;
+    coarse->forced = NULL;
   }
   team_divide(w->grids.mg->domain.threads, l->aligned / l->span + 1, run_part, w);
   level->is_zero = level->is_zero && !changes;
+  level->forced = w->forced;
   w->count = 0;
 }
 
@@ -343,6 +356,7 @@ wave_cycle *wave_cycle_start(const multigrid *mg) {
     w->works[thread] = (wave_work){wave_levels_take(&w->grids, lines),
                                    wave_levels_take(&w->grids, lines),
                                    {wave_levels_take(&w->grids, lines), wave_levels_take(&w->grids, lines)},
+                                   TAKE(memory, sama_lanes, lines),
                                    TAKE(memory, double, lines *PATCH_LANES)};
   }
   if (memory->failed) {

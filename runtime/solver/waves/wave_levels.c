@@ -42,6 +42,21 @@ static bool suits(const multigrid *mg) {
   return bytes < memory_available() / 4 - multigrid_bytes(mg->method, &mg->layout, false);
 }
 
+static void add_patches(wave_factor *factor, const wave_list *l, pool *memory) {
+  const patch_solver *p = factor->of->patches;
+  factor->phases = wave_phases_of(p->gather, l, memory);
+  factor->swapped = patch_factors_swapped(&p->factors, p->local->row_count, memory);
+  factor->copy_counts = TAKE(memory, int, p->scatter->row_count);
+  patch_copy *next = factor->copies = TAKE(memory, patch_copy, p->local->row_count);
+  for (int row = 0; !memory->failed && row < p->scatter->row_count; ++row) {
+    const tap_row *own = &p->scatter->rows[row];
+    factor->copy_counts[row] = own->count;
+    for (const tap *t = own->taps; t < own->taps + own->count; ++t) {
+      *next++ = (patch_copy){2 * t->column, factor->phases.of_tap[t->column], t->mass};
+    }
+  }
+}
+
 static void add_factor(wave_levels *w, wave_level *level, const grid_factor *of, bool as_patches) {
   const wave_factor *known = wave_levels_factor(level, of);
   wave_factor *factor =
@@ -55,8 +70,7 @@ static void add_factor(wave_levels *w, wave_level *level, const grid_factor *of,
   const grid_operator *g = &of->g;
   w->widest = max_int(w->widest, g->row_count);
   if (as_patches) {
-    factor->phases = wave_phases_of(of->patches->gather, &level->list, &w->memory);
-    factor->swapped = patch_factors_swapped(&of->patches->factors, g->row_count, &w->memory);
+    add_patches(factor, &level->list, &w->memory);
   } else if (of->inverse) {
     factor->matrix = wave_matrix_of_inverse(g, direct_by_waves(of->direct), false, &level->list, w->lines, &w->memory);
     factor->later = wave_matrix_of_inverse(g, direct_by_waves(of->direct), true, &level->list, w->lines, &w->memory);
@@ -166,6 +180,7 @@ static void add_level(wave_levels *w, int index) {
   for (int k = 0; !own->system->inverse && k < level_sweeps(own->method); ++k) {
     add_steps(w, index, &own->method->sweeps[k]);
   }
+  level->forcing = index > 0 && level->splittings ? wave_levels_take(w, (ptrdiff_t)rows * level->list.batches) : NULL;
 }
 
 static void transform_start(wave_levels *w) {

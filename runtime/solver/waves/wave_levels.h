@@ -11,6 +11,8 @@ typedef struct wave_factor {
   /* In the middle of a step on patches: */
   wave_phases phases; /* of the gathering */
   patch_factors swapped;
+  int *copy_counts;
+  patch_copy *copies;
   struct wave_factor *older;
 } wave_factor;
 
@@ -27,9 +29,11 @@ typedef struct wave_level {
   wave_list list;
   wave_factor *factors;
   wave_splitting *splittings;
-  ptrdiff_t batch_size; /* of a vector */
-  sama_lanes *u, *f;    /* at the first step of the first line; f is NULL for zero */
-  bool is_zero;         /* u is, though it has not been cleared */
+  ptrdiff_t batch_size;         /* of a vector */
+  sama_lanes *u, *f;            /* at the first step of the first line; f is NULL for zero */
+  bool is_zero;                 /* u is, though it has not been cleared */
+  sama_lanes *forcing;          /* w G_0 f, for all sweeps that split alike */
+  const wave_splitting *forced; /* or NULL: the one whose that is */
 } wave_level;
 
 typedef struct wave_levels {

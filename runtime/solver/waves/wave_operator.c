@@ -66,14 +66,17 @@ wave_phases wave_phases_of(const grid_operator *g, const wave_list *l, pool *mem
 
 /* `entries` has the matrices of `terms` terms side by side, and is not 0 where one has an entry. It receives the
  * entry's number, or -1. */
-static wave_matrix with_pattern(int *entries, int rows, int columns, int terms, int batches, wave_lines lines,
-                                pool *memory) {
+static wave_matrix with_pattern(int *entries, int rows, int columns, int terms, int panel, int batches,
+                                wave_lines lines, pool *memory) {
   const int width = terms * columns;
   wave_matrix m = {rows, batches, TAKE(memory, int, rows / 2 + 2), TAKE(memory, int, rows *width), NULL, 0};
-  for (int row = 0, count = 0; !memory->failed && row < rows; m.starts[row / 2 + 1] = count, row += 2) {
-    const int together = min_int(2, rows - row);
+  for (int row = 0, count = 0; !memory->failed && row < rows; m.starts[row / panel + 1] = count, row += panel) {
+    const int together = min_int(panel, rows - row);
     for (int k = 0, *entry = &entries[row * width]; k < width; ++k, ++entry) {
-      const bool used = entry[0] || entry[(together - 1) * width];
+      bool used = false;
+      for (int i = 0; i < together; ++i) {
+        used = used || entry[i * width];
+      }
       m.places[count] = k % columns * lines.apart - k / columns;
       count += used;
       for (int i = 0; i < together; ++i) {
@@ -132,7 +135,8 @@ wave_matrix wave_matrix_of(const grid_operator *g, const time_series *series, co
       lanes_set(phase, index % SAMA_LANES, share * lanes_get(phase, index % SAMA_LANES));
     }
   }
-  const wave_matrix m = with_pattern(entries, g->row_count, g->column_count, terms, l->batches, lines, memory);
+  const wave_matrix m =
+      with_pattern(entries, g->row_count, g->column_count, terms, PRODUCT_PANEL, l->batches, lines, memory);
   for (ptrdiff_t batch = 0; !memory->failed && batch < l->batches; ++batch) {
     sum_batch(g, series, entries, phases.of_tap, phases.values + batch * phases.count, m.values + batch * m.apart);
   }
@@ -157,7 +161,8 @@ wave_matrix wave_matrix_of_inverse(const grid_operator *g, const fft_solver *sol
       }
     }
   }
-  wave_matrix m = with_pattern(entries, n, n, terms, local ? 1 : l->batches, lines, memory);
+  wave_matrix m = with_pattern(entries, n, n, terms, later ? RECURRENCE_PANEL : PRODUCT_PANEL, local ? 1 : l->batches,
+                               lines, memory);
   for (int index = 0; !memory->failed && index < count; ++index) {
     fft_solver_system(solver, l->waves[index].k, system);
     for (int k = 0; k < size; ++k) {
@@ -182,16 +187,16 @@ wave_matrix wave_matrix_product(const wave_matrix *left, const wave_matrix *righ
   for (int k = 0; !memory->failed && k < size; ++k) {
     entries[k] = 1;
   }
-  const wave_matrix m = with_pattern(entries, left->rows, n, 1, right->batches, lines, memory);
+  const wave_matrix m = with_pattern(entries, left->rows, n, 1, PRODUCT_PANEL, right->batches, lines, memory);
   for (int first = 0; !memory->failed && first < n; first += lines.steps) {
     const wave_lines some = {min_int(lines.steps, n - first), 0, lines.apart};
     memset(in, 0, sizeof *in * (size_t)(n * lines.apart));
     for (ptrdiff_t batch = 0; batch < m.batches; ++batch) {
       const sama_lanes *value = right->values + batch * right->apart;
-      for (int row = 0; row < n; row += 2) {
-        for (int k = right->starts[row / 2]; k < right->starts[row / 2 + 1]; ++k) {
+      for (int row = 0; row < n; row += PRODUCT_PANEL) {
+        for (int k = right->starts[row / PRODUCT_PANEL]; k < right->starts[row / PRODUCT_PANEL + 1]; ++k) {
           const int column = right->places[k] / lines.apart - first;
-          for (int i = row; i < min_int(row + 2, n); ++i, ++value) {
+          for (int i = row; i < min_int(row + PRODUCT_PANEL, n); ++i, ++value) {
             if (column >= 0 && column < some.steps) {
               in[i * lines.apart + column] = *value;
             }

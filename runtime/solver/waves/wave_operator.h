@@ -13,11 +13,15 @@ typedef struct wave_lines {
 
 wave_lines wave_lines_of(const time_series *series);
 
-/* Sparse rows, with the same pattern for all waves. They go in pairs, which read the same places and have their values
- * in turn. */
+/* The rows in a panel. A product works on several steps at once, which a recurrence cannot. */
+enum { PRODUCT_PANEL = 2, RECURRENCE_PANEL = 3 };
+
+/* Sparse rows, with the same pattern for all waves. Those of a panel read the same places, and have their values in
+ * turn.
+ */
 typedef struct wave_matrix {
   int rows, batches;
-  int *starts; /* of each pair's places */
+  int *starts; /* of each panel's places */
   int *places; /* in a batch: a line, less the steps that the entry reaches back */
   sama_lanes *values;
   ptrdiff_t apart; /* from one batch's values to the next; 0 if they share them */

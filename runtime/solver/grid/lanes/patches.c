@@ -55,7 +55,9 @@ SPECIALIZED void substitute(const patch_factors *f, ptrdiff_t vectors, double *x
     vec sums[VECTORS];
     UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] = row->scale * load(own + k * WIDTH); }
     for (const patch_term *end = term + row->count; term < end; ++term) {
-      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] += term->weight * load(x + term->place + k * WIDTH); }
+      const double *from = x + term->place;
+      __asm__("" : "+r"(from)); /* an address with an index would cost an instruction more */
+      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] += term->weight * load(from + k * WIDTH); }
     }
     UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { store(own + k * WIDTH, sums[k]); }
   }
@@ -93,47 +95,59 @@ void OWN(solve_patches)(const patch_group *g, const double *r, double weight, do
   }
 }
 
-SPECIALIZED void gather_waves(const wave_patches *p, const sama_lanes *phases, const sama_lanes *r, sama_lanes *x) {
-  for (ptrdiff_t row = 0; row < p->row_count; ++row, r += p->line) {
-    __builtin_prefetch(r[1].re);
-    __builtin_prefetch(r[1].im);
+SPECIALIZED void gather_waves(const wave_patches *p, ptrdiff_t batches, const sama_lanes *r, sama_lanes *x) {
+  const ptrdiff_t next = p->row_count * p->line;
+  const patch_copy *copy = p->copies;
+  for (ptrdiff_t row = 0; row < p->row_count; copy += p->counts[row++], r += p->line) {
+    UNROLLED for (ptrdiff_t k = 0; k < batches; ++k) { prefetch_lanes(&r[k * next + 1]); }
     FOR_EACH_PART (lane) {
-      const cvec own = get(r, lane);
-      for (const tap *t = p->copies[row].taps, *end = t + p->copies[row].count; t < end; ++t) {
-        put(&x[2 * (ptrdiff_t)t->column], lane, times(get(&phases[p->phase_of[t->column]], lane), own));
+      const cvec own[2] = {get(r, lane), get(&r[(batches - 1) * next], lane)};
+      for (const patch_copy *c = copy, *end = c + p->counts[row]; c < end; ++c) {
+        const sama_lanes *phase = p->phases + c->phase;
+        sama_lanes *to = x + c->place;
+        UNROLLED for (ptrdiff_t k = 0; k < batches; ++k) {
+          put(&to[k], lane, times(held(get(&phase[k * p->phase_count], lane)), own[k]));
+        }
       }
     }
   }
 }
 
-SPECIALIZED void scatter_waves(const wave_patches *p, const sama_lanes *phases, const sama_lanes *x, double weight,
+SPECIALIZED void scatter_waves(const wave_patches *p, ptrdiff_t batches, const sama_lanes *x, double weight,
                                sama_lanes *u) {
-  for (ptrdiff_t row = 0; row < p->row_count; ++row, u += p->line) {
-    __builtin_prefetch(u[1].re);
-    __builtin_prefetch(u[1].im);
+  const ptrdiff_t next = p->row_count * p->line;
+  const patch_copy *copy = p->copies;
+  for (ptrdiff_t row = 0; row < p->row_count; copy += p->counts[row++], u += p->line) {
+    UNROLLED for (ptrdiff_t k = 0; k < batches; ++k) { prefetch_lanes(&u[k * next + 1]); }
     FOR_EACH_PART (lane) {
-      cvec sum = constant(0, 0);
-      for (const tap *t = p->copies[row].taps, *end = t + p->copies[row].count; t < end; ++t) {
-        const cvec phase = conjugate(get(&phases[p->phase_of[t->column]], lane));
-        sum = plus(sum, scaled(times(phase, get(&x[2 * (ptrdiff_t)t->column], lane)), splat(t->mass)));
+      cvec sums[2] = {constant(0, 0), constant(0, 0)};
+      for (const patch_copy *c = copy, *end = c + p->counts[row]; c < end; ++c) {
+        const sama_lanes *phase = p->phases + c->phase, *from = x + c->place;
+        UNROLLED for (ptrdiff_t k = 0; k < batches; ++k) {
+          const cvec back = times(conjugate(held(get(&phase[k * p->phase_count], lane))), held(get(&from[k], lane)));
+          sums[k] = plus(sums[k], scaled(back, splat(c->weight)));
+        }
       }
-      put(u, lane, plus(get(u, lane), scaled(sum, splat(weight))));
+      UNROLLED for (ptrdiff_t k = 0; k < batches; ++k) {
+        put(&u[k * next], lane, plus(get(&u[k * next], lane), scaled(sums[k], splat(weight))));
+      }
     }
   }
 }
 
-void OWN(solve_wave_patches)(const wave_patches *p, const sama_lanes *r, double weight, sama_lanes *u, double *room) {
+SPECIALIZED void solve_batches(const wave_patches *p, int batches, const sama_lanes *r, double weight, sama_lanes *u,
+                               double *room) {
   const ptrdiff_t apart = (ptrdiff_t)p->size * PATCH_LANES;
   memset(room, 0, sizeof *room * (size_t)apart);
   for (int step = 0; step < p->steps; ++step) {
     double *x = step % 2 ? room : room + apart;
-    for (ptrdiff_t k = 0; k < p->batches; ++k) {
-      gather_waves(p, p->phases + k * p->phase_count, r + k * p->row_count * p->line + step, (sama_lanes *)x + k);
-    }
-    take_step(&p->factors[step % 2], p->batches * 2 * SAMA_LANES, x);
-    for (ptrdiff_t k = 0; k < p->batches; ++k) {
-      scatter_waves(p, p->phases + k * p->phase_count, (sama_lanes *)x + k, weight,
-                    u + k * p->row_count * p->line + step);
-    }
+    gather_waves(p, batches, r + step, (sama_lanes *)x);
+    take_step(&p->factors[step % 2], batches * 2 * SAMA_LANES, x);
+    scatter_waves(p, batches, (sama_lanes *)x, weight, u + step);
   }
+}
+
+void OWN(solve_wave_patches)(const wave_patches *p, const sama_lanes *r, double weight, sama_lanes *u, double *room) {
+  const wave_patches own = *p; /* which no store can change */
+  p->batches == 2 ? solve_batches(&own, 2, r, weight, u, room) : solve_batches(&own, 1, r, weight, u, room);
 }

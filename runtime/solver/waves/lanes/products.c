@@ -2,6 +2,8 @@
 #include "base/vector.h"
 #include "solver/waves/loops.h"
 
+#include <string.h>
+
 enum { TILE = WIDTH == 8 ? 4 : 2 /* steps whose sums stay in registers */ };
 
 typedef struct product {
@@ -13,13 +15,13 @@ typedef struct product {
 } product;
 
 /* Each complex product takes three real ones. */
-SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int step, int steps, int lane) {
-  vec sums[2][TILE][3] = {{{{0}}}};
-  const int *starts = &p->m->starts[row / 2];
-  const sama_lanes *in = p->in + step, *entry = p->values + 2 * (ptrdiff_t)starts[0];
+SPECIALIZED void sum_tile(const product *p, const int *starts, int panel, int rows, int step, int steps, int lane,
+                          cvec results[RECURRENCE_PANEL][TILE]) {
+  vec sums[RECURRENCE_PANEL][TILE][3] = {{{{0}}}};
+  const sama_lanes *in = p->in + step, *entry = p->values + panel * (ptrdiff_t)starts[0];
   for (const int *place = p->m->places + starts[0], *end = p->m->places + starts[1]; place < end; ++place) {
     const sama_lanes *line = in + *place;
-    vec weights[2][3];
+    vec weights[RECURRENCE_PANEL][3];
     __asm__("" : "+r"(line)); /* gcc would work out an address for each step */
     UNROLLED for (int i = 0; i < rows; ++i, ++entry) {
       weights[i][0] = loaded_once(load(entry->re + lane));
@@ -29,19 +31,29 @@ SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int st
     UNROLLED for (int k = 0; k < steps; ++k) {
       const vec re = loaded_once(load(line[k].re + lane)), im = loaded_once(load(line[k].im + lane));
       UNROLLED for (int i = 0; i < rows; ++i) {
-        sums[i][k][0] += weights[i][0] * re;
-        sums[i][k][1] += weights[i][1] * im;
-        sums[i][k][2] += weights[i][2] * (re + im);
+        sums[i][k][0] = accumulate(sums[i][k][0], weights[i][0], re);
+        sums[i][k][1] = accumulate(sums[i][k][1], weights[i][1], im);
       }
+      UNROLLED for (int i = 0; i < rows; ++i) { sums[i][k][2] = accumulate(sums[i][k][2], weights[i][2], re + im); }
     }
   }
+  UNROLLED for (int i = 0; i < rows; ++i) {
+    UNROLLED for (int k = 0; k < steps; ++k) {
+      const vec *s = sums[i][k];
+      results[i][k] = (cvec){s[0] - s[1], s[2] - s[0] - s[1]};
+    }
+  }
+}
+
+SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int step, int steps, int lane) {
+  cvec sums[RECURRENCE_PANEL][TILE];
+  sum_tile(p, &p->m->starts[row / PRODUCT_PANEL], PRODUCT_PANEL, rows, step, steps, lane, sums);
   UNROLLED for (int i = 0; i < rows; ++i) {
     const ptrdiff_t at = (row + i) * p->apart + step;
     const sama_lanes *base = p->base ? p->base + at : NULL;
     sama_lanes *out = p->out + at;
     UNROLLED for (int k = 0; k < steps; ++k) {
-      const vec *s = sums[i][k];
-      const cvec own = scaled((cvec){s[0] - s[1], s[2] - s[0] - s[1]}, splat(p->weight));
+      const cvec own = scaled(sums[i][k], splat(p->weight));
       put(&out[k], lane, base ? plus(get(&base[k], lane), own) : own);
     }
   }
@@ -54,9 +66,15 @@ static inline void look_ahead(lookahead *l, ptrdiff_t count) {
   }
 }
 
+static inline lookahead later_values(const wave_matrix *m, ptrdiff_t batch) {
+  const sama_lanes *values = m->values + batch * m->apart;
+  const bool has_more = batch + 2 < m->batches;
+  return (lookahead){values + 2 * has_more * m->apart, values + 3 * has_more * m->apart};
+}
+
 SPECIALIZED void multiply_steps(const product *p, int step, int steps, lookahead *values, lookahead vectors[2]) {
-  for (ptrdiff_t row = 0; row < p->m->rows; row += 2) {
-    const int work = steps * (p->m->starts[row / 2 + 1] - p->m->starts[row / 2]) / 16 + 1;
+  for (ptrdiff_t row = 0; row < p->m->rows; row += PRODUCT_PANEL) {
+    const int work = steps * (p->m->starts[row / PRODUCT_PANEL + 1] - p->m->starts[row / PRODUCT_PANEL]) / 16 + 1;
     look_ahead(values, work);
     look_ahead(&vectors[vectors->next == vectors->end], work);
     FOR_EACH_PART (lane) {
@@ -68,13 +86,63 @@ SPECIALIZED void multiply_steps(const product *p, int step, int steps, lookahead
 void OWN(multiply_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const sama_lanes *in,
                          const sama_lanes *base, double weight, sama_lanes *out, lookahead vectors[2]) {
   const product p = {m, m->values + batch * m->apart, in, base, out, lines.apart, weight};
-  const bool has_more = batch + 2 < m->batches;
-  lookahead values = {p.values + 2 * has_more * m->apart, p.values + 3 * has_more * m->apart};
+  lookahead values = later_values(m, batch);
   int step = 0;
-  for (; in != out && step + TILE <= lines.steps; step += TILE) {
+  for (; step + TILE <= lines.steps; step += TILE) {
     multiply_steps(&p, step, TILE, &values, vectors);
   }
   for (; step < lines.steps; ++step) {
     multiply_steps(&p, step, 1, &values, vectors);
+  }
+}
+
+/* x plus the carry times the one of the step before, whose place it takes. */
+SPECIALIZED cvec with_carry(cvec x, double carry, sama_lanes *before, int lane) {
+  const cvec sum = plus(x, scaled(get(before, lane), splat(carry)));
+  put(before, lane, x);
+  return sum;
+}
+
+SPECIALIZED void recur_tile(const product *p, const wave_recurrence *r, const int *starts, ptrdiff_t row, int rows,
+                            int step, int lane) {
+  cvec sums[RECURRENCE_PANEL][TILE];
+  sum_tile(p, starts, RECURRENCE_PANEL, rows, step, 1, lane, sums);
+  UNROLLED for (int i = 0; i < rows; ++i) {
+    const ptrdiff_t at = (row + i) * p->apart + step;
+    sama_lanes *before = r->room + 2 * (row + i);
+    cvec own = sums[i][0];
+    if (r->right) {
+      own = plus(own, with_carry(get(&r->right[at], lane), r->carry, before, lane));
+    }
+    if (r->forcing) {
+      own = plus(own, get(&r->forcing[at], lane));
+    }
+    if (r->change) {
+      const cvec gain = r->right ? plus(own, negated(get(&r->u[at], lane))) : own;
+      put(&r->change[at], lane, with_carry(gain, r->carry, before + 1, lane));
+    }
+    put(&r->u[at], lane, own);
+  }
+}
+
+void OWN(recur_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const wave_recurrence *r,
+                      lookahead vectors[2]) {
+  const wave_matrix matrix = *m; /* which no store can change */
+  const wave_recurrence own = *r;
+  const product p = {&matrix, m->values + batch * m->apart, r->u, .apart = lines.apart};
+  lookahead values = later_values(m, batch);
+  memset(r->room, 0, 2 * sizeof *r->room * (size_t)m->rows);
+  for (int step = 0; step < lines.steps; ++step) {
+    const int *starts = matrix.starts;
+    for (ptrdiff_t row = 0; row < matrix.rows; row += RECURRENCE_PANEL, ++starts) {
+      const int work = (starts[1] - starts[0]) / 8 + 1;
+      look_ahead(&values, work);
+      look_ahead(&vectors[vectors->next == vectors->end], work);
+      FOR_EACH_PART (lane) {
+        row + 2 < matrix.rows   ? recur_tile(&p, &own, starts, row, 3, step, lane)
+        : row + 1 < matrix.rows ? recur_tile(&p, &own, starts, row, 2, step, lane)
+                                : recur_tile(&p, &own, starts, row, 1, step, lane);
+      }
+    }
   }
 }
