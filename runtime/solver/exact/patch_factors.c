@@ -1,5 +1,7 @@
 #include "solver/exact/patch_factors.h"
 
+#include "solver/exact/patch_blocks.h"
+
 static const double LARGEST_CANCELLATION = 1e8, LARGEST_GROWTH = 1e3, LARGEST_CARRY = 4;
 
 typedef struct elimination {
@@ -56,28 +58,26 @@ static bool eliminate(const elimination *e) {
   return true;
 }
 
-typedef struct listing {
-  patch_factors factors;
-  int term_count;
-} listing;
-
-static void add_row(listing *l, int unknown, double scale) {
-  l->factors.rows[l->factors.row_count++] = (patch_row){unknown, 0, scale};
-}
-
-static void add_term(listing *l, ptrdiff_t unknown, double weight) {
+static void add_term(patch_rows *l, int unknown, double weight) {
   if (weight != 0) {
-    l->factors.terms[l->term_count++] = (patch_term){unknown * PATCH_LANES, weight};
-    ++l->factors.rows[l->factors.row_count - 1].count;
+    patch_row *row = &l->rows[l->count - 1];
+    row->terms[row->count++] = (patch_term){unknown, weight};
   }
 }
 
+static void add_row(patch_rows *l, int unknown, double scale) {
+  const patch_row *before = l->count > 0 ? &l->rows[l->count - 1] : NULL;
+  patch_term *terms = before ? before->terms + before->count : l->terms;
+  *terms = (patch_term){unknown, scale};
+  l->rows[l->count++] = (patch_row){unknown, 1, terms};
+}
+
 /* The step before enters by K_1 = s K_0 - B, where B is a multiple of the mass, and so has fewer weights.
- * Then x = K_0^-1 (r + B before) - s before. In each row the unknown that was found last comes last. */
-static void list_rows(const grid_operator *g, const elimination *e, double carry, listing *l) {
+ * Then x = K_0^-1 (r + B before) - s before. */
+static void list_rows(const grid_operator *g, const elimination *e, double carry, patch_rows *l) {
   const time_series *series = grid_series(g);
   const double of_mass = series->terms > 1 ? carry * series->a[0] - series->a[1] : 0;
-  const ptrdiff_t n = e->n;
+  const int n = l->size;
   for (const int *i = e->order; i < e->order + n; ++i) {
     add_row(l, *i, 1);
     for (const tap *t = g->rows[*i].taps; t < g->rows[*i].taps + g->rows[*i].count; ++t) {
@@ -87,7 +87,7 @@ static void list_rows(const grid_operator *g, const elimination *e, double carry
       add_term(l, *j, -e->a[*i * n + *j]);
     }
   }
-  for (ptrdiff_t rank = n - 1; rank >= 0; --rank) {
+  for (int rank = n - 1; rank >= 0; --rank) {
     const int i = e->order[rank];
     add_row(l, i, 1 / e->a[i * n + i]);
     for (const int *j = e->order + n - 1; j > e->order + rank; --j) {
@@ -107,7 +107,8 @@ patch_factors patch_factors_of(const grid_operator *g, pool *memory) {
   pool scratch = {0};
   const elimination e = {n, TAKE(&scratch, double, n *n), TAKE(&scratch, double, n), TAKE(&scratch, double, n),
                          TAKE(&scratch, int, n)};
-  listing l = {{0, TAKE(memory, patch_row, 3 * n), TAKE(memory, patch_term, 2 * n * n)}, 0};
+  patch_rows l = {g->row_count, 0, TAKE(&scratch, patch_row, 3 * n), TAKE(&scratch, patch_term, 2 * n * (n + 2))};
+  patch_factors factors = {0};
   memory->failed = memory->failed || scratch.failed;
   for (ptrdiff_t row = 0; !memory->failed && row < n; ++row) {
     for (const tap *t = g->rows[row].taps; t < g->rows[row].taps + g->rows[row].count; ++t) {
@@ -116,20 +117,20 @@ patch_factors patch_factors_of(const grid_operator *g, pool *memory) {
   }
   if (!memory->failed && fabs(carry) <= LARGEST_CARRY && eliminate(&e)) {
     list_rows(g, &e, carry, &l);
+    factors = patch_blocks_of(&l, memory);
   }
   pool_free(&scratch);
-  return l.factors;
+  return factors;
 }
 
 patch_factors patch_factors_swapped(const patch_factors *f, int size, pool *memory) {
   int count = 0;
-  for (int row = 0; row < f->row_count; ++row) {
-    count += f->rows[row].count;
+  for (int k = 0; k < f->block_count; ++k) {
+    count += f->blocks[k].count;
   }
-  patch_term *terms = TAKE(memory, patch_term, count);
-  for (int k = 0; terms && k < count; ++k) {
-    terms[k] = f->terms[k];
-    terms[k].place += terms[k].place < 0 ? 2 * (ptrdiff_t)size * PATCH_LANES : 0;
+  int *places = TAKE(memory, int, count);
+  for (int k = 0; places && k < count; ++k) {
+    places[k] = f->places[k] + (f->places[k] < 0 ? 2 * size * PATCH_LANES : 0);
   }
-  return (patch_factors){f->row_count, f->rows, terms};
+  return (patch_factors){f->block_count, f->blocks, places, f->weights};
 }

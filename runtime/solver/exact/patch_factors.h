@@ -3,7 +3,7 @@
 
 #include "solver/grid/loops.h"
 
-/* Of a scheme with one stage and at most two terms. They have no rows if pivots on the diagonal are not stable.
+/* Of a scheme with one stage and at most two terms. They have no blocks if pivots on the diagonal are not stable.
  * Running out of memory shows in the pool. */
 patch_factors patch_factors_of(const grid_operator *g, pool *memory);
 

@@ -52,7 +52,7 @@ const patch_solver *patches_start(const grid_operator *gather, const grid_operat
   if (find_weights(p)) {
     p->factors = patch_factors_of(local, &d->memory);
   }
-  const bool usable = p->factors.row_count > 0;
+  const bool usable = p->factors.block_count > 0;
   for (ptrdiff_t k = 0; usable && k < places; ++k) {
     p->distances[k] = gather->kept_rows[k].taps->distance;
   }

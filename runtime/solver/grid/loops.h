@@ -98,23 +98,19 @@ LANE_FUNCTION(void, run_recurrences, const recurrence *r, const double *matrices
 
 enum { PATCH_LANES = 32 /* cells that are solved on at once */ };
 
-/* An unknown of the patches becomes `scale` times itself, plus the next `count` terms. */
-typedef struct patch_row {
-  int unknown, count;
-  double scale;
-} patch_row;
+enum { BLOCK_ROWS = 4 };
 
-/* The unknowns of the step before have negative numbers. */
-typedef struct patch_term {
-  ptrdiff_t place; /* PATCH_LANES times the unknown */
-  double weight;
-} patch_term;
+/* Some unknowns of the patches become sums over the same `count` values, which may be their own. */
+typedef struct patch_block {
+  int rows, count, unknowns[BLOCK_ROWS];
+} patch_block;
 
 /* What turns the right side of a time step into its solution, in place. */
 typedef struct patch_factors {
-  int row_count; /* or 0 */
-  patch_row *rows;
-  patch_term *terms;
+  int block_count; /* or 0 */
+  patch_block *blocks;
+  int *places;     /* of each block's values: PATCH_LANES times the unknown, which is negative in the step before */
+  double *weights; /* for each of those, one for each row */
 } patch_factors;
 
 /* The patches of `count` cells. The other lanes repeat the last of those. */

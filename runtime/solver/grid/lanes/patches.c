@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { VECTORS = PATCH_LANES / WIDTH < 8 ? PATCH_LANES / WIDTH : 8 /* that stay in registers */ };
+enum { SUMS = WIDTH == 8 ? 16 : 8 /* that stay in registers */ };
 
 /* WIDTH steps of the WIDTH cells from `lane` on. */
 SPECIALIZED void gather(const patch_group *g, int lane, bool alike, const double *r, double *to) {
@@ -48,30 +48,51 @@ static bool are_alike(const patch_group *g, int lane) {
   return alike;
 }
 
-SPECIALIZED void substitute(const patch_factors *f, ptrdiff_t vectors, double *x) {
-  const patch_term *term = f->terms;
-  for (const patch_row *row = f->rows, *last = row + f->row_count; row < last; ++row) {
-    double *own = x + (ptrdiff_t)row->unknown * PATCH_LANES;
-    vec sums[VECTORS];
-    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] = row->scale * load(own + k * WIDTH); }
-    for (const patch_term *end = term + row->count; term < end; ++term) {
-      const double *from = x + term->place;
-      __asm__("" : "+r"(from)); /* an address with an index would cost an instruction more */
-      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { sums[k] += term->weight * load(from + k * WIDTH); }
+SPECIALIZED void multiply_block(const patch_block *b, const int *places, const double *weights, int rows, int lanes,
+                                double *x) {
+  const int vectors = min_int(lanes / WIDTH, SUMS / (rows == 3 ? 4 : rows));
+  for (ptrdiff_t lane = 0; lane < lanes; lane += (ptrdiff_t)vectors * WIDTH) {
+    vec sums[BLOCK_ROWS][SUMS] = {{{0}}};
+    const double *weight = weights;
+    const int *place = places, *end = places + b->count;
+    do {
+      const double *from = x + lane + *place;
+      __asm__("" : "+r"(from)); /* gcc would keep an address for each vector */
+      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+        const vec value = rows > 1 ? in_register(load(from + k * WIDTH)) : load(from + k * WIDTH);
+        UNROLLED for (int i = 0; i < rows; ++i) { sums[i][k] += weight[i] * value; }
+      }
+      weight += rows;
+    } while (++place < end);
+    UNROLLED for (int i = 0; i < rows; ++i) {
+      double *to = x + lane + (ptrdiff_t)b->unknowns[i] * PATCH_LANES;
+      UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { store(to + k * WIDTH, sums[i][k]); }
     }
-    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) { store(own + k * WIDTH, sums[k]); }
+  }
+}
+
+SPECIALIZED void substitute(const patch_factors *f, int lanes, double *x) {
+  const int *places = f->places;
+  const double *weights = f->weights;
+  for (const patch_block *b = f->blocks, *end = b + f->block_count; b < end; ++b) {
+    const ptrdiff_t count = b->count, rows = b->rows;
+    if (rows == 1) {
+      multiply_block(b, places, weights, 1, lanes, x);
+    } else if (rows == 2) {
+      multiply_block(b, places, weights, 2, lanes, x);
+    } else if (rows == 3) {
+      multiply_block(b, places, weights, 3, lanes, x);
+    } else {
+      multiply_block(b, places, weights, BLOCK_ROWS, lanes, x);
+    }
+    places += count;
+    weights += count * rows;
   }
 }
 
 /* On the first `count` lanes. */
 static void take_step(const patch_factors *f, int count, double *x) {
-  if (count <= VECTORS / 2 * WIDTH) {
-    substitute(f, VECTORS / 2, x);
-    return;
-  }
-  for (int lane = 0; lane < count; lane += VECTORS * WIDTH) {
-    substitute(f, VECTORS, x + lane);
-  }
+  count <= PATCH_LANES / 2 ? substitute(f, PATCH_LANES / 2, x) : substitute(f, PATCH_LANES, x);
 }
 
 void OWN(solve_patches)(const patch_group *g, const double *r, double weight, double *u, double *room) {
