@@ -14,7 +14,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MOST_HELPERS = 1023, SPINS = 20000, STACK_BYTES = 4 << 20 };
+enum { MOST_HELPERS = 1023, SPINS = 20000, PIPELINE_SPINS = 2000, STACK_BYTES = 4 << 20 };
 
 /* A count that a thread can wait on: first by spinning, since tasks follow each other closely, and then asleep. */
 typedef struct __attribute__((aligned(64))) counter {
@@ -178,6 +178,14 @@ void team_run(int threads, team_task *task, void *context) {
   task(context, 0, t->threads);
   busy = false;
   await(&t->finished, finished + (unsigned)t->threads - 1, t->spins);
+}
+
+void team_await(atomic_int *progress, int mark) {
+  for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
+    if (spins > PIPELINE_SPINS) {
+      sched_yield();
+    }
+  }
 }
 
 void team_set_watch(team_watch *watch) { current_watch = watch; }

@@ -42,3 +42,8 @@ void team_report_outer(double share);
 
 /* Once this is true, work may give any result, as long as it ends soon. */
 bool team_is_stopped(void);
+
+enum { TEAM_COUNTER_SPACING = 32 /* keeps counters apart in the cache */ };
+
+/* Waits until another thread of the task has stored at least `mark`, which it soon will. */
+void team_await(atomic_int *progress, int mark);

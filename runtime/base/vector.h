@@ -28,7 +28,7 @@
 #pragma clang diagnostic ignored "-Wpass-failed"
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #else
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 9")
 #endif
 
 typedef double vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));

@@ -121,7 +121,19 @@ void multigrid_relax(multigrid *mg, int level, const sweep *s) {
 
 /* Whether a residual waits for the restriction that follows it. */
 static bool restricts_at_once(const grid_level *own) {
-  return own->system->layered && own->restriction->layered && !own->is_zero;
+  return (own->restricted_system || (own->system->layered && own->restriction->layered)) && !own->is_zero;
+}
+
+static void restrict_residual(multigrid *mg, const grid_level *own, double *out) {
+  if (!own->restricted_system) {
+    layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, 1, own->u, out);
+    return;
+  }
+  if (own->right) {
+    multigrid_multiply(mg, own->restriction, own->right, NULL, 1, out);
+  }
+  grid_multiply(own->restricted_system, grid_series(&own->system->g), own->u, own->right ? out : NULL, -1, out,
+                mg->works);
 }
 
 /* The w of a sweep u += w (f - K u) on a level whose operators all go by layers; 0 for any other. */
@@ -180,7 +192,7 @@ static void run_operation(void *context, const operation *next) {
     break;
   case DO_RESTRICT:
     if (restricts_at_once(own)) {
-      layered_restrict_residual(own->system->layered, own->restriction->layered, own->right, 1, own->u, coarse->f);
+      restrict_residual(mg, own, coarse->f);
     } else {
       multigrid_multiply(mg, own->restriction, mg->residual, NULL, 1, coarse->f);
     }

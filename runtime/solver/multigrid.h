@@ -25,11 +25,12 @@ typedef struct grid_level {
   const int *cells;
   ptrdiff_t size; /* of a vector */
   grid_factor *factors, *system, *restriction, *prolongation;
-  double *u, *f;       /* f is NULL for zero */
-  const double *right; /* f, or what stands in for it */
-  bool is_zero;        /* u is, though it has not been cleared */
-  double of_right;     /* or 0: within a cycle, u is this multiple of the right side, though it has not been stored */
-  bool uncorrected;    /* and the next level's u has still to be prolonged to it */
+  const grid_operator *restricted_system; /* or NULL */
+  double *u, *f;                          /* f is NULL for zero */
+  const double *right;                    /* f, or what stands in for it */
+  bool is_zero;                           /* u is, though it has not been cleared */
+  double of_right;  /* or 0: within a cycle, u is this multiple of the right side, though it has not been stored */
+  bool uncorrected; /* and the next level's u has still to be prolonged to it */
 } grid_level;
 
 typedef struct multigrid {

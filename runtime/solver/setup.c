@@ -1,7 +1,9 @@
 /* Lays the method's operators on the grids. */
 #include "solver/grid/boundary.h"
 #include "solver/grid/cell_stencil.h"
+#include "solver/grid/composition.h"
 #include "solver/grid/tap_groups.h"
+#include "solver/grid/tensor.h"
 #include "solver/multigrid.h"
 
 grid_factor *multigrid_factor(const multigrid *mg, int level, const sama_operator *op, const double *c, bool inverse) {
@@ -34,6 +36,7 @@ static sama_status add_factor(multigrid *mg, int index, sama_factor wanted, cons
     boundary_keep(&factor->g, &mg->domain.memory);
     cell_stencil_start(&factor->g, &mg->domain.memory);
     tap_groups_start(&factor->g, &mg->domain.memory);
+    factor->g.tensor = tensor_start(&factor->g, &mg->domain.memory);
     factor->layered = layered_start(&factor->g, &mg->domain);
   }
   if (wanted.inverse && role == ROLE_SMOOTHER && !mg->domain.memory.failed) {
@@ -71,6 +74,7 @@ static sama_status add_operators(multigrid *mg, int index, report *trouble) {
     level->restriction = level->factors;
   }
   if (mg->layout.level_count > 1 && status == SAMA_OK) {
+    level->restricted_system = composition_of(&level->restriction->g, &level->system->g, &mg->domain.memory);
     status = add_factor(mg, index, (sama_factor){shape->prolongation, 0}, NULL, ROLE_PROLONGATION, trouble);
     level->prolongation = level->factors;
   }

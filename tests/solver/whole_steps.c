@@ -2,23 +2,36 @@
 #include "solver/run.h"
 #include "support/check.h"
 
-/* Two cycles from a random right side; it counts the operators that go by layers. */
-static double *cycled(const char *line, uint64_t seed, bool plain, int *layered_count, ptrdiff_t *size) {
+/* Of the finest level. */
+typedef struct shortcut_counts {
+  int layered, tensors, compositions;
+} shortcut_counts;
+
+/* Two cycles from a random right side. */
+static double *cycled(const char *line, uint64_t seed, bool plain, shortcut_counts *counts, ptrdiff_t *size) {
   const sama_problem problem = problem_of(text("measure %s", line));
   solver_run run;
   report trouble;
   EXPECT(solver_run_start(&run, &problem, method_settle, true, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
   grid_level *finest = run.multigrid.levels;
-  for (int level = 0; level < run.multigrid.layout.level_count; ++level) {
-    for (grid_factor *factor = finest[level].factors; factor; factor = factor->older) {
-      *layered_count += level == 0 && !plain && factor->layered;
-      factor->layered = plain ? NULL : factor->layered;
+  *counts = (shortcut_counts){.compositions = finest->restricted_system != NULL};
+  for (const grid_factor *factor = finest->factors; factor; factor = factor->older) {
+    counts->layered += factor->layered != NULL;
+    counts->tensors += factor->g.tensor || factor->substitution.tensor;
+  }
+  for (grid_level *level = finest; plain && level < finest + run.multigrid.layout.level_count; ++level) {
+    level->restricted_system = NULL;
+    for (grid_factor *factor = level->factors; factor; factor = factor->older) {
+      factor->layered = NULL;
+      factor->g.tensor = NULL;
+      factor->substitution.tensor = NULL;
     }
   }
+  const ptrdiff_t steps = series_line(&run.multigrid.domain.timed);
   for (ptrdiff_t k = 0; k < finest->size; ++k) {
     double x[3];
     int unknown = 0;
-    finest->f[k] = grid_locate(&finest->system->g, k, x, &unknown) ? uniform(seed, (uint64_t)k) - 0.5 : 0;
+    finest->f[k] = grid_locate(&finest->system->g, k / steps, x, &unknown) ? uniform(seed, (uint64_t)k) - 0.5 : 0;
   }
   multigrid_cycle(&run.multigrid);
   multigrid_cycle(&run.multigrid);
@@ -48,6 +61,8 @@ static double *swept(const char *line, uint64_t seed, bool plain, int *shortcuts
     *shortcuts += factor->patches || factor->g.rows->groups || factor->substitution.reciprocal != 0;
     if (plain) {
       factor->patches = NULL;
+      factor->g.tensor = NULL;
+      factor->substitution.tensor = NULL;
       factor->g.cell_weights = NULL;
       forget_groups(factor->g.rows, (ptrdiff_t)volume(factor->g.period) * factor->g.row_count);
       forget_groups(factor->g.kept_rows, boundary_class_count(&factor->g) * factor->g.row_count);
@@ -102,6 +117,23 @@ TEST(whole_steps_give_what_their_factors_do) {
   }
 }
 
+static shortcut_counts expect_plain_cycles(const char *line, uint64_t seed) {
+  shortcut_counts counts;
+  ptrdiff_t size = 0;
+  const double *fast = cycled(text("%s --threads 1", line), seed, false, &counts, &size),
+               *shared = cycled(text("%s --threads 3", line), seed, false, &counts, &size),
+               *plain = cycled(text("%s --threads 1", line), seed, true, &counts, &size);
+  double largest = 0;
+  for (ptrdiff_t k = 0; k < size; ++k) {
+    largest = fmax(largest, fabs(plain[k]));
+  }
+  for (ptrdiff_t k = 0; k < size; ++k) {
+    expect_near(fast[k], plain[k], 1e-11 * largest, line);
+    expect_near(shared[k], fast[k], 0, line);
+  }
+  return counts;
+}
+
 TEST(layers_give_what_taps_do) {
   const char *skewed =
       scratch_file("skewed.lua", "local fe = import 'fe3d'\n"
@@ -129,26 +161,45 @@ TEST(layers_give_what_taps_do) {
                {"fe3d --cells 44 --steady --smoother jacobi --cycle V", 3},
                {text("%s --cells 8 --smoother jacobi", skewed), 3}};
   for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
-    const char *line = cases[seed].line;
-    int layered_count = 0;
-    ptrdiff_t size = 0;
-    const double *fast = cycled(text("%s --threads 1", line), seed, false, &layered_count, &size);
-    EXPECT(layered_count == cases[seed].layered, "%s has %d operators by layers", line, layered_count);
-    const double *shared = cycled(text("%s --threads 3", line), seed, false, &layered_count, &size),
-                 *plain = cycled(text("%s --threads 1", line), seed, true, &layered_count, &size);
-    double largest = 0;
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      largest = fmax(largest, fabs(plain[k]));
-    }
-    for (ptrdiff_t k = 0; k < size; ++k) {
-      expect_near(fast[k], plain[k], 1e-11 * largest, line);
-      expect_near(shared[k], fast[k], 0, line);
-    }
+    const shortcut_counts counts = expect_plain_cycles(cases[seed].line, seed);
+    EXPECT(counts.layered == cases[seed].layered, "%s has %d operators by layers", cases[seed].line, counts.layered);
+  }
+}
+
+TEST(tensor_factors_and_compositions_give_what_taps_do) {
+  const char *form = "local u, v = cubes():field('u', 'lagrange', 2)\n"
+                     "return { mass = u * v * dx, stiffness = (dot(grad(u), grad(v)) + %s) * dx }";
+  const char *reaction = scratch_file("reaction.lua", text(form, "3 * u * v")),
+             *convection = scratch_file("convection.lua", text(form, "grad(u)[3] * v")),
+             *skewed = scratch_file("mixed.lua", text(form, "(grad(u)[1] * grad(v)[2] + grad(u)[2] * grad(v)[1]) / 4"));
+  const struct {
+    const char *line;
+    int tensors, compositions;
+  } cases[] = {{"qp3d --cells 8", 2, 1},
+               {"qp3d --cells 10 --levels 2 --steps 13 --time be --smoother gs-symmetric --omega 1.3", 3, 1},
+               {"qp3d --cells 2 --levels 2 --steps 41 --hx 1e-4 --hz 30 --smoother gs-backward", 2, 0},
+               {"qp3d --cells 4 --steps 8 --set degree=3", 2, 0},
+               {"qp3d --cells 2 --levels 2 --steps 9 --set degree=4", 2, 0},
+               {"qp3d --cells 4 --steps 9 --time bdf2", 1, 0},
+               {"qp3d --cells 4 --steps 5 --time radau2 --smoother jacobi --omega 0.5", 1, 0},
+               {"qp3d --cells 8 --steps 8 --boundary neumann --cycle additive", 0, 1},
+               {"qp3d --cells 6 --levels 2 --steps 8 --boundary periodic --smoother jacobi --omega 0.5", 0, 1},
+               {"qp2d --cells 12 --levels 3 --steps 5 --set degree=4 --pre 0", 0, 1},
+               {"pk2d --cells 16 --steps 6 --set degree=3 --set coarse_degree=1", 0, 1},
+               {text("%s --cells 4 --steps 8", reaction), 2, 0},
+               {text("%s --cells 4 --steps 8", convection), 0, 0},
+               {text("%s --cells 4 --steps 8", skewed), 0, 0}};
+  for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
+    const char *line = text("%s --lambda %g", cases[seed].line, lambda_of(seed));
+    const shortcut_counts counts = expect_plain_cycles(line, seed);
+    EXPECT(counts.tensors == cases[seed].tensors && counts.compositions == cases[seed].compositions,
+           "%s has %d operators by factors, and %d compositions", line, counts.tensors, counts.compositions);
   }
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(whole_steps_give_what_their_factors_do),
-                                     cmocka_unit_test(layers_give_what_taps_do)};
+                                     cmocka_unit_test(layers_give_what_taps_do),
+                                     cmocka_unit_test(tensor_factors_and_compositions_give_what_taps_do)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,16 +3,10 @@
 #include "base/team.h"
 #include "solver/grid/loops.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FEWEST_STRIP_VALUES = 1024, SPINS = 2000, COUNTER_SPACING = 32 /* apart in the cache */, PREFETCH_CELLS = 4 };
-
-/* Negative if a tap reads an unknown that comes before the row's own, positive if after. */
-static int order_of(const tap *t, int row) {
-  return t->offset[2] ? t->offset[2] : t->offset[1] ? t->offset[1] : t->offset[0] ? t->offset[0] : t->column - row;
-}
+enum { FEWEST_STRIP_VALUES = 1024, PREFETCH_CELLS = 4 };
 
 static bool is_rounding(double a, double b) { return fabs(a - b) <= 1e-14 * fabs(a); }
 
@@ -25,7 +19,7 @@ static double find_sor_weight(const grid_operator *g, int direction) {
     const tap_row *whole = &g->system->rows[index], *part = &g->rows[index];
     int matched = 0;
     for (const tap *t = whole->taps; t < whole->taps + whole->count; ++t) {
-      if (order_of(t, index % g->row_count) * direction >= 0) {
+      if (tap_order(t, index % g->row_count) * direction >= 0) {
         continue;
       }
       const tap *own = find_tap(part, t->column, t->offset);
@@ -66,9 +60,9 @@ int substitution_direction(const sama_operator *op, const domain *d) {
     const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
     const bool wraps =
         (d->periodic[0] && t.offset[0]) || (d->periodic[1] && t.offset[1]) || (d->periodic[2] && t.offset[2]);
-    const bool couples_parts = e->imaginary && order_of(&t, e->row) == 0;
-    lower = lower && order_of(&t, e->row) <= 0 && !wraps && !couples_parts;
-    upper = upper && order_of(&t, e->row) >= 0 && !wraps && !couples_parts;
+    const bool couples_parts = e->imaginary && tap_order(&t, e->row) == 0;
+    lower = lower && tap_order(&t, e->row) <= 0 && !wraps && !couples_parts;
+    upper = upper && tap_order(&t, e->row) >= 0 && !wraps && !couples_parts;
   }
   return lower ? 1 : upper ? -1 : 0;
 }
@@ -91,12 +85,14 @@ substitution substitution_start(const grid_operator *g, domain *d) {
   s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);
   if (s.direction != 0) {
     s.inverses = TAKE(&d->memory, line_inverse, rows);
-    s.progress = TAKE(&d->memory, atomic_int, d->threads * COUNTER_SPACING);
+    s.progress = TAKE(&d->memory, atomic_int, d->threads * TEAM_COUNTER_SPACING);
   }
   for (int index = 0; s.inverses && d->timed.stages == 1 && index < rows; ++index) {
     s.inverses[index] =
         series_inverse(grid_series(g), g->rows[index].centre_mass, g->rows[index].centre_stiffness, &d->memory);
   }
+  s.tensor =
+      isnan(s.sor_weight) || d->memory.failed ? NULL : tensor_sweep_start(g, s.direction, s.inverses, &d->memory);
   s.reciprocal = s.direction != 0 && !d->memory.failed ? find_reciprocal(g) : 0;
   return s;
 }
@@ -188,8 +184,8 @@ static bool sweep_by_groups(const job *j, const int cell[3], int count) {
   const ptrdiff_t values = (ptrdiff_t)g->row_count * series->steps, at = cell_index(cell, g->cells) * values;
   if (suits) {
     ON_LANES(sweep_groups)
-    (series, &(cell_run){rows, g->row_count, count, values * j->s->direction, 0}, &j->s->inverses[inner - g->rows],
-     j->f ? j->f + at : NULL, j->weight, j->u + at);
+    (series, &(cell_run){rows, g->row_count, count, values * j->s->direction, 0, grid_lead(g) * j->s->direction},
+     &j->s->inverses[inner - g->rows], j->f ? j->f + at : NULL, j->weight, j->u + at);
   }
   return suits;
 }
@@ -239,7 +235,7 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
     ON_LANES(convolve)(plain, count, j->f + at, j->f + at, values, scale, right);
   }
   ON_LANES(multiply_run)
-  (plain, &(cell_run){&early, 1, count, 1, 1}, values, j->x ? NULL : j->f ? right : values, 1, right);
+  (plain, &(cell_run){&early, 1, count, 1, 1, 0}, values, j->x ? NULL : j->f ? right : values, 1, right);
   substitute_points(taps + late, row->count - late, right, count, direction, values);
   if (late == row->count && right != values) {
     memcpy(values, right, sizeof *values * (size_t)count);
@@ -248,14 +244,6 @@ static bool solve_steady_run(const job *j, const int cell[3], int count, row_wor
     ON_LANES(convolve)(plain, count, values, values, j->u + at, j->weight, j->u + at);
   }
   return true;
-}
-
-static void await(atomic_int *progress, int mark) {
-  for (int spins = 0; atomic_load_explicit(progress, memory_order_acquire) < mark; ++spins) {
-    if (spins > SPINS) {
-      sched_yield();
-    }
-  }
 }
 
 /* Cells `from` up to `to` of a row of the grid; `turn` and the cells are counted in the order of the sweep. */
@@ -297,16 +285,16 @@ static void solve_strip(void *context, int strip, int strips) {
   row_work *work = &j->works[strip];
   const grid_operator *g = j->s->g;
   const int lag = j->s->lag, from = g->cells[0] * strip / strips, to = g->cells[0] * (strip + 1) / strips;
-  atomic_int *own = &j->s->progress[strip * COUNTER_SPACING];
+  atomic_int *own = &j->s->progress[strip * TEAM_COUNTER_SPACING];
   for (int turn = 0; turn < g->cells[1] * g->cells[2]; ++turn) {
     if (strip > 0) {
-      await(own - COUNTER_SPACING, 2 * turn + 2);
+      team_await(own - TEAM_COUNTER_SPACING, 2 * turn + 2);
     }
     solve_cells(j, turn, from, from + lag, work);
     atomic_store_explicit(own, 2 * turn + 1, memory_order_release);
     solve_cells(j, turn, from + lag, to - lag, work);
     if (strip + 1 < strips) {
-      await(own + COUNTER_SPACING, 2 * turn - 1);
+      team_await(own + TEAM_COUNTER_SPACING, 2 * turn - 1);
     }
     solve_cells(j, turn, to - lag, to, work);
     atomic_store_explicit(own, 2 * turn + 2, memory_order_release);
@@ -326,7 +314,7 @@ static void run(job *j) {
   const int strips = j->s->lag < 0 ? 1 : min_int(threads, g->cells[0] / least_cells);
   if (strips > 1) {
     for (int strip = 0; strip < strips; ++strip) {
-      atomic_init(&j->s->progress[strip * COUNTER_SPACING], 0);
+      atomic_init(&j->s->progress[strip * TEAM_COUNTER_SPACING], 0);
     }
     team_run(strips, solve_strip, j);
   } else {
@@ -343,5 +331,5 @@ bool substitution_can_sweep(const substitution *s, double weight) {
 }
 
 void substitution_sweep(const substitution *s, const double *f, double *u, row_work *works) {
-  run(&(job){s, NULL, u, f, s->sor_weight, works});
+  s->tensor ? tensor_sweep_run(s->tensor, f, s->sor_weight, u) : run(&(job){s, NULL, u, f, s->sor_weight, works});
 }

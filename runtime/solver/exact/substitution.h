@@ -1,18 +1,20 @@
 /* Solves with a triangular operator by substitution, one time line after another. */
 #pragma once
 
+#include "solver/exact/tensor_sweep.h"
 #include "solver/grid/product.h"
 
 #include <stdatomic.h>
 
 typedef struct substitution {
   const grid_operator *g;
-  int direction;          /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
-  int lag;                /* how many cells it reaches along x; -1 if rows are independent */
-  double sor_weight;      /* w if it is D + w L, where L is the system's whole triangle; else NaN */
-  double reciprocal;      /* or 0: it is that of one number, on all unknowns that no wall fixes */
-  line_inverse *inverses; /* for each of the operator's rows */
-  atomic_int *progress;   /* of each thread: twice the rows that it has done, and 1 for the start of the next */
+  int direction;              /* 1 for lexicographic order, -1 against it; 0 if the operator is not triangular */
+  int lag;                    /* how many cells it reaches along x; -1 if rows are independent */
+  double sor_weight;          /* w if it is D + w L, where L is the system's whole triangle; else NaN */
+  double reciprocal;          /* or 0: it is that of one number, on all unknowns that no wall fixes */
+  line_inverse *inverses;     /* for each of the operator's rows */
+  atomic_int *progress;       /* of each thread: twice the rows that it has done, and 1 for the start of the next */
+  const tensor_sweep *tensor; /* or NULL */
 } substitution;
 
 /* That of an operator on a grid. */

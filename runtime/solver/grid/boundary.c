@@ -1,6 +1,6 @@
 #include "solver/grid/boundary.h"
 
-enum { MOST_KEPT_TAPS = 1 << 21 };
+enum { ALWAYS_KEPT_BYTES = 80 << 20 }; /* a row that is built for each use takes twenty times as long */
 
 boundary_room boundary_room_take(int most_taps, pool *memory) {
   return (boundary_room){row_room_take(most_taps, memory), TAKE(memory, tap, most_taps)};
@@ -16,9 +16,20 @@ void boundary_cell_of_class(const grid_operator *g, int index, int cell[3]) {
   }
 }
 
+/* No row of a plain grid has more than the interior's. */
+static size_t taps_of_cell(const grid_operator *g) {
+  const bool plain = g->matrix->rows->plain && !g->matrix->kept && volume(g->period) == 1;
+  size_t taps = 0;
+  for (int row = 0; row < g->row_count; ++row) {
+    taps += (size_t)max_int(1, plain ? g->rows[row].count : g->most_taps);
+  }
+  return taps;
+}
+
 void boundary_keep(grid_operator *g, pool *memory) {
   const double rows = (double)boundary_class_count(g) * g->row_count;
-  if (!g->matrix->kept && rows * max_int(1, g->most_taps) > MOST_KEPT_TAPS) {
+  const double bytes = sizeof(tap) * (double)boundary_class_count(g) * (double)taps_of_cell(g);
+  if (!g->matrix->kept && bytes > ALWAYS_KEPT_BYTES && bytes > memory_available() / 32) {
     return;
   }
   pool scratch = {0};

@@ -20,6 +20,16 @@ static bool follows_stencil(const grid_operator *g, const int cell[3], const tap
   return matched >= own->count;
 }
 
+bool cell_follows_stencil(const grid_operator *g, int index) {
+  int cell[3];
+  boundary_cell_of_class(g, index, cell);
+  bool follows = true;
+  for (int row = 0; follows && row < g->row_count; ++row) {
+    follows = follows_stencil(g, cell, &g->kept_rows[index * g->row_count + row], &g->rows[row]);
+  }
+  return follows;
+}
+
 void cell_stencil_start(grid_operator *g, pool *memory) {
   const sama_cell_stencil *s = grid_is_recent(g) ? g->op->cell_stencil : NULL;
   if (!s || !g->kept_rows || g->domain->parts > 1 || matrix_varies(g->matrix) ||
@@ -34,12 +44,7 @@ void cell_stencil_start(grid_operator *g, pool *memory) {
     weights[k] = w->part == SAMA_STIFFNESS ? t->stiffness : t->mass;
   }
   for (int index = 0; !memory->failed && index < boundary_class_count(g); ++index) {
-    int cell[3];
-    boundary_cell_of_class(g, index, cell);
-    follows[index] = true;
-    for (int row = 0; follows[index] && row < g->row_count; ++row) {
-      follows[index] = follows_stencil(g, cell, &g->kept_rows[index * g->row_count + row], &g->rows[row]);
-    }
+    follows[index] = cell_follows_stencil(g, index);
   }
   g->cell_weights = memory->failed ? NULL : weights;
   g->follows_stencil = follows;

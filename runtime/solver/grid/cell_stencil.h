@@ -11,3 +11,6 @@ void cell_stencil_start(grid_operator *g, pool *memory);
  * `zeros` has the size of a cell. */
 const tap_row *cell_stencil_sum(const grid_operator *g, const int cell[3], const double *in, const double *zeros,
                                 double *mass, double *stiffness);
+
+/* Whether the kept rows of a class are the interior's, but for weights of unknowns that the grid lacks. */
+bool cell_follows_stencil(const grid_operator *g, int index);

@@ -5,6 +5,7 @@
 #include "numerics/linear/loops.h"
 #include "solver/grid/diagonals.h"
 #include "solver/grid/operator.h"
+#include "solver/grid/tensor.h"
 
 LANE_FUNCTION(void, sum_taps, const double *u, const tap *taps, int count, ptrdiff_t length, double *mass,
               double *stiffness);
@@ -16,6 +17,7 @@ typedef struct cell_run {
   const tap_row *rows;
   int row_count, cells;
   ptrdiff_t in_stride, out_stride;
+  ptrdiff_t lead; /* from a cell to values that the pass has not read yet, and soon will */
 } cell_run;
 
 /* out = base + weight * rows in, for a series of one stage and at most two terms. `base` may be NULL. */
@@ -29,6 +31,18 @@ LANE_FUNCTION(void, multiply_groups, const time_series *series, const cell_run *
 /* An SOR sweep over such rows, backwards if the stride is negative. `inverses` are those of their centres. */
 LANE_FUNCTION(void, sweep_groups, const time_series *series, const cell_run *run, const line_inverse *inverses,
               const double *f, double weight, double *u);
+
+/* A sweep over one cell, whose rows have the sums of a pass so far. Their taps read what the sweep has changed since,
+ * and `changes` receives more of that. */
+LANE_FUNCTION(void, sweep_changes, const time_series *series, const tensor_pass *pass, const tap_row *earlier,
+              const tap_row *own, const line_inverse *inverses, const double *f, double weight, double *u,
+              double *changes);
+
+/* The sums of the cell whose values start `first` into the pass's lines: along z, and then along y. */
+LANE_FUNCTION(void, sum_across_x, const tensor *t, const tensor_pass *pass, ptrdiff_t first, double *out);
+
+/* From those of three cells to the mass and the stiffness of the middle one. */
+LANE_FUNCTION(void, sum_along_x, const tensor *t, const tensor_pass *pass, ptrdiff_t line);
 
 /* A compact scalar stencil by its rows of cells along x. Those with the same three weights are added first. */
 typedef struct row_stencil {

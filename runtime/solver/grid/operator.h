@@ -46,6 +46,11 @@ typedef struct tap {
   double mass, stiffness;
 } tap;
 
+/* Negative if it reads an unknown that comes before the row's own, positive if after. */
+static inline int tap_order(const tap *t, int row) {
+  return t->offset[2] ? t->offset[2] : t->offset[1] ? t->offset[1] : t->offset[0] ? t->offset[0] : t->column - row;
+}
+
 typedef struct tap_row {
   int count;
   tap *taps;
@@ -73,6 +78,7 @@ typedef struct grid_operator {
   tap_row *kept_rows;         /* or NULL: see boundary.h */
   const double *cell_weights; /* or NULL: see cell_stencil.h */
   const bool *follows_stencil;
+  const struct tensor *tensor; /* or NULL */
 } grid_operator;
 
 /* Running out of memory shows in the domain's pool. */
@@ -120,6 +126,11 @@ static inline ptrdiff_t cell_count(const int cells[3]) { return (ptrdiff_t)cells
 /* Where the values of a cell begin in the source vector. */
 static inline ptrdiff_t grid_source_start(const grid_operator *g, const int source[3]) {
   return cell_index(source, g->source_cells) * g->column_count * series_line(&g->domain->timed);
+}
+
+/* In values, to a few cells past the last neighbour of a cell. */
+static inline ptrdiff_t grid_lead(const grid_operator *g) {
+  return grid_source_start(g, (int[]){3 * g->widen[0], g->domain->dim > 1, g->domain->dim > 2});
 }
 
 /* Where the distances of a cell's taps are counted from. */

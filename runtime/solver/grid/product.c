@@ -46,12 +46,20 @@ void grid_multiply_row(const grid_operator *g, const time_series *series, const 
                        const double *base, double weight, double *out, row_work *work) {
   const tap_row own = boundary_row(g, cell, row, &work->room);
   if (is_short(series)) {
-    ON_LANES(multiply_run)(series, &(cell_run){&own, 1, 1, 0, 0}, in + grid_base(g, cell), base, weight, out);
+    ON_LANES(multiply_run)(series, &(cell_run){&own, 1, 1, 0, 0, 0}, in + grid_base(g, cell), base, weight, out);
     return;
   }
   ON_LANES(sum_taps)
   (in + grid_base(g, cell), own.taps, max_int(0, own.count), series_line(series), work->mass, work->stiffness);
   ON_LANES(convolve)(series, 1, work->mass, work->stiffness, own.count < 0 ? NULL : base, weight, out);
+}
+
+static void clear_fixed_rows(const grid_operator *g, const tap_row *rows, ptrdiff_t line, double *out) {
+  for (int row = 0; rows != g->rows && row < g->row_count; ++row) {
+    if (rows[row].count < 0) {
+      memset(out + row * line, 0, sizeof *out * (size_t)line);
+    }
+  }
 }
 
 /* All rows of a cell, by the kernel's cell stencil; false if that does not serve there. */
@@ -65,11 +73,7 @@ static bool multiply_cell(const grid_operator *g, const time_series *series, con
     return false;
   }
   ON_LANES(convolve)(series, g->row_count, work->mass, work->stiffness, base, weight, out);
-  for (int row = 0; rows != g->rows && row < g->row_count; ++row) {
-    if (rows[row].count < 0) {
-      memset(out + row * line, 0, sizeof *out * (size_t)line);
-    }
-  }
+  clear_fixed_rows(g, rows, line, out);
   return true;
 }
 
@@ -102,8 +106,8 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, b
     } else if (g->cell_weights && multiply_cell(g, p->series, cell, p->in, base, p->weight, p->out + at, work)) {
       done = 1;
     } else if (rows && is_short(p->series)) {
-      const cell_run run = {rows, g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,
-                            out_stride};
+      const cell_run run = {rows,       g->row_count, done, step * g->widen[0] / g->narrow[0] * line * g->column_count,
+                            out_stride, grid_lead(g)};
       (rows->groups && p->series->terms == 2 ? ON_LANES(multiply_groups) : ON_LANES(multiply_run))(
           p->series, &run, p->in + grid_base(g, cell), base, p->weight, p->out + at);
     } else {
@@ -112,6 +116,22 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, b
                           p->out + at + row * line, work);
       }
     }
+  }
+}
+
+static void multiply_by_factors(void *context, int64_t item, int thread) {
+  const product *p = context;
+  const grid_operator *g = p->g;
+  const ptrdiff_t line = series_line(p->series), values = line * g->row_count;
+  int cell[3] = {0, (int)(item % g->cells[1]), (int)(item / g->cells[1])};
+  tensor_pass pass;
+  tensor_pass_start(&pass, g, p->in, cell[1], cell[2], 1, thread);
+  for (ptrdiff_t at = item * g->cells[0] * values; cell[0] < g->cells[0]; ++cell[0], at += values) {
+    prefetch_values(p->out, at + values, values);
+    tensor_pass_advance(&pass);
+    ON_LANES(convolve)
+    (p->series, g->row_count, pass.mass, pass.stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
+    clear_fixed_rows(g, boundary_cell_rows(g, cell), line, p->out + at);
   }
 }
 
@@ -139,7 +159,7 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
 
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works) {
-  team_divide(grid_threads(g), (int64_t)g->cells[1] * g->cells[2], multiply_grid_row,
+  team_divide(grid_threads(g), (int64_t)g->cells[1] * g->cells[2], g->tensor ? multiply_by_factors : multiply_grid_row,
               &(product){g, series, in, base, weight, out, works, grid_is_unrolled(g) && grid_is_nodal(g)});
 }
 

@@ -43,20 +43,20 @@ static const tap_groups *groups_of(const tap_row *row, tap *left, pool *memory) 
   return groups;
 }
 
-static void add_groups(tap_row *rows, ptrdiff_t count, tap *room, pool *memory) {
+void tap_groups_add(tap_row *rows, ptrdiff_t count, int most_taps, pool *memory) {
+  pool scratch = {0};
+  tap *room = TAKE(&scratch, tap, most_taps);
+  memory->failed = memory->failed || scratch.failed;
   for (tap_row *row = rows; rows && row < rows + count; ++row) {
     row->groups = groups_of(row, room, memory);
   }
+  pool_free(&scratch);
 }
 
 void tap_groups_start(grid_operator *g, pool *memory) {
   if (g->role != ROLE_SYSTEM || matrix_varies(g->matrix) || grid_series(g)->stages > 1 || grid_series(g)->terms != 2) {
     return;
   }
-  pool scratch = {0};
-  tap *room = TAKE(&scratch, tap, g->most_taps);
-  memory->failed = memory->failed || scratch.failed;
-  add_groups(g->rows, (ptrdiff_t)volume(g->period) * g->row_count, room, memory);
-  add_groups(g->kept_rows, boundary_class_count(g) * g->row_count, room, memory);
-  pool_free(&scratch);
+  tap_groups_add(g->rows, (ptrdiff_t)volume(g->period) * g->row_count, g->most_taps, memory);
+  tap_groups_add(g->kept_rows, boundary_class_count(g) * g->row_count, g->most_taps, memory);
 }

@@ -15,3 +15,6 @@ typedef struct tap_groups {
 /* Gives groups to the rows of a system with constant weights, for a scheme of one step. Running out of memory shows in
  * the pool. */
 void tap_groups_start(grid_operator *g, pool *memory);
+
+/* The same for any rows, which may be NULL. */
+void tap_groups_add(tap_row *rows, ptrdiff_t count, int most_taps, pool *memory);
