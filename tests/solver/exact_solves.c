@@ -1,8 +1,8 @@
 /* The solver's shortcuts, against plain products on the grid. */
 #include "solver/exact/block_lu.h"
+#include "solver/exact/fast_diagonalization.h"
 #include "solver/exact/fft_solver.h"
 #include "solver/exact/frontal_lu.h"
-#include "solver/exact/sine_solver.h"
 #include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
 #include "solver/run.h"
@@ -95,20 +95,30 @@ TEST(waves_undo_the_product_on_a_periodic_grid) {
   }
 }
 
-static int sine_solvers;
+static int diagonalizations;
+static bool by_sines;
+
+static const fast_diagonalization *diagonalized(const grid_operator *g, pool *memory) {
+  if (by_sines || !separation_degree(g)) {
+    return fast_diagonalization_by_sines(g, memory);
+  }
+  const sparse_rows rows = sparse_rows_of(g, memory);
+  const separation *modes = separation_of(g, &rows, memory);
+  return modes ? fast_diagonalization_by_modes(g, modes, memory) : NULL;
+}
 
 /* Lane k has k - 2 times the right side. */
-static void check_sines(multigrid *mg, grid_factor *factor, uint64_t seed) {
+static void check_diagonalization(multigrid *mg, grid_factor *factor, uint64_t seed) {
   const grid_operator *g = &factor->g;
   pool *memory = &mg->domain.memory;
-  const sine_solver *s = factor->direct ? sine_solver_start(g, memory) : NULL;
-  const ptrdiff_t line = series_line(grid_series(g)), size = s ? cell_count(g->cells) * line : 0;
+  const fast_diagonalization *s = factor->direct && g->role == ROLE_SYSTEM ? diagonalized(g, memory) : NULL;
+  const ptrdiff_t line = series_line(grid_series(g)), size = s ? cell_count(g->cells) * g->row_count * line : 0;
   double *x = vector_take(memory, size), *right = vector_take(memory, size),
          *lanes = vector_take(memory, SAMA_LANES * size), *room = vector_take(memory, SAMA_LANES * size), place[3];
   if (!s) {
     return;
   }
-  ++sine_solvers;
+  ++diagonalizations;
   for (int k = 0, unknown = 0; k < size; ++k) {
     x[k] = grid_locate(g, k / line, place, &unknown) ? uniform(seed, (uint64_t)k) : 0;
   }
@@ -116,8 +126,8 @@ static void check_sines(multigrid *mg, grid_factor *factor, uint64_t seed) {
   for (int k = 0; k < SAMA_LANES * size; ++k) {
     lanes[k] = (k % SAMA_LANES - 2) * right[k / SAMA_LANES];
   }
-  sine_solver_solve(s, 1, right, room);
-  sine_solver_solve(s, SAMA_LANES, lanes, room);
+  fast_diagonalization_solve(s, 1, right, room);
+  fast_diagonalization_solve(s, SAMA_LANES, lanes, room);
   for (int k = 0; k < SAMA_LANES * size; ++k) {
     expect_near(right[k / SAMA_LANES], x[k / SAMA_LANES], 1e-10, mg->method->kernel->name);
     expect_near(lanes[k], (k % SAMA_LANES - 2) * x[k / SAMA_LANES], 1e-9, mg->method->kernel->name);
@@ -146,12 +156,39 @@ TEST(sines_undo_the_product_or_stand_back) {
                {"fe2d --cells 12 --boundary neumann", 0},
                {"fe2d --cells 12 --boundary periodic", 0},
                {"qp2d --cells 12 --set coarse_degree=2", 0}};
+  by_sines = true;
   for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
-    sine_solvers = 0;
-    for_each_factor(text("%s --levels 2 --steps 1", cases[seed].line), seed, check_sines);
-    EXPECT(sine_solvers == cases[seed].count, "%s has %d solvers by sines", cases[seed].line, sine_solvers);
+    diagonalizations = 0;
+    for_each_factor(text("%s --levels 2 --steps 1", cases[seed].line), seed, check_diagonalization);
+    EXPECT(diagonalizations == cases[seed].count, "%s has %d solvers by sines", cases[seed].line, diagonalizations);
   }
   expect_text(run(text("sama measure %s --steady --cells 8 --levels 2 --compute mu", resonant)).err, "singular");
+}
+
+TEST(modes_undo_the_product_or_stand_back) {
+  const struct {
+    const char *line;
+    int count;
+  } cases[] = {{"qp3d --cells 6 --set coarse_degree=2", 1},
+               {"qp2d --cells 14 --set degree=3 --set coarse_degree=3 --time radau2 --hx 0.01", 1},
+               {"qp2d --cells 12 --set coarse_degree=2 --boundary neumann", 1},
+               {"cooled-plate2d --cells 18 --time radau3", 1},
+               {"cell-centred2d --cells 22", 1},
+               {"fourth-order2d --cells 20", 1},
+               {"anisotropic2d --cells 12 --coarsen 2x1", 1},
+               {"fe3d --cells 10 --boundary neumann", 1},
+               {"fe2d --cells 12 --boundary periodic", 1},
+               {"fe2d --cells 12 --boundary neumann --steady", 0},
+               {"rotated2d --cells 12", 0},
+               {"triangles2d --cells 12", 0},
+               {"jump2d --cells 16 --time be", 0},
+               {"pk2d --cells 12", 0}};
+  by_sines = false;
+  for (uint64_t seed = 0; seed < COUNT(cases); ++seed) {
+    diagonalizations = 0;
+    for_each_factor(text("%s --levels 2 --steps 1", cases[seed].line), seed, check_diagonalization);
+    EXPECT(diagonalizations == cases[seed].count, "%s has %d solvers by modes", cases[seed].line, diagonalizations);
+  }
 }
 
 static void check_kept_rows(multigrid *mg, grid_factor *factor, uint64_t seed) {
@@ -309,6 +346,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(planes_solve_or_stand_back),
                                      cmocka_unit_test(waves_undo_the_product_on_a_periodic_grid),
                                      cmocka_unit_test(sines_undo_the_product_or_stand_back),
+                                     cmocka_unit_test(modes_undo_the_product_or_stand_back),
                                      cmocka_unit_test(kept_rows_are_those_of_each_cell),
                                      cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
                                      cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};

@@ -213,6 +213,26 @@ TEST(points_in_lanes_give_what_single_ones_do) {
   }
 }
 
+/* Weights that vary, however little, are solved by factors and multiplied row by row. */
+TEST(tensor_factors_give_what_rows_do) {
+  const char *cube =
+      scratch_file("cube.lua", "local u, v = cubes():field('u', 'lagrange', 2)\n"
+                               "local k = option('varies', false) and 1 + 1e-14 * x or 1\n"
+                               "return { mass = u * v * dx, stiffness = k * dot(grad(u), grad(v)) * dx }");
+  const char *const methods[] = {"mgrit --time cn", "paradiag --alpha 0.5", "pfasst --boundary neumann",
+                                 "space-time --time radau2"};
+  for (uint64_t seed = 0; seed < COUNT(methods); ++seed) {
+    const char *line =
+        text("%s --cells 4 --steps 12 --lambda %g --algorithm %s", cube, exp2(8 * uniform(seed, 0) - 6), methods[seed]);
+    const double *fast = history_of(line, SAMA_LANES / 2),
+                 *plain = history_of(text("%s --set varies=true", line), INT_MAX);
+    for (int k = 0; k < 2; ++k) {
+      EXPECT(plain[k] > 0, "%s has ended", line);
+      expect_near(fast[k], plain[k], 1e-8 * plain[k], line);
+    }
+  }
+}
+
 TEST(the_new_schemes_serve_waveform_relaxation) {
   const char *const schemes[] = {"sdirk2", "sdirk3", "gauss2"};
   for (int k = 0; k < 2 * COUNT(schemes); ++k) {
@@ -231,6 +251,7 @@ int main(void) {
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
                                      cmocka_unit_test(points_in_lanes_give_what_single_ones_do),
+                                     cmocka_unit_test(tensor_factors_give_what_rows_do),
                                      cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

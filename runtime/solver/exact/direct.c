@@ -1,7 +1,7 @@
 #include "solver/exact/direct.h"
 
+#include "solver/exact/fast_diagonalization.h"
 #include "solver/exact/null_space.h"
-#include "solver/exact/sine_solver.h"
 #include "solver/exact/sparse_lu.h"
 #include "solver/grid/loops.h"
 
@@ -16,7 +16,9 @@ struct direct {
   null_space null;
   double *right, *history[2];
   fft_solver *fft_solver;
-  const sine_solver *sines; /* without either of those: */
+  const separation *separation;         /* or NULL */
+  bool sought;                          /* it was */
+  const fast_diagonalization *by_modes; /* without either of those two solvers: */
   sparse_lu lu;
   diagonals before; /* what the step before contributes, if no other does and this has values */
   double *last;     /* its solution, with room for that */
@@ -162,7 +164,23 @@ static sama_status start_steps(direct *s, const direct *twin, size_t entries, po
   return status;
 }
 
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin,
+static void start_by_modes(direct *s, pool *memory) {
+  s->by_modes = fast_diagonalization_by_sines(s->g, memory);
+  if (s->by_modes || s->null.count > 0 || !fast_diagonalization_pays(s->g)) {
+    return;
+  }
+  if (!s->sought) {
+    pool scratch = {0};
+    const sparse_rows rows = sparse_rows_of(s->g, &scratch);
+    memory->failed = memory->failed || scratch.failed;
+    s->separation = memory->failed ? NULL : separation_of(s->g, &rows, memory);
+    s->sought = true;
+    pool_free(&scratch);
+  }
+  s->by_modes = s->separation ? fast_diagonalization_by_modes(s->g, s->separation, memory) : NULL;
+}
+
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, related_solvers others,
                                  domain *d, report *trouble) {
   direct *s = *result = TAKE(&d->memory, direct, 1);
   if (!s) {
@@ -182,15 +200,21 @@ sama_status direct_start_coupled(direct **result, const grid_operator *g, couple
   s->points = (int)points;
   s->size = (s->points + s->null.count) * stages;
   s->fft_solver = other.rows ? NULL : fft_solver_start(&s->null, d);
-  s->sines = other.rows ? NULL : sine_solver_start(g, &d->memory);
-  if (s->sines) {
+  if (others.same_rows) {
+    s->separation = others.same_rows->separation;
+    s->sought = others.same_rows->sought;
+  }
+  if (!other.rows && !s->fft_solver) {
+    start_by_modes(s, &d->memory);
+  }
+  if (s->by_modes) {
     s->right = TAKE(&d->memory, double, s->size);
   } else if (!s->fft_solver) {
     s->space = sparse_rows_of(g, &d->memory);
   }
-  return d->memory.failed            ? OUT_OF_MEMORY(trouble)
-         : s->fft_solver || s->sines ? SAMA_OK
-                                     : start_steps(s, twin, (size_t)entries, &d->memory, trouble);
+  return d->memory.failed               ? OUT_OF_MEMORY(trouble)
+         : s->fft_solver || s->by_modes ? SAMA_OK
+                                        : start_steps(s, others.same_matrix, (size_t)entries, &d->memory, trouble);
 }
 
 void direct_finish(direct *s) {
@@ -224,8 +248,8 @@ ptrdiff_t direct_lanes_room(const direct *s) { return (ptrdiff_t)s->size * SAMA_
 
 void direct_solve_lanes(direct *s, double *x, int count, double *room) {
   const ptrdiff_t unknowns = (ptrdiff_t)s->points * grid_series(s->g)->stages;
-  if (s->sines) {
-    sine_solver_solve(s->sines, SAMA_LANES, x, room);
+  if (s->by_modes) {
+    fast_diagonalization_solve(s->by_modes, SAMA_LANES, x, room);
     return;
   }
   if (s->lu.frontal.cholesky) { /* which has no constraints */
@@ -255,10 +279,10 @@ void direct_solve(direct *s, double *x, double weight, double *u) {
   const time_series *series = grid_series(s->g);
   const int stages = series->stages, unknowns = s->points * stages;
   const ptrdiff_t line = series_line(series);
-  if (s->sines) {
-    sine_solver_solve(s->sines, 1, x, s->right);
+  if (s->by_modes) {
+    fast_diagonalization_solve(s->by_modes, 1, x, s->right);
   }
-  for (int step = 0; !s->sines && step < series->steps; ++step) {
+  for (int step = 0; !s->by_modes && step < series->steps; ++step) {
     double *now = &x[step * stages];
     for (int stage = 0; stage < stages; ++stage) {
       for (ptrdiff_t point = 0; point < s->points; ++point) {

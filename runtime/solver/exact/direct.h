@@ -1,5 +1,5 @@
-/* Solves exactly with any square operator: as fft_solver.h or sine_solver.h does, or else by a sparse LU of one time
- * step, and step after step. */
+/* Solves exactly with any square operator: as fft_solver.h or fast_diagonalization.h does, or else by a sparse LU of
+ * one time step, and step after step. */
 #pragma once
 
 #include "solver/exact/fft_solver.h"
@@ -16,13 +16,18 @@ typedef struct coupled_part {
   const double *weights;
 } coupled_part;
 
-/* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step.
- * `twin` is NULL, or has been started on the same matrix: supernodal factors are then shared. */
-sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, const direct *twin,
+/* Solvers that have been started, or NULL. One on the same rows in space lends their separation, and one that has the
+ * same weights in time too lends its supernodal factors. */
+typedef struct related_solvers {
+  const direct *same_rows, *same_matrix;
+} related_solvers;
+
+/* On success *result is for direct_solve; in any case it is for direct_finish. The other part is added to one step. */
+sama_status direct_start_coupled(direct **result, const grid_operator *g, coupled_part other, related_solvers others,
                                  domain *d, report *trouble);
 
 static inline sama_status direct_start(direct **result, const grid_operator *g, domain *d, report *trouble) {
-  return direct_start_coupled(result, g, (coupled_part){0}, NULL, d, trouble);
+  return direct_start_coupled(result, g, (coupled_part){0}, (related_solvers){0}, d, trouble);
 }
 
 void direct_finish(direct *s);

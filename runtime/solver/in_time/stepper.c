@@ -8,7 +8,22 @@
 static void multiply_part(void *context, formula_part part, bool adjoint, const double *in, double *out) {
   (void)adjoint;
   const stepper *s = context;
-  sparse_matrix_multiply(&s->parts[part], s->space.width, in, out);
+  const staged_operator *own = &s->in_lanes;
+  const time_series *series = part == BY_MASS ? &own->domain.plain : &own->domain.timed;
+  if (!own->g.tensor || part == BY_EXPLICIT) {
+    sparse_matrix_multiply(&s->parts[part], s->space.width, in, out);
+  } else if (s->space.width > 1) {
+    grid_multiply(&own->g, series, in, NULL, 1, out, NULL);
+  } else {
+    double *product = s->spread + (ptrdiff_t)s->unknowns * SAMA_LANES;
+    for (ptrdiff_t k = 0; k < s->unknowns; ++k) {
+      s->spread[k * SAMA_LANES] = in[k];
+    }
+    grid_multiply(&own->g, series, s->spread, NULL, 1, product, NULL);
+    for (ptrdiff_t k = 0; k < s->unknowns; ++k) {
+      out[k] = product[k * SAMA_LANES];
+    }
+  }
 }
 
 static void solve_system(void *context, int system, bool adjoint, double *point) {
@@ -37,16 +52,18 @@ void stepper_start(stepper *s, const time_cycle *t, int level) {
   }
 }
 
+static time_rule one_step(int stages) { return (time_rule){.steps = 1, .stages = stages}; }
+
 /* `part` is 1 for the explicit one. */
 static sama_status start_operator(stepper *s, staged_operator *own, const layout *grids, int part, operator_role role,
-                                  int stages, report *trouble) {
+                                  time_rule shape_in_time, report *trouble) {
   const hierarchy *l = s->time_cycle->hierarchy;
   const time_level *r = part ? l->levels[s->level].explicit_part : &l->levels[s->level];
   const sama_level *shape = level_grid(r)->shape;
   domain *d = &own->domain;
   *d = domain_of(l->problem, grids, 1);
-  d->timed = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
-  d->plain = series_constant(&(time_rule){.steps = 1, .stages = stages}, 1, 0, &d->memory);
+  d->timed = series_constant(&shape_in_time, 1, 0, &d->memory);
+  d->plain = series_constant(&shape_in_time, 1, 0, &d->memory);
   const grid_matrix *matrix = NULL;
   const sama_status status = assembly_matrix(&s->assemblies[part], r->grid,
                                              role == ROLE_SYSTEM        ? shape->system
@@ -62,15 +79,32 @@ static sama_status start_operator(stepper *s, staged_operator *own, const layout
   return status == SAMA_OK && d->memory.failed ? OUT_OF_MEMORY(trouble) : status;
 }
 
+/* The lanes stand in for time steps. Even with one of them in use, tensor factors are faster than the rows. */
+static sama_status start_in_lanes(stepper *s, const layout *grids, report *trouble) {
+  staged_operator *own = &s->in_lanes;
+  const sama_status status =
+      start_operator(s, own, grids, 0, ROLE_SYSTEM, (time_rule){.steps = SAMA_LANES, .stages = 1}, trouble);
+  if (status == SAMA_OK && (own->g.tensor = tensor_start(&own->g, &s->memory))) {
+    *own->domain.timed.a = 0;
+    *own->domain.timed.b = 1;
+    s->spread = TAKE(&s->memory, double, 2 * cell_count(own->g.cells) * own->g.row_count * SAMA_LANES);
+  }
+  return status;
+}
+
 static sama_status start_part(stepper *s, const layout *grids, int part, const time_level *r, report *trouble) {
   sama_status status = domain_assemble(&s->assemblies[part], &r->method, grids,
                                        min_int(grids->level_count, r->method.level_count), trouble);
-  status = status == SAMA_OK ? start_operator(s, &s->operators[part], grids, part, ROLE_SYSTEM, 1, trouble) : status;
-  if (status == SAMA_OK) {
-    s->rows[part] = sparse_rows_of(&s->operators[part].g, &s->memory);
-    s->coarse_unknowns = s->unknowns = s->rows[part].count;
+  status = status == SAMA_OK ? start_operator(s, &s->operators[part], grids, part, ROLE_SYSTEM, one_step(1), trouble)
+                             : status;
+  status = status == SAMA_OK && part == 0 && s->operators->domain.dim == 3 ? start_in_lanes(s, grids, trouble) : status;
+  const grid_operator *g = &s->operators[part].g;
+  const bool by_rows = status == SAMA_OK && (part > 0 || !s->in_lanes.g.tensor);
+  s->coarse_unknowns = s->unknowns = (int)cell_count(g->cells) * g->row_count;
+  if (by_rows) {
+    s->rows[part] = sparse_rows_of(g, &s->memory);
   }
-  for (int k = part; status == SAMA_OK && !s->memory.failed && k < 2; ++k) {
+  for (int k = part; by_rows && !s->memory.failed && k < 2; ++k) {
     const sparse_rows *rows = &s->rows[part];
     s->parts[BY_MASS + part + k] = sparse_rows_part(rows, k ? rows->stiffness : rows->mass, &s->memory);
   }
@@ -82,15 +116,17 @@ static sama_status start_solver(stepper *s, const layout *grids, int index, cons
   staged_operator *own = &s->solvers[index];
   const bool same = twin && index < twin->systems.count && stages_match(system, &twin->systems.items[index]);
   const size_t bytes = sizeof(double) * (size_t)(system->stages * system->stages);
-  const sama_status status = start_operator(s, own, grids, 0, ROLE_SYSTEM, system->stages, trouble);
+  const sama_status status = start_operator(s, own, grids, 0, ROLE_SYSTEM, one_step(system->stages), trouble);
   if (status != SAMA_OK) {
     return status;
   }
   memcpy(own->domain.timed.a, system->weights[BY_MASS], bytes);
   memcpy(own->domain.timed.b, system->weights[BY_STIFFNESS], bytes);
+  const direct *same_matrix = same ? twin->solvers[index].direct : NULL;
+  const related_solvers others = {same_matrix || index == 0 ? same_matrix : own[-1].direct, same_matrix};
   return direct_start_coupled(&own->direct, &own->g,
                               (coupled_part){system->has_explicit ? &s->rows[1] : NULL, system->weights[BY_EXPLICIT]},
-                              same ? twin->solvers[index].direct : NULL, &own->domain, trouble);
+                              others, &own->domain, trouble);
 }
 
 /* They act on what the part in time has made. */
@@ -99,7 +135,8 @@ static sama_status start_transfers(stepper *s, const layout *grids, report *trou
   sama_status status = SAMA_OK;
   for (int k = 0; status == SAMA_OK && k < 2; ++k) {
     staged_operator *own = &s->transfers[k];
-    status = start_operator(s, own, grids, 0, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, r[!k].stages, trouble);
+    status =
+        start_operator(s, own, grids, 0, k ? ROLE_PROLONGATION : ROLE_RESTRICTION, one_step(r[!k].stages), trouble);
     if (status == SAMA_OK) {
       own->works = row_works_take(&own->domain, own->g.most_taps);
       s->coarse_unknowns = (int)cell_count(s->transfers->g.cells) * s->transfers->g.row_count;
@@ -159,6 +196,7 @@ void stepper_finish(stepper *s) {
     pool_free(&s->transfers[k].domain.memory);
     pool_free(&s->assemblies[k].memory);
   }
+  pool_free(&s->in_lanes.domain.memory);
   pool_free(&s->memory);
 }
 

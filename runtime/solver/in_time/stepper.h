@@ -22,6 +22,8 @@ typedef struct stepper {
   staged_operator operators[2];
   sparse_rows rows[2];
   sparse_matrix parts[FORMULA_PARTS];
+  staged_operator in_lanes; /* with tensor factors it takes the place of the first two parts: plain, and timed */
+  double *spread;           /* room for one point in lanes, and for its product */
   staged_operator transfers[2];
   staged_formula *formulas; /* for each operator of the cycle that is on this level */
   stage_systems systems;
