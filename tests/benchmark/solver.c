@@ -85,13 +85,20 @@ void bench_beside_petsc(void) {
                             "--threads 1",
                             cases[k][0]);
     const char *options = scratch_file("petsc.options", run(text("sama %s --format petsc", line)).out);
-    const run_result peer =
-        run(text("env OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B '%s/tests/benchmark/petsc_peer.py' %s %s %s",
-                 SAMA_ROOT, cases[k][1], options, cases[k][2]));
-    char *rest = NULL;
-    const double count = strtod(peer.out, &rest), seconds = strtod(rest, &rest), kibibytes = strtod(rest, NULL);
-    print_ratio(text("`%s`, where PETSc takes %g iterations", cases[k][0], count),
-                seconds / seconds_to_run(text("sama %s", line)), text("times as fast as its %.2f s", seconds), 3, true);
+    double count = 0, seconds = INFINITY, kibibytes = 0, own = INFINITY;
+    for (int round = 0; round < 4; ++round) { /* in turn, so that both meet the machine at its best */
+      char *rest = NULL;
+      count =
+          strtod(run(text("env OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B '%s/tests/benchmark/petsc_peer.py' %s %s %s",
+                          SAMA_ROOT, cases[k][1], options, cases[k][2]))
+                     .out,
+                 &rest);
+      seconds = fmin(seconds, strtod(rest, &rest));
+      kibibytes = strtod(rest, NULL);
+      own = fmin(own, seconds_to_run(text("sama %s", line)));
+    }
+    print_ratio(text("`%s`, where PETSc takes %g iterations", cases[k][0], count), seconds / own,
+                text("times as fast as its %.2f s", seconds), 3, true);
     const sama_problem problem = problem_of(line);
     print_ratio("the solver alone, by `sama_count`", seconds / seconds_of(count_iterations, &problem), "times as fast",
                 3, true);
