@@ -50,8 +50,12 @@ static void print_thread_gain(const char *name, const char *samples) {
     seconds[turn % 3] = fmin(seconds[turn % 3], turn % 3 == 2 ? seconds_of(find_rho_twice, &problem)
                                                               : seconds_to_find(&problem, "rho", 0));
   }
+  problem.values[OPTION_SAMPLES] = 16;
+  const double start = seconds_to_find(&problem, "rho", 0);
   print_ratio(text("two threads on `%s --samples %s`", name, samples), seconds[0] / seconds[1],
-              text("times one; two separate searches, %.2f", 2 * seconds[0] / seconds[2]), 1.8, true);
+              text("times one; two separate searches, %.2f; 16 samples take %.1f%% of the time",
+                   2 * seconds[0] / seconds[2], 100 * start / seconds[0]),
+              1.8, true);
 }
 
 static double peak_memory(int samples) {

@@ -55,16 +55,33 @@ SPECIALIZED vec schur_cohn(cvec *a, int n) {
 }
 
 /* At least the modulus, and at most 8.3% more. */
-SPECIALIZED vec octagon(cvec x) { return 0.58579 * larger(absolute(x.re), absolute(x.im)) + 0.41422 * size(x); }
+SPECIALIZED vec octagon(cvec x) {
+#ifdef __AVX512DQ__ /* they give the larger and the smaller absolute value; a product hands a NaN to both its parts */
+  return (vec)_mm512_range_pd((__m512d)x.re, (__m512d)x.im, 11) +
+         0.41422 * (vec)_mm512_range_pd((__m512d)x.re, (__m512d)x.im, 10);
+#else
+  return 0.58579 * larger(absolute(x.re), absolute(x.im)) + 0.41422 * size(x);
+#endif
+}
 
 /* A test in O(n) that most frequencies pass. With c = u d, the roots are those of
  *   x - d_0 + sum of c_j + sum over j > 0 of c_j (d_j - d_0) / (x - d_j),
- * and none lies outside the circle if the d_j lie inside and the rest cannot make up for x there. */
-SPECIALIZED mask dominated(const rank_one_values *from, int n, int batch, int lane, double limit) {
+ * and none lies outside the circle if the d_j lie inside and the rest cannot make up for x there. `scale` is 1 over its
+ * radius, and `twice` says that the cycle has two sweeps, which are alike. */
+SPECIALIZED mask dominated(const rank_one_values *from, int n, int batch, int lane, double scale, bool twice) {
   const sama_lanes *p = &from->correction[2 * n * batch], *q = p + n;
   cvec d[MOST_HARMONICS];
-  UNROLLED for (int j = 0; j < n; ++j) { d[j] = constant(1 / limit, 0); }
-  apply_sweeps(from, n, batch, lane, 0, 1, d);
+  UNROLLED for (int j = 0; j < n; ++j) {
+    d[j] = constant(scale, 0);
+    if (twice) {
+      const cvec s = held(get(&from->sweeps[0][batch * n + j], lane));
+      const vec re = scale * s.re;
+      d[j] = (cvec){re * s.re - scale * s.im * s.im, (re + re) * s.im};
+    }
+  }
+  if (!twice) {
+    apply_sweeps(from, n, batch, lane, 0, 1, d);
+  }
   cvec trace = times(times(get(&p[0], lane), get(&q[0], lane)), d[0]);
   vec above = splat(0), below = splat(1), widest = splat(0); /* the last sum, as a fraction */
   UNROLLED for (int j = 1; j < n; ++j) {
@@ -81,10 +98,13 @@ SPECIALIZED mask dominated(const rank_one_values *from, int n, int batch, int la
 
 /* Neighbours are alike, so after a batch that the short test leaves open, a few more go without it. */
 SPECIALIZED void screen(const rank_one_values *from, int n, int batches, double limit, unsigned char *doubts) {
+  const bool twice = from->kinds == 1 && from->counts[0][0] + from->counts[0][1] == 2;
+  const double scale = 1 / limit;
   for (int batch = 0, next_try = from->bounded ? 0 : batches; batch < batches; ++batch) {
     unsigned inside = 0;
     FOR_EACH_PART (lane) {
-      if (batch >= next_try && !bits(~dominated(from, n, batch, lane, limit))) {
+      if (batch >= next_try && !bits(~(twice ? dominated(from, n, batch, lane, scale, true)
+                                             : dominated(from, n, batch, lane, scale, false)))) {
         inside |= ((1U << (unsigned)WIDTH) - 1) << (unsigned)lane;
         continue;
       }
