@@ -14,7 +14,7 @@ typedef struct timing {
 } timing;
 
 typedef struct ranking {
-  int limit; /* seconds */
+  int limit, repeated_from; /* seconds */
   int count, refused;
   timing runs[MOST_RUNS];
 } ranking;
@@ -23,7 +23,7 @@ typedef struct ranking {
 static void add_run(ranking *r, const char *line) {
   const char *output = strstr(line, "report") == line ? text("-o %s/report.html", scratch_folder()) : "";
   timing own = {line, INFINITY, false};
-  for (int round = 0; round < 2 && (round == 0 || (own.seconds > 1 && own.seconds < 2 * GOAL_SECONDS));
+  for (int round = 0; round < 2 && (round == 0 || (own.seconds > r->repeated_from && own.seconds < 2 * GOAL_SECONDS));
        ++round) { /* the first may have compiled */
     const double before = now();
     const run_result result = run(text("timeout %d '%s' %s %s", r->limit, SAMA_PROGRAM, line, output));
@@ -76,6 +76,7 @@ static const char OMEGA[] = " --vary omega=0.5:1.5";
 void bench_slowest(void) {
   ranking *r = keep(1, sizeof *r);
   r->limit = 60;
+  r->repeated_from = 1;
   const char *const commands[] = {"analyze", "tune", "measure", "report"};
   for (int k = 0; k < COUNT(commands); ++k) {
     add_files(r, commands[k], k == 1 ? OMEGA : "");
@@ -88,6 +89,7 @@ void bench_slowest_in_time(void) {
   const char *const commands[] = {"analyze", "tune", "measure", "report"};
   ranking *r = keep(1, sizeof *r);
   r->limit = 2 * GOAL_SECONDS;
+  r->repeated_from = GOAL_SECONDS;
   for (int k = 0; k < COUNT(commands); ++k) {
     for (int which = 0; which < COUNT(algorithms); ++which) {
       add_files(r, commands[k], text(" --algorithm %s%s", algorithms[which], k == 1 ? OMEGA : ""));

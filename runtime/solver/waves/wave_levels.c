@@ -151,7 +151,9 @@ static void add_splitting(wave_levels *w, int index, wave_splitting own) {
   pool_free(&scratch);
 }
 
-static void add_steps(wave_levels *w, int index, const sweep *s) {
+/* True if all of them split. */
+static bool add_steps(wave_levels *w, int index, const sweep *s) {
+  bool split = true;
   for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
     const bool as_patches = multigrid_patches(w->mg, index, s, step);
     for (int k = as_patches; k < step->factor_count - as_patches; ++k) {
@@ -161,7 +163,9 @@ static void add_steps(wave_levels *w, int index, const sweep *s) {
     if (!w->memory.failed && !wave_levels_splitting(w, index, s, step)) {
       add_splitting(w, index, splitting_of(w, index, s, step));
     }
+    split = split && wave_levels_splitting(w, index, s, step);
   }
+  return split;
 }
 
 static void add_level(wave_levels *w, int index) {
@@ -172,13 +176,16 @@ static void add_level(wave_levels *w, int index) {
   level->batch_size = (ptrdiff_t)rows * w->lines.apart;
   level->u = wave_levels_take(w, (ptrdiff_t)rows * level->list.batches);
   level->f = index > 0 ? wave_levels_take(w, (ptrdiff_t)rows * level->list.batches) : NULL;
-  add_factor(w, level, own->system, false);
   if (own->restriction) {
     add_factor(w, level, own->restriction, false);
     add_factor(w, level, own->prolongation, false);
   }
+  bool split = !own->system->inverse && own->method->sweep_counts[0] > 0 && w->mg->method->cycle.kind != CYCLE_ADDITIVE;
   for (int k = 0; !own->system->inverse && k < level_sweeps(own->method); ++k) {
-    add_steps(w, index, &own->method->sweeps[k]);
+    split = add_steps(w, index, &own->method->sweeps[k]) && split;
+  }
+  if (!split) { /* else a sweep's change stands in for each residual */
+    add_factor(w, level, own->system, false);
   }
   level->forcing = index > 0 && level->splittings ? wave_levels_take(w, (ptrdiff_t)rows * level->list.batches) : NULL;
 }
