@@ -159,9 +159,13 @@ static bool find_modes(const axis_rows *a, separated_axis *own, pool *scratch, p
 }
 
 const separation *separation_of(const grid_operator *g, const sparse_rows *rows, pool *memory) {
+  const int degree = separation_degree(g);
+  if (degree == 0) {
+    return NULL;
+  }
   lattice l = {.g = g, .rows = rows, .dim = g->domain->dim};
   for (int axis = 0; axis < 3; ++axis) {
-    l.degrees[axis] = axis < l.dim ? separation_degree(g) : 1;
+    l.degrees[axis] = axis < l.dim ? degree : 1;
     l.middle[axis] = g->cells[axis] / 2 * l.degrees[axis];
   }
   const int middle = unknown_at(&l, l.middle);
