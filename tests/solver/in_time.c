@@ -54,6 +54,18 @@ TEST(each_algorithm_converges_as_predicted) {
   }
 }
 
+/* No cycle changes it, so the factor would tend to 1. */
+TEST(a_constant_pressure_is_no_error) {
+  const char *const methods[] = {"sdc --nodes 2", "pfasst --nodes 2x2 --steps 1",
+                                 "paradiag --alpha 0.25 --steps 2 --time be", "space-time --steps 2 --omega 0.5"};
+  for (int k = 0; k < 2 * COUNT(methods); ++k) {
+    const char *line = text("stokes2d --lambda 1 --cells 4 --algorithm %s", methods[k / 2]);
+    const double last = measure(text("%s --boundary %s", line, k % 2 ? "dirichlet" : "periodic"), 200)[199];
+    const double rho = predict(text("%s --h 1/4", line), "rho");
+    EXPECT(last < 1.02 * rho && (k % 2 || last > 0.98 * rho), "%s: %g is measured, and rho is %g", line, last, rho);
+  }
+}
+
 /* The norm of T e for the solver's own start e, wave by wave. */
 static double predicted_factor(const sama_problem *problem, int cells) {
   method m;
@@ -247,6 +259,7 @@ TEST(the_new_schemes_serve_waveform_relaxation) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_xbraid),
                                      cmocka_unit_test(each_algorithm_converges_as_predicted),
+                                     cmocka_unit_test(a_constant_pressure_is_no_error),
                                      cmocka_unit_test(semi_lagrangian_steps_confirm_the_analysis_to_rounding),
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),

@@ -93,9 +93,9 @@ int null_space_place(const null_space *n, ptrdiff_t point) {
 }
 
 /* shares += the vector's weights times the lines of u, or else the lines of u += those weights times the shares. */
-static void pass_over_grid(const null_space *n, const double *vector, int times, bool back, double *shares, double *u) {
+static void pass_over_grid(const null_space *n, const double *vector, int line, int times, bool back, double *shares,
+                           double *u) {
   const grid_operator *g = n->g;
-  const int line = series_line(&g->domain->timed);
   const ptrdiff_t points = cell_count(g->cells) * g->row_count;
   const bool uniform = n->size == g->row_count;
   for (ptrdiff_t first = 0; first < points; first += g->row_count) {
@@ -112,17 +112,22 @@ static void pass_over_grid(const null_space *n, const double *vector, int times,
   }
 }
 
-void null_space_project(const null_space *n, double *u) {
+void null_space_project_lines(const null_space *n, int line, double *u) {
   for (ptrdiff_t k = 0; k < n->count; ++k) {
-    const int line = series_line(&n->g->domain->timed);
     for (int first = 0; first < line; first += TIMES_AT_ONCE) {
       const int times = min_int(TIMES_AT_ONCE, line - first);
       double shares[TIMES_AT_ONCE] = {0};
-      pass_over_grid(n, &n->right[k * n->size], times, false, shares, u + first);
+      pass_over_grid(n, &n->right[k * n->size], line, times, false, shares, u + first);
       for (int t = 0; t < times; ++t) {
         shares[t] *= -n->size / ((double)cell_count(n->g->cells) * n->g->row_count);
       }
-      pass_over_grid(n, &n->right[k * n->size], times, true, shares, u + first);
+      pass_over_grid(n, &n->right[k * n->size], line, times, true, shares, u + first);
     }
+  }
+}
+
+void null_space_project(const null_space *n, double *u) {
+  if (n->count > 0) {
+    null_space_project_lines(n, series_line(&n->g->domain->timed), u);
   }
 }

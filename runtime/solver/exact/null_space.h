@@ -18,3 +18,6 @@ int null_space_place(const null_space *n, ptrdiff_t point);
 
 /* Removes the null space's part of u at every step. */
 void null_space_project(const null_space *n, double *u);
+
+/* The same where each unknown has `line` values. */
+void null_space_project_lines(const null_space *n, int line, double *u);

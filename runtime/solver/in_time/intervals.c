@@ -135,6 +135,9 @@ sama_status intervals_start(interval_solver *s, const sama_problem *problem, met
     diagonalization_start(&s->circulant, s->steppers, s->threads, &s->memory);
   }
   status = status == SAMA_OK && !s->memory.failed ? start_steppers(s, trouble) : status;
+  if (status == SAMA_OK && !s->memory.failed && !right_side) {
+    status = null_space_find(&s->null, &s->steppers->operators->g, &s->steppers->operators->domain, trouble);
+  }
   for (int line = 0; status == SAMA_OK && !s->memory.failed && line < levels * LINES_A_LEVEL; ++line) {
     s->lines[line] = TAKE(&s->memory, double, (size_t)s->time_cycle.lengths[line] * (size_t)size_of(s, line));
   }
@@ -201,15 +204,21 @@ static bool locate(const interval_solver *s, int index, double x[3], int *unknow
   return grid_locate(&stepper_of(s, 0, 0)->operators->g, index, x, unknown);
 }
 
-/* Scales the errors, and returns their norm before that. */
-static double scale_errors(const interval_solver *s, double factor) {
+/* Returns the norm of the rest. The system leaves that part free, as a constant pressure, so it is no error. */
+static double remove_null_space(const interval_solver *s) {
   double norm = 0;
   for (int k = 0; k < s->time_cycle.error_count; ++k) {
     double *u = point_of(s, s->time_cycle.errors, k);
+    null_space_project_lines(&s->null, s->hierarchy.levels->stages, u);
     norm = hypot(norm, vector_length(size_of(s, 0), u));
-    cblas_dscal(size_of(s, 0), factor, u, 1);
   }
   return norm;
+}
+
+static void scale_errors(const interval_solver *s, double factor) {
+  for (int k = 0; k < s->time_cycle.error_count; ++k) {
+    cblas_dscal(size_of(s, 0), factor, point_of(s, s->time_cycle.errors, k), 1);
+  }
 }
 
 void intervals_measure(interval_solver *s, int count, double *history, report *notes) {
@@ -224,12 +233,12 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
       point_of(s, s->time_cycle.errors, k)[j] = uniform(seed, (uint64_t)k * (uint64_t)size + (uint64_t)j) - mean;
     }
   }
-  double norm = scale_errors(s, 1);
+  double norm = remove_null_space(s);
   for (int k = 0; k < count; ++k) {
     if (norm > 0 && isfinite(norm)) {
       scale_errors(s, 1 / norm);
       run_operations(s, 0, s->time_cycle.cycle_end);
-      norm = scale_errors(s, 1);
+      norm = remove_null_space(s);
       if (norm == 0) {
         report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
       }

@@ -12,6 +12,7 @@ typedef struct interval_solver {
   int threads;
   int fewest_in_lanes;       /* points of an operation, from which on they go together */
   stepper *steppers;         /* by thread, then by level */
+  null_space null;           /* of the finest level, in a measurement */
   diagonalization circulant; /* of ParaDiag */
   int start, source;         /* with a right side, the operators that bring the initial value and the source into it */
   double *lines[MOST_LEVELS * LINES_A_LEVEL];
