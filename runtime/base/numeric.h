@@ -21,6 +21,8 @@ static inline int modulo(int a, int b) { return (a % b + b) % b; }
 static inline double norm2(cdouble z) { return creal(z) * creal(z) + cimag(z) * cimag(z); }
 static inline int volume(const int size[3]) { return size[0] * size[1] * size[2]; }
 
+enum { BATCH_WIDTH = 2 * SAMA_LANES /* the doubles of a sama_lanes */ };
+
 static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
   to->re[lane] = creal(value);
   to->im[lane] = cimag(value);

@@ -2,11 +2,12 @@
 #include "analysis/chebyshev_interval.h"
 #include "analysis/in_time/evaluator.h"
 #include "method/in_time/cost.h"
-#include "solver/in_time/intervals.h"
+#include "solver/in_time/by_waves.h"
 #include "support/check.h"
 
 #include <cblas.h>
 #include <limits.h>
+#include <string.h>
 
 static const double *measure(const char *line, int count) {
   sama_problem problem = problem_of(text("measure %s", line));
@@ -184,14 +185,14 @@ TEST(the_cost_model_counts_the_solvers_steps) {
   }
 }
 
-static const double *history_of(const char *line, int fewest_in_lanes) {
+static const double *history_of(const char *line, int fewest_in_lanes, int count) {
   const sama_problem problem = problem_of(text("measure %s", line));
   interval_solver s;
   report notes = {""};
-  double *factors = keep(2, sizeof *factors);
+  double *factors = keep((size_t)count, sizeof *factors);
   EXPECT(intervals_start(&s, &problem, method_complete, false, &notes) == SAMA_OK, "%s: %s", line, notes.text);
   s.fewest_in_lanes = fewest_in_lanes;
-  intervals_measure(&s, 2, factors, &notes);
+  intervals_measure(&s, count, factors, &notes);
   intervals_finish(&s);
   return factors;
 }
@@ -214,15 +215,65 @@ TEST(points_in_lanes_give_what_single_ones_do) {
   for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
     const char *line = text("%s --lambda %g --steps %d --seed %d", lines[seed], exp2(8 * uniform(seed, 0) - 6),
                             20 + 2 * (int)(10 * uniform(seed, 1)), (int)seed + 1);
-    const double *single = history_of(text("%s --threads 1", line), INT_MAX),
-                 *in_lanes = history_of(text("%s --threads 1", line), 1),
-                 *shared = history_of(text("%s --threads 3", line), 1);
+    const double *single = history_of(text("%s --threads 1", line), INT_MAX, 2),
+                 *in_lanes = history_of(text("%s --threads 1", line), 1, 2),
+                 *shared = history_of(text("%s --threads 3", line), 1, 2);
     for (int k = 0; k < 2; ++k) {
       EXPECT(single[k] > 0, "%s has ended", line);
       expect_near(in_lanes[k], single[k], 1e-9 * single[k], line);
       expect_near(shared[k], in_lanes[k], 0, line);
     }
   }
+}
+
+enum { CYCLES_BY_WAVES = 6 };
+
+/* NULL if the solver declines. */
+static const double *history_by_waves(const char *line, int count) {
+  const sama_problem problem = problem_of(text("measure %s", line));
+  interval_solver s;
+  report notes = {""};
+  double *factors = keep((size_t)count, sizeof *factors);
+  EXPECT(intervals_plan(&s, &problem, method_complete, false, &notes) == SAMA_OK, "%s: %s", line, notes.text);
+  const bool done = intervals_measure_by_waves(&s, count, factors, &notes);
+  intervals_finish(&s);
+  return done ? factors : NULL;
+}
+
+TEST(waves_give_what_the_grid_does) {
+  const char *complex_heat =
+      scratch_file("complex.lua", "local fe = import 'fe2d'\n"
+                                  "return { dim = 2, mass = fe.mass, stiffness = complex(1, 2) * fe.stiffness }");
+  const char *const lines[] = {"fe3d --cells 5 --algorithm mgrit --time sdirk2",
+                               "fe3d --cells 4 --algorithm space-time --time radau2",
+                               text("%s --cells 9 --algorithm parareal --time be", complex_heat),
+                               "stokes2d --cells 6 --algorithm pfasst",
+                               "stokes2d --cells 4 --algorithm paradiag --alpha 0.5 --time cn",
+                               "taylor-hood2d --cells 3 --algorithm mlsdc",
+                               "dg2d --cells 5 --algorithm mgrit --levels 3 --time cn",
+                               "advection1d --cells 40 --algorithm mgrit --time be --relax F",
+                               "fd1d --cells 13 --algorithm paradiag --time bdf2 --alpha 0.5"};
+  for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
+    const char *line =
+        text("%s --boundary periodic --lambda %g --seed %d %s", lines[seed], exp2(8 * uniform(seed, 0) - 5),
+             (int)seed + 1, strstr(lines[seed], "sdc") ? "" : text("--steps %d", 32 + 4 * (int)(3 * uniform(seed, 1))));
+    const double *on_grid = history_of(line, SAMA_LANES / 2, CYCLES_BY_WAVES),
+                 *single = history_by_waves(text("%s --threads 1", line), CYCLES_BY_WAVES),
+                 *shared = history_by_waves(text("%s --threads 3", line), CYCLES_BY_WAVES);
+    EXPECT(single && shared, "%s does not run by waves", line);
+    for (int k = 0; k < CYCLES_BY_WAVES; ++k) {
+      EXPECT(on_grid[k] > 0, "%s has ended", line);
+      expect_near(single[k], on_grid[k], 1e-8 * on_grid[k], line);
+      expect_near(shared[k], single[k], 0, line);
+    }
+  }
+}
+
+/* ParaDiag multiplies the constant by alpha / (1 - alpha), and any other wave by less. */
+TEST(waves_outlast_the_range_of_a_double) {
+  const char *line = "fd1d --boundary periodic --cells 40 --algorithm paradiag --time be --steps 4 --lambda 8";
+  expect_near(history_by_waves(text("%s --alpha 0.01", line), 400)[399], 1 / 99.0, 1e-12, line);
+  expect_near(history_by_waves(text("%s --alpha 0.99", line), 400)[399], 99, 1e-8, line);
 }
 
 /* Weights that vary, however little, are solved by factors and multiplied row by row. */
@@ -236,8 +287,8 @@ TEST(tensor_factors_give_what_rows_do) {
   for (uint64_t seed = 0; seed < COUNT(methods); ++seed) {
     const char *line =
         text("%s --cells 4 --steps 12 --lambda %g --algorithm %s", cube, exp2(8 * uniform(seed, 0) - 6), methods[seed]);
-    const double *fast = history_of(line, SAMA_LANES / 2),
-                 *plain = history_of(text("%s --set varies=true", line), INT_MAX);
+    const double *fast = history_of(line, SAMA_LANES / 2, 2),
+                 *plain = history_of(text("%s --set varies=true", line), INT_MAX, 2);
     for (int k = 0; k < 2; ++k) {
       EXPECT(plain[k] > 0, "%s has ended", line);
       expect_near(fast[k], plain[k], 1e-8 * plain[k], line);
@@ -264,6 +315,8 @@ int main(void) {
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
                                      cmocka_unit_test(points_in_lanes_give_what_single_ones_do),
+                                     cmocka_unit_test(waves_give_what_the_grid_does),
+                                     cmocka_unit_test(waves_outlast_the_range_of_a_double),
                                      cmocka_unit_test(tensor_factors_give_what_rows_do),
                                      cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};
   return cmocka_run_group_tests(tests, NULL, NULL);

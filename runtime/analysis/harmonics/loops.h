@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/harmonics/plan.h"
-#include "base/dispatch.h"
+#include "numerics/linear/loops.h"
 
 struct block_work;
 
@@ -16,13 +16,6 @@ typedef struct rank_one_values {
   const int (*counts)[2];          /* how often it runs before and after the correction */
 } rank_one_values;
 
-/* A square matrix in row order, with room for two more of its size. */
-typedef struct lane_matrix {
-  int rows;
-  bool real;
-  sama_lanes *values, *spare;
-} lane_matrix;
-
 /* The values of a plan's matrices at the given waves, and from them what a routine makes. */
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
@@ -34,16 +27,6 @@ LANE_FUNCTION(void, multiply_diagonal, int count, const cdouble *values, const c
 /* The same with real numbers. */
 LANE_FUNCTION(void, multiply_real_diagonal, int count, const double *values, const double *in, const double *base,
               double weight, double *out);
-
-/* In place; `pivots` is room for `rows` values. */
-LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
-
-/* Those of Gaussian elimination, whose product is the determinant up to its sign. The matrix is lost. */
-LANE_FUNCTION(void, find_pivots, sama_lanes *matrix, int rows, sama_lanes *pivots);
-
-/* out = (shift B + A)^-1 (shift B - A) */
-LANE_FUNCTION(void, cayley_transform, const sama_lanes *mass, const sama_lanes *stiffness, double shift,
-              const lane_matrix *out);
 
 /* The symbol of an operator, summed from its entries. */
 LANE_FUNCTION(void, sum_symbol, const symbol_matrix *matrix, const sama_waves *at, sama_lanes *slots);

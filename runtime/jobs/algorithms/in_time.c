@@ -3,7 +3,7 @@
 #include "analysis/in_time/quantities.h"
 #include "jobs/algorithms/algorithm.h"
 #include "method/in_time/cost.h"
-#include "solver/in_time/intervals.h"
+#include "solver/in_time/by_waves.h"
 #include "solver/run.h"
 
 static sama_status grids(const sama_problem *problem, bool measured, int *count, report *trouble) {
@@ -51,9 +51,15 @@ static sama_status measure(const sama_problem *problem, iteration_history *histo
     return BAD_INPUT(notes, "iterations are counted for --algorithm waveform; the quantity cycles predicts them here");
   }
   interval_solver s;
-  const sama_status status = intervals_start(&s, problem, method_complete, false, notes);
+  sama_status status = intervals_plan(&s, problem, method_complete, false, notes);
+  if (status == SAMA_OK && !intervals_measure_by_waves(&s, history->most, history->factors, notes)) {
+    status = intervals_factor(&s, notes);
+    if (status == SAMA_OK) {
+      intervals_measure(&s, history->most, history->factors, notes);
+    }
+  }
   if (status == SAMA_OK) {
-    intervals_measure(&s, history->count = history->most, history->factors, notes);
+    history->count = history->most;
     *used = s.layout;
     used->level_count = s.hierarchy.level_count;
   }

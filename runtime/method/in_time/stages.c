@@ -83,16 +83,17 @@ SPECIALIZED void copy_values(ptrdiff_t count, int width, const double *from, ptr
 
 /* Between a vector and one stage of a point. The steps count values. */
 static void copy_stage(const application *a, const double *from, int from_step, double *to, int to_step) {
-  static const double zeros[SAMA_LANES] = {0};
+  static const double zeros[BATCH_WIDTH] = {0};
   const int width = a->space->width;
   const ptrdiff_t source_step = from ? from_step * width : 0, target_step = to_step * width;
   from = from ? from : zeros;
   if (source_step == width && target_step == width) {
     memmove(to, from, sizeof *to * (size_t)a->size);
   } else {
-    width == 1   ? copy_values(a->unknowns, 1, from, source_step, to, target_step)
-    : width == 2 ? copy_values(a->unknowns, 2, from, source_step, to, target_step)
-                 : copy_values(a->unknowns, SAMA_LANES, from, source_step, to, target_step);
+    width == 1            ? copy_values(a->unknowns, 1, from, source_step, to, target_step)
+    : width == 2          ? copy_values(a->unknowns, 2, from, source_step, to, target_step)
+    : width == SAMA_LANES ? copy_values(a->unknowns, SAMA_LANES, from, source_step, to, target_step)
+                          : copy_values(a->unknowns, BATCH_WIDTH, from, source_step, to, target_step);
   }
 }
 

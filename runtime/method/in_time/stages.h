@@ -35,7 +35,7 @@ staged_formula stages_find(const point_formula *f, double tau, stage_systems *kn
 
 typedef struct stage_space {
   void *context;
-  int width; /* the doubles of a value: 1, 2 if it is complex, or SAMA_LANES for as many points */
+  int width; /* the doubles of a value: 1, 2 if it is complex, SAMA_LANES for as many points, or BATCH_WIDTH */
   void (*multiply)(void *context, formula_part part, bool adjoint, const double *in, double *out);
   void (*solve)(void *context, int system, bool adjoint, double *point);
   double *room;

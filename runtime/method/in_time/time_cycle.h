@@ -30,6 +30,14 @@ typedef struct line_operation {
   bool in_turn; /* each point reads the one before it */
 } line_operation;
 
+/* Where some of those points are, in their order. The strides and the size count doubles. */
+typedef struct point_pairs {
+  const double *sources;
+  double *targets;
+  ptrdiff_t source_stride, target_stride;
+  int count, target_size;
+} point_pairs;
+
 typedef enum time_use {
   ON_ERRORS,      /* of all steps, in the analysis */
   ON_PERIOD,      /* those of one period, whose block has the eigenvalues */

@@ -35,3 +35,20 @@ LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdoub
 
 /* out = base + weight * x; `base` may be NULL. */
 LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);
+
+/* A square matrix in row order, with room for two more of its size. */
+typedef struct lane_matrix {
+  int rows;
+  bool real;
+  sama_lanes *values, *spare;
+} lane_matrix;
+
+/* In place; `pivots` is room for `rows` values. */
+LANE_FUNCTION(void, invert_matrix, sama_lanes *matrix, int rows, sama_lanes *pivots);
+
+/* Those of Gaussian elimination, whose product is the determinant up to its sign. The matrix is lost. */
+LANE_FUNCTION(void, find_pivots, sama_lanes *matrix, int rows, sama_lanes *pivots);
+
+/* out = (shift B + A)^-1 (shift B - A) */
+LANE_FUNCTION(void, cayley_transform, const sama_lanes *mass, const sama_lanes *stiffness, double shift,
+              const lane_matrix *out);

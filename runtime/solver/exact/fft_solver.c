@@ -2,6 +2,7 @@
 
 #include "base/team.h"
 #include "solver/exact/grid_fft.h"
+#include "solver/exact/wave_scaling.h"
 #include "solver/grid/loops.h"
 #include "solver/grid/product.h"
 
@@ -9,8 +10,6 @@
 #include <string.h>
 
 enum { MOST_TERMS = 8 };
-
-static const double LARGEST_INVERSE = 1e10; /* entry, once the weights are scaled to 1 */
 
 /* The unknowns of a system are the stages of a cell's unknowns. */
 struct fft_solver {
@@ -28,34 +27,13 @@ struct fft_solver {
 typedef struct wave_system {
   cdouble *terms;            /* side by side; the first is factored, and the identity takes its place as a right side */
   cdouble *first, *turns[3]; /* the roots of unity of each axis */
-  double *row_scales, *column_scales;
+  wave_scaling scaling;
   int *pivots;
 } wave_system;
 
 static double tap_weight(const time_series *series, const tap *own, int term, int stage, int other) {
   const int entry = (term * series->stages + stage) * series->stages + other;
   return series->a[entry] * own->mass + series->b[entry] * own->stiffness;
-}
-
-/* By the weights and not by their sums, in which a singular system has only rounding. */
-static void find_scales(const fft_solver *t, wave_system *w) {
-  const time_series *series = grid_series(t->g);
-  const int stages = series->stages;
-  for (int row = 0; row < t->count; ++row) {
-    const tap_row *own = &t->g->rows[row / stages];
-    double sum = 1e-300;
-    for (int k = 0; k < own->count * stages; ++k) {
-      sum += fabs(tap_weight(series, &own->taps[k / stages], 0, row % stages, k % stages));
-    }
-    w->row_scales[row] = 1 / sum;
-    for (int k = 0; k < own->count * stages; ++k) {
-      double *largest = &w->column_scales[own->taps[k / stages].column * stages + k % stages];
-      *largest = fmax(*largest, fabs(tap_weight(series, &own->taps[k / stages], 0, row % stages, k % stages)) / sum);
-    }
-  }
-  for (int column = 0; column < t->count; ++column) {
-    w->column_scales[column] = 1 / w->column_scales[column];
-  }
 }
 
 static cdouble phase_of(const grid_operator *g, const wave_system *w, const int wave[3], const int offset[3]) {
@@ -89,19 +67,13 @@ static void sum_terms(const fft_solver *t, const int wave[3], wave_system *w) {
   }
 }
 
-/* With the left and right null vectors Y and Z, (K + Y Z^T) x = (I - Y Y^T) r has the solution without a part in Z. */
 static void set_null_space_aside(const fft_solver *t, const null_space *null, wave_system *w) {
-  const int stages = t->count / null->size;
-  for (int k = 0; k < null->count; ++k) {
-    const double *left = &null->left[k * null->size], *right = &null->right[k * null->size];
-    double weight = 0;
-    for (int row = 0; row < t->count; ++row) {
-      weight += fabs(left[row / stages]) / w->row_scales[row];
-    }
-    for (int row = 0; row < t->count; ++row) {
-      for (int column = row % stages; column < t->count; column += stages) {
-        w->first[column * t->count + row] += weight * left[row / stages] * right[column / stages];
-        w->terms[column * t->count + row] -= left[row / stages] * left[column / stages];
+  const int n = t->count, stages = n / null->size;
+  for (int row = 0; row < n; ++row) {
+    for (int column = row % stages; column < n; column += stages) {
+      w->first[column * n + row] += w->scaling.at_origin[row * n + column];
+      for (const double *left = null->left; left < null->left + null->count * null->size; left += null->size) {
+        w->terms[column * n + row] -= left[row / stages] * left[column / stages];
       }
     }
   }
@@ -122,14 +94,14 @@ static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t i
   for (int k = 0; k < n; ++k) {
     w->terms[k * n + k] = 1;
   }
-  if (index == 0 && !t->local) {
+  if (index == 0 && w->scaling.at_origin) {
     set_null_space_aside(t, null, w);
   }
   for (int column = 0; column < columns; ++column) {
     for (int row = 0; row < n; ++row) {
-      w->terms[column * n + row] *= w->row_scales[row];
+      w->terms[column * n + row] *= w->scaling.rows[row];
       if (column < n) {
-        w->first[column * n + row] *= w->row_scales[row] * w->column_scales[column];
+        w->first[column * n + row] *= w->scaling.rows[row] * w->scaling.columns[column];
       }
     }
   }
@@ -138,9 +110,8 @@ static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t i
   for (int column = 0; column < columns; ++column) {
     for (int row = 0; row < n; ++row) {
       cdouble value = w->terms[column * n + row];
-      regular =
-          regular && (column >= n || fabs(creal(value)) + fabs(cimag(value)) < LARGEST_INVERSE * w->row_scales[column]);
-      value *= w->column_scales[row] * (column < n ? 1 / gain_of_transforms(t) : -1);
+      regular = regular && (column >= n || wave_inverse_is_moderate(value / w->scaling.rows[column]));
+      value *= w->scaling.columns[row] * (column < n ? 1 / gain_of_transforms(t) : -1);
       double *entry = &system[(ptrdiff_t)(row * columns + column) * (t->local ? 1 : 2 * SAMA_LANES)];
       entry[t->local ? 0 : SAMA_LANES] = cimag(value);
       entry[0] = creal(value);
@@ -155,16 +126,12 @@ static bool make_systems(const fft_solver *t, const null_space *null) {
   wave_system w = {TAKE(&memory, cdouble, n * n * (size_t)t->steps.terms),
                    TAKE(&memory, cdouble, n * n),
                    {0},
-                   TAKE(&memory, double, n),
-                   TAKE(&memory, double, n),
+                   wave_scaling_of(null, grid_series(t->g), &memory),
                    TAKE(&memory, int, n)};
   for (int axis = 0; axis < 3; ++axis) {
     w.turns[axis] = roots_of_unity(t->g->cells[axis], &memory);
   }
   bool regular = !memory.failed;
-  if (regular) {
-    find_scales(t, &w);
-  }
   for (ptrdiff_t index = 0; regular && index < t->waves; ++index) {
     regular = make_system(t, null, index, &w);
   }

@@ -1,5 +1,6 @@
 #include "solver/exact/grid_fft.h"
 
+#include "base/team.h"
 #include "solver/grid/loops.h"
 
 #include <string.h>
@@ -61,6 +62,26 @@ void grid_fft_from_row(const grid_fft *t, ptrdiff_t row, const double *x, int th
 
 void grid_fft_plane(const grid_fft *t, ptrdiff_t plane, bool back) {
   fftw_execute_dft(t->across[back], t->spectrum + plane * t->plane, t->spectrum + plane * t->plane);
+}
+
+typedef struct transforming {
+  const grid_fft *t;
+  const double *x;
+} transforming;
+
+static void forward_row(void *context, int64_t row, int thread) {
+  const transforming *all = context;
+  grid_fft_from_row(all->t, row, all->x, thread);
+}
+
+static void forward_plane(void *context, int64_t plane, int thread) {
+  (void)thread;
+  grid_fft_plane(((const transforming *)context)->t, plane, false);
+}
+
+void grid_fft_forward(const grid_fft *t, const double *x, int threads) {
+  team_divide(threads, (int64_t)t->cells[1] * t->cells[2], forward_row, &(transforming){t, x});
+  team_divide(threads, t->cells[0] / 2 + 1, forward_plane, &(transforming){t, x});
 }
 
 void grid_fft_to_row(const grid_fft *t, ptrdiff_t row, double weight, bool add, double *x, int thread) {

@@ -28,5 +28,8 @@ void grid_fft_finish(const grid_fft *t);
 void grid_fft_from_row(const grid_fft *t, ptrdiff_t row, const double *x, int thread);
 void grid_fft_plane(const grid_fft *t, ptrdiff_t plane, bool back);
 
+/* All rows, and then all planes. */
+void grid_fft_forward(const grid_fft *t, const double *x, int threads);
+
 /* That row of x = weight * the result, plus itself with `add`. */
 void grid_fft_to_row(const grid_fft *t, ptrdiff_t row, double weight, bool add, double *x, int thread);

@@ -1,6 +1,7 @@
 #include "solver/exact/null_space.h"
 #include "method/grid/null_vectors.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 enum { TIMES_AT_ONCE = 64 };
@@ -129,5 +130,11 @@ void null_space_project_lines(const null_space *n, int line, double *u) {
 void null_space_project(const null_space *n, double *u) {
   if (n->count > 0) {
     null_space_project_lines(n, series_line(&n->g->domain->timed), u);
+  }
+}
+
+void null_space_project_cell(const null_space *n, int apart, double *u) {
+  for (const double *vector = n->right; vector < n->right + n->count * n->size; vector += n->size) {
+    cblas_daxpy(n->size, -cblas_ddot(n->size, vector, 1, u, apart), vector, 1, u, apart);
   }
 }

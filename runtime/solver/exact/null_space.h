@@ -21,3 +21,6 @@ void null_space_project(const null_space *n, double *u);
 
 /* The same where each unknown has `line` values. */
 void null_space_project_lines(const null_space *n, int line, double *u);
+
+/* The same for an operator of period 1, on the values of one cell, which lie so far apart. */
+void null_space_project_cell(const null_space *n, int apart, double *u);

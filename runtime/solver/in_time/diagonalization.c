@@ -1,8 +1,7 @@
 #include "solver/in_time/diagonalization.h"
 
 #include "base/team.h"
-
-#include <cblas.h>
+#include "numerics/linear/loops.h"
 
 void diagonalization_start(diagonalization *d, stepper *steppers, int threads, pool *memory) {
   const hierarchy *l = steppers->time_cycle->hierarchy;
@@ -14,12 +13,17 @@ void diagonalization_start(diagonalization *d, stepper *steppers, int threads, p
   }
 }
 
-void diagonalization_prepare(diagonalization *d, double *line, pool *memory) {
-  const int unknowns = d->steppers->unknowns;
-  d->waves = TAKE(memory, cdouble, (size_t)unknowns * (size_t)(d->steps / 2 + 1));
+void diagonalization_prepare(diagonalization *d, int size, double *line, pool *memory) {
+  d->size = size;
+  d->scales = TAKE(memory, double, 2 * d->steps);
+  d->waves = TAKE(memory, cdouble, (size_t)size * (size_t)(d->steps / 2 + 1));
+  for (int n = 0; !memory->failed && n < d->steps; ++n) {
+    d->scales[n] = pow(d->alpha, (double)n / d->steps);
+    d->scales[d->steps + n] = pow(d->alpha, -(double)n / d->steps) / d->steps;
+  }
   if (!memory->failed) {
-    d->forward = transform_plan_real(d->steps, unknowns, FFTW_FORWARD, line, d->waves);
-    d->backward = transform_plan_real(d->steps, unknowns, FFTW_BACKWARD, line, d->waves);
+    d->forward = transform_plan_real(d->steps, size, FFTW_FORWARD, line, d->waves);
+    d->backward = transform_plan_real(d->steps, size, FFTW_BACKWARD, line, d->waves);
     memory->failed = !d->forward || !d->backward;
   }
 }
@@ -40,17 +44,24 @@ static void solve_frequencies(void *context, int64_t first, int thread) {
   }
 }
 
-static void scale_steps(const diagonalization *d, double sign, double factor, double *line) {
+static void scale_steps(const diagonalization *d, const double *scales, double *line) {
   for (ptrdiff_t n = 0; n < d->steps; ++n) {
-    cblas_dscal(d->steppers->unknowns, factor * pow(d->alpha, sign * (double)n / d->steps),
-                line + n * d->steppers->unknowns, 1);
+    ON_LANES(add_multiple)(d->size, NULL, scales[n], line + n * d->size, line + n * d->size);
   }
 }
 
-void diagonalization_solve(diagonalization *d, double *line) {
-  scale_steps(d, 1, 1, line);
+void diagonalization_forward(const diagonalization *d, double *line) {
+  scale_steps(d, d->scales, line);
   fftw_execute_dft_r2c(d->forward, line, d->waves);
-  team_divide(d->threads, d->threads, solve_frequencies, d);
+}
+
+void diagonalization_back(const diagonalization *d, double *line) {
   fftw_execute_dft_c2r(d->backward, d->waves, line);
-  scale_steps(d, -1, 1.0 / d->steps, line);
+  scale_steps(d, d->scales + d->steps, line);
+}
+
+void diagonalization_solve(diagonalization *d, double *line) {
+  diagonalization_forward(d, line);
+  team_divide(d->threads, d->threads, solve_frequencies, d);
+  diagonalization_back(d, line);
 }

@@ -9,7 +9,9 @@ typedef struct diagonalization {
   int threads, steps;
   double alpha;
   staged_formula *frequencies;
-  cdouble *waves; /* by frequency, then by unknown */
+  int size;       /* the values of a step */
+  double *scales; /* of the steps: forwards, then back */
+  cdouble *waves; /* by frequency, then by value */
   fftw_plan forward, backward;
 } diagonalization;
 
@@ -17,8 +19,13 @@ typedef struct diagonalization {
  */
 void diagonalization_start(diagonalization *d, stepper *steppers, int threads, pool *memory);
 
-/* After they are prepared. `line` has the steps one after another. */
-void diagonalization_prepare(diagonalization *d, double *line, pool *memory);
+/* `line` has the steps one after another. */
+void diagonalization_prepare(diagonalization *d, int size, double *line, pool *memory);
 void diagonalization_finish(diagonalization *d);
 
+/* From the line to the waves, and back. The line is lost in between. */
+void diagonalization_forward(const diagonalization *d, double *line);
+void diagonalization_back(const diagonalization *d, double *line);
+
+/* Those two, around the steppers' solves. */
 void diagonalization_solve(diagonalization *d, double *line);

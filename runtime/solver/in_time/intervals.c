@@ -114,37 +114,49 @@ static sama_status start_steppers(const interval_solver *s, report *trouble) {
   return status;
 }
 
-sama_status intervals_start(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
-                            report *trouble) {
-  sama_status status = prepare(s, problem, make, right_side, trouble);
-  const int levels = s->hierarchy.level_count;
+sama_status intervals_plan(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                           report *trouble) {
+  const sama_status status = prepare(s, problem, make, right_side, trouble);
   if (status == SAMA_OK) {
     time_cycle_write(&s->time_cycle, &s->hierarchy, right_side ? WITH_RIGHT_SIDE : IN_SOLVER, &s->memory);
-    s->threads = min_int(problem_threads(problem), s->time_cycle.error_count);
-    s->steppers = TAKE(&s->memory, stepper, s->threads * levels);
+    s->most_threads = problem_threads(problem);
+    s->threads = min_int(s->most_threads, s->time_cycle.error_count);
   }
   if (status == SAMA_OK && right_side) {
     const bool has_rows = problem_collocates(problem) || problem_algorithm(problem) == ALGORITHM_SPACE_TIME;
     s->start = time_cycle_operator(&s->time_cycle, has_rows ? EARLIER_STEP : STEP, 0, THE_STEP);
     s->source = time_cycle_operator(&s->time_cycle, STEP, 0, OF_SOURCE);
   }
-  for (int k = 0; status == SAMA_OK && !s->memory.failed && k < s->threads * levels; ++k) {
+  return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+sama_status intervals_factor(interval_solver *s, report *trouble) {
+  const int levels = s->hierarchy.level_count;
+  s->steppers = TAKE(&s->memory, stepper, s->threads * levels);
+  for (int k = 0; !s->memory.failed && k < s->threads * levels; ++k) {
     stepper_start(&s->steppers[k], &s->time_cycle, k % levels);
   }
-  if (status == SAMA_OK && !s->memory.failed && problem_algorithm(problem) == ALGORITHM_PARADIAG) {
+  if (!s->memory.failed && problem_algorithm(&s->problem) == ALGORITHM_PARADIAG) {
     diagonalization_start(&s->circulant, s->steppers, s->threads, &s->memory);
   }
-  status = status == SAMA_OK && !s->memory.failed ? start_steppers(s, trouble) : status;
-  if (status == SAMA_OK && !s->memory.failed && !right_side) {
+  sama_status status = s->memory.failed ? OUT_OF_MEMORY(trouble) : start_steppers(s, trouble);
+  if (status == SAMA_OK && s->time_cycle.use == IN_SOLVER) {
     status = null_space_find(&s->null, &s->steppers->operators->g, &s->steppers->operators->domain, trouble);
   }
   for (int line = 0; status == SAMA_OK && !s->memory.failed && line < levels * LINES_A_LEVEL; ++line) {
     s->lines[line] = TAKE(&s->memory, double, (size_t)s->time_cycle.lengths[line] * (size_t)size_of(s, line));
   }
   if (status == SAMA_OK && !s->memory.failed && s->circulant.steppers) {
-    diagonalization_prepare(&s->circulant, s->lines[LINE_RESIDUAL] + size_of(s, LINE_RESIDUAL), &s->memory);
+    diagonalization_prepare(&s->circulant, s->steppers->unknowns, s->lines[LINE_RESIDUAL] + size_of(s, LINE_RESIDUAL),
+                            &s->memory);
   }
   return status == SAMA_OK && s->memory.failed ? OUT_OF_MEMORY(trouble) : status;
+}
+
+sama_status intervals_start(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                            report *trouble) {
+  const sama_status status = intervals_plan(s, problem, make, right_side, trouble);
+  return status == SAMA_OK ? intervals_factor(s, trouble) : status;
 }
 
 void intervals_finish(interval_solver *s) {
@@ -221,16 +233,37 @@ static void scale_errors(const interval_solver *s, double factor) {
   }
 }
 
-void intervals_measure(interval_solver *s, int count, double *history, report *notes) {
+void intervals_draw(const interval_solver *s, ptrdiff_t first, int count, double *values) {
   const uint64_t seed = (uint64_t)problem_value(&s->problem, OPTION_SEED);
   const double mean = problem_integer(&s->problem, OPTION_START) == START_NOISE ? 0.5 : 0;
+  for (int j = 0; j < count; ++j) {
+    values[j] = uniform(seed, (uint64_t)(first + j)) - mean;
+  }
+}
+
+void intervals_note(int count, const double *history, report *notes) {
+  int k = 0;
+  while (k < count && history[k] > 0 && isfinite(history[k])) {
+    ++k;
+  }
+  if (k < count && history[k] == 0) {
+    report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
+  } else if (k < count) {
+    report_note(notes, "the solver overflowed within one cycle");
+  }
+}
+
+void intervals_measure(interval_solver *s, int count, double *history, report *notes) {
   const int size = size_of(s, 0);
+  for (ptrdiff_t k = 0; k < s->time_cycle.error_count; ++k) {
+    intervals_draw(s, k * size, size, point_of(s, s->time_cycle.errors, k));
+  }
   for (int j = 0; j < size; ++j) {
     double x[3];
     int unknown = 0;
     const bool inside = locate(s, j / s->hierarchy.levels->stages, x, &unknown);
-    for (int k = 0; inside && k < s->time_cycle.error_count; ++k) {
-      point_of(s, s->time_cycle.errors, k)[j] = uniform(seed, (uint64_t)k * (uint64_t)size + (uint64_t)j) - mean;
+    for (int k = 0; !inside && k < s->time_cycle.error_count; ++k) {
+      point_of(s, s->time_cycle.errors, k)[j] = 0;
     }
   }
   double norm = remove_null_space(s);
@@ -239,16 +272,11 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
       scale_errors(s, 1 / norm);
       run_operations(s, 0, s->time_cycle.cycle_end);
       norm = remove_null_space(s);
-      if (norm == 0) {
-        report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
-      }
     }
     team_report((k + 1.0) / count);
     history[k] = isnan(norm) ? INFINITY : norm;
   }
-  if (!isfinite(norm)) {
-    report_note(notes, "the solver overflowed within one cycle");
-  }
+  intervals_note(count, history, notes);
 }
 
 /* Of the steps from `first` on. The value that they start from is the initial one, or the solution's step before. */

@@ -9,7 +9,7 @@ typedef struct interval_solver {
   layout layout;
   hierarchy hierarchy;
   time_cycle time_cycle;
-  int threads;
+  int most_threads, threads; /* that the problem allows; that have points to work on */
   int fewest_in_lanes;       /* points of an operation, from which on they go together */
   stepper *steppers;         /* by thread, then by level */
   null_space null;           /* of the finest level, in a measurement */
@@ -26,13 +26,26 @@ sama_status intervals_layout(layout *l, const sama_problem *problem, bool extend
 /* Refuses what the solver cannot run, or has no room for. */
 sama_status intervals_admit(const sama_problem *problem, report *trouble);
 
-/* It may not move. Finish it also after a failure. */
+/* Writes the cycle. The solver may not move; finish it also after a failure. */
+sama_status intervals_plan(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
+                           report *trouble);
+
+/* After that: factors, and takes the lines. */
+sama_status intervals_factor(interval_solver *s, report *trouble);
+
+/* Both of those. */
 sama_status intervals_start(interval_solver *s, const sama_problem *problem, method_maker *make, bool right_side,
                             report *trouble);
 void intervals_finish(interval_solver *s);
 
 /* As solver_measure, for the errors on which the cycle acts. */
 void intervals_measure(interval_solver *s, int count, double *history, report *notes);
+
+/* Its start: so many values from the place `first` on, which counts through one point in time after another. */
+void intervals_draw(const interval_solver *s, ptrdiff_t first, int count, double *values);
+
+/* Says where a history ends in 0 or overflows. */
+void intervals_note(int count, const double *history, report *notes);
 
 /* As solver_solve. The tolerance is on what a cycle changes, against what the first did. Where the steps
  * are solved one after another, the cycles are those of the slowest. */

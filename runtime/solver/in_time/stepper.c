@@ -92,11 +92,19 @@ static sama_status start_in_lanes(stepper *s, const layout *grids, report *troub
   return status;
 }
 
+static sama_status assemble_part(stepper *s, const layout *grids, int part, const time_level *r, report *trouble) {
+  const sama_status status = domain_assemble(&s->assemblies[part], &r->method, grids,
+                                             min_int(grids->level_count, r->method.level_count), trouble);
+  return status == SAMA_OK ? start_operator(s, &s->operators[part], grids, part, ROLE_SYSTEM, one_step(1), trouble)
+                           : status;
+}
+
+sama_status stepper_assemble(stepper *s, const layout *grids, report *trouble) {
+  return assemble_part(s, grids, 0, &s->time_cycle->hierarchy->levels[s->level], trouble);
+}
+
 static sama_status start_part(stepper *s, const layout *grids, int part, const time_level *r, report *trouble) {
-  sama_status status = domain_assemble(&s->assemblies[part], &r->method, grids,
-                                       min_int(grids->level_count, r->method.level_count), trouble);
-  status = status == SAMA_OK ? start_operator(s, &s->operators[part], grids, part, ROLE_SYSTEM, one_step(1), trouble)
-                             : status;
+  sama_status status = assemble_part(s, grids, part, r, trouble);
   status = status == SAMA_OK && part == 0 && s->operators->domain.dim == 3 ? start_in_lanes(s, grids, trouble) : status;
   const grid_operator *g = &s->operators[part].g;
   const bool by_rows = status == SAMA_OK && (part > 0 || !s->in_lanes.g.tensor);
@@ -253,12 +261,11 @@ static void run_lanes(stepper *s, const line_operation *own, int count, const do
   ON_LANES(scatter_lanes)(size, count, s->lanes, own->keep, own->weight, targets);
 }
 
-static void run_point(stepper *s, const line_operation *own, const double *source, int size, double *y) {
-  const double *x = stepper_apply(s, own->which, source);
+void stepper_add_result(const line_operation *own, int size, const double *result, double *target) {
   if (own->keep != 0 && own->keep != 1) {
-    ON_LANES(add_multiple)(size, NULL, own->keep, y, y);
+    ON_LANES(add_multiple)(size, NULL, own->keep, target, target);
   }
-  ON_LANES(add_multiple)(size, own->keep != 0 ? y : NULL, own->weight, x, y);
+  ON_LANES(add_multiple)(size, own->keep != 0 ? target : NULL, own->weight, result, target);
 }
 
 void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes) {
@@ -272,7 +279,7 @@ void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool
     if (in_lanes && !is_zero(sources[count], (ptrdiff_t)s->unknowns * s->formulas[own->which].formula.inputs)) {
       ++count;
     } else {
-      run_point(s, own, sources[count], points.target_size, targets[count]);
+      stepper_add_result(own, points.target_size, stepper_apply(s, own->which, sources[count]), targets[count]);
     }
     if (count == SAMA_LANES || (count > 0 && k + 1 == points.count)) {
       run_lanes(s, own, count, sources, points.target_size, targets);

@@ -45,6 +45,9 @@ void stepper_finish(stepper *s);
 /* Makes it ready for one more formula than the cycle's. */
 staged_formula stepper_add(stepper *s, const point_formula *f);
 
+/* Makes only the first of its operators. */
+sama_status stepper_assemble(stepper *s, const layout *grids, report *trouble);
+
 /* Assembles and factors. The layout has each grid of the hierarchy, and one more. `twin` is NULL, or another
  * thread's that is prepared, and lends its factors where it can. */
 sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin, report *trouble);
@@ -52,13 +55,9 @@ sama_status stepper_prepare(stepper *s, const layout *grids, const stepper *twin
 /* One of the cycle's operators times one point. The result is valid until the next call. */
 const double *stepper_apply(stepper *s, int which, const double *in);
 
-/* target = keep * target + weight * operator * source, at `count` pairs of points, in their order. */
-typedef struct point_pairs {
-  const double *sources;
-  double *targets;
-  ptrdiff_t source_stride, target_stride;
-  int count, target_size;
-} point_pairs;
+/* target = keep * target + weight * result, by the operation's numbers. */
+void stepper_add_result(const line_operation *own, int size, const double *result, double *target);
 
-/* With `in_lanes`, products and solves take SAMA_LANES points at once. Then no point may read another's target. */
+/* The operation at each pair of points. With `in_lanes`, products and solves take SAMA_LANES points at once. Then no
+ * point may read another's target. */
 void stepper_run(stepper *s, const line_operation *own, point_pairs points, bool in_lanes);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/dispatch.h"
+#include "method/in_time/time_cycle.h"
 #include "solver/waves/wave_operator.h"
 
 /* Values that will be needed soon. A product asks for a few at a time, so that they arrive while it works. */
@@ -12,6 +13,11 @@ typedef struct lookahead {
 /* out = base + weight * the matrix times in. `base` may be NULL for zero, and may be `out`. */
 LANE_FUNCTION(void, multiply_waves, const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const sama_lanes *in,
               const sama_lanes *base, double weight, sama_lanes *out, lookahead vectors[2]);
+
+/* The same for points whose values follow each other; with `keep`, the targets are the base. Up to `at_once` points go
+ * together, and none of those may read another's target. */
+LANE_FUNCTION(void, multiply_wave_points, const wave_matrix *m, ptrdiff_t batch, point_pairs points, bool keep,
+              double weight, int at_once);
 
 /* u = (1 + carry z) right + forcing + the matrix times u, one step after another. */
 typedef struct wave_recurrence {

@@ -1,7 +1,5 @@
 #include "solver/waves/wave_levels.h"
 
-#include "solver/exact/grid_fft.h"
-
 #include <string.h>
 
 const wave_factor *wave_levels_factor(const wave_level *level, const grid_factor *of) {
@@ -197,23 +195,11 @@ static void transform_start(wave_levels *w) {
   pool scratch = {0};
   const grid_fft t = grid_fft_start(own->cells, (ptrdiff_t)rows * steps, 1, &scratch);
   w->memory.failed = scratch.failed;
-  for (ptrdiff_t row = 0; !scratch.failed && row < (ptrdiff_t)own->cells[1] * own->cells[2]; ++row) {
-    grid_fft_from_row(&t, row, own->u, 0);
+  if (!scratch.failed) {
+    grid_fft_forward(&t, own->u, 1);
   }
-  for (int plane = 0; !scratch.failed && plane <= own->cells[0] / 2; ++plane) {
-    grid_fft_plane(&t, plane, false);
-  }
-  for (int index = 0; !scratch.failed && index < level->list.count; ++index) {
-    const wave *k = &level->list.waves[index];
-    bool mirrored = false;
-    const cdouble *values = t.spectrum + grid_fft_wave(own->cells, k->k, &mirrored) * 2 * t.pairs;
-    const double size = sqrt(k->copies), of_imaginary = k->copies == 1 ? 0 : mirrored ? -size : size;
-    sama_lanes *line = level->u + index / SAMA_LANES * level->batch_size;
-    for (int row = 0; row < rows; ++row, line += w->lines.apart) {
-      for (int step = 0; step < steps; ++step, ++values) {
-        lanes_set(&line[step], index % SAMA_LANES, CMPLX(size * creal(*values), of_imaginary * cimag(*values)));
-      }
-    }
+  for (ptrdiff_t batch = 0; !scratch.failed && batch < level->list.batches; ++batch) {
+    wave_list_gather(&level->list, batch, &t, steps, w->lines.apart, level->u + batch * level->batch_size);
   }
   grid_fft_finish(&t);
   pool_free(&scratch);

@@ -56,3 +56,18 @@ double wave_list_share(const wave_list *fine, const wave_list *coarse, int index
   const wave *own = &fine->waves[index];
   return sqrt((double)own->copies / coarse->waves[own->parent].copies);
 }
+
+void wave_list_gather(const wave_list *l, ptrdiff_t batch, const grid_fft *t, int length, ptrdiff_t apart,
+                      sama_lanes *out) {
+  for (int lane = 0; lane < SAMA_LANES && batch * SAMA_LANES + lane < l->count; ++lane) {
+    const wave *own = &l->waves[batch * SAMA_LANES + lane];
+    bool mirrored = false;
+    const cdouble *value = t->spectrum + grid_fft_wave(l->cells, own->k, &mirrored) * 2 * t->pairs;
+    const double size = sqrt(own->copies), of_imaginary = own->copies == 1 ? 0 : mirrored ? -size : size;
+    for (ptrdiff_t run = 0; run < t->values / length; ++run) {
+      for (int k = 0; k < length; ++k, ++value) {
+        lanes_set(&out[run * apart + k], lane, CMPLX(size * creal(*value), of_imaginary * cimag(*value)));
+      }
+    }
+  }
+}

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/numeric.h"
-#include "base/pool.h"
+#include "solver/exact/grid_fft.h"
 
 #include <sama.h>
 
@@ -12,6 +12,8 @@ typedef struct wave {
   int copies; /* 2 if it stands for its conjugate too, 1 if it is its own, and 0 in an idle lane */
   int parent; /* the wave of the next coarser grid that it is an alias of */
 } wave;
+
+static inline bool wave_is_origin(const wave *w) { return w->copies > 0 && !w->k[0] && !w->k[1] && !w->k[2]; }
 
 /* The waves with two copies come first. The batches are even in number, since patches are solved on two at once. */
 typedef struct wave_list {
@@ -29,3 +31,7 @@ wave_list wave_list_of(const int cells[3], const wave_list *coarse, pool *memory
 /* Coefficients are stored times the root of their copies, so that a vector has the 2-norm of its grid values, up to a
  * factor. A transfer then multiplies by this. */
 double wave_list_share(const wave_list *fine, const wave_list *coarse, int index);
+
+/* Those of one batch, from a transform. A cell's values come in runs of `length`, which go so far apart. */
+void wave_list_gather(const wave_list *l, ptrdiff_t batch, const grid_fft *t, int length, ptrdiff_t apart,
+                      sama_lanes *out);

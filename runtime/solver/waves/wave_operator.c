@@ -213,3 +213,37 @@ wave_matrix wave_matrix_product(const wave_matrix *left, const wave_matrix *righ
   pool_free(&scratch);
   return m;
 }
+
+wave_matrix wave_matrix_take(int rows, int columns, pool *memory) {
+  return (wave_matrix){rows,
+                       1,
+                       TAKE(memory, int, rows / PRODUCT_PANEL + 2),
+                       TAKE(memory, int, rows *columns),
+                       TAKE(memory, sama_lanes, rows * columns),
+                       0};
+}
+
+static bool is_zero(const sama_lanes *x) {
+  int lane = 0;
+  while (lane < SAMA_LANES && lanes_get(x, lane) == 0) {
+    ++lane;
+  }
+  return lane == SAMA_LANES;
+}
+
+void wave_matrix_fill(const wave_matrix *m, int columns, const sama_lanes *dense, int down, int across) {
+  sama_lanes *next = m->values;
+  for (int row = 0, count = 0; row < m->rows; m->starts[row / PRODUCT_PANEL + 1] = count, row += PRODUCT_PANEL) {
+    const int together = min_int(PRODUCT_PANEL, m->rows - row);
+    for (int column = 0; column < columns; ++column) {
+      bool used = false;
+      for (int i = 0; i < together; ++i) {
+        next[i] = dense[(row + i) * down + column * across];
+        used = used || !is_zero(&next[i]);
+      }
+      m->places[count] = column;
+      count += used;
+      next += used ? together : 0;
+    }
+  }
+}

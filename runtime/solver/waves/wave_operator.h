@@ -43,6 +43,12 @@ wave_matrix wave_matrix_of_inverse(const grid_operator *g, const fft_solver *sol
 /* left right, where the second is square and neither reaches back. */
 wave_matrix wave_matrix_product(const wave_matrix *left, const wave_matrix *right, wave_lines lines, pool *memory);
 
+/* Room for a matrix of one batch, on points whose values follow each other. */
+wave_matrix wave_matrix_take(int rows, int columns, pool *memory);
+
+/* Gives it the entries that are not zero. Those of the dense one lie so far apart, from row to row and within a row. */
+void wave_matrix_fill(const wave_matrix *m, int columns, const sama_lanes *dense, int down, int across);
+
 /* The distinct offsets that an operator reads, with exp(i theta offset) for each. */
 typedef struct wave_phases {
   int count;

@@ -12,13 +12,14 @@ typedef struct product {
   sama_lanes *out;
   ptrdiff_t apart;
   double weight;
+  ptrdiff_t in_step, out_step; /* from one step to the next */
 } product;
 
 /* Each complex product takes three real ones. */
 SPECIALIZED void sum_tile(const product *p, const int *starts, int panel, int rows, int step, int steps, int lane,
                           cvec results[RECURRENCE_PANEL][TILE]) {
   vec sums[RECURRENCE_PANEL][TILE][3] = {{{{0}}}};
-  const sama_lanes *in = p->in + step, *entry = p->values + panel * (ptrdiff_t)starts[0];
+  const sama_lanes *in = p->in + step * p->in_step, *entry = p->values + panel * (ptrdiff_t)starts[0];
   for (const int *place = p->m->places + starts[0], *end = p->m->places + starts[1]; place < end; ++place) {
     const sama_lanes *line = in + *place;
     vec weights[RECURRENCE_PANEL][3];
@@ -29,7 +30,8 @@ SPECIALIZED void sum_tile(const product *p, const int *starts, int panel, int ro
       weights[i][2] = weights[i][0] + weights[i][1];
     }
     UNROLLED for (int k = 0; k < steps; ++k) {
-      const vec re = loaded_once(load(line[k].re + lane)), im = loaded_once(load(line[k].im + lane));
+      const vec re = loaded_once(load(line[k * p->in_step].re + lane)),
+                im = loaded_once(load(line[k * p->in_step].im + lane));
       UNROLLED for (int i = 0; i < rows; ++i) {
         sums[i][k][0] = accumulate(sums[i][k][0], weights[i][0], re);
         sums[i][k][1] = accumulate(sums[i][k][1], weights[i][1], im);
@@ -49,12 +51,12 @@ SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int st
   cvec sums[RECURRENCE_PANEL][TILE];
   sum_tile(p, &p->m->starts[row / PRODUCT_PANEL], PRODUCT_PANEL, rows, step, steps, lane, sums);
   UNROLLED for (int i = 0; i < rows; ++i) {
-    const ptrdiff_t at = (row + i) * p->apart + step;
+    const ptrdiff_t at = (row + i) * p->apart + step * p->out_step;
     const sama_lanes *base = p->base ? p->base + at : NULL;
     sama_lanes *out = p->out + at;
     UNROLLED for (int k = 0; k < steps; ++k) {
       const cvec own = scaled(sums[i][k], splat(p->weight));
-      put(&out[k], lane, base ? plus(get(&base[k], lane), own) : own);
+      put(&out[k * p->out_step], lane, base ? plus(get(&base[k * p->out_step], lane), own) : own);
     }
   }
 }
@@ -85,7 +87,7 @@ SPECIALIZED void multiply_steps(const product *p, int step, int steps, lookahead
 
 void OWN(multiply_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const sama_lanes *in,
                          const sama_lanes *base, double weight, sama_lanes *out, lookahead vectors[2]) {
-  const product p = {m, m->values + batch * m->apart, in, base, out, lines.apart, weight};
+  const product p = {m, m->values + batch * m->apart, in, base, out, lines.apart, weight, 1, 1};
   lookahead values = later_values(m, batch);
   int step = 0;
   for (; step + TILE <= lines.steps; step += TILE) {
@@ -93,6 +95,29 @@ void OWN(multiply_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines
   }
   for (; step < lines.steps; ++step) {
     multiply_steps(&p, step, 1, &values, vectors);
+  }
+}
+
+SPECIALIZED void multiply_rows(const product *p, int step, int steps) {
+  for (ptrdiff_t row = 0; row < p->m->rows; row += PRODUCT_PANEL) {
+    FOR_EACH_PART (lane) {
+      row + 1 < p->m->rows ? multiply_tile(p, row, 2, step, steps, lane) : multiply_tile(p, row, 1, step, steps, lane);
+    }
+  }
+}
+
+void OWN(multiply_wave_points)(const wave_matrix *m, ptrdiff_t batch, point_pairs points, bool keep, double weight,
+                               int at_once) {
+  sama_lanes *out = (sama_lanes *)points.targets;
+  const product p = {
+      m,      m->values + batch * m->apart,       (const sama_lanes *)points.sources, keep ? out : NULL, out, 1,
+      weight, points.source_stride / BATCH_WIDTH, points.target_stride / BATCH_WIDTH};
+  int step = 0;
+  for (; at_once >= TILE && step + TILE <= points.count; step += TILE) {
+    multiply_rows(&p, step, TILE);
+  }
+  for (; step < points.count; ++step) {
+    multiply_rows(&p, step, 1);
   }
 }
 
@@ -129,7 +154,7 @@ void OWN(recur_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines, c
                       lookahead vectors[2]) {
   const wave_matrix matrix = *m; /* which no store can change */
   const wave_recurrence own = *r;
-  const product p = {&matrix, m->values + batch * m->apart, r->u, .apart = lines.apart};
+  const product p = {&matrix, m->values + batch * m->apart, r->u, .apart = lines.apart, .in_step = 1};
   lookahead values = later_values(m, batch);
   memset(r->room, 0, 2 * sizeof *r->room * (size_t)m->rows);
   for (int step = 0; step < lines.steps; ++step) {

@@ -1,6 +1,6 @@
 /* Inverses of small matrices. */
-#include "analysis/harmonics/loops.h"
 #include "base/vector.h"
+#include "numerics/linear/loops.h"
 
 enum { PANEL_COLUMNS = 4, CHUNK = 32, FEWEST_BLOCKED_ROWS = 10 };
 
