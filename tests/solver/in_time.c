@@ -269,6 +269,16 @@ TEST(waves_give_what_the_grid_does) {
   }
 }
 
+/* The residual is a million times the error, and the factors are near 1e-7. */
+TEST(waves_keep_their_digits_on_long_steps) {
+  const char *const files[] = {"pk2d --cells 5", "taylor-hood2d --cells 4"};
+  for (int k = 0; k < COUNT(files); ++k) {
+    const char *line = text("%s --boundary periodic --algorithm pfasst --lambda 1e6", files[k]);
+    const double on_grid = history_of(line, SAMA_LANES / 2, CYCLES_BY_WAVES)[CYCLES_BY_WAVES - 1];
+    expect_near(history_by_waves(line, CYCLES_BY_WAVES)[CYCLES_BY_WAVES - 1], on_grid, 1e-2 * on_grid, line);
+  }
+}
+
 /* ParaDiag multiplies the constant by alpha / (1 - alpha), and any other wave by less. */
 TEST(waves_outlast_the_range_of_a_double) {
   const char *line = "fd1d --boundary periodic --cells 40 --algorithm paradiag --time be --steps 4 --lambda 8";
@@ -316,6 +326,7 @@ int main(void) {
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
                                      cmocka_unit_test(points_in_lanes_give_what_single_ones_do),
                                      cmocka_unit_test(waves_give_what_the_grid_does),
+                                     cmocka_unit_test(waves_keep_their_digits_on_long_steps),
                                      cmocka_unit_test(waves_outlast_the_range_of_a_double),
                                      cmocka_unit_test(tensor_factors_give_what_rows_do),
                                      cmocka_unit_test(the_new_schemes_serve_waveform_relaxation)};

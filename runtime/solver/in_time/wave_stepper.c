@@ -3,10 +3,14 @@
 #include "numerics/linear/loops.h"
 #include "solver/waves/loops.h"
 
+#include <cblas.h>
 #include <string.h>
 
 /* A composed matrix grows with the square of the stages, and the work without it only with their number. */
 enum { MOST_COMPOSED_STAGES = 8 };
+
+/* An entry of a scaled inverse. Composing several solves loses its square in accuracy. */
+static const double LARGEST_COMPOSED_INVERSE = 300;
 
 static int rows_of(const stepper *on_grid) { return on_grid->operators->g.row_count; }
 
@@ -47,7 +51,7 @@ stepper_waves stepper_waves_of(stepper *on_grid, const wave_list *list, int cycl
                      wave_matrix_of(g, &(time_series){1, 1, 1, &one, &zero}, list, NULL, single, memory),
                      wave_matrix_of(g, &(time_series){1, 1, 1, &zero, &one}, list, NULL, single, memory),
                      .scalings = TAKE(memory, wave_scaling, on_grid->systems.count),
-                     .composed = TAKE(memory, bool, on_grid->time_cycle->operator_count)};
+                     .serves_often = TAKE(memory, bool, on_grid->time_cycle->operator_count)};
   memory->failed = memory->failed || null_space_find(&w.null, g, &on_grid->operators->domain, &(report){""}) != SAMA_OK;
   for (int k = 0; !memory->failed && k < on_grid->systems.count; ++k) {
     const stage_system *own = &on_grid->systems.items[k];
@@ -55,7 +59,7 @@ stepper_waves stepper_waves_of(stepper *on_grid, const wave_list *list, int cycl
     w.scalings[k] = wave_scaling_of(&w.null, &series, memory);
   }
   for (int k = 0; !memory->failed && k < on_grid->time_cycle->operator_count; ++k) {
-    w.composed[k] = is_worth_composing(on_grid, k, cycles);
+    w.serves_often[k] = is_worth_composing(on_grid, k, cycles);
   }
   return w;
 }
@@ -86,6 +90,7 @@ void wave_stepper_start(wave_stepper *s, const stepper_waves *shared, pool *memo
       0,
       TAKE(memory, wave_matrix, on_grid->systems.count),
       TAKE(memory, wave_matrix, t->operator_count),
+      TAKE(memory, bool, t->operator_count),
       TAKE(memory, sama_lanes, most * most),
       TAKE(memory, sama_lanes, most),
       TAKE(memory, sama_lanes, most),
@@ -95,9 +100,20 @@ void wave_stepper_start(wave_stepper *s, const stepper_waves *shared, pool *memo
     s->inverses[k] = wave_matrix_take(size, size, memory);
   }
   for (int k = 0; !memory->failed && k < t->operator_count; ++k) {
-    if (shared->composed[k]) {
+    if (shared->serves_often[k]) {
       s->matrices[k] =
           wave_matrix_take(n * t->operators[k].formula.outputs, n * t->operators[k].formula.inputs, memory);
+    }
+  }
+}
+
+static void add_block(sama_lanes *restrict block, int size, int stages, const double *weights,
+                      const sama_lanes *value) {
+  for (int i = 0; i < stages; ++i, block += size) {
+    for (int j = 0; j < stages; ++j, ++weights) {
+      for (int lane = 0; lane < SAMA_LANES; ++lane) {
+        lanes_set(&block[j], lane, lanes_get(&block[j], lane) + *weights * lanes_get(value, lane));
+      }
     }
   }
 }
@@ -109,20 +125,20 @@ static void add_part(const wave_stepper *s, const wave_matrix *m, int stages, co
   for (int first = 0; first < m->rows; first += PRODUCT_PANEL) {
     for (int k = m->starts[first / PRODUCT_PANEL]; k < m->starts[first / PRODUCT_PANEL + 1]; ++k) {
       for (int row = first; row < min_int(first + PRODUCT_PANEL, m->rows); ++row, ++value) {
-        for (int pair = 0; pair < stages * stages; ++pair) {
-          double *entry =
-              (double *)&s->dense[(row * stages + pair / stages) * size + m->places[k] * stages + pair % stages];
-          ON_LANES(add_multiple)(BATCH_WIDTH, entry, weights[pair], (const double *)value, entry);
-        }
+        add_block(&s->dense[(row * size + m->places[k]) * stages], size, stages, weights, value);
       }
     }
   }
 }
 
-static void scale_dense(const wave_stepper *s, int size, const double *rows, const double *columns) {
-  for (int k = 0; k < size * size; ++k) {
-    double *entry = (double *)&s->dense[k];
-    ON_LANES(add_multiple)(BATCH_WIDTH, NULL, rows[k / size] * columns[k % size], entry, entry);
+static void scale_dense(sama_lanes *entry, int size, const double *rows, const double *columns) {
+  for (int row = 0; row < size; ++row) {
+    for (int column = 0; column < size; ++column, ++entry) {
+      const double scale = rows[row] * columns[column];
+      for (int lane = 0; lane < SAMA_LANES; ++lane) {
+        lanes_set(entry, lane, scale * lanes_get(entry, lane));
+      }
+    }
   }
 }
 
@@ -139,7 +155,8 @@ static void make_regular(const wave_stepper *s, int size, const wave_scaling *sc
   }
 }
 
-static bool invert_system(const wave_stepper *s, int index) {
+/* Returns the largest entry of the scaled inverse. */
+static double invert_system(const wave_stepper *s, int index) {
   const stage_system *system = &s->shared->on_grid->systems.items[index];
   const wave_scaling *scaling = &s->shared->scalings[index];
   const int size = s->inverses[index].rows;
@@ -147,17 +164,15 @@ static bool invert_system(const wave_stepper *s, int index) {
   add_part(s, &s->shared->mass, system->stages, system->weights[BY_MASS]);
   add_part(s, &s->shared->stiffness, system->stages, system->weights[BY_STIFFNESS]);
   make_regular(s, size, scaling);
-  scale_dense(s, size, scaling->rows, scaling->columns);
+  scale_dense(s->dense, size, scaling->rows, scaling->columns);
   ON_LANES(invert_matrix)(s->dense, size, s->pivots);
-  bool regular = true;
-  for (int k = 0; k < size * size; ++k) {
-    for (int lane = 0; lane < SAMA_LANES; ++lane) {
-      regular &= wave_inverse_is_moderate(lanes_get(&s->dense[k], lane));
-    }
-  }
-  scale_dense(s, size, scaling->columns, scaling->rows);
+  const double *entries = (const double *)s->dense;
+  const int count = size * size * BATCH_WIDTH;
+  const double largest =
+      isnan(cblas_dasum(count, entries, 1)) ? INFINITY : fabs(entries[cblas_idamax(count, entries, 1)]);
+  scale_dense(s->dense, size, scaling->columns, scaling->rows);
   wave_matrix_fill(&s->inverses[index], size, s->dense, size, 1);
-  return regular;
+  return largest;
 }
 
 static void compose(const wave_stepper *s, int which) {
@@ -175,21 +190,24 @@ static void compose(const wave_stepper *s, int which) {
 bool wave_stepper_go_to(wave_stepper *s, ptrdiff_t batch) {
   const stepper *on_grid = s->shared->on_grid;
   s->batch = batch;
-  bool regular = true;
-  for (int k = 0; regular && k < on_grid->systems.count; ++k) {
-    regular = invert_system(s, k);
+  double largest = 0;
+  for (int k = 0; k < on_grid->systems.count; ++k) {
+    largest = fmax(largest, invert_system(s, k));
   }
-  for (int k = 0; regular && k < on_grid->time_cycle->operator_count; ++k) {
-    if (s->shared->composed[k]) {
+  for (int k = 0; k < on_grid->time_cycle->operator_count; ++k) {
+    s->composed[k] =
+        s->shared->serves_often[k] && (largest < LARGEST_COMPOSED_INVERSE || on_grid->formulas[k].block_count < 2 ||
+                                       !formula_solves(&on_grid->formulas[k].formula));
+    if (s->composed[k]) {
       compose(s, k);
     }
   }
-  return regular;
+  return wave_inverse_is_moderate(largest);
 }
 
 void wave_stepper_run(const wave_stepper *s, const line_operation *own, point_pairs points) {
   const stepper *on_grid = s->shared->on_grid;
-  const bool composed = s->shared->composed[own->which];
+  const bool composed = s->composed[own->which];
   if (composed && points.sources != points.targets && (own->keep == 0 || own->keep == 1)) {
     ON_LANES(multiply_wave_points)
     (&s->matrices[own->which], 0, points, own->keep == 1, own->weight, own->in_turn ? 1 : points.count);

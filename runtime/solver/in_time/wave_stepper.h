@@ -13,7 +13,7 @@ typedef struct stepper_waves {
   wave_matrix mass, stiffness;
   null_space null;
   wave_scaling *scalings; /* for each system */
-  bool *composed;         /* for each operator of the cycle: it serves often enough to become one matrix */
+  bool *serves_often;     /* for each operator of the cycle: enough to pay for composing it into one matrix */
 } stepper_waves;
 
 /* The bytes of those and of a wave_stepper for each thread; infinite if the operators have no form by waves. */
@@ -26,6 +26,7 @@ typedef struct wave_stepper {
   const stepper_waves *shared;
   ptrdiff_t batch;
   wave_matrix *inverses, *matrices; /* of the systems; of the operators that are composed */
+  bool *composed;                   /* on this batch */
   sama_lanes *dense, *pivots, *point;
   stage_space space;
 } wave_stepper;
