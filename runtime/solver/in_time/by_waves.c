@@ -170,7 +170,13 @@ static void draw_cell(void *context, int64_t cell, int thread) {
   }
 }
 
-static bool suits(const hierarchy *l) { return !l->coarsens && !l->smooths && !l->levels->explicit_part; }
+static bool suits(const hierarchy *l) {
+  bool implicit = true;
+  for (int level = 0; level < l->level_count; ++level) {
+    implicit = implicit && !l->levels[level].explicit_part;
+  }
+  return implicit && !l->coarsens && !l->smooths;
+}
 
 static bool assemble(measurement *m) {
   const interval_solver *s = m->solver;
