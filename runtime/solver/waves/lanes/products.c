@@ -13,6 +13,7 @@ typedef struct product {
   ptrdiff_t apart;
   double weight;
   ptrdiff_t in_step, out_step; /* from one step to the next */
+  bool has_base;
 } product;
 
 /* Each complex product takes three real ones. */
@@ -52,11 +53,11 @@ SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int st
   sum_tile(p, &p->m->starts[row / PRODUCT_PANEL], PRODUCT_PANEL, rows, step, steps, lane, sums);
   UNROLLED for (int i = 0; i < rows; ++i) {
     const ptrdiff_t at = (row + i) * p->apart + step * p->out_step;
-    const sama_lanes *base = p->base ? p->base + at : NULL;
+    const sama_lanes *base = p->has_base ? p->base + at : p->out;
     sama_lanes *out = p->out + at;
     UNROLLED for (int k = 0; k < steps; ++k) {
       const cvec own = scaled(sums[i][k], splat(p->weight));
-      put(&out[k * p->out_step], lane, base ? plus(get(&base[k * p->out_step], lane), own) : own);
+      put(&out[k * p->out_step], lane, p->has_base ? plus(get(&base[k * p->out_step], lane), own) : own);
     }
   }
 }
@@ -87,7 +88,7 @@ SPECIALIZED void multiply_steps(const product *p, int step, int steps, lookahead
 
 void OWN(multiply_waves)(const wave_matrix *m, ptrdiff_t batch, wave_lines lines, const sama_lanes *in,
                          const sama_lanes *base, double weight, sama_lanes *out, lookahead vectors[2]) {
-  const product p = {m, m->values + batch * m->apart, in, base, out, lines.apart, weight, 1, 1};
+  const product p = {m, m->values + batch * m->apart, in, base, out, lines.apart, weight, 1, 1, base != NULL};
   lookahead values = later_values(m, batch);
   int step = 0;
   for (; step + TILE <= lines.steps; step += TILE) {
@@ -109,9 +110,8 @@ SPECIALIZED void multiply_rows(const product *p, int step, int steps) {
 void OWN(multiply_wave_points)(const wave_matrix *m, ptrdiff_t batch, point_pairs points, bool keep, double weight,
                                int at_once) {
   sama_lanes *out = (sama_lanes *)points.targets;
-  const product p = {
-      m,      m->values + batch * m->apart,       (const sama_lanes *)points.sources, keep ? out : NULL, out, 1,
-      weight, points.source_stride / BATCH_WIDTH, points.target_stride / BATCH_WIDTH};
+  const product p = {m,      m->values + batch * m->apart,       (const sama_lanes *)points.sources, out, out, 1,
+                     weight, points.source_stride / BATCH_WIDTH, points.target_stride / BATCH_WIDTH, keep};
   int step = 0;
   for (; at_once >= TILE && step + TILE <= points.count; step += TILE) {
     multiply_rows(&p, step, TILE);
