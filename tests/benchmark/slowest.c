@@ -10,7 +10,7 @@ enum { MOST_RUNS = 1024, GOAL_SECONDS = 5, REFUSED = 2, TIMED_OUT = 124 };
 typedef struct timing {
   const char *line;
   double seconds;
-  bool stopped;
+  bool stopped; /* in every round */
 } timing;
 
 typedef struct ranking {
@@ -22,7 +22,7 @@ typedef struct ranking {
 /* A command that is refused, as coarsening in time is without a mass, is counted. One that fails is named. */
 static void add_run(ranking *r, const char *line) {
   const char *output = strstr(line, "report") == line ? text("-o %s/report.html", scratch_folder()) : "";
-  timing own = {line, INFINITY, false};
+  timing own = {line, INFINITY, true};
   for (int round = 0; round < 2 && (round == 0 || (own.seconds > r->repeated_from && own.seconds < 2 * GOAL_SECONDS));
        ++round) { /* the first may have compiled */
     const double before = now();
@@ -37,7 +37,7 @@ static void add_run(ranking *r, const char *line) {
       return;
     }
     own.seconds = fmin(own.seconds, now() - before);
-    own.stopped = status == TIMED_OUT;
+    own.stopped = own.stopped && status == TIMED_OUT;
   }
   r->runs[r->count++] = own;
 }
