@@ -10,7 +10,6 @@ enum { MOST_RUNS = 1024, GOAL_SECONDS = 5, REFUSED = 2, TIMED_OUT = 124 };
 typedef struct timing {
   const char *line;
   double seconds;
-  bool stopped; /* in every round */
 } timing;
 
 typedef struct ranking {
@@ -22,7 +21,7 @@ typedef struct ranking {
 /* A command that is refused, as coarsening in time is without a mass, is counted. One that fails is named. */
 static void add_run(ranking *r, const char *line) {
   const char *output = strstr(line, "report") == line ? text("-o %s/report.html", scratch_folder()) : "";
-  timing own = {line, INFINITY, true};
+  timing own = {line, INFINITY};
   for (int round = 0; round < 2 && (round == 0 || (own.seconds > r->repeated_from && own.seconds < 2 * GOAL_SECONDS));
        ++round) { /* the first may have compiled */
     const double before = now();
@@ -37,7 +36,6 @@ static void add_run(ranking *r, const char *line) {
       return;
     }
     own.seconds = fmin(own.seconds, now() - before);
-    own.stopped = own.stopped && status == TIMED_OUT;
   }
   r->runs[r->count++] = own;
 }
@@ -65,7 +63,7 @@ static void print_slowest(ranking *r, const char *title, int shown) {
   printf("\n| %s: %d runs and %d refusals, the median %.2f s, %d over %d s | seconds |\n| --- | --- |\n", title,
          r->count, r->refused, r->runs[r->count / 2].seconds, slow, GOAL_SECONDS);
   for (const timing *t = r->runs; t < r->runs + min_int(max_int(shown, slow), r->count); ++t) {
-    printf("| `%s` | %s%.1f |\n", t->line, t->stopped ? "over " : "", t->seconds);
+    printf("| `%s` | %s%.1f |\n", t->line, t->seconds >= r->limit ? "over " : "", t->seconds);
   }
   fflush(stdout);
   r->count = r->refused = 0;
