@@ -1,5 +1,6 @@
 /* The cycle by waves, against the same on the grid. */
 #include "numerics/linear/dense.h"
+#include "solver/exact/patch_modes.h"
 #include "solver/run.h"
 #include "solver/waves/wave_cycle.h"
 #include "support/check.h"
@@ -59,10 +60,42 @@ TEST(waves_give_what_the_grid_does) {
   }
 }
 
+static bool has_modes(const char *line) {
+  const sama_problem problem = problem_of(text("measure %s", line));
+  solver_run run;
+  report trouble;
+  EXPECT(solver_run_start(&run, &problem, method_complete, false, &trouble) == SAMA_OK, "%s: %s", line, trouble.text);
+  pool memory = {0};
+  bool found = false;
+  for (const grid_factor *factor = run.multigrid.levels->factors; factor; factor = factor->older) {
+    found = found || (factor->patches && patch_modes_of(factor->patches, &memory));
+  }
+  pool_free(&memory);
+  solver_run_finish(&run);
+  return found;
+}
+
+TEST(the_modes_of_a_patch_give_what_its_factors_do) {
+  const char *const lines[] = {"taylor-hood2d --cells 8 --steps 5",
+                               "taylor-hood2d --cells 12 --levels 2 --steps 8 --time cn --pre 2",
+                               "taylor-hood2d --cells 8 --steps 4 --set mesh=squares --time theta:0.7",
+                               "stokes2d --cells 8 --steps 6 --smoother vanka",
+                               "qp2d --boundary periodic --cells 8 --steps 6 --smoother schwarz"};
+  for (uint64_t seed = 0; seed < 4 * COUNT(lines); ++seed) {
+    const double lambda = exp2(32 * uniform(seed, 1) - 16);
+    const char *line = text("%s --lambda %g", lines[seed / 4], lambda);
+    EXPECT(has_modes(line), "%s has no modes", line);
+    expect_same_factors(line, seed, 4, 1e-9 + 1e-12 * lambda);
+  }
+  EXPECT(!has_modes("mini2d --cells 8 --lambda 1"), "the mirror image of a bubble is another unknown");
+  EXPECT(!has_modes("grad-div2d --cells 8 --lambda 1"), "its component has six unknowns");
+}
+
 /* The smoother alone hardly damps the constant there, so an imaginary part of it would soon be all that is left. */
 TEST(a_wave_that_is_its_own_conjugate_stays_real) {
   expect_same_factors("dg2d --cells 8 --steps 4 --lambda 4096", 1, 80, 1e-7);
   expect_same_factors("maxwell3d --cells 4 --steps 4 --lambda 4096", 2, 60, 1e-7);
+  expect_same_factors("taylor-hood2d --cells 4 --steps 4 --lambda 4096 --omega 0.5", 3, 60, 1e-7);
 }
 
 TEST(other_methods_stay_on_the_grid) {
@@ -76,8 +109,8 @@ TEST(other_methods_stay_on_the_grid) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(waves_give_what_the_grid_does),
-                                     cmocka_unit_test(a_wave_that_is_its_own_conjugate_stays_real),
-                                     cmocka_unit_test(other_methods_stay_on_the_grid)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(waves_give_what_the_grid_does), cmocka_unit_test(the_modes_of_a_patch_give_what_its_factors_do),
+      cmocka_unit_test(a_wave_that_is_its_own_conjugate_stays_real), cmocka_unit_test(other_methods_stay_on_the_grid)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

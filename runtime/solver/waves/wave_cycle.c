@@ -16,6 +16,7 @@ enum { FEWEST_STEPS = 4, FEWEST_UNKNOWNS = 2, MOST_WAITING = 2 * MOST_SWEEPS + 3
 typedef struct wave_work {
   sama_lanes *residual, *split, *products[2], *carried;
   double *patches;
+  sama_lanes *modes;
 } wave_work;
 
 struct wave_cycle {
@@ -106,6 +107,14 @@ static const wave_factor *factor_of(const wave_pair *p, const sweep *s, sama_fac
 
 static void solve_on_patches(wave_pair *p, const wave_factor *local, const sama_lanes *r, double weight) {
   const patch_solver *patches = local->of->patches;
+  if (local->modes.patch) {
+    sama_lanes *u = iterate_of(p);
+    for (ptrdiff_t k = 0, size = level_of(p)->batch_size; k < p->count; ++k) {
+      ON_LANES(solve_wave_modes)
+      (&local->modes, p->batch + k, p->grids->lines, r + k * size, weight, u + k * size, p->work->modes, p->coming);
+    }
+    return;
+  }
   const wave_phases *phases = &local->phases;
   const wave_patches both = {.factors = {patches->factors, local->swapped},
                              .counts = local->copy_counts,
@@ -357,7 +366,8 @@ wave_cycle *wave_cycle_start(const multigrid *mg) {
                                    wave_levels_take(&w->grids, lines),
                                    {wave_levels_take(&w->grids, lines), wave_levels_take(&w->grids, lines)},
                                    TAKE(memory, sama_lanes, lines),
-                                   TAKE(memory, double, lines *PATCH_LANES)};
+                                   TAKE(memory, double, lines *PATCH_LANES),
+                                   TAKE(memory, sama_lanes, w->grids.widest * (1 + COMPONENT_ROWS))};
   }
   if (memory->failed) {
     wave_cycle_finish(w);

@@ -43,6 +43,11 @@ static bool suits(const multigrid *mg) {
 static void add_patches(wave_factor *factor, const wave_list *l, pool *memory) {
   const patch_solver *p = factor->of->patches;
   factor->phases = wave_phases_of(p->gather, l, memory);
+  const patch_modes *modes = patch_modes_of(p, memory);
+  if (modes) {
+    factor->modes = wave_modes_of(modes, &factor->phases, l->batches, memory);
+    return;
+  }
   factor->swapped = patch_factors_swapped(&p->factors, p->local->row_count, memory);
   factor->copy_counts = TAKE(memory, int, p->scatter->row_count);
   patch_copy *next = factor->copies = TAKE(memory, patch_copy, p->local->row_count);

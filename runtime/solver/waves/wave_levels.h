@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/multigrid.h"
-#include "solver/waves/wave_operator.h"
+#include "solver/waves/wave_modes.h"
 
 typedef struct wave_factor {
   const grid_factor *of;
@@ -10,6 +10,7 @@ typedef struct wave_factor {
   wave_matrix later; /* of an inverse */
   /* In the middle of a step on patches: */
   wave_phases phases; /* of the gathering */
+  wave_modes modes;   /* where the patch has them, they stand in for the rest */
   patch_factors swapped;
   int *copy_counts;
   patch_copy *copies;

@@ -62,13 +62,6 @@ SPECIALIZED void multiply_tile(const product *p, ptrdiff_t row, int rows, int st
   }
 }
 
-static inline void look_ahead(lookahead *l, ptrdiff_t count) {
-  for (; count > 0 && l->next < l->end; --count, ++l->next) {
-    __builtin_prefetch(l->next->re, 0, 2);
-    __builtin_prefetch(l->next->im, 0, 2);
-  }
-}
-
 static inline lookahead later_values(const wave_matrix *m, ptrdiff_t batch) {
   const sama_lanes *values = m->values + batch * m->apart;
   const bool has_more = batch + 2 < m->batches;
