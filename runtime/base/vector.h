@@ -71,6 +71,12 @@ SPECIALIZED vec loaded_once(vec x) {
   return x;
 }
 
+/* gcc would hold constants in registers throughout an outer loop, and leave too few for the sums of an inner one. */
+SPECIALIZED const void *read_anew(const void *constants) {
+  __asm__ volatile("" : "+r"(constants));
+  return constants;
+}
+
 /* sum + x y, in the register of the sum. gcc would often put it in that of a factor, and copy it back. */
 SPECIALIZED vec accumulate(vec sum, vec x, vec y) {
 #if WIDTH == 8

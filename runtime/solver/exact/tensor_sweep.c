@@ -3,15 +3,12 @@
 #include "base/team.h"
 #include "solver/grid/loops.h"
 #include "solver/grid/product.h"
-#include "solver/grid/tap_groups.h"
 
 struct tensor_sweep {
   const grid_operator *system;
   int direction;
-  const line_inverse *inverses;
-  tap_row *earlier;     /* the taps of each row that read its own row of cells, before it */
-  double *changes;      /* of a row of cells for each thread, between cells of zeros */
-  atomic_int *progress; /* of each plane, in rows */
+  tensor_changes changes;
+  atomic_int *progress; /* of each slab of planes, in rows of its last one */
 };
 
 static bool has_inner_centres(const grid_operator *g) {
@@ -24,36 +21,43 @@ static bool has_inner_centres(const grid_operator *g) {
   return alike;
 }
 
-static ptrdiff_t cell_values(const grid_operator *g) { return (ptrdiff_t)g->row_count * g->domain->timed.steps; }
+/* The latest change comes last, so that the others need not wait for it. */
+static tap_row earlier_taps(const grid_operator *system, int direction, int place, tap *taps) {
+  const int rows = system->row_count, row = place % rows;
+  const tap_row *whole = &system->rows[row];
+  tap_row own = {.taps = taps};
+  for (int k = 0; k < whole->count; ++k) {
+    const tap *t = &whole->taps[direction > 0 ? k : whole->count - 1 - k];
+    if (!t->offset[1] && !t->offset[2] && tap_order(t, row) * direction < 0) {
+      taps[own.count] = *t;
+      taps[own.count++].distance =
+          (ptrdiff_t)(modulo(place / rows + t->offset[0], 2) * rows + t->column) * system->domain->timed.steps;
+    }
+  }
+  return own;
+}
 
 const tensor_sweep *tensor_sweep_start(const grid_operator *g, int direction, const line_inverse *inverses,
                                        pool *memory) {
   const grid_operator *system = g->system;
-  if (!system->tensor || !system->rows->groups || grid_series(g) != grid_series(system) || !has_inner_centres(g)) {
+  const time_series *series = grid_series(system);
+  if (!system->tensor || series->stages > 1 || series->terms != 2 || grid_series(g) != series ||
+      !has_inner_centres(g)) {
     return NULL;
   }
+  const int places = 2 * g->row_count;
   tensor_sweep *s = TAKE(memory, tensor_sweep, 1);
+  tap_row *earlier = TAKE(memory, tap_row, places);
+  tap *taps = TAKE(memory, tap, places * places);
   const tensor_sweep own = {
-      system,
-      direction,
-      inverses,
-      TAKE(memory, tap_row, g->row_count),
-      vector_take(memory, ((g->cells[0] + 1) * (ptrdiff_t)g->domain->threads + 1) * cell_values(g)),
-      TAKE(memory, atomic_int, g->cells[2] * TEAM_COUNTER_SPACING)};
-  tap *next = TAKE(memory, tap, g->row_count * system->most_taps);
+      system, direction, {earlier, inverses}, TAKE(memory, atomic_int, g->cells[2] * TEAM_COUNTER_SPACING)};
   if (memory->failed) {
     return NULL;
   }
   *s = own;
-  for (int row = 0; row < g->row_count; next += s->earlier[row++].count) {
-    s->earlier[row].taps = next;
-    for (const tap *t = system->rows[row].taps; t < system->rows[row].taps + system->rows[row].count; ++t) {
-      if (!t->offset[1] && !t->offset[2] && tap_order(t, row) * direction < 0) {
-        next[s->earlier[row].count++] = *t;
-      }
-    }
+  for (int place = 0; place < places; taps += earlier[place++].count) {
+    earlier[place] = earlier_taps(system, direction, place, taps);
   }
-  tap_groups_add(s->earlier, g->row_count, system->most_taps, memory);
   return s;
 }
 
@@ -63,36 +67,30 @@ typedef struct job {
   double weight, *u;
 } job;
 
-static void sweep_row(const job *j, int y, int z, int thread) {
-  const tensor_sweep *s = j->s;
-  const grid_operator *g = s->system;
-  const ptrdiff_t values = cell_values(g);
-  double *changes = s->changes + ((g->cells[0] + 1) * (ptrdiff_t)thread + 1) * values;
-  tensor_pass pass;
-  tensor_pass_start(&pass, g, j->u, y, z, s->direction, thread);
-  for (int turn = 0; turn < g->cells[0]; ++turn) {
-    tensor_pass_advance(&pass);
-    const int cell[3] = {pass.x, y, z};
-    const ptrdiff_t at = cell_index(cell, g->cells) * values;
-    ON_LANES(sweep_changes)
-    (grid_series(g), &pass, s->earlier, boundary_cell_rows(g, cell), s->inverses, j->f ? j->f + at : NULL, j->weight,
-     j->u + at, changes + pass.x * values);
-  }
+/* The row and the plane are counted in the order of the sweep. */
+static void sweep_row(const job *j, int row, int plane, int thread) {
+  const grid_operator *g = j->s->system;
+  const bool forward = j->s->direction > 0;
+  tensor_pass pass = {g, grid_series(g), j->s->direction, j->u, j->f, j->weight, .out = j->u};
+  tensor_pass_start(&pass, forward ? row : g->cells[1] - 1 - row, forward ? plane : g->cells[2] - 1 - plane, thread);
+  ON_LANES(sweep_tensor_row)(&pass, &j->s->changes);
 }
 
-/* A row reads the next one of the plane before. */
-static void sweep_planes(void *context, int thread, int threads) {
+/* A row reads the next one of the plane before, so each plane stays one row behind that. */
+static void sweep_slabs(void *context, int thread, int threads) {
   const job *j = context;
   const int *cells = j->s->system->cells;
-  const bool forward = j->s->direction > 0;
-  for (int plane = thread; plane < cells[2]; plane += threads) {
-    atomic_int *own = &j->s->progress[plane * TEAM_COUNTER_SPACING];
-    for (int row = 0; row < cells[1]; ++row) {
-      if (plane > 0) {
-        team_await(own - TEAM_COUNTER_SPACING, min_int(row + 2, cells[1]));
+  for (int slab = thread; slab * TENSOR_PLANES < cells[2]; slab += threads) {
+    atomic_int *own = &j->s->progress[slab * TEAM_COUNTER_SPACING];
+    const int planes = min_int(TENSOR_PLANES, cells[2] - slab * TENSOR_PLANES);
+    for (int front = 0; front < cells[1] + planes - 1; ++front) {
+      if (slab > 0) {
+        team_await(own - TEAM_COUNTER_SPACING, min_int(front + 2, cells[1]));
       }
-      sweep_row(j, forward ? row : cells[1] - 1 - row, forward ? plane : cells[2] - 1 - plane, thread);
-      atomic_store_explicit(own, row + 1, memory_order_release);
+      for (int k = max_int(0, front + 1 - cells[1]); k < min_int(planes, front + 1); ++k) {
+        sweep_row(j, front - k, slab * TENSOR_PLANES + k, thread);
+      }
+      atomic_store_explicit(own, front + 2 - planes, memory_order_release);
     }
   }
 }
@@ -102,5 +100,6 @@ void tensor_sweep_run(const tensor_sweep *s, const double *f, double weight, dou
   for (int plane = 0; plane < cells[2]; ++plane) {
     atomic_init(&s->progress[plane * TEAM_COUNTER_SPACING], 0);
   }
-  team_run(min_int(grid_threads(s->system), max_int(1, cells[1] / 2)), sweep_planes, &(job){s, f, weight, u});
+  team_run(min_int(grid_threads(s->system), max_int(1, cells[1] / (TENSOR_PLANES + 1))), sweep_slabs,
+           &(job){s, f, weight, u});
 }

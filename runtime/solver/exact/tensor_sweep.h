@@ -10,5 +10,5 @@ typedef struct tensor_sweep tensor_sweep;
 const tensor_sweep *tensor_sweep_start(const grid_operator *g, int direction, const line_inverse *inverses,
                                        pool *memory);
 
-/* f may be NULL. The threads take the planes in turn, each behind the one before, so the result is that of one. */
+/* f may be NULL. The threads take slabs of planes in turn, each behind the one before, so the result is that of one. */
 void tensor_sweep_run(const tensor_sweep *s, const double *f, double weight, double *u);

@@ -2,6 +2,7 @@
 
 #include "solver/grid/product.h"
 #include "solver/grid/tap_groups.h"
+#include "solver/grid/tensor.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -96,6 +97,12 @@ static void compose_cell(const grid_operator *restriction, const grid_operator *
 
 const grid_operator *composition_of(const grid_operator *restriction, const grid_operator *system, pool *memory) {
   grid_operator own = *restriction;
+  own.tensor =
+      system->tensor && is_uniform(restriction) ? tensor_restricted(restriction, system->tensor, memory) : NULL;
+  if (own.tensor) {
+    grid_operator *g = TAKE(memory, grid_operator, 1);
+    return g ? memcpy(g, &own, sizeof own) : NULL;
+  }
   if (!system->rows->groups || grid_is_unrolled(system) || !is_uniform(restriction) || !is_uniform(system) ||
       cell_count(own.cells) < FEWEST_CELLS || !narrow_interior(&own, system) ||
       (double)boundary_class_count(&own) * taps_of(own.rows, own.row_count) * system->most_taps > MOST_PRODUCTS) {

@@ -32,17 +32,18 @@ LANE_FUNCTION(void, multiply_groups, const time_series *series, const cell_run *
 LANE_FUNCTION(void, sweep_groups, const time_series *series, const cell_run *run, const line_inverse *inverses,
               const double *f, double weight, double *u);
 
-/* A sweep over one cell, whose rows have the sums of a pass so far. Their taps read what the sweep has changed since,
- * and `changes` receives more of that. */
-LANE_FUNCTION(void, sweep_changes, const time_series *series, const tensor_pass *pass, const tap_row *earlier,
-              const tap_row *own, const line_inverse *inverses, const double *f, double weight, double *u,
-              double *changes);
+/* The pass's out becomes base + weight * the product. */
+LANE_FUNCTION(void, multiply_tensor_row, const tensor_pass *pass);
 
-/* The sums of the cell whose values start `first` into the pass's lines: along z, and then along y. */
-LANE_FUNCTION(void, sum_across_x, const tensor *t, const tensor_pass *pass, ptrdiff_t first, double *out);
+/* A sweep sums a row of cells as it was, and adds what it has changed since. It keeps that for two cells, which take
+ * turns. */
+typedef struct tensor_changes {
+  const tap_row *earlier;       /* for each unknown of those two: the taps that read the changes before its own */
+  const line_inverse *inverses; /* of the centres of a cell */
+} tensor_changes;
 
-/* From those of three cells to the mass and the stiffness of the middle one. */
-LANE_FUNCTION(void, sum_along_x, const tensor *t, const tensor_pass *pass, ptrdiff_t line);
+/* An SOR sweep on the pass's out, which is its in too, with its base as the right side. */
+LANE_FUNCTION(void, sweep_tensor_row, const tensor_pass *pass, const tensor_changes *c);
 
 /* A compact scalar stencil by its rows of cells along x. Those with the same three weights are added first. */
 typedef struct row_stencil {

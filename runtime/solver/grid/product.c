@@ -121,17 +121,11 @@ static void multiply_cells(const product *p, int cell[3], int count, int step, b
 
 static void multiply_by_factors(void *context, int64_t item, int thread) {
   const product *p = context;
-  const grid_operator *g = p->g;
-  const ptrdiff_t line = series_line(p->series), values = line * g->row_count;
-  int cell[3] = {0, (int)(item % g->cells[1]), (int)(item / g->cells[1])};
-  tensor_pass pass;
-  tensor_pass_start(&pass, g, p->in, cell[1], cell[2], 1, thread);
-  for (ptrdiff_t at = item * g->cells[0] * values; cell[0] < g->cells[0]; ++cell[0], at += values) {
-    prefetch_values(p->out, at + values, values);
-    tensor_pass_advance(&pass);
-    ON_LANES(convolve)
-    (p->series, g->row_count, pass.mass, pass.stiffness, p->base ? p->base + at : NULL, p->weight, p->out + at);
-    clear_fixed_rows(g, boundary_cell_rows(g, cell), line, p->out + at);
+  const int *cells = p->g->cells, first = (int)(item / cells[1]) * TENSOR_PLANES;
+  for (int z = first; z < min_int(first + TENSOR_PLANES, cells[2]); ++z) {
+    tensor_pass pass = {p->g, p->series, 1, p->in, p->base, p->weight, .out = p->out};
+    tensor_pass_start(&pass, (int)(item % cells[1]), z, thread);
+    ON_LANES(multiply_tensor_row)(&pass);
   }
 }
 
@@ -159,7 +153,8 @@ static void multiply_grid_row(void *context, int64_t item, int thread) {
 
 void grid_multiply(const grid_operator *g, const time_series *series, const double *in, const double *base,
                    double weight, double *out, row_work *works) {
-  team_divide(grid_threads(g), (int64_t)g->cells[1] * g->cells[2], g->tensor ? multiply_by_factors : multiply_grid_row,
+  const int64_t planes = g->tensor ? (g->cells[2] + TENSOR_PLANES - 1) / TENSOR_PLANES : g->cells[2];
+  team_divide(grid_threads(g), g->cells[1] * planes, g->tensor ? multiply_by_factors : multiply_grid_row,
               &(product){g, series, in, base, weight, out, works, grid_is_unrolled(g) && grid_is_nodal(g)});
 }
 

@@ -1,7 +1,7 @@
 #include "solver/grid/tensor.h"
 
+#include "solver/grid/boundary.h"
 #include "solver/grid/cell_stencil.h"
-#include "solver/grid/loops.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -88,16 +88,28 @@ static int degree_of(const grid_operator *g) {
   const int degree = (int)lround(cbrt(g->row_count));
   return g->role == ROLE_SYSTEM && d->dim == 3 && d->parts == 1 && !d->periodic[0] && !d->periodic[1] &&
                  !d->periodic[2] && g->kept_rows && volume(g->period) == 1 && !matrix_varies(g->matrix) &&
-                 series_line(&d->timed) >= FEWEST_VALUES && degree * degree * degree == g->row_count && degree > 1 &&
+                 series_line(&d->timed) >= FEWEST_VALUES && degree * degree * degree == g->row_count &&
                  degree <= MOST_DEGREE && g->rows->centre_mass != 0
              ? degree
              : 0;
 }
 
-/* In runs. */
-static ptrdiff_t crossed_size(const tensor *t) { return (ptrdiff_t)2 * t->degree * t->degree; }
-static ptrdiff_t room_size(const tensor *t) {
-  return 4 * crossed_size(t) + (ptrdiff_t)2 * t->degree * (2 * t->degree + 1);
+/* Three cells' sums across x, and the sums of one unknown or the changes of two cells. */
+static ptrdiff_t room_size(const tensor *t) { return t->run * 8 * t->degree * t->degree; }
+
+static const tensor *with_rooms(const grid_operator *g, tensor own, pool *memory) {
+  bool follows = true;
+  for (int index = 0; follows && index < boundary_class_count(g); ++index) {
+    follows = cell_follows_stencil(g, index);
+  }
+  tensor *t = follows ? TAKE(memory, tensor, 1) : NULL;
+  if (t) {
+    const ptrdiff_t line = series_line(&g->domain->timed);
+    own.run = (own.degree * line + SAMA_LANES - 1) / SAMA_LANES * SAMA_LANES;
+    own.rooms = vector_take(memory, room_size(&own) * g->domain->threads);
+    *t = own;
+  }
+  return memory->failed ? NULL : t;
 }
 
 const tensor *tensor_start(const grid_operator *g, pool *memory) {
@@ -105,68 +117,94 @@ const tensor *tensor_start(const grid_operator *g, pool *memory) {
   const int p = own.degree;
   bool matches = p > 0;
   for (int axis = 0; matches && axis < 3; ++axis) {
+    matches = !matrix_has_row(g->matrix, (int[]){axis != 0, axis != 1, axis != 2}, 0);
     own.axes[axis] = axis_of(g, p, axis);
   }
   for (int row = 0, from[3]; matches && row < g->row_count; ++row) {
     unflatten(row, (int[]){p, p, p}, from);
     matches = matches_row(&own, &g->rows[row], from);
   }
-  for (int index = 0; matches && index < boundary_class_count(g); ++index) {
-    matches = cell_follows_stencil(g, index);
-  }
-  tensor *t = matches ? TAKE(memory, tensor, 1) : NULL;
-  if (t) {
-    const ptrdiff_t line = series_line(&g->domain->timed);
-    own.run = (p * line + SAMA_LANES - 1) / SAMA_LANES * SAMA_LANES;
-    own.zeros = vector_take(memory, line * g->row_count * g->cells[0]);
-    own.rooms = vector_take(memory, own.run * room_size(&own) * g->domain->threads);
-    *t = own;
-  }
-  return memory->failed ? NULL : t;
+  return matches ? with_rooms(g, own, memory) : NULL;
 }
 
-/* The sums of a cell along z, and then along y. */
-static void sum_across(const tensor_pass *p, int x, double *out) {
-  const tensor *t = p->g->tensor;
-  const ptrdiff_t line = series_line(&p->g->domain->timed);
-  if (x < 0 || x >= p->g->cells[0]) {
-    memset(out, 0, sizeof *out * (size_t)(crossed_size(t) * t->run));
-  } else {
-    ON_LANES(sum_across_x)(t, p, x * line * p->g->row_count, out);
-  }
+/* The weight of a point in the restriction to a vertex, where that is the product of one even factor for each axis. */
+static double share_of(const grid_operator *restriction, int degree, int axis, int point) {
+  int to[3] = {0};
+  const double centre = weights_between(restriction, degree, (int[3]){0}, to).mass;
+  to[axis] = abs(point);
+  return weights_between(restriction, degree, (int[3]){0}, to).mass / (axis == 0 ? 1 : centre);
 }
 
-void tensor_pass_start(tensor_pass *p, const grid_operator *g, const double *in, int y, int z, int direction,
-                       int thread) {
-  const tensor *t = g->tensor;
-  const int degree = t->degree;
-  const ptrdiff_t line = series_line(&g->domain->timed), size = crossed_size(t) * t->run;
-  double *room = t->rooms + thread * room_size(t) * t->run;
-  *p = (tensor_pass){g,
-                     direction > 0 ? -1 : g->cells[0],
-                     direction,
-                     .crossed = {room, room + size, room + 2 * size},
-                     room + 4 * size,
-                     room + 3 * size,
-                     room + 3 * size + size / 2};
-  for (int j = 0; j <= 2 * degree; ++j) {
-    for (int k = 0; k <= 2 * degree; ++k) {
-      const int cell[3] = {0, y - 1 + j / degree, z - 1 + k / degree};
-      const bool inside = cell[1] >= 0 && cell[1] < g->cells[1] && cell[2] >= 0 && cell[2] < g->cells[2];
-      p->lines[j][k] =
-          inside ? in + grid_source_start(g, cell) + (j % degree + k % degree * degree) * line * degree : t->zeros;
+static bool is_product(const grid_operator *restriction, int degree) {
+  const int width = 2 * degree - 1;
+  bool matches = restriction->rows->count == width * width * width;
+  for (int k = 0, to[3]; matches && k < restriction->rows->count; ++k) {
+    unflatten(k, (int[]){width, width, width}, to);
+    double product = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      to[axis] -= degree - 1;
+      product *= share_of(restriction, degree, axis, to[axis]);
     }
+    matches = fabs(weights_between(restriction, degree, (int[3]){0}, to).mass - product) < ROUNDING * fabs(product);
   }
-  sum_across(p, p->x, p->crossed[1]);
-  sum_across(p, p->x + direction, p->crossed[1 + direction]);
+  return matches;
 }
 
-void tensor_pass_advance(tensor_pass *p) {
-  double **middle = p->crossed + 1, *oldest = middle[-p->direction];
-  middle[-p->direction] = *middle;
-  *middle = middle[p->direction];
-  middle[p->direction] = oldest;
-  p->x += p->direction;
-  sum_across(p, p->x + p->direction, oldest);
-  ON_LANES(sum_along_x)(p->g->tensor, p, series_line(&p->g->domain->timed));
+/* False unless the result is even. */
+static bool restrict_factor(const grid_operator *restriction, int degree, int axis, const tensor_factor f,
+                            tensor_factor out) {
+  bool even = true;
+  for (int j = 0; j <= degree; ++j) {
+    double sides[2] = {0}, size = 0;
+    for (int i = 1 - degree; i < degree; ++i) {
+      for (int side = 0; side < 2; ++side) {
+        const int before = i < 0 ? degree : 0;
+        const double term =
+            share_of(restriction, degree, axis, i) * entry_of(f, degree, i + before, (side ? -j : j) + before);
+        sides[side] += term;
+        size += fabs(term);
+      }
+    }
+    out[0][j] = sides[0];
+    even = even && fabs(sides[0] - sides[1]) <= ROUNDING * size;
+  }
+  return even;
+}
+
+const tensor *tensor_restricted(const grid_operator *restriction, const tensor *system, pool *memory) {
+  const int p = system->degree;
+  tensor own = {.degree = p};
+  bool matches = restriction->row_count == 1 && volume(restriction->widen) == 1 && p < MOST_DEGREE &&
+                 memcmp(restriction->cells, restriction->source_cells, sizeof restriction->cells) == 0 &&
+                 is_product(restriction, p);
+  for (int axis = 0; matches && axis < 3; ++axis) {
+    matches = restrict_factor(restriction, p, axis, system->axes[axis].mass, own.axes[axis].mass) &&
+              restrict_factor(restriction, p, axis, system->axes[axis].stiffness, own.axes[axis].stiffness);
+  }
+  return matches ? with_rooms(restriction, own, memory) : NULL;
+}
+
+/* In place of what lies outside, it takes the lower wall, which holds zeros. */
+static void find_offsets(int degree, int cell, int cells, ptrdiff_t of_cell, ptrdiff_t of_point, ptrdiff_t *offsets) {
+  for (int k = 0; k < degree; ++k) {
+    offsets[k] = cell > 0 ? (cell - 1) * of_cell + k * of_point : 0;
+    offsets[degree + k] = cell * of_cell + k * of_point;
+  }
+  offsets[(ptrdiff_t)2 * degree] = cell + 1 < cells ? (cell + 1) * of_cell : 0;
+}
+
+void tensor_pass_start(tensor_pass *p, int y, int z, int thread) {
+  const grid_operator *g = p->g;
+  const int degree = g->tensor->degree, first[3] = {0, y, z};
+  const ptrdiff_t line = series_line(p->series), at = cell_index(first, g->cells) * g->row_count * line;
+  const ptrdiff_t row = line * g->column_count * g->cells[0];
+  p->base = p->base ? p->base + at : NULL;
+  p->out += at;
+  p->rows = &g->kept_rows[boundary_class(g, first) * g->row_count];
+  p->room = g->tensor->rooms + thread * room_size(g->tensor);
+  find_offsets(degree, y, g->cells[1], row, line * degree, p->offsets[0]);
+  find_offsets(degree, z, g->cells[2], row * g->cells[1], line * degree * degree, p->offsets[1]);
+  for (int k = 0; k < degree; ++k) {
+    p->newest[k] = p->offsets[0][p->direction > 0 ? degree + 1 + k : k];
+  }
 }

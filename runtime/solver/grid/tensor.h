@@ -15,28 +15,34 @@ typedef struct tensor_axis {
 } tensor_axis;
 
 typedef struct tensor {
-  int degree;
+  int degree; /* of its columns */
   tensor_axis axes[3];
-  ptrdiff_t run;       /* the room for the lines of a cell along x */
-  const double *zeros; /* for a row of cells */
-  double *rooms;       /* for each thread */
+  ptrdiff_t run; /* the room for the lines of a cell along x */
+  double *rooms; /* for each thread */
 } tensor;
 
 /* NULL if the system is not of that kind. Running out of memory shows in the pool. */
 const tensor *tensor_start(const grid_operator *g, pool *memory);
 
+/* The same for the restriction times such a system, where the restriction keeps the cells and leaves their vertices. */
+const tensor *tensor_restricted(const grid_operator *restriction, const tensor *system, pool *memory);
+
+/* Passes take the rows of so many planes in turn, so that what those share stays in the cache. */
+enum { TENSOR_PLANES = 4 };
+
 /* A pass along a row of cells, in either direction. */
 typedef struct tensor_pass {
   const grid_operator *g;
-  int x, direction;
-  const double *lines[2 * MOST_DEGREE + 1][2 * MOST_DEGREE + 1]; /* that the row reads, along y and then z */
-  double *crossed[3];       /* the sums across x, of the cells before, at and after x */
-  double *room;             /* for those along z */
-  double *mass, *stiffness; /* of the cell x */
+  const time_series *series;
+  int direction;
+  const double *in, *base; /* the second may be NULL */
+  double weight, *out;
+  /* tensor_pass_start sets these. */
+  ptrdiff_t offsets[2][2 * MOST_DEGREE + 1]; /* along y and z, which add up to those of the lines that the row reads */
+  ptrdiff_t newest[MOST_DEGREE];             /* those along y that the row before did not read */
+  const tap_row *rows;                       /* of the row's first class of cells */
+  double *room;
 } tensor_pass;
 
-void tensor_pass_start(tensor_pass *p, const grid_operator *g, const double *in, int y, int z, int direction,
-                       int thread);
-
-/* Goes on to the next cell. Its sums have the values that the pass's own row had at the start. */
-void tensor_pass_advance(tensor_pass *p);
+/* It also moves the base and the out on, from whole vectors to the row. */
+void tensor_pass_start(tensor_pass *p, int y, int z, int thread);

@@ -1,116 +1,256 @@
-/* The sums of a tensor-product element along one axis. Buffers hold runs: the lines of one cell along x. */
-#include "base/vector.h"
+/* A row of cells of a tensor-product element, summed along z, y and x in turn. A run has the lines of one cell along x.
+ * The functions take the degree p, and the q points that a cell has along each axis of the result. */
+#include "solver/grid/lanes/line_recurrence.h"
 #include "solver/grid/loops.h"
 
-enum { POINTS = 2 * MOST_DEGREE + 1, CELLS_AHEAD = 2 };
+#include <string.h>
 
-/* The points from the vertex before a cell's own to the one after it. */
-typedef struct axis_sum {
-  const double *mass[POINTS], *stiffness[POINTS]; /* the sums over earlier axes */
-  double *out;                                    /* the mass of the cell's first point */
-  ptrdiff_t apart, to_stiffness, length;
-  const double *coming[POINTS]; /* along y: lines that no row has read yet */
-} axis_sum;
-
-typedef struct factor {
-  vec weights[MOST_DEGREE][MOST_DEGREE + 1];
-} factor;
-
-SPECIALIZED factor factor_of(const tensor_factor f, int p) {
-  factor own;
-  UNROLLED for (int i = 0; i < p; ++i) {
-    UNROLLED for (int j = 0; j <= p; ++j) { own.weights[i][j] = splat(f[i][j]); }
-  }
-  return own;
-}
+enum { POINTS = 2 * MOST_DEGREE + 1 /* from the vertex before a cell's own to the one after it */, CELLS_AHEAD = 2 };
 
 /* `x` points at the cell's vertex. */
-SPECIALIZED vec add_row(vec sum, const factor *f, int p, int i, const vec *x) {
+SPECIALIZED vec add_row(vec sum, const tensor_factor f, int p, int i, const vec *x) {
   const int last = 2 * i == p ? i : p;
   UNROLLED for (int j = 0; j <= last; ++j) {
     const int image = i == 0 ? -j : 2 * i == p ? p - j : j;
     if (image == j) {
-      sum += f->weights[i][j] * x[j];
+      sum += f[i][j] * x[j];
     } else {
-      sum += f->weights[i][j] * (x[j] + x[image]);
+      sum += f[i][j] * (x[j] + x[image]);
     }
   }
   return sum;
 }
 
-/* The first axis has no stiffness to go on from, and the last one's lines follow each other without room between. */
-SPECIALIZED void sum_axis(const factor *mass, const factor *stiffness, int p, int axis, const axis_sum *s) {
-  for (ptrdiff_t at = 0; at < s->length; at += WIDTH) {
-    vec m[POINTS], a[POINTS];
+/* The sums so far, with point i of one more axis. */
+SPECIALIZED void sum_point(const tensor_axis *axis, int p, int i, const vec *masses, const vec *stiffnesses, vec *mass,
+                           vec *stiffness) {
+  *mass = add_row(splat(-0.0), axis->mass, p, i, masses + p);
+  *stiffness = add_row(add_row(splat(-0.0), axis->stiffness, p, i, masses + p), axis->mass, p, i, stiffnesses + p);
+}
+
+/* The sums across x that a pass holds, each with the runs of the mass and then those of the stiffness. */
+typedef struct window {
+  double *crossed[3]; /* of the cells before, at and after its own */
+  ptrdiff_t line, run, to_stiffness;
+} window;
+
+/* Of the cell whose values start so far into the pass's lines. */
+SPECIALIZED void sum_across(const tensor_pass *pass, const tensor_axis axes[3], const window *w, int p, int q,
+                            ptrdiff_t first, double *restrict out) {
+  const ptrdiff_t ahead = w->line * p * p * p * CELLS_AHEAD * pass->direction;
+  for (const double *in = pass->in + first, *end = in + w->run; in < end; in += WIDTH, out += WIDTH) {
+    vec masses[MOST_DEGREE][POINTS], stiffnesses[MOST_DEGREE][POINTS];
+    axes = p > 1 ? read_anew(axes) : axes;
     UNROLLED for (int j = 0; j <= 2 * p; ++j) {
-      m[j] = load(s->mass[j] + at);
-      a[j] = load((axis == 2 ? s->mass : s->stiffness)[j] + at);
-    }
-    UNROLLED for (int j = 0; j <= 2 * p; ++j) {
-      if (axis == 1) {
-        __builtin_prefetch(s->coming[j] + at, 0, 2);
+      const double *across = read_anew(in + pass->offsets[0][j]);
+      vec points[POINTS];
+      UNROLLED for (int k = 0; k <= 2 * p; ++k) { points[k] = loaded_once(load(across + pass->offsets[1][k])); }
+      UNROLLED for (int k = 0; k < q; ++k) {
+        masses[k][j] = add_row(splat(-0.0), axes[2].mass, p, k, points + p);
+        stiffnesses[k][j] = add_row(splat(-0.0), axes[2].stiffness, p, k, points + p);
       }
     }
-    const ptrdiff_t left = axis == 0 ? s->length - at : WIDTH;
-    UNROLLED for (int i = 0; i < p; ++i) {
-      vec sum = add_row(splat(-0.0), stiffness, p, i, m + p);
-      if (axis < 2) {
-        sum = add_row(sum, mass, p, i, a + p);
+    UNROLLED for (int j = 0; j < p; ++j) {
+      const double *across = read_anew(in + ahead + pass->newest[j]);
+      UNROLLED for (int k = 0; k <= 2 * p; ++k) { __builtin_prefetch(across + pass->offsets[1][k], 0, 2); }
+    }
+    axes = p > 1 ? read_anew(axes) : axes;
+    UNROLLED for (ptrdiff_t k = 0; k < q; ++k) {
+      UNROLLED for (int j = 0; j < q; ++j) {
+        vec mass, stiffness;
+        sum_point(&axes[1], p, j, masses[k], stiffnesses[k], &mass, &stiffness);
+        store(out + (k * q + j) * w->run, mass);
+        store(out + (k * q + j) * w->run + w->to_stiffness, stiffness);
       }
-      store_some(s->out + i * s->apart + at, add_row(splat(-0.0), mass, p, i, m + p), left);
-      store_some(s->out + i * s->apart + s->to_stiffness + at, sum, left);
     }
   }
 }
 
-/* The room has the points along y, each with the mass and then the stiffness of those along z. */
-SPECIALIZED void sum_across(const tensor *t, const tensor_pass *pass, int p, ptrdiff_t first, double *out) {
-  const ptrdiff_t run = t->run, half = p * run, next = (ptrdiff_t)p * p * run;
+SPECIALIZED window window_of(const tensor_pass *pass, int q) {
+  const ptrdiff_t run = pass->g->tensor->run, size = run * 2 * q * q;
   double *room = pass->room;
-  const ptrdiff_t ahead =
-      (ptrdiff_t)CELLS_AHEAD * pass->direction * pass->g->row_count * series_line(&pass->g->domain->timed);
-  factor mass = factor_of(t->axes[2].mass, p), stiffness = factor_of(t->axes[2].stiffness, p);
-  for (ptrdiff_t j = 0; j <= (ptrdiff_t)2 * p; ++j) {
-    axis_sum s = {.out = room + 2 * j * half, run, half, run};
-    UNROLLED for (int k = 0; k <= 2 * p; ++k) { s.mass[k] = pass->lines[j][k] + first; }
-    sum_axis(&mass, &stiffness, p, 2, &s);
+  return (window){{room, room + size, room + 2 * size}, series_line(pass->series), run, size / 2};
+}
+
+/* Moves on by one cell, so that the one at x comes in. Only a fixed unknown would read the one before the first. */
+SPECIALIZED void advance(const tensor_pass *pass, const tensor_axis axes[3], window *w, int p, int q, int x) {
+  const bool forward = pass->direction > 0;
+  double *const before = w->crossed[0], *const own = w->crossed[1], *const after = w->crossed[2];
+  w->crossed[0] = forward ? own : after;
+  w->crossed[1] = forward ? after : before;
+  w->crossed[2] = forward ? before : own;
+  double *newest = forward ? before : after;
+  if (x == pass->g->cells[0]) {
+    memset(newest, 0, sizeof *newest * (size_t)(2 * w->to_stiffness));
+  } else if (x >= 0) {
+    sum_across(pass, axes, w, p, q, x * w->line * p * p * p, newest);
   }
-  mass = factor_of(t->axes[1].mass, p);
-  stiffness = factor_of(t->axes[1].stiffness, p);
-  for (ptrdiff_t k = 0; k < p; ++k) {
-    axis_sum s = {.out = out + k * half, run, next, run};
-    UNROLLED for (ptrdiff_t j = 0; j <= (ptrdiff_t)2 * p; ++j) {
-      s.mass[j] = room + 2 * j * half + k * run;
-      s.stiffness[j] = s.mass[j] + half;
-      s.coming[j] = pass->lines[pass->direction > 0 ? p + 1 + k : k][j] + first + ahead;
+}
+
+/* The sums of an unknown of the middle cell, at so many vectors of its line. */
+SPECIALIZED void sum_along(const tensor_axis *axis, const window *w, int p, int q, int row, ptrdiff_t at, int vectors,
+                           vec *mass, vec *stiffness) {
+  at += row / q * w->run;
+  UNROLLED for (int i = 0; i < q; ++i) {
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      vec masses[POINTS], stiffnesses[POINTS];
+      UNROLLED for (int j = 0; j <= 2 * p; ++j) {
+        const double *from = w->crossed[j / p] + j % p * w->line + at + k * WIDTH;
+        masses[j] = load(from);
+        stiffnesses[j] = load(from + w->to_stiffness);
+      }
+      if (i == row % q) {
+        sum_point(axis, p, i, masses, stiffnesses, &mass[k], &stiffness[k]);
+      }
     }
-    sum_axis(&mass, &stiffness, p, 1, &s);
   }
 }
 
-SPECIALIZED void sum_along(const tensor *t, const tensor_pass *pass, int p, ptrdiff_t line) {
-  const ptrdiff_t run = t->run, runs = (ptrdiff_t)p * p, to_stiffness = pass->stiffness - pass->mass;
-  const double *const crossed[3] = {pass->crossed[0], pass->crossed[1], pass->crossed[2]};
-  double *out = pass->mass;
-  const factor mass = factor_of(t->axes->mass, p), stiffness = factor_of(t->axes->stiffness, p);
-  for (ptrdiff_t k = 0; k < runs; ++k) {
-    axis_sum s = {.out = out + k * p * line, line, to_stiffness, line};
-    UNROLLED for (int i = 0; i <= 2 * p; ++i) {
-      s.mass[i] = crossed[i / p] + k * run + i % p * line;
-      s.stiffness[i] = s.mass[i] + runs * run;
+static inline const tap_row *rows_of(const tensor_pass *pass, int x) {
+  return pass->rows + (ptrdiff_t)class_of(pass->g->classes, x) * pass->g->row_count;
+}
+
+/* With one stage and at most two terms. */
+SPECIALIZED void multiply_line(const tensor_axis *axis, const window *w, int p, int q, int row, const terms *t,
+                               const double *base, double *out) {
+  vec handed_on = splat(0);
+  for (ptrdiff_t at = 0; at < w->line; at += WIDTH) {
+    vec mass = splat(0), stiffness = mass;
+    sum_along(axis, w, p, q, row, at, 1, &mass, &stiffness);
+    store_some(out + at, add_terms(base ? load(base + at) : splat(0), t, mass, stiffness, &handed_on), w->line - at);
+  }
+}
+
+SPECIALIZED void convolve_line(const tensor_pass *pass, const tensor_axis *axis, const window *w, int p, int q, int row,
+                               const double *base, double *out) {
+  double *mass = pass->room + 6 * w->to_stiffness, *stiffness = mass + w->run;
+  for (ptrdiff_t at = 0; at < w->line; at += WIDTH) {
+    vec sums[2] = {{0}};
+    sum_along(axis, w, p, q, row, at, 1, sums, sums + 1);
+    store(mass + at, sums[0]);
+    store(stiffness + at, sums[1]);
+  }
+  OWN(convolve)(pass->series, 1, mass, stiffness, base, pass->weight, out);
+}
+
+SPECIALIZED void multiply_row(const tensor_pass *given, int p, int q) {
+  const tensor_pass pass = *given; /* which no store can change */
+  const tensor t = *pass.g->tensor;
+  const int rows = q * q * q;
+  const bool is_short = pass.series->stages == 1 && pass.series->terms <= 2;
+  const terms own_terms = terms_of(pass.series, pass.weight);
+  window w = window_of(&pass, q);
+  for (int x = -1; x < pass.g->cells[0]; ++x) {
+    advance(&pass, t.axes, &w, p, q, x + 1);
+    for (int row = 0; x >= 0 && row < rows; ++row) {
+      const ptrdiff_t first = ((ptrdiff_t)x * rows + row) * w.line;
+      const double *base = pass.base ? pass.base + first : NULL;
+      prefetch_values(pass.out + first, CELLS_AHEAD * w.line * rows, w.line);
+      if (rows_of(&pass, x)[row].count < 0) {
+        memset(pass.out + first, 0, sizeof *pass.out * (size_t)w.line);
+      } else if (is_short) {
+        multiply_line(t.axes, &w, p, q, row, &own_terms, base, pass.out + first);
+      } else {
+        convolve_line(&pass, t.axes, &w, p, q, row, base, pass.out + first);
+      }
     }
-    sum_axis(&mass, &stiffness, p, 0, &s);
   }
 }
 
-void OWN(sum_across_x)(const tensor *t, const tensor_pass *pass, ptrdiff_t first, double *out) {
-  t->degree == 2   ? sum_across(t, pass, 2, first, out)
-  : t->degree == 3 ? sum_across(t, pass, 3, first, out)
-                   : sum_across(t, pass, MOST_DEGREE, first, out);
+/* What turns the sums of an unknown into its change. */
+typedef struct row_solve {
+  line_recurrence recurrence;
+  terms terms;
+} row_solve;
+
+/* An unknown that is being swept. */
+typedef struct swept_line {
+  int row;
+  const tap_row *earlier;
+  const row_solve *solve;
+  const double *f, *changes;
+  double *u, *change;
+  vec handed_on, before[DOUBLINGS + 1];
+} swept_line;
+
+SPECIALIZED void sweep_tile(const tensor_axis *axis, const window *w, int p, swept_line *l, ptrdiff_t at, int vectors) {
+  vec mass[TILE] = {{0}}, stiffness[TILE] = {{0}};
+  sum_along(p > 1 ? read_anew(axis) : axis, w, p, p, l->row, at, vectors, mass, stiffness);
+  const double *changes = read_anew(l->changes + at);
+  for (const tap *t = l->earlier->taps, *end = t + (p == 1 ? 1 : l->earlier->count); t < end; ++t) {
+    const double *from = changes + t->distance;
+    __asm__("" : "+r"(from)); /* gcc would keep an address for each vector */
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      const vec change = loaded_once(load(from + k * WIDTH));
+      mass[k] += t->mass * change;
+      stiffness[k] += t->stiffness * change;
+    }
+  }
+  const row_solve solve = *(const row_solve *)read_anew(l->solve);
+  UNROLLED for (int k = 0; k < vectors; ++k, at += WIDTH) {
+    const vec right = solve.recurrence.scale * (l->f ? load(l->f + at) : splat(0));
+    const vec change =
+        recur(&solve.recurrence, add_terms(right, &solve.terms, mass[k], stiffness[k], &l->handed_on), l->before);
+    const ptrdiff_t count = vectors > 1 ? (ptrdiff_t)WIDTH : w->line - at;
+    store_some(l->change + at, change, count);
+    store_some(l->u + at, load(l->u + at) + change, count);
+  }
 }
 
-void OWN(sum_along_x)(const tensor *t, const tensor_pass *pass, ptrdiff_t line) {
-  t->degree == 2   ? sum_along(t, pass, 2, line)
-  : t->degree == 3 ? sum_along(t, pass, 3, line)
-                   : sum_along(t, pass, MOST_DEGREE, line);
+SPECIALIZED void sweep_line(const tensor_axis *axis, const window *w, int p, swept_line *l) {
+  ptrdiff_t at = 0;
+  for (; at + TILE * (ptrdiff_t)WIDTH <= w->line; at += TILE * (ptrdiff_t)WIDTH) {
+    sweep_tile(axis, w, p, l, at, TILE);
+  }
+  for (; at < w->line; at += WIDTH) {
+    sweep_tile(axis, w, p, l, at, 1);
+  }
+}
+
+SPECIALIZED void sweep_row(const tensor_pass *given, const tensor_changes *c, int p) {
+  const tensor_pass pass = *given;
+  const tensor t = *pass.g->tensor;
+  const int rows = p * p * p, cells = pass.g->cells[0];
+  window w = window_of(&pass, p);
+  double *changes = pass.room + 6 * w.to_stiffness;
+  row_solve solves[MOST_DEGREE * MOST_DEGREE * MOST_DEGREE];
+  for (int row = 0; row < rows; ++row) {
+    solves[row].recurrence = recurrence_of(&c->inverses[row], pass.weight);
+    solves[row].terms = terms_of(pass.series, -solves[row].recurrence.scale);
+  }
+  for (int turn = pass.direction > 0 ? -1 : -2; turn < cells; ++turn) {
+    const int x = pass.direction > 0 ? turn : cells - 1 - turn;
+    advance(&pass, t.axes, &w, p, p, x + pass.direction);
+    const tap_row *own = rows_of(&pass, turn < 0 ? 0 : x);
+    for (int k = 0; k < rows; ++k) {
+      const int row = pass.direction > 0 ? k : rows - 1 - k, place = (turn + 2) % 2 * rows + row;
+      const ptrdiff_t first = ((ptrdiff_t)x * rows + row) * w.line;
+      if (turn >= 0 && own[row].count >= 0) {
+        sweep_line(t.axes, &w, p,
+                   &(swept_line){row, &c->earlier[place], &solves[row], pass.base ? pass.base + first : NULL, changes,
+                                 pass.out + first, changes + place * w.line, .handed_on = {0}});
+      } else {
+        memset(changes + place * w.line, 0, sizeof *changes * (size_t)w.line);
+      }
+    }
+  }
+}
+
+void OWN(multiply_tensor_row)(const tensor_pass *pass) {
+  const int degree = pass->g->tensor->degree;
+  if (pass->g->row_count == 1) {
+    degree == 1 ? multiply_row(pass, 1, 1) : degree == 2 ? multiply_row(pass, 2, 1) : multiply_row(pass, 3, 1);
+  } else {
+    degree == 2   ? multiply_row(pass, 2, 2)
+    : degree == 3 ? multiply_row(pass, 3, 3)
+                  : multiply_row(pass, MOST_DEGREE, MOST_DEGREE);
+  }
+}
+
+void OWN(sweep_tensor_row)(const tensor_pass *pass, const tensor_changes *c) {
+  const int degree = pass->g->tensor->degree;
+  degree == 1   ? sweep_row(pass, c, 1)
+  : degree == 2 ? sweep_row(pass, c, 2)
+  : degree == 3 ? sweep_row(pass, c, 3)
+                : sweep_row(pass, c, MOST_DEGREE);
 }
