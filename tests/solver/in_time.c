@@ -2,6 +2,7 @@
 #include "analysis/chebyshev_interval.h"
 #include "analysis/in_time/evaluator.h"
 #include "method/in_time/cost.h"
+#include "solver/in_time/by_modes.h"
 #include "solver/in_time/by_waves.h"
 #include "support/check.h"
 
@@ -226,18 +227,31 @@ TEST(points_in_lanes_give_what_single_ones_do) {
   }
 }
 
-enum { CYCLES_BY_WAVES = 6 };
+enum { BATCH_CYCLES = 6 };
 
 /* NULL if the solver declines. */
-static const double *history_by_waves(const char *line, int count) {
+static const double *history_in_batches(const char *line, int count) {
   const sama_problem problem = problem_of(text("measure %s", line));
   interval_solver s;
   report notes = {""};
   double *factors = keep((size_t)count, sizeof *factors);
   EXPECT(intervals_plan(&s, &problem, method_complete, false, &notes) == SAMA_OK, "%s: %s", line, notes.text);
-  const bool done = intervals_measure_by_waves(&s, count, factors, &notes);
+  const bool done = (strstr(line, "--boundary periodic") ? intervals_measure_by_waves
+                                                         : intervals_measure_by_modes)(&s, count, factors, &notes);
   intervals_finish(&s);
   return done ? factors : NULL;
+}
+
+static void expect_history_of_grid(const char *line) {
+  const double *on_grid = history_of(line, SAMA_LANES / 2, BATCH_CYCLES),
+               *single = history_in_batches(text("%s --threads 1", line), BATCH_CYCLES),
+               *shared = history_in_batches(text("%s --threads 3", line), BATCH_CYCLES);
+  EXPECT(single && shared, "%s does not run in batches", line);
+  for (int k = 0; k < BATCH_CYCLES; ++k) {
+    EXPECT(on_grid[k] > 0, "%s has ended", line);
+    expect_near(single[k], on_grid[k], 1e-8 * on_grid[k], line);
+    expect_near(shared[k], single[k], 0, line);
+  }
 }
 
 TEST(waves_give_what_the_grid_does) {
@@ -257,15 +271,38 @@ TEST(waves_give_what_the_grid_does) {
     const char *line =
         text("%s --boundary periodic --lambda %g --seed %d %s", lines[seed], exp2(8 * uniform(seed, 0) - 5),
              (int)seed + 1, strstr(lines[seed], "sdc") ? "" : text("--steps %d", 32 + 4 * (int)(3 * uniform(seed, 1))));
-    const double *on_grid = history_of(line, SAMA_LANES / 2, CYCLES_BY_WAVES),
-                 *single = history_by_waves(text("%s --threads 1", line), CYCLES_BY_WAVES),
-                 *shared = history_by_waves(text("%s --threads 3", line), CYCLES_BY_WAVES);
-    EXPECT(single && shared, "%s does not run by waves", line);
-    for (int k = 0; k < CYCLES_BY_WAVES; ++k) {
-      EXPECT(on_grid[k] > 0, "%s has ended", line);
-      expect_near(single[k], on_grid[k], 1e-8 * on_grid[k], line);
-      expect_near(shared[k], single[k], 0, line);
-    }
+    expect_history_of_grid(line);
+  }
+}
+
+TEST(modes_give_what_the_grid_does) {
+  const char *layers = scratch_file("layers.lua", "local u, v = squares():field('u', 'lagrange', 1)\n"
+                                                  "return { mass = u * v * dx, stiffness = (1 + 1e3 * x) * grad(u)[1] "
+                                                  "* grad(v)[1] * dx + grad(u)[2] * grad(v)[2] * dx }");
+  const char *const lines[] = {"fe3d --cells 7 --algorithm mgrit --time sdirk2 --levels 3",
+                               "qp3d --cells 3 --algorithm space-time --time radau2",
+                               "qp2d --cells 9 --algorithm pfasst --nodes 5x4x2 --levels 3",
+                               "qp2d --cells 5 --set degree=3 --hx 0.5 --algorithm paradiag --alpha 0.5 --time bdf2",
+                               "fe2d --cells 6 --algorithm paradiag --alpha 0.5 --time gauss2 --start noise",
+                               "fd2d --cells 8 --boundary neumann --algorithm parareal --time cn --coarse-time be",
+                               "cooled-plate2d --cells 20 --algorithm mlsdc",
+                               "fourth-order2d --cells 11 --algorithm sdc",
+                               text("%s --cells 18 --algorithm mgrit --time be --relax F", layers)};
+  for (uint64_t seed = 0; seed < COUNT(lines); ++seed) {
+    expect_history_of_grid(text("%s --lambda %g --seed %d %s", lines[seed], exp2(8 * uniform(seed, 2) - 5),
+                                (int)seed + 1, strstr(lines[seed], "sdc") ? "" : "--steps 36"));
+  }
+}
+
+TEST(other_problems_have_no_modes) {
+  const char *lumped = scratch_file("lumped.lua", "local fe = import 'fe2d'\n"
+                                                  "return { dim = 2, mass = fe.mass, stiffness = fe.stiffness, coarse "
+                                                  "= { mass = h^2 * identity, stiffness = fe.stiffness } }");
+  const char *const lines[] = {"rotated2d --cells 6", "pk2d --cells 6", "fd2d --cells 32 --boundary neumann",
+                               "fe2d --cells 8 --coarsen 2", text("%s --cells 8", lumped)};
+  for (int k = 0; k < COUNT(lines); ++k) {
+    EXPECT(!history_in_batches(text("%s --algorithm mgrit --time be --lambda 1", lines[k]), 1), "%s runs by modes",
+           lines[k]);
   }
 }
 
@@ -274,16 +311,16 @@ TEST(waves_keep_their_digits_on_long_steps) {
   const char *const files[] = {"pk2d --cells 5", "taylor-hood2d --cells 4"};
   for (int k = 0; k < COUNT(files); ++k) {
     const char *line = text("%s --boundary periodic --algorithm pfasst --lambda 1e6", files[k]);
-    const double on_grid = history_of(line, SAMA_LANES / 2, CYCLES_BY_WAVES)[CYCLES_BY_WAVES - 1];
-    expect_near(history_by_waves(line, CYCLES_BY_WAVES)[CYCLES_BY_WAVES - 1], on_grid, 1e-2 * on_grid, line);
+    const double on_grid = history_of(line, SAMA_LANES / 2, BATCH_CYCLES)[BATCH_CYCLES - 1];
+    expect_near(history_in_batches(line, BATCH_CYCLES)[BATCH_CYCLES - 1], on_grid, 1e-2 * on_grid, line);
   }
 }
 
 /* ParaDiag multiplies the constant by alpha / (1 - alpha), and any other wave by less. */
 TEST(waves_outlast_the_range_of_a_double) {
   const char *line = "fd1d --boundary periodic --cells 40 --algorithm paradiag --time be --steps 4 --lambda 8";
-  expect_near(history_by_waves(text("%s --alpha 0.01", line), 400)[399], 1 / 99.0, 1e-12, line);
-  expect_near(history_by_waves(text("%s --alpha 0.99", line), 400)[399], 99, 1e-8, line);
+  expect_near(history_in_batches(text("%s --alpha 0.01", line), 400)[399], 1 / 99.0, 1e-12, line);
+  expect_near(history_in_batches(text("%s --alpha 0.99", line), 400)[399], 99, 1e-8, line);
 }
 
 /* Weights that vary, however little, are solved by factors and multiplied row by row. */
@@ -326,6 +363,8 @@ int main(void) {
                                      cmocka_unit_test(the_cost_model_counts_the_solvers_steps),
                                      cmocka_unit_test(points_in_lanes_give_what_single_ones_do),
                                      cmocka_unit_test(waves_give_what_the_grid_does),
+                                     cmocka_unit_test(modes_give_what_the_grid_does),
+                                     cmocka_unit_test(other_problems_have_no_modes),
                                      cmocka_unit_test(waves_keep_their_digits_on_long_steps),
                                      cmocka_unit_test(waves_outlast_the_range_of_a_double),
                                      cmocka_unit_test(tensor_factors_give_what_rows_do),

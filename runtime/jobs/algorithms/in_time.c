@@ -3,6 +3,7 @@
 #include "analysis/in_time/quantities.h"
 #include "jobs/algorithms/algorithm.h"
 #include "method/in_time/cost.h"
+#include "solver/in_time/by_modes.h"
 #include "solver/in_time/by_waves.h"
 #include "solver/run.h"
 
@@ -52,7 +53,8 @@ static sama_status measure(const sama_problem *problem, iteration_history *histo
   }
   interval_solver s;
   sama_status status = intervals_plan(&s, problem, method_complete, false, notes);
-  if (status == SAMA_OK && !intervals_measure_by_waves(&s, history->most, history->factors, notes)) {
+  if (status == SAMA_OK && !intervals_measure_by_waves(&s, history->most, history->factors, notes) &&
+      !intervals_measure_by_modes(&s, history->most, history->factors, notes)) {
     status = intervals_factor(&s, notes);
     if (status == SAMA_OK) {
       intervals_measure(&s, history->most, history->factors, notes);

@@ -52,6 +52,14 @@ void stepper_start(stepper *s, const time_cycle *t, int level) {
   }
 }
 
+int stepper_most_stages(const stepper *s) {
+  int most = s->widest;
+  for (int k = 0; k < s->systems.count; ++k) {
+    most = max_int(most, s->systems.items[k].stages);
+  }
+  return most;
+}
+
 static time_rule one_step(int stages) { return (time_rule){.steps = 1, .stages = stages}; }
 
 /* `part` is 1 for the explicit one. */

@@ -45,6 +45,9 @@ void stepper_finish(stepper *s);
 /* Makes it ready for one more formula than the cycle's. */
 staged_formula stepper_add(stepper *s, const point_formula *f);
 
+/* Of a point or a system. */
+int stepper_most_stages(const stepper *s);
+
 /* Makes only the first of its operators. */
 sama_status stepper_assemble(stepper *s, const layout *grids, report *trouble);
 

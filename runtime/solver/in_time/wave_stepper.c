@@ -14,18 +14,10 @@ static const double LARGEST_COMPOSED_INVERSE = 300;
 
 static int rows_of(const stepper *on_grid) { return on_grid->operators->g.row_count; }
 
-static int most_stages(const stepper *on_grid) {
-  int most = on_grid->widest;
-  for (int k = 0; k < on_grid->systems.count; ++k) {
-    most = max_int(most, on_grid->systems.items[k].stages);
-  }
-  return most;
-}
-
 double stepper_waves_bytes(const stepper *on_grid, int threads) {
   const grid_operator *g = &on_grid->operators->g;
   const double matrices = on_grid->systems.count + on_grid->time_cycle->operator_count + 1,
-               own = matrices * pow(most_stages(on_grid), 2) * SAMA_LANES;
+               own = matrices * pow(stepper_most_stages(on_grid), 2) * SAMA_LANES;
   return domain_is_periodic(g->domain) && wave_operator_suits(g)
              ? sizeof(cdouble) * pow(g->row_count, 2) * ((double)cell_count(g->cells) + threads * own)
              : INFINITY;
@@ -84,7 +76,7 @@ static void solve_system(void *context, int system, bool adjoint, double *point)
 void wave_stepper_start(wave_stepper *s, const stepper_waves *shared, pool *memory) {
   const stepper *on_grid = shared->on_grid;
   const time_cycle *t = on_grid->time_cycle;
-  const int n = rows_of(on_grid), most = n * most_stages(on_grid);
+  const int n = rows_of(on_grid), most = n * stepper_most_stages(on_grid);
   *s = (wave_stepper){
       shared,
       0,
