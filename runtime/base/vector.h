@@ -153,6 +153,20 @@ SPECIALIZED void store_some(double *to, vec x, ptrdiff_t count) {
 #endif
 }
 
+/* The first `count` lanes, and zeros. */
+SPECIALIZED vec load_some(const double *from, ptrdiff_t count) {
+  if (count >= WIDTH) {
+    return load(from);
+  }
+#if WIDTH == 8
+  return (vec)_mm512_maskz_loadu_pd((__mmask8)((1U << (unsigned)count) - 1), from);
+#else
+  vec x = {0};
+  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) { x[k] = k < count ? from[k] : 0; }
+  return x;
+#endif
+}
+
 /* Lane k of the result is lane k / 2 of the half of x or y that is asked for, in turn. */
 SPECIALIZED vec interleave(vec x, vec y, int half) {
   const int k = half * WIDTH / 2;

@@ -85,6 +85,13 @@ static void expect_all_routes(const char *options, matrix t) {
       expect_near(predict(own, "rho"), spectral_radius(t), 2e-6, own);
     }
   }
+  if (strstr(line, "sdc")) { /* whose powers come by squaring */
+    const matrix fifth = multiply(multiply(square, square), t);
+    const char *own = text("%s --h 1/%d", line, CELLS);
+    expect_near(predict(own, "rate_5"), pow(two_norm(fifth), 0.2), 2e-6, own);
+    expect_near(predict(own, "typical_5"), pow(cblas_dznrm2(t.rows * t.rows, fifth.entries, 1) / sqrt(t.rows), 0.2),
+                2e-6, own);
+  }
   sama_problem problem = problem_of(text("measure %s --boundary periodic", line));
   double factor = 0;
   EXPECT(sama_measure(&problem, 1, &factor) == SAMA_OK, "%s: %s", line, sama_message(&problem));

@@ -1,5 +1,7 @@
 #include "analysis/in_time/precise_lines.h"
 
+#include "numerics/precise/series.h"
+
 #include <string.h>
 
 static int rows_of(const precise_lines *p, int line) { return symbols_rows(p->symbols, line); }
@@ -77,19 +79,40 @@ void precise_lines_apply(precise_lines *p, bool adjoint, const cdouble *in, cdou
   }
 }
 
-double precise_lines_radius(precise_lines *p) {
-  const int n = rows_of(p, 0), size = p->time_cycle->error_count * n;
-  pool memory = {0};
-  cdouble *unit = TAKE(&memory, cdouble, size);
-  cdd *matrix = TAKE(&memory, cdd, size * size);
-  for (int column = 0; !memory.failed && column < size; unit[column++] = 0) {
+/* Column after column; NULL if memory ran out. */
+static cdd *whole_matrix(precise_lines *p, int size, pool *memory) {
+  const int n = rows_of(p, 0);
+  cdouble *unit = TAKE(memory, cdouble, size);
+  cdd *matrix = TAKE(memory, cdd, size * size);
+  for (int column = 0; !memory->failed && column < size; unit[column++] = 0) {
     unit[column] = 1;
     run(p, false, unit);
     for (int k = 0; k < size; ++k) {
       matrix[column * size + k] = point_of(p, p->time_cycle->errors, k / n)[k % n];
     }
   }
-  const double radius = memory.failed ? INFINITY : precise_radius(matrix, size, true, NULL, &memory);
+  return memory->failed ? NULL : matrix;
+}
+
+double precise_lines_radius(precise_lines *p) {
+  const int size = p->time_cycle->error_count * rows_of(p, 0);
+  pool memory = {0};
+  cdd *matrix = whole_matrix(p, size, &memory);
+  const double radius = matrix ? precise_radius(matrix, size, true, NULL, &memory) : INFINITY;
   pool_free(&memory);
   return radius;
+}
+
+double precise_lines_power(precise_lines *p, int exponent, cdouble *out) {
+  const int size = p->time_cycle->error_count * rows_of(p, 0);
+  pool memory = {0};
+  cdd *matrix = whole_matrix(p, size, &memory);
+  double logs = matrix ? exponent * precise_normalize(matrix, (size_t)size * (size_t)size) : INFINITY;
+  logs += isfinite(logs) ? precise_series_power(matrix, size, 1, exponent, &memory) : 0;
+  for (int k = 0; matrix && k < size * size; ++k) {
+    out[k] = cdd_rounded(matrix[k]);
+  }
+  logs = memory.failed ? INFINITY : logs;
+  pool_free(&memory);
+  return logs;
 }

@@ -24,3 +24,6 @@ void precise_lines_apply(precise_lines *p, bool adjoint, const cdouble *in, cdou
 
 /* The spectral radius of the whole matrix, of which nothing is rounded before it is nearly triangular. */
 double precise_lines_radius(precise_lines *p);
+
+/* A power of the whole matrix, column after column. Returns the logarithm of the factor that it was divided by. */
+double precise_lines_power(precise_lines *p, int exponent, cdouble *out);

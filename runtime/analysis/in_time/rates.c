@@ -7,6 +7,9 @@
 /* Up to this size, the first block column is cheap to find, and then the FFT applies any power at one price. */
 enum { LARGEST_TOEPLITZ_BLOCK = 32 };
 
+/* The T of a single point in time is raised by squaring. For its 2-norm that pays up to so many rows for each power. */
+enum { LARGEST_SQUARED_BLOCK = 256, SQUARED_ROWS_A_POWER = 6 };
+
 static const double WELL_BELOW = 0.8;
 
 static double limit_of(const line_powers *w) { return fmax(w->limit, WELL_BELOW * w->leader); }
@@ -17,6 +20,9 @@ void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *
   w->blocks = w->block > 0 ? w->time_lines.size / w->block : 0;
   w->column = TAKE(memory, cdouble, w->time_lines.size);
   lanczos_start(&w->lanczos, w->time_lines.size, memory);
+  if (t->error_count == 1 && w->block <= LARGEST_SQUARED_BLOCK) {
+    w->power = TAKE(memory, cdouble, 3 * w->block * w->block);
+  }
   if (w->block <= LARGEST_TOEPLITZ_BLOCK && w->blocks > 1 && w->time_lines.size % w->block == 0) {
     w->responses = TAKE(memory, cdouble, (size_t)w->block * (size_t)w->time_lines.size);
     w->log_scales = TAKE(memory, double, w->block);
@@ -31,19 +37,24 @@ void line_powers_start(line_powers *w, const time_cycle *t, symbols *own, pool *
 
 void line_powers_finish(line_powers *w) { toeplitz_finish(&w->matrix); }
 
+/* To the length 1; returns the logarithm of what it was. */
+static double normalize(cdouble *vector, int size) {
+  const double *values = (const double *)vector;
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (int j = 0; j < 2 * size; ++j) {
+    squares += values[j] * values[j];
+  }
+  cblas_zdscal(size, squares > 0 ? 1 / sqrt(squares) : 0, vector, 1);
+  return isnan(squares) ? INFINITY : log(squares) / 2;
+}
+
 /* Applies T^k, and returns the logarithm of the factor that the vector was divided by; it is left with the length 1. */
 static double raise_column(line_powers *w, int exponent) {
   double logs = 0;
   for (int k = 0; k < exponent && isfinite(logs); ++k) {
     time_lines_apply(&w->time_lines, false, w->column, w->column);
-    const double *values = (const double *)w->column;
-    double squares = 0;
-#pragma omp simd reduction(+ : squares)
-    for (int j = 0; j < 2 * w->time_lines.size; ++j) {
-      squares += values[j] * values[j];
-    }
-    logs += isnan(squares) ? INFINITY : log(squares) / 2;
-    cblas_zdscal(w->time_lines.size, squares > 0 ? 1 / sqrt(squares) : 0, w->column, 1);
+    logs += normalize(w->column, w->time_lines.size);
   }
   return logs;
 }
@@ -54,8 +65,42 @@ static double respond(line_powers *w, int column, int exponent) {
   return raise_column(w, exponent);
 }
 
+/* At the origin a null space is taken out between the cycles, which the precise matrix lacks. */
+static bool can_square(const line_powers *w, int exponent) {
+  return w->power && exponent > 1 && w->time_lines.symbols->undetermined.count == 0;
+}
+
+/* The same for the whole of T, column after column. */
+static double raise_block(line_powers *w, int exponent) {
+  const int n = w->block;
+  const size_t bytes = sizeof *w->power * (size_t)(n * n);
+  if (w->time_lines.precise) {
+    const double logs = precise_lines_power(w->time_lines.precise, exponent, w->power);
+    return isfinite(logs) ? logs + normalize(w->power, n * n) : logs;
+  }
+  cdouble *first = memset(w->power + n * n, 0, bytes), *product = first + n * n;
+  for (int column = 0; column < n; ++column) {
+    first[column * n + column] = 1;
+    time_lines_apply(&w->time_lines, false, first + column * n, first + column * n);
+  }
+  const double first_logs = normalize(first, n * n);
+  double logs = first_logs;
+  memcpy(w->power, first, bytes);
+  for (int turn = 2 * (int)log2(exponent) - 1; turn >= 0 && isfinite(logs); --turn) {
+    if (turn % 2 || (unsigned)exponent >> (unsigned)(turn / 2) & 1U) {
+      cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, n, n, &(cdouble){1}, w->power, n,
+                  turn % 2 ? w->power : first, n, &(cdouble){0}, product, n);
+      logs += (turn % 2 ? logs : first_logs) + normalize(memcpy(w->power, product, bytes), n * n);
+    }
+  }
+  return logs;
+}
+
 /* Each later block column repeats the first, and loses one more block at its end. */
 double line_powers_typical(line_powers *w, int exponent) {
+  if (can_square(w, exponent)) {
+    return exp((raise_block(w, exponent) - log(w->block) / 2) / exponent);
+  }
   double top = -INFINITY, sum = 0;
   const int unread = w->time_lines.time_cycle->unread_errors * symbols_rows(w->time_lines.symbols, 0);
   for (int column = unread; column < w->block && top < INFINITY; ++column) {
@@ -105,19 +150,45 @@ static void apply_gram(void *context, const cdouble *in, cdouble *out) {
   }
 }
 
+static void apply_gram_of_power(void *context, const cdouble *in, cdouble *out) {
+  const line_powers *w = context;
+  for (int k = 0; k < 2; ++k) {
+    cblas_zgemv(CblasColMajor, k ? CblasConjTrans : CblasNoTrans, w->block, w->block, &(cdouble){1}, w->power, w->block,
+                k ? w->column : in, 1, &(cdouble){0}, k ? out : w->column, 1);
+  }
+}
+
+static void draw_noise(line_powers *w) {
+  for (int k = 0; k < w->time_lines.size; ++k) {
+    w->lanczos.now[k] = w->column[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
+  }
+}
+
+static double squared_rate(line_powers *w, int exponent, double tolerance, bool *settled) {
+  const double logs = raise_block(w, exponent);
+  draw_noise(w);
+  w->lanczos.limit = exp(exponent * log(limit_of(w)) - logs);
+  return isinf(logs)
+             ? exp(logs)
+             : exp((logs + log(lanczos_norm(&w->lanczos, apply_gram_of_power, w, INFINITY, tolerance, settled))) /
+                   exponent);
+}
+
+static bool takes_squares(const line_powers *w, int exponent) {
+  return can_square(w, exponent) && w->block <= SQUARED_ROWS_A_POWER * exponent;
+}
+
 static bool takes_columns(const line_powers *w, int exponent, bool rough) {
   return w->responses && (w->block <= 8 * exponent || (w->blocks > w->block && !rough));
 }
 
 static double raise_noise(line_powers *w, int exponent) {
-  for (int k = 0; k < w->time_lines.size; ++k) {
-    w->lanczos.now[k] = w->column[k] = CMPLX(uniform(1, (uint64_t)k) - 0.5, uniform(2, (uint64_t)k) - 0.5);
-  }
+  draw_noise(w);
   return raise_column(w, exponent);
 }
 
 bool line_powers_agree(line_powers *w, int exponent) {
-  if (takes_columns(w, exponent, false)) {
+  if (takes_columns(w, exponent, false) || takes_squares(w, exponent)) {
     return false;
   }
   precise_lines *precise = w->time_lines.precise;
@@ -135,6 +206,9 @@ double line_powers_rate(line_powers *w, int exponent, double tolerance, bool *se
   const bool rough = w->limit > 0 || tolerance > 1e-2; /* too few iterations to pay for a good start */
   if (takes_columns(w, exponent, rough)) {
     return toeplitz_rate(w, exponent, tolerance, settled);
+  }
+  if (takes_squares(w, exponent)) {
+    return squared_rate(w, exponent, tolerance, settled);
   }
   const double logs = raise_noise(w, exponent);
   w->exponent = exponent;

@@ -8,6 +8,7 @@ typedef struct line_powers {
   time_lines time_lines;
   int block, blocks;           /* the size of one, and their number */
   cdouble *column, *responses; /* the last only where the block is small, as is `matrix` */
+  cdouble *power;              /* or NULL: room for three times the T of a single point in time */
   double *log_scales, *ones;
   toeplitz matrix;
   lanczos lanczos;

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/team.h"
+#include "numerics/search/cubature.h"
 
 enum { CHUNK = 512 };
 
@@ -102,11 +103,20 @@ maximum mean_of_box(const objective *goal, double power, double tolerance, doubl
        count = goal->dim == 3 ? (count * 3 / 2 + 1) / 2 * 2 : 2 * count, ++rounds) {
     const sample_grid grid = sample_grid_of(goal, count, false);
     const maximum finer = graded_mean(goal, &grid, GRADING, false, power);
-    const double change = finer.value == found.value ? 0 : fabs(finer.value - found.value) / fmax(finer.value, 1e-6);
+    const double change =
+        finer.value == found.value ? 0 : fabs(finer.value - found.value) / fmax(finer.value, NEGLIGIBLE_MEAN);
     found = finer;
     *doubt = fmax(change, fmin(before, 1) / 8); /* two rules may agree by chance, but hardly three */
     before = rounds > 0 ? change : before;
-    if (isinf(found.value) || (rounds > 1 && *doubt <= tolerance)) {
+    const bool agree = rounds > 1 && *doubt <= tolerance;
+    if (rounds == 2 && goal->dim > 1 && isfinite(found.value) && (!agree || found.value < NEGLIGIBLE_MEAN) &&
+        point_distance(&found.where) < 4 * goal->reach[0] / count) {
+      double own_doubt = 0;
+      const maximum adapted = cubature_mean(goal, goal->dim == 2 ? 8 : 4, power, tolerance, budget, &own_doubt);
+      *doubt = isnan(adapted.value) ? *doubt : own_doubt;
+      return isnan(adapted.value) ? found : adapted;
+    }
+    if (isinf(found.value) || agree) {
       break;
     }
   }

@@ -8,5 +8,6 @@
 maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool with_origin, double power);
 
 /* Over the whole box, by midpoint rules of growing size until they agree to a relative `tolerance`, or the next would
- * take more than `budget` values. *doubt receives the last relative change. */
+ * take more than `budget` values. Where they still differ, and the largest value lies next to the origin, an adaptive
+ * rule takes over. *doubt receives the relative error that may be left. */
 maximum mean_of_box(const objective *goal, double power, double tolerance, double budget, double *doubt);

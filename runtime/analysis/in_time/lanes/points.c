@@ -1,7 +1,7 @@
 #include "analysis/in_time/loops.h"
 #include "base/vector.h"
 
-enum { SMALL_ENTRIES = 9 };
+enum { SMALL_ENTRIES = 9, TILE_VECTORS = 3, TILE_POINTS = WIDTH == 8 ? 4 : 2 /* whose sums stay in registers */ };
 
 /* A complex number as one short vector. */
 typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
@@ -27,35 +27,72 @@ SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int 
   }
 }
 
-/* A vector holds several rows of a column, and `turned` has the columns times i. */
-static void multiply_medium(const cdouble *matrix, bool adjoint, int size, int from, int count, double keep,
-                            double weight, run_of_points y, run_of_points x) {
-  enum { ROOM = 2 * LARGEST_POINT + 2 * WIDTH };
-  _Alignas(64) double columns[LARGEST_POINT][ROOM], turned[LARGEST_POINT][ROOM], sums[ROOM];
-  const int length = (2 * size + 2 * WIDTH - 1) / (2 * WIDTH) * (2 * WIDTH);
-  for (int j = 0; j < from; ++j) {
-    for (int i = 0; 2 * i < length; ++i) {
-      const cdouble entry = i >= size ? 0 : weight * (adjoint ? conj(matrix[j * size + i]) : matrix[i * from + j]);
-      *(pair *)&columns[j][2 * i] = (pair){creal(entry), cimag(entry)};
-      *(pair *)&turned[j][2 * i] = (pair){-cimag(entry), creal(entry)};
+/* A matrix by columns, with its rows padded to whole vectors. */
+typedef struct medium_matrix {
+  _Alignas(64) double columns[LARGEST_POINT][2 * LARGEST_POINT];
+  int from;
+  ptrdiff_t length; /* of a column, in doubles */
+  double keep;
+} medium_matrix;
+
+SPECIALIZED vec times_i(vec x) {
+  vec turned = x, signs = x;
+  UNROLLED for (int k = 0; k < WIDTH; ++k) {
+    turned[k] = x[k ^ 1]; /* NOLINT(hicpp-signed-bitwise) */
+    signs[k] = k % 2 ? 1 : -1;
+  }
+  return signs * turned;
+}
+
+/* So many vectors of rows from `at` on, at so many points. The imaginary parts of x are summed apart. */
+SPECIALIZED void multiply_tile(const medium_matrix *m, ptrdiff_t at, int vectors, int points, run_of_points y,
+                               run_of_points x) {
+  vec sums[TILE_POINTS][TILE_VECTORS][2] = {{{{0}}}};
+  for (ptrdiff_t j = 0; j < m->from; ++j) {
+    vec column[TILE_VECTORS];
+    UNROLLED for (ptrdiff_t i = 0; i < vectors; ++i) { column[i] = in_register(load(&m->columns[j][at + i * WIDTH])); }
+    UNROLLED for (int k = 0; k < 2 * points; ++k) {
+      const vec value = in_register(splat(((const double *)(x.first + k / 2 * x.stride + j))[k % 2]));
+      UNROLLED for (int i = 0; i < vectors; ++i) {
+        sums[k / 2][i][k % 2] = accumulate(sums[k / 2][i][k % 2], column[i], value);
+      }
     }
   }
-  for (int k = 0; k < count; ++k) {
-    const double *source = (const double *)(x.first + k * x.stride);
-    for (int at = 0; at < length; at += 2 * WIDTH) {
-      vec parts[4] = {{0}};
-      for (int j = 0; j < from; ++j) {
-        UNROLLED for (int part = 0; part < 4; ++part) {
-          parts[part] += load(&(part < 2 ? columns : turned)[j][at + part % 2 * WIDTH]) * source[2 * j + part / 2];
-        }
-      }
-      store(&sums[at], parts[0] + parts[2]);
-      store(&sums[at + WIDTH], parts[1] + parts[3]);
+  UNROLLED for (int k = 0; k < points; ++k) {
+    UNROLLED for (ptrdiff_t i = 0; i < vectors; ++i) {
+      double *to = (double *)(y.first + k * y.stride) + at + i * WIDTH;
+      const ptrdiff_t left = i + 1 < vectors ? WIDTH : m->length - at - i * WIDTH;
+      store_some(to, m->keep * load_some(to, left) + sums[k][i][0] + times_i(sums[k][i][1]), left);
     }
-    pair *to = (pair *)(y.first + k * y.stride);
-    for (int i = 0; i < size; ++i) {
-      to[i] = keep * to[i] + *(const pair *)&sums[2 * i];
+  }
+}
+
+SPECIALIZED void multiply_some(const medium_matrix *m, int points, run_of_points y, run_of_points x) {
+  for (ptrdiff_t at = 0; at < m->length; at += (ptrdiff_t)TILE_VECTORS * WIDTH) {
+    const ptrdiff_t left = m->length - at;
+    left <= WIDTH                  ? multiply_tile(m, at, 1, points, y, x)
+    : left <= 2 * (ptrdiff_t)WIDTH ? multiply_tile(m, at, 2, points, y, x)
+                                   : multiply_tile(m, at, TILE_VECTORS, points, y, x);
+  }
+}
+
+static void multiply_medium(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn,
+                            double keep, double weight, run_of_points y, run_of_points x) {
+  medium_matrix m;
+  m.from = from;
+  m.length = 2 * (ptrdiff_t)size;
+  m.keep = keep;
+  const pair scale = {weight, adjoint ? -weight : weight};
+  const ptrdiff_t down = adjoint ? 1 : from, across = adjoint ? size : 1;
+  for (ptrdiff_t j = 0; j < from; ++j) {
+    store(&m.columns[j][(m.length - 1) / WIDTH * WIDTH], splat(0));
+    for (ptrdiff_t i = 0; i < size; ++i) {
+      *(pair *)&m.columns[j][2 * i] = scale * *(const pair *)&matrix[i * down + j * across];
     }
+  }
+  for (int points = 0; count > 0; count -= points, y.first += points * y.stride, x.first += points * x.stride) {
+    points = in_turn || count < TILE_POINTS ? 1 : TILE_POINTS;
+    points > 1 ? multiply_some(&m, TILE_POINTS, y, x) : multiply_some(&m, 1, y, x);
   }
 }
 
@@ -127,7 +164,7 @@ void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int fro
     return;
   }
   if (size * from > SMALL_ENTRIES) {
-    multiply_medium(matrix, adjoint, size, from, count, keep, weight, y, x);
+    multiply_medium(matrix, adjoint, size, from, count, in_turn, keep, weight, y, x);
     return;
   }
   cdouble entries[SMALL_ENTRIES];
