@@ -159,11 +159,11 @@ SPECIALIZED vec load_some(const double *from, ptrdiff_t count) {
     return load(from);
   }
 #if WIDTH == 8
-  return (vec)_mm512_maskz_loadu_pd((__mmask8)((1U << (unsigned)count) - 1), from);
+  return (vec)_mm512_maskz_loadu_pd((__mmask8)(count > 0 ? (1U << (unsigned)count) - 1 : 0), from);
+#elif WIDTH == 4
+  return _mm256_maskload_pd(from, (__m256i)((vec){0, 1, 2, 3} < (double)count));
 #else
-  vec x = {0};
-  UNROLLED for (int k = 0; k < WIDTH - 1; ++k) { x[k] = k < count ? from[k] : 0; }
-  return x;
+  return (vec){count > 0 ? *from : 0, 0};
 #endif
 }
 

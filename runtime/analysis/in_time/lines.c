@@ -3,6 +3,7 @@
 #include <cblas.h>
 #include <string.h>
 
+enum { FEWEST_BLAS_ENTRIES = 1 << 14 /* of a matrix, which then leaves the cache */ };
 enum { FEWEST_POINTS_A_PLACE = 16, ALIGNED = SAMA_LANES / 2 /* complex numbers */ };
 
 static int rows_of(const time_lines *p, int line) { return symbols_rows(p->symbols, line); }
@@ -83,7 +84,7 @@ void time_lines_set_z(time_lines *p, cdouble z) {
   p->z = z;
   for (int k = 0; k < n * n; ++k) {
     own->right[k] = k / n == k % n;
-    own->matrix[k] = own->right[k] - z * step->values[k];
+    own->matrix[k] = own->right[k] - z * step->transposed[k];
   }
   symbols_solve(own, n, n);
   memcpy(p->closing, own->right, sizeof *p->closing * (size_t)(n * n));
@@ -96,20 +97,13 @@ static run_of_points turned(run_of_points run, int count, bool backwards) {
 /* y = keep y + weight M x at each point, with the adjoint of M if asked. Without a matrix it is the identity. */
 static void multiply(const time_symbol *m, bool adjoint, int size, const line_operation *s, double keep,
                      run_of_points y, run_of_points x) {
-  const int from = !m->values ? size : adjoint ? m->rows : m->columns;
-  if (!m->values || (max_int(size, from) <= LARGEST_POINT && (s->count > 2 || size * from < 36))) {
-    ON_LANES(multiply_points)(m->values, adjoint, size, from, s->count, s->in_turn, keep, s->weight, y, x);
-    return;
-  }
-  const cdouble weight = s->weight, kept = keep;
-  const bool one_by_one = s->in_turn || adjoint || s->count <= 2;
-  for (int k = 0; one_by_one && k < s->count; ++k) {
-    cblas_zgemv(CblasRowMajor, adjoint ? CblasConjTrans : CblasNoTrans, m->rows, m->columns, &weight, m->values,
-                m->columns, x.first + k * x.stride, 1, &kept, y.first + k * y.stride, 1);
-  }
-  if (!one_by_one) {
-    cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasTrans, s->count, size, from, &weight, x.first, (int)x.stride,
-                m->values, from, &kept, y.first, (int)y.stride);
+  const int from = !m->transposed ? size : adjoint ? m->rows : m->columns;
+  if (size * from < FEWEST_BLAS_ENTRIES || !m->transposed || s->in_turn || adjoint || s->count <= 2) {
+    ON_LANES(multiply_points)
+    (adjoint ? m->values : m->transposed, adjoint, size, from, s->count, s->in_turn, keep, s->weight, y, x);
+  } else {
+    cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, s->count, size, from, &(cdouble){s->weight}, x.first,
+                (int)x.stride, m->transposed, size, &(cdouble){keep}, y.first, (int)y.stride);
   }
 }
 
@@ -122,7 +116,8 @@ static void scale(int size, int count, double keep, run_of_points y) {
 static void close_interval(time_lines *p, const line_operation *s, run_of_points y) {
   const int n = rows_of(p, s->target.line);
   cdouble *copy = memcpy(p->closing + n * n, y.first, sizeof *copy * (size_t)n);
-  multiply(&(time_symbol){.rows = n, .columns = n, .values = p->closing}, false, n, s, 0, y, (run_of_points){copy, n});
+  multiply(&(time_symbol){.rows = n, .columns = n, .transposed = p->closing}, false, n, s, 0, y,
+           (run_of_points){copy, n});
 }
 
 static void run_operation(time_lines *p, const line_piece *piece, bool adjoint) {

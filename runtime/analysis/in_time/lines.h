@@ -24,7 +24,7 @@ typedef struct time_lines {
   /* A time cycle of one period can stand for an endless interval, on which the point before the first is z times the
    * last. */
   bool endless;
-  cdouble z, *closing;    /* (I - z Phi)^-1 of the coarsest level */
+  cdouble z, *closing;    /* the transpose of (I - z Phi)^-1, on the coarsest level */
   precise_lines *precise; /* or NULL: it runs in this one's place */
 } time_lines;
 

@@ -21,7 +21,7 @@ void precise_lines_set_z(precise_lines *p, cdd z) {
   const int n = symbols_coarsest_step(p->symbols)->rows;
   p->z = z;
   precise_kronecker(memset(p->closing, 0, sizeof z * (size_t)(n * n)), cdd_of(1), NULL, n, n, NULL, 1);
-  cdd_axpy(n * n, cdd_negated(z), symbols_coarsest_step(p->symbols)->precise, p->closing);
+  cdd_axpy(n * n, cdd_negated(z), symbols_coarsest_step(p->symbols)->precise_transposed, p->closing);
   precise_invert(p->closing, n, p->memory);
 }
 
@@ -36,7 +36,7 @@ static void scale(cdd *y, int size, cdd factor) {
 }
 
 static void run_operation(precise_lines *p, const line_operation *s, bool adjoint) {
-  const cdd *matrix = p->symbols->operators[s->which].precise;
+  const time_symbol *m = &p->symbols->operators[s->which];
   const int size = rows_of(p, s->target.line), from = rows_of(p, s->source.line);
   const cdd weight = cdd_recovered(s->weight, 0);
   const cdd keep = s->keep == 1 - s->weight ? cdd_add(cdd_of(1), cdd_negated(weight)) : cdd_of(s->keep);
@@ -51,7 +51,8 @@ static void run_operation(precise_lines *p, const line_operation *s, bool adjoin
     x = closes ? memcpy(p->spare, y, sizeof *y * (size_t)size) : x;
     scale(y, adjoint ? 0 : size, closes ? cdd_of(0) : keep);
     if (s->what != NOTHING) {
-      precise_apply(size, from, closes ? p->closing : matrix, adjoint, weight, adjoint ? y : x, adjoint ? x : y);
+      adjoint ? precise_apply(from, size, m->precise, true, weight, y, x)
+              : precise_apply(size, from, closes ? p->closing : m->precise_transposed, false, weight, x, y);
     }
     scale(y, adjoint ? size : 0, keep);
   }

@@ -194,7 +194,9 @@ bool precise_symbols_evaluate(symbols *p, const level_plans *plans, const point 
                      : op->what == WRAP        ? wrap(&v, symbols_step(p, level), op->index)
                      : op->formula.exponential ? exponential(&v)
                                                : of_formula(&v, op, own);
-      for (int entry = 0; own->precise && entry < own->rows * own->columns; ++entry) {
+      own->precise_transposed = TAKE(memory, cdd, own->rows * own->columns);
+      for (int entry = 0; own->precise && !memory->failed && entry < own->rows * own->columns; ++entry) {
+        own->precise_transposed[entry % own->columns * own->rows + entry / own->columns] = own->precise[entry];
         total += norm2(cdd_rounded(own->precise[entry]));
       }
     }

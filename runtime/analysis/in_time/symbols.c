@@ -85,8 +85,9 @@ void symbols_start(symbols *p, const time_cycle *t, const level_plans *plans, po
     const point_formula *f = &op->formula;
     const int rows = p->levels[op->level + (l->coarsens && op->what == RESTRICT)].space_rows * f->outputs,
               columns = p->levels[op->level + (l->coarsens && op->what == PROLONG)].space_rows * f->inputs;
-    p->operators[k] = (time_symbol){rows, columns, TAKE(memory, cdouble, rows * columns), NULL,
-                                    formula_scaled(f, l->levels->tau, memory)};
+    p->operators[k] =
+        (time_symbol){rows, columns, TAKE(memory, cdouble, rows * columns), TAKE(memory, cdouble, rows * columns),
+                      .scaled = formula_scaled(f, l->levels->tau, memory)};
     widest = max_int(widest, p->levels[op->level].space_rows * max_int(f->stages, f->inputs));
   }
   p->matrix = TAKE(memory, cdouble, widest * widest);
@@ -328,8 +329,10 @@ static double evaluate_operator(symbols *p, const cycle_operator *op, const time
     evaluate_formula(p, op, out);
   }
   double squares = 0;
-  for (int k = 0; k < out->rows * out->columns; ++k) {
-    squares += norm2(out->values[k]);
+  for (int i = 0; i < out->rows; ++i) {
+    for (int j = 0; j < out->columns; ++j) {
+      squares += norm2(out->transposed[j * out->rows + i] = out->values[i * out->columns + j]);
+    }
   }
   return squares;
 }

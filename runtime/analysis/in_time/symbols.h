@@ -9,8 +9,8 @@
 
 typedef struct time_symbol {
   int rows, columns;
-  cdouble *values; /* NULL for the identity */
-  cdd *precise;    /* see precise_symbols.h */
+  cdouble *values, *transposed;      /* NULL for the identity */
+  cdd *precise, *precise_transposed; /* see precise_symbols.h */
   point_formula scaled;
 } time_symbol;
 

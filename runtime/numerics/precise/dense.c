@@ -18,8 +18,24 @@ void precise_multiply(int rows, int inner, ptrdiff_t columns, cdd weight, const 
   }
 }
 
-void precise_apply(int rows, int columns, const cdd *matrix, bool adjoint, cdd weight, const cdd *x, cdd *y) {
-  ON_LANES(add_precise_product)(rows, columns, matrix, adjoint, &weight, x, y);
+static void conjugate_all(int count, cdd *y) {
+  for (int k = 0; k < count; ++k) {
+    y[k] = cdd_conj(y[k]);
+  }
+}
+
+void precise_apply(int rows, int columns, const cdd *transposed, bool conjugated, cdd weight, const cdd *x, cdd *y) {
+  if (!transposed) {
+    cdd_axpy(rows, weight, x, y);
+    return;
+  }
+  conjugate_all(conjugated ? rows : 0, y);
+  const bool plain = weight.re.hi == 1 && weight.re.lo == 0 && weight.im.hi == 0;
+  for (ptrdiff_t j = 0; j < columns; ++j) {
+    const cdd factor = plain || cdd_is_zero(x[j]) ? x[j] : cdd_mul(weight, x[j]);
+    cdd_axpy(rows, conjugated ? cdd_conj(factor) : factor, transposed + j * rows, y);
+  }
+  conjugate_all(conjugated ? rows : 0, y);
 }
 
 void precise_kronecker(cdd *out, cdd weight, const cdd *space, int rows, int columns, const cdd *stages, int s) {

@@ -14,8 +14,8 @@ static inline void cdd_axpy(ptrdiff_t count, cdd a, const cdd *x, cdd *y) {
 /* out += weight a b, where a is rows x inner, and b is inner x columns. */
 void precise_multiply(int rows, int inner, ptrdiff_t columns, cdd weight, const cdd *a, const cdd *b, cdd *out);
 
-/* y += weight M x, or the adjoint of M; NULL stands for the identity. */
-void precise_apply(int rows, int columns, const cdd *matrix, bool adjoint, cdd weight, const cdd *x, cdd *y);
+/* y += weight M x, or the conjugate of M, from its transpose; NULL stands for the identity. */
+void precise_apply(int rows, int columns, const cdd *transposed, bool conjugated, cdd weight, const cdd *x, cdd *y);
 
 /* out += weight * space x stages, where `space` is rows x columns and `stages` s x s; NULL stands for an identity. */
 void precise_kronecker(cdd *out, cdd weight, const cdd *space, int rows, int columns, const cdd *stages, int s);

@@ -6,7 +6,3 @@
 
 /* y += a x; the two do not overlap. */
 LANE_FUNCTION(void, add_precise_multiple, ptrdiff_t count, const cdd *a, const cdd *x, cdd *y);
-
-/* As precise_apply. */
-LANE_FUNCTION(void, add_precise_product, int rows, int columns, const cdd *matrix, bool adjoint, const cdd *weight,
-              const cdd *x, cdd *y);

@@ -27,30 +27,30 @@ SPECIALIZED void multiply_small(const cdouble *entries, int size, int from, int 
   }
 }
 
-/* A matrix by columns, with its rows padded to whole vectors. */
 typedef struct medium_matrix {
-  _Alignas(64) double columns[LARGEST_POINT][2 * LARGEST_POINT];
-  int from;
+  const double *columns;
   ptrdiff_t length; /* of a column, in doubles */
+  int from;
   double keep;
+  vec of_sums, of_swapped; /* the weight, with the signs that make a complex product */
 } medium_matrix;
 
-SPECIALIZED vec times_i(vec x) {
-  vec turned = x, signs = x;
-  UNROLLED for (int k = 0; k < WIDTH; ++k) {
-    turned[k] = x[k ^ 1]; /* NOLINT(hicpp-signed-bitwise) */
-    signs[k] = k % 2 ? 1 : -1;
-  }
-  return signs * turned;
+SPECIALIZED vec swapped(vec x) {
+  vec result = x;
+  UNROLLED for (int k = 0; k < WIDTH; ++k) { result[k] = x[k ^ 1]; } /* NOLINT(hicpp-signed-bitwise) */
+  return result;
 }
 
 /* So many vectors of rows from `at` on, at so many points. The imaginary parts of x are summed apart. */
 SPECIALIZED void multiply_tile(const medium_matrix *m, ptrdiff_t at, int vectors, int points, run_of_points y,
                                run_of_points x) {
   vec sums[TILE_POINTS][TILE_VECTORS][2] = {{{{0}}}};
+  const ptrdiff_t last = m->length - at - (ptrdiff_t)(vectors - 1) * WIDTH;
   for (ptrdiff_t j = 0; j < m->from; ++j) {
     vec column[TILE_VECTORS];
-    UNROLLED for (ptrdiff_t i = 0; i < vectors; ++i) { column[i] = in_register(load(&m->columns[j][at + i * WIDTH])); }
+    UNROLLED for (ptrdiff_t i = 0; i < vectors; ++i) {
+      column[i] = in_register(load_some(m->columns + j * m->length + at + i * WIDTH, i + 1 < vectors ? WIDTH : last));
+    }
     UNROLLED for (int k = 0; k < 2 * points; ++k) {
       const vec value = in_register(splat(((const double *)(x.first + k / 2 * x.stride + j))[k % 2]));
       UNROLLED for (int i = 0; i < vectors; ++i) {
@@ -61,8 +61,10 @@ SPECIALIZED void multiply_tile(const medium_matrix *m, ptrdiff_t at, int vectors
   UNROLLED for (int k = 0; k < points; ++k) {
     UNROLLED for (ptrdiff_t i = 0; i < vectors; ++i) {
       double *to = (double *)(y.first + k * y.stride) + at + i * WIDTH;
-      const ptrdiff_t left = i + 1 < vectors ? WIDTH : m->length - at - i * WIDTH;
-      store_some(to, m->keep * load_some(to, left) + sums[k][i][0] + times_i(sums[k][i][1]), left);
+      const ptrdiff_t left = i + 1 < vectors ? WIDTH : last;
+      store_some(to,
+                 m->keep * load_some(to, left) + m->of_sums * sums[k][i][0] + m->of_swapped * swapped(sums[k][i][1]),
+                 left);
     }
   }
 }
@@ -76,19 +78,12 @@ SPECIALIZED void multiply_some(const medium_matrix *m, int points, run_of_points
   }
 }
 
-static void multiply_medium(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn,
+static void multiply_medium(const cdouble *matrix, bool conjugated, int size, int from, int count, bool in_turn,
                             double keep, double weight, run_of_points y, run_of_points x) {
-  medium_matrix m;
-  m.from = from;
-  m.length = 2 * (ptrdiff_t)size;
-  m.keep = keep;
-  const pair scale = {weight, adjoint ? -weight : weight};
-  const ptrdiff_t down = adjoint ? 1 : from, across = adjoint ? size : 1;
-  for (ptrdiff_t j = 0; j < from; ++j) {
-    store(&m.columns[j][(m.length - 1) / WIDTH * WIDTH], splat(0));
-    for (ptrdiff_t i = 0; i < size; ++i) {
-      *(pair *)&m.columns[j][2 * i] = scale * *(const pair *)&matrix[i * down + j * across];
-    }
+  medium_matrix m = {(const double *)matrix, 2 * (ptrdiff_t)size, from, keep, splat(weight), splat(weight)};
+  UNROLLED for (int k = 0; k < WIDTH; k += 2) {
+    m.of_sums[k + 1] = conjugated ? -weight : weight;
+    m.of_swapped[k] = conjugated ? weight : -weight;
   }
   for (int points = 0; count > 0; count -= points, y.first += points * y.stride, x.first += points * x.stride) {
     points = in_turn || count < TILE_POINTS ? 1 : TILE_POINTS;
@@ -129,10 +124,9 @@ SPECIALIZED void add_in_a_row(ptrdiff_t count, bool keeps, bool real, double kee
 #pragma GCC unroll 2
   for (; n + WIDTH <= 2 * count; n += WIDTH) {
     const vec own = load(from + n);
-    vec sum = creal(factor) * own, swapped = own;
-    UNROLLED for (int k = 0; k < WIDTH; ++k) { swapped[k] = own[k ^ 1]; } /* NOLINT(hicpp-signed-bitwise) */
+    vec sum = creal(factor) * own;
     if (!real) {
-      sum += turn * swapped;
+      sum += turn * swapped(own);
     }
     if (keeps) {
       sum += keep * load(to + n);
@@ -144,15 +138,15 @@ SPECIALIZED void add_in_a_row(ptrdiff_t count, bool keeps, bool real, double kee
   }
 }
 
-void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int from, int count, bool in_turn, double keep,
-                          double weight, run_of_points y, run_of_points x) {
+void OWN(multiply_points)(const cdouble *matrix, bool conjugated, int size, int from, int count, bool in_turn,
+                          double keep, double weight, run_of_points y, run_of_points x) {
   if (matrix && size * from == 1 && !in_turn && cimag(*matrix) == 0) {
     weight *= creal(*matrix);
     matrix = NULL;
   }
   if (!in_turn && y.stride == size && x.stride == size && (!matrix || size * from == 1)) {
     const ptrdiff_t values = (ptrdiff_t)count * size;
-    matrix ? add_in_a_row(values, true, false, keep, weight * (adjoint ? conj(*matrix) : *matrix), y.first, x.first)
+    matrix ? add_in_a_row(values, true, false, keep, weight * (conjugated ? conj(*matrix) : *matrix), y.first, x.first)
     : keep == 0 ? add_in_a_row(values, false, true, 0, weight, y.first, x.first)
                 : add_in_a_row(values, true, true, keep, weight, y.first, x.first);
     return;
@@ -164,14 +158,15 @@ void OWN(multiply_points)(const cdouble *matrix, bool adjoint, int size, int fro
     return;
   }
   if (size * from > SMALL_ENTRIES) {
-    multiply_medium(matrix, adjoint, size, from, count, in_turn, keep, weight, y, x);
+    multiply_medium(matrix, conjugated, size, from, count, in_turn, keep, weight, y, x);
     return;
   }
   cdouble entries[SMALL_ENTRIES];
   for (int k = 0; k < size * from; ++k) {
-    entries[k] = weight * (adjoint ? conj(matrix[k % from * size + k / from]) : matrix[k]);
+    const cdouble entry = matrix[k % from * size + k / from];
+    entries[k] = weight * (conjugated ? conj(entry) : entry);
   }
-  const cdouble first = weight * (adjoint ? conj(*matrix) : *matrix);
+  const cdouble first = weight * (conjugated ? conj(*matrix) : *matrix);
   if (size * from == 1 && in_turn && keep == 1) {
     march(first, count, y, x);
   } else if (size * from == 1) {

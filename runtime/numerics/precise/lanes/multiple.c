@@ -18,8 +18,9 @@ typedef struct pair {
   vec hi, lo;
 } pair;
 
-SPECIALIZED pair pair_at(const cdd *x) {
-  const vec first = load((const double *)x), second = load((const double *)x + WIDTH);
+SPECIALIZED pair pair_at(const cdd *x, ptrdiff_t doubles) {
+  const vec first = load_some((const double *)x, doubles),
+            second = load_some((const double *)x + WIDTH, doubles - WIDTH);
   return (pair){INTRINSIC(unpacklo)(first, second), INTRINSIC(unpackhi)(first, second)};
 }
 
@@ -39,33 +40,39 @@ SPECIALIZED pair loose_mul(pair a, pair b) {
                 INTRINSIC(fmadd)(a.lo, b.hi, INTRINSIC(fmadd)(a.hi, b.lo, INTRINSIC(fmsub)(a.hi, b.hi, product)))};
 }
 
+SPECIALIZED void add_numbers(pair re, pair im, bool real, const cdd *x, ptrdiff_t doubles, cdd *y) {
+  const pair own = pair_at(x, doubles), turned = {TURNED(own.hi), TURNED(own.lo)};
+  const pair loose =
+      loose_add(pair_at(y, doubles), real ? loose_mul(re, own) : loose_add(loose_mul(re, own), loose_mul(im, turned)));
+  const pair sum = pair_sum(loose.hi, loose.lo);
+  store_some((double *)y, INTRINSIC(unpacklo)(sum.hi, sum.lo), doubles);
+  store_some((double *)y + WIDTH, INTRINSIC(unpackhi)(sum.hi, sum.lo), doubles - WIDTH);
+}
+
 SPECIALIZED void add_pairs(ptrdiff_t count, cdd a, bool real, const cdd *x, cdd *y) {
   vec signs;
   UNROLLED for (int k = 0; k < WIDTH; ++k) { signs[k] = k % 4 < 2 ? -1 : 1; }
   const pair re = {splat(a.re.hi), splat(a.re.lo)}, im = {signs * a.im.hi, signs * a.im.lo};
-  for (ptrdiff_t k = 0; k + NUMBERS <= count; k += NUMBERS) {
-    const pair own = pair_at(x + k);
-    const pair turned = {TURNED(own.hi), TURNED(own.lo)};
-    const pair loose =
-        loose_add(pair_at(y + k), real ? loose_mul(re, own) : loose_add(loose_mul(re, own), loose_mul(im, turned)));
-    const pair sum = pair_sum(loose.hi, loose.lo);
-    store((double *)(y + k), INTRINSIC(unpacklo)(sum.hi, sum.lo));
-    store((double *)(y + k) + WIDTH, INTRINSIC(unpackhi)(sum.hi, sum.lo));
+  ptrdiff_t k = 0;
+  for (; k + NUMBERS <= count; k += NUMBERS) {
+    add_numbers(re, im, real, x + k, 2 * (ptrdiff_t)WIDTH, y + k);
+  }
+  if (k < count) {
+    add_numbers(re, im, real, x + k, 4 * (count - k), y + k);
   }
 }
 #endif
 
 void OWN(add_precise_multiple)(ptrdiff_t count, const cdd *a, const cdd *x, cdd *y) {
-  ptrdiff_t done = 0;
 #ifdef __FMA__
   if (a->im.hi == 0) {
     add_pairs(count, *a, true, x, y);
   } else {
     add_pairs(count, *a, false, x, y);
   }
-  done = count - count % NUMBERS;
-#endif
-  for (ptrdiff_t k = done; k < count; ++k) {
+#else
+  for (ptrdiff_t k = 0; k < count; ++k) {
     y[k] = cdd_add_product(y[k], *a, x[k]);
   }
+#endif
 }
