@@ -2,7 +2,7 @@
 #include "solver/exact/block_lu.h"
 #include "solver/exact/fast_diagonalization.h"
 #include "solver/exact/fft_solver.h"
-#include "solver/exact/frontal_lu.h"
+#include "solver/exact/sparse_lu.h"
 #include "solver/grid/boundary.h"
 #include "solver/multigrid.h"
 #include "solver/run.h"
@@ -253,26 +253,61 @@ TEST(fronts_solve_in_the_order_of_dissection) {
     frontal_lu_finish(&lu);
     lu = frontal_lu_factor(&m, &shape, true, &memory);
     assert_true(frontal_lu_exists(&lu));
-    assert_int_equal(lu.cholesky != NULL, seed % 3 == 1);
+    assert_int_equal(lu.cholesky.size > 0, seed % 3 == 1);
     assert_int_equal(lu.paired, seed % 3 == 2);
     frontal_lu other = frontal_lu_borrow(&lu, &memory);
     double *lanes = keep(SAMA_LANES * (size_t)size, sizeof *lanes);
     for (int k = 0; k < SAMA_LANES * size; ++k) {
       lanes[k] = (k % SAMA_LANES - 2) * x[k / SAMA_LANES];
     }
-    if (lu.cholesky) {
-      frontal_lu_solve(&other, SAMA_LANES, lanes);
+    if (lu.cholesky.size > 0) {
+      panel_lu_solve(&other.cholesky, SAMA_LANES, lanes);
     }
-    for (int k = 0; lu.cholesky && k < SAMA_LANES * size; ++k) {
+    for (int k = 0; lu.cholesky.size > 0 && k < SAMA_LANES * size; ++k) {
       const int row = k / SAMA_LANES;
       expect_near(lanes[k], (k % SAMA_LANES - 2) * sin(row), 1e-11, "an unknown in a lane");
     }
-    frontal_lu_solve(seed < 3 ? &other : &lu, 1, x);
+    frontal_lu_solve(seed < 3 ? &other : &lu, x);
     for (int row = 0; row < size; ++row) {
       expect_near(x[row], sin(row), 1e-12, "an unknown");
     }
     frontal_lu_finish(&lu);
     frontal_lu_finish(&other);
+    pool_free(&memory);
+  }
+}
+
+/* Columns of different sizes, and a diagonal that is too small to be the pivot. */
+TEST(packed_factors_solve_what_klu_has_factored) {
+  for (uint64_t seed = 0; seed < 8; ++seed) {
+    const int size = 100 + (int)(200 * uniform(seed, 0)), reach = 12, width = 2 * reach + 1;
+    const sparse_matrix m = {size, keep((size_t)size + 1, sizeof(int)), keep((size_t)(width * size), sizeof(int)),
+                             keep((size_t)(width * size), sizeof(double))};
+    double *x = keep((size_t)size, sizeof *x), *lanes = keep(SAMA_LANES * (size_t)size, sizeof *lanes), bytes = 0;
+    for (int row = 0, used = 0; row < size; m.starts[++row] = used) {
+      const int partner = row % 2 ? row - 1 : min_int(row + 1, size - 1);
+      for (int k = 0; k < width; ++k) {
+        const int column = m.columns[used] = row + (k % 2 ? k + 1 : -k) / 2;
+        m.values[used] = exp2(8 * uniform(seed + 9, (uint64_t)column)) *
+                         (column == partner ? 20 : (k == 0 ? 1e-6 : 0.05) * (uniform(seed, (uint64_t)used) - 0.5));
+        x[row] += column >= 0 && column < size ? m.values[used++] * sin(column) : 0;
+      }
+    }
+    pool memory = {0};
+    sparse_lu lu;
+    assert_int_equal(sparse_lu_factor(&lu, &m, &(grid_shape){{size, 1, 1}, 1}, false, &bytes, &memory), LU_DONE);
+    assert_int_equal(lu.packed.size, size);
+    for (int k = 0; k < SAMA_LANES * size; ++k) {
+      lanes[k] = (k % SAMA_LANES - 2) * x[k / SAMA_LANES];
+    }
+    panel_lu_solve(&lu.packed, SAMA_LANES, lanes);
+    sparse_lu_solve(&lu, x, 1);
+    for (int k = 0; k < SAMA_LANES * size; ++k) {
+      const int row = k / SAMA_LANES;
+      expect_near(lanes[k], (k % SAMA_LANES - 2) * sin(row), 1e-9, "an unknown in a lane");
+      expect_near(x[row], sin(row), 1e-9, "an unknown");
+    }
+    sparse_lu_finish(&lu);
     pool_free(&memory);
   }
 }
@@ -349,6 +384,7 @@ int main(void) {
                                      cmocka_unit_test(modes_undo_the_product_or_stand_back),
                                      cmocka_unit_test(kept_rows_are_those_of_each_cell),
                                      cmocka_unit_test(fronts_solve_in_the_order_of_dissection),
+                                     cmocka_unit_test(packed_factors_solve_what_klu_has_factored),
                                      cmocka_unit_test(runs_of_cells_give_the_sums_of_their_taps)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

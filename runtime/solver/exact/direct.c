@@ -252,8 +252,8 @@ void direct_solve_lanes(direct *s, double *x, int count, double *room) {
     fast_diagonalization_solve(s->by_modes, SAMA_LANES, x, room);
     return;
   }
-  if (s->lu.frontal.cholesky) { /* which has no constraints */
-    frontal_lu_solve(&s->lu.frontal, SAMA_LANES, x);
+  if (sparse_lu_panels(&s->lu) && s->null.count == 0) {
+    panel_lu_solve(sparse_lu_panels(&s->lu), SAMA_LANES, x);
     return;
   }
   double *sides[SAMA_LANES];

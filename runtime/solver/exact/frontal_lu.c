@@ -1,7 +1,8 @@
 #include "solver/exact/frontal_lu.h"
 
-#include "solver/grid/loops.h"
+#include "base/numeric.h"
 
+#include <cholmod.h>
 #include <string.h>
 
 typedef SuiteSparse_long wide; /* with int, the factors end at 2 GiB */
@@ -12,21 +13,10 @@ __attribute__((weak)) int omp_get_max_active_levels(void);
 __attribute__((weak)) void omp_set_max_active_levels(int levels);
 
 static frontal_lu with_room(int size, pool *memory) {
-  frontal_lu lu = {.size = size,
-                   .common = TAKE(memory, cholmod_common, 1),
-                   .right = TAKE(memory, double, 2 * (size_t)size * SAMA_LANES),
-                   .room = TAKE(memory, wide, size)};
+  frontal_lu lu = {.size = size, .right = TAKE(memory, double, 3 * (size_t)size), .room = TAKE(memory, wide, size)};
   umfpack_dl_defaults(lu.control);
   lu.control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
   lu.control[UMFPACK_IRSTEP] = 0;
-  if (lu.common) {
-    cholmod_l_start(lu.common);
-    lu.common->print = 0;
-    lu.common->supernodal = CHOLMOD_SUPERNODAL;
-    lu.common->nmethods = 1;
-    lu.common->method[0].ordering = CHOLMOD_GIVEN;
-    lu.common->quick_return_if_not_posdef = 1;
-  }
   return lu;
 }
 
@@ -54,18 +44,46 @@ static bool is_symmetric(const cholmod_sparse *a, wide *next) {
   return true;
 }
 
-static void try_cholesky(frontal_lu *lu, cholmod_sparse *a) {
+static panel_lu packed(const cholmod_factor *l, pool *memory) {
+  const wide *firsts = l->super, *row_starts = l->pi, *value_starts = l->px, *order = l->Perm;
+  pool scratch = {0};
+  factor_column *columns = TAKE(&scratch, factor_column, l->n);
+  for (size_t s = 0; columns && s < l->nsuper; ++s) {
+    const wide height = row_starts[s + 1] - row_starts[s];
+    for (wide k = 0; k < firsts[s + 1] - firsts[s]; ++k) {
+      columns[firsts[s] + k] = (factor_column){height - k, (const wide *)l->s + row_starts[s] + k,
+                                               (const double *)l->x + value_starts[s] + k * (height + 1)};
+    }
+  }
+  const panel_lu lu = columns ? panel_lu_of((int)l->n, columns, columns, memory) : (panel_lu){0};
+  for (int k = 0; k < lu.size; ++k) {
+    lu.in_order[k] = lu.out_order[k] = (int)order[k];
+  }
+  pool_free(&scratch);
+  return lu;
+}
+
+static void try_cholesky(frontal_lu *lu, cholmod_sparse *a, pool *memory) {
+  cholmod_common common;
+  cholmod_l_start(&common);
+  common.print = 0;
+  common.supernodal = CHOLMOD_SUPERNODAL;
+  common.nmethods = 1;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  common.quick_return_if_not_posdef = 1;
   const int levels = omp_get_max_active_levels ? omp_get_max_active_levels() : 0;
   if (levels > 0) {
     omp_set_max_active_levels(0);
   }
-  lu->cholesky = cholmod_l_analyze_p(a, lu->room, NULL, 0, lu->common);
-  if (!lu->cholesky || !cholmod_l_factorize(a, lu->cholesky, lu->common) || lu->common->status != CHOLMOD_OK) {
-    cholmod_l_free_factor(&lu->cholesky, lu->common);
+  cholmod_factor *l = cholmod_l_analyze_p(a, lu->room, NULL, 0, &common);
+  if (l && cholmod_l_factorize(a, l, &common) && common.status == CHOLMOD_OK) {
+    lu->cholesky = packed(l, memory);
   }
   if (levels > 0) {
     omp_set_max_active_levels(levels);
   }
+  cholmod_l_free_factor(&l, &common);
+  cholmod_l_finish(&common);
 }
 
 /* Whether each pair of rows is (a, -b; b, a) in each pair of columns, as random sums show. Complex factors of that take
@@ -148,9 +166,9 @@ frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bo
     count += order[k] % width == 0;
   }
   if (ready && !lu.paired && is_symmetric(&a, next)) {
-    try_cholesky(&lu, &a);
+    try_cholesky(&lu, &a, memory);
   }
-  if (ready && (general || lu.paired) && !lu.cholesky) {
+  if (ready && (general || lu.paired) && lu.cholesky.size == 0) {
     try_umfpack(&lu, &a);
   }
   pool_free(&scratch);
@@ -161,27 +179,21 @@ frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory) {
   frontal_lu lu = with_room(owner->size, memory);
   lu.borrowed = true;
   lu.paired = owner->paired;
-  lu.cholesky = owner->cholesky;
+  lu.cholesky = panel_lu_borrow(&owner->cholesky, memory);
   lu.numeric = owner->numeric;
   return lu;
 }
 
 void frontal_lu_finish(frontal_lu *lu) {
-  if (lu->common && !lu->borrowed) {
+  if (!lu->borrowed) {
     (lu->paired ? umfpack_zl_free_numeric : umfpack_dl_free_numeric)(&lu->numeric);
-    cholmod_l_free_factor(&lu->cholesky, lu->common);
-  }
-  if (lu->common) {
-    cholmod_l_finish(lu->common);
   }
   *lu = (frontal_lu){0};
 }
 
-void frontal_lu_solve(frontal_lu *lu, int width, double *x) {
-  const cholmod_factor *l = lu->cholesky;
-  if (l) {
-    ON_LANES(solve_supernodes)
-    (&(supernodes){(long)l->nsuper, lu->size, l->super, l->pi, l->px, l->s, l->Perm, l->x}, width, x, lu->right);
+void frontal_lu_solve(frontal_lu *lu, double *x) {
+  if (lu->cholesky.size > 0) {
+    panel_lu_solve(&lu->cholesky, 1, x);
     return;
   }
   const double *right = memcpy(lu->right, x, sizeof *x * (size_t)lu->size);

@@ -3,21 +3,20 @@
 #pragma once
 
 #include "solver/exact/dissection.h"
+#include "solver/exact/panel_lu.h"
 
-#include <cholmod.h>
 #include <umfpack.h>
 
 typedef struct frontal_lu {
   int size;
-  cholmod_factor *cholesky; /* at most one of these two is not NULL */
+  panel_lu cholesky; /* at most one of these two exists */
   void *numeric;
-  bool borrowed, paired; /* the second: the unknowns are the two parts of complex ones */
-  cholmod_common *common;
-  double control[UMFPACK_CONTROL], *right; /* room for two solutions, in lanes */
+  bool borrowed, paired;                   /* the second: the unknowns are the two parts of complex ones */
+  double control[UMFPACK_CONTROL], *right; /* room for a right side, and for UMFPACK */
   SuiteSparse_long *room;
 } frontal_lu;
 
-static inline bool frontal_lu_exists(const frontal_lu *lu) { return lu->cholesky || lu->numeric; }
+static inline bool frontal_lu_exists(const frontal_lu *lu) { return lu->cholesky.size > 0 || lu->numeric; }
 
 /* It stands back where the matrix is singular or memory runs out, and unless `general` where it is neither definite nor
  * complex. Finish it in any case. */
@@ -27,5 +26,5 @@ void frontal_lu_finish(frontal_lu *lu);
 /* The same factors with room of its own, for another thread. It may be finished after their owner. */
 frontal_lu frontal_lu_borrow(const frontal_lu *owner, pool *memory);
 
-/* In place. Each unknown has `width` values: 1, or with Cholesky's factor SAMA_LANES. */
-void frontal_lu_solve(frontal_lu *lu, int width, double *x);
+/* In place. */
+void frontal_lu_solve(frontal_lu *lu, double *x);

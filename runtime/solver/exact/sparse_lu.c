@@ -8,14 +8,17 @@
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
 /* Operations an entry of the factors, from which on supernodes are the faster: Cholesky's or complex ones, and any. */
 static const double DENSE_CHOLESKY = 30, DENSE_FACTORS = 300;
+static const double FEWEST_PACKED = 10; /* entries in a column of L */
 
 void sparse_lu_solve(sparse_lu *lu, double *x, int count) {
-  if (!lu->planes.inverses && !frontal_lu_exists(&lu->frontal)) {
+  if (!lu->planes.inverses && !frontal_lu_exists(&lu->frontal) && lu->packed.size == 0) {
     klu_tsolve(lu->symbolic, lu->numeric, lu->size, count, x, &lu->common);
     return;
   }
   for (; count > 0; --count, x += lu->size) {
-    lu->planes.inverses ? planes_solve(&lu->planes, x) : frontal_lu_solve(&lu->frontal, 1, x);
+    lu->planes.inverses   ? planes_solve(&lu->planes, x)
+    : lu->packed.size > 0 ? panel_lu_solve(&lu->packed, 1, x)
+                          : frontal_lu_solve(&lu->frontal, x);
   }
 }
 
@@ -85,6 +88,59 @@ static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
   return is_stable(lu, m, x) ? LU_DONE : LU_UNSTABLE;
 }
 
+/* The columns of one of KLU's factors, or its rows. Each entry is multiplied by the scale of its row, if there are any.
+ */
+static factor_column *lines_of(const sparse_matrix *by_columns, bool rows, const double *scales, pool *memory) {
+  const sparse_matrix *f = by_columns;
+  factor_column *lines = TAKE(memory, factor_column, f->size);
+  long *starts = TAKE(memory, long, f->size + 1), *others = TAKE(memory, long, f->starts[f->size]);
+  double *values = TAKE(memory, double, f->starts[f->size]);
+  for (int k = 0; !memory->failed && rows && k < f->starts[f->size]; ++k) {
+    ++starts[f->columns[k] + 1];
+  }
+  for (int line = 0; !memory->failed && line < f->size; ++line) {
+    starts[line + 1] = rows ? starts[line] + starts[line + 1] : f->starts[line + 1];
+    lines[line] = (factor_column){0, others + starts[line], values + starts[line]};
+  }
+  for (int column = 0; !memory->failed && column < f->size; ++column) {
+    for (int k = f->starts[column]; k < f->starts[column + 1]; ++k) {
+      const int row = f->columns[k], line = rows ? row : column;
+      const long place = starts[line] + lines[line].count++;
+      others[place] = rows ? column : row;
+      values[place] = f->values[k] * (scales ? scales[row] : 1);
+    }
+  }
+  return lines;
+}
+
+static sparse_matrix factor_take(int size, int entries, pool *memory) {
+  return (sparse_matrix){size, TAKE(memory, int, size + 1), TAKE(memory, int, entries), TAKE(memory, double, entries)};
+}
+
+/* The transpose is U^T (R L)^T, for the scales R of the rows. */
+static void try_packing(sparse_lu *lu, const sparse_matrix *m, double *x, pool *memory) {
+  const int n = lu->size;
+  pool scratch = {0};
+  const sparse_matrix l = factor_take(n, lu->numeric->lnz, &scratch), u = factor_take(n, lu->numeric->unz, &scratch);
+  double *scales = TAKE(&scratch, double, n);
+  const bool extracted =
+      !scratch.failed && klu_extract(lu->numeric, lu->symbolic, l.starts, l.columns, l.values, u.starts, u.columns,
+                                     u.values, NULL, NULL, NULL, NULL, NULL, scales, NULL, &lu->common);
+  const factor_column *lower = extracted ? lines_of(&u, true, NULL, &scratch) : NULL,
+                      *upper = extracted ? lines_of(&l, false, scales, &scratch) : NULL;
+  lu->packed = extracted && !scratch.failed ? panel_lu_of(n, lower, upper, memory) : (panel_lu){0};
+  for (int k = 0; k < lu->packed.size; ++k) {
+    lu->packed.in_order[k] = lu->symbolic->Q[k];
+    lu->packed.out_order[k] = lu->numeric->Pnum[k];
+  }
+  if (lu->packed.size > 0 && is_stable(lu, m, x)) {
+    klu_free_numeric(&lu->numeric, &lu->common);
+  } else {
+    lu->packed.size = 0;
+  }
+  pool_free(&scratch);
+}
+
 static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool general, double *x,
                        pool *memory) {
   lu->frontal = frontal_lu_factor(m, shape, general, memory);
@@ -118,6 +174,10 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
     const bool done = lu->planes.inverses ||
                       (density > DENSE_CHOLESKY && try_fronts(lu, m, shape, density > DENSE_FACTORS, x, memory));
     outcome = done ? LU_DONE : try_pivots(lu, m, x);
+  }
+  if (outcome == LU_DONE && lu->numeric && lu->numeric->nzoff == 0 && lu->numeric->lnz > FEWEST_PACKED * m->size &&
+      5 * *bytes < memory_available() / 2) {
+    try_packing(lu, m, x, memory);
   }
   pool_free(&scratch);
   return outcome;

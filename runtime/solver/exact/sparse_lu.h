@@ -8,8 +8,9 @@
 
 typedef struct sparse_lu {
   int size;
-  planes planes; /* each of these two in place of KLU, if it has a factorization */
+  planes planes; /* each of these three in place of KLU, if it has a factorization */
   frontal_lu frontal;
+  panel_lu packed; /* KLU's own */
   klu_common common;
   klu_symbolic *symbolic;
   klu_numeric *numeric;
@@ -25,3 +26,8 @@ void sparse_lu_finish(sparse_lu *lu);
 
 /* In place, for `count` right sides that follow each other. */
 void sparse_lu_solve(sparse_lu *lu, double *x, int count);
+
+/* NULL unless it has factors that also take right sides in lanes. */
+static inline const panel_lu *sparse_lu_panels(const sparse_lu *lu) {
+  return lu->packed.size > 0 ? &lu->packed : lu->frontal.cholesky.size > 0 ? &lu->frontal.cholesky : NULL;
+}

@@ -3,6 +3,7 @@
 
 #include "base/dispatch.h"
 #include "numerics/linear/loops.h"
+#include "solver/exact/panel_lu.h"
 #include "solver/grid/diagonals.h"
 #include "solver/grid/operator.h"
 #include "solver/grid/tensor.h"
@@ -81,16 +82,8 @@ LANE_FUNCTION(void, gather_lanes, ptrdiff_t size, int count, const double *const
 LANE_FUNCTION(void, scatter_lanes, ptrdiff_t size, int count, const double *lanes, double keep, double weight,
               double *const *vectors);
 
-/* Cholesky's factor L of a matrix whose unknown order[k] has become number k. Supernode s has the columns from
- * firsts[s] on, as one dense matrix in column order, and its first rows are those columns. */
-typedef struct supernodes {
-  long count, size;
-  const long *firsts, *row_starts, *value_starts, *rows, *order;
-  const double *values;
-} supernodes;
-
-/* x = (L L^T)^-1 x, where each unknown has `width` values: 1, or SAMA_LANES. `room` is for twice as many. */
-LANE_FUNCTION(void, solve_supernodes, const supernodes *l, int width, double *x, double *room);
+/* As panel_lu_solve. */
+LANE_FUNCTION(void, solve_panels, const panel_lu *lu, int width, double *x);
 
 /* From Z(k) and Z(-k) of complex pairs to twice A(k) and B(k) in turn, and back from A(k) and B(k). */
 LANE_FUNCTION(void, separate_pairs, ptrdiff_t pairs, const double *z, const double *mirrored, double *out);
