@@ -71,8 +71,12 @@ typedef struct job {
 static void sweep_row(const job *j, int row, int plane, int thread) {
   const grid_operator *g = j->s->system;
   const bool forward = j->s->direction > 0;
+  const int y = forward ? row : g->cells[1] - 1 - row, z = forward ? plane : g->cells[2] - 1 - plane;
+  if (tensor_row_is_fixed(g, y, z)) {
+    return;
+  }
   tensor_pass pass = {g, grid_series(g), j->s->direction, j->u, j->f, j->weight, .out = j->u};
-  tensor_pass_start(&pass, forward ? row : g->cells[1] - 1 - row, forward ? plane : g->cells[2] - 1 - plane, thread);
+  tensor_pass_start(&pass, y, z, thread);
   ON_LANES(sweep_tensor_row)(&pass, &j->s->changes);
 }
 

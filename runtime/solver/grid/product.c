@@ -125,7 +125,11 @@ static void multiply_by_factors(void *context, int64_t item, int thread) {
   for (int z = first; z < min_int(first + TENSOR_PLANES, cells[2]); ++z) {
     tensor_pass pass = {p->g, p->series, 1, p->in, p->base, p->weight, .out = p->out};
     tensor_pass_start(&pass, (int)(item % cells[1]), z, thread);
-    ON_LANES(multiply_tensor_row)(&pass);
+    if (tensor_row_is_fixed(p->g, (int)(item % cells[1]), z)) {
+      memset(pass.out, 0, sizeof *pass.out * (size_t)cells[0] * (size_t)series_line(p->series));
+    } else {
+      ON_LANES(multiply_tensor_row)(&pass);
+    }
   }
 }
 

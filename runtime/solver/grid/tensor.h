@@ -46,3 +46,8 @@ typedef struct tensor_pass {
 
 /* It also moves the base and the out on, from whole vectors to the row. */
 void tensor_pass_start(tensor_pass *p, int y, int z, int thread);
+
+/* Whether a wall fixes all unknowns in a row of cells. */
+static inline bool tensor_row_is_fixed(const grid_operator *g, int y, int z) {
+  return g->row_count == 1 && (y == 0 || z == 0);
+}

@@ -96,7 +96,7 @@ void OWN(convolve)(const time_series *series, ptrdiff_t lines, const double *mas
 }
 
 /* Up to four vectors of a row's line, in registers from the taps to the result. With one term the two weights of a tap
- * become one. `before` is what the vector before hands on. */
+ * become one, and with none the mass is all there is. `before` is what the vector before hands on. */
 SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const double b[2], int terms,
                                   ptrdiff_t vectors, ptrdiff_t length, const double *in, const double *base,
                                   double *out, vec *before) {
@@ -104,9 +104,9 @@ SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const d
   for (int index = 0; index < row->count; ++index) {
     const tap *t = &row->taps[index];
     const double weight = terms == 1 ? a[0] * t->mass + b[0] * t->stiffness : t->mass;
+    const double *from = read_anew(in + t->distance);
     UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
-      const vec value =
-          terms == 1 ? load(in + t->distance + k * WIDTH) : loaded_once(load(in + t->distance + k * WIDTH));
+      const vec value = terms < 2 ? load(from + k * WIDTH) : loaded_once(load(from + k * WIDTH));
       first[k] += weight * value;
       second[k] += t->stiffness * value;
     }
@@ -117,7 +117,7 @@ SPECIALIZED void multiply_vectors(const tap_row *row, const double a[2], const d
       first[k] = a[0] * first[k] + b[0] * second[k] + shift_in(*before, handed_on);
       *before = handed_on;
     }
-    first[k] += base ? load(base + k * WIDTH) : splat(0);
+    first[k] = (terms == 0 ? a[0] : 1) * first[k] + (base ? load(base + k * WIDTH) : splat(0));
     store_some(out + k * WIDTH, first[k], vectors > 1 ? (ptrdiff_t)WIDTH : length);
   }
 }
@@ -217,8 +217,9 @@ void OWN(multiply_run)(const time_series *series, const cell_run *run, const dou
     }
     for (ptrdiff_t row = 0, at = cell * run->out_stride; row < run->row_count; ++row, at += steps) {
       const double *own = base && run->rows[row].count >= 0 ? base + at : NULL;
-      last ? multiply_line(&run->rows[row], a, b, 2, steps, in, own, out + at)
-           : multiply_line(&run->rows[row], a, b, 1, steps, in, own, out + at);
+      last        ? multiply_line(&run->rows[row], a, b, 2, steps, in, own, out + at)
+      : b[0] == 0 ? multiply_line(&run->rows[row], a, b, 0, steps, in, own, out + at)
+                  : multiply_line(&run->rows[row], a, b, 1, steps, in, own, out + at);
     }
   }
 }

@@ -186,11 +186,19 @@ SPECIALIZED void sweep_tile(const tensor_axis *axis, const window *w, int p, swe
       stiffness[k] += t->stiffness * change;
     }
   }
-  const row_solve solve = *(const row_solve *)read_anew(l->solve);
+  const row_solve *solve = read_anew(l->solve);
+  vec gains[TILE] = {{0}};
+  if (l->f) {
+    UNROLLED for (ptrdiff_t k = 0; k < vectors; ++k) {
+      gains[k] = solve->recurrence.scale * load(l->f + at + k * WIDTH);
+    }
+  }
+  UNROLLED for (int k = 0; k < vectors; ++k) {
+    gains[k] =
+        recur(&solve->recurrence, add_terms(gains[k], &solve->terms, mass[k], stiffness[k], &l->handed_on), l->before);
+  }
   UNROLLED for (int k = 0; k < vectors; ++k, at += WIDTH) {
-    const vec right = solve.recurrence.scale * (l->f ? load(l->f + at) : splat(0));
-    const vec change =
-        recur(&solve.recurrence, add_terms(right, &solve.terms, mass[k], stiffness[k], &l->handed_on), l->before);
+    const vec change = gains[k];
     const ptrdiff_t count = vectors > 1 ? (ptrdiff_t)WIDTH : w->line - at;
     store_some(l->change + at, change, count);
     store_some(l->u + at, load(l->u + at) + change, count);
