@@ -173,7 +173,11 @@ static void write_history(const job *j, double *history) {
 
 bool batches_measure(batch_measurement *m, const batch_basis *basis, double *history, report *notes) {
   const int parts = min_int(MOST_PARTS, basis->batch_count), threads = min_int(m->solver->most_threads, parts);
-  job j = {&m->solver->time_cycle, basis, m->cycles, parts, TAKE(&m->memory, worker, threads),
+  job j = {&m->solver->time_cycle,
+           basis,
+           m->cycles,
+           parts,
+           TAKE(&m->memory, worker, threads),
            .norms = TAKE(&m->memory, wide_norm, parts * (m->cycles + 1.0))};
   for (int thread = 0; !m->memory.failed && thread < threads; ++thread) {
     start_worker(m, &j, &j.workers[thread]);

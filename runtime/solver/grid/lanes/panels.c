@@ -39,7 +39,9 @@ SPECIALIZED void forward_single(const panels *p, ptrdiff_t panel, double *x) {
   UNROLLED for (int j = 0; j < PIVOTS; ++j) { own[j] = splat(x[panel * PIVOTS + j]); }
   for (ptrdiff_t block = p->starts[panel], first = block, end = p->starts[panel + 1]; block < end; ++block) {
     FOR_EACH_PART (lane) {
-      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) { columns[j] = load(p->blocks + block * BLOCK + j * PIVOTS + lane); }
+      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
+        columns[j] = load(p->blocks + block * BLOCK + j * PIVOTS + lane);
+      }
       block == first ? store(x + panel * PIVOTS + lane, combine(columns, own))
                      : add_to_rows(x, p->rows + block * PIVOTS + lane, combine(columns, own));
     }
@@ -52,7 +54,9 @@ SPECIALIZED void backward_single(const panels *p, ptrdiff_t panel, double *x) {
   for (ptrdiff_t block = p->starts[panel + 1] - 1, first = p->starts[panel]; block >= first; --block) {
     FOR_EACH_PART (lane) {
       const vec values = gather(x, p->rows + block * PIVOTS + lane);
-      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) { sums[j] += load(p->blocks + block * BLOCK + j * PIVOTS + lane) * values; }
+      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
+        sums[j] += load(p->blocks + block * BLOCK + j * PIVOTS + lane) * values;
+      }
     }
   }
   FOR_EACH_PART (lane) {
@@ -67,7 +71,9 @@ SPECIALIZED void backward_single(const panels *p, ptrdiff_t panel, double *x) {
 }
 
 /* The weights of a panel's row, PIVOTS apart. */
-static inline const double *row_of(const double *blocks, size_t row) { return blocks + row / PIVOTS * BLOCK + row % PIVOTS; }
+static inline const double *row_of(const double *blocks, size_t row) {
+  return blocks + row / PIVOTS * BLOCK + row % PIVOTS;
+}
 
 SPECIALIZED void forward_lanes(const panels *p, ptrdiff_t panel, double *x) {
   const int *rows = p->rows + p->starts[panel] * PIVOTS;
