@@ -229,13 +229,31 @@ static unsigned screen_block(evaluator_work *work, const sama_lanes *x, double l
   return doubts;
 }
 
+static void start_row(evaluator_work *work, const frequency_row *row, unsigned char *doubts) {
+  lanes_fill(&work->at.half[1], half_wave(row->y));
+  lanes_fill(&work->at.half[2], half_wave(row->z));
+  memset(doubts, 0, (size_t)row->batches);
+}
+
+static void screen_boxes(void *own, const frequency_row *row, const double reach[2], double limit,
+                         unsigned char *doubts) {
+  evaluator_work *work = own;
+  const plan *p = &work->evaluator->plan;
+  start_row(work, row, doubts);
+  for (int stage = 0; stage < p->method->time.stages; ++stage) {
+    evaluator_set_time(work, NULL, 0, stage);
+    for (int batch = 0; batch < row->batches; ++batch) {
+      work->at.half[0] = row->x[batch];
+      doubts[batch] |= (unsigned char)ON_LANES(rank_one_box_screen)(p, &work->at, reach, limit);
+    }
+  }
+}
+
 static void screen(void *own, const frequency_row *row, double limit, unsigned char *doubts) {
   evaluator_work *work = own;
   const plan *p = &work->evaluator->plan;
   const int most = p->rank_one ? work->blocks.most_batches : 1;
-  lanes_fill(&work->at.half[1], half_wave(row->y));
-  lanes_fill(&work->at.half[2], half_wave(row->z));
-  memset(doubts, 0, (size_t)row->batches);
+  start_row(work, row, doubts);
   limit = radius_of(work->evaluator, limit);
   for (int stage = 0; stage < p->method->time.stages; ++stage) {
     evaluator_set_time(work, NULL, 0, stage);
@@ -259,6 +277,7 @@ sama_status radius_open(evaluator *s, const method *m, plan_kind kind, int level
   s->goal.root = kind == PLAN_SMOOTHING || kind == PLAN_SWEEPS ? s->plan.sweeps : 0;
   if (status == SAMA_OK && !(flags & EVALUATOR_UNSCREENED)) {
     s->goal.screen = s->plan.applied ? NULL : screen;
+    s->goal.screen_boxes = plan_encloses_boxes(&s->plan) && !(flags & EVALUATOR_UNBOUNDED) ? screen_boxes : NULL;
     s->goal.leader = &s->leader;
     s->goal.in_lanes = s->plan.rows <= LARGEST_LANE_POWER || (s->plan.part_rows && s->plan.rows <= LARGEST_LANE_SCREEN);
     s->goal.estimate =

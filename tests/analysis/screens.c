@@ -79,6 +79,72 @@ TEST(the_short_bound_dismisses_nothing_that_reaches_the_limit) {
   }
 }
 
+/* The largest radius on a lattice over the box, with its corners. */
+static double radius_on_box(const evaluator *plain, point centre, const double reach[2]) {
+  double largest = 0;
+  for (int k = 0; k < 25; ++k) {
+    point at = centre;
+    at.at[0] += reach[0] * (k % 5 - 2) / 2;
+    at.at[1] += reach[1] * floor(k / 5.0 - 2) / 2;
+    largest = fmax(largest, objective_value(&plain->goal, plain->goal.decide, at));
+  }
+  return largest;
+}
+
+static bool box_is_open(const evaluator *s, point centre, const double reach[2], double limit) {
+  sama_lanes x;
+  unsigned char doubts = 0;
+  lanes_fill(&x, half_wave(centre.at[0]));
+  s->goal.screen_boxes(s->goal.works, &(frequency_row){&x, 1, centre.at[1], centre.at[2]}, reach, limit, &doubts);
+  return doubts;
+}
+
+static const char *const BOXED[] = {"fe2d --lambda 1",
+                                    "fe2d --lambda 1e9 --time radau2",
+                                    "fe2d --lambda 1e-9 --pre 3 --post 0",
+                                    "fd2d --steady --smoother jacobi --omega 0.8 --coarse galerkin",
+                                    "fd2d --steady --smoother ilu --hy 1/6400",
+                                    "fd2d --lambda 3 --coarsen 4 --smoother line-x --correction 1.4",
+                                    "fd2d --lambda 1 --smoother gs-symmetric --post-smoother jacobi --post-omega 0.6",
+                                    "fd2d --steady --coarsen 2x1 --smoother chebyshev --pre 3",
+                                    "cell-centred2d --steady",
+                                    "helmholtz2d --set damping=0.005",
+                                    "fe3d --lambda 0.3"};
+
+TEST(no_box_is_dismissed_in_which_a_radius_reaches_the_limit) {
+  for (uint64_t line = 0; line < COUNT(BOXED); ++line) {
+    const sama_problem problem = problem_of(text("analyze %s", BOXED[line]));
+    method m;
+    evaluator s, plain;
+    report trouble;
+    assert_int_equal(algorithm_method(&m, &problem, &trouble), SAMA_OK);
+    assert_int_equal(radius_open(&s, &m, PLAN_CYCLE, 0, 0, &trouble), SAMA_OK);
+    assert_int_equal(radius_open(&plain, &m, PLAN_CYCLE, 0, EVALUATOR_PLAIN, &trouble), SAMA_OK);
+    assert_non_null(s.goal.screen_boxes);
+    int dismissed = 0;
+    for (uint64_t seed = 200 * line; seed < 200 * (line + 1); ++seed) {
+      const point centre = point_scaled(objective_scattered(&s.goal, 1 + (int)seed), seed % 8 ? 1 : 0.03);
+      const double reach[2] = {0.1 * pow(uniform(seed, 0), 3), 0.1 * pow(uniform(seed, 1), 3)};
+      const double radius = radius_on_box(&plain, centre, reach);
+      assert_true(box_is_open(&s, centre, reach, radius * (1 - 1e-7)));
+      dismissed += !box_is_open(&s, centre, reach, 2 * radius + 0.1);
+    }
+    assert_in_range(dismissed, 60, 200);
+    evaluator_close(&s);
+    evaluator_close(&plain);
+    method_free(&m);
+  }
+}
+
+TEST(a_fine_grid_has_the_same_maximum_without_boxes) {
+  for (uint64_t seed = 0; seed + 1 < COUNT(BOXED); ++seed) {
+    const sama_problem problem = problem_of(text("analyze %s --samples %.0f --sampling %s", BOXED[seed],
+                                                 700 + 300 * uniform(seed, 0), seed % 2 ? "vertex" : "midpoint"));
+    const double expected = find_with(&problem, "rho", EVALUATOR_UNBOUNDED).value;
+    expect_near(find_with(&problem, "rho", 0).value, expected, 2e-7 * expected, BOXED[seed]);
+  }
+}
+
 TEST(powers_of_a_rank_one_block_are_those_of_the_dense_one) {
   int taken = 0;
   for (uint64_t seed = 0; seed < 400; ++seed) {
@@ -139,6 +205,8 @@ TEST(the_cayley_transform_hides_no_pole) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(single_precision_dismisses_nothing_that_reaches_the_limit),
                                      cmocka_unit_test(the_short_bound_dismisses_nothing_that_reaches_the_limit),
+                                     cmocka_unit_test(no_box_is_dismissed_in_which_a_radius_reaches_the_limit),
+                                     cmocka_unit_test(a_fine_grid_has_the_same_maximum_without_boxes),
                                      cmocka_unit_test(powers_of_a_rank_one_block_are_those_of_the_dense_one),
                                      cmocka_unit_test(the_cayley_transform_hides_no_pole)};
   return cmocka_run_group_tests(tests, NULL, NULL);

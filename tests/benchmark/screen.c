@@ -39,12 +39,12 @@ static double row(const char *name, const char *line, double target, bool with_p
     whole = fmin(whole, seconds_to_find(&problem, "rho", 0) / frequencies);
   }
   const double peer = with_peer ? peer_seconds(problem) : NAN;
-  const bool met = reference > 0 ? whole <= target * reference : baseline / whole >= target && !(peer / whole < 2000);
+  const bool met = reference > 0 ? whole <= target * reference : baseline / whole >= target && !(peer / whole < 20000);
   printf("| %s | %.2f | %.1f | %.0f | %.1f | %.1f | %.0f | %s | %s%s |\n", name ? name : text("`%s`", line),
          1e6 * baseline, 1e9 * kernel, baseline / kernel, kernel / symmetric, symmetric / whole, baseline / whole,
          isnan(peer) ? "" : text("%.0f", peer / whole),
          reference > 0 ? text("within %g times of lambda = 1: %.2f", target, whole / reference)
-                       : text(with_peer ? "%g; 2000" : "%g", target),
+                       : text(with_peer ? "%g; 20000" : "%g", target),
          met ? "" : ", **missed**");
   fflush(stdout);
   return whole;

@@ -16,6 +16,9 @@ typedef struct rank_one_values {
   const int (*counts)[2];          /* how often it runs before and after the correction */
 } rank_one_values;
 
+/* The waves of each harmonic of a level, with x fastest. */
+LANE_FUNCTION(void, find_waves, const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time);
+
 /* The values of a plan's matrices at the given waves, and from them what a routine makes. */
 LANE_FUNCTION(void, evaluate_matrices, const plan *p, const sama_waves *at, struct block_work *work);
 LANE_FUNCTION(void, run_routine, const plan *p, const routine *r, struct block_work *work, sama_lanes *out);
@@ -39,6 +42,9 @@ LANE_FUNCTION(bool, rank_one_power, const rank_one_values *from, int exponent, s
  * doubt is NaN. */
 LANE_FUNCTION(void, rank_one_screen, const rank_one_values *from, int batches, double limit, unsigned char *doubts);
 LANE_FUNCTION(void, rank_one_radius, const rank_one_values *from, double *radii);
+
+/* The lanes in which it may do so anywhere within `reach` along x and y, for a plan that encloses boxes. */
+LANE_FUNCTION(unsigned, rank_one_box_screen, const plan *p, const sama_waves *at, const double reach[2], double limit);
 
 /* A quicker and weaker power_screen for a multiple of four rows, which keeps the matrix. */
 LANE_FUNCTION(unsigned, short_screen, const lane_matrix *matrix, double limit);

@@ -148,7 +148,8 @@ static void match_rank_one(void *context, const operation *next) {
   plan *p = match->p;
   const method_level *finest = p->method->levels;
   const sweep *s = &finest->sweeps[next->sweep];
-  const sweep_kind kind = {p->method->kernel->rank_one->sweeps[s->smoother != finest->shape->smoothers[0]], s->c};
+  const sweep_kind kind = {p->method->kernel->rank_one->sweeps[s->smoother != finest->shape->smoothers[0]], s->c,
+                           s->smoother};
   int index = 0;
   while (index < p->kind_count && (p->kinds[index].function != kind.function || p->kinds[index].c != kind.c)) {
     ++index;
@@ -195,6 +196,25 @@ sama_status plan_start(plan *p, const method *m, plan_kind kind, int level, unsi
 }
 
 void plan_free(plan *p) { pool_free(&p->memory); }
+
+static bool has_one_slot(const sama_operator *op) { return op->symbol && op->slot_count == 1; }
+
+bool plan_encloses_boxes(const plan *p) {
+  if (!p->rank_one || p->kind != PLAN_CYCLE || p->rows > MOST_BOXED_HARMONICS || p->method->kernel->dim == 1) {
+    return false;
+  }
+  const sama_level *fine = p->method->levels[0].shape;
+  bool unrolled = has_one_slot(fine->system) && has_one_slot(fine->restriction) && has_one_slot(fine->prolongation) &&
+                  has_one_slot(p->method->levels[1].shape->system);
+  for (const sweep_kind *kind = p->kinds; kind < p->kinds + p->kind_count; ++kind) {
+    for (const sama_step *step = kind->smoother->steps, *end = step + kind->smoother->step_count; step < end; ++step) {
+      for (int k = 0; k < step->factor_count; ++k) {
+        unrolled = unrolled && has_one_slot(step->factors[k].op);
+      }
+    }
+  }
+  return unrolled;
+}
 
 bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane) {
   int index[3];

@@ -31,7 +31,7 @@ enum {
   PLAN_NORMED = 512      /* T acts on vectors whose 2-norm is the residual's or the energy norm of the error */
 };
 
-enum { LARGEST_LANE_POWER = 32 /* rows, for which powers estimate the radius */ };
+enum { LARGEST_LANE_POWER = 32 /* rows, for which powers estimate the radius */, MOST_BOXED_HARMONICS = 16 };
 
 enum {
   PANEL = 4 /* columns of the block that are built together */,
@@ -73,6 +73,7 @@ typedef struct routine {
 typedef struct sweep_kind {
   sama_block_function *function;
   const double *c;
+  const sama_smoother *smoother;
 } sweep_kind;
 
 typedef struct plan {
@@ -133,6 +134,9 @@ sama_status plan_admits_rows(double rows, report *trouble);
 
 /* Refuses a cycle that cannot even be applied. */
 sama_status plan_admits_cycle(const sama_kernel *kernel, int level_count, report *trouble);
+
+/* Whether its block can be bounded on a whole box of frequencies. */
+bool plan_encloses_boxes(const plan *p);
 
 /* Whether a harmonic of the frequency in one lane is a low frequency for the first coarsening. */
 bool plan_is_low(const plan *p, int harmonic, const sama_waves *at, int lane);

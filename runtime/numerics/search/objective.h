@@ -79,6 +79,9 @@ typedef struct objective {
   double *leader;
   /* Or NULL. Clears a bit of doubts[batch] only if the value in that lane is below `limit`. */
   void (*screen)(void *work, const frequency_row *row, double limit, unsigned char *doubts);
+  /* Or NULL. The same for all frequencies within `reach` of each, along x and y. */
+  void (*screen_boxes)(void *work, const frequency_row *row, const double reach[2], double limit,
+                       unsigned char *doubts);
 } objective;
 
 typedef enum growth { BOUNDED, SINGULAR, GROWS_AT_ORIGIN } growth;

@@ -10,11 +10,16 @@
 
 enum { MOST_BATCHES = 32, MOST_SEEDS = 9 * 9 * 9, THINNING = 7, FIRST_STRIDE = THINNING * THINNING };
 
+/* A box has the samples of one batch in so many rows. It is tried only if it reaches no further than this. */
+enum { BOX_ROWS = 16 };
+static const double WIDEST_BOX = 0.05;
+
 typedef struct grid {
   const objective *goal;
   const sample_grid *samples;
   int first[3], last[3]; /* the indices that symmetry leaves */
   int task_batches, task_rows;
+  double box_reach[2]; /* from a box's centre to its last samples; 0 without boxes */
 } grid;
 
 static double frequency_of(const objective *goal, const sample_grid *s, int axis, int index) {
@@ -140,31 +145,87 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
   }
 }
 
-static void run_task(const grid *g, void *work, int first_x, int64_t first_row, int64_t end_row, maximum *best) {
-  const objective *goal = g->goal;
-  const int last_x = min_int(g->last[0], first_x + g->task_batches * SAMA_LANES - 1),
-            height = g->last[1] - g->first[1] + 1;
+/* The samples along x of one task. */
+typedef struct span {
+  int first, last, batches;
   sama_lanes x[MOST_BATCHES];
-  for (int k = 0; k < (last_x - first_x + SAMA_LANES) / SAMA_LANES * SAMA_LANES; ++k) {
-    const double half = frequency(g, 0, min_int(first_x + k, last_x)) / 2;
-    x[k / SAMA_LANES].re[k % SAMA_LANES] = cos(half);
-    x[k / SAMA_LANES].im[k % SAMA_LANES] = sin(half);
+  sama_lanes centres[MOST_BATCHES / SAMA_LANES]; /* of the batches, if there are boxes */
+} span;
+
+static void set_wave(sama_lanes *waves, int index, double theta) {
+  waves[index / SAMA_LANES].re[index % SAMA_LANES] = cos(theta / 2);
+  waves[index / SAMA_LANES].im[index % SAMA_LANES] = sin(theta / 2);
+}
+
+static void span_start(span *s, const grid *g, int first) {
+  s->first = first;
+  s->last = min_int(g->last[0], first + g->task_batches * SAMA_LANES - 1);
+  s->batches = (s->last - first) / SAMA_LANES + 1;
+  for (int k = 0; k < s->batches * SAMA_LANES; ++k) {
+    set_wave(s->x, k, frequency(g, 0, min_int(first + k, s->last)));
   }
+  for (int k = 0; g->box_reach[0] > 0 && k < MOST_BATCHES; ++k) {
+    set_wave(s->centres, k, frequency(g, 0, first + k * SAMA_LANES) + g->box_reach[0]);
+  }
+}
+
+static double limit_above(const maximum *best) { return best->value * (1 + SCREEN_SLACK) + 1e-14; }
+
+/* A bit for each batch that may beat the best, in this row or in the next ones of its boxes. */
+static uint64_t open_batches(const grid *g, void *work, const span *s, int y, int z, const maximum *best) {
+  if (g->box_reach[0] == 0 || best->value < 0) {
+    return UINT64_MAX;
+  }
+  const frequency_row centres = {s->centres, (s->batches - 1) / SAMA_LANES + 1, frequency(g, 1, y) + g->box_reach[1],
+                                 frequency(g, 2, z)};
+  unsigned char doubts[MOST_BATCHES / SAMA_LANES];
+  g->goal->screen_boxes(work, &centres, g->box_reach, limit_above(best), doubts);
+  uint64_t open = 0;
+  for (int k = 0; k < centres.batches; ++k) {
+    open |= (uint64_t)doubts[k] << (unsigned)(k * SAMA_LANES);
+  }
+  return open;
+}
+
+/* The batches from the one whose first sample has the given index. */
+static void search_batches(const grid *g, void *work, const sama_lanes *x, int batches, const int first[3],
+                           maximum *best) {
+  unsigned char doubts[MOST_BATCHES];
+  const bool screened = g->goal->screen && best->value >= 0;
+  if (screened) {
+    const frequency_row line = {x, batches, frequency(g, 1, first[1]), frequency(g, 2, first[2])};
+    g->goal->screen(work, &line, limit_above(best), doubts);
+  }
+  for (int batch = 0; batch < batches; ++batch) {
+    if (!screened || doubts[batch]) {
+      decide_batch(g, work, (int[]){first[0] + batch * SAMA_LANES, first[1], first[2]},
+                   screened ? doubts[batch] : 0xffU, best);
+    }
+  }
+}
+
+static void run_task(const grid *g, void *work, int first_x, int64_t first_row, int64_t end_row, maximum *best) {
+  const int height = g->last[1] - g->first[1] + 1;
+  span s;
+  span_start(&s, g, first_x);
+  uint64_t open = 0;
+  int64_t boxed_until = 0;
   for (int64_t row = first_row; row < end_row && !isinf(best->value); ++row) {
     const int y = g->first[1] + (int)(row % height), z = g->first[2] + (int)(row / height);
-    const int end_x = goal->ordered[0] ? min_int(last_x, y) : last_x;
-    if ((goal->ordered[1] && y > z) || end_x < first_x) {
+    const int end_x = g->goal->ordered[0] ? min_int(s.last, y) : s.last;
+    if ((g->goal->ordered[1] && y > z) || end_x < first_x) {
       continue;
     }
-    const frequency_row line = {x, (end_x - first_x) / SAMA_LANES + 1, frequency(g, 1, y), frequency(g, 2, z)};
-    unsigned char doubts[MOST_BATCHES];
-    const bool screened = goal->screen && best->value >= 0;
-    if (screened) {
-      goal->screen(work, &line, best->value * (1 + SCREEN_SLACK) + 1e-14, doubts);
+    if (row >= boxed_until) {
+      open = open_batches(g, work, &s, y, z, best);
+      boxed_until = row + min_int(BOX_ROWS, g->last[1] + 1 - y);
     }
-    for (int batch = 0; batch < line.batches; ++batch) {
-      if (!screened || doubts[batch]) {
-        decide_batch(g, work, (int[]){first_x + batch * SAMA_LANES, y, z}, screened ? doubts[batch] : 0xffU, best);
+    for (int batch = 0, end, batches = (end_x - first_x) / SAMA_LANES + 1; batch < batches; batch = end + 1) {
+      for (end = batch; end < batches && (open >> (unsigned)end & 1U);) {
+        ++end;
+      }
+      if (end > batch) {
+        search_batches(g, work, s.x + batch, end - batch, (int[]){first_x + batch * SAMA_LANES, y, z}, best);
       }
     }
   }
@@ -211,10 +272,15 @@ maximum search_samples(const objective *goal, const sample_grid *samples, const 
     g->first[axis] = goal->halved[axis] ? (samples->count[axis] - samples->vertex[axis]) / 2 : 0;
     g->last[axis] = samples->count[axis] - 1;
   }
+  const double reach[2] = {goal->reach[0] * (SAMA_LANES - 1) / samples->count[0],
+                           goal->reach[1] * (BOX_ROWS - 1) / samples->count[1]};
+  if (quick && goal->screen_boxes && reach[0] + reach[1] <= WIDEST_BOX) {
+    memcpy(g->box_reach, reach, sizeof reach);
+  }
   c.best = c.start = known ? *known : goal->screen ? first_guess(g) : (maximum){.value = -1};
   c.rows = (int64_t)(g->last[1] - g->first[1] + 1) * (g->last[2] - g->first[2] + 1);
   c.across = (g->last[0] - g->first[0]) / (g->task_batches * SAMA_LANES) + 1;
-  g->task_rows *= quick && c.rows * c.across > 8192 ? 4 : 1;
+  g->task_rows *= quick && (c.rows * c.across > 8192 || g->box_reach[0] > 0) ? 4 : 1;
   const int64_t tasks = c.tasks = c.across * ((c.rows + g->task_rows - 1) / g->task_rows);
   c.first_stride = quick || !goal->screen || tasks < FIRST_STRIDE ? 1 : FIRST_STRIDE;
   for (c.stride = c.first_stride; c.stride > 0; c.stride /= THINNING, c.start = c.best) {

@@ -66,8 +66,7 @@ static void evaluate_symbols(const symbol_matrix *matrix, int harmonics, block_w
   }
 }
 
-/* The waves of each harmonic of a level, with x fastest. */
-static void find_waves(const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time) {
+void OWN(find_waves)(const plan *p, int level, const sama_waves *at, sama_waves *waves, bool with_time) {
   const int *counts = p->harmonics[level], total = volume(counts);
   for (int axis = 0, stride = 1; axis < p->method->kernel->dim; stride *= counts[axis++]) {
     FOR_EACH_PART (lane) {
@@ -102,7 +101,7 @@ void OWN(evaluate_matrices)(const plan *p, const sama_waves *at, block_work *wor
     put(&work->settled_time[1], lane, b);
   }
   for (int level = 0; level < p->level_count; ++level) {
-    find_waves(p, level, at, work->waves, level == 0 && !work->settled);
+    OWN(find_waves)(p, level, at, work->waves, level == 0 && !work->settled);
     for (const symbol_matrix *matrix = p->matrices; matrix < p->matrices + p->matrix_count; ++matrix) {
       if (matrix->level == level && is_due(matrix, work) && !matrix->is_formed &&
           (matrix->inverse || !(p->flags & PLAN_UNINVERTED))) {
