@@ -10,6 +10,7 @@ enum { MOST_RUNS = 1024, GOAL_SECONDS = 5, REFUSED = 2, TIMED_OUT = 124 };
 typedef struct timing {
   const char *line;
   double seconds;
+  int rows; /* of its table that it finished */
 } timing;
 
 typedef struct ranking {
@@ -18,14 +19,22 @@ typedef struct ranking {
   timing runs[MOST_RUNS];
 } ranking;
 
+static int rows_of_sweep(const char *table) {
+  int rows = 0;
+  for (const char *at = table; (at = strstr(at, " 2^")); ++at) {
+    ++rows;
+  }
+  return rows;
+}
+
 /* A command that is refused, as coarsening in time is without a mass, is counted. One that fails is named. */
 static void add_run(ranking *r, const char *line) {
   const char *output = strstr(line, "report") == line ? text("-o %s/report.html", scratch_folder()) : "";
-  timing own = {line, INFINITY};
+  timing own = {line, INFINITY, 0};
   for (int round = 0; round < 2 && (round == 0 || (own.seconds > r->repeated_from && own.seconds < 2 * GOAL_SECONDS));
        ++round) { /* the first may have compiled */
     const double before = now();
-    const run_result result = run(text("timeout %d '%s' %s %s", r->limit, SAMA_PROGRAM, line, output));
+    const run_result result = run(text("timeout -s INT %d '%s' %s %s", r->limit, SAMA_PROGRAM, line, output));
     const int status = result.status;
     if (status != 0 && status != TIMED_OUT) {
       const bool expected = status == REFUSED && strstr(line, "--algorithm");
@@ -36,6 +45,7 @@ static void add_run(ranking *r, const char *line) {
       return;
     }
     own.seconds = fmin(own.seconds, now() - before);
+    own.rows = rows_of_sweep(result.out);
   }
   r->runs[r->count++] = own;
 }
@@ -63,7 +73,9 @@ static void print_slowest(ranking *r, const char *title, int shown) {
   printf("\n| %s: %d runs and %d refusals, the median %.2f s, %d over %d s | seconds |\n| --- | --- |\n", title,
          r->count, r->refused, r->runs[r->count / 2].seconds, slow, GOAL_SECONDS);
   for (const timing *t = r->runs; t < r->runs + min_int(max_int(shown, slow), r->count); ++t) {
-    printf("| `%s` | %s%.1f |\n", t->line, t->seconds >= r->limit ? "over " : "", t->seconds);
+    const bool stopped = t->seconds >= r->limit;
+    printf("| `%s` | %s%.1f%s |\n", t->line, stopped ? "stopped at " : "", t->seconds,
+           stopped && t->rows ? text(", after %d rows", t->rows) : "");
   }
   fflush(stdout);
   r->count = r->refused = 0;
