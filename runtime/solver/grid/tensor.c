@@ -117,7 +117,7 @@ const tensor *tensor_start(const grid_operator *g, pool *memory) {
   const int p = own.degree;
   bool matches = p > 0;
   for (int axis = 0; matches && axis < 3; ++axis) {
-    matches = !matrix_has_row(g->matrix, (int[]){axis != 0, axis != 1, axis != 2}, 0);
+    matches = g->cells[axis] > 1 && !matrix_has_row(g->matrix, (int[]){axis != 0, axis != 1, axis != 2}, 0);
     own.axes[axis] = axis_of(g, p, axis);
   }
   for (int row = 0, from[3]; matches && row < g->row_count; ++row) {
