@@ -1,5 +1,6 @@
 /* Power means of functions of an elliptic radius, which are integrals over one variable. */
 #include "numerics/search/mean.h"
+#include "numerics/search/cubature.h"
 #include "support/check.h"
 
 /* Two rings about the origin, each a bump in the logarithm of the radius. */
@@ -80,8 +81,19 @@ TEST(a_mean_that_does_not_exist_is_in_doubt) {
   EXPECT(doubt > 0.02, "the doubt is %g", doubt);
 }
 
+/* With a high power the integral can be off by many orders, while its root is nearly right. */
+TEST(the_doubt_of_a_short_budget_is_that_of_the_root) {
+  rings r = {{1, 2, 1}, 0.7, {0.05, 0.01}, {1, 1.02}, 0};
+  const objective goal = objective_of(&r, 2);
+  double doubt = 0;
+  const double found = cubature_mean(&goal, 8, 400, 3e-4, 0, &doubt).value;
+  expect_near(found, radial_mean(&r, 2, 400), doubt * found, "the mean");
+  EXPECT(doubt < 0.6, "the doubt is %g", doubt);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(narrow_rings_near_the_origin_are_resolved),
-                                     cmocka_unit_test(a_mean_that_does_not_exist_is_in_doubt)};
+                                     cmocka_unit_test(a_mean_that_does_not_exist_is_in_doubt),
+                                     cmocka_unit_test(the_doubt_of_a_short_budget_is_that_of_the_root)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -223,7 +223,7 @@ maximum cubature_mean(const objective *goal, int cells, double power, double tol
       integral += c->integral;
       errors[c->axis < 0] += c->error;
     }
-    *doubt = integral > 0 ? (errors[0] + errors[1]) / integral / power : INFINITY;
+    *doubt = integral > 0 ? expm1(log1p((errors[0] + errors[1]) / integral) / power) : INFINITY;
     const bool negligible = s.largest.value < tolerance * NEGLIGIBLE_MEAN;
     *doubt = negligible ? 0 : *doubt * fmin(1, s.largest.value / NEGLIGIBLE_MEAN);
     if (*doubt <= tolerance / 2 || errors[0] <= errors[1] / 2 || s.count >= most || team_is_stopped()) {
