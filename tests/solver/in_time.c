@@ -57,6 +57,17 @@ TEST(each_algorithm_converges_as_predicted) {
 }
 
 /* No cycle changes it, so the factor would tend to 1. */
+/* With backward Euler, ParaDiag's factor is about alpha (1 + 10 tau)^-32 between walls: 1e-4, and then 1e-35. */
+TEST(a_factor_of_rounding_has_a_note) {
+  for (int lambda = 64; lambda <= 4096; lambda *= 64) {
+    sama_problem problem = problem_of(text("measure fd1d --algorithm paradiag --time be --lambda %d", lambda));
+    double history[4];
+    assert_int_equal(sama_measure(&problem, COUNT(history), history), SAMA_OK);
+    EXPECT(!strstr(sama_message(&problem), "cycle 2 left so little") == (lambda == 64), "lambda = %d has \"%s\"",
+           lambda, sama_message(&problem));
+  }
+}
+
 TEST(a_constant_pressure_is_no_error) {
   const char *const methods[] = {"sdc --nodes 2", "pfasst --nodes 2x2 --steps 1",
                                  "paradiag --alpha 0.25 --steps 2 --time be", "space-time --steps 2 --omega 0.5"};
@@ -358,6 +369,7 @@ TEST(the_new_schemes_serve_waveform_relaxation) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_xbraid),
                                      cmocka_unit_test(each_algorithm_converges_as_predicted),
+                                     cmocka_unit_test(a_factor_of_rounding_has_a_note),
                                      cmocka_unit_test(a_constant_pressure_is_no_error),
                                      cmocka_unit_test(semi_lagrangian_steps_confirm_the_analysis_to_rounding),
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),

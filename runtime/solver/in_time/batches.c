@@ -188,7 +188,7 @@ bool batches_measure(batch_measurement *m, const batch_basis *basis, double *his
   }
   if (!j.failed) {
     write_history(&j, history);
-    intervals_note(m->cycles, history, notes);
+    intervals_note(&m->solver->problem, m->cycles, history, notes);
   }
   for (int thread = 0; j.workers && thread < threads; ++thread) {
     diagonalization_finish(&j.workers[thread].circulant);

@@ -44,8 +44,8 @@ void intervals_measure(interval_solver *s, int count, double *history, report *n
 /* Its start: so many values from the place `first` on, which counts through one point in time after another. */
 void intervals_draw(const interval_solver *s, ptrdiff_t first, int count, double *values);
 
-/* Says where a history ends in 0 or overflows. */
-void intervals_note(int count, const double *history, report *notes);
+/* Says where a history falls to rounding, ends in 0 or overflows. */
+void intervals_note(const sama_problem *problem, int count, const double *history, report *notes);
 
 /* As solver_solve. The tolerance is on what a cycle changes, against what the first did. Where the steps
  * are solved one after another, the cycles are those of the slowest. */
