@@ -97,6 +97,17 @@ TEST(rho_long_passes_by_steady_modes) {
   expect_text(run("sama analyze fd1d --algorithm mgrit --lambda 1e12 --compute rate_1").err, "may be too low");
 }
 
+/* A pressure's rows are huge in a short step near the origin. The fast route holds only with pivots that suit them. */
+TEST(a_short_step_of_a_saddle_point_system_keeps_its_digits) {
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    sama_problem problem = problem_of(text("analyze taylor-hood2d --algorithm mgrit --lambda 2^-12 --theta %g,%g",
+                                           -3e-4 * (1 + uniform(seed, 0)), 4e-4 * (1 + uniform(seed, 1))));
+    const double precise = find_with(&problem, "rho_long", 0).value;
+    problem.unconfirmed = true;
+    expect_near(find_with(&problem, "rho_long", 0).value, precise, 0.01, text("seed %d", (int)seed));
+  }
+}
+
 TEST(the_known_relations_hold_after_many_cycles) {
   const char *line = "fe2d --lambda 1 --samples 4";
   const double rho = predict(line, "rho");
@@ -165,6 +176,7 @@ int main(void) {
                                      cmocka_unit_test(a_probed_series_gives_what_all_columns_do),
                                      cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
                                      cmocka_unit_test(rho_long_passes_by_steady_modes),
+                                     cmocka_unit_test(a_short_step_of_a_saddle_point_system_keeps_its_digits),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),
                                      cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),
                                      cmocka_unit_test(a_doubt_shows_in_every_format)};

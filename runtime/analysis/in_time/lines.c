@@ -77,6 +77,7 @@ void time_lines_start(time_lines *p, const time_cycle *t, symbols *own, bool end
   p->piece_count = memory->failed ? 0 : list_pieces(p, p->pieces);
 }
 
+/* It is transposed only afterwards: pivots across the huge rows of a pressure would lose all digits. */
 void time_lines_set_z(time_lines *p, cdouble z) {
   symbols *own = p->symbols;
   const time_symbol *step = symbols_coarsest_step(own);
@@ -84,10 +85,12 @@ void time_lines_set_z(time_lines *p, cdouble z) {
   p->z = z;
   for (int k = 0; k < n * n; ++k) {
     own->right[k] = k / n == k % n;
-    own->matrix[k] = own->right[k] - z * step->transposed[k];
+    own->matrix[k] = own->right[k] - z * step->values[k];
   }
   symbols_solve(own, n, n);
-  memcpy(p->closing, own->right, sizeof *p->closing * (size_t)(n * n));
+  for (int k = 0; k < n * n; ++k) {
+    p->closing[k] = own->right[k % n * n + k / n];
+  }
 }
 
 static run_of_points turned(run_of_points run, int count, bool backwards) {
