@@ -22,6 +22,7 @@ typedef struct active_set {
   const double *x;
   bool bounds_first; /* a single frequency is tried before each search */
   worst_case least;  /* of those searches */
+  bool misled;       /* a few of the cases seemed worse than all of them */
 } active_set;
 
 static double value_at(const tuning *t, int index, const double *x, const point *frequency, const double place[3]) {
@@ -88,6 +89,10 @@ static bool gains_by_frequency(const tuning *t, const sama_problem *problem) {
           plan_cycle_rows(problem->kernel, problem_levels(problem)) >= FEWEST_ROWS * t->varied_count);
 }
 
+static bool differ(double value, double confirmed) {
+  return value != confirmed && !(fabs(value - confirmed) < 1e-3 * confirm_scale(confirmed));
+}
+
 static bool is_within(double value, double bound) { return value <= bound * (1 + 1e-5); }
 
 /* The worst of the first case, the last and the active ones. Only once those are within the bound, or in the last
@@ -131,6 +136,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
       memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
     }
     *settled = (of_all && is_within(active->by_frequency ? c->value : worst.value, bound)) || t->varied_count == 0;
+    active->misled = of_all && worst.value < fmin(bound, HOPELESS_RHO) && differ(bound, worst.value);
     if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && unbounded > MOST_UNBOUNDED) ||
         team_is_stopped()) {
       return true;
@@ -145,7 +151,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
   }
 }
 
-/* *misled says whether the confirmed value at the end is another than the search saw. */
+/* *misled says whether rounding showed on the way, or in the confirmed value at the end. */
 static sama_status search(const tuning *t, candidate *c, bool *misled, report *trouble) {
   for (int k = 0; k < t->varied_count; ++k) { /* off the middle, which may be a singular 0 */
     c->x[k] = t->varied[k].low + 0.47 * (t->varied[k].high - t->varied[k].low);
@@ -166,11 +172,11 @@ static sama_status search(const tuning *t, candidate *c, bool *misled, report *t
                          .threads = problem_threads(&problem),
                          .bounds_first = gains && t->varied_count == 1};
     status = descend(&active, c, &settled) ? SAMA_OK : OUT_OF_MEMORY(trouble);
+    *misled = active.misled;
   }
   maximum found = {0};
   status = status == SAMA_OK ? tuning_case(t, c->worst_case, c->x, &found, &c->work, trouble) : status;
-  *misled = status == SAMA_OK && !quantity_is_count(&t->wanted) && found.value != c->value &&
-            !(fabs(found.value - c->value) < 1e-3 * confirm_scale(found.value));
+  *misled = status == SAMA_OK && !quantity_is_count(&t->wanted) && (*misled || differ(c->value, found.value));
   c->value = found.value;
   return status;
 }
