@@ -7,6 +7,13 @@ static void multiply(void *context, bool adjoint, const cdouble *in, cdouble *ou
   ON_LANES(multiply_batches)(&c->powers, adjoint, in, out);
 }
 
+static void copy_column(void *context, int column, double factor, cdouble *out) {
+  const circles *c = context;
+  ON_LANES(column_of_batches)(&c->powers, column, factor, out);
+}
+
+double circles_mean_norm(circles *c) { return circulant_mean_norm(&c->matrix, copy_column); }
+
 void circles_start(circles *c, int rows, const time_rule *rule, int least_points, pool *memory) {
   circulant_start(&c->matrix, rows, rule->steps, least_points, multiply, c, memory);
   const int length = c->matrix.length;

@@ -30,5 +30,8 @@ bool circles_find_signs(circles *c, evaluator_work *work, double *signs);
 /* Sets the matrix to T^k at a frequency. Returns the logarithm of a factor that it lacks. */
 double circles_raise(circles *c, evaluator_work *work, const point *where, int circle);
 
+/* circulant_mean_norm of the matrix. */
+double circles_mean_norm(circles *c);
+
 /* The relative rounding error of T there. */
 double circles_rounding(const circles *c, evaluator_work *work);

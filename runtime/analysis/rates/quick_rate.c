@@ -81,8 +81,7 @@ static double try_circle(quick_rate *q, evaluator_work *work, const point *where
     return NAN;
   }
   bool settled = typical;
-  const double norm =
-      typical ? circulant_mean_norm(&own->matrix) : circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
+  const double norm = typical ? circles_mean_norm(own) : circulant_norm(&own->matrix, bar, 2 * tolerance, &settled);
   a->allowed = lanczos_slack(norm, bar, tolerance);
   if (!is_accurate(a) && !a->measured) {
     measure_rounding(q, work, a);

@@ -120,18 +120,16 @@ double circulant_norm(circulant *c, double bar, double tolerance, bool *settled)
 }
 
 /* The response to an impulse in each row is a column of the coefficients, and that of step m stands steps - m times. */
-double circulant_mean_norm(circulant *c) {
+double circulant_mean_norm(circulant *c, symbol_column *column_of) {
   double squares = 0;
-  memset(c->in, 0, sizeof *c->in * (size_t)(c->rows * c->length));
-  for (cdouble *row = c->in; row < c->in + c->rows * c->length; row += c->length) {
-    for (int j = 0; j < c->length; ++j) {
-      row[j] = 1 / c->unit;
-    }
-    c->product(c->context, false, c->in, c->out);
+  for (int column = 0; column < c->rows; ++column) {
+    column_of(c->context, column, 1 / c->unit, c->out);
     fftw_execute(c->backward);
-    memset(row, 0, sizeof *row * (size_t)c->length);
-    for (int m = 0; m < c->steps; ++m) {
-      squares += (c->steps - m) * c->undamping[2 * m] * squares_at(c, m, m + 1);
+    for (const cdouble *row = c->signal; row < c->signal + c->rows * c->length; row += c->length) {
+#pragma omp simd reduction(+ : squares)
+      for (int m = 0; m < c->steps; ++m) {
+        squares += (c->steps - m) * c->undamping[2 * m] * norm2(row[m]);
+      }
     }
   }
   return c->unit * sqrt(squares / c->rows / c->steps);

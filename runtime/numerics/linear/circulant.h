@@ -12,6 +12,9 @@
 /* out = the symbol, or its adjoint, times `in` at each point. Both have `length` values for each row. */
 typedef void symbol_product(void *context, bool adjoint, const cdouble *in, cdouble *out);
 
+/* out = one column of the symbol at each point, times a factor. */
+typedef void symbol_column(void *context, int column, double factor, cdouble *out);
+
 typedef struct circulant {
   int rows, steps;
   int length; /* points on the circle; a multiple of SAMA_LANES */
@@ -49,4 +52,4 @@ circulant_probe circulant_try(circulant *c);
 double circulant_norm(circulant *c, double bar, double tolerance, bool *settled);
 
 /* After circulant_try. The Frobenius norm, over the root of the matrix's size. */
-double circulant_mean_norm(circulant *c);
+double circulant_mean_norm(circulant *c, symbol_column *column_of);

@@ -21,6 +21,9 @@ static inline int circle_batches(const circle_matrices *m) {
 /* As multiply_spectra. */
 LANE_FUNCTION(void, multiply_batches, const circle_matrices *m, bool adjoint, const cdouble *in, cdouble *out);
 
+/* One column of each matrix, times a factor, as such a product would give it. */
+LANE_FUNCTION(void, column_of_batches, const circle_matrices *m, int column, double factor, cdouble *out);
+
 /* Turns each M into W^H M W, where W has the diagonal `turns`. */
 LANE_FUNCTION(void, turn_batches, const circle_matrices *m, const cdouble *turns);
 

@@ -105,6 +105,21 @@ void OWN(multiply_batches)(const circle_matrices *m, bool adjoint, const cdouble
   }
 }
 
+void OWN(column_of_batches)(const circle_matrices *m, int column, double factor, cdouble *out) {
+  for (int row = 0; row < m->rows; ++row, out += m->length) {
+    for (int batch = 0; batch < circle_batches(m); ++batch) {
+      FOR_EACH_PART (lane) {
+        const cvec entry = scaled(get(&m->values[(batch * m->rows + row) * m->rows + column], lane), splat(factor));
+        const int place = batch * SAMA_LANES + lane;
+        store_woven(out + place, entry);
+        if (m->real) {
+          store_woven(out + m->length - WIDTH - place, mirrored(entry));
+        }
+      }
+    }
+  }
+}
+
 void OWN(turn_batches)(const circle_matrices *m, const cdouble *turns) {
   const int rows = m->rows, batches = circle_batches(m);
   for (int i = 0; i < rows; ++i) {
