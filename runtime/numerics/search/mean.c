@@ -7,6 +7,7 @@
 enum { CHUNK = 512 };
 
 static const double GRADING = 0.4; /* the finest features lie near the origin and along the axes */
+static const double NEARLY = 4;
 
 typedef struct power_sum {
   maximum largest;
@@ -91,28 +92,30 @@ maximum mean_of_samples(const objective *goal, const sample_grid *grid, bool wit
   return graded_mean(goal, grid, 0, with_origin, power);
 }
 
+static int finer_count(int dim, int count) { return dim == 3 ? (count * 3 / 2 + 1) / 2 * 2 : 2 * count; }
+
 maximum mean_of_box(const objective *goal, double power, double tolerance, double budget, double *doubt) {
+  const int dim = goal->dim, coarsest = dim == 1 ? 32 : dim == 2 ? 8 : 4;
   maximum found = {.value = NAN};
   double before = INFINITY;
   *doubt = INFINITY;
-  for (int count = goal->dim == 1   ? 32
-                   : goal->dim == 2 ? 8
-                                    : 4,
-           rounds = 0;
-       rounds < 2 || pow(count, goal->dim) <= budget;
-       count = goal->dim == 3 ? (count * 3 / 2 + 1) / 2 * 2 : 2 * count, ++rounds) {
+  for (int count = coarsest, rounds = 0; rounds < 2 || pow(count, dim) <= budget;
+       count = finer_count(dim, count), ++rounds) {
     const sample_grid grid = sample_grid_of(goal, count, false);
     const maximum finer = graded_mean(goal, &grid, GRADING, false, power);
     const double change =
         finer.value == found.value ? 0 : fabs(finer.value - found.value) / fmax(finer.value, NEGLIGIBLE_MEAN);
     found = finer;
     *doubt = fmax(change, fmin(before, 1) / 8); /* two rules may agree by chance, but hardly three */
-    before = rounds > 0 ? change : before;
     const bool agree = rounds > 1 && *doubt <= tolerance;
-    if (rounds == 2 && goal->dim > 1 && isfinite(found.value) && (!agree || found.value < NEGLIGIBLE_MEAN) &&
-        point_distance(&found.where) < 4 * goal->reach[0] / count) {
+    /* A smooth function gains digits with each rule, which costs less than adapting to it. */
+    const bool settles = agree || (change < NEARLY * tolerance && change < before / NEARLY &&
+                                   pow(finer_count(dim, count), dim) <= budget);
+    before = rounds > 0 ? change : before;
+    if (rounds > 1 && dim > 1 && isfinite(found.value) && (!settles || found.value < NEGLIGIBLE_MEAN) &&
+        point_distance(&found.where) < goal->reach[0] * (dim == 2 ? 0.125 : 0.4)) {
       double own_doubt = 0;
-      const maximum adapted = cubature_mean(goal, goal->dim == 2 ? 8 : 4, power, tolerance, budget, &own_doubt);
+      const maximum adapted = cubature_mean(goal, coarsest, power, tolerance, budget, &own_doubt);
       *doubt = isnan(adapted.value) ? *doubt : own_doubt;
       return isnan(adapted.value) ? found : adapted;
     }
