@@ -115,6 +115,17 @@ static worst_case find_worst(const active_set *active, const candidate *c, const
   return *of_all ? tuning_worst(active->t, c->cases, c->case_count, x) : own;
 }
 
+/* Whether it is the one that was added last. Rounding can keep its value alone below that of the search. */
+static bool is_repeated(const active_set *active, const worst_case *own) {
+  const int last = active->count - 1;
+  bool same = active->by_frequency && last >= 0 && active->cases[last] == own->index;
+  for (int axis = 0; same && axis < 3; ++axis) {
+    same = active->frequencies[last].at[axis] == own->found.where.at[axis] &&
+           active->places[last][axis] == own->place[axis];
+  }
+  return same;
+}
+
 /* *settled says whether the least value over the active set met the worst over all. */
 static bool descend(active_set *active, candidate *c, bool *settled) {
   const tuning *t = active->t;
@@ -124,10 +135,11 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     high[k] = t->varied[k].high;
     x[k] = c->x[k];
   }
-  for (int unbounded = 0;;) {
+  for (int unbounded = 0, repeats = 0;;) {
     bool of_all = false;
-    const worst_case own =
-        find_worst(active, c, x, bound, t->varied_count == 0 || active->count == MOST_ACTIVE, &of_all);
+    const bool last = active->count == MOST_ACTIVE || repeats == 2;
+    const worst_case own = find_worst(active, c, x, bound, t->varied_count == 0 || last, &of_all);
+    repeats = is_repeated(active, &own) ? repeats + 1 : 0;
     const maximum worst = own.found;
     unbounded += isinf(worst.value) || (t->wanted.kind == RHO && worst.value > HOPELESS_RHO);
     if (of_all && worst.value <= c->value) {
@@ -137,8 +149,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
     }
     *settled = (of_all && is_within(active->by_frequency ? c->value : worst.value, bound)) || t->varied_count == 0;
     active->misled = of_all && worst.value < fmin(bound, HOPELESS_RHO) && differ(bound, worst.value);
-    if (*settled || active->count == MOST_ACTIVE || (active->by_frequency && unbounded > MOST_UNBOUNDED) ||
-        team_is_stopped()) {
+    if (*settled || last || (active->by_frequency && unbounded > MOST_UNBOUNDED) || team_is_stopped()) {
       return true;
     }
     active->frequencies[active->count] = worst.where;
