@@ -2,15 +2,17 @@
 
 /* Either root serves. The odd modes are kept divided by i, and so is a multiplier that meets them. */
 static void find_centres(const patch_modes *m, const int *of_tap, const sama_lanes *phases, sama_lanes *centres) {
+  int done = -1;
   for (int k = 0; k < m->patches->local->row_count; ++k) {
     const int row = patch_source(m->patches, k);
-    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    for (int lane = 0; row != done && lane < SAMA_LANES; ++lane) {
       const cdouble own = lanes_get(&phases[of_tap[k]], lane);
       lanes_set(&centres[row], lane,
                 row != m->multiplier ? csqrt(own * lanes_get(&phases[of_tap[m->mirrors[k]]], lane))
                 : m->couples_odd     ? CMPLX(cimag(own), -creal(own))
                                      : own);
     }
+    done = row;
   }
 }
 
