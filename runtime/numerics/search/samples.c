@@ -147,18 +147,16 @@ static void decide_batch(const grid *g, void *work, const int first[3], unsigned
 
 /* The samples along x of one task. */
 typedef struct span {
-  int first, last, batches;
+  int last, batches;
   sama_lanes x[MOST_BATCHES];
   sama_lanes centres[MOST_BATCHES / SAMA_LANES]; /* of the batches, if there are boxes */
 } span;
 
 static void set_wave(sama_lanes *waves, int index, double theta) {
-  waves[index / SAMA_LANES].re[index % SAMA_LANES] = cos(theta / 2);
-  waves[index / SAMA_LANES].im[index % SAMA_LANES] = sin(theta / 2);
+  lanes_set(&waves[index / SAMA_LANES], index % SAMA_LANES, CMPLX(cos(theta / 2), sin(theta / 2)));
 }
 
 static void span_start(span *s, const grid *g, int first) {
-  s->first = first;
   s->last = min_int(g->last[0], first + g->task_batches * SAMA_LANES - 1);
   s->batches = (s->last - first) / SAMA_LANES + 1;
   for (int k = 0; k < s->batches * SAMA_LANES; ++k) {
