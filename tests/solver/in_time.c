@@ -56,7 +56,6 @@ TEST(each_algorithm_converges_as_predicted) {
   }
 }
 
-/* No cycle changes it, so the factor would tend to 1. */
 /* With backward Euler, ParaDiag's factor is about alpha (1 + 10 tau)^-32 between walls: 1e-4, and then 1e-35. */
 TEST(a_factor_of_rounding_has_a_note) {
   for (int lambda = 64; lambda <= 4096; lambda *= 64) {
@@ -68,6 +67,7 @@ TEST(a_factor_of_rounding_has_a_note) {
   }
 }
 
+/* No cycle changes it, so the factor would tend to 1. */
 TEST(a_constant_pressure_is_no_error) {
   const char *const methods[] = {"sdc --nodes 2", "pfasst --nodes 2x2 --steps 1",
                                  "paradiag --alpha 0.25 --steps 2 --time be", "space-time --steps 2 --omega 0.5"};
