@@ -93,6 +93,24 @@ TEST(an_idle_option_is_named_once_and_a_used_one_never) {
   expect_text(run(text("sama analyze %s", file)).err, "twice.lua:2: 'nu1' and 'pre' set the same thing");
 }
 
+/* Jacobi with the weight 1 / (1 + a b) smooths best with 2/3. Neither has an effect while the other keeps its 0. */
+TEST(tune_tries_varied_parameters_together) {
+  const char *file = scratch_file(
+      "pair.lua",
+      "local a, b = param('a', 0), param('b', 0)\nreturn { dim = 1, stiffness = stencil { -1, 2, -1 },\n"
+      "smoothers = { mine = function(K) return K:diagonal() * (1 + a * b) end }, method = { smoother = 'mine' } }");
+  const run_result result = run(text("sama tune %s --minimize mu --vary a=0:1 --vary b=0:1 --json", file));
+  EXPECT(result.status == 0 && !result.err[0], "%s", result.err);
+  expect_near(json_number(result.out, "mu"), 1.0 / 3, 1e-4, "mu");
+}
+
+TEST(tune_gives_the_worst_case_where_the_varied_option_is_idle) {
+  const char *line = "fd1d --algorithm parareal --time be --lambda 1";
+  const run_result result = run(text("sama tune %s --vary omega=0.5:1.5 --json", line));
+  expect_text(result.err, "--vary omega has no effect");
+  expect_near(json_number(result.out, "rho_long"), predict(line, "rho_long"), 1e-9, line);
+}
+
 TEST(a_sweep_gets_each_note_once) {
   const char *err = run("sama analyze fd1d --time fe --lambda 1:9 --compute rho_long").err;
   assert_int_equal(count_of(err, "the time scheme is unstable"), 1);
@@ -188,6 +206,8 @@ TEST(pdflatex_takes_any_file_name) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(each_option_changes_the_result_or_is_named),
                                      cmocka_unit_test(an_idle_option_is_named_once_and_a_used_one_never),
+                                     cmocka_unit_test(tune_tries_varied_parameters_together),
+                                     cmocka_unit_test(tune_gives_the_worst_case_where_the_varied_option_is_idle),
                                      cmocka_unit_test(a_sweep_gets_each_note_once),
                                      cmocka_unit_test(a_rescaled_restriction_is_named_and_can_be_kept),
                                      cmocka_unit_test(a_name_of_the_file_wins_over_every_option_and_alias),

@@ -138,7 +138,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
   for (int unbounded = 0, repeats = 0;;) {
     bool of_all = false;
     const bool last = active->count == MOST_ACTIVE || repeats == 2;
-    const worst_case own = find_worst(active, c, x, bound, t->varied_count == 0 || last, &of_all);
+    const worst_case own = find_worst(active, c, x, bound, !t->searches || last, &of_all);
     repeats = is_repeated(active, &own) ? repeats + 1 : 0;
     const maximum worst = own.found;
     unbounded += isinf(worst.value) || (t->wanted.kind == RHO && worst.value > HOPELESS_RHO);
@@ -147,7 +147,7 @@ static bool descend(active_set *active, candidate *c, bool *settled) {
       c->worst_case = own.index;
       memcpy(c->x, x, sizeof *x * (size_t)t->varied_count);
     }
-    *settled = (of_all && is_within(active->by_frequency ? c->value : worst.value, bound)) || t->varied_count == 0;
+    *settled = (of_all && is_within(active->by_frequency ? c->value : worst.value, bound)) || !t->searches;
     active->misled = of_all && worst.value < fmin(bound, HOPELESS_RHO) && differ(bound, worst.value);
     if (*settled || last || (active->by_frequency && unbounded > MOST_UNBOUNDED) || team_is_stopped()) {
       return true;

@@ -136,9 +136,12 @@ static void note_idle_ranges(tuning *t) {
     for (int index = 0; why && index < t->cases.count; ++index) {
       sama_problem problem;
       cases_problem(&t->cases, index, &problem);
-      set_varied(v, v->high, &problem);
+      for (const varied *each = t->varied; each < t->varied + t->varied_count; ++each) {
+        set_varied(each, each->high, &problem);
+      }
       why = idle_reason(&problem, v->option, v->name, &(purpose){false, 1U << t->wanted.kind});
     }
+    t->searches = t->searches || !why || v->option == OPTION_SET; /* a parameter was tried at two values only */
     tell(t->cases.arguments->listener, "note",
          why ? pool_format(&t->cases.memory, "--vary %s has no effect %s", v->name, why) : "");
   }

@@ -30,6 +30,7 @@ typedef struct tuning {
   point likely_worst;
   int varied_count;
   varied varied[MOST_VARIED];
+  bool searches; /* some of those may have an effect */
   int candidate_count;
   candidate *candidates;
 } tuning;
