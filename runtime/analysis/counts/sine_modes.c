@@ -51,7 +51,7 @@ static void sort_pair(bool wanted, int *low, int *high) {
   *high = wanted ? max_int(first, *high) : *high;
 }
 
-double sine_modes_parent(const sine_modes *s, const sine_modes *coarser, const int k[3], int *parent) {
+static double parent_of(const sine_modes *s, const sine_modes *coarser, const int k[3], int *parent) {
   const int x = s->aliases[0][k[0]], y = s->aliases[1][k[1]], z = s->aliases[2][k[2]];
   int own[3] = {abs(x), abs(y), abs(z)};
   if (x == 0 || y == 0 || z == 0) {
@@ -65,4 +65,12 @@ double sine_modes_parent(const sine_modes *s, const sine_modes *coarser, const i
   return modes_copies(k, s->exchanges) == modes_copies(own, s->exchanges)
              ? sign
              : sign * sine_modes_root(s, k) / sine_modes_root(s, own);
+}
+
+void sine_modes_parents(const sine_modes *s, const sine_modes *coarser, const int first[3], int count, int *parents,
+                        double *factors) {
+  const sine_modes fine = *s, coarse = *coarser; /* which no store can change */
+  for (int k[3] = {first[0], first[1], first[2]}, mode = 0; mode < count; ++mode, ++k[0]) {
+    factors[mode] = parent_of(&fine, &coarse, k, &parents[mode]);
+  }
 }

@@ -36,5 +36,6 @@ static inline bool sine_modes_advance(const sine_modes *s, int k[3]) {
 
 double sine_modes_root(const sine_modes *s, const int k[3]);
 
-/* The factor with which the next level sees a mode as *parent. */
-double sine_modes_parent(const sine_modes *s, const sine_modes *coarser, const int k[3], int *parent);
+/* For some modes along x from the first on: as which the next level sees each, and with what factor. */
+void sine_modes_parents(const sine_modes *s, const sine_modes *coarser, const int first[3], int count, int *parents,
+                        double *factors);

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { CHUNK = 256 /* modes of a level */ };
+enum { CHUNK = 512 /* modes of a level */ };
 
 typedef struct expansion {
   method single_visits;
@@ -18,6 +18,8 @@ typedef struct expansion {
   int first; /* of the modes at hand */
   bool of_residual;
   double (*symbols)[2 * CHUNK]; /* for each of the plan's matrices; those of transfers are real */
+  sama_waves *waves;            /* of one level's modes at hand */
+  double *folds;                /* the factors with which the next level sees those */
 } expansion;
 
 /* A plan counts complex numbers, which hold two real modes. */
@@ -61,51 +63,76 @@ static int modes_at_hand(const expansion *e, int level) {
   return max_int(0, min_int(CHUNK, e->levels[level].modes.count - e->first));
 }
 
-/* The symbols of one level at the modes at hand from `at` on. */
-static void evaluate_lanes(const expansion *e, int level, const sama_waves *waves, const double *folds, ptrdiff_t at) {
-  const method *m = e->plan.method;
-  const sama_operator *system = level == 0 ? method_operator(m) : m->levels[level].shape->system;
-  for (int index = 0; index < e->plan.matrix_count; ++index) {
-    const symbol_matrix *matrix = &e->plan.matrices[index];
-    const bool is_system = matrix->op == system && !matrix->inverse;
-    if (matrix->level != level || (matrix->constant && e->first > 0 && !is_system)) {
-      continue;
+/* Those of the modes at hand, with their parents. `k` has the wave numbers of the mode before them. */
+static void find_waves(const expansion *e, int index, int k[3]) {
+  const sine_level *level = &e->levels[index];
+  const sine_modes *modes = &level->modes;
+  const int count = modes_at_hand(e, index);
+  for (int mode = 0; mode < count && sine_modes_advance(modes, k);) {
+    const int length = min_int(count - mode, sine_modes_last(modes, 0, k) - k[0] + 1);
+    if (level->parents) {
+      sine_modes_parents(modes, &level[1].modes, k, length, level->parents + e->first + mode, e->folds + mode);
     }
+    const cdouble *x = modes->halves[0] + k[0], y = modes->halves[1][k[1]], z = modes->halves[2][k[2]];
+    for (const int end = mode + length; mode < end; ++mode) {
+      sama_lanes *half = e->waves[(unsigned)mode / SAMA_LANES].half;
+      lanes_set(&half[0], mode % SAMA_LANES, *x++);
+      lanes_set(&half[1], mode % SAMA_LANES, y);
+      lanes_set(&half[2], mode % SAMA_LANES, z);
+    }
+    k[0] += length - 1;
+  }
+}
+
+static void keep_symbol(const expansion *e, const symbol_matrix *matrix, const sama_lanes *slot, ptrdiff_t at) {
+  double *out = e->symbols[matrix - e->plan.matrices] + at * (matrix->fold == FOLD_NONE ? e->width : 1);
+  if (matrix->fold != FOLD_NONE) {
+    const int *coarsen = e->plan.method->levels[matrix->level].shape->coarsen;
+    const double scale = matrix->fold == FOLD_COLUMNS ? 1.0 / volume(coarsen) : 1;
+#pragma omp simd
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      out[lane] = scale * e->folds[at + lane] * slot->re[lane];
+    }
+  } else if (e->width == 2) {
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      const cdouble value = lanes_get(slot, lane);
+      ((cdouble *)out)[lane] = matrix->inverse ? conj(value) * (1 / norm2(value)) : value;
+    }
+  } else if (matrix->inverse) {
+#pragma omp simd
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      out[lane] = 1 / slot->re[lane];
+    }
+  } else {
+    memcpy(out, slot->re, sizeof slot->re);
+  }
+}
+
+static void evaluate_matrix(const expansion *e, const symbol_matrix *matrix) {
+  const method *m = e->plan.method;
+  const sama_operator *system = matrix->level == 0 ? method_operator(m) : m->levels[matrix->level].shape->system;
+  const bool is_system = matrix->op == system && !matrix->inverse;
+  const int count = matrix->constant && e->first > 0 && !is_system ? 0 : modes_at_hand(e, matrix->level);
+  for (int at = 0; at < count; at += SAMA_LANES) {
+    const sama_waves *waves = &e->waves[at / SAMA_LANES];
     sama_lanes slot;
     lanes_fill(&slot, 0);
     matrix->summed ? ON_LANES(sum_symbol)(matrix, waves, &slot) : matrix->op->symbol(matrix->c, waves, &slot);
     if (is_system) {
-      memcpy(e->levels[level].system + e->first + at, slot.re, sizeof slot.re);
+      memcpy(e->levels[matrix->level].system + e->first + at, slot.re, sizeof slot.re);
     }
-    const double scale = matrix->fold == FOLD_COLUMNS ? 1.0 / volume(m->levels[level].shape->coarsen) : 1;
-    double *out = e->symbols[index];
-    for (int lane = 0; matrix->fold != FOLD_NONE && lane < SAMA_LANES; ++lane) {
-      out[at + lane] = scale * folds[lane] * slot.re[lane];
-    }
-    for (int lane = 0; matrix->fold == FOLD_NONE && e->width == 1 && lane < SAMA_LANES; ++lane) {
-      out[at + lane] = matrix->inverse ? 1 / slot.re[lane] : slot.re[lane];
-    }
-    for (int lane = 0; matrix->fold == FOLD_NONE && e->width == 2 && lane < SAMA_LANES; ++lane) {
-      const cdouble value = lanes_get(&slot, lane);
-      ((cdouble *)out)[at + lane] = matrix->inverse ? conj(value) * (1 / norm2(value)) : value;
-    }
+    keep_symbol(e, matrix, &slot, at);
   }
 }
 
-/* `k` has the wave numbers of the mode before them. */
-static void evaluate_modes(const expansion *e, int index, int k[3], sama_waves *waves) {
-  const sine_level *level = &e->levels[index];
-  const int count = modes_at_hand(e, index);
-  double folds[SAMA_LANES] = {0};
-  for (int mode = 0; mode < count && sine_modes_advance(&level->modes, k); ++mode) {
-    const int lane = mode % SAMA_LANES;
-    for (int axis = 0; axis < 3; ++axis) {
-      lanes_set(&waves->half[axis], lane, level->modes.halves[axis][k[axis]]);
-    }
-    folds[lane] =
-        level->parents ? sine_modes_parent(&level->modes, &level[1].modes, k, &level->parents[e->first + mode]) : 0;
-    if (lane + 1 == SAMA_LANES || mode + 1 == count) {
-      evaluate_lanes(e, index, waves, folds, mode - lane);
+static void evaluate_level(const expansion *e, int level, int k[3]) {
+  if (modes_at_hand(e, level) == 0) {
+    return;
+  }
+  find_waves(e, level, k);
+  for (const symbol_matrix *matrix = e->plan.matrices; matrix < e->plan.matrices + e->plan.matrix_count; ++matrix) {
+    if (matrix->level == level) {
+      evaluate_matrix(e, matrix);
     }
   }
 }
@@ -137,8 +164,11 @@ static void multiply(void *context, const applied_product *order, const cdouble 
   }
   if (matrix->fold == FOLD_ROWS) {
     double *kept = e->levels[matrix->level].restricted + e->first * width;
-    for (ptrdiff_t k = 0; e->of_residual && k < count * width; ++k) {
-      kept[k] = order->weight * symbols[width == 1 ? k : k / 2] * x[k];
+    if (e->of_residual && width == 1) {
+      ON_LANES(multiply_real_diagonal)((int)count, symbols, x, NULL, order->weight, kept);
+    }
+    for (ptrdiff_t k = 0; e->of_residual && width == 2 && k < 2 * count; ++k) {
+      kept[k] = order->weight * symbols[k / 2] * x[k];
     }
     fill_modes(e, e->of_residual, z);
   } else if (matrix->fold == FOLD_COLUMNS) {
@@ -171,16 +201,17 @@ static void expand(expansion *e, applied_work *work) {
   const method *m = e->plan.method;
   double a[STAGE_ENTRIES], b[STAGE_ENTRIES], in[2 * CHUNK], out[2 * CHUNK];
   int wave_numbers[MOST_LEVELS][3];
-  sama_waves waves = {0};
   time_term(&m->time, 0, a, b);
-  lanes_fill(&waves.a, a[0]);
-  lanes_fill(&waves.b, b[0]);
+  for (int batch = 0; batch < CHUNK / SAMA_LANES; ++batch) {
+    lanes_fill(&e->waves[batch].a, a[0]);
+    lanes_fill(&e->waves[batch].b, b[0]);
+  }
   for (int level = 0; level < m->level_count; ++level) {
     memcpy(wave_numbers[level], (const int[]){0, 1, 1}, sizeof *wave_numbers);
   }
   for (e->first = 0; e->first < e->levels->modes.count; e->first += CHUNK) {
     for (int level = 0; level < m->level_count; ++level) {
-      evaluate_modes(e, level, wave_numbers[level], &waves);
+      evaluate_level(e, level, wave_numbers[level]);
     }
     for (int run = 0; run < 2; ++run) {
       e->of_residual = run == 0;
@@ -208,6 +239,8 @@ void sine_symbols_find(const method *m, bool even, sine_level *levels, pool *mem
   if (!scratch.failed) {
     arrange_matrices(&e.plan, &scratch);
     e.symbols = pool_take(&scratch, (size_t)e.plan.matrix_count, sizeof *e.symbols);
+    e.waves = TAKE(&scratch, sama_waves, CHUNK / SAMA_LANES);
+    e.folds = TAKE(&scratch, double, CHUNK);
     applied_work_start(&work, &e.plan, NULL, &scratch);
     work.multiply = multiply;
     work.context = &e;
