@@ -26,7 +26,7 @@ double vector_length(ptrdiff_t size, const double *x) {
   for (ptrdiff_t first = 0; first < size; first += piece) {
     const int count = (int)(size - first < piece ? size - first : piece);
     const double squares = cblas_ddot(count, x + first, 1, x + first, 1);
-    const double own = squares > 1e-200 && squares < 1e200 ? sqrt(squares) : cblas_dnrm2(count, x + first, 1);
+    const double own = squares_are_in_range(squares) ? sqrt(squares) : cblas_dnrm2(count, x + first, 1);
     length = first ? hypot(length, own) : own;
   }
   return length;

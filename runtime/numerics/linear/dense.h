@@ -38,3 +38,6 @@ void dense_cholesky(cdouble *matrix, int n, double null_pivot);
 
 /* The 2-norm. */
 double vector_length(ptrdiff_t size, const double *x);
+
+/* Whether a plain sum of squares has lost nothing to underflow or overflow. */
+static inline bool squares_are_in_range(double squares) { return squares > 1e-200 && squares < 1e200; }

@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "base/team.h"
 #include "numerics/linear/dense.h"
+#include "numerics/linear/loops.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -126,10 +127,9 @@ static void conjugate_gradients(iteration *it) {
     if (!is_positive(it, curvature, KRYLOV_INDEFINITE_SYSTEM)) {
       return;
     }
-    add(it, product / curvature, p, x);
-    add(it, -product / curvature, z, r);
+    const double squares = ON_LANES(step_along)(it->s->size, product / curvature, p, z, x, r);
+    const double residual = squares_are_in_range(squares) ? sqrt(squares) : length(it, r);
     earlier = product;
-    const double residual = length(it, r);
     if (!goes_on(it, norm_at(it, x, residual), residual)) {
       return;
     }

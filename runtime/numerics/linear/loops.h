@@ -39,6 +39,10 @@ LANE_FUNCTION(double, orthogonalize, int size, const cdouble *image, const cdoub
 /* out = base + weight * x; `base` may be NULL. */
 LANE_FUNCTION(void, add_multiple, ptrdiff_t count, const double *base, double weight, const double *x, double *out);
 
+/* x += step direction and residual -= step image, in one pass. It returns the sum of the residual's squares. */
+LANE_FUNCTION(double, step_along, ptrdiff_t count, double step, const double *direction, const double *image, double *x,
+              double *residual);
+
 /* A square matrix in row order, with room for two more of its size. */
 typedef struct lane_matrix {
   int rows;

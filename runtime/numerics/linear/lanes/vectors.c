@@ -56,3 +56,16 @@ void OWN(add_multiple)(ptrdiff_t count, const double *base, double weight, const
     out[n] = (base ? base[n] : 0) + weight * x[n];
   }
 }
+
+double OWN(step_along)(ptrdiff_t count, double step, const double *direction, const double *image, double *x,
+                       double *residual) {
+  vec squares = {0};
+  for (ptrdiff_t n = 0; n < count; n += WIDTH) {
+    const ptrdiff_t left = count - n;
+    const vec own = load_some(residual + n, left) - step * load_some(image + n, left);
+    store_some(x + n, load_some(x + n, left) + step * load_some(direction + n, left), left);
+    store_some(residual + n, own, left);
+    squares += own * own;
+  }
+  return total(squares);
+}
