@@ -91,9 +91,28 @@ TEST(the_doubt_of_a_short_budget_is_that_of_the_root) {
   EXPECT(doubt < 0.6, "the doubt is %g", doubt);
 }
 
+static void evaluate_noise(void *work, const point *points, int count, double *values) {
+  (void)points;
+  for (int k = 0; k < count; ++k) {
+    values[k] = 1e-5 * uniform(1, (uint64_t)((rings *)work)->values++);
+  }
+}
+
+/* The mean square of a uniform number is a third. */
+TEST(rounding_does_not_use_up_the_budget) {
+  rings r = {0};
+  objective goal = objective_of(&r, 2);
+  goal.decide = evaluate_noise;
+  double doubt = 0;
+  const double found = cubature_mean(&goal, 8, 2, 3e-4, 5e6, &doubt).value;
+  expect_near(found, 1e-5 / sqrt(3), doubt * found, "the mean");
+  EXPECT(r.values < 20000, "it took %ld values", r.values);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(narrow_rings_near_the_origin_are_resolved),
                                      cmocka_unit_test(a_mean_that_does_not_exist_is_in_doubt),
-                                     cmocka_unit_test(the_doubt_of_a_short_budget_is_that_of_the_root)};
+                                     cmocka_unit_test(the_doubt_of_a_short_budget_is_that_of_the_root),
+                                     cmocka_unit_test(rounding_does_not_use_up_the_budget)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

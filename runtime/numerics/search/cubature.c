@@ -11,6 +11,7 @@ enum { MOST_NODES = 33, KINDS = 5, AT_ONCE = 16 /* cells that are evaluated toge
 /* Half the width of any cell at least, and of one at the origin at most: peaks lie at all scales on the way there. */
 static const double FINEST = 1e-5, WIDEST_AT_ORIGIN = 1e-3;
 static const double RESOLVED = 6; /* the logarithm of the range of a cell's terms */
+static const double MAY_BE_ROUNDING = 1e-3;
 
 /* The centre; inner and outer nodes on the axes; nodes between two axes; and those towards the corners. */
 typedef struct rule {
@@ -207,6 +208,22 @@ static void halve_worst(integration *s) {
   add_cells(s, halves, count);
 }
 
+/* A doubt, and the cells that it took. */
+typedef struct progress {
+  int count;
+  double doubt;
+} progress;
+
+/* Small values may be rounding, which no halving smooths. Then twice the cells bring little. */
+static bool has_stalled(const integration *s, double doubt, progress *earlier) {
+  if (s->count < 2 * earlier->count) {
+    return false;
+  }
+  const bool stalled = s->largest.value < MAY_BE_ROUNDING && doubt > 0.75 * earlier->doubt;
+  *earlier = (progress){s->count, doubt};
+  return stalled;
+}
+
 maximum cubature_mean(const objective *goal, int cells, double power, double tolerance, double budget, double *doubt) {
   pool memory = {0};
   integration s = {goal, rule_of(goal->dim), power, {.value = -1}, 0, TAKE(&memory, cell, MOST_CELLS + AT_ONCE)};
@@ -216,6 +233,7 @@ maximum cubature_mean(const objective *goal, int cells, double power, double tol
   cover_box(&s, cells);
   const double most = fmin(MOST_CELLS, budget / 2 / s.rule.count);
   double integral = 1;
+  progress earlier = {2 * s.count, INFINITY};
   while (!isinf(s.largest.value)) {
     double errors[2] = {0}; /* of the cells that can be halved, and of the others */
     integral = 0;
@@ -226,7 +244,8 @@ maximum cubature_mean(const objective *goal, int cells, double power, double tol
     *doubt = integral > 0 ? expm1(log1p((errors[0] + errors[1]) / integral) / power) : INFINITY;
     const bool negligible = s.largest.value < tolerance * NEGLIGIBLE_MEAN;
     *doubt = negligible ? 0 : *doubt * fmin(1, s.largest.value / NEGLIGIBLE_MEAN);
-    if (*doubt <= tolerance / 2 || errors[0] <= errors[1] / 2 || s.count >= most || team_is_stopped()) {
+    if (*doubt <= tolerance / 2 || errors[0] <= errors[1] / 2 || s.count >= most || has_stalled(&s, *doubt, &earlier) ||
+        team_is_stopped()) {
       break;
     }
     halve_worst(&s);

@@ -7,7 +7,7 @@
 enum { CHUNK = 512 };
 
 static const double GRADING = 0.4; /* the finest features lie near the origin and along the axes */
-static const double NEARLY = 4;
+static const double NEARLY = 4;    /* a rule that is within this factor of the tolerance, and gained as much, settles */
 
 typedef struct power_sum {
   maximum largest;
