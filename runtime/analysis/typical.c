@@ -1,5 +1,6 @@
 #include "analysis/typical.h"
 
+#include "analysis/rates/growth.h"
 #include "numerics/search/mean.h"
 
 static const double TOLERANCE = 3e-4;
@@ -82,7 +83,7 @@ sama_status typical_mean(evaluator *s, objective_function *rate, objective_funct
 sama_status typical_find(evaluator *s, maximum *result, report *notes) {
   const method *m = s->plan.method;
   const double order = m->frequencies.kind == ALL_FREQUENCIES ? rates_order_at_origin(s, false) : 0;
-  if (2 * order > m->kernel->dim - 0.1) { /* the square of theta^-order has no integral */
+  if (growth_has_no_mean(order, m->kernel->dim)) {
     *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
     return SAMA_OK;
   }

@@ -139,6 +139,23 @@ TEST(space_time_multigrid_has_its_published_factor) {
   }
 }
 
+/* A pressure that grows as 1 / theta has no finite mean square in 2D. Single frequencies show whether it does. */
+TEST(growth_towards_the_origin_is_not_hidden_by_a_root) {
+  const char *const cases[] = {"taylor-hood2d --algorithm mgrit --coarsen 2", "stokes2d --algorithm space-time",
+                               "stokes2d --algorithm mgrit", "stokes2d --algorithm paradiag"};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *line = text("%s --lambda 1", cases[k]);
+    const double gain = pow(predict(text("%s --theta 1e-4,7e-5", line), "rate_5") /
+                                predict(text("%s --theta 1e-3,7e-4", line), "rate_5"),
+                            5);
+    EXPECT(k < 2 ? fabs(gain - 10) < 0.1 : gain < 1.1, "%s: %g", line, gain);
+    EXPECT((isinf(predict(line, "rate_5")) != 0) == (k < 2), "%s: rate_5", line);
+    EXPECT((isinf(predict(line, "typical_5")) != 0) == (k < 2), "%s: typical_5", line);
+  }
+  /* Three sweeps take the pressure out, but for the rounding of their weights. */
+  assert_true(predict("stokes2d --algorithm sdc --lambda 1", "typical_5") < 0.2);
+}
+
 /* For discontinuous Galerkin, the coarse level's derivative is R D P. */
 TEST(the_transfers_of_radau_are_galerkin) {
   for (int s = 2; s <= 3; ++s) {
@@ -248,6 +265,7 @@ int main(void) {
                                      cmocka_unit_test(long_intervals_agree_with_the_precise_route),
                                      cmocka_unit_test(two_levels_have_a_closed_form),
                                      cmocka_unit_test(space_time_multigrid_has_its_published_factor),
+                                     cmocka_unit_test(growth_towards_the_origin_is_not_hidden_by_a_root),
                                      cmocka_unit_test(the_transfers_of_radau_are_galerkin),
                                      cmocka_unit_test(a_tableau_in_the_file_is_a_scheme),
                                      cmocka_unit_test(a_method_for_one_algorithm_leaves_another_alone),

@@ -88,8 +88,9 @@ void decide_growth(void *context, const point *points, int count, double *values
   }
 }
 
-/* The fast symbols give the null space at the origin, and the rate that a random error may confirm. */
-static double precisely(evaluator_work *work, const point *where, precision how, quantity_kind kind) {
+/* The fast symbols give the null space at the origin, and the rate that a random error may confirm. Unless `of_noise`
+ * is 0, a typical rate is that of one such error over so many cycles. */
+static double precisely(evaluator_work *work, const point *where, precision how, quantity_kind kind, int of_noise) {
   const evaluator *s = work->evaluator;
   line_work *own = work->lines;
   time_lines *fast = kind == RHO || kind == RHO_LONG ? &own->endless.time_lines : &own->powers.time_lines;
@@ -107,6 +108,7 @@ static double precisely(evaluator_work *work, const point *where, precision how,
                         : &precise;
     value = kind == RHO        ? endless_radius(&own->endless, 0)
             : kind == RHO_LONG ? endless_precise_radius(&own->endless, how.seed)
+            : of_noise > 0     ? line_powers_of_noise(&own->powers, of_noise)
             : kind == TYPICAL  ? line_powers_typical(&own->powers, s->exponent)
                                : line_powers_rate(&own->powers, s->exponent, rate_tolerance(s), &settled);
     fast->precise = NULL;
@@ -115,15 +117,29 @@ static double precisely(evaluator_work *work, const point *where, precision how,
   return isnan(value) ? INFINITY : value;
 }
 
-static double precise_radii(void *work, const point *where, precision how) { return precisely(work, where, how, RHO); }
-
-static double precise_long_radii(void *work, const point *where, precision how) {
-  return precisely(work, where, how, RHO_LONG);
+static double precise_radii(void *work, const point *where, precision how) {
+  return precisely(work, where, how, RHO, 0);
 }
 
-static double precise_rates(void *work, const point *where, precision how) { return precisely(work, where, how, RATE); }
+static double precise_long_radii(void *work, const point *where, precision how) {
+  return precisely(work, where, how, RHO_LONG, 0);
+}
 
-double precise_typical(void *work, const point *where, precision how) { return precisely(work, where, how, TYPICAL); }
+static double precise_rates(void *work, const point *where, precision how) {
+  return precisely(work, where, how, RATE, 0);
+}
+
+double precise_typical(void *work, const point *where, precision how) {
+  return precisely(work, where, how, TYPICAL, 0);
+}
+
+double rate_of_noise(evaluator_work *work, int exponent, const point *where, const precision *how) {
+  if (how) {
+    return precisely(work, where, *how, TYPICAL, exponent);
+  }
+  line_work *own = time_evaluator_aim(work, where);
+  return own ? line_powers_of_noise(&own->powers, exponent) : INFINITY;
+}
 
 /* About what one value takes: a scalar product costs as much as several in a vector loop. */
 static double precise_work_of(const time_evaluator *q, const quantity *wanted) {

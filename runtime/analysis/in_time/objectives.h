@@ -3,6 +3,7 @@
 
 #include "analysis/in_time/evaluator.h"
 #include "analysis/quantities.h"
+#include "analysis/rates/growth.h"
 
 bool quantity_needs_steps(const quantity *q);
 
@@ -16,6 +17,7 @@ line_work *time_evaluator_aim(evaluator_work *work, const point *where);
 /* The last gives the spectral radius of a step on the level that the evaluator's exponent names. */
 objective_function decide_typical, decide_radii, decide_long_radii, decide_growth;
 precise_function precise_typical;
+rate_function rate_of_noise;
 
 /* A copy of a method on other options. */
 method method_with_problem(const method *m, const sama_problem *problem);

@@ -115,12 +115,22 @@ static void note_unresolved(const time_evaluator *q, const method *m, const quan
   }
 }
 
+/* That takes a constraint, and so several unknowns. */
+static bool grows_at_origin(const time_evaluator *q, const method *m, const quantity *wanted) {
+  const bool tested = (wanted->kind == RATE || wanted->kind == TYPICAL) && m->frequencies.kind == ALL_FREQUENCIES &&
+                      symbols_space_rows(&q->hierarchy) > 1;
+  const double order = tested ? growth_order(&q->evaluator, rate_of_noise, wanted->kind == RATE) : 0;
+  return wanted->kind == TYPICAL ? growth_has_no_mean(order, m->kernel->dim) : order > 0;
+}
+
 sama_status in_time_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes) {
   *result = (maximum){.value = NAN};
   time_evaluator q = {0};
   sama_status status = in_time_admits(m, wanted, notes);
   status = status == SAMA_OK ? time_evaluator_open_for(&q, m, wanted, flags, notes) : status;
-  if (status == SAMA_OK && wanted->kind == TYPICAL) {
+  if (status == SAMA_OK && grows_at_origin(&q, m, wanted)) {
+    *result = (maximum){.value = INFINITY, .growth = GROWS_AT_ORIGIN};
+  } else if (status == SAMA_OK && wanted->kind == TYPICAL) {
     const double each = 40 * time_evaluator_block_rows(&q.hierarchy) *
                         time_evaluator_thread(&q, 0)->powers.time_lines.size * wanted->exponent;
     status = typical_mean(&q.evaluator, decide_typical, NULL, precise_typical, fmax(each, 4e4), result, notes);

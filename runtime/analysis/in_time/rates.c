@@ -187,6 +187,8 @@ static double raise_noise(line_powers *w, int exponent) {
   return raise_column(w, exponent);
 }
 
+double line_powers_of_noise(line_powers *w, int exponent) { return exp(raise_noise(w, exponent) / exponent); }
+
 bool line_powers_agree(line_powers *w, int exponent) {
   if (takes_columns(w, exponent, false) || takes_squares(w, exponent)) {
     return false;

@@ -31,3 +31,6 @@ bool line_powers_agree(line_powers *w, int exponent);
 
 /* The 2k-th root of the squared Frobenius norm, over the size. */
 double line_powers_typical(line_powers *w, int exponent);
+
+/* The k-th root of the length of T^k x, for one fixed random x. */
+double line_powers_of_noise(line_powers *w, int exponent);

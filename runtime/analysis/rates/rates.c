@@ -3,6 +3,7 @@
 #include "analysis/evaluation/precise.h"
 #include "analysis/poles.h"
 #include "analysis/rates/deep_rates.h"
+#include "analysis/rates/growth.h"
 #include "analysis/rates/power_series.h"
 #include "analysis/rates/quick_rate.h"
 #include "method/properties.h"
@@ -114,8 +115,10 @@ double rates_typical_rate(evaluator_work *work, int exponent, const point *where
                                                                         : INFINITY;
 }
 
-static double precise_typical_rate(evaluator_work *work, int exponent, const point *where, unsigned seed) {
-  return expand_precisely(work, exponent, where, seed) ? typical_of(&work->rates->series, exponent) : INFINITY;
+static double typical_by_route(evaluator_work *work, int exponent, const point *where, const precision *how) {
+  return !how                                                 ? rates_typical_rate(work, exponent, where)
+         : expand_precisely(work, exponent, where, how->seed) ? typical_of(&work->rates->series, exponent)
+                                                              : INFINITY;
 }
 
 double rates_precise_typical(void *work, const point *where, precision how) {
@@ -281,38 +284,6 @@ void rates_close(evaluator *s) {
   evaluator_close(s);
 }
 
-/* The p for which T^k grows as theta^-p over two decades inwards from a distance; 0 if it does not, and NaN if the
- * precise route cannot tell that near to the origin. */
-static double order_from(const evaluator *s, const point *direction, int exponent, double distance, bool precise) {
-  double logs[3];
-  evaluator_work *work = evaluator_thread(s, 0);
-  for (int decade = 2; decade >= 0; --decade) {
-    const point where = point_scaled(*direction, distance * pow(10, -decade));
-    logs[decade] = exponent * log10(precise ? precise_typical_rate(work, exponent, &where, 0)
-                                            : rates_typical_rate(work, exponent, &where));
-    if (precise && decade == 2 &&
-        fabs(exponent * log10(precise_typical_rate(work, exponent, &where, 1)) - logs[2]) > 0.02) {
-      return NAN;
-    }
-  }
-  const double outer = logs[1] - logs[0], inner = logs[2] - logs[1];
-  return isfinite(outer + inner) && outer > 0.2 && inner > outer / 2 && (exponent > 1 || logs[1] > -2) ? inner : 0;
-}
-
-static double order_along(const evaluator *s, const point *direction, int exponent) {
-  double distance = 10 * s->goal.hole, order = order_from(s, direction, exponent, distance, false);
-  for (bool doubtful = order > 0 && s->goal.precise; doubtful; distance *= 3) {
-    order = order_from(s, direction, exponent, distance, true);
-    doubtful = isnan(order) && distance < s->goal.reach[0] / 10;
-  }
-  return isnan(order) ? 0 : order;
-}
-
-static point direction_of(const evaluator *s, int index) {
-  static const point directions[DIRECTIONS] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
-  return point_within(directions[index <= s->goal.dim ? index : 0], s->goal.dim);
-}
-
 /* Without a pole in the disc, the series of T grows only if its value at a general point near the circle does. */
 static bool may_grow_at_origin(const evaluator *s) {
   evaluator_work *work = evaluator_thread(s, 0);
@@ -323,7 +294,8 @@ static bool may_grow_at_origin(const evaluator *s) {
     return true;
   }
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    points[lane] = point_scaled(direction_of(s, lane % DIRECTIONS), s->goal.hole * (lane < DIRECTIONS ? 10 : 1));
+    points[lane] =
+        point_scaled(growth_direction(s->goal.dim, lane % DIRECTIONS), s->goal.hole * (lane < DIRECTIONS ? 10 : 1));
   }
   poles_inside(work->rates->poles, points, SAMA_LANES, instability);
   time_pairs pairs;
@@ -342,14 +314,8 @@ static bool may_grow_at_origin(const evaluator *s) {
   return doubtful;
 }
 
-/* The k-th root hides such growth from the search. One cycle is tried first, where rounding cannot pass for it. */
 double rates_order_at_origin(const evaluator *s, bool any_direction) {
-  double order = 0;
-  for (int k = may_grow_at_origin(s) ? (any_direction && s->goal.dim > 1 ? s->goal.dim : 0) : -1; k >= 0; --k) {
-    const point direction = direction_of(s, k);
-    order = fmax(order, order_along(s, &direction, 1) > 0 ? order_along(s, &direction, s->exponent) : 0);
-  }
-  return order;
+  return may_grow_at_origin(s) ? growth_order(s, typical_by_route, any_direction) : 0;
 }
 
 sama_status rates_maximum(const evaluator *s, maximum *result, report *notes) {

@@ -18,7 +18,7 @@ double rates_typical_rate(evaluator_work *work, int exponent, const point *where
 objective_function rates_estimate_typical; /* to five digits */
 precise_function rates_precise_typical;
 
-/* The p > 0 for which the norm of T^k grows as theta^-p towards 0, or else 0; in a general direction, or in any. */
+/* As growth_order. */
 double rates_order_at_origin(const evaluator *s, bool any_direction);
 
 /* The evaluator's maximum, or growth at the origin that its root would hide. */

@@ -36,6 +36,9 @@ static void caveats(const method *m, const quantity *wanted, const maximum *resu
   caveats_note_growth(m, wanted, result,
                       problem_algorithm(m->problem) == ALGORITHM_PARADIAG ? "circulant system" : "system of a step",
                       notes);
+  if (result->growth == GROWS_AT_ORIGIN && !kernel_varies(m->kernel, ANY_AXIS)) {
+    report_note(notes, "--cells N gives %s on a periodic grid", wanted->name);
+  }
 }
 
 static double work(const method *m) {
