@@ -11,7 +11,7 @@ enum { MOST_NODES = 33, KINDS = 5, AT_ONCE = 16 /* cells that are evaluated toge
 /* Half the width of any cell at least, and of one at the origin at most: peaks lie at all scales on the way there. */
 static const double FINEST = 1e-5, WIDEST_AT_ORIGIN = 1e-3;
 static const double RESOLVED = 6; /* the logarithm of the range of a cell's terms */
-static const double MAY_BE_ROUNDING = 1e-3;
+static const double SMALL = 1e-3; /* a value that may be rounding on any route */
 
 /* The centre; inner and outer nodes on the axes; nodes between two axes; and those towards the corners. */
 typedef struct rule {
@@ -214,12 +214,18 @@ typedef struct progress {
   double doubt;
 } progress;
 
-/* Small values may be rounding, which no halving smooths. Then twice the cells bring little. */
+static bool may_be_rounding(const objective *goal, const maximum *largest) {
+  return largest->value < SMALL ||
+         (goal->precise && fabs(goal->precise(objective_work(goal, 0), &largest->where, (precision){0}) -
+                                largest->value) > 0.01 * largest->value);
+}
+
+/* No halving smooths rounding, so twice the cells bring little. */
 static bool has_stalled(const integration *s, double doubt, progress *earlier) {
   if (s->count < 2 * earlier->count) {
     return false;
   }
-  const bool stalled = s->largest.value < MAY_BE_ROUNDING && doubt > 0.75 * earlier->doubt;
+  const bool stalled = doubt > 0.75 * earlier->doubt && may_be_rounding(s->goal, &s->largest);
   *earlier = (progress){s->count, doubt};
   return stalled;
 }
