@@ -95,16 +95,14 @@ sama_status algorithm_analyze(const sama_problem *problem, const char *name, qua
   return status;
 }
 
-sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes) {
-  sama_status status = SAMA_OK;
-  for (int k = 0; status == SAMA_OK && k < 2; ++k) {
-    quantity wanted = {k ? TYPICAL : RATE, cycles, ""};
-    maximum found = {0};
-    snprintf(wanted.name, sizeof wanted.name, "%s_%d", k ? "typical" : "rate", cycles);
-    status = (with_caveats ? algorithm_find : algorithm_value)(m, &wanted, 0, &found, notes);
-    confirm_note(wanted.name, &found, notes);
-    norms[k] = pow(found.value, cycles);
-  }
+sama_status algorithm_norm(const method *m, quantity_kind kind, int cycles, bool with_caveats, double *norm,
+                           report *notes) {
+  quantity wanted = {kind, cycles, ""};
+  maximum found = {0};
+  snprintf(wanted.name, sizeof wanted.name, "%s_%d", kind == TYPICAL ? "typical" : "rate", cycles);
+  const sama_status status = (with_caveats ? algorithm_find : algorithm_value)(m, &wanted, 0, &found, notes);
+  confirm_note(wanted.name, &found, notes);
+  *norm = pow(found.value, cycles);
   return status;
 }
 

@@ -54,8 +54,9 @@ sama_status algorithm_find(const method *m, const quantity *wanted, unsigned fla
 sama_status algorithm_analyze(const sama_problem *problem, const char *name, quantity *wanted, maximum *result,
                               report *notes);
 
-/* The worst and the typical norm of an error after `cycles` cycles. */
-sama_status algorithm_norms(const method *m, int cycles, bool with_caveats, double norms[2], report *notes);
+/* The worst norm of an error after `cycles` cycles for the kind RATE, or the TYPICAL one. */
+sama_status algorithm_norm(const method *m, quantity_kind kind, int cycles, bool with_caveats, double *norm,
+                           report *notes);
 
 /* The eigenvalues of the block at the method's one frequency, the largest first. */
 sama_status algorithm_eigenvalues(const method *m, cdouble *values, report *trouble);

@@ -88,8 +88,8 @@ static sama_status predict_list(scan *s, const method *m, quantity_kind kind, da
   void *pairs = take_shared(s, (size_t)count, sizeof(cdouble));
   *cell = (datum){.list = pairs, .count = count, .shape = kind == HISTORY ? LIST_OF_NORMS : LIST_OF_COMPLEX};
   sama_status status = pairs ? SAMA_OK : OUT_OF_MEMORY(notes);
-  for (int k = 0; status == SAMA_OK && kind == HISTORY && k < count; ++k) {
-    status = algorithm_norms(m, k + 1, k + 1 == count, (double *)pairs + 2 * k, notes);
+  for (int k = 0; status == SAMA_OK && kind == HISTORY && k < 2 * count; ++k) {
+    status = algorithm_norm(m, k % 2 ? TYPICAL : RATE, k / 2 + 1, k / 2 + 1 == count, (double *)pairs + k, notes);
   }
   return status == SAMA_OK && kind != HISTORY ? algorithm_eigenvalues(m, pairs, notes) : status;
 }

@@ -1,9 +1,65 @@
 #include "jobs/figures/history.h"
 
-/* The worst and the typical norm after a few of the cycles. Where the scan found rates too costly, powers of its
- * leading factor stand in. */
+#include "base/team.h"
+
+enum { POINTS = 8 };
+
+/* The norms after a few of the cycles. */
+typedef struct predictions {
+  const scan *s;
+  int row, count, threads; /* the last are those of one norm */
+  const method *method;
+  double (*lines)[POINTS]; /* the cycles, the worst norms and the typical ones */
+  sama_status statuses[2 * POINTS];
+  report notes[2 * POINTS];
+} predictions;
+
+/* NaN unless the scan has it for this method. */
+static double known_rate(const predictions *p, int cycles) {
+  for (int k = 0; k < p->s->quantity_count && !problem_freezes(p->method->problem, ANY_AXIS); ++k) {
+    if (p->s->quantities[k].kind == RATE && p->s->quantities[k].exponent == cycles) {
+      return results_cell(&p->s->results, p->row, p->s->first_quantity + k)->number;
+    }
+  }
+  return NAN;
+}
+
+/* The last cycles take longest, and so come first. */
+static void predict_norm(void *context, int64_t item, int thread) {
+  (void)thread;
+  predictions *p = context;
+  const int typical = (int)item % 2, index = p->count - 1 - (int)item / 2, cycles = (int)p->lines[0][index];
+  double *norm = &p->lines[1 + typical][index];
+  method own = *p->method;
+  own.threads = p->threads;
+  own.typical_slack = p->lines[0][p->count - 1] / cycles; /* all norms are then as accurate as the last */
+  *norm = typical ? NAN : pow(known_rate(p, cycles), cycles);
+  if (isnan(*norm)) {
+    p->statuses[item] = algorithm_norm(&own, typical ? TYPICAL : RATE, cycles, false, norm, &p->notes[item]);
+  }
+}
+
+/* A search has stretches on one thread, so a few threads do better with a norm each. */
+static sama_status predict_norms(predictions *p, report *trouble) {
+  const method *m = p->method;
+  const int items = 2 * (p->count - 1);
+  const bool small = !problem_has_walls(m->problem, ANY_AXIS) && !plan_is_deep(m->kernel, m->level_count);
+  const int at_once = small && 3 * m->threads <= items ? m->threads : 1;
+  p->threads = at_once > 1 ? 1 : m->threads;
+  team_share(at_once, items, predict_norm, p);
+  for (int item = items - 1; item >= 0; --item) {
+    if (p->statuses[item] != SAMA_OK) {
+      return REPORT(trouble, p->statuses[item], "%s", p->notes[item].text);
+    }
+    if (p->notes[item].text[0]) {
+      report_note(trouble, "%s", p->notes[item].text);
+    }
+  }
+  return SAMA_OK;
+}
+
+/* Where the scan found rates too costly, powers of its leading factor stand in. */
 static sama_status add_predictions(scan *s, int row, int cycles, panel *p, report *trouble) {
-  enum { POINTS = 8 };
   double(*lines)[POINTS] = pool_take(&s->cases.memory, 3, sizeof *lines);
   sama_problem problem;
   method m;
@@ -15,13 +71,13 @@ static sama_status add_predictions(scan *s, int row, int cycles, panel *p, repor
   const double factor = results_cell(&s->results, row, s->first_quantity + scan_leading(s))->number;
   int count = 0;
   for (int cycle = 0; lines && status == SAMA_OK && cycle <= cycles && count < POINTS; ++count) {
-    double norms[2] = {pow(factor, cycle), 1};
-    m.typical_slack = (double)cycles / max_int(1, cycle); /* all norms are then as accurate as the last */
-    status = affordable && cycle > 0 ? algorithm_norms(&m, cycle, false, norms, trouble) : status;
     lines[0][count] = cycle;
-    lines[1][count] = norms[0];
-    lines[2][count] = norms[1];
+    lines[1][count] = pow(factor, cycle);
+    lines[2][count] = 1;
     cycle = max_int(cycle + 1, (int)lround(pow(cycles, count / (POINTS - 2.0))));
+  }
+  if (affordable && count > 0) {
+    status = predict_norms(&(predictions){.s = s, .row = row, .count = count, .method = &m, .lines = lines}, trouble);
   }
   method_free(&m);
   if (lines) {
