@@ -98,6 +98,15 @@ TEST(a_wave_that_is_its_own_conjugate_stays_real) {
   expect_same_factors("taylor-hood2d --cells 4 --steps 4 --lambda 4096 --omega 0.5", 3, 60, 1e-7);
 }
 
+/* At the origin this sweep is nearly singular and doubles the error with each step. The coarse grid must cancel that.
+ */
+TEST(a_nearly_singular_sweep_leaves_the_true_residual) {
+  for (int lambda = 30; lambda < 5000; lambda *= 10) {
+    expect_same_factors(text("stokes2d --cells 16 --levels 2 --smoother gs --steps 26 --lambda %d", lambda), 1, 2,
+                        1e-5);
+  }
+}
+
 TEST(other_methods_stay_on_the_grid) {
   const char *const lines[] = {"fd2d --boundary periodic --cells 8", "qp2d --cells 8",
                                "dg2d --cells 4 --steps 4 --time radau2",
@@ -109,8 +118,10 @@ TEST(other_methods_stay_on_the_grid) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(waves_give_what_the_grid_does), cmocka_unit_test(the_modes_of_a_patch_give_what_its_factors_do),
-      cmocka_unit_test(a_wave_that_is_its_own_conjugate_stays_real), cmocka_unit_test(other_methods_stay_on_the_grid)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(waves_give_what_the_grid_does),
+                                     cmocka_unit_test(the_modes_of_a_patch_give_what_its_factors_do),
+                                     cmocka_unit_test(a_wave_that_is_its_own_conjugate_stays_real),
+                                     cmocka_unit_test(a_nearly_singular_sweep_leaves_the_true_residual),
+                                     cmocka_unit_test(other_methods_stay_on_the_grid)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,11 +2,10 @@
 
 #include "base/team.h"
 #include "solver/exact/grid_fft.h"
-#include "solver/exact/wave_scaling.h"
+#include "solver/exact/wave_recurrences.h"
 #include "solver/grid/loops.h"
 #include "solver/grid/product.h"
 
-#include <lapacke.h>
 #include <string.h>
 
 enum { MOST_TERMS = 8 };
@@ -20,64 +19,9 @@ struct fft_solver {
   recurrence steps;
   ptrdiff_t system_values;
   double *systems, *rooms; /* for each wave; for each thread */
+  double largest;          /* entry of a scaled inverse */
   grid_fft transform;
 };
-
-/* What setting up a system needs, with matrices in column order. */
-typedef struct wave_system {
-  cdouble *terms;            /* side by side; the first is factored, and the identity takes its place as a right side */
-  cdouble *first, *turns[3]; /* the roots of unity of each axis */
-  wave_scaling scaling;
-  int *pivots;
-} wave_system;
-
-static double tap_weight(const time_series *series, const tap *own, int term, int stage, int other) {
-  const int entry = (term * series->stages + stage) * series->stages + other;
-  return series->a[entry] * own->mass + series->b[entry] * own->stiffness;
-}
-
-static cdouble phase_of(const grid_operator *g, const wave_system *w, const int wave[3], const int offset[3]) {
-  cdouble phase = 1;
-  for (int axis = 0; axis < 3; ++axis) {
-    phase *= offset[axis] ? w->turns[axis][modulo(wave[axis] * offset[axis], g->cells[axis])] : 1;
-  }
-  return phase;
-}
-
-static void sum_terms(const fft_solver *t, const int wave[3], wave_system *w) {
-  const grid_operator *g = t->g;
-  const time_series *series = grid_series(g);
-  const int stages = series->stages, n = t->count;
-  memset(w->terms, 0, sizeof *w->terms * (size_t)(n * n) * (size_t)series->terms);
-  for (int row = 0; row < g->row_count; ++row) {
-    cdouble phase = 1;
-    for (const tap *own = g->rows[row].taps; own < g->rows[row].taps + g->rows[row].count; ++own) {
-      if (own == g->rows[row].taps || memcmp(own->offset, own[-1].offset, sizeof own->offset) != 0) {
-        phase = phase_of(g, w, wave, own->offset);
-      }
-      for (int term = 0; term < series->terms; ++term) {
-        for (int stage = 0; stage < stages; ++stage) {
-          for (int other = 0; other < stages; ++other) {
-            w->terms[(term * n + own->column * stages + other) * n + row * stages + stage] +=
-                phase * tap_weight(series, own, term, stage, other);
-          }
-        }
-      }
-    }
-  }
-}
-
-static void set_null_space_aside(const fft_solver *t, const null_space *null, wave_system *w) {
-  const int n = t->count, stages = n / null->size;
-  for (int row = 0; row < n; ++row) {
-    for (int column = row % stages; column < n; column += stages) {
-      w->first[column * n + row] += w->scaling.at_origin[row * n + column];
-      for (const double *left = null->left; left < null->left + null->count * null->size; left += null->size) {
-        w->terms[column * n + row] -= left[row / stages] * left[column / stages];
-      }
-    }
-  }
-}
 
 static double gain_of_transforms(const fft_solver *t) { return t->local ? 1 : 2 * (double)cell_count(t->g->cells); }
 
@@ -85,55 +29,25 @@ static double *system_of(const fft_solver *t, ptrdiff_t index) {
   return &t->systems[(index - index % SAMA_LANES) * t->system_values + index % SAMA_LANES];
 }
 
-/* Turns the terms K_j of a wave into its recurrence: K_0^-1 and the -K_0^-1 K_j. */
-static bool make_system(const fft_solver *t, const null_space *null, ptrdiff_t index, wave_system *w) {
-  const int n = t->count, columns = n * t->steps.terms, across = (int)(index % t->plane_waves);
-  sum_terms(t, (int[]){(int)(index / t->plane_waves), across % t->g->cells[1], across / t->g->cells[1]}, w);
-  memcpy(w->first, w->terms, sizeof *w->terms * (size_t)(n * n));
-  memset(w->terms, 0, sizeof *w->terms * (size_t)(n * n));
-  for (int k = 0; k < n; ++k) {
-    w->terms[k * n + k] = 1;
-  }
-  if (index == 0 && w->scaling.at_origin) {
-    set_null_space_aside(t, null, w);
-  }
-  for (int column = 0; column < columns; ++column) {
-    for (int row = 0; row < n; ++row) {
-      w->terms[column * n + row] *= w->scaling.rows[row];
-      if (column < n) {
-        w->first[column * n + row] *= w->scaling.rows[row] * w->scaling.columns[column];
-      }
-    }
-  }
-  bool regular = LAPACKE_zgesv_work(LAPACK_COL_MAJOR, n, columns, w->first, n, w->pivots, w->terms, n) == 0;
-  double *system = system_of(t, index);
-  for (int column = 0; column < columns; ++column) {
-    for (int row = 0; row < n; ++row) {
-      cdouble value = w->terms[column * n + row];
-      regular = regular && (column >= n || wave_inverse_is_moderate(value / w->scaling.rows[column]));
-      value *= w->scaling.columns[row] * (column < n ? 1 / gain_of_transforms(t) : -1);
-      double *entry = &system[(ptrdiff_t)(row * columns + column) * (t->local ? 1 : 2 * SAMA_LANES)];
-      entry[t->local ? 0 : SAMA_LANES] = cimag(value);
-      entry[0] = creal(value);
-    }
-  }
-  return regular;
-}
-
-static bool make_systems(const fft_solver *t, const null_space *null) {
-  const size_t n = (size_t)t->count;
+static bool make_systems(fft_solver *t, const null_space *null) {
   pool memory = {0};
-  wave_system w = {TAKE(&memory, cdouble, n * n * (size_t)t->steps.terms),
-                   TAKE(&memory, cdouble, n * n),
-                   {0},
-                   wave_scaling_of(null, grid_series(t->g), &memory),
-                   TAKE(&memory, int, n)};
-  for (int axis = 0; axis < 3; ++axis) {
-    w.turns[axis] = roots_of_unity(t->g->cells[axis], &memory);
-  }
+  const wave_recurrences w = wave_recurrences_start(null, 1 / gain_of_transforms(t), &memory);
+  sama_lanes *shared = t->local ? TAKE(&memory, sama_lanes, t->system_values) : NULL;
   bool regular = !memory.failed;
-  for (ptrdiff_t index = 0; regular && index < t->waves; ++index) {
-    regular = make_system(t, null, index, &w);
+  for (ptrdiff_t first = 0; regular && first < t->waves; first += SAMA_LANES) {
+    int waves[SAMA_LANES][3];
+    for (int lane = 0; lane < SAMA_LANES; ++lane) {
+      const ptrdiff_t index = first + lane < t->waves ? first + lane : t->waves - 1;
+      const int across = (int)(index % t->plane_waves);
+      memcpy(waves[lane], (int[]){(int)(index / t->plane_waves), across % t->g->cells[1], across / t->g->cells[1]},
+             sizeof *waves);
+    }
+    t->largest =
+        fmax(t->largest, wave_recurrences_find(&w, waves, shared ? shared : (sama_lanes *)system_of(t, first)));
+    regular = wave_inverse_is_moderate(t->largest);
+  }
+  for (ptrdiff_t k = 0; regular && shared && k < t->system_values; ++k) {
+    t->systems[k] = shared[k].re[0];
   }
   pool_free(&memory);
   return regular;
@@ -185,6 +99,8 @@ void fft_solver_finish(fft_solver *t) {
     grid_fft_finish(&t->transform);
   }
 }
+
+double fft_solver_condition(const fft_solver *t) { return t->largest; }
 
 void fft_solver_system(const fft_solver *t, const int wave[3], cdouble *matrices) {
   bool mirrored = false;

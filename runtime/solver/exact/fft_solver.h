@@ -16,3 +16,6 @@ void fft_solver_solve(const fft_solver *t, double *x, double weight, double *u);
 
 /* The G_j of the recurrence x_m = G_0 r_m + G_1 x_(m-1) + .. that solves for one wave, side by side in row order. */
 void fft_solver_system(const fft_solver *t, const int wave[3], cdouble *matrices);
+
+/* About the largest condition number of any wave's system, after scaling. */
+double fft_solver_condition(const fft_solver *t);

@@ -1,5 +1,9 @@
 #include "solver/exact/wave_scaling.h"
 
+#include "numerics/linear/loops.h"
+
+#include <cblas.h>
+
 static double tap_size(const time_series *series, const tap *own, int stage, int other) {
   const int entry = stage * series->stages + other;
   return fabs(series->a[entry] * own->mass + series->b[entry] * own->stiffness);
@@ -48,4 +52,26 @@ wave_scaling wave_scaling_of(const null_space *null, const time_series *series, 
     add_null_vector(&null->left[k * null->size], &null->right[k * null->size], count, series->stages, &w);
   }
   return w;
+}
+
+static void scale_dense(sama_lanes *entry, int size, const double *rows, const double *columns) {
+  for (int row = 0; row < size; ++row) {
+    for (int column = 0; column < size; ++column, ++entry) {
+      const double scale = rows[row] * columns[column];
+      for (int lane = 0; lane < SAMA_LANES; ++lane) {
+        lanes_set(entry, lane, scale * lanes_get(entry, lane));
+      }
+    }
+  }
+}
+
+double wave_scaling_invert(const wave_scaling *w, int size, sama_lanes *matrix, sama_lanes *pivots) {
+  scale_dense(matrix, size, w->rows, w->columns);
+  ON_LANES(invert_matrix)(matrix, size, pivots);
+  const double *entries = (const double *)matrix;
+  const int count = size * size * 2 * SAMA_LANES;
+  const double largest =
+      isnan(cblas_dasum(count, entries, 1)) ? INFINITY : fabs(entries[cblas_idamax(count, entries, 1)]);
+  scale_dense(matrix, size, w->columns, w->rows);
+  return largest;
 }

@@ -14,5 +14,9 @@ typedef struct wave_scaling {
 /* For the first term of the series, on the null space's operator. Running out of memory shows in the pool. */
 wave_scaling wave_scaling_of(const null_space *null, const time_series *series, pool *memory);
 
-/* False for an entry that shows a scaled system to be close to singular. */
-static inline bool wave_inverse_is_moderate(cdouble entry) { return fabs(creal(entry)) + fabs(cimag(entry)) < 1e10; }
+/* In place, with one wave in each lane; `pivots` is room for a row. Returns the largest entry of the scaled inverses.
+ */
+double wave_scaling_invert(const wave_scaling *w, int size, sama_lanes *matrix, sama_lanes *pivots);
+
+/* False for such an entry if it shows a system to be close to singular. */
+static inline bool wave_inverse_is_moderate(double entry) { return entry < 1e10; }

@@ -1,9 +1,7 @@
 #include "solver/in_time/wave_stepper.h"
 
-#include "numerics/linear/loops.h"
 #include "solver/waves/loops.h"
 
-#include <cblas.h>
 #include <string.h>
 
 /* A composed matrix grows with the square of the stages, and the work without it only with their number. */
@@ -123,17 +121,6 @@ static void add_part(const wave_stepper *s, const wave_matrix *m, int stages, co
   }
 }
 
-static void scale_dense(sama_lanes *entry, int size, const double *rows, const double *columns) {
-  for (int row = 0; row < size; ++row) {
-    for (int column = 0; column < size; ++column, ++entry) {
-      const double scale = rows[row] * columns[column];
-      for (int lane = 0; lane < SAMA_LANES; ++lane) {
-        lanes_set(entry, lane, scale * lanes_get(entry, lane));
-      }
-    }
-  }
-}
-
 /* An idle lane gets a diagonal, and the origin what sets its null space aside. */
 static void make_regular(const wave_stepper *s, int size, const wave_scaling *scaling) {
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
@@ -156,13 +143,7 @@ static double invert_system(const wave_stepper *s, int index) {
   add_part(s, &s->shared->mass, system->stages, system->weights[BY_MASS]);
   add_part(s, &s->shared->stiffness, system->stages, system->weights[BY_STIFFNESS]);
   make_regular(s, size, scaling);
-  scale_dense(s->dense, size, scaling->rows, scaling->columns);
-  ON_LANES(invert_matrix)(s->dense, size, s->pivots);
-  const double *entries = (const double *)s->dense;
-  const int count = size * size * BATCH_WIDTH;
-  const double largest =
-      isnan(cblas_dasum(count, entries, 1)) ? INFINITY : fabs(entries[cblas_idamax(count, entries, 1)]);
-  scale_dense(s->dense, size, scaling->columns, scaling->rows);
+  const double largest = wave_scaling_invert(scaling, size, s->dense, s->pivots);
   wave_matrix_fill(&s->inverses[index], size, s->dense, size, 1);
   return largest;
 }

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A sweep's change gives its residual only as accurately as the sweep was solved. */
+static const double WORST_SPLIT_CONDITION = 20;
+
 const wave_factor *wave_levels_factor(const wave_level *level, const grid_factor *of) {
   const wave_factor *factor = level->factors;
   while (factor && factor->of != of) {
@@ -130,7 +133,8 @@ static void add_splitting(wave_levels *w, int index, wave_splitting own) {
   wave_level *level = &w->levels[index];
   const grid_level *grid = &w->mg->levels[index];
   const time_series *series = &w->mg->domain.timed;
-  if (!own.solved || series->terms > 2 || series->b[0] == 0 || own.weight == 0) {
+  if (!own.solved || series->terms > 2 || series->b[0] == 0 || own.weight == 0 ||
+      fft_solver_condition(direct_by_waves(own.solved->of->direct)) > WORST_SPLIT_CONDITION) {
     return;
   }
   pool scratch = {0};

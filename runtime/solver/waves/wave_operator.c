@@ -153,10 +153,11 @@ wave_matrix wave_matrix_of_inverse(const grid_operator *g, const fft_solver *sol
   int *entries = TAKE(&scratch, int, size);
   cdouble *system = TAKE(&scratch, cdouble, size);
   memory->failed = memory->failed || scratch.failed;
-  for (int index = 0; !memory->failed && index < count; ++index) {
+  for (int index = 0, zeros = n * n * (later ? terms - 1 : 1); !memory->failed && index < count && zeros > 0; ++index) {
     fft_solver_system(solver, l->waves[index].k, system);
     for (cdouble *row = system; row < system + size; row += n * terms) {
       for (const cdouble *value = row + (later ? n : 0); value < row + (later ? n * terms : n); ++value) {
+        zeros -= !entries[value - system] && *value != 0;
         entries[value - system] = entries[value - system] || *value != 0;
       }
     }
