@@ -24,11 +24,12 @@ static double known_rate(const predictions *p, int cycles) {
   return NAN;
 }
 
-/* The last cycles take longest, and so come first. */
+/* Those that take longest come first: early rates, whose singular values crowd, and late typical ones. */
 static void predict_norm(void *context, int64_t item, int thread) {
   (void)thread;
   predictions *p = context;
-  const int typical = (int)item % 2, index = p->count - 1 - (int)item / 2, cycles = (int)p->lines[0][index];
+  const int typical = (int)item % 2, index = typical ? p->count - 1 - (int)item / 2 : 1 + (int)item / 2,
+            cycles = (int)p->lines[0][index];
   double *norm = &p->lines[1 + typical][index];
   method own = *p->method;
   own.threads = p->threads;
@@ -47,7 +48,7 @@ static sama_status predict_norms(predictions *p, report *trouble) {
   const int at_once = small && 3 * m->threads <= items ? m->threads : 1;
   p->threads = at_once > 1 ? 1 : m->threads;
   team_share(at_once, items, predict_norm, p);
-  for (int item = items - 1; item >= 0; --item) {
+  for (int item = 0; item < items; ++item) {
     if (p->statuses[item] != SAMA_OK) {
       return REPORT(trouble, p->statuses[item], "%s", p->notes[item].text);
     }
