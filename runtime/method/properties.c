@@ -59,6 +59,25 @@ double operator_convection(const sama_operator *op, const double *c, double shif
   return hypot(moments[0], hypot(moments[1], moments[2])) / size;
 }
 
+/* The largest ratio of a row's stiffness to its mass, among the rows that have one. */
+static double fastest_rate(const sama_operator *op, const double *c) {
+  double fastest = 0, mass = 0, stiffness = 0;
+  for (const sama_entry *e = op->entries, *end = e + op->entry_count; e < end; ++e) {
+    *(e->part == SAMA_MASS ? &mass : &stiffness) += fabs(weight_of(e, c, 1));
+    if (e + 1 == end || e[1].cell != e->cell || e[1].row != e->row) {
+      fastest = mass > 0 ? fmax(fastest, stiffness / mass) : fastest;
+      mass = stiffness = 0;
+    }
+  }
+  return fastest;
+}
+
+/* The Hermitian part of the stiffness grows as theta^2, and the rest may grow as theta. */
+double operator_changed_frequency(const sama_operator *op, const double *c, double time) {
+  const double change = time * fastest_rate(op, c), skew = fabs(cimag(quadratic_form(op, c, 0, GENERAL)));
+  return fmin(2 / sqrt(change), skew > ROUNDING ? 1 / (change * skew) : INFINITY);
+}
+
 /* The weights are those of multilinear interpolation, times a common factor. */
 static bool is_multilinear(const sama_operator *op, const double *c, int dim) {
   bool holds = op->entry_count == (int)pow(3, dim) && volume(op->period) == 1;

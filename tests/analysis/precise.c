@@ -93,8 +93,30 @@ TEST(rho_long_passes_by_steady_modes) {
     expect_near(strtod(query(line, "[.results[].rho_long - 27 / 512 | fabs] | max"), NULL), 0, 1e-6, *file);
     assert_string_equal(run(line).err, "");
   }
-  expect_text(run("sama analyze maxwell2d --algorithm mgrit --lambda 1e9 --compute rho_long").err, "may be too low");
-  expect_text(run("sama analyze fd1d --algorithm mgrit --lambda 1e12 --compute rate_1").err, "may be too low");
+}
+
+/* Only tau times an eigenvalue matters, so a long step just moves the worst wave towards the origin. */
+TEST(the_search_follows_a_long_step_towards_the_origin) {
+  const char *scaled = scratch_file(
+      "scaled.lua", "return { dim = 1, mass = identity, stiffness = param('k', 1) * stencil { -1, 2, -1 } / h^2 }");
+  const struct {
+    const char *line, *name;
+    double value;
+  } cases[] = {
+      {"maxwell2d --algorithm mgrit --lambda 1e9", "rho_long", 27.0 / 512},
+      {"qp1d --algorithm parareal --time be --lambda 1e12", "rho_long", 0.125},
+      {text("%s --algorithm parareal --time be --lambda 1 --set k=1e14", scaled), "rho_long", 0.125},
+      {"advection1d --algorithm parareal --time be --cfl 1e6", "rho_long", 0.5},
+      {"dg2d --algorithm space-time --lambda 2^18", "rho_long", 0.5},
+      {"qp1d --algorithm paradiag --alpha 0.1 --lambda 4096", "rho", 1.0 / 9},
+      {"qp1d --algorithm paradiag --lambda 1e6", "rate_1",
+       predict("qp1d --algorithm paradiag --lambda 1e6 --theta 1e-9", "rate_1")},
+      {"wave1d --algorithm parareal --cfl 1e4", "rate_1", predict("wave1d --algorithm parareal --cfl 1", "rate_1")}};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    expect_near(predict(cases[k].line, cases[k].name), cases[k].value, 3e-5 * cases[k].value, cases[k].line);
+  }
+  expect_text(run("sama analyze fd1d --algorithm mgrit --lambda 1e22 --compute rate_1").err, "may be too low");
+  expect_text(run("sama analyze advection1d --algorithm parareal --lambda 1e14 --compute rate_1").err, "may be finite");
 }
 
 /* A pressure's rows are huge in a short step near the origin. The fast route holds only with pivots that suit them. */
@@ -176,6 +198,7 @@ int main(void) {
                                      cmocka_unit_test(a_probed_series_gives_what_all_columns_do),
                                      cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
                                      cmocka_unit_test(rho_long_passes_by_steady_modes),
+                                     cmocka_unit_test(the_search_follows_a_long_step_towards_the_origin),
                                      cmocka_unit_test(a_short_step_of_a_saddle_point_system_keeps_its_digits),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),
                                      cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),

@@ -102,16 +102,16 @@ static bool doubts_remain(const time_evaluator *q, double rate) {
   return doubts;
 }
 
-/* The worst wave is one that a step of the coarsest level damps by a little. */
-static void note_unresolved(const time_evaluator *q, const method *m, const quantity *wanted, report *notes) {
-  const int order = kernel_copy(m->kernel).order;
-  const double hole = q->evaluator.goal.hole, length = q->hierarchy.levels[q->hierarchy.level_count - 1].length;
+/* The worst wave is often one that changes by a little. */
+static void note_unresolved(const time_evaluator *q, const method *m, const quantity *wanted, const maximum *result,
+                            report *notes) {
+  const double hole = q->evaluator.goal.hole;
   if (m->frequencies.kind == ALL_FREQUENCIES && wanted->kind != TYPICAL &&
-      length * m->time.scale * pow(hole / m->levels->inputs.h, order ? order : 2) > 0.5) {
+      (isfinite(result->value) || point_distance(&result->where) < q->changed + 8 * hole) && hole > 0.01 * q->changed) {
     report_note(notes,
-                "%s may be too low: with so long a step the worst wave may have |theta| below %.0e, where the search "
+                "%s may be %s: with so long a step the worst wave may have |theta| below %.0e, where the search "
                 "ends, and --cells N gives it on a grid",
-                wanted->name, hole);
+                wanted->name, isfinite(result->value) ? "too low" : "finite", hole);
   }
 }
 
@@ -144,8 +144,8 @@ sama_status in_time_value(const method *m, const quantity *wanted, unsigned flag
   } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
     result->doubt += 1e-4 * result->value;
   }
-  if (status == SAMA_OK && isfinite(result->value)) {
-    note_unresolved(&q, m, wanted, notes);
+  if (status == SAMA_OK) {
+    note_unresolved(&q, m, wanted, result, notes);
   }
   time_evaluator_close(&q);
   return status;
