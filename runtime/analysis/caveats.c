@@ -1,5 +1,6 @@
 #include "analysis/caveats.h"
 
+#include "analysis/in_time/long_steps.h"
 #include "base/values.h"
 
 #include <stdio.h>
@@ -66,6 +67,9 @@ void caveats_note_growth(const method *m, const quantity *wanted, const maximum 
                 "%s is infinite: it grows without bound as theta goes to 0, so on a real grid it grows with the "
                 "number of cells",
                 wanted->name);
+  }
+  if (problem_coarsens_time(m->problem)) {
+    long_steps_note(m, wanted, result, notes);
   }
 }
 

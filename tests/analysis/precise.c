@@ -97,6 +97,7 @@ TEST(rho_long_passes_by_steady_modes) {
 
 /* Only tau times an eigenvalue matters, so a long step just moves the worst wave towards the origin. */
 TEST(the_search_follows_a_long_step_towards_the_origin) {
+  const char *walled = "fd2d --algorithm parareal --time be --walls y --boundary neumann --h 1/4";
   const char *scaled = scratch_file(
       "scaled.lua", "return { dim = 1, mass = identity, stiffness = param('k', 1) * stencil { -1, 2, -1 } / h^2 }");
   const struct {
@@ -106,6 +107,7 @@ TEST(the_search_follows_a_long_step_towards_the_origin) {
       {"maxwell2d --algorithm mgrit --lambda 1e9", "rho_long", 27.0 / 512},
       {"qp1d --algorithm parareal --time be --lambda 1e12", "rho_long", 0.125},
       {text("%s --algorithm parareal --time be --lambda 1 --set k=1e14", scaled), "rho_long", 0.125},
+      {text("%s --lambda 1e10", walled), "rate_1", predict(text("%s --lambda 1e4", walled), "rate_1")},
       {"advection1d --algorithm parareal --time be --cfl 1e6", "rho_long", 0.5},
       {"dg2d --algorithm space-time --lambda 2^18", "rho_long", 0.5},
       {"qp1d --algorithm paradiag --alpha 0.1 --lambda 4096", "rho", 1.0 / 9},
@@ -115,8 +117,18 @@ TEST(the_search_follows_a_long_step_towards_the_origin) {
   for (int k = 0; k < COUNT(cases); ++k) {
     expect_near(predict(cases[k].line, cases[k].name), cases[k].value, 3e-5 * cases[k].value, cases[k].line);
   }
+  expect_text(run(text("sama analyze %s --lambda 1e10 --compute rho_long", walled)).err, "may be too low");
   expect_text(run("sama analyze fd1d --algorithm mgrit --lambda 1e22 --compute rate_1").err, "may be too low");
   expect_text(run("sama analyze advection1d --algorithm parareal --lambda 1e14 --compute rate_1").err, "may be finite");
+}
+
+/* The waves that count fill a share lambda^(-d/2) of the frequencies, and typical_3 is the sixth root of a mean. */
+TEST(a_typical_rate_scales_with_a_long_step) {
+  for (int dim = 1; dim <= 2; ++dim) {
+    const char *line = text("fd%dd --algorithm parareal --time be --lambda", dim);
+    const double expected = predict(text("%s 1e4", line), "typical_3") * pow(1e8, -dim / 12.0);
+    expect_near(predict(text("%s 1e12", line), "typical_3"), expected, 1e-3 * expected, line);
+  }
 }
 
 /* A pressure's rows are huge in a short step near the origin. The fast route holds only with pivots that suit them. */
@@ -198,6 +210,7 @@ int main(void) {
                                      cmocka_unit_test(a_probed_series_gives_what_all_columns_do),
                                      cmocka_unit_test(rho_long_has_its_limit_at_tiny_steps),
                                      cmocka_unit_test(rho_long_passes_by_steady_modes),
+                                     cmocka_unit_test(a_typical_rate_scales_with_a_long_step),
                                      cmocka_unit_test(the_search_follows_a_long_step_towards_the_origin),
                                      cmocka_unit_test(a_short_step_of_a_saddle_point_system_keeps_its_digits),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),

@@ -32,14 +32,14 @@ static double radial_mean(const rings *r, int dim, double power) {
   double sum = 0;
   for (int k = 0; k < 20000; ++k) {
     const double radius = exp(1 - k * step);
-    sum += pow(profile(r, radius), power) * pow(radius, dim) * step * (dim == 2 ? 2 : 4) * M_PI;
+    sum += pow(profile(r, radius), power) * pow(radius, dim) * step * (dim == 1 ? 2 : dim == 2 ? 2 * M_PI : 4 * M_PI);
   }
   return pow(sum / (r->stretches[0] * r->stretches[1] * r->stretches[2]) / pow(2 * M_PI, dim), 1 / power);
 }
 
 static objective objective_of(rings *r, int dim) {
   return (objective){dim,
-                     {M_PI, M_PI, dim == 3 ? M_PI : 0},
+                     {M_PI, dim > 1 ? M_PI : 0, dim == 3 ? M_PI : 0},
                      .periodic = true,
                      .halved = {r->shear == 0, true, true},
                      .threads = 1,
@@ -51,11 +51,14 @@ static objective objective_of(rings *r, int dim) {
 /* The inner ring is the higher, so that both have weight. */
 TEST(narrow_rings_near_the_origin_are_resolved) {
   for (uint64_t seed = 0; seed < 40; ++seed) {
-    const int dim = seed % 4 ? 2 : 3;
+    const int dim = seed % 4 ? 2 : seed % 8 ? 1 : 3;
     const double power = 2 + floor(60 * uniform(seed, 0)), outer = 0.01 + 0.1 * uniform(seed, 1);
     const double ratio = 4 + 6 * uniform(seed, 2);
-    rings r = {
-        {1, 1 + 3 * uniform(seed, 3), 1}, seed % 2 ? 0.7 : 0, {outer, outer / ratio}, {1, pow(ratio, dim / power)}, 0};
+    rings r = {{1, dim > 1 ? 1 + 3 * uniform(seed, 3) : 1, 1},
+               seed % 2 ? 0.7 : 0,
+               {outer, outer / ratio},
+               {1, pow(ratio, dim / power)},
+               0};
     const objective goal = objective_of(&r, dim);
     double doubt = 0;
     const double found = mean_of_box(&goal, power, 3e-4, 5e6, &doubt).value, exact = radial_mean(&r, dim, power);

@@ -1,13 +1,10 @@
 #include "analysis/in_time/evaluator.h"
 
 #include "analysis/chebyshev_interval.h"
-#include "method/properties.h"
+#include "analysis/in_time/long_steps.h"
 
 /* An endless interval is one of 1e11 steps. On the circle itself, rounding would decide the 0 / 0 at theta = 0. */
 static const double INSET = 1e-11;
-
-/* The limit at the origin is taken at this share of the smallest frequency that changes, but no nearer than that. */
-static const double SHARE_OF_CHANGED = 2e-3, NEAREST = 1e-10;
 
 double time_evaluator_block_rows(const hierarchy *l) { return symbols_space_rows(l) * l->block_stages; }
 
@@ -39,8 +36,7 @@ sama_status time_evaluator_open(time_evaluator *q, const method *m, time_evaluat
                    &s->memory);
   const int steps =
       kind != OF_STEPS && problem_coarsens_steps(m->problem) ? l->levels[l->level_count - 1].length : l->steps;
-  q->changed = operator_changed_frequency(m->levels->shape->system, m->levels->c, steps * m->time.scale);
-  s->goal.hole = fmin(fmax(s->goal.hole, 1e-5), fmax(NEAREST, SHARE_OF_CHANGED * q->changed));
+  s->goal.hole = long_steps_hole(m, steps, fmax(s->goal.hole, 1e-5));
   s->goal.multiscale = true;
   s->goal.cost = kind == OF_STEPS ? (rows * l->steps <= 64 ? MODERATE : COSTLY) : block <= 2 ? MODERATE : COSTLY;
   for (int thread = 0; thread < s->goal.threads && !s->memory.failed; ++thread) {

@@ -17,7 +17,6 @@ typedef struct time_evaluator {
   hierarchy hierarchy;
   time_cycle time_cycle;
   level_plans plans[MOST_LEVELS], plain[MOST_LEVELS];
-  double changed; /* about the smallest |theta| that the interval changes, or a coarsest step of an endless one */
 } time_evaluator;
 
 typedef enum time_evaluator_kind { OF_STEPS, OF_ENDLESS_TIME, OF_MODEL_PROBLEM, OF_OPERATORS } time_evaluator_kind;

@@ -102,19 +102,6 @@ static bool doubts_remain(const time_evaluator *q, double rate) {
   return doubts;
 }
 
-/* The worst wave is often one that changes by a little. */
-static void note_unresolved(const time_evaluator *q, const method *m, const quantity *wanted, const maximum *result,
-                            report *notes) {
-  const double hole = q->evaluator.goal.hole;
-  if (m->frequencies.kind == ALL_FREQUENCIES && wanted->kind != TYPICAL &&
-      (isfinite(result->value) || point_distance(&result->where) < q->changed + 8 * hole) && hole > 0.01 * q->changed) {
-    report_note(notes,
-                "%s may be %s: with so long a step the worst wave may have |theta| below %.0e, where the search "
-                "ends, and --cells N gives it on a grid",
-                wanted->name, isfinite(result->value) ? "too low" : "finite", hole);
-  }
-}
-
 /* That takes a constraint, and so several unknowns. */
 static bool grows_at_origin(const time_evaluator *q, const method *m, const quantity *wanted) {
   const bool tested = (wanted->kind == RATE || wanted->kind == TYPICAL) && m->frequencies.kind == ALL_FREQUENCIES &&
@@ -143,9 +130,6 @@ sama_status in_time_value(const method *m, const quantity *wanted, unsigned flag
     check_long_radius(&q, result, notes);
   } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
     result->doubt += 1e-4 * result->value;
-  }
-  if (status == SAMA_OK) {
-    note_unresolved(&q, m, wanted, result, notes);
   }
   time_evaluator_close(&q);
   return status;

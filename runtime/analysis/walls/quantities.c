@@ -68,7 +68,7 @@ static sama_status find_radius(const method *m, walled_maker *make, const quanti
   sama_status status =
       walled_open(&s, &repeated, make, wanted->kind == MU ? FOR_SMOOTHING : FOR_ONE_Z, OF_SPECTRUM, notes);
   if (status == SAMA_OK && wanted->kind == RHO_LONG && !time_is_steady(&m->time.choice)) {
-    walled_use_circle(&s);
+    walled_use_circle(&s, notes);
   }
   status = status == SAMA_OK ? walled_maximum(&s, result, notes) : status;
   if (status == SAMA_OK && wanted->kind == MU) {

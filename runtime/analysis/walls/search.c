@@ -1,5 +1,6 @@
 #include "analysis/walls/search.h"
 
+#include "analysis/in_time/long_steps.h"
 #include "base/team.h"
 #include "numerics/search/mean.h"
 #include "numerics/search/supremum.h"
@@ -11,11 +12,13 @@ static const double SINGULAR_HOLE = 2e-4, REGULAR_HOLE = 2e-5;
 static const double INSET = 1e-11; /* of z from the circle, on which a constant that nothing damps is 0 / 0 */
 static const double MISLEADING = 2e-4, SEARCH_AIM = 1e-5, FINAL_AIM = 1e-7, TYPICAL_AIM = 3e-4, MOST_TYPICAL_WORK = 2e8;
 
+static double inset_of(const method *m) { return INSET * fmax(1, method_lambda(m)); }
+
 walled_aim walled_aim_at(const walled_search *s, const point *where, int stage) {
-  const double inset = INSET * fmax(1, method_lambda(s->method));
   walled_aim at = {.stage = stage,
-                   .log_z = s->circle_scale == 0 ? AT_ZERO
-                                                 : CMPLX(-inset, 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
+                   .log_z = s->circle_scale == 0
+                                ? AT_ZERO
+                                : CMPLX(-inset_of(s->method), 2 * atan(s->circle_scale * sinh(where->at[EXTRA])))};
   for (int k = 0; k < s->evaluator.goal.dim; ++k) {
     at.theta[s->axes[k]] = where->at[k];
   }
@@ -110,7 +113,13 @@ static void over_circle(void *context, const point *points, int count, double *v
   }
 }
 
-void walled_use_circle(walled_search *s) {
+void walled_use_circle(walled_search *s, report *notes) {
+  if (inset_of(s->method) > 1e-5) {
+    report_note(
+        notes,
+        "rho_long may be too low: between walls, rounding in so long a step ends the interval at about %.1g steps",
+        fmax(1, 1 / inset_of(s->method)));
+  }
   objective *goal = &s->evaluator.goal;
   const double lambda = method_lambda(s->method), cells = 1 / s->method->levels[0].inputs.h;
   s->circle_scale = fmin(lambda, 1) * (!cell_grid(&s->cell)->plain ? 1e-7 : fmin(1e-3, 0.1 / (cells * cells)));
@@ -143,6 +152,9 @@ static void lay_out_box(walled_search *s, walled_use use) {
   }
   goal->periodic = use != FOR_SMOOTHING;
   goal->hole = !goal->periodic ? 0 : goal->reach[0] * (s->cell.null.count > 0 ? SINGULAR_HOLE : REGULAR_HOLE);
+  if (problem_coarsens_time(m->problem)) {
+    goal->hole = long_steps_hole(m, problem_integer(m->problem, OPTION_STEPS), goal->hole);
+  }
 }
 
 sama_status walled_open(walled_search *s, const method *m, walled_maker *make, walled_use use, walled_goal goal,

@@ -40,8 +40,8 @@ static inline walled_work *walled_thread(const walled_search *s, int thread) {
 /* Chooses the eigenvalue of a spectrum; at first it is the largest of T. */
 void walled_choose(walled_search *s, bool shifted, extreme which);
 
-/* Lets z run round the unit circle, in place of z = 0. */
-void walled_use_circle(walled_search *s);
+/* Lets z run round the unit circle, in place of z = 0. A note says if it must keep far inside. */
+void walled_use_circle(walled_search *s, report *notes);
 
 /* The aim at a point that lists the open axes. */
 walled_aim walled_aim_at(const walled_search *s, const point *where, int stage);

@@ -78,6 +78,8 @@ static double hidden_peak(const integration *s, const double *values) {
                                                 : 0;
 }
 
+static double finest(const objective *goal) { return goal->hole > 0 ? goal->hole : FINEST; }
+
 /* The longest side of a cell at the origin that is still too wide; or -1. */
 static int axis_at_origin(const objective *goal, const cell *c) {
   int longest = 0;
@@ -87,7 +89,7 @@ static int axis_at_origin(const objective *goal, const cell *c) {
     }
     longest = c->half.at[axis] > c->half.at[longest] ? axis : longest;
   }
-  return c->half.at[longest] > fmax(WIDEST_AT_ORIGIN, goal->hole) ? longest : -1;
+  return c->half.at[longest] > fmax(fmin(WIDEST_AT_ORIGIN, 100 * finest(goal)), goal->hole) ? longest : -1;
 }
 
 /* Of cells that bend alike, the longest side is halved. */
@@ -109,7 +111,7 @@ static void sum_cell(const integration *s, const double *values, cell *c) {
   double most = -1;
   for (int axis = 0; axis < s->goal->dim && axis < 3; ++axis) {
     const double need = (fabs(bends[axis]) + error) * c->half.at[axis];
-    if (c->half.at[axis] > fmax(FINEST, s->goal->hole) && need > most) {
+    if (c->half.at[axis] > finest(s->goal) && need > most) {
       c->axis = axis;
       most = need;
     }

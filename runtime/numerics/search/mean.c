@@ -112,8 +112,8 @@ maximum mean_of_box(const objective *goal, double power, double tolerance, doubl
     const bool settles = agree || (change < NEARLY * tolerance && change < before / NEARLY &&
                                    pow(finer_count(dim, count), dim) <= budget);
     before = rounds > 0 ? change : before;
-    if (rounds > 1 && dim > 1 && isfinite(found.value) && (!settles || found.value < NEGLIGIBLE_MEAN) &&
-        point_distance(&found.where) < goal->reach[0] * (dim == 2 ? 0.125 : 0.4)) {
+    if (rounds > 1 && isfinite(found.value) && (!settles || found.value < NEGLIGIBLE_MEAN) &&
+        point_distance(&found.where) < goal->reach[0] * (dim < 3 ? 0.125 : 0.4)) {
       double own_doubt = 0;
       const maximum adapted = cubature_mean(goal, coarsest, power, tolerance, budget, &own_doubt);
       *doubt = isnan(adapted.value) ? *doubt : own_doubt;
