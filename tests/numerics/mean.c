@@ -50,8 +50,8 @@ static objective objective_of(rings *r, int dim) {
 
 /* The inner ring is the higher, so that both have weight. */
 TEST(narrow_rings_near_the_origin_are_resolved) {
-  for (uint64_t seed = 0; seed < 40; ++seed) {
-    const int dim = seed % 4 ? 2 : seed % 8 ? 1 : 3;
+  for (uint64_t seed = 0; seed < 50; ++seed) {
+    const int dim = seed >= 40 ? 1 : seed % 4 ? 2 : 3;
     const double power = 2 + floor(60 * uniform(seed, 0)), outer = 0.01 + 0.1 * uniform(seed, 1);
     const double ratio = 4 + 6 * uniform(seed, 2);
     rings r = {{1, dim > 1 ? 1 + 3 * uniform(seed, 3) : 1, 1},
