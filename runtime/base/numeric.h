@@ -28,6 +28,14 @@ static inline void lanes_set(sama_lanes *to, int lane, cdouble value) {
   to->im[lane] = cimag(value);
 }
 
+static inline void lanes_add_scaled(sama_lanes *sum, double weight, const sama_lanes *x) {
+#pragma omp simd
+  for (int lane = 0; lane < SAMA_LANES; ++lane) {
+    sum->re[lane] += weight * x->re[lane];
+    sum->im[lane] += weight * x->im[lane];
+  }
+}
+
 static inline void lanes_fill(sama_lanes *to, cdouble value) {
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
     lanes_set(to, lane, value);

@@ -35,7 +35,8 @@ double growth_order(const evaluator *s, rate_function *rate, bool any_direction)
   double order = 0;
   for (int k = any_direction && s->goal.dim > 1 ? s->goal.dim : 0; k >= 0; --k) {
     const point direction = growth_direction(s->goal.dim, k);
-    order = fmax(order, order_along(s, rate, 1, direction) > 0 ? order_along(s, rate, s->exponent, direction) : 0);
+    const double first = order_along(s, rate, 1, direction);
+    order = fmax(order, first > 0 && s->exponent != 1 ? order_along(s, rate, s->exponent, direction) : first);
   }
   return order;
 }

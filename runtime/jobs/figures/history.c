@@ -7,8 +7,8 @@ enum { POINTS = 8 };
 /* The norms after a few of the cycles. */
 typedef struct predictions {
   const scan *s;
-  int row, count, threads; /* the last are those of one norm */
-  const method *method;
+  int row, count;
+  method *method;
   double (*lines)[POINTS]; /* the cycles, the worst norms and the typical ones */
   sama_status statuses[2 * POINTS];
   report notes[2 * POINTS];
@@ -32,7 +32,6 @@ static void predict_norm(void *context, int64_t item, int thread) {
             cycles = (int)p->lines[0][index];
   double *norm = &p->lines[1 + typical][index];
   method own = *p->method;
-  own.threads = p->threads;
   own.typical_slack = p->lines[0][p->count - 1] / cycles; /* all norms are then as accurate as the last */
   *norm = typical ? NAN : pow(known_rate(p, cycles), cycles);
   if (isnan(*norm)) {
@@ -42,11 +41,11 @@ static void predict_norm(void *context, int64_t item, int thread) {
 
 /* A search has stretches on one thread, so a few threads do better with a norm each. */
 static sama_status predict_norms(predictions *p, report *trouble) {
-  const method *m = p->method;
+  method *m = p->method;
   const int items = 2 * (p->count - 1);
   const bool small = !problem_has_walls(m->problem, ANY_AXIS) && !plan_is_deep(m->kernel, m->level_count);
   const int at_once = small && 3 * m->threads <= items ? m->threads : 1;
-  p->threads = at_once > 1 ? 1 : m->threads;
+  m->threads = at_once > 1 ? 1 : m->threads;
   team_share(at_once, items, predict_norm, p);
   for (int item = 0; item < items; ++item) {
     if (p->statuses[item] != SAMA_OK) {

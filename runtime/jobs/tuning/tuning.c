@@ -131,14 +131,15 @@ static void vary_weight(tuning *t) {
 }
 
 static void note_idle_ranges(tuning *t) {
+  double highs[MOST_VARIED] = {0};
+  for (int k = 0; k < t->varied_count; ++k) {
+    highs[k] = t->varied[k].high;
+  }
   for (const varied *v = t->varied; v < t->varied + t->varied_count; ++v) {
     const char *why = v->typed ? "" : NULL;
     for (int index = 0; why && index < t->cases.count; ++index) {
       sama_problem problem;
-      cases_problem(&t->cases, index, &problem);
-      for (const varied *each = t->varied; each < t->varied + t->varied_count; ++each) {
-        set_varied(each, each->high, &problem);
-      }
+      tuning_problem(t, index, highs, &problem);
       why = idle_reason(&problem, v->option, v->name, &(purpose){false, 1U << t->wanted.kind});
     }
     t->searches = t->searches || !why || v->option == OPTION_SET; /* a parameter was tried at two values only */

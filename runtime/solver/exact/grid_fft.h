@@ -33,3 +33,13 @@ void grid_fft_forward(const grid_fft *t, const double *x, int threads);
 
 /* That row of x = weight * the result, plus itself with `add`. */
 void grid_fft_to_row(const grid_fft *t, ptrdiff_t row, double weight, bool add, double *x, int thread);
+
+/* exp(i theta offset) for a wave, from those roots along each axis. */
+static inline cdouble wave_phase(cdouble *const roots[3], const int cells[3], const int wave[3], const int offset[3]) {
+  cdouble phase = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int turn = wave[axis] * offset[axis];
+    phase *= turn ? roots[axis][modulo(turn, cells[axis])] : 1;
+  }
+  return phase;
+}

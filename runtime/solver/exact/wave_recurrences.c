@@ -19,21 +19,9 @@ wave_recurrences wave_recurrences_start(const null_space *null, double scale, po
   return w;
 }
 
-static void add_scaled(sama_lanes *sum, double weight, const sama_lanes *x) {
-#pragma omp simd
-  for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    sum->re[lane] += weight * x->re[lane];
-    sum->im[lane] += weight * x->im[lane];
-  }
-}
-
 static void find_phases(const wave_recurrences *w, int waves[SAMA_LANES][3], const int offset[3], sama_lanes *phases) {
   for (int lane = 0; lane < SAMA_LANES; ++lane) {
-    cdouble phase = 1;
-    for (int axis = 0; axis < 3; ++axis) {
-      phase *= offset[axis] ? w->turns[axis][modulo(waves[lane][axis] * offset[axis], w->null->g->cells[axis])] : 1;
-    }
-    lanes_set(phases, lane, phase);
+    lanes_set(phases, lane, wave_phase(w->turns, w->null->g->cells, waves[lane], offset));
   }
 }
 
@@ -51,8 +39,8 @@ static void sum_terms(const wave_recurrences *w, int waves[SAMA_LANES][3]) {
       for (int term = 0, entry = 0; term < series->terms; ++term) {
         for (int stage = 0; stage < stages; ++stage) {
           for (int other = 0; other < stages; ++other, ++entry) {
-            add_scaled(&w->terms[(term * n + row * stages + stage) * n + own->column * stages + other],
-                       series->a[entry] * own->mass + series->b[entry] * own->stiffness, &phases);
+            lanes_add_scaled(&w->terms[(term * n + row * stages + stage) * n + own->column * stages + other],
+                             series->a[entry] * own->mass + series->b[entry] * own->stiffness, &phases);
           }
         }
       }
@@ -114,7 +102,7 @@ double wave_recurrences_find(const wave_recurrences *w, int waves[SAMA_LANES][3]
   for (const sama_lanes *row = w->terms; row < w->terms + n * n; row += n, out += n * terms) {
     memset(out, 0, sizeof *out * (size_t)n);
     for (int column = 0; column < n; ++column) {
-      add_scaled(&out[column], w->scale, &row[column]);
+      lanes_add_scaled(&out[column], w->scale, &row[column]);
     }
     for (int lane = 0; lane < SAMA_LANES; ++lane) {
       if (sets_null_space_aside(w, waves[lane])) {

@@ -101,9 +101,7 @@ static void add_block(sama_lanes *restrict block, int size, int stages, const do
                       const sama_lanes *value) {
   for (int i = 0; i < stages; ++i, block += size) {
     for (int j = 0; j < stages; ++j, ++weights) {
-      for (int lane = 0; lane < SAMA_LANES; ++lane) {
-        lanes_set(&block[j], lane, lanes_get(&block[j], lane) + *weights * lanes_get(value, lane));
-      }
+      lanes_add_scaled(&block[j], *weights, value);
     }
   }
 }

@@ -52,12 +52,8 @@ wave_phases wave_phases_of(const grid_operator *g, const wave_list *l, pool *mem
   }
   for (ptrdiff_t index = 0; !memory->failed && index < l->count; ++index) {
     for (int k = 0; k < p.count; ++k) {
-      cdouble phase = 1;
-      for (int axis = 0; axis < 3; ++axis) {
-        const int turn = l->waves[index].k[axis] * offsets[k][axis];
-        phase *= turn ? roots[axis][modulo(turn, l->cells[axis])] : 1;
-      }
-      lanes_set(&p.values[index / SAMA_LANES * p.count + k], (int)(index % SAMA_LANES), phase);
+      lanes_set(&p.values[index / SAMA_LANES * p.count + k], (int)(index % SAMA_LANES),
+                wave_phase(roots, l->cells, l->waves[index].k, offsets[k]));
     }
   }
   pool_free(&scratch);
@@ -106,9 +102,8 @@ static void sum_batch(const grid_operator *g, const time_series *series, const i
       const sama_lanes phase = phases[*of_tap++];
       for (int term = 0; term < series->terms; ++term) {
         const double weight = term_weight(series, t, term);
-        for (int lane = 0; weight != 0 && lane < SAMA_LANES; ++lane) {
-          values[entries[entry_of(g, series, row, t, term)]].re[lane] += weight * phase.re[lane];
-          values[entries[entry_of(g, series, row, t, term)]].im[lane] += weight * phase.im[lane];
+        if (weight != 0) {
+          lanes_add_scaled(&values[entries[entry_of(g, series, row, t, term)]], weight, &phase);
         }
       }
     }
