@@ -209,6 +209,9 @@ static sama_status find_rates(const method *m, const quantity *wanted, unsigned 
   } else if (status == SAMA_OK) {
     status = rates_maximum(&s, result, notes);
     status = status == SAMA_OK ? hold_against_rho(&s, &rho, result, notes) : status;
+    if (status == SAMA_OK && !s.plan.applied) {
+      growth_note_inside_hole(&s, rates_precise_of_noise, result, notes);
+    }
   }
   rates_close(&s);
   return status;

@@ -191,6 +191,25 @@ TEST(a_search_goes_on_without_the_route_that_failed) {
   }
 }
 
+/* Both of the first two grow as 1 / theta, from below their other peaks. The figure in the note is a lower bound. */
+TEST(growth_that_starts_where_the_search_ends_has_a_note) {
+  const char *const cases[] = {"biharmonic2d --levels 3",
+                               "taylor-hood2d --algorithm mgrit --coarsen 2 --lambda 128",
+                               "fe2d --lambda 1 --time radau2",
+                               "dg2d --algorithm mgrit --lambda 4",
+                               "maxwell2d --algorithm space-time --lambda 4",
+                               "elasticity2d --steady"};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const run_result result = run(text("sama analyze %s --compute rate_1 --format json", cases[k]));
+    const char *note = strstr(result.err, "at 1e-08 it is ");
+    EXPECT(!note == (k >= 2), "%s: %s", cases[k], result.err);
+    if (note) {
+      expect_within(strtod(note + strlen("at 1e-08 it is "), NULL), json_number(result.out, "rate_1"),
+                    predict(text("%s --theta 1e-8,7e-9", cases[k]), "rate_1"), cases[k]);
+    }
+  }
+}
+
 TEST(a_doubt_shows_in_every_format) {
   const char *line =
       "sama analyze wave1d --algorithm parareal --time radau3 --cfl 0.1,1e-8 --samples 2 --compute rho_long";
@@ -215,6 +234,7 @@ int main(void) {
                                      cmocka_unit_test(a_short_step_of_a_saddle_point_system_keeps_its_digits),
                                      cmocka_unit_test(the_known_relations_hold_after_many_cycles),
                                      cmocka_unit_test(a_search_goes_on_without_the_route_that_failed),
+                                     cmocka_unit_test(growth_that_starts_where_the_search_ends_has_a_note),
                                      cmocka_unit_test(a_doubt_shows_in_every_format)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

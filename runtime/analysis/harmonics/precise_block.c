@@ -240,7 +240,7 @@ cdd *precise_block_run(const precise_block *b, const routine *r) { return repeat
 void precise_block_apply(const precise_block *b, int times, double unit, const cdouble *in, cdouble *out) {
   const int n = b->rows, steps = b->time.steps;
   pool scratch = {0};
-  const size_t room = (size_t)b->plan->register_rows * (size_t)steps;
+  const size_t room = (size_t)(b->plan->register_rows * b->time.stages) * (size_t)steps;
   const panel w = {b, 1, steps, TAKE(&scratch, cdd, room), TAKE(&scratch, cdd, room / 2)};
   for (int k = 0; !scratch.failed && k < n * steps; ++k) {
     w.registers[k % n * steps + k / n] = cdd_of(in[k]);

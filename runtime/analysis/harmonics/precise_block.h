@@ -34,7 +34,7 @@ cdd *precise_block_run(const precise_block *b, const routine *r);
 /* The whole block to a power, divided by exp(*log_scale), which is infinite where that is singular or zero. */
 cdd *precise_block_power(const precise_block *b, int exponent, double *log_scale);
 
-/* out = (the whole block / unit)^times in, for one stage and vectors as in applied.h. NaN if memory runs out. */
+/* out = (the whole block / unit)^times in, for vectors as in applied.h. NaN if memory runs out. */
 void precise_block_apply(const precise_block *b, int times, double unit, const cdouble *in, cdouble *out);
 
 /* The products that such a power takes. */

@@ -128,8 +128,9 @@ sama_status in_time_value(const method *m, const quantity *wanted, unsigned flag
   }
   if (status == SAMA_OK && wanted->kind == RHO_LONG) {
     check_long_radius(&q, result, notes);
-  } else if (status == SAMA_OK && wanted->kind == RATE && doubts_remain(&q, result->value)) {
-    result->doubt += 1e-4 * result->value;
+  } else if (status == SAMA_OK && wanted->kind == RATE) {
+    result->doubt += doubts_remain(&q, result->value) ? 1e-4 * result->value : 0;
+    growth_note_inside_hole(&q.evaluator, rate_of_noise, result, notes);
   }
   time_evaluator_close(&q);
   return status;

@@ -187,7 +187,11 @@ static double raise_noise(line_powers *w, int exponent) {
   return raise_column(w, exponent);
 }
 
-double line_powers_of_noise(line_powers *w, int exponent) { return exp(raise_noise(w, exponent) / exponent); }
+double line_powers_of_noise(line_powers *w, int exponent) {
+  draw_noise(w);
+  normalize(w->column, w->time_lines.size);
+  return exp(raise_column(w, exponent) / exponent);
+}
 
 bool line_powers_agree(line_powers *w, int exponent) {
   if (takes_columns(w, exponent, false) || takes_squares(w, exponent)) {

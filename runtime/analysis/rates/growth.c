@@ -1,5 +1,11 @@
 #include "analysis/rates/growth.h"
 
+#include "numerics/search/confirm.h"
+
+enum { MOST_PROBED_CYCLES = 100 };
+
+static const double NEAREST = 1e-8, PROBE_RATIO = 100;
+
 point growth_direction(int dim, int index) {
   static const point directions[] = {{{1, 0.7, 0.4}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
   return point_within(directions[index <= dim ? index : 0], dim);
@@ -39,4 +45,25 @@ double growth_order(const evaluator *s, rate_function *rate, bool any_direction)
     order = fmax(order, first > 0 && s->exponent != 1 ? order_along(s, rate, s->exponent, direction) : first);
   }
   return order;
+}
+
+/* The probe moves outwards while the last bits of the weights decide its value. */
+void growth_note_inside_hole(const evaluator *s, rate_function *lower_bound, const maximum *rate, report *notes) {
+  if (!s->goal.precise || s->plan.method->frequencies.kind != ALL_FREQUENCIES || !isfinite(rate->value + rate->doubt) ||
+      s->exponent > MOST_PROBED_CYCLES) {
+    return;
+  }
+  evaluator_work *work = evaluator_thread(s, 0);
+  for (double distance = NEAREST; distance < s->goal.hole; distance *= PROBE_RATIO) {
+    const point where = point_scaled(growth_direction(s->goal.dim, 0), distance);
+    const double there = lower_bound(work, s->exponent, &where, &(precision){0});
+    if (there <= 1.001 * confirm_scale(rate->value) + rate->doubt) {
+      return;
+    }
+    if (fabs(s->exponent * log10(lower_bound(work, s->exponent, &where, &(precision){.seed = 1}) / there)) <= 0.02) {
+      report_note(notes, "rate_%d leaves out waves with |theta| below %.0e, and at %.0e it is %.3g or more",
+                  s->exponent, s->goal.hole, distance, there);
+      return;
+    }
+  }
 }

@@ -3,11 +3,12 @@
 #include "analysis/evaluation/precise.h"
 #include "analysis/poles.h"
 #include "analysis/rates/deep_rates.h"
-#include "analysis/rates/growth.h"
 #include "analysis/rates/power_series.h"
 #include "analysis/rates/quick_rate.h"
 #include "method/properties.h"
 #include "numerics/linear/toeplitz.h"
+
+#include <cblas.h>
 
 enum { DIRECTIONS = SAMA_LANES / 2, FEWEST_PROBED_ROWS = 12 };
 
@@ -119,6 +120,23 @@ static double typical_by_route(evaluator_work *work, int exponent, const point *
   return !how                                                 ? rates_typical_rate(work, exponent, where)
          : expand_precisely(work, exponent, where, how->seed) ? typical_of(&work->rates->series, exponent)
                                                               : INFINITY;
+}
+
+double rates_precise_of_noise(evaluator_work *work, int exponent, const point *where, const precision *how) {
+  const int size = work->rates->series.rows * work->rates->series.steps;
+  pool memory = {0};
+  precise_block block;
+  cdouble *error = TAKE(&memory, cdouble, size);
+  double rate = NAN;
+  if (evaluator_precise_series(work->evaluator, where, how->seed, &block, &memory)) {
+    for (int k = 0; k < size; ++k) {
+      error[k] = half_wave(4 * M_PI * uniform(1, (uint64_t)k)) / sqrt(size);
+    }
+    precise_block_apply(&block, exponent, 1, error, error);
+    rate = pow(cblas_dznrm2(size, error, 1), 1.0 / exponent);
+  }
+  pool_free(&memory);
+  return rate;
 }
 
 double rates_precise_typical(void *work, const point *where, precision how) {

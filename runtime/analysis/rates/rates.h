@@ -1,7 +1,7 @@
 /* What happens within a finite number of cycles: rate_k, the k-th root of the norm of T^k. */
 #pragma once
 
-#include "analysis/evaluation/evaluator.h"
+#include "analysis/rates/growth.h"
 
 enum { MOST_CYCLES = 1000000 };
 
@@ -17,6 +17,7 @@ double rates_typical_rate(evaluator_work *work, int exponent, const point *where
 
 objective_function rates_estimate_typical; /* to five digits */
 precise_function rates_precise_typical;
+rate_function rates_precise_of_noise; /* of one error of random phases, and only by that route */
 
 /* As growth_order. */
 double rates_order_at_origin(const evaluator *s, bool any_direction);
