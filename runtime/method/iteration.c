@@ -148,6 +148,18 @@ static void check_residual(const linear_system *s, const krylov_run *run, double
   }
 }
 
+void iteration_note_rounding(int count, const double *factors, double least, report *notes) {
+  double largest = 1;
+  for (int k = 0; k < count && factors[k] > 0 && isfinite(factors[k]); largest = fmax(largest, factors[k++])) {
+    if (factors[k] < least * largest) {
+      report_note(notes,
+                  "cycle %d left so little of the error%s that the factors from there on may be those of rounding",
+                  k + 1, factors[k] < least ? "" : ", beside the growth in an earlier one,");
+      return;
+    }
+  }
+}
+
 /* The error of a given right side takes its solution, which the same method finds first. */
 static bool find_solution(const linear_system *s, krylov_run *run, double *solution, pool *memory) {
   krylov_run first = *run;

@@ -142,14 +142,18 @@ static void measure_in_place(multigrid *mg, iteration_history *h, report *notes)
 sama_status solver_measure(multigrid *mg, iteration_history *h, report *notes) {
   const sama_problem *problem = mg->method->problem;
   grid_note_limits(mg->assembly.grids, notes);
+  const int start = problem_integer(problem, OPTION_START);
+  sama_status status = SAMA_OK;
   if (solver_is_plain(problem)) {
     measure_in_place(mg, h, notes);
-    return SAMA_OK;
+  } else if (mg->null.count > 0 && start > START_NOISE && !solver_has_compatible_sides(mg)) {
+    status = iteration_refuse_right_side(mg->method, notes);
+  } else {
+    const iteration_space space = solver_space(mg);
+    status = iteration_run(mg->method, &space, start, h->tolerance > 0 ? "count" : "the history", h, notes);
   }
-  if (mg->null.count > 0 && problem_integer(problem, OPTION_START) > START_NOISE && !solver_has_compatible_sides(mg)) {
-    return iteration_refuse_right_side(mg->method, notes);
+  if (status == SAMA_OK && h->tolerance == 0 && !problem_has(problem, OPTION_KRYLOV)) {
+    iteration_note_rounding(h->count, h->factors, ROUNDING_FACTOR, notes);
   }
-  const iteration_space space = solver_space(mg);
-  return iteration_run(mg->method, &space, problem_integer(problem, OPTION_START),
-                       h->tolerance > 0 ? "count" : "the history", h, notes);
+  return status;
 }

@@ -237,6 +237,17 @@ TEST(long_runs_do_not_underflow) {
   expect_near(history[1999], 1.0 / 9, 1e-9, "the last factor");
 }
 
+/* A sweep multiplies by omega / 2 from one cell to the next, so above 2 the cycle's norm is far above its radius. */
+TEST(a_factor_far_below_an_earlier_one_has_a_note) {
+  const char *const norms[] = {"error", "residual"};
+  for (int k = 0; k < 2 * COUNT(norms); ++k) {
+    const run_result result = run(text("sama measure fd1d --steady --cells 256 --iterations 3 --omega %g --norm %s",
+                                       k % 2 ? 2.6 : 1.9, norms[k / 2]));
+    EXPECT(!strstr(result.err, "cycle 2 left so little of the error, beside the growth") == (k % 2 == 0), "%d: %s", k,
+           result.err);
+  }
+}
+
 TEST(threads_and_generated_stencils_change_nothing) {
   const char *const lines[] = {"fe2d --lambda 1 --cells 256 --steps 11 --cycle V",
                                "fourth-order2d --lambda 1 --cells 192 --steps 3 --smoother gs-backward",
@@ -271,6 +282,7 @@ int main(void) {
                                      cmocka_unit_test(the_predicted_cycles_are_enough_and_not_far_too_many),
                                      cmocka_unit_test(a_sweep_in_place_is_the_splitting),
                                      cmocka_unit_test(long_runs_do_not_underflow),
+                                     cmocka_unit_test(a_factor_far_below_an_earlier_one_has_a_note),
                                      cmocka_unit_test(threads_and_generated_stencils_change_nothing)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -244,18 +244,15 @@ void intervals_draw(const interval_solver *s, ptrdiff_t first, int count, double
 /* What rounding may leave of an error in one cycle. ParaDiag's scaling of the steps multiplies it by 1 / alpha. */
 static double rounding_factor(const sama_problem *problem) {
   const bool scales = problem_algorithm(problem) == ALGORITHM_PARADIAG;
-  return fmax(1e-12, scales ? 1e-14 / problem_value(problem, OPTION_ALPHA) : 0);
+  return fmax(ROUNDING_FACTOR, scales ? 1e-14 / problem_value(problem, OPTION_ALPHA) : 0);
 }
 
 void intervals_note(const sama_problem *problem, int count, const double *history, report *notes) {
-  int k = 0, rounded = -1;
-  for (; k < count && history[k] > 0 && isfinite(history[k]); ++k) {
-    rounded = rounded < 0 && history[k] < rounding_factor(problem) ? k : rounded;
+  int k = 0;
+  while (k < count && history[k] > 0 && isfinite(history[k])) {
+    ++k;
   }
-  if (rounded >= 0) {
-    report_note(notes, "cycle %d left so little of the error that the factors from there on may be those of rounding",
-                rounded + 1);
-  }
+  iteration_note_rounding(k, history, rounding_factor(problem), notes);
   if (k < count && history[k] == 0) {
     report_note(notes, "the error is exactly 0 after %d cycles; more --steps put that off", k + 1);
   } else if (k < count) {
