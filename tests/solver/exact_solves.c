@@ -219,17 +219,26 @@ TEST(kept_rows_are_those_of_each_cell) {
   }
 }
 
-/* General, symmetric, or that of a complex matrix. */
+typedef enum matrix_kind { GENERAL, DEFINITE, COMPLEX_GENERAL, COMPLEX_SYMMETRIC, NEEDS_PIVOTS, KINDS } matrix_kind;
+
+/* The last kind is complex and symmetric too, but its diagonal is tiny. */
 static double random_weight(uint64_t seed, uint64_t row, uint64_t column, uint64_t size) {
-  const double sign = seed % 3 == 2 && row % 2 < column % 2 ? -1 : 1;
-  const uint64_t keys[] = {row * size + column, row * column, (row / 2 * size + column / 2) * 2 + (row + column) % 2};
-  return row == column ? 20 : sign * (uniform(seed, keys[seed % 3]) - 0.5);
+  const matrix_kind kind = (matrix_kind)(seed % KINDS);
+  const uint64_t parts = kind >= COMPLEX_GENERAL ? 2 : 1, i = row / parts, j = column / parts;
+  const uint64_t key = kind == GENERAL || kind == COMPLEX_GENERAL ? i * size + j : i * j;
+  const double sign = row % parts < column % parts ? -1 : 1,
+               weight = uniform(seed, 2 * key + (row + column) % parts) - 0.5;
+  return i != j                 ? sign * (weight + (kind == NEEDS_PIVOTS && i / 2 == j / 2 ? 20 : 0))
+         : kind == NEEDS_PIVOTS ? sign * 1e-7
+         : row == column        ? 20
+                                : sign * 30;
 }
 
 /* Random weights on the 27 neighbours, on grids that wrap, with two unknowns in a cell. */
 TEST(fronts_solve_in_the_order_of_dissection) {
-  for (uint64_t seed = 0; seed < 6; ++seed) {
-    const grid_shape shape = {{3 + (int)(8 * uniform(seed, 0)), 3 + (int)(8 * uniform(seed, 1)), 3 + (int)seed}, 2};
+  for (uint64_t seed = 0; seed < 2 * (uint64_t)KINDS; ++seed) {
+    const matrix_kind kind = (matrix_kind)(seed % KINDS);
+    const grid_shape shape = {{4 + 2 * (int)(4 * uniform(seed, 0)), 3 + (int)(8 * uniform(seed, 1)), 3 + (int)seed}, 2};
     const int size = 2 * volume(shape.cells);
     const sparse_matrix m = {size, keep((size_t)size + 1, sizeof(int)), keep(54 * (size_t)size, sizeof(int)),
                              keep(54 * (size_t)size, sizeof(double))};
@@ -248,26 +257,26 @@ TEST(fronts_solve_in_the_order_of_dissection) {
       }
     }
     pool memory = {0};
-    frontal_lu lu = frontal_lu_factor(&m, &shape, false, &memory);
-    assert_int_equal(frontal_lu_exists(&lu), seed % 3 > 0);
-    frontal_lu_finish(&lu);
-    lu = frontal_lu_factor(&m, &shape, true, &memory);
+    frontal_lu lu = frontal_lu_factor(&m, &shape, FRONTAL_SYMMETRIC, &memory);
+    assert_int_equal(frontal_lu_exists(&lu), kind == DEFINITE || kind == COMPLEX_SYMMETRIC);
+    lu = frontal_lu_exists(&lu) ? lu : frontal_lu_factor(&m, &shape, FRONTAL_COMPLEX, &memory);
+    assert_int_equal(frontal_lu_exists(&lu), kind != GENERAL);
+    lu = frontal_lu_exists(&lu) ? lu : frontal_lu_factor(&m, &shape, FRONTAL_GENERAL, &memory);
     assert_true(frontal_lu_exists(&lu));
-    assert_int_equal(lu.cholesky.size > 0, seed % 3 == 1);
-    assert_int_equal(lu.paired, seed % 3 == 2);
+    assert_int_equal(lu.paired, kind >= COMPLEX_GENERAL);
     frontal_lu other = frontal_lu_borrow(&lu, &memory);
     double *lanes = keep(SAMA_LANES * (size_t)size, sizeof *lanes);
     for (int k = 0; k < SAMA_LANES * size; ++k) {
       lanes[k] = (k % SAMA_LANES - 2) * x[k / SAMA_LANES];
     }
-    if (lu.cholesky.size > 0) {
+    if (kind == DEFINITE) {
       panel_lu_solve(&other.cholesky, SAMA_LANES, lanes);
     }
-    for (int k = 0; lu.cholesky.size > 0 && k < SAMA_LANES * size; ++k) {
+    for (int k = 0; kind == DEFINITE && k < SAMA_LANES * size; ++k) {
       const int row = k / SAMA_LANES;
       expect_near(lanes[k], (k % SAMA_LANES - 2) * sin(row), 1e-11, "an unknown in a lane");
     }
-    frontal_lu_solve(seed < 3 ? &other : &lu, x);
+    frontal_lu_solve(seed < KINDS ? &other : &lu, x);
     for (int row = 0; row < size; ++row) {
       expect_near(x[row], sin(row), 1e-12, "an unknown");
     }

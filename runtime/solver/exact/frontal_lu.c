@@ -1,11 +1,12 @@
 #include "solver/exact/frontal_lu.h"
 
-#include "base/numeric.h"
+#include "solver/exact/complex_cholesky.h"
 
-#include <cholmod.h>
 #include <string.h>
 
 typedef SuiteSparse_long wide; /* with int, the factors end at 2 GiB */
+
+static const double DENSE_CHOLESKY = 15; /* products for an entry of the factor, from which on supernodes beat KLU */
 
 /* They are there if CHOLMOD was built with OpenMP, whose threads it then starts unasked. See base/team.h for why not.
  */
@@ -21,13 +22,13 @@ static frontal_lu with_room(int size, pool *memory) {
 }
 
 /* Of a matrix by columns, with sorted rows. */
-static bool is_symmetric(const cholmod_sparse *a, wide *next) {
+static bool is_symmetric(const cholmod_sparse *a, int parts, wide *next) {
   const wide *starts = a->p, *rows = a->i;
   const double *values = a->x;
   memcpy(next, starts, sizeof *next * a->ncol);
   for (wide column = 0; column < (wide)a->ncol; ++column) {
     double size = 0;
-    for (wide k = starts[column]; k < starts[column + 1]; ++k) {
+    for (wide k = starts[column] * parts; k < starts[column + 1] * parts; ++k) {
       size = fmax(size, fabs(values[k]));
     }
     for (wide k = starts[column]; k < starts[column + 1]; ++k) {
@@ -35,16 +36,18 @@ static bool is_symmetric(const cholmod_sparse *a, wide *next) {
       while (*other < starts[rows[k] + 1] && rows[*other] < column) {
         ++*other;
       }
-      const double mirrored = *other < starts[rows[k] + 1] && rows[*other] == column ? values[*other] : 0;
-      if (!(fabs(values[k] - mirrored) <= 4e-15 * size)) {
-        return false;
+      const bool mirrored = *other < starts[rows[k] + 1] && rows[*other] == column;
+      for (int part = 0; part < parts; ++part) {
+        if (!(fabs(values[k * parts + part] - (mirrored ? values[*other * parts + part] : 0)) <= 4e-15 * size)) {
+          return false;
+        }
       }
     }
   }
   return true;
 }
 
-static panel_lu packed(const cholmod_factor *l, pool *memory) {
+static panel_lu packed(const cholmod_factor *l, int parts, const double *values, pool *memory) {
   const wide *firsts = l->super, *row_starts = l->pi, *value_starts = l->px, *order = l->Perm;
   pool scratch = {0};
   factor_column *columns = TAKE(&scratch, factor_column, l->n);
@@ -52,10 +55,10 @@ static panel_lu packed(const cholmod_factor *l, pool *memory) {
     const wide height = row_starts[s + 1] - row_starts[s];
     for (wide k = 0; k < firsts[s + 1] - firsts[s]; ++k) {
       columns[firsts[s] + k] = (factor_column){height - k, (const wide *)l->s + row_starts[s] + k,
-                                               (const double *)l->x + value_starts[s] + k * (height + 1)};
+                                               values + (value_starts[s] + k * (height + 1)) * parts};
     }
   }
-  const panel_lu lu = columns ? panel_lu_of((int)l->n, columns, columns, memory) : (panel_lu){0};
+  const panel_lu lu = columns ? panel_lu_of((int)l->n, parts, columns, columns, memory) : (panel_lu){0};
   for (int k = 0; k < lu.size; ++k) {
     lu.in_order[k] = lu.out_order[k] = (int)order[k];
   }
@@ -76,9 +79,18 @@ static void try_cholesky(frontal_lu *lu, cholmod_sparse *a, pool *memory) {
     omp_set_max_active_levels(0);
   }
   cholmod_factor *l = cholmod_l_analyze_p(a, lu->room, NULL, 0, &common);
-  if (l && cholmod_l_factorize(a, l, &common) && common.status == CHOLMOD_OK) {
-    lu->cholesky = packed(l, memory);
+  const int parts = lu->paired ? 2 : 1;
+  const bool pays = l && parts * common.fl > DENSE_CHOLESKY * common.lnz &&
+                    2.5 * sizeof(double) * parts * (double)l->xsize < memory_available() / 2;
+  pool scratch = {0};
+  const void *values = !pays        ? NULL
+                       : lu->paired ? complex_cholesky(a, l, &scratch)
+                       : cholmod_l_factorize(a, l, &common) && common.status == CHOLMOD_OK ? l->x
+                                                                                           : NULL;
+  if (values) {
+    lu->cholesky = packed(l, parts, values, memory);
   }
+  pool_free(&scratch);
   if (levels > 0) {
     omp_set_max_active_levels(levels);
   }
@@ -153,23 +165,29 @@ static void try_umfpack(frontal_lu *lu, const cholmod_sparse *a) {
   }
 }
 
-frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory) {
-  frontal_lu lu = with_room(m->size, memory);
-  lu.paired = is_paired(m);
+/* Leaves the order in the room; false if memory runs out. */
+static bool find_order(frontal_lu *lu, const sparse_matrix *m, const grid_shape *shape) {
   pool scratch = {0};
-  cholmod_sparse a = by_columns(m, lu.paired, &scratch);
-  const int *order = dissection_order(m, shape, &scratch), width = lu.paired ? 2 : 1;
-  wide *next = TAKE(&scratch, wide, m->size);
-  const bool ready = !scratch.failed && !memory->failed;
-  for (int k = 0, count = 0; ready && k < m->size; ++k) {
-    lu.room[count] = order[k] / width;
+  const int *order = dissection_order(m, shape, &scratch), width = lu->paired ? 2 : 1;
+  for (int k = 0, count = 0; order && k < m->size; ++k) {
+    lu->room[count] = order[k] / width;
     count += order[k] % width == 0;
   }
-  if (ready && !lu.paired && is_symmetric(&a, next)) {
-    try_cholesky(&lu, &a, memory);
+  pool_free(&scratch);
+  return order;
+}
+
+frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, frontal_kind kind, pool *memory) {
+  frontal_lu lu = with_room(m->size, memory);
+  lu.paired = is_paired(m);
+  if (kind == FRONTAL_COMPLEX && !lu.paired) {
+    return lu;
   }
-  if (ready && (general || lu.paired) && lu.cholesky.size == 0) {
-    try_umfpack(&lu, &a);
+  pool scratch = {0};
+  cholmod_sparse a = by_columns(m, lu.paired, &scratch);
+  if (!scratch.failed && !memory->failed &&
+      (kind != FRONTAL_SYMMETRIC || is_symmetric(&a, lu.paired ? 2 : 1, lu.room)) && find_order(&lu, m, shape)) {
+    kind == FRONTAL_SYMMETRIC ? try_cholesky(&lu, &a, memory) : try_umfpack(&lu, &a);
   }
   pool_free(&scratch);
   return lu;

@@ -1,5 +1,5 @@
-/* Supernodal factors in the order of a nested dissection of the grid: CHOLMOD's where the matrix is symmetric and
- * positive definite, else UMFPACK's.  */
+/* Supernodal factors in the order of a nested dissection of the grid: Cholesky's of a symmetric matrix, real and
+ * positive definite or complex, and else UMFPACK's. */
 #pragma once
 
 #include "solver/exact/dissection.h"
@@ -18,9 +18,11 @@ typedef struct frontal_lu {
 
 static inline bool frontal_lu_exists(const frontal_lu *lu) { return lu->cholesky.size > 0 || lu->numeric; }
 
-/* It stands back where the matrix is singular or memory runs out, and unless `general` where it is neither definite nor
- * complex. Finish it in any case. */
-frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, bool general, pool *memory);
+/* Cholesky's factors, unless they stay thin; UMFPACK's of a complex matrix; those of any. */
+typedef enum frontal_kind { FRONTAL_SYMMETRIC, FRONTAL_COMPLEX, FRONTAL_GENERAL } frontal_kind;
+
+/* It stands back where the matrix is singular or of another kind, or memory runs out. Finish it in any case. */
+frontal_lu frontal_lu_factor(const sparse_matrix *m, const grid_shape *shape, frontal_kind kind, pool *memory);
 void frontal_lu_finish(frontal_lu *lu);
 
 /* The same factors with room of its own, for another thread. It may be finished after their owner. */

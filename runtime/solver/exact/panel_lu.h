@@ -9,7 +9,8 @@
 enum { PIVOTS = SAMA_LANES /* of a panel, and the rows of a block */ };
 
 /* A lower triangle T, in panels of columns. With D a panel's diagonal block, it holds the blocks of D^-1 and then of
- * -T D^-1, on those rows below that are not zero. A block is in column order. */
+ * -T D^-1, on those rows below that are not zero. A block is in column order, and the imaginary part of a
+ * complex one follows its real part. */
 typedef struct panels {
   int count;
   ptrdiff_t *starts; /* of each panel's blocks */
@@ -20,7 +21,8 @@ typedef struct panels {
 
 /* The matrix is lower upper^T, where its row in_order[k] and its column out_order[k] have become number k. */
 typedef struct panel_lu {
-  int size; /* or 0 */
+  int size;  /* or 0 */
+  int parts; /* of each number: 2 if they are complex */
   panels lower, upper;
   int *in_order, *out_order;
   double *room;
@@ -30,14 +32,14 @@ typedef struct panel_lu {
 typedef struct factor_column {
   long count;
   const long *rows;
-  const double *values;
+  const double *values; /* part after part */
 } factor_column;
 
 /* `upper` may be `lower`. The caller fills in the orders. Running out of memory shows in the pool, here and below. */
-panel_lu panel_lu_of(int size, const factor_column *lower, const factor_column *upper, pool *memory);
+panel_lu panel_lu_of(int size, int parts, const factor_column *lower, const factor_column *upper, pool *memory);
 
 /* The same factors with room of its own, for another thread. */
 panel_lu panel_lu_borrow(const panel_lu *owner, pool *memory);
 
-/* In place. Each unknown has `width` values: 1, or SAMA_LANES. */
+/* In place. Each unknown has `width` numbers: 1, or SAMA_LANES real ones. */
 void panel_lu_solve(const panel_lu *lu, int width, double *x);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const double BACKWARD_ERROR = 1e-10, WORST_CONDITION = 1e15;
-/* Operations an entry of the factors, from which on supernodes are the faster: Cholesky's or complex ones, and any. */
-static const double DENSE_CHOLESKY = 30, DENSE_FACTORS = 300;
+/* Operations an entry of the factors, from which on supernodes are the faster: symmetric or complex ones, and any. */
+static const double DENSE_SPECIAL = 30, DENSE_FACTORS = 300;
 static const double FEWEST_PACKED = 10; /* entries in a column of L */
 
 void sparse_lu_solve(sparse_lu *lu, double *x, int count) {
@@ -128,7 +128,7 @@ static void try_packing(sparse_lu *lu, const sparse_matrix *m, double *x, pool *
                                      u.values, NULL, NULL, NULL, NULL, NULL, scales, NULL, &lu->common);
   const factor_column *lower = extracted ? lines_of(&u, true, NULL, &scratch) : NULL,
                       *upper = extracted ? lines_of(&l, false, scales, &scratch) : NULL;
-  lu->packed = extracted && !scratch.failed ? panel_lu_of(n, lower, upper, memory) : (panel_lu){0};
+  lu->packed = extracted && !scratch.failed ? panel_lu_of(n, 1, lower, upper, memory) : (panel_lu){0};
   for (int k = 0; k < lu->packed.size; ++k) {
     lu->packed.in_order[k] = lu->symbolic->Q[k];
     lu->packed.out_order[k] = lu->numeric->Pnum[k];
@@ -141,9 +141,9 @@ static void try_packing(sparse_lu *lu, const sparse_matrix *m, double *x, pool *
   pool_free(&scratch);
 }
 
-static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool general, double *x,
+static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, frontal_kind kind, double *x,
                        pool *memory) {
-  lu->frontal = frontal_lu_factor(m, shape, general, memory);
+  lu->frontal = frontal_lu_factor(m, shape, kind, memory);
   if (frontal_lu_exists(&lu->frontal) && (scaled_condition(lu, m, x) > WORST_CONDITION || !is_stable(lu, m, x))) {
     frontal_lu_finish(&lu->frontal);
   }
@@ -156,7 +156,10 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
   *lu = (sparse_lu){.size = m->size};
   pool scratch = {0};
   double *x = TAKE(&scratch, double, 2 * (size_t)m->size);
-  lu_outcome outcome = x ? LU_UNSTABLE : LU_OUT_OF_MEMORY;
+  const bool early = !layered && shape->cells[1] > 1; /* KLU's analysis can take as long as Cholesky's factors */
+  lu_outcome outcome = !x                                                                ? LU_OUT_OF_MEMORY
+                       : early && try_fronts(lu, m, shape, FRONTAL_SYMMETRIC, x, memory) ? LU_DONE
+                                                                                         : LU_UNSTABLE;
   for (int careful = 0; careful < 2 && (outcome == LU_UNSTABLE || outcome == LU_SINGULAR); ++careful) {
     sparse_lu_finish(lu);
     klu_defaults(&lu->common);
@@ -171,8 +174,11 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
     lu->planes = layered && !careful && *bytes > 1e5 ? planes_factor(m, *bytes / 6, memory) : (planes){0};
     lu->planes.inverses = lu->planes.inverses && is_stable(lu, m, x) ? lu->planes.inverses : NULL;
     const double density = !careful && lu->symbolic ? lu->symbolic->est_flops / lu->symbolic->lnz : 0;
-    const bool done = lu->planes.inverses ||
-                      (density > DENSE_CHOLESKY && try_fronts(lu, m, shape, density > DENSE_FACTORS, x, memory));
+    const bool done =
+        lu->planes.inverses ||
+        (density > DENSE_SPECIAL &&
+         ((!early && try_fronts(lu, m, shape, FRONTAL_SYMMETRIC, x, memory)) ||
+          try_fronts(lu, m, shape, density > DENSE_FACTORS ? FRONTAL_GENERAL : FRONTAL_COMPLEX, x, memory)));
     outcome = done ? LU_DONE : try_pivots(lu, m, x);
   }
   if (outcome == LU_DONE && lu->numeric && lu->numeric->nzoff == 0 && lu->numeric->lnz > FEWEST_PACKED * m->size &&

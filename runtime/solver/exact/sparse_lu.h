@@ -29,5 +29,5 @@ void sparse_lu_solve(sparse_lu *lu, double *x, int count);
 
 /* NULL unless it has factors that also take right sides in lanes. */
 static inline const panel_lu *sparse_lu_panels(const sparse_lu *lu) {
-  return lu->packed.size > 0 ? &lu->packed : lu->frontal.cholesky.size > 0 ? &lu->frontal.cholesky : NULL;
+  return lu->packed.size > 0 ? &lu->packed : lu->frontal.cholesky.parts == 1 ? &lu->frontal.cholesky : NULL;
 }

@@ -34,31 +34,38 @@ SPECIALIZED vec combine(const vec values[PIVOTS], const vec factors[PIVOTS]) {
   return sums[0] + sums[1];
 }
 
-SPECIALIZED void forward_single(const panels *p, ptrdiff_t panel, double *x) {
-  vec own[PIVOTS], columns[PIVOTS];
-  UNROLLED for (int j = 0; j < PIVOTS; ++j) { own[j] = splat(x[panel * PIVOTS + j]); }
+/* The imaginary parts of the unknowns lie so far after the real ones. */
+static inline ptrdiff_t part_distance(const panels *p) { return (p->count + (ptrdiff_t)1) * PIVOTS; }
+
+SPECIALIZED void forward_single(const panels *p, int parts, ptrdiff_t panel, double *x) {
+  vec own[2][PIVOTS], columns[PIVOTS];
+  const ptrdiff_t apart = part_distance(p);
+  UNROLLED for (int part = 0; part < parts; ++part) {
+    UNROLLED for (int j = 0; j < PIVOTS; ++j) { own[part][j] = splat(x[part * apart + panel * PIVOTS + j]); }
+  }
   for (ptrdiff_t block = p->starts[panel], first = block, end = p->starts[panel + 1]; block < end; ++block) {
     FOR_EACH_PART (lane) {
-      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
-        columns[j] = load(p->blocks + block * BLOCK + j * PIVOTS + lane);
+      vec products[2][2];
+      UNROLLED for (int part = 0; part < parts; ++part) {
+        UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
+          columns[j] = load(p->blocks + (block * parts + part) * BLOCK + j * PIVOTS + lane);
+        }
+        UNROLLED for (int other = 0; other < parts; ++other) { products[part][other] = combine(columns, own[other]); }
       }
-      block == first ? store(x + panel * PIVOTS + lane, combine(columns, own))
-                     : add_to_rows(x, p->rows + block * PIVOTS + lane, combine(columns, own));
+      UNROLLED for (int part = 0; part < parts; ++part) {
+        vec gains = products[0][part];
+        if (parts == 2) {
+          gains += (2 * part - 1) * products[1][1 - part];
+        }
+        block == first ? store(x + part * apart + panel * PIVOTS + lane, gains)
+                       : add_to_rows(x + part * apart, p->rows + block * PIVOTS + lane, gains);
+      }
     }
   }
 }
 
-/* The rows that were solved last come last. */
-SPECIALIZED void backward_single(const panels *p, ptrdiff_t panel, double *x) {
-  vec sums[PIVOTS] = {{0}};
-  for (ptrdiff_t block = p->starts[panel + 1] - 1, first = p->starts[panel]; block >= first; --block) {
-    FOR_EACH_PART (lane) {
-      const vec values = gather(x, p->rows + block * PIVOTS + lane);
-      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
-        sums[j] += load(p->blocks + block * BLOCK + j * PIVOTS + lane) * values;
-      }
-    }
-  }
+/* Stores the total of each sum. */
+SPECIALIZED void store_totals(const vec sums[PIVOTS], double *x) {
   FOR_EACH_PART (lane) {
     vec rows[WIDTH];
     UNROLLED for (int k = 0; k < WIDTH; ++k) { rows[k] = sums[lane + k]; }
@@ -66,8 +73,28 @@ SPECIALIZED void backward_single(const panels *p, ptrdiff_t panel, double *x) {
     UNROLLED for (int half = WIDTH / 2; half > 0; half /= 2) {
       UNROLLED for (int k = 0; k < half; ++k) { rows[k] += rows[k + half]; }
     }
-    store(x + panel * PIVOTS + lane, rows[0]);
+    store(x + lane, rows[0]);
   }
+}
+
+/* The rows that were solved last come last. */
+SPECIALIZED void backward_single(const panels *p, int parts, ptrdiff_t panel, double *x) {
+  vec sums[2][PIVOTS] = {{{0}}};
+  const ptrdiff_t apart = part_distance(p);
+  for (ptrdiff_t block = p->starts[panel + 1] - 1, first = p->starts[panel]; block >= first; --block) {
+    FOR_EACH_PART (lane) {
+      const int *rows = p->rows + block * PIVOTS + lane;
+      const cvec values = {gather(x, rows), parts == 2 ? gather(x + apart, rows) : splat(0)};
+      UNROLLED for (ptrdiff_t j = 0; j < PIVOTS; ++j) {
+        const double *column = p->blocks + block * parts * BLOCK + j * PIVOTS + lane;
+        const cvec entries = {load(column), parts == 2 ? load(column + BLOCK) : splat(0)},
+                   sum = add_product((cvec){sums[0][j], sums[1][j]}, entries, values, parts == 1);
+        sums[0][j] = sum.re;
+        sums[1][j] = sum.im;
+      }
+    }
+  }
+  UNROLLED for (int part = 0; part < parts; ++part) { store_totals(sums[part], x + part * apart + panel * PIVOTS); }
 }
 
 /* The weights of a panel's row, PIVOTS apart. */
@@ -106,23 +133,28 @@ SPECIALIZED void backward_lanes(const panels *p, ptrdiff_t panel, double *x) {
   }
 }
 
-SPECIALIZED void solve(panel_lu lu, ptrdiff_t width, double *x) {
+SPECIALIZED void solve(panel_lu lu, ptrdiff_t width, int parts, double *x) {
   const size_t bytes = sizeof *x * (size_t)width;
-  for (ptrdiff_t k = 0; k < lu.size; ++k) {
-    memcpy(lu.room + k * width, x + lu.in_order[k] * width, bytes);
+  const ptrdiff_t apart = part_distance(&lu.lower);
+  for (ptrdiff_t part = 0; part < parts; ++part) {
+    for (ptrdiff_t k = 0; k < lu.size; ++k) {
+      memcpy(lu.room + (part * apart + k) * width, x + (lu.in_order[k] * parts + part) * width, bytes);
+    }
+    memset(lu.room + (part * apart + lu.size) * width, 0, bytes * (size_t)(apart - lu.size));
   }
-  memset(lu.room + lu.size * width, 0, bytes * (size_t)((lu.lower.count + 1) * PIVOTS - lu.size));
   for (ptrdiff_t panel = 0; panel < lu.lower.count; ++panel) {
-    width > 1 ? forward_lanes(&lu.lower, panel, lu.room) : forward_single(&lu.lower, panel, lu.room);
+    width > 1 ? forward_lanes(&lu.lower, panel, lu.room) : forward_single(&lu.lower, parts, panel, lu.room);
   }
   for (ptrdiff_t panel = lu.upper.count - 1; panel >= 0; --panel) {
-    width > 1 ? backward_lanes(&lu.upper, panel, lu.room) : backward_single(&lu.upper, panel, lu.room);
+    width > 1 ? backward_lanes(&lu.upper, panel, lu.room) : backward_single(&lu.upper, parts, panel, lu.room);
   }
-  for (ptrdiff_t k = 0; k < lu.size; ++k) {
-    memcpy(x + lu.out_order[k] * width, lu.room + k * width, bytes);
+  for (ptrdiff_t part = 0; part < parts; ++part) {
+    for (ptrdiff_t k = 0; k < lu.size; ++k) {
+      memcpy(x + (lu.out_order[k] * parts + part) * width, lu.room + (part * apart + k) * width, bytes);
+    }
   }
 }
 
 void OWN(solve_panels)(const panel_lu *lu, int width, double *x) {
-  width > 1 ? solve(*lu, SAMA_LANES, x) : solve(*lu, 1, x);
+  width > 1 ? solve(*lu, SAMA_LANES, 1, x) : lu->parts == 1 ? solve(*lu, 1, 1, x) : solve(*lu, 1, 2, x);
 }
