@@ -96,6 +96,19 @@ TEST(neumann_down_to_the_coarsest_grid) {
   }
 }
 
+/* The Schur complement in Braess and Sarazin's sweep leaves a constant pressure free, as the system does. */
+TEST(a_smoother_that_is_singular_between_walls) {
+  const char *const boundaries[] = {"dirichlet", "neumann"};
+  for (int k = 0; k < 3 * COUNT(boundaries); ++k) {
+    const char *line = text("sama measure stokes2d --cells 8 --lambda %g --steps 1 --levels 2 --iterations 200 "
+                            "--walls all --boundary %s --compute rho --json",
+                            0.3 * pow(7, k % 3), boundaries[k / 3]);
+    const char *output = output_of(line);
+    expect_near(json_number(output, "last"), json_number(output, "rho"), 2e-3, line);
+    expect_within(json_number(output, "rho"), 0, 0.9, "it converges");
+  }
+}
+
 /* Averaged patches need those of the vertices on all walls. The solution keeps its layout. */
 TEST(patches_on_the_upper_walls) {
   const char *line =
@@ -123,6 +136,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(neumann_on_all_sides),
                                      cmocka_unit_test(robin_at_the_top),
                                      cmocka_unit_test(patches_on_the_upper_walls),
+                                     cmocka_unit_test(a_smoother_that_is_singular_between_walls),
                                      cmocka_unit_test(a_form_with_a_varying_conductivity),
                                      cmocka_unit_test(a_singular_problem_refuses_a_source_with_a_mean),
                                      cmocka_unit_test(neumann_down_to_the_coarsest_grid)};

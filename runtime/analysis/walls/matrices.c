@@ -34,9 +34,8 @@ sama_status patterns_make(plan_patterns *p, assembly *a, plan_kind kind, int fir
       break;
     }
     p->patterns[k][0] = sparse_pattern_of(matrix, stages, own->op->timed, own->inverse, NULL, memory);
-    const null_vectors null = own->inverse && matrix->role == ROLE_SYSTEM
-                                  ? null_vectors_of(matrix, time_is_steady(&m->time.choice), memory)
-                                  : (null_vectors){0};
+    const null_vectors null =
+        own->inverse ? null_vectors_of(matrix, time_is_steady(&m->time.choice), memory) : (null_vectors){0};
     if (null.count > 0) {
       p->patterns[k][1] = sparse_pattern_of(matrix, stages, own->op->timed, true, &null, memory);
     }

@@ -19,9 +19,10 @@ typedef struct candidates {
 static bool may_be_free(const grid_matrix *m, int unknown) {
   static const int ORIGIN[3] = {0};
   bool fixed = false;
-  for (int side = 0; side < SIDES; ++side) {
+  const int field = m->row_originals[unknown].unknown;
+  for (int side = 0; field >= 0 && side < SIDES; ++side) {
     fixed = fixed || (m->rows->axes[side / 2] == AXIS_WALLED &&
-                      grid_rule(m->rows, unknown, side)->condition.kind == SAMA_DIRICHLET);
+                      grid_rule(m->rows, field, side)->condition.kind == SAMA_DIRICHLET);
   }
   return !fixed || !row_find(stencil_row(&m->stencil, ORIGIN, unknown), unknown, ORIGIN);
 }
@@ -157,6 +158,10 @@ static void add_outside(const candidates *c, null_vectors *found, pool *memory) 
 null_vectors null_vectors_of(const grid_matrix *m, bool steady, pool *memory) {
   const int *extent = m->rows->extent;
   null_vectors found = {.size = (ptrdiff_t)extent[0] * extent[1] * extent[2] * m->op->rows->count};
+  if (m->op->rows->count > m->rows->space->count) {
+    return found;
+  }
+  steady = steady && m->op->timed;
   pool scratch = {0};
   const candidates c = candidates_of(m, &scratch);
   const int n = c.count, height = n + max_int(n, ROWS_A_BLOCK);

@@ -69,7 +69,7 @@ static sama_status find_on_grid(null_space *n, domain *d, report *trouble) {
 sama_status null_space_find(null_space *n, const grid_operator *g, domain *d, report *trouble) {
   *n = (null_space){.g = g, .size = volume(g->period) * g->row_count};
   if (!domain_is_periodic(d) || matrix_varies(g->matrix)) {
-    return g->role == ROLE_SYSTEM ? find_on_grid(n, d, trouble) : SAMA_OK;
+    return find_on_grid(n, d, trouble);
   }
   int left_count = 0;
   n->right = periodic_vectors(g, false, n->size, &n->count, &d->memory);
