@@ -109,6 +109,18 @@ TEST(a_smoother_that_is_singular_between_walls) {
   }
 }
 
+/* The pressure is what is left of velocities that are 1 / tau times as large. */
+TEST(a_free_pressure_with_short_steps) {
+  const char *const cases[] = {"--boundary dirichlet --time sdirk2", "--boundary neumann --time be"};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *line = text("sama measure stokes2d --lambda 2^-16 --steps 1 --cells 16 --levels 2 --iterations 100 "
+                            "--walls all --compute rho --json %s",
+                            cases[k]);
+    const char *output = output_of(line);
+    expect_near(json_number(output, "last"), json_number(output, "rho"), 1e-3, line);
+  }
+}
+
 /* Averaged patches need those of the vertices on all walls. The solution keeps its layout. */
 TEST(patches_on_the_upper_walls) {
   const char *line =
@@ -136,6 +148,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(neumann_on_all_sides),
                                      cmocka_unit_test(robin_at_the_top),
                                      cmocka_unit_test(patches_on_the_upper_walls),
+                                     cmocka_unit_test(a_free_pressure_with_short_steps),
                                      cmocka_unit_test(a_smoother_that_is_singular_between_walls),
                                      cmocka_unit_test(a_form_with_a_varying_conductivity),
                                      cmocka_unit_test(a_singular_problem_refuses_a_source_with_a_mean),

@@ -30,8 +30,9 @@ static double random_row_sum(const sparse_matrix *m, int row) {
   return sum;
 }
 
-/* Whether a solve with a random right side leaves only rounding in each row's residual. `x` has room for both. */
-static bool is_stable(sparse_lu *lu, const sparse_matrix *m, double *x) {
+/* The first row in whose residual a solve with a random right side leaves more than rounding, or the size. `x` has room
+ * for both. */
+static int first_unstable_row(sparse_lu *lu, const sparse_matrix *m, double *x) {
   double *right = x + m->size, largest = 0;
   for (int row = 0; row < m->size; ++row) {
     x[row] = right[row] = random_row_sum(m, row);
@@ -40,16 +41,21 @@ static bool is_stable(sparse_lu *lu, const sparse_matrix *m, double *x) {
   for (int row = 0; row < m->size; ++row) {
     largest = fmax(largest, fabs(x[row]));
   }
-  bool stable = isfinite(largest);
-  for (int row = 0; stable && row < m->size; ++row) {
+  for (int row = 0; row < m->size; ++row) {
     double residual = right[row], size = 0;
     for (int k = m->starts[row]; k < m->starts[row + 1]; ++k) {
       residual -= m->values[k] * x[m->columns[k]];
       size += fabs(m->values[k]) * largest;
     }
-    stable = fabs(residual) <= BACKWARD_ERROR * size;
+    if (!(isfinite(largest) && fabs(residual) <= BACKWARD_ERROR * size)) {
+      return row;
+    }
   }
-  return stable;
+  return m->size;
+}
+
+static bool is_stable(sparse_lu *lu, const sparse_matrix *m, double *x) {
+  return first_unstable_row(lu, m, x) == m->size;
 }
 
 /* A lower bound on the condition number, once the rows and then the columns are scaled to the size 1: the growth of a
@@ -74,8 +80,8 @@ static double scaled_condition(sparse_lu *lu, const sparse_matrix *m, double *x)
   return largest;
 }
 
-/* KLU reads the rows as columns, so it factors the transpose. */
-static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
+/* KLU reads the rows as columns, so it factors the transpose. The first `rows` must be solved to rounding. */
+static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, int rows, double *x) {
   lu->numeric = lu->symbolic ? klu_factor(m->starts, m->columns, m->values, lu->symbolic, &lu->common) : NULL;
   if (!lu->numeric) {
     return lu->common.status == KLU_SINGULAR    ? LU_SINGULAR
@@ -85,7 +91,7 @@ static lu_outcome try_pivots(sparse_lu *lu, const sparse_matrix *m, double *x) {
   if (scaled_condition(lu, m, x) > WORST_CONDITION) {
     return LU_SINGULAR;
   }
-  return is_stable(lu, m, x) ? LU_DONE : LU_UNSTABLE;
+  return first_unstable_row(lu, m, x) >= rows ? LU_DONE : LU_UNSTABLE;
 }
 
 /* The columns of one of KLU's factors, or its rows. Each entry is multiplied by the scale of its row, if there are any.
@@ -150,12 +156,15 @@ static bool try_fronts(sparse_lu *lu, const sparse_matrix *m, const grid_shape *
   return frontal_lu_exists(&lu->frontal);
 }
 
-/* KLU's default pivots keep the factors sparse; where those are not stable, it is asked again for the largest ones. */
+/* KLU's default pivots keep the factors sparse; where those are not stable, it is asked again for the largest ones.
+ * Then the rows beyond the grid's are let off: they only choose the part in the null space, and a short step, which
+ * divides a pressure's rounding, shows there. */
 lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_shape *shape, bool layered, double *bytes,
                             pool *memory) {
   *lu = (sparse_lu){.size = m->size};
   pool scratch = {0};
   double *x = TAKE(&scratch, double, 2 * (size_t)m->size);
+  const int grid_rows = shape->cells[0] * shape->cells[1] * shape->cells[2] * shape->per_cell;
   const bool early = !layered && shape->cells[1] > 1; /* KLU's analysis can take as long as Cholesky's factors */
   lu_outcome outcome = !x                                                                ? LU_OUT_OF_MEMORY
                        : early && try_fronts(lu, m, shape, FRONTAL_SYMMETRIC, x, memory) ? LU_DONE
@@ -179,7 +188,7 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
         (density > DENSE_SPECIAL &&
          ((!early && try_fronts(lu, m, shape, FRONTAL_SYMMETRIC, x, memory)) ||
           try_fronts(lu, m, shape, density > DENSE_FACTORS ? FRONTAL_GENERAL : FRONTAL_COMPLEX, x, memory)));
-    outcome = done ? LU_DONE : try_pivots(lu, m, x);
+    outcome = done ? LU_DONE : try_pivots(lu, m, careful ? grid_rows : m->size, x);
   }
   if (outcome == LU_DONE && lu->numeric && lu->numeric->nzoff == 0 && lu->numeric->lnz > FEWEST_PACKED * m->size &&
       5 * *bytes < memory_available() / 2) {
