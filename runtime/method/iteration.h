@@ -39,7 +39,7 @@ sama_status iteration_admits_size(const method *m, double size, double bytes, re
 /* For a singular problem whose range is not known. */
 sama_status iteration_refuse_right_side(const method *m, report *trouble);
 
-static const double ROUNDING_FACTOR = 1e-12; /* what rounding may leave of an error in a cycle of the norm 1 */
+static const double ROUNDING_FACTOR = 1e-10; /* what rounding may leave of an error in a cycle of the norm 1 */
 
 /* Names the first factor of a stationary iteration that is below `least`, times an earlier one that is above 1. */
 void iteration_note_rounding(int count, const double *factors, double least, report *notes);

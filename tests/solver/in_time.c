@@ -67,6 +67,22 @@ TEST(a_factor_of_rounding_has_a_note) {
   }
 }
 
+/* On a periodic grid the constant is the slowest error, with the factor alpha / (1 - alpha) at any step. */
+TEST(a_long_step_has_the_right_factor_or_its_doubt) {
+  int doubted = 0;
+  for (int power = 5; power <= 10; ++power) {
+    sama_problem problem = problem_of(text("measure compact2d --cells 8 --steps 8 --algorithm paradiag --time be "
+                                           "--alpha 1e-4 --boundary periodic --lambda 4.21e%d",
+                                           power));
+    double history[4];
+    assert_int_equal(sama_measure(&problem, COUNT(history), history), SAMA_OK);
+    const char *doubt = strstr(sama_message(&problem), "uncertain by ");
+    doubted += doubt != NULL;
+    expect_near(history[3], 1e-4 / (1 - 1e-4), doubt ? 10 * strtod(doubt + 13, NULL) : 2e-6, text("10^%d", power));
+  }
+  expect_within(doubted, 1, 4, "steps in doubt");
+}
+
 /* No cycle changes it, so the factor would tend to 1. */
 TEST(a_constant_pressure_is_no_error) {
   const char *const methods[] = {"sdc --nodes 2", "pfasst --nodes 2x2 --steps 1",
@@ -370,6 +386,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_figures_of_xbraid),
                                      cmocka_unit_test(each_algorithm_converges_as_predicted),
                                      cmocka_unit_test(a_factor_of_rounding_has_a_note),
+                                     cmocka_unit_test(a_long_step_has_the_right_factor_or_its_doubt),
                                      cmocka_unit_test(a_constant_pressure_is_no_error),
                                      cmocka_unit_test(semi_lagrangian_steps_confirm_the_analysis_to_rounding),
                                      cmocka_unit_test(each_algorithm_agrees_with_sequential_stepping),

@@ -88,7 +88,7 @@ sama_status sama_block(sama_problem *problem, const double *theta, int count, do
 
 static sama_status measure(sama_problem *problem, iteration_history *history) {
   layout used;
-  const sama_status status = algorithm_of(problem)->measure(problem, history, &used, &problem->message);
+  const sama_status status = algorithm_measure(problem, history, &used, &problem->message);
   if (status == SAMA_OK) {
     idle_note_settings(problem, &(purpose){true, history->tolerance > 0 ? 1U << TYPICAL_COUNT : 0}, &problem->message);
   }

@@ -2,6 +2,7 @@
 
 #include "analysis/chebyshev_interval.h"
 #include "analysis/walls/count.h"
+#include "base/team.h"
 #include "jobs/algorithms/frozen.h"
 #include "jobs/algorithms/speedup.h"
 
@@ -35,6 +36,51 @@ sama_status algorithm_solution_size(const sama_problem *problem, double *values,
   }
   *values = layout_stored_cells(problem, &finest, 0, false) * problem->kernel->levels[0].system->rows->count *
             (time_is_steady(&problem->time) ? 1 : problem_integer(problem, OPTION_STEPS));
+  return status;
+}
+
+/* A step's matrix holds the mass to about lambda times the rounding unit. ParaDiag divides that by alpha, and a cycle
+ * that removes nearly all of the error by its factor. */
+static bool may_show_rounding(const sama_problem *problem, const iteration_history *history) {
+  const bool scales = problem_algorithm(problem) == ALGORITHM_PARADIAG;
+  const double lambda =
+      time_is_steady(&problem->time) ? 0 : problem_step_scale(problem) / pow(problem_width(problem), 2);
+  double least = 1;
+  for (int k = 0; k < history->count; ++k) {
+    least = fmin(least, history->factors[k]);
+  }
+  return lambda > 5e7 * (scales ? problem_value(problem, OPTION_ALPHA) : 1) || lambda > fmax(1e4, 1e9 * least);
+}
+
+/* A step that differs in its tenth digit changes the rounding, and no factor by a digit that is printed. */
+static void note_measured_doubt(const sama_problem *problem, const iteration_history *history, report *notes) {
+  const option_id step = problem_has(problem, OPTION_TAU)   ? OPTION_TAU
+                         : problem_has(problem, OPTION_CFL) ? OPTION_CFL
+                                                            : OPTION_LAMBDA;
+  sama_problem nearby = *problem;
+  nearby.values[step] = problem_value(problem, step) * (1 + 1e-9);
+  iteration_history again = {.most = history->most, .factors = calloc((size_t)history->most, sizeof(double))};
+  layout used;
+  report ignored = {""};
+  const bool ran = again.factors && algorithm_of(problem)->measure(&nearby, &again, &used, &ignored) == SAMA_OK;
+  double doubt = 0;
+  for (int k = 0; ran && k < min_int(history->count, again.count); ++k) {
+    const double gap = fabs(history->factors[k] - again.factors[k]);
+    doubt = gap > 5e-6 * confirm_scale(history->factors[k]) ? fmax(doubt, gap) : doubt;
+  }
+  if (!ran) {
+    report_note(notes, "the measured factors are not confirmed: the solver failed with nearly the same step");
+  } else if (doubt > 0) {
+    report_note(notes, "with so long a step, rounding leaves the measured factors uncertain by %.1g", doubt);
+  }
+  free(again.factors);
+}
+
+sama_status algorithm_measure(const sama_problem *problem, iteration_history *history, layout *used, report *notes) {
+  const sama_status status = algorithm_of(problem)->measure(problem, history, used, notes);
+  if (status == SAMA_OK && history->tolerance == 0 && may_show_rounding(problem, history) && !team_is_stopped()) {
+    note_measured_doubt(problem, history, notes);
+  }
   return status;
 }
 

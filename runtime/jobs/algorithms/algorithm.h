@@ -44,6 +44,9 @@ sama_status algorithm_method(method *m, const sama_problem *problem, report *tro
 
 sama_status algorithm_solution_size(const sama_problem *problem, double *values, report *trouble);
 
+/* The solver's factors. Where a long step may leave them to rounding, it runs twice, and a note gives the doubt. */
+sama_status algorithm_measure(const sama_problem *problem, iteration_history *history, layout *used, report *notes);
+
 /* A value, at the worst place where weights are frozen. */
 sama_status algorithm_value(const method *m, const quantity *wanted, unsigned flags, maximum *result, report *notes);
 

@@ -39,10 +39,10 @@ static sama_status measure(scan *s, int row, int threads, report *notes) {
   const bool counts = s->count_column >= 0 && !problem_coarsens_time(&problem),
              krylov = problem_has(&problem, OPTION_KRYLOV);
   layout l;
-  sama_status status = counts ? algorithm_of(&problem)->measure(&problem, &counted, &l, notes) : SAMA_OK;
+  sama_status status = counts ? algorithm_measure(&problem, &counted, &l, notes) : SAMA_OK;
   if (status == SAMA_OK && !(counts && krylov)) {
     fixed.factors = take_shared(s, (size_t)fixed.most, sizeof *factors);
-    status = fixed.factors ? algorithm_of(&problem)->measure(&problem, &fixed, &l, notes) : OUT_OF_MEMORY(notes);
+    status = fixed.factors ? algorithm_measure(&problem, &fixed, &l, notes) : OUT_OF_MEMORY(notes);
   }
   if (status != SAMA_OK) {
     return status;
