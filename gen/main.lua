@@ -74,13 +74,8 @@ local function kernel_of(method, request)
     collectgarbage("incremental", 150)
     collectgarbage()
   end
-  return fail.within(
-    method.problem.finest.place("stiffness"),
-    kernel.emit,
-    method,
-    places.frozen(structure.prove, method),
-    { stencils = request.options.solver ~= nil, walls = request.options.walls }
-  )
+  local place, proven = method.problem.finest.place("stiffness"), places.frozen(structure.prove, method)
+  return fail.within(place, kernel.emit, method, proven, request.options.solver ~= nil)
 end
 
 --- Several texts as one, each ended by a zero byte.

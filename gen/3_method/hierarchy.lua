@@ -15,6 +15,7 @@ local scaling = require("2_problem.scaling")
 local space = require("operators.space")
 local symbols = require("exact.symbols")
 local transfer_pair = require("3_method.transfer_pair")
+local wall_fill = require("3_method.wall_fill")
 local warnings = require("2_problem.warnings")
 
 local hierarchy = {}
@@ -36,6 +37,7 @@ local hierarchy = {}
 ---@field coarsens_time boolean
 ---@field restricts_values boolean as MGRIT and PFASST do
 ---@field repeats boolean the last level stands for all coarser ones
+---@field has_summands boolean weak forms come element by element too, as a grid with natural conditions needs them
 ---@field choices table<string, string> the options that the generator has fixed
 
 --- The options that shape the generated code, and their defaults.
@@ -48,6 +50,8 @@ hierarchy.DEFAULTS = {
   prolongation = false,
   ["restriction-scale"] = false,
 }
+
+local MOST_UNASKED_ENTRIES = 20000
 
 local IN_TIME_DEFAULTS = { smoother = "exact", coarsen = "1" }
 
@@ -117,11 +121,13 @@ local function system_of(grid, factor, part)
   local stiffness = part and (grid.splitting or { whole, { operator = grid.stiffness * 0 } })[part] or whole
   local mass = part ~= 2 and grid.mass
   local K = mass and a * mass + b * stiffness.operator or b * stiffness.operator
+  local summands
   K.summands = grid.cells.mesh
     and function()
       local own, parts = grid.mass_form, { { form = stiffness.form, operator = stiffness.operator, factor = b } }
       parts[2] = mass and { form = own.form, operator = mass / own.factor, factor = a * own.factor } or nil
-      return contributions.of(parts, grid.cells, part == 2 and poly.zero or b)
+      summands = summands or contributions.of(parts, grid.cells, part == 2 and poly.zero or b)
+      return summands
     end
   return K
 end
@@ -285,6 +291,31 @@ local function smoothers_of(method, choose, system, grids, is_own)
   return { pre, post and post.value:lower() ~= pre.name and named(post) or pre }
 end
 
+--- Whether a grid may need weak forms element by element. They take time to generate.
+---@param owner Problem
+---@param system Operator the finest
+---@param asked "yes"|"maybe"|nil
+---@return boolean
+local function needs_summands(owner, system, asked)
+  return asked == "yes"
+    or asked == "maybe" and operator.size(system) <= MOST_UNASKED_ENTRIES
+    or (owner.boundary[1] or owner.has_wall_integrals or owner.method.boundary or places.matter()) and true
+    or false
+end
+
+---@param method Hierarchy
+---@param system Operator
+---@param finer Level? that it is the Galerkin product of
+local function add_fill(method, system, finer)
+  if not system.rows.mesh then
+    system.fill = wall_fill.of_stencil(system)
+  elseif method.has_summands and finer then
+    system.fill = wall_fill.of_galerkin(system, finer)
+  elseif method.has_summands then
+    system.fill = wall_fill.of_form(system)
+  end
+end
+
 --- All levels have the finest grid, where only time is coarsened. Each has the operator of the next `coarse` table.
 ---@param result Hierarchy
 ---@param choose fun(name: string): table?
@@ -302,6 +333,7 @@ local function on_one_grid(result, choose)
     end
     local system = on_finest_cells()
     system.splits = true
+    add_fill(result, system)
     table.insert(grids, 1, grid)
     result.levels[#grids] = {
       cells = finest.cells,
@@ -351,11 +383,12 @@ function hierarchy.build(owner, options, depth)
     local place = owner.finest.place("preconditioner")
     notes.say(place, "the preconditioner is only for --algorithm waveform, and is left out")
   end
+  local grid, grids = not result.coarsens_time and owner.preconditioner or owner.finest, {}
+  local system = system_of(grid)
+  result.has_summands = needs_summands(owner, system, options.walls)
   if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
     return on_one_grid(result, choose)
   end
-  local grid, grids = not result.coarsens_time and owner.preconditioner or owner.finest, {}
-  local system = system_of(grid)
   for index = 1, depth do
     local level = { cells = grid.cells, system = system, scale = grid.scale }
     level.splitting = splitting_of(owner, function(part)
@@ -366,6 +399,7 @@ function hierarchy.build(owner, options, depth)
     if index == depth then
       break
     end
+    add_fill(result, system, result.choices.coarse == "galerkin" and result.levels[index - 1] or nil)
     local coarse = grid.coarse or grid
     table.insert(grids, 1, grid)
     level.factors = coarsening(grid, choose("coarsen"))

@@ -6,7 +6,6 @@ local functions = require("6_emit.functions")
 local hierarchy = require("3_method.hierarchy")
 local limits = require("base.limits")
 local list = require("base.list")
-local operator = require("operators.operator")
 local places = require("exact.places")
 local rank_one = require("4_symbols.rank_one")
 local show = require("5_formulas.document")
@@ -18,7 +17,6 @@ local walls = require("6_emit.walls")
 local kernel = {}
 
 local MOST_BLOCK_OPERATIONS = 6000 -- about a second of compiling
-local MOST_UNASKED_ENTRIES = 20000
 
 --- The unrolled two-grid block, if the method has one and it is small enough.
 ---@param method Hierarchy
@@ -157,18 +155,6 @@ function kernel.symbol(problem)
   return text.identifier(problem.source.name) .. "_kernel"
 end
 
---- Whether a grid may need weak forms element by element. They take time to generate.
----@param method Hierarchy
----@param asked "yes"|"maybe"|nil
----@return boolean
-local function needs_summands(method, asked)
-  local problem = method.problem
-  return asked == "yes"
-    or asked == "maybe" and operator.size(method.levels[1].system) <= MOST_UNASKED_ENTRIES
-    or (problem.boundary[1] or problem.has_wall_integrals or problem.method.boundary or places.matter()) and true
-    or false
-end
-
 --- The axes along which some weight varies.
 ---@param arrays Coefficients[]
 ---@return boolean[]
@@ -185,10 +171,9 @@ end
 
 ---@param method Hierarchy
 ---@param proven Structure
----@param wanted { stencils: boolean, walls: "yes"|"maybe"|nil } the solver's unrolled stencils; other conditions
+---@param stencils boolean with the solver's unrolled stencils
 ---@return string
-function kernel.emit(method, proven, wanted)
-  local stencils = wanted.stencils
+function kernel.emit(method, proven, stencils)
   local name_space, spaces = space_registry()
   local arrays, code, rows = list.map(method.levels, coefficients.new), {}, {}
   for index, level in ipairs(method.levels) do
@@ -198,7 +183,7 @@ function kernel.emit(method, proven, wanted)
       space = name_space,
       symbols = not stencils or index <= limits.solver_symbols,
       stencils = stencils,
-      summands = needs_summands(method, wanted.walls),
+      summands = method.has_summands,
     })
   end
   local block, problem, fields = rank_one_code(method, arrays), method.problem, settings(method)

@@ -21,6 +21,32 @@ local TRANSFERS = { restriction = true, prolongation = true }
 ---@field stencils boolean
 ---@field summands boolean whether weak forms come element by element too
 
+--- Nil if it is empty, or if a factor in time has made it something else than multiples.
+---@param op Operator
+---@return Operator?
+local function fill_of(op)
+  local fill = op.fill
+  local is_timed = fill and operator.uses(fill, function(atom)
+    return atom.kind == "time"
+  end)
+  return fill and fill.entries[1] and not is_timed and fill or nil
+end
+
+---@param a Operator
+---@param b Operator
+---@return boolean
+local function has_same_fill(a, b)
+  local first, second = fill_of(a), fill_of(b)
+  return first == second or first ~= nil and second ~= nil and operator.same(first, second)
+end
+
+---@param op Operator
+---@return Summand[]?
+local function fill_summands(op)
+  local fill, origin = fill_of(op), operator.ORIGIN
+  return fill and { { operator = fill, kind = "fill", cells = { origin, origin }, side = 1, place = origin } }
+end
+
 ---@param level Level
 ---@param job LevelJob
 ---@return string[] code, fun(): string row to call once no more coefficients will be added
@@ -41,6 +67,7 @@ function emit_level.emit(level, job)
           and other.op.columns == op.columns
           and other.op.splits == op.splits
           and operator.same(other.op, op)
+          and has_same_fill(other.op, op)
       end)
     if not known then
       factor_count = factor_count + (name and 0 or 1)
@@ -51,7 +78,9 @@ function emit_level.emit(level, job)
         array = job.array,
         space = job.space,
         symbol = job.symbols,
-        summands = job.summands and name and not TRANSFERS[name] and op.summands and op.summands() or nil,
+        summands = job.summands and name and not TRANSFERS[name] and op.summands and op.summands()
+          or not name and fill_summands(op)
+          or nil,
         stencil = job.stencils and (name == "system" or name == "solved" or not name),
         cell_stencil = job.stencils and (name == "system" or name == "solved"),
       })

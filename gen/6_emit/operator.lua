@@ -116,7 +116,7 @@ function emit_operator.emit(op, job)
   fields.varies = text.triple(list.axes(function(axis)
     return places.matter() and uses(op, "place", places.NAMES[axis])
   end))
-  fields.weighted = text.integer(uses(op, "input", "omega"))
+  fields.weighted = text.integer(uses(op, "input", "omega") or op.fill and uses(op.fill, "input", "omega"))
   fields.entry_count, fields.entries = text.integer(count), table_code
   return text.fill("operator.c.in", fields)
 end

@@ -16,7 +16,7 @@ local contributions = {}
 
 ---@class Summand
 ---@field operator Operator
----@field kind "row"|"inner"|"wall"|"robin"
+---@field kind "row"|"inner"|"wall"|"robin"|"fill"
 ---@field cells integer[][] the two cells beside a face, or an element's twice, from the row's; on a wall, inside first
 ---@field side integer of a wall, from 1
 ---@field place number[] of the centroid, from the row's cell

@@ -30,6 +30,7 @@ local operator = {}
 ---@field entries Entry[] sorted, and none is zero
 ---@field by_key table<integer, Entry>
 ---@field splits boolean? it is made of parts of the system, and follows it at a boundary
+---@field fill Operator? its multiple of each weight that the system has only next to a wall
 ---@field summands (fun(): Summand[])? of a weak form's system
 ---@field products Product[]? the same operator as a sum of tensor products; its entries are then found when first read
 local Operator = arithmetic.type("operator")
@@ -274,7 +275,7 @@ function operator.scale(op, factor)
   local result = operator.map(op, function(weight)
     return poly.mul(factor, weight)
   end)
-  result.splits = op.splits
+  result.splits, result.fill = op.splits, op.fill and operator.scale(op.fill, factor)
   return result
 end
 
@@ -293,6 +294,7 @@ function operator.add(a, b)
       end
     end)
   sum.splits = a.splits and b.splits
+  sum.fill = sum.splits and (a.fill and b.fill and operator.add(a.fill, b.fill) or a.fill or b.fill) or nil
   return sum
 end
 
@@ -532,6 +534,11 @@ function methods:select(keep, period)
     end)
   end)
   part.splits = self.splits
+  part.fill = self.fill
+    and self.fill:select(function(entry) -- a file's test may know only the stencil's own offsets
+      local ran, kept = pcall(keep, entry)
+      return ran and kept
+    end, period)
   return part
 end
 
@@ -542,7 +549,7 @@ end
 local function triangle(op, side)
   if operator.is_large(op) then
     local part = operator.of_products(op.rows, op.columns, products.triangle(op.products, side, methods.select))
-    part.splits = op.splits
+    part.splits, part.fill = op.splits, op.fill and triangle(op.fill, side)
     return part
   end
   return op:select(function(entry)
@@ -582,7 +589,7 @@ function methods:pivots()
         end
       end
     end)
-  whole.splits = self.splits
+  whole.splits, whole.fill = self.splits, diagonal.fill
   return whole
 end
 

@@ -58,7 +58,7 @@ local function ilu(K, grid)
     end)
   end)
   local M = K + in_time * operator.map(fill, poly.gathered)
-  M.splits = true
+  M.splits, M.fill = true, K.fill
   return { { inverse(M), work = 2 } }
 end
 

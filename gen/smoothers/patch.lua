@@ -39,6 +39,31 @@ local function chosen_patches(K, grid)
     name
 end
 
+--- The matrices of all patches, between the copies of their nodes.
+---@param K Operator
+---@param cells Space
+---@param nodes table[]
+---@param owners integer[]
+---@return Operator
+local function within_patches(K, cells, nodes, owners)
+  local D = operator.build(cells, cells, K.period, function(add)
+    for _, cell in ipairs(list.box(K.period)) do
+      for i, from in ipairs(nodes) do
+        local own = operator.shifted(cell, from.cell)
+        for j, to in ipairs(nodes) do
+          local weight = owners[i] == owners[j]
+            and operator.weight(K, own, from.unknown, to.unknown, element.offset(from, to))
+          if weight and weight ~= poly.zero then
+            add(cell, i, j, operator.ORIGIN, weight)
+          end
+        end
+      end
+    end
+  end)
+  D.splits, D.fill = K.splits, K.fill and within_patches(K.fill, cells, nodes, owners)
+  return D
+end
+
 ---@class Gathering
 ---@field E Operator
 ---@field back Operator E^T, with the weights of the nodes if they have any
@@ -88,21 +113,7 @@ local function gather(K, grid)
       add(operator.ORIGIN, i, node.unknown, node.cell, poly.one)
     end
   end)
-  local D = operator.build(cells, cells, K.period, function(add)
-    for _, cell in ipairs(list.box(K.period)) do
-      for i, from in ipairs(nodes) do
-        local own = operator.shifted(cell, from.cell)
-        for j, to in ipairs(nodes) do
-          local weight = owners[i] == owners[j]
-            and operator.weight(K, own, from.unknown, to.unknown, element.offset(from, to))
-          if weight and weight ~= poly.zero then
-            add(cell, i, j, operator.ORIGIN, weight)
-          end
-        end
-      end
-    end
-  end)
-  D.splits = K.splits
+  local D = within_patches(K, cells, nodes, owners)
   local is_weighted = list.find(nodes, function(node)
     return node.weight
   end) ~= nil
@@ -147,11 +158,12 @@ end
 ---@return table
 local function multiplicative(K, grid)
   local g = gather(K, grid)
-  local L = (g.E * K * g.back):select(function(entry)
+  local between = g.E * K * g.back
+  between.splits, between.fill = K.splits, K.fill and g.E * K.fill * g.back
+  local L = between:select(function(entry)
     local order = operator.order({ offset = entry.offset, row = g.owners[entry.row], column = g.owners[entry.column] })
     return order * (grid.backward and 1 or -1) > 0
   end)
-  L.splits = K.splits
   local overlap = #g.owners / #K.rows.unknowns -- each copy needs a fresh residual
   return { { g.back, inverse(g.D + grid.omega * L), g.E, work = g.work + overlap - 1 } }
 end

@@ -6,6 +6,18 @@ local operator = require("operators.operator")
 local poly = require("exact.poly")
 local subdomains = require("stencils.subdomains")
 
+---@param op Operator
+---@return Entry[][] for each cell of its period
+local function entries_by_cell(op)
+  local all = list.map(list.box(op.period), function()
+    return {}
+  end)
+  for _, entry in ipairs(op.entries) do
+    table.insert(all[1 + list.flatten(entry.cell, op.period)], entry)
+  end
+  return all
+end
+
 --- Along each axis, place i of a box is its cell i - overlap, and has the layer i // size.
 ---@param K Operator
 ---@param grid Grid
@@ -30,13 +42,8 @@ local function boxes(K, grid, restricted)
     end)
     return layer[1] and layer[2] and layer[3] and copies.of(unknown, layer) or nil
   end
-  local rows_of_cell = list.map(list.box(K.period), function()
-    return {}
-  end)
-  for _, entry in ipairs(K.entries) do
-    table.insert(rows_of_cell[1 + list.flatten(entry.cell, K.period)], entry)
-  end
-  local read, written, couplings = {}, {}, {}
+  local parts = { K, K.fill }
+  local rows_of_cell, read, written, couplings = list.map(parts, entries_by_cell), {}, {}, { {}, {} }
   for _, box in ipairs(list.box({ period[1] // size[1], period[2] // size[2], period[3] // size[3] })) do
     for _, place in ipairs(list.box(whole)) do
       local cell = list.axes(function(axis)
@@ -50,17 +57,20 @@ local function boxes(K, grid, restricted)
           { cell = cell, row = copy_at(unknown, place), column = unknown, offset = operator.ORIGIN, weight = poly.one }
         written[#written + 1] = (is_owned or not restricted) and read[#read] or nil
       end
-      for _, entry in ipairs(rows_of_cell[1 + list.flatten(cell, K.period)]) do
-        local row, column = copy_at(entry.row, place), copy_at(entry.column, operator.shifted(place, entry.offset))
-        couplings[#couplings + 1] = column
-          and { cell = cell, row = row, column = column, offset = entry.offset, weight = entry.weight }
+      for index, part in ipairs(parts) do
+        local own = couplings[index]
+        for _, entry in ipairs(rows_of_cell[index][1 + list.flatten(cell, part.period)]) do
+          local row, column = copy_at(entry.row, place), copy_at(entry.column, operator.shifted(place, entry.offset))
+          own[#own + 1] = column
+            and { cell = cell, row = row, column = column, offset = entry.offset, weight = entry.weight }
+        end
       end
     end
   end
   local E, W = subdomains.operator(copies, K.rows, period, read), subdomains.operator(copies, K.rows, period, written)
   local work = subdomains.work(K, size, list.volume(whole) * #K.rows.unknowns)
-  local D = subdomains.matrix(K, couplings, E)
-  D.splits = K.splits
+  local D = subdomains.matrix(K, couplings[1], E)
+  D.splits, D.fill = K.splits, K.fill and subdomains.operator(copies, copies, period, couplings[2])
   return { { W:adjoint(), inverse(D), E, work = work } }
 end
 

@@ -184,15 +184,22 @@ typedef struct sama_operator {
   sama_symbol_function *symbol;   /* NULL: too large to unroll, and summed from the entries */
   int operations;                 /* of `symbol` */
   sama_stencil_function *stencil; /* or NULL */
-  int summand_count;              /* from version 3; 0 unless it is a weak form that was generated for walls */
+  int summand_count; /* from version 3: of a weak form that was generated for walls, or a smoother's fill */
   const struct sama_summand *summands;
   int varies[3];                         /* some weight depends on this coordinate */
   const sama_cell_stencil *cell_stencil; /* or NULL */
 } sama_operator;
 
 /* What a row of a weak form gets from a stencil beside the form, from one element or inner face, from one face on a
- * wall, and from u v on such a face. */
-typedef enum sama_summand_kind { SAMA_OF_ROW, SAMA_OF_INNER, SAMA_OF_WALL, SAMA_OF_ROBIN } sama_summand_kind;
+ * wall, and from u v on such a face. The one summand of a smoother's operator is its fill: the multiples that it takes
+ * of the weights that the system has only next to a wall. */
+typedef enum sama_summand_kind {
+  SAMA_OF_ROW,
+  SAMA_OF_INNER,
+  SAMA_OF_WALL,
+  SAMA_OF_ROBIN,
+  SAMA_OF_FILL
+} sama_summand_kind;
 
 typedef struct sama_summand {
   const sama_operator *op;

@@ -22,6 +22,11 @@ static inline const char *kernel_place(const sama_kernel *kernel) {
   return kernel->version >= 3 ? kernel->place : kernel->name;
 }
 
+/* The fill of an operator of a smoother, or NULL. */
+static inline const sama_operator *level_fill(const sama_kernel *kernel, const sama_operator *op) {
+  return kernel->version >= 3 && op->summand_count > 0 && op->summands->kind == SAMA_OF_FILL ? op->summands->op : NULL;
+}
+
 /* Whether the file has an explicit part. */
 static inline bool kernel_splits(const sama_kernel *kernel) { return kernel->version >= 3 && kernel->splittings; }
 

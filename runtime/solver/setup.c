@@ -146,8 +146,9 @@ static sama_status admits_direct_solves(const method *m, const layout *l, report
     for (const sweep *s = m->levels[index].sweeps; s < m->levels[index].sweeps + level_sweeps(&m->levels[index]); ++s) {
       for (const sama_step *step = s->smoother->steps; step < s->smoother->steps + s->smoother->step_count; ++step) {
         for (const sama_factor *f = step->factors; status == SAMA_OK && f < step->factors + step->factor_count; ++f) {
-          status =
-              f->inverse && !substitution_direction(f->op, &d) ? direct_admits(f->op, cells, copies, trouble) : SAMA_OK;
+          status = f->inverse && !substitution_direction(m->kernel, f->op, &d)
+                       ? direct_admits(f->op, cells, copies, trouble)
+                       : SAMA_OK;
         }
       }
     }

@@ -121,6 +121,34 @@ TEST(a_free_pressure_with_short_steps) {
   }
 }
 
+/* A mirrored ghost, or a missing element, gives each of these systems weights where its interior has none. */
+TEST(a_block_that_holds_the_whole_grid_is_exact) {
+  const char *const cases[] = {"triangles2d --boundary neumann --smoother block-jacobi:6x6",
+                               "triangles2d --boundary right=robin:3 --smoother ras:6+1",
+                               "beam1d --boundary left=neumann --smoother block-red-black:6",
+                               "mini2d --boundary right=neumann --smoother block-jacobi:6x6",
+                               "taylor-hood2d --boundary top=neumann --smoother block-jacobi:6x6"};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *line =
+        text("sama analyze %s --lambda 1 --cells 4 --walls all --levels 1 --omega 1 --compute rho --json", cases[k]);
+    expect_near(json_number(output_of(line), "rho"), 0, 1e-10, line);
+  }
+}
+
+/* The solver's sweep in place reads the system's own rows, and the prediction splits them. */
+TEST(sweeps_take_the_weights_that_a_wall_adds) {
+  const char *const cases[] = {"fe3d-lumped --cells 4 --boundary right=robin:3 --levels 2 --smoother gs",
+                               "fe3d-lumped --cells 4 --boundary right=robin:3 --levels 2 --smoother ssor --omega 1.2",
+                               "triangles2d --cells 8 --boundary right=neumann --levels 2 --smoother gs",
+                               "beam1d --cells 16 --boundary left=neumann --levels 2 --smoother ssor --omega 1",
+                               "beam1d --cells 16 --boundary left=neumann --levels 3 --smoother ssor --galerkin"};
+  for (int k = 0; k < COUNT(cases); ++k) {
+    const char *line = text("sama measure %s --steady --walls all --iterations 600 --compute rho --json", cases[k]);
+    const char *output = output_of(line);
+    expect_within(json_number(output, "mean") / json_number(output, "rho"), 0.985, 1.015, line);
+  }
+}
+
 /* Averaged patches need those of the vertices on all walls. The solution keeps its layout. */
 TEST(patches_on_the_upper_walls) {
   const char *line =
@@ -147,6 +175,8 @@ TEST(patches_on_the_upper_walls) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(neumann_on_all_sides),
                                      cmocka_unit_test(robin_at_the_top),
+                                     cmocka_unit_test(a_block_that_holds_the_whole_grid_is_exact),
+                                     cmocka_unit_test(sweeps_take_the_weights_that_a_wall_adds),
                                      cmocka_unit_test(patches_on_the_upper_walls),
                                      cmocka_unit_test(a_free_pressure_with_short_steps),
                                      cmocka_unit_test(a_smoother_that_is_singular_between_walls),

@@ -32,7 +32,7 @@ sama_status assembly_start(assembly *a, const method *m, const axis_kind axes[3]
 
 row_room row_room_take(int most, pool *memory) {
   const coupling_list empty = {.memory = memory};
-  row_room room = {.built = empty, .own = empty, .frozen = empty, .system = empty, .place = {NAN}};
+  row_room room = {.built = empty, .own = empty, .fill = empty, .frozen = empty, .system = empty, .place = {NAN}};
   list_reserve(&room.built, most);
   list_reserve(&room.system, most);
   return room;
@@ -64,6 +64,7 @@ static void add_splitting_row(const grid_matrix *m, const int cell[3], int row, 
   room->built.count = 0;
   const double *c = row_coefficients(m, cell, row, room);
   splitting_add_row(m, cell, row, interior_row(&m->stencil, m, cell, row, c, &room->own),
+                    m->fill.starts ? interior_row(&m->fill, m, cell, row, c, &room->fill) : (coupling_row){0},
                     interior_row(&m->system->stencil, m, home, of->unknown, c, &room->frozen), actual, room);
 }
 
@@ -249,6 +250,8 @@ static bool has_originals(const grid_matrix *m) {
 static sama_status add_sources(assembly *a, grid_matrix *m, report *trouble) {
   const finite_grid *g = m->home;
   if (m->role == ROLE_SMOOTHER && m->op->splits && has_originals(m)) {
+    const sama_operator *fill = level_fill(g->method->kernel, m->op);
+    m->fill = fill && grid_has_walls(g) ? stencil_make(fill, m->c, UNIT, UNIT, &a->memory) : (stencil){0};
     return assembly_matrix(a, g->level, grid_level_of(g)->shape->system, ROLE_SYSTEM, NULL, &m->system, trouble);
   }
   return m->role != ROLE_SYSTEM || g->plain ? SAMA_OK
@@ -302,7 +305,7 @@ sama_status assembly_matrix(assembly *a, int level, const sama_operator *op, ope
     m->varies[axis] = varies(m, axis);
     m->classes[axis] = find_classes(m, axis);
   }
-  m->most = m->stencil.most;
+  m->most = m->stencil.most + m->fill.most;
   status = status == SAMA_OK && !home->plain ? keep_rows(m, &a->memory, trouble) : status;
   if (status == SAMA_OK) {
     m->older = a->newest;

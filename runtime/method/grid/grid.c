@@ -146,8 +146,8 @@ sama_inputs grid_inputs_at(const finite_grid *g, const double where[3]) {
 
 void grid_note_limits(const finite_grid *g, report *notes) {
   const sama_level *shape = grid_level_of(g)->shape;
-  const bool walled = g->axes[0] == AXIS_WALLED || g->axes[1] == AXIS_WALLED || g->axes[2] == AXIS_WALLED;
-  if (walled && kernel_prefers_periodic(g->method->kernel) && !kernel_has_wall_integrals(g->method->kernel) &&
+  if (grid_has_walls(g) && kernel_prefers_periodic(g->method->kernel) &&
+      !kernel_has_wall_integrals(g->method->kernel) &&
       strcmp(boundary_word(g->method->kernel, g->method->problem->boundary, ~0U), "dirichlet") == 0) {
     report_note(notes, "all unknowns on the boundary are fixed, which is no natural condition for this element");
   }

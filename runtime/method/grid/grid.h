@@ -24,6 +24,10 @@ typedef struct finite_grid {
 /* Running out of memory shows in the pool, here and below. */
 finite_grid grid_make(const method *m, int level, const axis_kind axes[3], const int cells[3], pool *memory);
 
+static inline bool grid_has_walls(const finite_grid *g) {
+  return g->axes[0] == AXIS_WALLED || g->axes[1] == AXIS_WALLED || g->axes[2] == AXIS_WALLED;
+}
+
 static inline const method_level *grid_level_of(const finite_grid *g) { return &g->method->levels[g->level]; }
 
 static inline const wall_rule *grid_rule(const finite_grid *g, int unknown, int side) {

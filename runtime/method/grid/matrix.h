@@ -16,7 +16,8 @@ typedef struct grid_matrix {
   const original *row_originals, *column_originals;
   int widen[3], narrow[3];
   stencil stencil;
-  const stencil *summands;              /* or NULL: one for each of the operator's */
+  stencil fill;            /* without rows, unless it takes a part of weights that only a wall gives the system */
+  const stencil *summands; /* or NULL: one for each of the operator's */
   const struct grid_matrix *system;     /* or NULL: whose parts it is made of */
   const struct grid_matrix *factors[3]; /* or NULL: the R, K and P that it is the product of */
   bool varies[3];
@@ -28,7 +29,7 @@ typedef struct grid_matrix {
 
 /* What it takes to build a row. */
 typedef struct row_room {
-  coupling_list built, own, frozen, system;
+  coupling_list built, own, fill, frozen, system;
   double *c, *wall_c;
   double place[3]; /* that c is for */
   sama_status status;

@@ -5,6 +5,6 @@
 #include "method/grid/matrix.h"
 
 /* Adds its weights to room->built. `actual` is the system's row on the grid, and `frozen` the same away from walls, for
- * the coefficients that `own` has. */
-void splitting_add_row(const grid_matrix *m, const int cell[3], int row, coupling_row own, coupling_row frozen,
-                       coupling_row actual, row_room *room);
+ * the coefficients that `own` has. `fill` has the multiples of the weights that `frozen` lacks. */
+void splitting_add_row(const grid_matrix *m, const int cell[3], int row, coupling_row own, coupling_row fill,
+                       coupling_row frozen, coupling_row actual, row_room *room);

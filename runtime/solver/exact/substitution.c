@@ -43,8 +43,9 @@ static double find_sor_weight(const grid_operator *g, int direction) {
 }
 
 static int find_lag(const grid_operator *g) {
-  int lag = 0;
-  bool coupled = false;
+  const int *filled = g->matrix->fill.reach;
+  int lag = filled[0];
+  bool coupled = filled[1] || filled[2];
   for (const tap_row *row = g->rows; row < g->rows + (ptrdiff_t)volume(g->period) * g->row_count; ++row) {
     for (const tap *t = row->taps; t < row->taps + row->count; ++t) {
       lag = max_int(lag, abs(t->offset[0]));
@@ -54,15 +55,23 @@ static int find_lag(const grid_operator *g) {
   return coupled ? lag : -1;
 }
 
-int substitution_direction(const sama_operator *op, const domain *d) {
-  bool lower = !(d->complex_walls && op->splits), upper = lower;
+/* Clears each of the two that an operator is not. */
+static void test_triangles(const sama_operator *op, const domain *d, bool *lower, bool *upper) {
   for (const sama_entry *e = op->entries; e < op->entries + op->entry_count; ++e) {
     const tap t = {.column = e->column, .offset = {e->offset[0], e->offset[1], e->offset[2]}};
     const bool wraps =
         (d->periodic[0] && t.offset[0]) || (d->periodic[1] && t.offset[1]) || (d->periodic[2] && t.offset[2]);
     const bool couples_parts = e->imaginary && tap_order(&t, e->row) == 0;
-    lower = lower && tap_order(&t, e->row) <= 0 && !wraps && !couples_parts;
-    upper = upper && tap_order(&t, e->row) >= 0 && !wraps && !couples_parts;
+    *lower = *lower && tap_order(&t, e->row) <= 0 && !wraps && !couples_parts;
+    *upper = *upper && tap_order(&t, e->row) >= 0 && !wraps && !couples_parts;
+  }
+}
+
+int substitution_direction(const sama_kernel *kernel, const sama_operator *op, const domain *d) {
+  bool lower = !(d->complex_walls && op->splits), upper = lower;
+  test_triangles(op, d, &lower, &upper);
+  if (level_fill(kernel, op) && !domain_is_periodic(d)) {
+    test_triangles(level_fill(kernel, op), d, &lower, &upper);
   }
   return lower ? 1 : upper ? -1 : 0;
 }
@@ -79,7 +88,8 @@ static double find_reciprocal(const grid_operator *g) {
 }
 
 substitution substitution_start(const grid_operator *g, domain *d) {
-  substitution s = {.g = g, .lag = find_lag(g), .direction = substitution_direction(g->op, d)};
+  substitution s = {
+      .g = g, .lag = find_lag(g), .direction = substitution_direction(g->matrix->home->method->kernel, g->op, d)};
   const int rows = volume(g->period) * g->row_count;
   s.sor_weight = s.direction != 0 ? find_sor_weight(g, s.direction) : NAN;
   s.lag = isnan(s.sor_weight) ? s.lag : find_lag(g->system);

@@ -18,7 +18,7 @@ typedef struct substitution {
 } substitution;
 
 /* That of an operator on a grid. */
-int substitution_direction(const sama_operator *op, const domain *d);
+int substitution_direction(const sama_kernel *kernel, const sama_operator *op, const domain *d);
 
 /* Running out of memory shows in the domain's pool. */
 substitution substitution_start(const grid_operator *g, domain *d);

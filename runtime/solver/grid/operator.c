@@ -64,7 +64,7 @@ static cell_classes classes_along(const grid_operator *g, int axis) {
   if (!g->domain->periodic[axis]) {
     return m->classes[axis];
   }
-  int lowest = 0, highest = 0;
+  int lowest = -m->fill.reach[axis], highest = m->fill.reach[axis];
   const stencil *s = &m->stencil;
   for (const coupling *w = s->weights; w < s->weights + s->starts[volume(s->period) * s->row_count]; ++w) {
     lowest = min_int(lowest, w->offset[axis]);
@@ -111,7 +111,8 @@ void grid_operator_start(grid_operator *g, domain *d, const grid_matrix *matrix,
 }
 
 bool grid_is_local(const grid_operator *g) {
-  bool local = true;
+  const int *filled = g->matrix->fill.reach;
+  bool local = !filled[0] && !filled[1] && !filled[2];
   for (const sama_entry *e = g->op->entries; e < g->op->entries + g->op->entry_count; ++e) {
     local = local && !e->offset[0] && !e->offset[1] && !e->offset[2];
   }
