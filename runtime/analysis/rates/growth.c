@@ -54,7 +54,8 @@ void growth_note_inside_hole(const evaluator *s, rate_function *lower_bound, con
     return;
   }
   evaluator_work *work = evaluator_thread(s, 0);
-  for (double distance = NEAREST; distance < s->goal.hole; distance *= PROBE_RATIO) {
+  for (int probe = 0; NEAREST * pow(PROBE_RATIO, probe) < s->goal.hole; ++probe) {
+    const double distance = NEAREST * pow(PROBE_RATIO, probe);
     const point where = point_scaled(growth_direction(s->goal.dim, 0), distance);
     const double there = lower_bound(work, s->exponent, &where, &(precision){0});
     if (there <= 1.001 * confirm_scale(rate->value) + rate->doubt) {
