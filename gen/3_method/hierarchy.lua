@@ -124,9 +124,12 @@ local function system_of(grid, factor, part)
   local summands
   K.summands = grid.cells.mesh
     and function()
+      if summands then
+        return summands
+      end
       local own, parts = grid.mass_form, { { form = stiffness.form, operator = stiffness.operator, factor = b } }
       parts[2] = mass and { form = own.form, operator = mass / own.factor, factor = a * own.factor } or nil
-      summands = summands or contributions.of(parts, grid.cells, part == 2 and poly.zero or b)
+      summands = contributions.of(parts, grid.cells, part == 2 and poly.zero or b)
       return summands
     end
   return K
@@ -319,8 +322,9 @@ end
 --- All levels have the finest grid, where only time is coarsened. Each has the operator of the next `coarse` table.
 ---@param result Hierarchy
 ---@param choose fun(name: string): table?
+---@param finest_system Operator
 ---@return Hierarchy
-local function on_one_grid(result, choose)
+local function on_one_grid(result, choose, finest_system)
   local finest, grids = result.problem.finest, {}
   local grid = finest
   result.choices.scale, result.choices.coarsen, result.repeats = scaling.text(finest.scale), "1", true
@@ -331,7 +335,7 @@ local function on_one_grid(result, choose)
       return grid == finest and system_of(grid, nil, part)
         or operator.between(system_of(grid, finest.scale / grid.scale, part), finest.cells, finest.cells)
     end
-    local system = on_finest_cells()
+    local system = grid == finest and finest_system or on_finest_cells()
     system.splits = true
     add_fill(result, system)
     table.insert(grids, 1, grid)
@@ -387,19 +391,19 @@ function hierarchy.build(owner, options, depth)
   local system = system_of(grid)
   result.has_summands = needs_summands(owner, system, options.walls)
   if result.coarsens_time and list.volume(read_factors(choose("coarsen"), owner.dim)) == 1 then
-    return on_one_grid(result, choose)
+    return on_one_grid(result, choose, system)
   end
   for index = 1, depth do
     local level = { cells = grid.cells, system = system, scale = grid.scale }
+    local source = result.choices.coarse == "galerkin" and result.levels[index - 1] or nil
     level.splitting = splitting_of(owner, function(part)
-      local finer = result.choices.coarse == "galerkin" and result.levels[index - 1]
-      return finer and places.frozen(galerkin, finer, finer.splitting[part]) or system_of(grid, nil, part)
+      return source and places.frozen(galerkin, source, source.splitting[part]) or system_of(grid, nil, part)
     end)
     system.splits, result.levels[index] = true, level
     if index == depth then
       break
     end
-    add_fill(result, system, result.choices.coarse == "galerkin" and result.levels[index - 1] or nil)
+    add_fill(result, system, source)
     local coarse = grid.coarse or grid
     table.insert(grids, 1, grid)
     level.factors = coarsening(grid, choose("coarsen"))

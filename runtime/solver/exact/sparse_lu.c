@@ -164,7 +164,7 @@ lu_outcome sparse_lu_factor(sparse_lu *lu, const sparse_matrix *m, const grid_sh
   *lu = (sparse_lu){.size = m->size};
   pool scratch = {0};
   double *x = TAKE(&scratch, double, 2 * (size_t)m->size);
-  const int grid_rows = shape->cells[0] * shape->cells[1] * shape->cells[2] * shape->per_cell;
+  const int grid_rows = volume(shape->cells) * shape->per_cell;
   const bool early = !layered && shape->cells[1] > 1; /* KLU's analysis can take as long as Cholesky's factors */
   lu_outcome outcome = !x                                                                ? LU_OUT_OF_MEMORY
                        : early && try_fronts(lu, m, shape, FRONTAL_SYMMETRIC, x, memory) ? LU_DONE
